@@ -1,0 +1,47 @@
+GO ?= go
+PYTHON ?= /usr/bin/python3
+# TAGS=nofftw builds without FFTW, and so without its GPL.
+TAGS ?=
+export PYTHON
+
+BUILD_PACKAGES = gcc libc6-dev pkg-config libhdf5-dev libdeflate-dev $(if $(findstring nofftw,$(TAGS)),,libfftw3-dev)
+TEST_PACKAGES = hdf5-tools python3-h5py python3-scipy python3-xarray python3-h5netcdf python3-netcdf4 \
+	python3-silx python3-matplotlib python3-hdf5plugin hdf5-filter-plugin hdf5-filter-plugin-blosc-serial \
+	chromium fonts-dejavu-core
+LINT_VERSION = v2.15.0
+LINT = build/golangci-lint-$(LINT_VERSION)/golangci-lint
+COMMIT := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)
+
+.PHONY: build demo test lint clean
+
+build:
+	@scripts/need.sh $(BUILD_PACKAGES)
+	$(GO) build -tags '$(TAGS)' -ldflags '-X github.com/tonewalk/tonewalk/internal/version.commit=$(COMMIT)' -o bin/tonewalk ./cmd/tonewalk
+
+demo: build
+	@mkdir -p build && rm -f build/demo.h5
+	bin/tonewalk simulate build/demo.h5
+	bin/tonewalk analyze build/demo.h5
+	bin/tonewalk show build/demo.h5
+
+test:
+	@scripts/need.sh $(BUILD_PACKAGES) $(TEST_PACKAGES)
+	$(GO) test -tags '$(TAGS)' ./...
+	$(GO) test -tags nofftw ./internal/fft ./stages/spectra
+
+lint: $(LINT)
+	@scripts/need.sh $(BUILD_PACKAGES) flake8 mypy
+	$(LINT) run ./...
+	$(GO) vet ./...
+	$(GO) build ./...
+	$(GO) build -tags nofftw ./...
+	$(PYTHON) -m flake8 $$(git ls-files '*.py')
+	$(PYTHON) -m mypy $$(git ls-files '*.py')
+
+$(LINT):
+	GOBIN='$(abspath $(dir $@))' $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+clean:
+	rm -rf bin build dist
+
+include $(wildcard make/*.mk)

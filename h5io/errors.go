@@ -1,0 +1,24 @@
+package h5io
+
+import "errors"
+
+// ErrBusy reports a file that another program held for longer than the caller
+// would wait. Trying again later may succeed.
+var ErrBusy = errors.New("in use by another program")
+
+// Error is a failure in one file. Input that is valid but beyond this package
+// also matches [errors.ErrUnsupported].
+type Error struct {
+	File   string
+	Object string // HDF5 path, or "" when the whole file is concerned
+	Err    error  // the cause and the remedy
+}
+
+func (e *Error) Error() string {
+	if e.Object == "" {
+		return e.File + ": " + e.Err.Error()
+	}
+	return e.File + ":" + e.Object + ": " + e.Err.Error()
+}
+
+func (e *Error) Unwrap() error { return e.Err }

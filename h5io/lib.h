@@ -1,0 +1,13 @@
+#ifndef TW_LIB_H
+#define TW_LIB_H
+
+#include <hdf5.h>
+#include <stdlib.h>
+
+/* Turns off libhdf5's error printer on the calling thread. */
+void tw_silence(void);
+
+/* Copies the innermost message on the calling thread's error stack. */
+void tw_last_error(char *cause, size_t size);
+
+#endif

@@ -1,0 +1,21 @@
+// Package baseband turns a recording into blocks of complex samples: scaled,
+// and where the input is real or a band is asked for, mixed down, filtered and
+// decimated.
+package baseband
+
+// Source is a recording that can be read at any position, from many
+// goroutines at once.
+//
+// The read methods fill dst with the samples from index first on: one value
+// for each real sample, or a real and an imaginary value for each complex one.
+// A missing sample reads as NaN.
+type Source interface {
+	// Len returns the number of samples.
+	Len() int64
+	// IsComplex reports whether a sample has two values.
+	IsComplex() bool
+	// IsDouble reports whether float32 would lose precision or range.
+	IsDouble() bool
+	ReadFloat32(dst []float32, first int64) error
+	ReadFloat64(dst []float64, first int64) error
+}
