@@ -40,17 +40,29 @@ type Field struct {
 	// Dims names the dimension scale of each axis, a field of the same group.
 	// A scalar has none, and a scale names itself.
 	Dims []string
-	// Units follows UDUNITS, with "1" for a pure number. Where the sample rate
-	// is unknown, the writer puts samples in place of "s" and cycles per sample
-	// in place of "Hz".
+	// Units is "1" for a pure number. The writer puts the units of the samples
+	// in place of "input" and, where the sample rate is unknown, samples in
+	// place of "s" and cycles per sample in place of "Hz".
 	Units string
 	// LongName is a short label, fit for the axis of a plot.
 	LongName string
 	// Doc adds what the label leaves unsaid.
 	Doc string
+	// Values lists the strings that an attribute may hold, if they are few.
+	Values []string
 	// Attribute stores the field as an attribute of the group.
 	Attribute bool
 	// Optional lets the field be absent. A scalar that is NaN, an empty string
 	// and an empty slice are left out of the file, and read back as such.
 	Optional bool
+}
+
+// Field returns the declaration of the named field.
+func (g Group) Field(name string) (Field, bool) {
+	for _, field := range g.Fields {
+		if field.Name == name {
+			return field, true
+		}
+	}
+	return Field{}, false
 }
