@@ -74,7 +74,7 @@ func NewStream(s Signal) (*Stream, error) {
 	seeds := rand.NewPCG(s.Seed, 0x746f6e6577616c6b)
 	source := func() *rand.PCG { return rand.NewPCG(seeds.Uint64(), seeds.Uint64()) }
 	stream := &Stream{
-		signal: s, noise: newNoise(s.NoiseRho, source()), faults: rand.New(source()),
+		signal: s, noise: newNoise(s.NoiseRho, seeds.Uint64()), faults: rand.New(source()),
 		buffer: make([]complex128, min(pieceLength, s.Block)), noiseGain: 1,
 	}
 	for _, tone := range s.Tones() {
@@ -87,11 +87,11 @@ func NewStream(s Signal) (*Stream, error) {
 // Read fills dst with the next samples and returns how many there were: fewer
 // than len(dst) only at the end of the record.
 func (s *Stream) Read(dst []complex64) int {
-	gain := cmp.Or(s.signal.Amplitude, 1)
+	gain, offset := cmp.Or(s.signal.Amplitude, 1), s.signal.Offset
 	return s.read(len(dst), func(at int, piece []complex128) {
 		out := dst[at : at+len(piece)]
 		for i, z := range piece {
-			out[i] = complex64(scale(gain, z+s.signal.Offset))
+			out[i] = complex64(scale(gain, z+offset))
 		}
 	})
 }

@@ -3,7 +3,6 @@ package model
 import (
 	"math"
 	"math/cmplx"
-	"math/rand/v2"
 	"sync"
 )
 
@@ -18,11 +17,10 @@ const (
 // A circle holds points spaced evenly round the unit circle.
 type circle [1 << circleBits]complex128
 
-// point returns radius·exp(2πi·phase/2⁶⁴), to a relative error of 1e-10.
-func (c *circle) point(radius float64, phase uint64) complex128 {
+// point returns exp(2πi·phase/2⁶⁴), to within 1e-10.
+func (c *circle) point(phase uint64) complex128 {
 	x := float64(int64(phase&(1<<(64-circleBits)-1))) * (2 * math.Pi / (1 << 64))
-	h := radius * x * x
-	return c[phase>>(64-circleBits)] * complex(radius-h/2, x*(radius-h*(1.0/6)))
+	return c[phase>>(64-circleBits)] * complex(1-x*x/2, x-x*x*x*(1.0/6))
 }
 
 // tables replace the sine and logarithm of the Box–Muller transform, which
@@ -43,36 +41,42 @@ var sharedTables = sync.OnceValue(func() *tables {
 	return t
 })
 
-// fillNormal fills dst with circular Gaussian noise of the given rms. Of each
-// 64 random bits, 40 give the radius and 24 the angle.
-func (t *tables) fillNormal(dst []complex128, rms float64, source *rand.PCG) {
+// draw fills dst with circular Gaussian noise of the given rms. The generator
+// is SplitMix64, whose state stays in a register; of each 64 bits, 40 give the
+// radius and 10 the angle.
+func (n *noise) draw(dst []complex128, rms float64) {
 	const fractionBits = 40 - radiusBits
+	t, state := n.tables, n.state
 	for i := range dst {
-		bits := source.Uint64()
+		state += 0x9e3779b97f4a7c15
+		bits := (state ^ state>>30) * 0xbf58476d1ce4e5b9
+		bits = (bits ^ bits>>27) * 0x94d049bb133111eb
+		bits ^= bits >> 31
 		u := int64(bits >> 24)
 		var radius float64
 		if cell := u >> fractionBits; cell >= radiusMargin && cell < 1<<radiusBits-radiusMargin {
-			fraction := float64(u&(1<<fractionBits-1)) / (1 << fractionBits)
+			fraction := float64(u&(1<<fractionBits-1)) * (1.0 / (1 << fractionBits))
 			radius = t.radius[cell] + fraction*(t.radius[cell+1]-t.radius[cell])
 		} else {
 			radius = math.Sqrt(-math.Log((float64(u) + 0.5) / (1 << 40)))
 		}
-		dst[i] = t.circle.point(rms*radius, bits<<40)
+		dst[i] = scale(rms*radius, t.circle[bits%(1<<circleBits)])
 	}
+	n.state = state
 }
 
 // noise makes stationary AR(1) noise of unit power, white when rho is 0.
 type noise struct {
 	tables *tables
-	source *rand.PCG
+	state  uint64
 	rho    float64
 	last   complex128
 }
 
-func newNoise(rho float64, source *rand.PCG) *noise {
-	n := &noise{tables: sharedTables(), source: source, rho: rho}
+func newNoise(rho float64, seed uint64) *noise {
+	n := &noise{tables: sharedTables(), state: seed, rho: rho}
 	var first [1]complex128
-	n.tables.fillNormal(first[:], 1, source)
+	n.draw(first[:], 1)
 	n.last = first[0]
 	return n
 }
@@ -80,10 +84,10 @@ func newNoise(rho float64, source *rand.PCG) *noise {
 // fill overwrites dst with the next samples, times gain.
 func (n *noise) fill(dst []complex128, gain float64) {
 	if n.rho == 0 {
-		n.tables.fillNormal(dst, gain, n.source)
+		n.draw(dst, gain)
 		return
 	}
-	n.tables.fillNormal(dst, math.Sqrt(1-n.rho*n.rho), n.source)
+	n.draw(dst, math.Sqrt(1-n.rho*n.rho))
 	last := n.last
 	for i, w := range dst {
 		last = scale(n.rho, last) + w

@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 )
 
@@ -138,20 +139,26 @@ func (o *oscillator) add(dst []complex128, circle *circle) {
 }
 
 // ramp adds a linear chirp whose first sample has the given frequency. The
-// phase follows by the trapezoid rule, in integers that wrap once a cycle.
+// phase follows by the trapezoid rule. It is kept in an integer that wraps once
+// a cycle, so the rounding errors of one ramp's rotations never reach the next.
 func (o *oscillator) ramp(dst []complex128, frequency, slope float64, circle *circle) {
 	if o.time == 0 {
 		o.frequency = -frequency // no time has passed before the first sample
 	}
 	lead := (o.frequency + frequency) / 2
-	phase, turn, change := o.phase+turns(lead), turns(frequency+slope/2), turns(slope)
-	for i := range dst {
-		dst[i] += circle.point(o.amplitude, phase)
-		o.phase = phase
-		phase += turn
-		turn += change
-	}
+	o.phase += turns(lead)
+	z := scale(o.amplitude, circle.point(o.phase))
+	dst[0] += z
 	steps := float64(len(dst) - 1)
+	if steps > 0 {
+		turn, change := cmplx.Rect(1, 2*math.Pi*(frequency+slope/2)), cmplx.Rect(1, 2*math.Pi*slope)
+		for i := 1; i < len(dst); i++ {
+			z *= turn
+			turn *= change
+			dst[i] += z
+		}
+		o.phase += turns(steps * (frequency + slope*steps/2))
+	}
 	o.cycles += lead + steps*(frequency+slope*steps/2)
 	o.frequency = frequency + slope*steps
 	o.time += steps + 1
