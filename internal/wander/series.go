@@ -1,0 +1,92 @@
+// Package wander fits models of a wandering frequency to a series of carriers.
+// Frequencies are in bins and times in blocks throughout.
+package wander
+
+import "math"
+
+// Run is a stretch of adjacent valid blocks.
+type Run struct {
+	// First is the index of its first block in the record.
+	First int
+	// Carriers has one frequency a block, and Errors their standard errors.
+	Carriers, Errors []float64
+}
+
+// Series is a record cut at its gaps. Nothing here compares carriers of
+// different runs, so the frequency may do anything during a gap.
+type Series []Run
+
+// Split cuts carriers at each NaN. The runs share memory with the arguments;
+// errors may be nil.
+func Split(carriers, errors []float64) Series {
+	var s Series
+	first := 0
+	for k := 0; k <= len(carriers); k++ {
+		if k < len(carriers) && !math.IsNaN(carriers[k]) {
+			continue
+		}
+		if k-first > 1 {
+			run := Run{First: first, Carriers: carriers[first:k]}
+			if errors != nil {
+				run.Errors = errors[first:k]
+			}
+			s = append(s, run)
+		}
+		first = k + 1
+	}
+	return s
+}
+
+// Count returns the number of steps.
+func (s Series) Count() int {
+	n := 0
+	for _, run := range s {
+		n += len(run.Carriers) - 1
+	}
+	return n
+}
+
+// Moments describes the steps of a series.
+type Moments struct {
+	Count int
+	// Variance is the second central moment and Kurtosis is m4/m2², or that of
+	// a normal variable when the steps are all the same.
+	Mean, Variance, Kurtosis float64
+}
+
+// Moments returns those of the steps. The series must have one.
+func (s Series) Moments() Moments {
+	m := Moments{Count: s.Count(), Kurtosis: 3}
+	n := float64(m.Count)
+	for _, run := range s {
+		m.Mean += run.Carriers[len(run.Carriers)-1] - run.Carriers[0]
+	}
+	m.Mean /= n
+	var fourth float64
+	for _, run := range s {
+		for k, c := range run.Carriers[1:] {
+			d := c - run.Carriers[k] - m.Mean
+			m.Variance += d * d
+			fourth += d * d * d * d
+		}
+	}
+	m.Variance /= n
+	if m.Variance > 0 {
+		m.Kurtosis = fourth / n / (m.Variance * m.Variance)
+	}
+	return m
+}
+
+// LagVariance returns the mean square of the change over lag blocks, less
+// lag × drift, and the number of such changes. It uses those that end at or
+// before block last.
+func (s Series) LagVariance(lag int, drift float64, last int) (variance float64, count int) {
+	for _, run := range s {
+		for k := lag; k < min(len(run.Carriers), last-run.First+1); k++ {
+			d := run.Carriers[k] - run.Carriers[k-lag] - float64(lag)*drift
+			variance += d * d
+			count++
+		}
+	}
+	return variance / float64(max(count, 1)), count
+}

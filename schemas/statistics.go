@@ -1,0 +1,64 @@
+package schemas
+
+import "slices"
+
+func statisticsGroup() Group {
+	count := func(name, longName, doc string) Field {
+		return Field{Name: name, Type: Int, Units: "1", LongName: longName, Doc: doc}
+	}
+	number := func(name, longName, doc string) Field {
+		return Field{Name: name, Type: Float, Optional: true, Units: "1", LongName: longName, Doc: doc}
+	}
+	perLag := func(name, longName, doc string) Field {
+		return Field{Name: name, Type: Float, Dims: []string{"lag"}, Optional: true, Units: "1", LongName: longName, Doc: doc}
+	}
+	return Group{
+		Name: "statistics", Signal: "variance_ratio",
+		Doc: "The tests and the estimates. What the method does not give, or the record does not determine, is absent. Intervals have level 1 − alpha.",
+		Fields: slices.Concat(
+			[]Field{
+				{Name: "frequency", Type: Float, Optional: true, Units: "Hz", LongName: "mean frequency of the track"},
+				count("valid_blocks", "blocks used", ""),
+				count("dropped_blocks", "blocks spoilt by gaps or glitches", ""),
+				count("steps", "pairs of adjacent valid blocks", ""),
+				number("z0", "Controlled Variations statistic", "Decides only under the paper's method."),
+				number("dof", "degrees of freedom of z0", ""),
+				number("v1", "Chow-Denning statistic", "The largest magnitude in `m1`. Decides only under the paper's method."),
+				number("z0_threshold", "z0 below which a tone is stable", "Paper's method."),
+				number("v1_threshold", "v1 above which a walk is rejected", "Paper's method."),
+				number("p_z0", "p-value of z0", "Paper's method; nominal, with its Šidák correction."),
+				number("p_v1", "p-value of v1", "Paper's method; nominal, with its Šidák correction."),
+				{Name: "lag", Type: Int, Dims: []string{"lag"}, Optional: true, Units: "1", LongName: "lag in blocks"},
+				perLag("variance_ratio", "variance ratio", "As printed under the paper's method; else overlapping and unbiased."),
+				perLag("m1", "standardised variance ratio", "As printed under the paper's method; else the normal score under the best-fitting walk."),
+				perLag("variance_ratio_null", "variance ratio of a walk", ""),
+				perLag("variance_ratio_null_low", "lowest variance ratio of a walk", "The band holds at all lags together."),
+				perLag("variance_ratio_null_high", "highest variance ratio of a walk", ""),
+				perLag("lo_mackinlay", "Lo-MacKinlay statistic", "As arch's `VarianceRatio` with `robust=False`."),
+				perLag("lo_mackinlay_robust", "robust Lo-MacKinlay statistic", "As arch's `VarianceRatio` by default."),
+				perLag("lo_mackinlay_biased", "Lo-MacKinlay statistic without bias correction", "M1 of vrtest's `Lo.Mac`."),
+				perLag("lo_mackinlay_biased_robust", "robust Lo-MacKinlay statistic without bias correction", "M2 of vrtest's `Lo.Mac`."),
+				{Name: "model", Type: Text, Attribute: true, Optional: true, LongName: "model of the estimates", Doc: "`random-walk`, or the verdict's reason."},
+				number("p_wander", "p-value of a frequency that keeps to a line", ""),
+				number("p_drift", "p-value of no drift", ""),
+				number("p_walk", "p-value of a random walk", ""),
+				number("scatter", "spread of the carriers about a line, over their errors", ""),
+				{Name: "period", Type: Float, Optional: true, Units: "s", LongName: "period of a modulation", Doc: "Where one stands out of the wander."},
+			},
+			estimateFields("step", "Hz", "step of the frequency in one block", "A standard deviation. A steady or drifting tone has only the upper limit."),
+			estimateFields("diffusion", "Hz^2/s", "diffusion of the frequency", "The square of `step` over the hop."),
+			estimateFields("drift", "Hz/s", "drift of the frequency", ""),
+			estimateFields("snr", "dB", "median signal-to-noise ratio of a block", ""),
+			estimateFields("reversion_time", "s", "reversion time", "An excursion decays by 1/e in this time. A walk has only the lower limit."),
+		),
+	}
+}
+
+// estimateFields declares a value and the two ends of its interval.
+func estimateFields(name, units, longName, doc string) []Field {
+	return []Field{
+		{Name: name, Type: Float, Optional: true, Units: units, LongName: longName, Doc: doc},
+		{Name: name + "_low", Type: Float, Optional: true, Units: units, LongName: longName + ", lower limit"},
+		{Name: name + "_high", Type: Float, Optional: true, Units: units, LongName: longName + ", upper limit"},
+	}
+}

@@ -1,0 +1,186 @@
+// Package statistics tests how the frequency of a tone moves from block to
+// block, by the published procedure ([Paper]) or by one whose error rates hold
+// ([Calibrated]).
+package statistics
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/stages/track"
+)
+
+// Version changes whenever the same track would give other results.
+const Version = 1
+
+// smallestAlpha keeps every quantile finite and accurate.
+const smallestAlpha = 1e-12
+
+// Options sets the level and the lags of the tests.
+type Options struct {
+	// Alpha is the error rate of the tests. Intervals have level 1 − Alpha.
+	Alpha float64 `json:"alpha"`
+	// Lags are those of the variance ratio, in blocks, from 2 to K/2. Left
+	// empty, they are all of those up to K = 16, and else the powers of two.
+	Lags []int `json:"lags"`
+	// Seed is recorded with the results. No test draws random numbers.
+	Seed uint64 `json:"seed"`
+}
+
+// Validate reports options that no record could satisfy.
+func (o Options) Validate() error {
+	if !(o.Alpha >= smallestAlpha && o.Alpha < 1) {
+		return fmt.Errorf("--alpha %g is out of range; give an error rate between 0 and 1 (at least %g), such as 0.05", o.Alpha, smallestAlpha)
+	}
+	if len(o.Lags) > 0 && slices.Min(o.Lags) < 2 {
+		return fmt.Errorf("lag %d is too small; give --lags of 2 blocks or more, such as 2,4,8", slices.Min(o.Lags))
+	}
+	return nil
+}
+
+// ValidateFor also reports a lag that a record of so many blocks is too short for.
+func (o Options) ValidateFor(blocks int) error {
+	if err := o.Validate(); err != nil {
+		return err
+	}
+	if len(o.Lags) > 0 && slices.Max(o.Lags) > blocks/2 {
+		return fmt.Errorf("lag %d is above half of the %d blocks; give --lags up to %d, or a shorter --block", slices.Max(o.Lags), blocks, blocks/2)
+	}
+	return nil
+}
+
+// lags returns the lags for a record of so many blocks, ascending and distinct.
+func (o Options) lags(blocks int) []int {
+	if len(o.Lags) > 0 {
+		return slices.Compact(slices.Sorted(slices.Values(o.Lags)))
+	}
+	var lags []int
+	for lag := 2; lag <= blocks/2; {
+		lags = append(lags, lag)
+		if blocks <= 16 {
+			lag++
+		} else {
+			lag *= 2
+		}
+	}
+	return lags
+}
+
+// Estimate is a value with its confidence interval. A part that the record
+// does not determine is NaN, so a bound is an Estimate with one side only.
+type Estimate struct {
+	Value float64 `h5:""`
+	Low   float64 `h5:"_low"`
+	High  float64 `h5:"_high"`
+}
+
+// Model names what the calibrated tests made of a stable tone.
+type Model string
+
+// The models. Weak and Short say why none could be chosen.
+const (
+	Steady     Model = "steady"
+	Drifting   Model = "drifting"
+	Walk       Model = "random-walk"
+	Reverting  Model = "mean-reverting"
+	Persistent Model = "persistent"
+	Weak       Model = "weak"
+	Short      Model = "short"
+)
+
+// Statistics holds the outcome of the tests. A number that the method does not
+// give, or that has no meaning for the record, is NaN, and such a slice is
+// empty. Where the sample rate is unknown, read samples for seconds.
+type Statistics struct {
+	// Frequency is the mean of the valid carriers, in Hz.
+	Frequency float64 `h5:"frequency"`
+	// ValidBlocks and DroppedBlocks add up to K. Steps counts the pairs of
+	// adjacent valid blocks, on which every test rests.
+	ValidBlocks   int `h5:"valid_blocks"`
+	DroppedBlocks int `h5:"dropped_blocks"`
+	Steps         int `h5:"steps"`
+
+	// Z0 is the Controlled Variations statistic and DoF its degrees of freedom.
+	Z0  float64 `h5:"z0"`
+	DoF float64 `h5:"dof"`
+	// V1 is the Chow–Denning statistic, the largest |M1|.
+	V1 float64 `h5:"v1"`
+	// The paper calls a tone stable below Z0Threshold, and rejects a walk above
+	// V1Threshold. PZ0 and PV1 are the p-values that it implies.
+	Z0Threshold float64 `h5:"z0_threshold"`
+	V1Threshold float64 `h5:"v1_threshold"`
+	PZ0         float64 `h5:"p_z0"`
+	PV1         float64 `h5:"p_v1"`
+
+	// Lags indexes the slices below. It lacks any lag that no run of valid
+	// blocks is long enough for.
+	Lags []int `h5:"lag"`
+	// VarianceRatio and M1 are as printed under Paper. Under Calibrated they are
+	// the unbiased ratio and its normal score under the best-fitting walk.
+	VarianceRatio []float64 `h5:"variance_ratio"`
+	M1            []float64 `h5:"m1"`
+	// A walk keeps VarianceRatio between NullLow and NullHigh, round NullRatio.
+	NullRatio []float64 `h5:"variance_ratio_null"`
+	NullLow   []float64 `h5:"variance_ratio_null_low"`
+	NullHigh  []float64 `h5:"variance_ratio_null_high"`
+	// LoMacKinlay is the textbook statistic as Python's arch gives it by
+	// default, and LoMacKinlayRobust its heteroskedasticity-robust form. The
+	// Biased pair lacks the small-sample correction, as in R's vrtest.
+	LoMacKinlay             []float64 `h5:"lo_mackinlay"`
+	LoMacKinlayRobust       []float64 `h5:"lo_mackinlay_robust"`
+	LoMacKinlayBiased       []float64 `h5:"lo_mackinlay_biased"`
+	LoMacKinlayBiasedRobust []float64 `h5:"lo_mackinlay_biased_robust"`
+
+	// Model is the one that the estimates belong to. It is empty under Paper,
+	// and where the track holds no stable tone.
+	Model Model `h5:"model"`
+	// PWander is the p-value of "the frequency keeps to a line", PDrift that of
+	// "its mean slope is zero" and PWalk that of "it is a random walk".
+	PWander float64 `h5:"p_wander"`
+	PDrift  float64 `h5:"p_drift"`
+	PWalk   float64 `h5:"p_walk"`
+	// Scatter is the spread of the carriers about a line, over their errors.
+	Scatter float64 `h5:"scatter"`
+	// Step is the standard deviation of the change of frequency in a block, in
+	// Hz, and Diffusion its square over the hop, in Hz²/s.
+	Step      Estimate `h5:"step"`
+	Diffusion Estimate `h5:"diffusion"`
+	// Drift is the mean slope of the frequency, in Hz/s.
+	Drift Estimate `h5:"drift"`
+	// SNR is the median signal-to-noise ratio of a block, in dB.
+	SNR Estimate `h5:"snr"`
+	// ReversionTime is the time in which an excursion decays by 1/e, in seconds.
+	ReversionTime Estimate `h5:"reversion_time"`
+	// Period is that of a modulation that stands out of the wander, in seconds.
+	Period float64 `h5:"period"`
+}
+
+// unknown returns an Estimate with no part determined.
+func unknown() Estimate {
+	return Estimate{math.NaN(), math.NaN(), math.NaN()}
+}
+
+// begin returns the Statistics of a track before any test: its counts and its
+// mean frequency.
+func begin(t *track.Track, steps int) *Statistics {
+	nan := math.NaN()
+	s := &Statistics{
+		Frequency: nan, Steps: steps,
+		Z0: nan, DoF: nan, V1: nan, Z0Threshold: nan, V1Threshold: nan, PZ0: nan, PV1: nan,
+		PWander: nan, PDrift: nan, PWalk: nan, Scatter: nan, Period: nan,
+		Step: unknown(), Diffusion: unknown(), Drift: unknown(), SNR: unknown(), ReversionTime: unknown(),
+	}
+	if first := slices.Index(t.Valid, true); first >= 0 {
+		var sum float64
+		for k, valid := range t.Valid {
+			if valid {
+				sum += t.Frequency[k] - t.Frequency[first]
+				s.ValidBlocks++
+			}
+		}
+		s.Frequency = t.Frequency[first] + sum/float64(s.ValidBlocks)
+	}
+	s.DroppedBlocks = len(t.Valid) - s.ValidBlocks
+	return s
+}
