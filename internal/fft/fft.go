@@ -1,0 +1,39 @@
+// Package fft computes batches of single-precision discrete Fourier
+// transforms, with FFTW or, under the build tag nofftw or without cgo, with
+// gonum.
+package fft
+
+// Plan transforms blocks of one length. It is safe for concurrent use, and a
+// block's result depends neither on its place in a batch nor on the run.
+type Plan struct {
+	n      int
+	engine *engine
+}
+
+// New returns a plan for blocks of n samples, for any n above zero. Asking
+// again for a recent length costs a map look-up.
+func New(n int) *Plan {
+	if n < 1 {
+		panic("fft: length below 1")
+	}
+	return &Plan{n: n, engine: newEngine(n)}
+}
+
+// Len returns the length of a block.
+func (p *Plan) Len() int { return p.n }
+
+// Forward transforms count blocks that start hop samples apart in src, into
+// consecutive rows of dst, without normalisation:
+//
+//	dst[k·n+m] = Σ_t src[k·hop+t]·exp(-2πi·m·t/n)
+//
+// It leaves src as it was. The slices must not overlap.
+func (p *Plan) Forward(dst, src []complex64, hop, count int) {
+	if count == 0 {
+		return
+	}
+	if hop < 0 || len(dst) < count*p.n || len(src) < (count-1)*hop+p.n {
+		panic("fft: slice too short for the batch")
+	}
+	p.engine.forward(dst, src, hop, count)
+}

@@ -1,0 +1,64 @@
+//go:build cgo && !nofftw
+
+package fft
+
+/*
+#cgo pkg-config: fftw3f
+#cgo noescape tw_fft_forward
+#cgo nocallback tw_fft_forward
+#include "fftw.h"
+*/
+import "C"
+
+import (
+	"runtime"
+	"sync"
+	"unsafe"
+)
+
+// keptPlans bounds the plans kept for reuse.
+const keptPlans = 64
+
+// planner guards FFTW's planner, of which a process has only one.
+var planner struct {
+	sync.Mutex
+	kept map[int]*engine
+}
+
+// Name returns the library that computes the transforms, with its version.
+func Name() string { return C.GoString(C.tw_fft_version()) }
+
+type engine struct {
+	n    int
+	plan C.fftwf_plan
+}
+
+func newEngine(n int) *engine {
+	planner.Lock()
+	defer planner.Unlock()
+	if e := planner.kept[n]; e != nil {
+		return e
+	}
+	e := &engine{n: n, plan: C.tw_fft_plan(C.int(n))}
+	if e.plan == nil {
+		panic("fft: FFTW is out of memory")
+	}
+	runtime.AddCleanup(e, destroy, e.plan)
+	if planner.kept == nil || len(planner.kept) == keptPlans {
+		planner.kept = map[int]*engine{}
+	}
+	planner.kept[n] = e
+	return e
+}
+
+func destroy(plan C.fftwf_plan) {
+	planner.Lock()
+	defer planner.Unlock()
+	C.fftwf_destroy_plan(plan)
+}
+
+func (e *engine) forward(dst, src []complex64, hop, count int) {
+	C.tw_fft_forward(e.plan, (*C.float)(unsafe.Pointer(&dst[0])), (*C.float)(unsafe.Pointer(&src[0])),
+		C.size_t(e.n), C.size_t(hop), C.size_t(count))
+	runtime.KeepAlive(e)
+}

@@ -1,0 +1,24 @@
+//go:build cgo && amd64
+
+#include "kernel.h"
+
+// Indexed by Level.
+static const struct tw_kernels *const levels[] = {NULL, &tw_kernels_avx2, &tw_kernels_wide, &tw_kernels_avx512};
+
+void tw_condition(int level, float *x, size_t values, float re, float im, float gain) {
+	levels[level]->condition(x, values, re, im, gain);
+}
+
+void tw_narrow(int level, float *dst, const double *src, size_t values, double re, double im, double gain) {
+	levels[level]->narrow(dst, src, values, re, im, gain);
+}
+
+void tw_filter(int level, double *dst, size_t count, const double *src, size_t stride,
+               const double *re, const double *im, size_t taps) {
+	levels[level]->filter(dst, count, src, stride, re, im, taps);
+}
+
+void tw_power(int level, float *dst, struct tw_peak *peaks, size_t count, const float *spectra,
+              size_t n, size_t first, size_t bins, float gain) {
+	levels[level]->power(dst, peaks, count, spectra, n, first, bins, gain);
+}

@@ -1,0 +1,25 @@
+// The kernels as Go calls them. The Go twins say what each computes.
+#include <stddef.h>
+#include <stdint.h>
+
+struct tw_peak {
+	int32_t bin;
+	float power, sum;
+};
+
+// One compilation of body.h.
+struct tw_kernels {
+	void (*condition)(float *, size_t, float, float, float);
+	void (*narrow)(float *, const double *, size_t, double, double, double);
+	void (*filter)(double *, size_t, const double *, size_t, const double *, const double *, size_t);
+	void (*power)(float *, struct tw_peak *, size_t, const float *, size_t, size_t, size_t, float);
+};
+
+extern const struct tw_kernels tw_kernels_avx2, tw_kernels_wide, tw_kernels_avx512;
+
+void tw_condition(int level, float *x, size_t values, float re, float im, float gain);
+void tw_narrow(int level, float *dst, const double *src, size_t values, double re, double im, double gain);
+void tw_filter(int level, double *dst, size_t count, const double *src, size_t stride,
+               const double *re, const double *im, size_t taps);
+void tw_power(int level, float *dst, struct tw_peak *peaks, size_t count, const float *spectra,
+              size_t n, size_t first, size_t bins, float gain);

@@ -1,0 +1,17 @@
+//go:build !cgo || !amd64
+
+package kernel
+
+const compiled = false
+
+func (Level) condition(x []float32, offset complex64, gain float32) { condition(x, offset, gain) }
+
+func (Level) narrow(dst []float32, src []float64, offset complex128, gain float64) {
+	narrow(dst, src, offset, gain)
+}
+
+func (Level) filter(dst, src, re, im []float64, stride int) { filter(dst, src, re, im, stride) }
+
+func (Level) power(dst []float32, peaks []Peak, spectra []complex64, w Window, gain float32) {
+	power(dst, peaks, spectra, w, gain)
+}

@@ -1,0 +1,117 @@
+package baseband
+
+import (
+	"context"
+	"math"
+
+	"github.com/tonewalk/tonewalk/internal/parallel"
+)
+
+const (
+	// probeSamples is the stretch from which the scale is found.
+	probeSamples = 256
+	// scaleStep is the spacing of the scale's exponents. It is coarse so that
+	// most records have a scale of 1.
+	scaleStep = 16
+
+	// The mean is taken over stretches of meanStretch samples: all of them up to
+	// exactStretches, and from there on at least one in meanThinning.
+	meanStretch    = 1 << 18
+	exactStretches = 16
+	meanThinning   = 16
+	// mostStretches bounds the work on a record of any length.
+	mostStretches = 1 << 14
+)
+
+// probe returns the first stretch of the record that holds a signal. It looks
+// at ever wider intervals, so a record that is all gap is soon given up.
+func (r record) probe(ctx context.Context) (samples[float64], error) {
+	buffer := make([]float64, probeSamples*r.width)
+	for first := int64(0); first < r.Len(); first += max(probeSamples, first/8) {
+		x := buffer[:int(min(probeSamples, r.Len()-first))*r.width]
+		if err := ctx.Err(); err != nil {
+			return samples[float64]{}, err
+		}
+		if err := r.ReadFloat64(x, first); err != nil {
+			return samples[float64]{}, err
+		}
+		for _, v := range x {
+			if v != 0 && isFinite(v) {
+				return samples[float64]{x, r.width}, nil
+			}
+		}
+	}
+	return samples[float64]{width: r.width}, nil
+}
+
+// scaleOf returns a power of two near the typical distance of x from offset.
+// It averages exponents, so that a glitch hardly counts.
+func scaleOf(x samples[float64], offset complex128) float64 {
+	centre := [2]float64{real(offset), imag(offset)}
+	var sum, count float64
+	for i, v := range x.values {
+		if distance := v - centre[i&(x.width-1)]; v != 0 && distance != 0 && isFinite(distance) {
+			_, exponent := math.Frexp(distance)
+			sum += float64(exponent)
+			count++
+		}
+	}
+	if count == 0 {
+		return 1
+	}
+	const largest = 1008 // both the scale and its inverse stay finite
+	return math.Ldexp(1, max(-largest, min(largest, scaleStep*int(math.Round(sum/count/scaleStep)))))
+}
+
+func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// total is a sum of samples.
+type total struct {
+	sum   complex128
+	count int64
+}
+
+// add includes the samples of x that are not gaps, multiplied by gain.
+func (t *total) add(x samples[float64], gain float64) {
+	var sumRe, sumIm float64
+	count := t.count
+	for i := x.width - 1; i < len(x.values); i += x.width {
+		if re, im := x.values[i+1-x.width]*gain, x.values[i]*gain; isFinite(re + im) {
+			sumRe += re
+			sumIm += im
+			count++
+		}
+	}
+	if x.width == 1 {
+		sumIm = 0
+	}
+	t.sum, t.count = t.sum+complex(sumRe, sumIm), count
+}
+
+// mean returns the mean of the samples that are not gaps, from one stretch in
+// every thinning. Sums are kept in units of scale, where they cannot overflow.
+func (r record) mean(ctx context.Context, thinning int64, scale float64) (complex128, error) {
+	stretches := (r.Len() + meanStretch - 1) / meanStretch
+	totals := make([]total, min(stretches, max(exactStretches, min(stretches/thinning, mostStretches))))
+	err := parallel.Each(ctx, len(totals), func() func(int) error {
+		buffer := make([]float64, min(r.Len(), pieceValues/4)*int64(r.width))
+		return func(task int) error {
+			first := int64(task) * stretches / int64(len(totals)) * meanStretch
+			for end := min(first+meanStretch, r.Len()); first < end; first += int64(len(buffer) / r.width) {
+				x := buffer[:min(int64(len(buffer)), (end-first)*int64(r.width))]
+				if err := r.read64(x, first); err != nil {
+					return err
+				}
+				totals[task].add(samples[float64]{x, r.width}, 1/scale)
+			}
+			return nil
+		}
+	})
+	var all total
+	for _, t := range totals {
+		all.sum += t.sum
+		all.count += t.count
+	}
+	count := float64(max(all.count, 1))
+	return complex(real(all.sum)/count*scale, imag(all.sum)/count*scale), err
+}

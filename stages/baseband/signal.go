@@ -1,0 +1,136 @@
+package baseband
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+)
+
+// Version changes whenever the same input would give other samples.
+const Version = 1
+
+// maxSamples is the longest record: 128 TiB of complex64.
+const maxSamples = 1 << 44
+
+// Options says what the samples of a source mean, and which band is wanted.
+type Options struct {
+	// Rate is the sample rate in Hz. If it is 0, 1 is used: read cycles per
+	// sample for Hz, and samples for seconds.
+	Rate float64 `json:"rate"`
+	// Center is the frequency that the recording's 0 Hz stands for.
+	Center float64 `json:"center"`
+	// Start is the time of the source's first sample, in seconds.
+	Start float64 `json:"start"`
+	Band  Band    `json:"band"`
+	// PaperBins counts bin (N-1)/2 of an odd N as the lowest frequency, as the
+	// paper does, and not as the highest.
+	PaperBins bool `json:"paper_bins"`
+}
+
+// Signal is a recording reduced to one band. It reads the source on demand,
+// and is safe for concurrent use.
+type Signal struct {
+	record  record
+	options Options
+	// start is the stretch that sets the scale.
+	start samples[float64]
+	// endsInZero is set if growth could turn the last samples into a gap.
+	endsInZero bool
+	stream     *stream
+}
+
+// New finds the scale of a source and designs its filter, reading only a few
+// samples. Complex input with no band is not filtered.
+func New(ctx context.Context, source Source, options Options) (*Signal, error) {
+	switch {
+	case options.Rate < 0 || !isFinite(options.Rate) || !isFinite(1/cmp.Or(options.Rate, 1)*maxSamples):
+		return nil, fmt.Errorf("the sample rate is %g; give a positive --rate", options.Rate)
+	case !isFinite(options.Center) || !isFinite(options.Start):
+		return nil, errors.New("the centre frequency and the start time must be finite")
+	case source.Len() < 1:
+		return nil, errors.New("the record is empty")
+	case source.Len() > maxSamples:
+		return nil, fmt.Errorf("the record declares %d samples, over the limit of 2^44; "+
+			"take a part with --start and --end", source.Len())
+	}
+	s := &Signal{record: record{source, 1}, options: options}
+	if source.IsComplex() {
+		s.record.width = 2
+	}
+	band, err := newPassband(options.Band, s.Rate(), options.Center, source.IsComplex())
+	if err != nil {
+		return nil, err
+	}
+	if s.start, err = s.record.probe(ctx); err != nil {
+		return nil, err
+	}
+	last := samples[float64]{make([]float64, s.record.width), s.record.width}
+	if err := s.record.read64(last.values, source.Len()-1); err != nil {
+		return nil, err
+	}
+	s.endsInZero = last.isZero(0)
+	s.stream = newStream(s.record, chooseDesign(band, source.Len()), 0, 1)
+	s.stream.scale = s.scaleWithout(0)
+	return s, nil
+}
+
+// scaleWithout returns the scale of what is left once offset is subtracted and
+// the filter has run.
+func (s *Signal) scaleWithout(offset complex128) float64 {
+	scale := scaleOf(s.start, offset)
+	if !s.stream.stopsOffset() {
+		return scale
+	}
+	var t total
+	t.add(s.start, 1/scale)
+	return scaleOf(s.start, t.sum*complex(scale/float64(max(t.count, 1)), 0))
+}
+
+// Len returns the number of input samples.
+func (s *Signal) Len() int64 { return s.record.Len() }
+
+// Rate returns the input's sample rate in Hz, or 1 if it is unknown.
+func (s *Signal) Rate() float64 { return cmp.Or(s.options.Rate, 1) }
+
+// Timed reports whether the sample rate is known.
+func (s *Signal) Timed() bool { return s.options.Rate > 0 }
+
+// Decimation returns the number of input samples to a baseband sample. Blocks
+// whose lengths are multiples of it share the work of filtering.
+func (s *Signal) Decimation() int { return s.stream.decimation }
+
+// Offset returns the mean that [Signal.WithoutOffset] took out, or 0.
+func (s *Signal) Offset() complex128 { return s.stream.offset }
+
+// WithoutOffset returns the signal less the mean of the input record, gaps
+// left out. The mean is exact up to 2^22 samples, or up to 2^32 where a
+// decimated band holds 0 Hz. Beyond that it comes from evenly spread stretches.
+func (s *Signal) WithoutOffset(ctx context.Context) (*Signal, error) {
+	thinning := int64(meanThinning)
+	switch {
+	case s.stream.stopsOffset():
+		thinning = maxSamples // the mean is only reported
+	case s.Decimation() > 1:
+		thinning = 1 // a narrow band's long blocks would show a small error
+	}
+	offset, err := s.record.mean(ctx, thinning, scaleOf(s.start, 0))
+	if err != nil {
+		return nil, err
+	}
+	centred := *s
+	centred.stream = newStream(s.record, s.stream.design, offset, s.scaleWithout(offset))
+	return &centred, nil
+}
+
+// Design names all that decides the baseband samples, beside the options and
+// the source's own samples. If a record grows and its design stays the same,
+// its old blocks of any one length stay the same to the bit.
+func (s *Signal) Design() string {
+	text := fmt.Sprintf("decimation %d, transition %.17g, span %d, scale %x, offset %v",
+		s.Decimation(), s.stream.transition, s.stream.span(), s.stream.scale, s.Offset())
+	if s.endsInZero {
+		text += fmt.Sprintf(", zero at %d", s.Len()-1)
+	}
+	return text
+}

@@ -1,0 +1,80 @@
+package baseband
+
+import (
+	"context"
+	"sync"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
+)
+
+const (
+	// pageSamples is the unit in which filtered samples are kept.
+	pageSamples = 1 << 13
+	// keptPages holds the cache to 64 MiB. It keeps the start of the record:
+	// passes run from end to end, so evicting would leave nothing to reuse.
+	keptPages = 1 << 10
+)
+
+// stream is the baseband samples of one design, less an offset and in units
+// of a scale.
+type stream struct {
+	design
+	cascade *cascade
+	offset  complex128
+	scale   float64
+	pages   []page
+}
+
+type page struct {
+	sync.Mutex
+	samples []complex64
+}
+
+func newStream(r record, d design, offset complex128, scale float64) *stream {
+	s := &stream{design: d, cascade: newCascade(r, d), offset: offset, scale: scale}
+	if len(d.stages) > 0 {
+		s.pages = make([]page, min(keptPages, (s.len()+pageSamples-1)/pageSamples))
+	}
+	return s
+}
+
+func (s *stream) len() int64 { return s.outputs(s.cascade.record.Len()) }
+
+// read fills dst with the samples from index first on.
+func (s *stream) read(ctx context.Context, dst []complex64, first int64) error {
+	for len(dst) > 0 && first/pageSamples < int64(len(s.pages)) {
+		samples, err := s.page(ctx, first/pageSamples)
+		if err != nil {
+			return err
+		}
+		n := copy(dst, samples[first%pageSamples:])
+		dst, first = dst[n:], first+int64(n)
+	}
+	return s.compute(ctx, parts(dst), first)
+}
+
+func (s *stream) page(ctx context.Context, index int64) ([]complex64, error) {
+	p := &s.pages[index]
+	p.Lock()
+	defer p.Unlock()
+	if p.samples == nil {
+		samples := make([]complex64, min(pageSamples, s.len()-index*pageSamples))
+		if err := s.compute(ctx, parts(samples), index*pageSamples); err != nil {
+			return nil, err
+		}
+		p.samples = samples
+	}
+	return p.samples, nil
+}
+
+func (s *stream) compute(ctx context.Context, dst []float32, first int64) error {
+	r := s.cascade.record
+	if len(s.stages) > 0 || r.IsDouble() || s.scale < 0x1p-120 || s.scale > 0x1p120 {
+		return s.cascade.read(ctx, dst, first, s.offset, 1/s.scale)
+	}
+	if err := r.read32(dst, first); err != nil {
+		return err
+	}
+	kernel.Best().Condition(dst, complex64(s.offset), float32(1/s.scale))
+	return nil
+}
