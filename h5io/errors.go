@@ -6,6 +6,10 @@ import "errors"
 // would wait. Trying again later may succeed.
 var ErrBusy = errors.New("in use by another program")
 
+// ErrChanged reports that another program wrote to a file between [Open] and
+// [File.Begin]. What was read from it may be out of date: open it again.
+var ErrChanged = errors.New("changed by another program while it was being read")
+
 // Error is a failure in one file. Input that is valid but beyond this package
 // also matches [errors.ErrUnsupported].
 type Error struct {

@@ -9,10 +9,25 @@ import (
 	"fmt"
 	"runtime"
 	"sync"
+	"sync/atomic"
 )
 
 // library serialises calls into libhdf5, whose state is global to the process.
 var library sync.Mutex
+
+// steps counts entries to and exits from libhdf5 in ones, and signs of life
+// in between in twos, so it is odd while a call is under way.
+var steps atomic.Uint64
+
+func noteProgress() { steps.Add(2) }
+
+// Activity lets a watchdog tell a slow job from one that is stuck in libhdf5,
+// which a damaged file can send into an endless loop. The library is stuck
+// while inside stays true and step does not change.
+func Activity() (step uint64, inside bool) {
+	step = steps.Load()
+	return step, step%2 == 1
+}
 
 // locked runs fn with libhdf5 to itself. The library keeps its error stack
 // and its error printer per thread, so fn stays on one thread, with the
@@ -22,6 +37,8 @@ func locked(fn func() error) error {
 	defer library.Unlock()
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
+	steps.Add(1)
+	defer steps.Add(1)
 	C.tw_silence()
 	return fn()
 }

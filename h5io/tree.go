@@ -22,7 +22,9 @@ type Dataset struct {
 	Dims []string
 	// Data holds the elements in row-major order, as a []float64, []float32,
 	// []complex128, []complex64, []int64, []int32, []uint8 or []string. Where
-	// they were not read, it is an empty slice of the stored type.
+	// they were not read, it is an empty slice of the stored type. It is nil
+	// for any other type, and for a member that is no dataset or group at all,
+	// such as a soft link.
 	Data any
 }
 

@@ -1,0 +1,117 @@
+package h5io
+
+// #include "objects.h"
+import "C"
+
+import (
+	"path"
+	"slices"
+	"unsafe"
+)
+
+// Hard links can make a tree endless, or vast in a small file.
+const (
+	maxTreeDepth   = 16
+	maxTreeMembers = 1 << 20
+)
+
+// ReadGroup returns the group at groupPath with all that is below it, or nil
+// if there is none. A dataset's elements are read only if data, which may be
+// nil, returns true for it and the path of its group; data must not call this
+// package. Attributes that an [Attr] cannot hold are left out.
+func (f *File) ReadGroup(groupPath string, data func(groupPath string, d *Dataset) bool) (*Group, error) {
+	var group *Group
+	loader := treeLoader{wanted: data, object: groupPath}
+	err := runCalls(func(c *calls) {
+		loader.calls = c
+		if id := c.findGroup(f.id, groupPath); id >= 0 {
+			group = loader.group(id, path.Join("/", groupPath), 0)
+		}
+	})
+	if err != nil {
+		return nil, &Error{File: f.path, Object: loader.object, Err: err}
+	}
+	return group, nil
+}
+
+type treeLoader struct {
+	*calls
+	wanted  func(groupPath string, d *Dataset) bool
+	object  string // the path being read, for an error
+	members int
+}
+
+func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *Group {
+	group := &Group{Name: path.Base(groupPath), Attrs: l.attributes(id, nil)}
+	axes := l.readAxes(id)
+	for _, name := range l.memberNames(id) {
+		if l.members++; l.members > maxTreeMembers || depth > maxTreeDepth {
+			l.failf("has over %d members or %d levels below it", maxTreeMembers, maxTreeDepth)
+		}
+		if l.err != nil {
+			break
+		}
+		noteProgress()
+		l.object = path.Join(groupPath, name)
+		release := l.scope()
+		switch member, kind := l.openMember(id, name); kind {
+		case C.H5I_GROUP:
+			group.Groups = append(group.Groups, l.group(member, l.object, depth+1))
+		case C.H5I_DATASET:
+			d := &Dataset{Name: name, Dims: axes[name]}
+			l.dataset(member, groupPath, d)
+			group.Datasets = append(group.Datasets, d)
+		default:
+			group.Datasets = append(group.Datasets, &Dataset{Name: name})
+		}
+		release()
+	}
+	return group
+}
+
+func (l *treeLoader) dataset(id C.hid_t, groupPath string, d *Dataset) {
+	stored := l.own(C.H5Dget_type(id))
+	d.Attrs = l.attributes(id, scaleAttributes)
+	d.Shape = l.spaceShape(l.own(C.H5Dget_space(id)))
+	d.Data = emptyFor(stored)
+	if l.err != nil || d.Data == nil || l.wanted == nil || !l.wanted(groupPath, d) {
+		return
+	}
+	d.Data = l.readValues(d.Data, stored, d.Shape, func(memoryType C.hid_t, buffer unsafe.Pointer) C.herr_t {
+		return C.H5Dread(id, memoryType, C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, buffer)
+	})
+}
+
+func (l *treeLoader) attributes(object C.hid_t, hidden []string) Attrs {
+	var attrs Attrs
+	for _, name := range l.attributeNames(object) {
+		if slices.Contains(hidden, name) {
+			continue
+		}
+		if value := l.readAttribute(object, name); value != nil {
+			attrs = append(attrs, Attr{name, value})
+		}
+	}
+	return attrs
+}
+
+// ReadRows returns count rows of a stored dataset, as a [Dataset.Data].
+func (f *File) ReadRows(datasetPath string, first, count int) (any, error) {
+	var data any
+	err := runCalls(func(c *calls) {
+		dataset := c.own(C.H5Dopen2(f.id, terminated(datasetPath), C.H5P_DEFAULT))
+		stored := c.own(C.H5Dget_type(dataset))
+		file, memory, shape := c.selectRows(dataset, first, count)
+		if data = emptyFor(stored); data == nil {
+			c.failf("holds neither numbers nor strings")
+			return
+		}
+		data = c.readValues(data, stored, shape, func(memoryType C.hid_t, buffer unsafe.Pointer) C.herr_t {
+			return C.H5Dread(dataset, memoryType, memory, file, C.H5P_DEFAULT, buffer)
+		})
+	})
+	if err != nil {
+		return nil, &Error{File: f.path, Object: datasetPath, Err: err}
+	}
+	return data, nil
+}

@@ -1,0 +1,162 @@
+package h5io
+
+// #include "objects.h"
+import "C"
+
+import (
+	"path"
+	"strings"
+	"unicode/utf8"
+	"unsafe"
+)
+
+const (
+	// maxHeaderEntries is how many links or attributes stay in an object's
+	// header. More move to a heap and two B-trees, which cost kilobytes.
+	maxHeaderEntries = 128
+	// maxCompactElements is the size up to which a dataset is kept in its header.
+	maxCompactElements = 64
+)
+
+// Put stores g as a member of the group at parent, or as that group itself if
+// g.Name is empty. Missing groups are created. A group that exists is added
+// to: only attributes and datasets of the same name are replaced.
+func (t *Tx) Put(parent string, g *Group) error {
+	return t.do(path.Join("/", parent, g.Name), func(c *calls) {
+		group := c.requirePath(t.id, parent)
+		if g.Name != "" {
+			group = c.requireGroup(group, g.Name)
+		}
+		c.putGroup(group, g)
+	})
+}
+
+// Delete removes the link at objectPath, if there is one.
+func (t *Tx) Delete(objectPath string) error {
+	return t.do(objectPath, func(c *calls) {
+		parent, name := path.Split(path.Join("/", objectPath))
+		group := c.findGroup(t.id, parent)
+		if group < 0 || !c.hasMember(group, name) {
+			return
+		}
+		release := c.scope()
+		_, kind := c.openMember(group, name)
+		release()
+		var axes groupAxes
+		if kind == C.H5I_DATASET {
+			axes = c.readAxes(group)
+		}
+		c.check(C.H5Ldelete(group, terminated(name), C.H5P_DEFAULT))
+		if axes[name] != nil {
+			delete(axes, name)
+			c.attachAxes(group, axes, []string{name})
+		}
+	})
+}
+
+// Link gives the object at target a second name, linkPath.
+func (t *Tx) Link(linkPath, target string) error {
+	return t.do(linkPath, func(c *calls) {
+		parent, name := path.Split(path.Join("/", linkPath))
+		c.check(C.H5Lcreate_hard(t.id, terminated(target), c.requirePath(t.id, parent), terminated(name), c.linkCreation(name), C.H5P_DEFAULT))
+	})
+}
+
+func (c *calls) requirePath(file C.hid_t, groupPath string) C.hid_t {
+	group := c.findGroup(file, "/")
+	for _, name := range pathNames(groupPath) {
+		group = c.requireGroup(group, name)
+	}
+	return group
+}
+
+func (c *calls) requireGroup(parent C.hid_t, name string) C.hid_t {
+	link := c.linkCreation(name)
+	if c.hasMember(parent, name) {
+		return c.openSubgroup(parent, name)
+	}
+	return c.own(C.H5Gcreate2(parent, terminated(name), link, c.groupCreation(C.TW_GROUP_CREATE), C.H5P_DEFAULT))
+}
+
+// linkCreation checks a member's name and returns the properties of its link.
+// Only names that need it are marked as UTF-8, because one such link makes
+// libhdf5 rewrite an old-style parent, such as the user's root group.
+func (c *calls) linkCreation(name string) C.hid_t {
+	if name == "" || name == "." || name == ".." || strings.ContainsAny(name, "/\x00") || !utf8.ValidString(name) {
+		c.failf("%q cannot name a member of a group", name)
+		return -1
+	}
+	if utf8.RuneCountInString(name) == len(name) {
+		return C.H5P_DEFAULT
+	}
+	properties := c.own(C.tw_new_properties(C.TW_LINK_CREATE))
+	c.check(C.H5Pset_char_encoding(properties, C.H5T_CSET_UTF8))
+	return properties
+}
+
+// objectCreation leaves out timestamps, so that equal results are equal bytes.
+func (c *calls) objectCreation(class C.tw_property_class) C.hid_t {
+	properties := c.own(C.tw_new_properties(class))
+	c.check(C.H5Pset_obj_track_times(properties, false))
+	c.check(C.H5Pset_attr_creation_order(properties, C.H5P_CRT_ORDER_TRACKED|C.H5P_CRT_ORDER_INDEXED))
+	c.check(C.H5Pset_attr_phase_change(properties, maxHeaderEntries, maxHeaderEntries/2))
+	return properties
+}
+
+// groupCreation tracks creation order, without which netCDF-C will not append.
+func (c *calls) groupCreation(class C.tw_property_class) C.hid_t {
+	properties := c.objectCreation(class)
+	c.check(C.H5Pset_link_creation_order(properties, C.H5P_CRT_ORDER_TRACKED|C.H5P_CRT_ORDER_INDEXED))
+	c.check(C.H5Pset_link_phase_change(properties, maxHeaderEntries, maxHeaderEntries/2))
+	return properties
+}
+
+func (c *calls) putGroup(group C.hid_t, g *Group) {
+	c.putAttributes(group, g.Attrs)
+	if len(g.Datasets) > 0 {
+		axes := c.readAxes(group)
+		var changed []string
+		for _, d := range g.Datasets {
+			c.putDataset(group, d)
+			axes[d.Name] = d.Dims
+			changed = append(changed, d.Name)
+		}
+		c.attachAxes(group, axes, changed)
+	}
+	for _, sub := range g.Groups {
+		release := c.scope()
+		c.putGroup(c.requireGroup(group, sub.Name), sub)
+		release()
+	}
+}
+
+func (c *calls) putDataset(group C.hid_t, d *Dataset) {
+	defer c.scope()()
+	noteProgress()
+	if c.hasMember(group, d.Name) {
+		c.check(C.H5Ldelete(group, terminated(d.Name), C.H5P_DEFAULT))
+	}
+	creation := c.objectCreation(C.TW_DATASET_CREATE)
+	if count, _ := elementsIn(d.Shape, maxCompactElements); count > 0 {
+		c.check(C.H5Pset_layout(creation, C.H5D_COMPACT))
+	}
+	dataset := c.createDataset(group, d, c.newSpace(d.Shape, false), creation)
+	c.writeValues(d.Data, d.Shape, func(memoryType C.hid_t, buffer unsafe.Pointer) C.herr_t {
+		return C.H5Dwrite(dataset, memoryType, C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, buffer)
+	})
+}
+
+// createDataset creates d with its attributes, but not its elements or scales.
+func (c *calls) createDataset(group C.hid_t, d *Dataset, space, creation C.hid_t) C.hid_t {
+	if len(d.Dims) > 0 && len(d.Dims) != len(d.Shape) {
+		c.failf("%q has %d axes but names %d dimension scales", d.Name, len(d.Shape), len(d.Dims))
+	}
+	dataset := c.own(C.H5Dcreate2(group, terminated(d.Name), c.typeFor(d.Data), space, c.linkCreation(d.Name), creation, C.H5P_DEFAULT))
+	for _, attr := range d.Attrs {
+		c.createAttribute(dataset, attr)
+	}
+	if d.isScale() && c.err == nil {
+		c.check(C.tw_mark_scale(dataset, terminated(d.Name)))
+	}
+	return dataset
+}

@@ -1,0 +1,158 @@
+package h5io
+
+// #include "driver.h"
+// #include "objects.h"
+import "C"
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime/cgo"
+	"syscall"
+
+	"github.com/tonewalk/tonewalk/h5io/internal/draft"
+)
+
+var errTxEnded = errors.New("the transaction has ended")
+
+// Tx is a set of changes to one file, which take effect together at Commit or
+// not at all. After any method fails, Commit fails too.
+type Tx struct {
+	ctx    context.Context // ends the transaction when it is cancelled
+	path   string
+	id     C.hid_t
+	driver *driver
+	handle cgo.Handle
+	// ended, if set, is told whether the file has changed.
+	ended func(committed bool)
+	done  bool
+}
+
+// Create starts a new file, which appears whole at Commit or not at all. It
+// never replaces a file: Create and Commit both fail with [fs.ErrExist].
+func Create(ctx context.Context, path string) (*Tx, error) {
+	file, err := draft.New(path)
+	if err != nil {
+		return nil, &Error{File: path, Err: err}
+	}
+	return startTx(ctx, path, file, func(c *calls, access C.hid_t) C.hid_t {
+		c.check(C.H5Pset_libver_bounds(access, C.H5F_LIBVER_V18, C.H5F_LIBVER_V18))
+		return C.tw_driver_create(c.groupCreation(C.TW_FILE_CREATE), access)
+	})
+}
+
+func editTx(ctx context.Context, path string, edit staging) (*Tx, error) {
+	return startTx(ctx, path, edit, func(c *calls, access C.hid_t) C.hid_t {
+		// New objects take the 1.8 format, unless the file's own is newer.
+		c.check(C.H5Pset_libver_bounds(access, C.H5F_LIBVER_V18, C.H5F_LIBVER_LATEST))
+		id := C.tw_driver_open(access)
+		if id >= 0 {
+			// Bytes past the end that the superblock records may be all that is
+			// left of a crashed recorder's data: allocate after them.
+			c.check(C.H5Fincrement_filesize(id, 0))
+		}
+		return id
+	})
+}
+
+func startTx(ctx context.Context, path string, s staging, open func(c *calls, access C.hid_t) C.hid_t) (*Tx, error) {
+	t := &Tx{ctx: ctx, path: path, id: -1, driver: &driver{staging: s}}
+	t.handle = cgo.NewHandle(t.driver)
+	err := t.do("", func(c *calls) {
+		access := c.own(C.tw_driver_access(C.uintptr_t(t.handle)))
+		// Without a chunk cache, rows go from the caller's memory to the file.
+		c.check(C.H5Pset_cache(access, 0, 0, 0, 1))
+		if t.id = open(c, access); t.id < 0 {
+			c.check(-1)
+		}
+	})
+	if err != nil {
+		return nil, errors.Join(err, t.Rollback())
+	}
+	return t, nil
+}
+
+// do runs one step of the transaction, on the object at the given path.
+func (t *Tx) do(object string, step func(*calls)) error {
+	var failure error
+	err := runCalls(func(c *calls) {
+		if failure = cmp.Or(t.driver.failure, t.ctx.Err()); failure == nil {
+			release := c.scope()
+			step(c)
+			release()
+			failure = t.driver.failure
+		}
+		t.driver.fail(cmp.Or(failure, c.err))
+	})
+	switch {
+	case failure != nil:
+		return t.explain(failure)
+	case err != nil:
+		return &Error{File: t.path, Object: object, Err: err}
+	}
+	return nil
+}
+
+// Commit makes the changes durable. If it fails, it has rolled them back.
+func (t *Tx) Commit() error {
+	if t.done {
+		return t.explain(errTxEnded)
+	}
+	err := t.shut(t.ctx.Err())
+	if err == nil {
+		err = t.driver.staging.Commit()
+	}
+	if err != nil {
+		if undo := t.driver.staging.Rollback(); undo != nil {
+			err = fmt.Errorf("%w; %w", err, undo)
+		}
+	}
+	t.end(err == nil)
+	return t.explain(err)
+}
+
+// Rollback leaves the file as it was, byte for byte and with its modification
+// time. After Commit it does nothing.
+func (t *Tx) Rollback() error {
+	if t.done {
+		return nil
+	}
+	_ = t.shut(errTxEnded) // only says why nothing more was written
+	defer t.end(false)
+	return t.explain(t.driver.staging.Rollback())
+}
+
+// shut closes libhdf5's view of the file, which flushes its caches unless
+// there is a reason to abort, and returns the transaction's first failure.
+func (t *Tx) shut(abort error) error {
+	return locked(func() error {
+		t.driver.fail(abort)
+		if t.id < 0 || C.H5Fclose(t.id) >= 0 {
+			t.handle.Delete()
+		} else {
+			t.driver.fail(lastError()) // and the library may still call the driver
+		}
+		defer t.driver.fail(errTxEnded)
+		return t.driver.failure
+	})
+}
+
+func (t *Tx) end(committed bool) {
+	t.done = true
+	if t.ended != nil {
+		t.ended(committed)
+	}
+}
+
+// explain names the file, and the way out of a full disk.
+func (t *Tx) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG) {
+		err = fmt.Errorf("%w; nothing was stored: free some space, or write elsewhere with --output", err)
+	}
+	return &Error{File: t.path, Err: err}
+}

@@ -1,0 +1,224 @@
+package h5io
+
+// #include "objects.h"
+import "C"
+
+import (
+	"reflect"
+	"strings"
+	"unsafe"
+)
+
+// maxValueBytes bounds one attribute or one read of a stored dataset, so that
+// a damaged shape cannot exhaust memory.
+const maxValueBytes = 1 << 30
+
+// typeFor returns the HDF5 type that stores the elements of a Dataset.Data.
+func (c *calls) typeFor(data any) C.hid_t {
+	switch data.(type) {
+	case []float64:
+		return C.H5T_NATIVE_DOUBLE_g
+	case []float32:
+		return C.H5T_NATIVE_FLOAT_g
+	case []complex128:
+		return c.complexOf(C.H5T_NATIVE_DOUBLE_g)
+	case []complex64:
+		return c.complexOf(C.H5T_NATIVE_FLOAT_g)
+	case []int64:
+		return C.H5T_NATIVE_INT64_g
+	case []int32:
+		return C.H5T_NATIVE_INT32_g
+	case []uint8:
+		return C.H5T_NATIVE_UINT8_g
+	case []string:
+		return c.stringOf(C.H5T_CSET_UTF8)
+	}
+	c.failf("cannot store a value of type %T", data)
+	return -1
+}
+
+// complexOf returns the compound that h5py reads as complex.
+func (c *calls) complexOf(part C.hid_t) C.hid_t {
+	size := C.H5Tget_size(part)
+	compound := c.own(C.H5Tcreate(C.H5T_COMPOUND, 2*size))
+	c.check(C.H5Tinsert(compound, terminated("r"), 0, part))
+	c.check(C.H5Tinsert(compound, terminated("i"), size, part))
+	return compound
+}
+
+// stringOf returns a string type of variable length, which h5py reads as str.
+func (c *calls) stringOf(charset C.H5T_cset_t) C.hid_t {
+	text := c.own(C.H5Tcopy(C.H5T_C_S1_g))
+	c.check(C.H5Tset_size(text, ^C.size_t(0))) // H5T_VARIABLE
+	c.check(C.H5Tset_cset(text, charset))
+	return text
+}
+
+// emptyFor returns an empty Dataset.Data that can hold a stored type, or nil.
+func emptyFor(stored C.hid_t) any {
+	size := C.H5Tget_size(stored)
+	switch class := C.H5Tget_class(stored); {
+	case class == C.H5T_FLOAT && size <= 4:
+		return []float32{}
+	case class == C.H5T_FLOAT:
+		return []float64{}
+	case class == C.H5T_INTEGER && size == 1 && C.H5Tget_sign(stored) == C.H5T_SGN_NONE:
+		return []uint8{}
+	case class == C.H5T_INTEGER && size == 4 && C.H5Tget_sign(stored) == C.H5T_SGN_2:
+		return []int32{}
+	case class == C.H5T_INTEGER:
+		return []int64{}
+	case class == C.H5T_STRING:
+		return []string{}
+	case class != C.H5T_COMPOUND || C.H5Tget_nmembers(stored) != 2,
+		C.H5Tget_member_index(stored, terminated("r")) < 0,
+		C.H5Tget_member_index(stored, terminated("i")) < 0:
+		return nil
+	case size <= 8:
+		return []complex64{}
+	}
+	return []complex128{}
+}
+
+// elementsIn returns the number of elements in a shape, if it is at most limit.
+func elementsIn(shape []int, limit int) (int, bool) {
+	count := 1
+	for _, length := range shape {
+		if length < 0 || length > 0 && count > limit/length {
+			return 0, false
+		}
+		count *= length
+	}
+	return count, true
+}
+
+// transfer is H5Aread, H5Awrite, H5Dread or H5Dwrite on some object.
+type transfer func(memoryType C.hid_t, buffer unsafe.Pointer) C.herr_t
+
+// writeValues passes data, which must fill shape, to write.
+func (c *calls) writeValues(data any, shape []int, write transfer) {
+	memoryType := c.typeFor(data)
+	if c.err != nil {
+		return
+	}
+	values := reflect.ValueOf(data)
+	if count, ok := elementsIn(shape, max(1, values.Len())); values.Len() != count || !ok && values.Len() > 0 {
+		c.failf("%d values do not fill the shape %v", values.Len(), shape)
+	}
+	if c.err != nil || values.Len() == 0 {
+		return
+	}
+	buffer := values.UnsafePointer()
+	if texts, ok := data.([]string); ok {
+		pointers := make([]*C.char, len(texts))
+		for i, text := range texts {
+			// A NUL would end the string early, and h5py cannot decode bad UTF-8.
+			pointers[i] = C.CString(strings.ToValidUTF8(strings.ReplaceAll(text, "\x00", "\uFFFD"), "\uFFFD"))
+			defer C.free(unsafe.Pointer(pointers[i]))
+		}
+		buffer = unsafe.Pointer(&pointers[0])
+	}
+	c.check(write(memoryType, buffer))
+}
+
+// readValues returns a slice of the same type as empty, filled by read.
+func (c *calls) readValues(empty any, stored C.hid_t, shape []int, read transfer) any {
+	sliceType := reflect.TypeOf(empty)
+	elementBytes := max(int(sliceType.Elem().Size()), int(C.H5Tget_size(stored)))
+	count, ok := elementsIn(shape, maxValueBytes/elementBytes)
+	if !ok {
+		c.failf("the shape %v is too large to read at once (the limit is %d GiB)", shape, maxValueBytes>>30)
+	}
+	if c.err != nil || count == 0 {
+		return empty
+	}
+	if _, ok := empty.([]string); ok {
+		return c.readStrings(stored, count, read)
+	}
+	values := reflect.MakeSlice(sliceType, count, count)
+	c.check(read(c.typeFor(empty), values.UnsafePointer()))
+	return values.Interface()
+}
+
+func (c *calls) readStrings(stored C.hid_t, count int, read transfer) []string {
+	texts := make([]string, count)
+	if c.holds(C.H5Tis_variable_str(stored)) {
+		pointers := make([]*C.char, count)
+		if c.check(read(c.stringOf(C.H5Tget_cset(stored)), unsafe.Pointer(&pointers[0]))) {
+			for i, pointer := range pointers {
+				texts[i] = C.GoString(pointer)
+				C.H5free_memory(unsafe.Pointer(pointer))
+			}
+		}
+		return texts
+	}
+	size := int(C.H5Tget_size(stored))
+	padded := make([]byte, count*size+1)
+	c.check(read(stored, unsafe.Pointer(&padded[0])))
+	for i := range texts {
+		texts[i], _, _ = strings.Cut(string(padded[i*size:][:size]), "\x00")
+	}
+	return texts
+}
+
+// readAttribute returns an Attr.Value, or nil for any other type.
+func (c *calls) readAttribute(object C.hid_t, name string) any {
+	defer c.scope()()
+	attribute := c.own(C.H5Aopen(object, terminated(name), C.H5P_DEFAULT))
+	stored := c.own(C.H5Aget_type(attribute))
+	shape := c.spaceShape(c.own(C.H5Aget_space(attribute)))
+	var empty any
+	switch C.H5Tget_class(stored) {
+	case C.H5T_STRING:
+		empty = []string{}
+	case C.H5T_INTEGER:
+		empty = []int64{}
+	case C.H5T_FLOAT:
+		empty = []float64{}
+	default:
+		return nil
+	}
+	values := c.readValues(empty, stored, shape, func(memoryType C.hid_t, buffer unsafe.Pointer) C.herr_t {
+		return C.H5Aread(attribute, memoryType, buffer)
+	})
+	if len(shape) == 0 && c.err == nil {
+		return reflect.ValueOf(values).Index(0).Interface()
+	}
+	return values
+}
+
+// putAttributes adds attributes to an object, replacing those that differ.
+func (c *calls) putAttributes(object C.hid_t, attrs Attrs) {
+	for _, attr := range attrs {
+		if c.hasAttribute(object, attr.Name) {
+			if reflect.DeepEqual(c.readAttribute(object, attr.Name), attr.Value) {
+				continue
+			}
+			c.check(C.H5Adelete(object, terminated(attr.Name)))
+		}
+		c.createAttribute(object, attr)
+	}
+}
+
+func (c *calls) createAttribute(object C.hid_t, attr Attr) {
+	defer c.scope()()
+	var shape []int
+	data := attr.Value
+	switch value := attr.Value.(type) {
+	case string:
+		data = []string{value}
+	case int64:
+		data = []int64{value}
+	case float64:
+		data = []float64{value}
+	case []string, []int64, []float64:
+		shape = []int{reflect.ValueOf(value).Len()}
+	default:
+		c.failf("cannot store the attribute %q, of type %T", attr.Name, value)
+		return
+	}
+	attribute := c.own(C.H5Acreate2(object, terminated(attr.Name), c.typeFor(data), c.newSpace(shape, false), C.H5P_DEFAULT, C.H5P_DEFAULT))
+	c.writeValues(data, shape, func(memoryType C.hid_t, buffer unsafe.Pointer) C.herr_t {
+		return C.H5Awrite(attribute, memoryType, buffer)
+	})
+}
