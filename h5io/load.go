@@ -18,7 +18,7 @@ const (
 // ReadGroup returns the group at groupPath with all that is below it, or nil
 // if there is none. A dataset's elements are read only if data, which may be
 // nil, returns true for it and the path of its group; data must not call this
-// package. Attributes that an [Attr] cannot hold are left out.
+// package.
 func (f *File) ReadGroup(groupPath string, data func(groupPath string, d *Dataset) bool) (*Group, error) {
 	var group *Group
 	loader := treeLoader{wanted: data, object: groupPath}
@@ -42,7 +42,7 @@ type treeLoader struct {
 }
 
 func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *Group {
-	group := &Group{Name: path.Base(groupPath), Attrs: l.attributes(id, nil)}
+	group := &Group{Name: path.Base(groupPath), Attrs: l.readAttributes(id)}
 	axes := l.readAxes(id)
 	for _, name := range l.memberNames(id) {
 		if l.members++; l.members > maxTreeMembers || depth > maxTreeDepth {
@@ -62,7 +62,7 @@ func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *Group {
 			l.dataset(member, groupPath, d)
 			group.Datasets = append(group.Datasets, d)
 		default:
-			group.Datasets = append(group.Datasets, &Dataset{Name: name})
+			group.Others = append(group.Others, name)
 		}
 		release()
 	}
@@ -71,7 +71,10 @@ func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *Group {
 
 func (l *treeLoader) dataset(id C.hid_t, groupPath string, d *Dataset) {
 	stored := l.own(C.H5Dget_type(id))
-	d.Attrs = l.attributes(id, scaleAttributes)
+	d.Attrs = slices.DeleteFunc(l.readAttributes(id), func(a Attr) bool { return slices.Contains(scaleAttributes, a.Name) })
+	if len(d.Attrs) == 0 {
+		d.Attrs = nil
+	}
 	d.Shape = l.spaceShape(l.own(C.H5Dget_space(id)))
 	d.Data = emptyFor(stored)
 	if l.err != nil || d.Data == nil || l.wanted == nil || !l.wanted(groupPath, d) {
@@ -80,19 +83,6 @@ func (l *treeLoader) dataset(id C.hid_t, groupPath string, d *Dataset) {
 	d.Data = l.readValues(d.Data, stored, d.Shape, func(memoryType C.hid_t, buffer unsafe.Pointer) C.herr_t {
 		return C.H5Dread(id, memoryType, C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, buffer)
 	})
-}
-
-func (l *treeLoader) attributes(object C.hid_t, hidden []string) Attrs {
-	var attrs Attrs
-	for _, name := range l.attributeNames(object) {
-		if slices.Contains(hidden, name) {
-			continue
-		}
-		if value := l.readAttribute(object, name); value != nil {
-			attrs = append(attrs, Attr{name, value})
-		}
-	}
-	return attrs
 }
 
 // ReadRows returns count rows of a stored dataset, as a [Dataset.Data].

@@ -9,6 +9,9 @@ type Group struct {
 	Attrs    Attrs
 	Datasets []*Dataset
 	Groups   []*Group
+	// Others names the members that are neither: soft and external links, and
+	// named types. They are never followed or written.
+	Others []string
 }
 
 // Dataset is an HDF5 dataset as plain values.
@@ -23,13 +26,13 @@ type Dataset struct {
 	// Data holds the elements in row-major order, as a []float64, []float32,
 	// []complex128, []complex64, []int64, []int32, []uint8 or []string. Where
 	// they were not read, it is an empty slice of the stored type. It is nil
-	// for any other type, and for a member that is no dataset or group at all,
-	// such as a soft link.
+	// where the stored type is none of these.
 	Data any
 }
 
 // Attr is an attribute. Its value is a string, []string, int64, []int64,
-// float64 or []float64.
+// float64 or []float64. An attribute of any other type is read as nil, and
+// storing nil deletes the attribute.
 type Attr struct {
 	Name  string
 	Value any

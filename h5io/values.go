@@ -9,9 +9,11 @@ import (
 	"unsafe"
 )
 
-// maxValueBytes bounds one attribute or one read of a stored dataset, so that
-// a damaged shape cannot exhaust memory.
-const maxValueBytes = 1 << 30
+// These bound what is read at once, so that a damaged shape cannot exhaust memory.
+const (
+	maxValueBytes        = 1 << 30
+	maxAttributeElements = 1 << 20
+)
 
 // typeFor returns the HDF5 type that stores the elements of a Dataset.Data.
 func (c *calls) typeFor(data any) C.hid_t {
@@ -161,6 +163,28 @@ func (c *calls) readStrings(stored C.hid_t, count int, read transfer) []string {
 	return texts
 }
 
+// readAttrs returns the attributes of any object. Use it inside locked.
+func readAttrs(object C.hid_t) (Attrs, error) {
+	var c calls
+	attrs := c.readAttributes(object)
+	return attrs, c.err
+}
+
+// readAttributes gives nil for a value that it cannot read: one odd attribute
+// must not hide an object.
+func (c *calls) readAttributes(object C.hid_t) Attrs {
+	var attrs Attrs
+	for _, name := range c.attributeNames(object) {
+		var attempt calls
+		value := attempt.readAttribute(object, name)
+		if attempt.err != nil {
+			value = nil
+		}
+		attrs = append(attrs, Attr{name, value})
+	}
+	return attrs
+}
+
 // readAttribute returns an Attr.Value, or nil for any other type.
 func (c *calls) readAttribute(object C.hid_t, name string) any {
 	defer c.scope()()
@@ -168,6 +192,9 @@ func (c *calls) readAttribute(object C.hid_t, name string) any {
 	stored := c.own(C.H5Aget_type(attribute))
 	shape := c.spaceShape(c.own(C.H5Aget_space(attribute)))
 	var empty any
+	if _, modest := elementsIn(shape, maxAttributeElements); !modest {
+		return nil
+	}
 	switch C.H5Tget_class(stored) {
 	case C.H5T_STRING:
 		empty = []string{}
@@ -191,7 +218,7 @@ func (c *calls) readAttribute(object C.hid_t, name string) any {
 func (c *calls) putAttributes(object C.hid_t, attrs Attrs) {
 	for _, attr := range attrs {
 		if c.hasAttribute(object, attr.Name) {
-			if reflect.DeepEqual(c.readAttribute(object, attr.Name), attr.Value) {
+			if attr.Value != nil && reflect.DeepEqual(c.readAttribute(object, attr.Name), attr.Value) {
 				continue
 			}
 			c.check(C.H5Adelete(object, terminated(attr.Name)))
@@ -205,6 +232,8 @@ func (c *calls) createAttribute(object C.hid_t, attr Attr) {
 	var shape []int
 	data := attr.Value
 	switch value := attr.Value.(type) {
+	case nil:
+		return
 	case string:
 		data = []string{value}
 	case int64:
