@@ -1,0 +1,218 @@
+// Package quantity recognises the names and the spellings under which
+// instruments store rates, frequencies and times.
+package quantity
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// Kind is what a named value says about a series.
+type Kind int
+
+// The kinds of value.
+const (
+	Unknown  Kind = iota
+	Rate          // samples a second
+	Interval      // seconds between samples
+	Center        // the frequency that was mixed down to 0 Hz
+	Start         // the time of the first sample
+	Duration      // of the whole series
+	Samples       // their number
+	Channels      // their number
+)
+
+// Name is the meaning of the name of an attribute or of a small dataset.
+type Name struct {
+	Kind Kind
+	// Unit is the one in the name, as in "Rate (kHz)" or "dt_ms".
+	Unit string
+	// Weak marks a name that may mean something else, and yields to a usual one.
+	Weak bool
+	// Qualifier holds the words before a usual name: "adc" in "adc_sample_rate".
+	Qualifier string
+}
+
+type spelling struct {
+	kind Kind
+	// Usual names may follow a qualifier; short ones are too common for that.
+	usual, short, weak string
+}
+
+func spellings() []spelling {
+	return []spelling{{
+		Rate,
+		"samplerate samplingrate samplefrequency samplingfrequency samplefreq samplingfreq samprate sampfreq " +
+			"samplespersecond samplespersec",
+		"fs rate sr srate sfreq sps fsample fsamp fsampling acquisitionsamplerate acquisitionrate outputdatarate " +
+			"coresamplerate",
+		"framerate",
+	}, {
+		Interval,
+		"sampleinterval samplinginterval sampleperiod samplingperiod samplespacing",
+		"dt deltat timestep timeincrement timeinterval xspacing xinc xincrement xdelta wfincrement",
+		"dx delta",
+	}, {
+		Center,
+		"centerfrequency centrefrequency centerfreq centrefreq",
+		"centerfrequencies fcenter fcentre frequencycenter freqcenter rfcarrierfrequency corefrequency",
+		"fc",
+	}, {
+		Start, "",
+		"starttime startingtime timestart tstart t0 x0 xstart xorg xorigin wfstarttime acquisitionstarttime " +
+			"partstarttime iso8601timestamp coredatetime", "",
+	},
+		{Duration, "", "duration streamtime", ""},
+		{Samples, "", "samplecount numsamples nsamples numberofsamples npoints numpoints npts nt", ""},
+		{Channels, "", "channelcount numchannels nchannels numberofchannels numsubchannels numberofloci", ""},
+	}
+}
+
+// Names recognises names. Building it once spares each look-up the tables.
+type Names struct {
+	whole, suffix map[string]Name
+}
+
+// NewNames returns the names that are in common use.
+func NewNames() *Names {
+	n := &Names{whole: map[string]Name{}, suffix: map[string]Name{}}
+	for _, s := range spellings() {
+		for key := range strings.FieldsSeq(s.usual + " " + s.short) {
+			n.whole[key] = Name{Kind: s.kind}
+		}
+		for key := range strings.FieldsSeq(s.weak) {
+			n.whole[key] = Name{Kind: s.kind, Weak: true}
+		}
+		for key := range strings.FieldsSeq(s.usual) {
+			n.suffix[key] = Name{Kind: s.kind, Weak: true}
+		}
+	}
+	return n
+}
+
+// Classify returns the meaning of a name, whatever its case and punctuation.
+func (n *Names) Classify(name string) Name {
+	const longest = 96
+	if len(name) > longest {
+		return Name{}
+	}
+	base, unit := cutBrackets(name)
+	found := n.lookUp(Key(base))
+	if found.Kind == Unknown && unit == "" {
+		return n.withUnitSuffix(base)
+	}
+	found.Unit = unit
+	return found
+}
+
+// withUnitSuffix reads names such as "sampleRateHz" and "dt_in_ms".
+func (n *Names) withUnitSuffix(name string) Name {
+	key := Key(name)
+	for unit := range strings.FieldsSeq("ghz mhz khz hz msps ksps sps seconds sec ms us µs μs ns ps s utc gps") {
+		stem, ok := strings.CutSuffix(key, unit)
+		// A plural is not a unit: a bare "s" must be a word of its own.
+		if !ok || unit == "s" && !slices.Contains(Words(name), "s") {
+			continue
+		}
+		found := n.lookUp(stem)
+		if found.Kind == Unknown {
+			found = n.lookUp(strings.TrimSuffix(stem, "in"))
+		}
+		if found.Kind != Unknown {
+			if found.Unit = unit; strings.HasSuffix(name, "_mHz") {
+				found.Unit = "mHz"
+			}
+			return found
+		}
+	}
+	return Name{}
+}
+
+func (n *Names) lookUp(key string) Name {
+	if found, ok := n.whole[key]; ok {
+		return found
+	}
+	for i := range len(key) {
+		if found, ok := n.suffix[key[i:]]; ok {
+			found.Qualifier = key[:i]
+			for other := range strings.FieldsSeq("spatial max min orig source") {
+				if strings.HasPrefix(found.Qualifier, other) {
+					return Name{}
+				}
+			}
+			return found
+		}
+	}
+	return Name{}
+}
+
+func cutBrackets(name string) (base, unit string) {
+	name = strings.TrimSpace(name)
+	open := strings.LastIndexAny(name, "[(")
+	if open < 0 || !strings.HasSuffix(name, "]") && !strings.HasSuffix(name, ")") {
+		return name, ""
+	}
+	return name[:open], strings.TrimSpace(name[open+1 : len(name)-1])
+}
+
+// Key returns a name in lower case, with only its letters and digits.
+func Key(name string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, name)
+}
+
+// Words splits a name at punctuation and at capitals, into lower case.
+func Words(name string) []string {
+	var spaced strings.Builder
+	previous := ' '
+	for _, r := range name {
+		if unicode.IsUpper(r) && unicode.IsLower(previous) {
+			spaced.WriteByte(' ')
+		}
+		if previous = r; !unicode.IsLetter(r) && !unicode.IsDigit(r) {
+			r = ' '
+		}
+		spaced.WriteRune(unicode.ToLower(r))
+	}
+	return strings.Fields(spaced.String())
+}
+
+// IsTime reports whether a name is simply that of a time axis, such as "t" or
+// "Time (ms)", and returns the unit in it.
+func IsTime(name string) (unit string, ok bool) {
+	base, unit := cutBrackets(name)
+	if words := Words(base); unit == "" && len(words) > 1 {
+		if last := words[len(words)-1]; secondsIn(last) != 0 {
+			base, unit = strings.Join(words[:len(words)-1], ""), last
+		}
+	}
+	const plain = "t time times timestamp timestamps timeaxis timevector timestep sampletime sampletimes seconds"
+	return unit, slices.Contains(strings.Fields(plain), Key(base))
+}
+
+// Mentions reports whether any word of a name is one of the given words.
+func Mentions(name string, words ...string) bool {
+	return slices.ContainsFunc(Words(name), func(word string) bool { return slices.Contains(words, word) })
+}
+
+// IsPair reports whether two names are those of a real and an imaginary part,
+// in that order: "re" and "im", or "ch1_I" and "ch1_Q".
+func IsPair(re, im string) bool {
+	a, b := Words(re), Words(im)
+	if len(a) != len(b) {
+		return false
+	}
+	differing := ""
+	for i := range a {
+		if a[i] != b[i] {
+			differing += " " + a[i] + "/" + b[i]
+		}
+	}
+	const pairs = "r/i re/im real/imag real/imaginary i/q x/y inphase/quadrature"
+	return slices.Contains(strings.Fields(pairs), strings.TrimSpace(differing))
+}
