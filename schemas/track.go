@@ -17,6 +17,8 @@ func trackGroup() Group {
 			{Name: "bin_width", Type: Float, Attribute: true, Units: "Hz", LongName: "width of a bin"},
 			{Name: "bins", Type: Int, Attribute: true, Units: "1", LongName: "bins in the band"},
 			{Name: "timed", Type: Bool, Attribute: true, Units: "1", LongName: "sample rate is known"},
+			{Name: "mean_snr", Type: Float, Attribute: true, Optional: true, Units: "dB", LongName: "usual signal-to-noise ratio of a block", Doc: "Corrected for the picking of peaks."},
+			{Name: "glitches", Type: Int, Attribute: true, Units: "1", LongName: "blocks lost to glitches"},
 			{Name: "p_tone", Type: Float, Attribute: true, Optional: true, Units: "1", LongName: "p-value of noise alone"},
 			{Name: "p_stable", Type: Float, Attribute: true, Optional: true, Units: "1", LongName: "p-value of no stable tone"},
 		},

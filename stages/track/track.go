@@ -2,6 +2,15 @@
 // block.
 package track
 
+import (
+	"math"
+
+	"github.com/tonewalk/tonewalk/stages/baseband"
+)
+
+// Version changes whenever the same blocks would give another track.
+const Version = 1
+
 // Track is the frequency of one tone in each block. Where the sample rate is
 // unknown, read samples for seconds and cycles per sample for Hz.
 type Track struct {
@@ -31,9 +40,47 @@ type Track struct {
 	// Timed is false when the sample rate is unknown.
 	Timed bool `h5:"timed"`
 
+	// MeanSNR is the tone's usual SNR in a block, in dB, less what picking the
+	// best peak adds to that of a weak one. It is NaN under the paper's method.
+	MeanSNR float64 `h5:"mean_snr"`
+	// Glitches is the number of blocks that a burst of noise has made invalid.
+	Glitches int `h5:"glitches"`
+
 	// ToneP is the p-value of "there is only noise", and StableP that of "no
 	// tone stays near its frequency from block to block". Both are NaN under
 	// the paper's method, which decides from the statistics alone.
 	ToneP   float64 `h5:"p_tone"`
 	StableP float64 `h5:"p_stable"`
+}
+
+// newTrack returns a track with no valid block.
+func newTrack(b *baseband.Blocks) *Track {
+	nan := math.NaN()
+	t := &Track{
+		Time: make([]float64, b.Count), Frequency: make([]float64, b.Count), FrequencyErrors: make([]float64, b.Count),
+		PeakBin: make([]int32, b.Count), SNR: make([]float32, b.Count), Valid: make([]bool, b.Count),
+		BlockLength: b.Length, Hop: b.Hop, BinWidth: b.BinWidth, Bins: b.Bins, Timed: b.Timed,
+		MeanSNR: nan, ToneP: nan, StableP: nan,
+	}
+	for k := range b.Count {
+		t.Time[k], t.Frequency[k], t.FrequencyErrors[k], t.PeakBin[k], t.SNR[k] = b.Time(k), nan, nan, -1, float32(nan)
+	}
+	return t
+}
+
+// set makes block k valid. The SNR is a ratio of powers.
+func (t *Track) set(k int, bin int32, frequency, standardError, snr float64) {
+	t.PeakBin[k], t.Frequency[k], t.FrequencyErrors[k] = bin, frequency, standardError
+	t.SNR[k], t.Valid[k] = float32(decibels(snr)), true
+}
+
+// The SNR is reported within these limits, so that it is always a number. The
+// upper one is about where single precision runs out.
+const minSNR, maxSNR = 1e-2, 1e15
+
+func decibels(snr float64) float64 {
+	if !(snr > minSNR) {
+		snr = minSNR
+	}
+	return 10 * math.Log10(min(snr, maxSNR))
 }
