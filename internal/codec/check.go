@@ -2,6 +2,7 @@ package codec
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io"
@@ -36,6 +37,17 @@ func Check(layout schemas.Group, group *h5io.Group) []string {
 			}
 		} else if fault := checkDataset(field, group); fault != "" {
 			faults = append(faults, fmt.Sprintf("dataset %s %s", field.Name, fault))
+		}
+	}
+	return faults
+}
+
+// CheckNeXus lists the attributes for viewers that a group lacks or has wrong.
+func CheckNeXus(layout schemas.Group, group *h5io.Group) []string {
+	var faults []string
+	for _, want := range NeXus(layout, group) {
+		if !reflect.DeepEqual(group.Attrs.Get(want.Name), want.Value) {
+			faults = append(faults, fmt.Sprintf("attribute %s is not %v", want.Name, want.Value))
 		}
 	}
 	return faults

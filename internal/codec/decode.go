@@ -74,21 +74,45 @@ func convert(slice reflect.Value, to reflect.Type) (reflect.Value, bool) {
 	if family(from) != family(to) || family(to) == reflect.Invalid {
 		return slice, false
 	}
+	// Masks have an element for every block, too many to reflect on.
+	switch mask := slice.Interface().(type) {
+	case []bool:
+		if to == reflect.TypeFor[uint8]() {
+			return mapped(mask, func(set bool) uint8 { return uint8(count(set)) }), true
+		}
+	case []uint8:
+		if to == reflect.TypeFor[bool]() {
+			return mapped(mask, func(flag uint8) bool { return flag != 0 }), true
+		}
+	}
 	converted := reflect.MakeSlice(reflect.SliceOf(to), slice.Len(), slice.Len())
 	for i := range slice.Len() {
 		src, dst := slice.Index(i), converted.Index(i)
 		switch {
 		case to.Kind() == reflect.Bool:
 			dst.SetBool(!src.IsZero())
-		case from.Kind() != reflect.Bool:
+		case from.Kind() == reflect.Bool:
+			dst.Set(reflect.ValueOf(count(src.Bool())).Convert(to))
+		default:
 			dst.Set(src.Convert(to))
-		case src.Bool() && dst.CanInt():
-			dst.SetInt(1)
-		case src.Bool():
-			dst.SetUint(1)
 		}
 	}
 	return converted, true
+}
+
+func mapped[From, To any](slice []From, f func(From) To) reflect.Value {
+	result := make([]To, len(slice))
+	for i, element := range slice {
+		result[i] = f(element)
+	}
+	return reflect.ValueOf(result)
+}
+
+func count(set bool) int {
+	if set {
+		return 1
+	}
+	return 0
 }
 
 func family(t reflect.Type) reflect.Kind {
