@@ -42,7 +42,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 			"   tonewalk analyze demo.h5\n\n" +
 			"Exit status: 0 done, whatever the verdict; 1 some input failed; 2 wrong usage; 3 a file was busy.",
 		Version:  fmt.Sprintf("%s (commit %s, libhdf5 %s)", version.Release, version.Commit(), h5io.LibraryVersion()),
-		Commands: []*cli.Command{},
+		Commands: []*cli.Command{simulateCommand()},
 		Action:   noCommand,
 
 		Writer:                    stdout,

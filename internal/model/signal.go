@@ -8,9 +8,11 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 	"strings"
 )
@@ -75,6 +77,24 @@ type Tone struct {
 	Held bool
 }
 
+// WithDefaults fills in the zero fields, for blocks of the given length.
+func (t Tone) WithDefaults(block int) Tone {
+	t.Step, t.Spacing = cmp.Or(t.Step, 1), cmp.Or(t.Spacing, float64(block-1))
+	switch t.Kind {
+	case Brownian:
+		t.Spacing, t.Unaligned = 1, false
+	case Reverting:
+		t.Rho = cmp.Or(t.Rho, 0.5)
+	case Persistent:
+		t.Rho = cmp.Or(t.Rho, 0.8)
+	case FM:
+		t.Period = cmp.Or(t.Period, 12)
+	case Hop:
+		t.Held = true
+	}
+	return t
+}
+
 // Signal describes a record. Its first fields are those of the main [Tone].
 type Signal struct {
 	Kind                          Kind
@@ -118,9 +138,10 @@ type Signal struct {
 // Limits on a record. They keep sample counts exact in a float64, and
 // frequencies and powers finite.
 const (
-	maxSamples = 1 << 48
-	maxDecibel = 200
-	maxBins    = 1e6
+	maxSamples   = 1 << 48
+	maxDecibel   = 200
+	maxBins      = 1e6
+	maxAmplitude = 1e35
 )
 
 // Len returns the number of samples, K(N−1)+1.
@@ -152,12 +173,17 @@ func (s Signal) Validate() error {
 		return fmt.Errorf("the noise's swing must lie between 0 and %d dB, not %g", maxDecibel, s.NoiseSwing)
 	case !within(s.Gaps, 0, 1) || !within(s.Glitches, 0, 1):
 		return errors.New("the shares of blocks with gaps and glitches must lie between 0 and 1")
+	case !(cmplx.Abs(s.Offset)*cmp.Or(s.Amplitude, 1) <= maxAmplitude):
+		return fmt.Errorf("an offset of %g would overflow single precision", cmplx.Abs(s.Offset))
 	case s.GapLength < 0:
 		return fmt.Errorf("a gap cannot be %d blocks long", s.GapLength)
 	}
 	for _, tone := range s.Tones() {
 		if err := tone.validate(); err != nil {
 			return err
+		}
+		if s.Amplitude*math.Pow(10, max(tone.SNR, s.NoiseSwing)/20) > maxAmplitude {
+			return fmt.Errorf("a tone of %g dB at an amplitude of %g would overflow single precision", tone.SNR, s.Amplitude)
 		}
 	}
 	return nil

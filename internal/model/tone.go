@@ -1,7 +1,6 @@
 package model
 
 import (
-	"cmp"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -10,12 +9,11 @@ import (
 // pivotLaw returns a function that draws a tone's pivots in turn, in bins from
 // where it starts.
 func pivotLaw(t Tone, block int, rng *rand.Rand) func() float64 {
-	step := cmp.Or(t.Step, 1)
 	var position, velocity float64
 	walk := func(jump func() float64, displacement float64) func() float64 {
 		return func() float64 {
 			position += jump()
-			return step * (position + displacement*(rng.Float64()-0.5))
+			return t.Step * (position + displacement*(rng.Float64()-0.5))
 		}
 	}
 	switch t.Kind {
@@ -34,20 +32,18 @@ func pivotLaw(t Tone, block int, rng *rand.Rand) func() float64 {
 			return rng.NormFloat64() / math.Sqrt(z*z+2*rng.ExpFloat64())
 		}, 0)
 	case Persistent:
-		rho := cmp.Or(t.Rho, 0.8)
 		return walk(func() float64 {
-			velocity = rho*velocity + 0.4*rng.NormFloat64()
+			velocity = t.Rho*velocity + 0.4*rng.NormFloat64()
 			return velocity
 		}, 0)
 	case Reverting:
-		rho := cmp.Or(t.Rho, 0.5)
-		position = rng.NormFloat64() / math.Sqrt(1-rho*rho)
-		return walk(func() float64 { return (rho-1)*position + rng.NormFloat64() }, 0)
+		position = rng.NormFloat64() / math.Sqrt(1-t.Rho*t.Rho)
+		return walk(func() float64 { return (t.Rho-1)*position + rng.NormFloat64() }, 0)
 	case FM:
 		position = rng.Float64()
 		return func() float64 {
-			position += 1 / cmp.Or(t.Period, 12)
-			return 3 * step * math.Sin(2*math.Pi*position)
+			position += 1 / t.Period
+			return 3 * t.Step * math.Sin(2*math.Pi*position)
 		}
 	case Hop:
 		return func() float64 { return float64(block) * (rng.Float64() - 0.5) }
@@ -76,21 +72,20 @@ type oscillator struct {
 }
 
 func newOscillator(t Tone, s Signal, rng *rand.Rand) *oscillator {
+	t = t.WithDefaults(s.Block)
 	n := float64(s.Block)
 	o := &oscillator{
 		nextPivot: pivotLaw(t, s.Block, rng),
 		bin:       1 / n,
 		drift:     t.Drift / n / (n - 1),
 		amplitude: math.Pow(10, t.SNR/20),
-		held:      t.Held || t.Kind == Hop,
-		spacing:   cmp.Or(t.Spacing, n-1),
+		held:      t.Held,
+		spacing:   t.Spacing,
 		phase:     rng.Uint64(),
 		pivot:     1,
 	}
 	o.start = startFrequency(t, s, rng.Float64()-0.5)
-	if shift := rng.Float64(); t.Kind == Brownian {
-		o.spacing = 1
-	} else if t.Unaligned {
+	if shift := rng.Float64(); t.Unaligned {
 		o.origin = -shift * o.spacing
 	}
 	o.behind = o.bin * o.nextPivot()

@@ -1,0 +1,167 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/phrase"
+	"github.com/tonewalk/tonewalk/internal/plain"
+	"github.com/tonewalk/tonewalk/internal/simulate"
+)
+
+func simulateCommand() *cli.Command {
+	const record, tone, faults = "Record", "Tone", "Noise and faults"
+	return &cli.Command{
+		Name:      "simulate",
+		Usage:     "write a recording with a known answer",
+		ArgsUsage: "OUT.h5",
+		Description: "Writes the samples to /iq, and the true track and the parameters to /truth. Kinds:\n" +
+			"   walk, uniform     the paper's walks, with normal jumps or jumps of -1, 0, +1 bin\n" +
+			"   gauss, heavy      walks with normal or heavy-tailed steps, off the grid of bins\n" +
+			"   brownian          a walk that steps at every sample\n" +
+			"   constant          a steady tone, or with --drift a drifting one\n" +
+			"   reverting         pulled back to its mean, with memory --rho\n" +
+			"   persistent        steps that follow the last one, with memory --rho\n" +
+			"   fm, hop, noise    a sinusoidal modulation, a tone that jumps anywhere, no tone\n\n" +
+			"Example:\n" +
+			"   tonewalk simulate walk.h5\n" +
+			"   tonewalk simulate two.h5 --kind reverting --rho 0.8 --tone kind=constant,snr=40,frequency=-200",
+		Flags: []cli.Flag{
+			&cli.IntFlag{Category: record, Name: "block", Value: 256, Usage: "`N` samples in a block; a bin is the rate over N"},
+			&cli.IntFlag{Category: record, Name: "blocks", Value: 256, Usage: "`K` blocks, which share their end points"},
+			&cli.Float64Flag{Category: record, Name: "rate", Value: 1000, Usage: "sample rate in `HZ`"},
+			&cli.Uint64Flag{Category: record, Name: "seed", Value: 1, Usage: "the same `SEED` gives the same samples"},
+			&cli.BoolFlag{Category: record, Name: "real", Usage: "write real samples"},
+			&cli.Float64Flag{Category: record, Name: "amplitude", Value: 1, Usage: "`RMS` of the noise; scales the whole record"},
+
+			&cli.StringFlag{Category: tone, Name: "kind", Value: string(model.Walk), Usage: "the `LAW` that the frequency follows"},
+			&cli.Float64Flag{Category: tone, Name: "snr", Usage: "tone over noise in one sample, in `DB`"},
+			&cli.Float64Flag{Category: tone, Name: "frequency", DefaultText: "near 1/8 of the rate, or 1/4 if real", Usage: "where the tone starts, in `HZ`"},
+			&cli.Float64Flag{Category: tone, Name: "step", Value: 1, Usage: "size of the wander, in `BINS` a pivot"},
+			&cli.Float64Flag{Category: tone, Name: "drift", Usage: "linear trend, in `BINS` a block"},
+			&cli.Float64Flag{Category: tone, Name: "rho", DefaultText: "0.5 if reverting, 0.8 if persistent", Usage: "`MEMORY` from one pivot to the next"},
+			&cli.Float64Flag{Category: tone, Name: "period", DefaultText: "12", Usage: "period of fm, in `PIVOTS`"},
+			&cli.Float64Flag{Category: tone, Name: "spacing", DefaultText: "N-1", Usage: "`SAMPLES` from one pivot to the next"},
+			&cli.BoolFlag{Category: tone, Name: "unaligned", Usage: "shift the pivots at random against the blocks"},
+			&cli.StringSliceFlag{Category: tone, Name: "tone", Usage: "a further tone, as `NAME=VALUE,...` with the names of these flags; repeatable"},
+
+			&cli.BoolFlag{Category: faults, Name: "noiseless", Usage: "leave the noise out"},
+			&cli.Float64Flag{Category: faults, Name: "noise-rho", Usage: "colour the noise as AR(1) with this `CORRELATION`"},
+			&cli.Float64Flag{Category: faults, Name: "noise-swing", Usage: "let the noise rise by `DB` and fall again, three times"},
+			&cli.Float64Flag{Category: faults, Name: "offset", Usage: "a receiver's offset, in `RMS` of the noise"},
+			&cli.Float64Flag{Category: faults, Name: "gaps", Usage: "`SHARE` of blocks that are NaN"},
+			&cli.Float64Flag{Category: faults, Name: "glitches", Usage: "`SHARE` of blocks with a loud burst"},
+		},
+		Action: runSimulate,
+	}
+}
+
+func runSimulate(c *cli.Context) error {
+	if c.NArg() != 1 {
+		return usagef("simulate writes one file; name it, as in 'tonewalk simulate walk.h5'")
+	}
+	path := c.Args().First()
+	r, err := recordingFromFlags(c)
+	if err != nil {
+		return usagef("%w; see 'tonewalk simulate --help'", err)
+	}
+	meter := newMeter(c.App.ErrWriter, "simulating")
+	err = r.Write(c.Context, path, func(samples int64) { meter.show(int(samples), int(r.Len())) })
+	meter.clear()
+	if errors.Is(err, fs.ErrExist) {
+		return fmt.Errorf("%s: exists, and simulate never replaces a file; choose another name", path)
+	} else if err != nil {
+		return err
+	}
+	content := "noise alone"
+	if tones := r.Tones(); len(tones) > 0 {
+		names := make([]string, len(tones))
+		for i, t := range tones {
+			names[i] = fmt.Sprintf("%s at %g dB", t.Kind, t.SNR)
+		}
+		content = strings.Join(names, ", ")
+	}
+	fmt.Fprintf(c.App.Writer, "%s: %s; %d blocks of %d samples at %g Hz (%s)\nNext: tonewalk analyze %s\n", plain.Line(path), content,
+		r.Blocks, r.Block, r.Rate, phrase.Units{Timed: true}.Duration(float64(r.Len())/r.Rate), plain.Line(plain.Word(path)))
+	return nil
+}
+
+func recordingFromFlags(c *cli.Context) (simulate.Recording, error) {
+	r := simulate.Recording{Rate: c.Float64("rate"), Signal: model.Signal{
+		Block: c.Int("block"), Blocks: c.Int("blocks"), Seed: c.Uint64("seed"), Real: c.Bool("real"), Amplitude: c.Float64("amplitude"),
+		Noiseless: c.Bool("noiseless"), NoiseRho: c.Float64("noise-rho"), NoiseSwing: c.Float64("noise-swing"),
+		Offset: complex(c.Float64("offset"), 0), Gaps: c.Float64("gaps"), Glitches: c.Float64("glitches"),
+	}}
+	if r.Amplitude == 0 {
+		return r, errors.New("--amplitude must be above 0")
+	}
+	var settings []string
+	for _, name := range toneSettings() {
+		if c.IsSet(name) {
+			settings = append(settings, fmt.Sprintf("%s=%v", name, c.Value(name)))
+		}
+	}
+	t, err := parseTone(settings, r.Rate)
+	if err != nil {
+		return r, err
+	}
+	r.Kind, r.SNR, r.Step, r.Drift, r.Rho, r.Period = t.Kind, t.SNR, t.Step, t.Drift, t.Rho, t.Period
+	r.Start, r.Spacing, r.Unaligned = t.Start, t.Spacing, t.Unaligned
+	for _, text := range c.StringSlice("tone") {
+		if t, err = parseTone(strings.Split(text, ","), r.Rate); err != nil {
+			return r, fmt.Errorf("--tone %s: %w", text, err)
+		}
+		r.Others = append(r.Others, t)
+	}
+	return r, r.Validate()
+}
+
+func toneSettings() []string {
+	return []string{"kind", "snr", "frequency", "step", "drift", "rho", "period", "spacing", "unaligned"}
+}
+
+// parseTone reads settings of the form name=value.
+func parseTone(settings []string, rate float64) (model.Tone, error) {
+	t := model.Tone{Kind: model.Walk}
+	var hz float64
+	numbers := map[string]*float64{
+		"snr": &t.SNR, "frequency": &hz, "step": &t.Step, "drift": &t.Drift, "rho": &t.Rho, "period": &t.Period, "spacing": &t.Spacing,
+	}
+	for _, setting := range settings {
+		var err error
+		switch name, value, hasValue := strings.Cut(setting, "="); {
+		case name == "kind":
+			t.Kind = model.Kind(value)
+		case name == "unaligned" && !hasValue:
+			t.Unaligned = true
+		case name == "unaligned":
+			t.Unaligned, err = strconv.ParseBool(value)
+		case numbers[name] == nil:
+			return t, fmt.Errorf("a tone has no %q; %sit has %s", name, plain.Suggest(name, toneSettings()), strings.Join(toneSettings(), ", "))
+		default:
+			*numbers[name], err = strconv.ParseFloat(value, 64)
+			if name == "frequency" {
+				t.Start = new(hz / rate)
+			} else if err == nil && *numbers[name] == 0 && name != "snr" && name != "drift" {
+				// The model would read it as "the default".
+				return t, fmt.Errorf("%s cannot be 0", name)
+			}
+		}
+		if err != nil {
+			return t, fmt.Errorf("cannot read %q", setting)
+		}
+	}
+	if t.Rho != 0 && t.Kind != model.Reverting && t.Kind != model.Persistent {
+		return t, fmt.Errorf("rho belongs to the kinds reverting and persistent, not %s", t.Kind)
+	}
+	if t.Period != 0 && t.Kind != model.FM {
+		return t, fmt.Errorf("period belongs to the kind fm, not %s", t.Kind)
+	}
+	return t, nil
+}
