@@ -30,7 +30,7 @@ func (u Units) Frequency(hz, resolution float64) string {
 
 // Change writes a change of frequency.
 func (u Units) Change(hz float64) string {
-	return Number(hz, 2) + u.pick(" Hz", " cycles/sample")
+	return Number(hz, 3) + u.pick(" Hz", " cycles/sample")
 }
 
 // Slope writes a rate of change of frequency.

@@ -37,6 +37,37 @@ func Split(carriers, errors []float64) Series {
 	return s
 }
 
+// InBins turns the valid carriers of a track, and their errors, from Hz into
+// bins from the first of them. An error is at least the rounding of its carrier.
+func InBins(frequency, errors []float64, valid []bool, binWidth float64) Series {
+	const epsilon, finest = 0x1p-52, 1e-12
+	carriers, spread := make([]float64, len(valid)), make([]float64, len(valid))
+	origin := math.NaN()
+	for k, f := range frequency {
+		carriers[k] = math.NaN()
+		if !valid[k] || math.IsNaN(f+errors[k]) || math.IsInf(f+errors[k], 0) {
+			continue
+		}
+		if math.IsNaN(origin) {
+			origin = f
+		}
+		carriers[k] = (f - origin) / binWidth
+		spread[k] = max(errors[k]/binWidth, math.Abs(f)*epsilon/binWidth, finest)
+	}
+	return Split(carriers, spread)
+}
+
+// TypicalError returns the error whose weight is the mean of the carriers' weights.
+func (s Series) TypicalError() float64 {
+	var weight float64
+	for _, run := range s {
+		for _, e := range run.Errors {
+			weight += 1 / (e * e)
+		}
+	}
+	return math.Sqrt(float64(s.Count()+len(s)) / weight)
+}
+
 // Count returns the number of steps.
 func (s Series) Count() int {
 	n := 0

@@ -140,6 +140,8 @@ type Statistics struct {
 	PWander float64 `h5:"p_wander"`
 	PDrift  float64 `h5:"p_drift"`
 	PWalk   float64 `h5:"p_walk"`
+	// Rival is Reverting or Persistent, whichever explains the wander better.
+	Rival Model `h5:"rival"`
 	// Scatter is the spread of the carriers about a line, over their errors.
 	Scatter float64 `h5:"scatter"`
 	// Step is the standard deviation of the change of frequency in a block, in
@@ -148,7 +150,7 @@ type Statistics struct {
 	Diffusion Estimate `h5:"diffusion"`
 	// Drift is the mean slope of the frequency, in Hz/s.
 	Drift Estimate `h5:"drift"`
-	// SNR is the median signal-to-noise ratio of a block, in dB.
+	// SNR is the mean signal-to-noise ratio of a block, in dB.
 	SNR Estimate `h5:"snr"`
 	// ReversionTime is the time in which an excursion decays by 1/e, in seconds.
 	ReversionTime Estimate `h5:"reversion_time"`

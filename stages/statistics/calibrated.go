@@ -1,0 +1,92 @@
+package statistics
+
+import (
+	"context"
+
+	"github.com/tonewalk/tonewalk/internal/wander"
+	"github.com/tonewalk/tonewalk/stages/track"
+)
+
+// A tone is classified only from this signal-to-noise ratio of a block, in dB,
+// and this many steps between adjacent valid blocks.
+const (
+	LowestSNR   = 9.0
+	FewestSteps = 15
+)
+
+// driftShare is the part of alpha at which a line is called drifting. The
+// wander test uses less than the rest, so both together keep to alpha.
+const driftShare = 0.25
+
+// Calibrated tests whether the frequency of a tracked tone wanders and whether
+// the wander is a random walk, and estimates its size. Every p-value is
+// analytic, and none depends on Alpha. The cost is about linear in K.
+func Calibrated(ctx context.Context, t *track.Track, o Options) (*Statistics, error) {
+	if err := o.ValidateFor(len(t.Valid)); err != nil {
+		return nil, err
+	}
+	series := wander.InBins(t.Frequency, t.FrequencyErrors, t.Valid, t.BinWidth)
+	s := begin(t, series.Count())
+	s.SNR = meanSNR(t, o.Alpha)
+	var tests wander.Tests
+	if s.Steps >= FewestSteps && s.SNR.Value >= LowestSNR {
+		tests = wander.Test(series)
+		s.addTests(tests)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+
+	var walk *wander.Motion
+	if s.Steps >= fewestPaperSteps {
+		steps := series.Moments()
+		s.Z0, s.DoF = controlledVariations(steps, t.Bins)
+		if steps.Variance > 0 {
+			walk = wander.AsWalk(series)
+			s.addRatios(series, walk, o.lags(len(t.Valid)), o.Alpha)
+		}
+	}
+
+	e := estimator{s, t, series, tests, o.Alpha}
+	switch s.Model = s.ModelAt(t, o.Alpha); s.Model {
+	case Steady, Drifting:
+		e.line(walk)
+	case Walk:
+		e.motion(walk)
+		s.ReversionTime.Low = tests.Walk.ReversionTime(min(2*o.Alpha, 0.5)).Low * t.Hop // one-sided
+	case Reverting, Persistent:
+		e.rival()
+	}
+	return s, ctx.Err()
+}
+
+func (s *Statistics) addTests(tests wander.Tests) {
+	s.PWander, s.PDrift, s.Scatter = tests.PWander, tests.Line.Slope.P(), tests.Line.Scatter
+	if tests.Walk != nil {
+		s.PWalk, s.Rival = tests.Walk.P, Reverting
+		if tests.Walk.Persists {
+			s.Rival = Persistent
+		}
+	}
+}
+
+// ModelAt reads the results of [Calibrated] at any error rate. It returns the
+// empty Model when the track holds no stable tone.
+func (s *Statistics) ModelAt(t *track.Track, alpha float64) Model {
+	wanders := s.PWander <= alpha && s.Rival != ""
+	switch {
+	case t.ToneP > alpha || t.StableP > alpha:
+		return ""
+	case !(s.SNR.Value >= LowestSNR):
+		return Weak
+	case s.Steps < FewestSteps:
+		return Short
+	case wanders && s.PWalk <= alpha:
+		return s.Rival
+	case wanders:
+		return Walk
+	case s.PDrift <= alpha*driftShare:
+		return Drifting
+	}
+	return Steady
+}
