@@ -10,8 +10,8 @@ type Plan struct {
 	engine *engine
 }
 
-// New returns a plan for blocks of n samples, for any n above zero. Asking
-// again for a recent length costs a map look-up.
+// New returns a plan for blocks of n samples, for any n above zero. With FFTW,
+// asking again for a recent length costs a map look-up.
 func New(n int) *Plan {
 	if n < 1 {
 		panic("fft: length below 1")

@@ -2,19 +2,34 @@
 
 #include "fftw.h"
 
+#include <stdint.h>
+#include <string.h>
+
 const char *tw_fft_version(void) { return fftwf_version; }
 
+// FFTW_ESTIMATE picks the same algorithm, and so the same rounding, on every run.
 fftwf_plan tw_fft_plan(int n) {
-	fftwf_complex *in = fftwf_alloc_complex(n + 1), *out = fftwf_alloc_complex(n + 1);
-	fftwf_plan plan = NULL;
-	if (in && out)
-		plan = fftwf_plan_dft_1d(n, in + 1, out + 1, FFTW_FORWARD, FFTW_ESTIMATE);
+	fftwf_complex *in = fftwf_alloc_complex(n), *out = fftwf_alloc_complex(n);
+	fftwf_plan plan = in && out ? fftwf_plan_dft_1d(n, in, out, FFTW_FORWARD, FFTW_ESTIMATE) : NULL;
 	fftwf_free(in);
 	fftwf_free(out);
 	return plan;
 }
 
-void tw_fft_forward(fftwf_plan plan, float *dst, float *src, size_t n, size_t hop, size_t count) {
-	for (size_t k = 0; k < count; k++)
-		fftwf_execute_dft(plan, (fftwf_complex *)src + k * hop, (fftwf_complex *)dst + k * n);
+static float *next_cache_line(float *p) { return (float *)(((uintptr_t)p + 63) & ~(uintptr_t)63); }
+
+static int is_aligned(const float *p) { return (uintptr_t)p % 32 == 0; }
+
+// A plan is valid only for arrays aligned like those it was made with. Copying
+// the other blocks is also quicker than a plan that takes any alignment.
+void tw_fft_forward(fftwf_plan plan, float *dst, float *src, float *scratch, size_t n, size_t hop, size_t count) {
+	float *spare_in = next_cache_line(scratch), *spare_out = next_cache_line(spare_in + 2 * n);
+	size_t bytes = n * sizeof(fftwf_complex);
+	for (; count > 0; count--, src += 2 * hop, dst += 2 * n) {
+		float *in = is_aligned(src) ? src : memcpy(spare_in, src, bytes);
+		float *out = is_aligned(dst) ? dst : spare_out;
+		fftwf_execute_dft(plan, (fftwf_complex *)in, (fftwf_complex *)out);
+		if (out != dst)
+			memcpy(dst, out, bytes);
+	}
 }

@@ -31,6 +31,8 @@ func Name() string { return C.GoString(C.tw_fft_version()) }
 type engine struct {
 	n    int
 	plan C.fftwf_plan
+	// scratch holds a *[]complex64 for each goroutine at work.
+	scratch sync.Pool
 }
 
 func newEngine(n int) *engine {
@@ -43,6 +45,7 @@ func newEngine(n int) *engine {
 	if e.plan == nil {
 		panic("fft: FFTW is out of memory")
 	}
+	e.scratch.New = func() any { return new(make([]complex64, 2*n+C.TW_FFT_PADDING)) }
 	runtime.AddCleanup(e, destroy, e.plan)
 	if planner.kept == nil || len(planner.kept) == keptPlans {
 		planner.kept = map[int]*engine{}
@@ -58,7 +61,9 @@ func destroy(plan C.fftwf_plan) {
 }
 
 func (e *engine) forward(dst, src []complex64, hop, count int) {
-	C.tw_fft_forward(e.plan, (*C.float)(unsafe.Pointer(&dst[0])), (*C.float)(unsafe.Pointer(&src[0])),
-		C.size_t(e.n), C.size_t(hop), C.size_t(count))
-	runtime.KeepAlive(e)
+	scratch := e.scratch.Get().(*[]complex64)
+	C.tw_fft_forward(e.plan, floats(dst), floats(src), floats(*scratch), C.size_t(e.n), C.size_t(hop), C.size_t(count))
+	e.scratch.Put(scratch) // which also keeps the plan alive until here
 }
+
+func floats(x []complex64) *C.float { return (*C.float)(unsafe.Pointer(&x[0])) }

@@ -160,14 +160,14 @@ func (d design) stopsOffset() bool {
 // coefficients returns the taps of a stage for a band centred on that many
 // cycles per sample of the record. Their phase is zero at their middle.
 func (s stage) coefficients(centre float64) []complex128 {
-	turn := math.Remainder(centre*float64(s.spacing), 1)
+	turn := math.Remainder(centre*float64(s.spacing), 2) // not 1: the middle lies between two taps
 	taps := make([]complex128, s.taps)
 	var atZero complex128
 	for m, h := range kaiserLowPass(s.taps, (s.pass+s.stop)/2) {
 		taps[m] = cmplx.Rect(h, -2*math.Pi*turn*(float64(m)-float64(s.taps-1)/2))
 		atZero += taps[m]
 	}
-	if math.Abs(turn) >= s.stop*(1-slack) {
+	if math.Abs(math.Remainder(turn, 1)) >= s.stop*(1-slack) {
 		// An offset may stand more than 120 dB above the signal: stop it wholly.
 		for m := range taps {
 			taps[m] -= atZero / complex(float64(s.taps), 0)

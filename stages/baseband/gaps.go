@@ -1,20 +1,23 @@
 package baseband
 
-import "math"
+import (
+	"math"
 
-// A run of zeros is a gap when the signal before it could not have produced
-// it. If a share p of the flank's samples repeat their predecessor, as in a
-// quiet or slow quantised signal, a run of r has a chance of about p^r.
+	"gonum.org/v1/gonum/mathext"
+)
+
+// A run of zeros is a gap when the signal beside it could not have produced it.
+// If a share p of samples are still, that is zero or equal to the one before,
+// as in a quiet or slow quantised signal, a run of r has a chance of about p^r.
 const (
 	// shortestGap is the fewest zeros in a row that can be a gap.
 	shortestGap = 8
+	// longestSilence is the run that is a gap whatever is beside it.
+	longestSilence = 8192
 	// flank is the number of samples from which p is estimated.
 	flank = 256
 	// gapSurprise is -ln of the chance below which a run is a gap: 1e-12.
 	gapSurprise = 27.6
-	// longestSilence is the run that is a gap whatever its flank, since p is at
-	// most 1 - 1/(flank+1).
-	longestSilence = 28 * (flank + 1)
 )
 
 // record reads a source, with its runs of zeros turned into NaN.
@@ -105,23 +108,28 @@ func (x samples[T]) nextRun(from int) (start, stop int) {
 // isGap judges a run by the flank before it, or at the start of the record by
 // the flank after it.
 func (x samples[T]) isGap(start, stop int) bool {
-	if stop-start >= longestSilence {
+	if stop-start >= longestSilence || stop-start == x.len() {
 		return true
 	}
 	from, to := start-flank, start
 	if from < 0 {
 		from, to = stop, min(stop+flank, x.len())
 	}
-	repeats, pairs := 1.0, 2.0 // Laplace's rule of succession
+	run := float64(stop - start)
+	enough := (flank + 2) * math.Exp(-gapSurprise/run) // still samples that settle it early
+	still, moving := 1.0, 1.0
 	for i := from + 1; i < to; i++ {
 		re, im := x.at(i)
 		lastRe, lastIm := x.at(i - 1)
-		if re == lastRe && im == lastIm {
-			repeats++
+		if re == 0 && im == 0 || re == lastRe && im == lastIm {
+			still++
+		} else if !math.IsNaN(float64(re)) {
+			moving++
 		}
-		if !math.IsNaN(float64(re)) {
-			pairs++
+		if still > enough {
+			return false
 		}
 	}
-	return float64(stop-start)*math.Log(pairs/repeats) > gapSurprise
+	// The mean of p^r, where p has the beta distribution that those counts give.
+	return mathext.Lbeta(still, moving)-mathext.Lbeta(still+run, moving) > gapSurprise
 }

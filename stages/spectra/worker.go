@@ -101,14 +101,14 @@ func (w *worker) transform(samples []complex64, first, count int) {
 }
 
 // rescue finds the peak of a block that is far louder or fainter than the start
-// of the record, by giving it a scale of its own. For a block with a gap, the
-// bin is -1 and the scale NaN.
+// of the record, by giving it a scale of its own. For a block with a gap, or
+// with nothing but zeros, the bin is -1 and the scale NaN.
 func (w *worker) rescue(block []complex64) (peak kernel.Peak, scale float64) {
 	var largest float32
 	for _, v := range block {
 		largest = max(largest, real(v), -real(v), imag(v), -imag(v))
 	}
-	if math.IsNaN(float64(largest)) {
+	if !(largest > 0) {
 		return kernel.Peak{Bin: -1}, math.NaN()
 	}
 	_, exponent := math.Frexp(float64(largest))
