@@ -1,10 +1,14 @@
 package h5io
 
-import "errors"
+import (
+	"errors"
+
+	"github.com/tonewalk/tonewalk/h5io/internal/lock"
+)
 
 // ErrBusy reports a file that another program held for longer than the caller
 // would wait. Trying again later may succeed.
-var ErrBusy = errors.New("in use by another program")
+var ErrBusy = lock.ErrHeld
 
 // ErrChanged reports that another program wrote to a file between [Open] and
 // [File.Begin]. What was read from it may be out of date: open it again.

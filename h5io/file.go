@@ -2,13 +2,24 @@
 // commits results beside them. It is the only package that calls libhdf5.
 package h5io
 
-// #include "lib.h"
+// #include "driver.h"
+// #include "objects.h"
 import "C"
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"syscall"
 	"time"
-	"unsafe"
+
+	"github.com/tonewalk/tonewalk/h5io/internal/disk"
+	"github.com/tonewalk/tonewalk/h5io/internal/journal"
+	"github.com/tonewalk/tonewalk/h5io/internal/lock"
+	"github.com/tonewalk/tonewalk/h5io/internal/superblock"
 )
 
 // OpenOptions says how to open a file. The zero value does not wait.
@@ -21,31 +32,186 @@ type OpenOptions struct {
 type File struct {
 	path string
 	id   C.hid_t // always read-only, so that links and virtual sources are too
+
+	wait   time.Duration
+	locks  lock.Policy
+	medium func(*os.File) journal.File // lets tests inject faults
+
+	shared *os.File    // carries the reader's lock
+	seen   fs.FileInfo // the file as it was opened
+	header int64       // the offset of the superblock
+	writer *writeAccess
+	tx     *Tx
 }
 
-// Open opens the file at path for reading.
-func Open(_ context.Context, path string, _ OpenOptions) (*File, error) {
-	f := &File{path: path}
-	err := locked(func() error {
-		name := C.CString(path)
-		defer C.free(unsafe.Pointer(name))
-		if f.id = C.H5Fopen(name, 0, C.H5P_DEFAULT); f.id < 0 {
-			return &Error{File: path, Err: lastError()}
-		}
-		return nil
-	})
-	if err != nil {
+// Open opens the file at path for reading, and keeps writers out until Close.
+// It first cleans up after any transaction that was interrupted.
+func Open(ctx context.Context, path string, options OpenOptions) (*File, error) {
+	f := newFile(path, options)
+	if err := f.open(ctx); err != nil {
 		return nil, err
 	}
 	return f, nil
 }
 
-// Close releases the file.
-func (f *File) Close() error {
-	return locked(func() error {
-		if C.H5Fclose(f.id) < 0 {
-			return &Error{File: f.path, Err: lastError()}
+func newFile(path string, options OpenOptions) *File {
+	return &File{
+		path: path, id: -1, wait: options.Wait, locks: lock.FromEnvironment(),
+		medium: func(file *os.File) journal.File { return disk.Wrap(file) },
+	}
+}
+
+// HasSignature reports whether the file at path is marked as HDF5, without
+// locking it or involving libhdf5.
+func HasSignature(path string) bool {
+	file, info, err := openRegular(path, os.O_RDONLY)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	_, err = superblock.Find(file, info.Size())
+	return err == nil
+}
+
+func (f *File) open(ctx context.Context) error {
+	err := whileBusy(ctx, f.wait, func() error {
+		err := f.tryOpen()
+		if err != nil && f.shared != nil {
+			_ = f.shared.Close() // only read
+			f.shared = nil
 		}
-		return nil
+		return err
 	})
+	if err != nil {
+		return &Error{File: f.path, Err: err}
+	}
+	return nil
+}
+
+func (f *File) tryOpen() (err error) {
+	if f.shared, _, err = openRegular(f.path, os.O_RDONLY); err != nil {
+		return err
+	}
+	if err := f.share(); err != nil {
+		return err
+	}
+	if err := f.checkSuperblock(); err != nil {
+		return err
+	}
+	err = runCalls(func(c *calls) {
+		if f.id = C.tw_open_unlocked(terminated(f.path), c.own(C.tw_new_properties(C.TW_FILE_ACCESS))); f.id < 0 {
+			c.check(-1)
+		}
+	})
+	if err != nil {
+		return fmt.Errorf("libhdf5 %s cannot open it (%w); it is damaged, or needs a newer library", LibraryVersion(), err)
+	}
+	return nil
+}
+
+// openRegular does not block on a named pipe.
+func openRegular(path string, access int) (*os.File, fs.FileInfo, error) {
+	file, err := os.OpenFile(path, access|syscall.O_NONBLOCK, 0)
+	if err != nil {
+		return nil, nil, disk.Failed("open", err)
+	}
+	info, err := file.Stat()
+	if err == nil && info.IsDir() {
+		err = errors.New("is a directory; name an HDF5 file")
+	} else if err == nil && !info.Mode().IsRegular() {
+		err = errors.New("is a pipe or a device; name an HDF5 file")
+	}
+	if err != nil {
+		return nil, nil, errors.Join(err, file.Close())
+	}
+	return file, info, nil
+}
+
+// share takes the reader's lock on a file that is whole.
+func (f *File) share() error {
+	remains, err := f.shareAndInspect()
+	if remains == nil {
+		return err
+	}
+	f.locks.Unshare(f.shared)
+	failure := f.repair()
+	if remains, err = f.shareAndInspect(); remains == nil || !remains.Torn {
+		return err // surplus bytes at the end are no obstacle to reading
+	}
+	if failure == nil || errors.Is(failure, ErrBusy) {
+		return ErrBusy
+	}
+	return fmt.Errorf("an interrupted commit must be undone first (%w); run `tonewalk ls` on the file, or on a copy, with permission to write to it", failure)
+}
+
+func (f *File) shareAndInspect() (_ *journal.Remains, err error) {
+	if err := f.locks.Share(f.shared); err != nil {
+		return nil, err
+	}
+	if f.seen, err = f.shared.Stat(); err != nil {
+		return nil, err
+	}
+	remains, err := journal.Inspect(disk.Wrap(f.shared), f.seen.Size())
+	if errors.Is(err, journal.ErrDiverged) {
+		err = fmt.Errorf("%w; the file may be damaged: see docs/safety.md for how to get the data out", err)
+	}
+	return remains, err
+}
+
+func (f *File) checkSuperblock() error {
+	size := f.seen.Size()
+	header, err := superblock.Find(disk.Wrap(f.shared), size)
+	switch {
+	case size == 0:
+		return errors.New("is empty, so not an HDF5 file")
+	case errors.Is(err, superblock.ErrAbsent):
+		return fmt.Errorf("%w; `tonewalk import` converts WAV, SigMF and raw samples", err)
+	case err != nil:
+		return err
+	case header.OpenForWriting:
+		return fmt.Errorf("%w, or left marked so by one that crashed (`h5clear -s` clears the mark)", ErrBusy)
+	case header.End > size:
+		return fmt.Errorf("truncated: it has %d of its %d bytes; copy or download it again", size, header.End)
+	}
+	f.header = header.Offset
+	return nil
+}
+
+// whileBusy repeats try for as long as it fails with ErrBusy, up to wait.
+func whileBusy(ctx context.Context, wait time.Duration, try func() error) error {
+	deadline := time.Now().Add(wait)
+	for pause := time.Millisecond; ctx.Err() == nil; pause = min(2*pause, 100*time.Millisecond) {
+		err := try()
+		if !errors.Is(err, ErrBusy) {
+			return err
+		}
+		left := time.Until(deadline)
+		if left <= 0 {
+			return fmt.Errorf("%w; close it there, or allow more time with --wait", err)
+		}
+		select {
+		case <-ctx.Done():
+		case <-time.After(min(left, pause+rand.N(pause))): // uneven, so that two waiters fall out of step
+		}
+	}
+	return ctx.Err()
+}
+
+// Close rolls back any transaction that has not ended, and releases the file.
+func (f *File) Close() error {
+	if f.shared == nil {
+		return nil
+	}
+	var undo error
+	if f.tx != nil {
+		undo = f.tx.Rollback()
+	}
+	err := runCalls(func(c *calls) { c.check(C.H5Fclose(f.id)) })
+	f.dropWriter()
+	err = errors.Join(err, f.shared.Close())
+	f.shared, f.id = nil, -1
+	if err != nil {
+		err = &Error{File: f.path, Err: err}
+	}
+	return errors.Join(undo, err)
 }

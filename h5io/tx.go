@@ -25,7 +25,6 @@ type Tx struct {
 	id     C.hid_t
 	driver *driver
 	handle cgo.Handle
-	// ended, if set, is told whether the file has changed.
 	ended func(committed bool)
 	done  bool
 }
@@ -37,14 +36,14 @@ func Create(ctx context.Context, path string) (*Tx, error) {
 	if err != nil {
 		return nil, &Error{File: path, Err: err}
 	}
-	return startTx(ctx, path, file, func(c *calls, access C.hid_t) C.hid_t {
+	return startTx(ctx, path, file, func(bool) {}, func(c *calls, access C.hid_t) C.hid_t {
 		c.check(C.H5Pset_libver_bounds(access, C.H5F_LIBVER_V18, C.H5F_LIBVER_V18))
 		return C.tw_driver_create(c.groupCreation(C.TW_FILE_CREATE), access)
 	})
 }
 
-func editTx(ctx context.Context, path string, edit staging) (*Tx, error) {
-	return startTx(ctx, path, edit, func(c *calls, access C.hid_t) C.hid_t {
+func editTx(ctx context.Context, path string, edit staging, ended func(bool)) (*Tx, error) {
+	return startTx(ctx, path, edit, ended, func(c *calls, access C.hid_t) C.hid_t {
 		// New objects take the 1.8 format, unless the file's own is newer.
 		c.check(C.H5Pset_libver_bounds(access, C.H5F_LIBVER_V18, C.H5F_LIBVER_LATEST))
 		id := C.tw_driver_open(access)
@@ -57,8 +56,8 @@ func editTx(ctx context.Context, path string, edit staging) (*Tx, error) {
 	})
 }
 
-func startTx(ctx context.Context, path string, s staging, open func(c *calls, access C.hid_t) C.hid_t) (*Tx, error) {
-	t := &Tx{ctx: ctx, path: path, id: -1, driver: &driver{staging: s}}
+func startTx(ctx context.Context, path string, s staging, ended func(bool), open func(c *calls, access C.hid_t) C.hid_t) (*Tx, error) {
+	t := &Tx{ctx: ctx, path: path, id: -1, driver: &driver{staging: s}, ended: ended}
 	t.handle = cgo.NewHandle(t.driver)
 	err := t.do("", func(c *calls) {
 		access := c.own(C.tw_driver_access(C.uintptr_t(t.handle)))
@@ -69,7 +68,8 @@ func startTx(ctx context.Context, path string, s staging, open func(c *calls, ac
 		}
 	})
 	if err != nil {
-		return nil, errors.Join(err, t.Rollback())
+		_ = t.Rollback() // nothing has reached the file
+		return nil, err
 	}
 	return t, nil
 }
@@ -105,7 +105,7 @@ func (t *Tx) Commit() error {
 		err = t.driver.staging.Commit()
 	}
 	if err != nil {
-		if undo := t.driver.staging.Rollback(); undo != nil {
+		if undo := t.undo(); undo != nil {
 			err = fmt.Errorf("%w; %w", err, undo)
 		}
 	}
@@ -121,7 +121,14 @@ func (t *Tx) Rollback() error {
 	}
 	_ = t.shut(errTxEnded) // only says why nothing more was written
 	defer t.end(false)
-	return t.explain(t.driver.staging.Rollback())
+	return t.explain(t.undo())
+}
+
+func (t *Tx) undo() error {
+	if err := t.driver.staging.Rollback(); err != nil {
+		return fmt.Errorf("the rollback is unfinished (%w): the next tonewalk command on the file completes it", err)
+	}
+	return nil
 }
 
 // shut closes libhdf5's view of the file, which flushes its caches unless
@@ -141,9 +148,7 @@ func (t *Tx) shut(abort error) error {
 
 func (t *Tx) end(committed bool) {
 	t.done = true
-	if t.ended != nil {
-		t.ended(committed)
-	}
+	t.ended(committed)
 }
 
 // explain names the file, and the way out of a full disk.
