@@ -28,6 +28,7 @@ enum { FLOATS = VECTOR_BYTES / 4, DOUBLES = VECTOR_BYTES / 8 };
 
 #include "condition.h"
 #include "filter.h"
+#include "multiply.h"
 #include "power.h"
 
-const struct tw_kernels KERNELS = {condition, narrow, filter, power};
+const struct tw_kernels KERNELS = {condition, narrow, filter, multiply, power};

@@ -18,6 +18,10 @@ void tw_filter(int level, double *dst, size_t count, const double *src, size_t s
 	levels[level]->filter(dst, count, src, stride, re, im, taps);
 }
 
+void tw_multiply(int level, float *x, const float *factors, size_t values) {
+	levels[level]->multiply(x, factors, values);
+}
+
 void tw_power(int level, float *dst, struct tw_peak *peaks, size_t count, const float *spectra,
               size_t n, size_t first, size_t bins, float gain) {
 	levels[level]->power(dst, peaks, count, spectra, n, first, bins, gain);

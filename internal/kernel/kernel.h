@@ -12,6 +12,7 @@ struct tw_kernels {
 	void (*condition)(float *, size_t, float, float, float);
 	void (*narrow)(float *, const double *, size_t, double, double, double);
 	void (*filter)(double *, size_t, const double *, size_t, const double *, const double *, size_t);
+	void (*multiply)(float *, const float *, size_t);
 	void (*power)(float *, struct tw_peak *, size_t, const float *, size_t, size_t, size_t, float);
 };
 
@@ -21,5 +22,6 @@ void tw_condition(int level, float *x, size_t values, float re, float im, float 
 void tw_narrow(int level, float *dst, const double *src, size_t values, double re, double im, double gain);
 void tw_filter(int level, double *dst, size_t count, const double *src, size_t stride,
                const double *re, const double *im, size_t taps);
+void tw_multiply(int level, float *x, const float *factors, size_t values);
 void tw_power(int level, float *dst, struct tw_peak *peaks, size_t count, const float *spectra,
               size_t n, size_t first, size_t bins, float gain);

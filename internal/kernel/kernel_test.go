@@ -95,6 +95,21 @@ func TestFilterMatchesTwin(t *testing.T) {
 	})
 }
 
+func TestMultiplyMatchesTwin(t *testing.T) {
+	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {
+		value := func() complex64 { return complex(float32(rng.IntN(99)-50), float32(rng.IntN(99)-50)) }
+		for n := range 40 {
+			x, factors := guarded(t, n, value), guarded(t, n, value)
+			want := slices.Clone(x)
+			level.Multiply(x, factors)
+			multiply(want, factors)
+			if !slices.Equal(x, want) {
+				t.Fatalf("got %v, want %v", x, want)
+			}
+		}
+	})
+}
+
 // Small whole numbers make every sum exact, and ties common.
 func TestPowerMatchesTwin(t *testing.T) {
 	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {

@@ -12,6 +12,8 @@ func (Level) narrow(dst []float32, src []float64, offset complex128, gain float6
 
 func (Level) filter(dst, src, re, im []float64, stride int) { filter(dst, src, re, im, stride) }
 
+func (Level) multiply(x, factors []complex64) { multiply(x, factors) }
+
 func (Level) power(dst []float32, peaks []Peak, spectra []complex64, w Window, gain float32) {
 	power(dst, peaks, spectra, w, gain)
 }

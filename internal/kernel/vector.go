@@ -27,6 +27,10 @@ func (l Level) filter(dst, src, re, im []float64, stride int) {
 		(*C.double)(&re[0]), (*C.double)(&im[0]), C.size_t(len(re)))
 }
 
+func (l Level) multiply(x, factors []complex64) {
+	C.tw_multiply(C.int(l), (*C.float)(unsafe.Pointer(&x[0])), (*C.float)(unsafe.Pointer(&factors[0])), C.size_t(2*len(x)))
+}
+
 func (l Level) power(dst []float32, peaks []Peak, spectra []complex64, w Window, gain float32) {
 	C.tw_power(C.int(l), (*C.float)(&dst[0]), (*C.struct_tw_peak)(unsafe.Pointer(&peaks[0])), C.size_t(len(peaks)),
 		(*C.float)(unsafe.Pointer(&spectra[0])), C.size_t(w.N), C.size_t(w.First), C.size_t(w.Bins), C.float(gain))

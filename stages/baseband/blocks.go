@@ -144,6 +144,10 @@ func (b *Blocks) Frequency(bin float64) float64 {
 	return b.center + (float64(b.lowestBin)+bin)*b.BinWidth
 }
 
+// ZeroBin returns the bin of the recording's own 0 Hz, where a receiver's offset
+// lies. It is counted from the lowest of the band, and may be outside it.
+func (b *Blocks) ZeroBin() int { return -b.lowestBin }
+
 // Circular reports whether the band is the whole spectrum, so that its highest
 // bin is next to its lowest.
 func (b *Blocks) Circular() bool { return b.Bins == b.N }

@@ -32,6 +32,8 @@ type design struct {
 	transition float64
 	decimation int
 	stages     []stage
+	// mayUseFFT allows the filter to run in segments; see [segments].
+	mayUseFFT bool
 }
 
 // stage is one filter of the cascade.
@@ -48,7 +50,7 @@ type stage struct {
 // chooseDesign returns the sharpest filter that a record of that many samples
 // can afford. Transitions come from a coarse ladder, so that the design seldom
 // changes as a record grows.
-func chooseDesign(band passband, samples int64) design {
+func chooseDesign(band passband, samples int64, isDouble bool) design {
 	if band.everything() {
 		return design{band: band, transition: 1, decimation: 1}
 	}
@@ -57,11 +59,12 @@ func chooseDesign(band passband, samples int64) design {
 		// Stop short of 0 Hz and half the rate, beyond which the mirror image lies.
 		wanted = min(wanted, band.low, 0.5-band.high)
 	}
-	wanted = max(wanted, narrowestTransition*band.width(), 1/float64(samples))
-	if wanted == 1/float64(samples) {
-		wanted = math.Exp2(math.Ceil(math.Log2(wanted)))
-	}
-	for d := (design{band: band, transition: wanted}); ; d.transition *= math.Sqrt2 {
+	d := design{band: band, transition: max(wanted, narrowestTransition*band.width(), 1.0/maxSamples)}
+	// Single precision loses nothing if the source has no more, or if the band
+	// keeps all of its power.
+	d.mayUseFFT = samples >= segmentedSamples && band.width() > 1.0/16 &&
+		(!isDouble || band.mirrored && band.width() == 0.5)
+	for ; ; d.transition *= math.Sqrt2 {
 		d = d.withDecimation(1 << int(math.Log2(float64(d.largestDecimation()))))
 		if d.span() <= max(samples/recordPerFilter, 1) {
 			return d
@@ -149,7 +152,11 @@ func (d design) outputs(samples int64) int64 {
 	if samples < d.span() {
 		return 0
 	}
-	return (samples-d.span())/int64(d.decimation) + 1
+	count := (samples-d.span())/int64(d.decimation) + 1
+	if _, each := d.segment(); each > 0 {
+		count -= count % int64(each)
+	}
+	return count
 }
 
 // stopsOffset reports whether 0 Hz is in the stop band.

@@ -44,7 +44,7 @@ func TestEveryDesignIsFlatAndStops120dB(t *testing.T) {
 		}
 		band.high = band.low + width
 		samples := int64(math.Exp2(5+12*rng.Float64()) / width)
-		d := chooseDesign(band, samples).dividing(2 + rng.IntN(100)*int(1/width))
+		d := chooseDesign(band, samples, true).dividing(2 + rng.IntN(100)*int(1/width))
 		if d.span() > max(1, samples/6) || d.decimation > d.largestDecimation() {
 			t.Fatalf("%+v does not suit %d samples", d, samples)
 		}

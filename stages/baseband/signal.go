@@ -70,16 +70,16 @@ func New(ctx context.Context, source Source, options Options) (*Signal, error) {
 		return nil, err
 	}
 	s.endsInZero = last.isZero(0)
-	s.stream = newStream(s.record, chooseDesign(band, source.Len()), 0, 1)
-	s.stream.scale = s.scaleWithout(0)
+	d := chooseDesign(band, source.Len(), source.IsDouble())
+	s.stream = newStream(s.record, d, 0, s.scale(d, 0))
 	return s, nil
 }
 
-// scaleWithout returns the scale of what is left once offset is subtracted and
+// scale returns the scale of what is left once offset is subtracted and
 // the filter has run.
-func (s *Signal) scaleWithout(offset complex128) float64 {
+func (s *Signal) scale(d design, offset complex128) float64 {
 	scale := scaleOf(s.start, offset)
-	if !s.stream.stopsOffset() {
+	if !d.stopsOffset() {
 		return scale
 	}
 	var t total
@@ -119,7 +119,7 @@ func (s *Signal) WithoutOffset(ctx context.Context) (*Signal, error) {
 		return nil, err
 	}
 	centred := *s
-	centred.stream = newStream(s.record, s.stream.design, offset, s.scaleWithout(offset))
+	centred.stream = newStream(s.record, s.stream.design, offset, s.scale(s.stream.design, offset))
 	return &centred, nil
 }
 
@@ -127,8 +127,8 @@ func (s *Signal) WithoutOffset(ctx context.Context) (*Signal, error) {
 // the source's own samples. If a record grows and its design stays the same,
 // its old blocks of any one length stay the same to the bit.
 func (s *Signal) Design() string {
-	text := fmt.Sprintf("decimation %d, transition %.17g, span %d, scale %x, offset %v",
-		s.Decimation(), s.stream.transition, s.stream.span(), s.stream.scale, s.Offset())
+	text := fmt.Sprintf("decimation %d, transition %.17g, span %d, FFT %t, scale %x, offset %v",
+		s.Decimation(), s.stream.transition, s.stream.span(), s.stream.mayUseFFT, s.stream.scale, s.Offset())
 	if s.endsInZero {
 		text += fmt.Sprintf(", zero at %d", s.Len()-1)
 	}

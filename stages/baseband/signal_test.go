@@ -23,6 +23,7 @@ func TestToneComesOutExactly(t *testing.T) {
 	}{
 		"unfiltered":           {5000, true, Band{}, 101, -77.25},
 		"real":                 {50_000, false, Band{}, 128, 100.5},
+		"real and long":        {1 << 24, false, Band{}, 128, 100.5},
 		"real and short":       {2033, false, Band{}, 128, 60.25},
 		"negative band":        {50_000, true, Band{-300, -200}, 1000, -299.5},
 		"up to the edge":       {50_000, true, Band{400, 512}, 256, 511.5},

@@ -20,9 +20,11 @@ const (
 type stream struct {
 	design
 	cascade *cascade
-	offset  complex128
-	scale   float64
-	pages   []page
+	// segments is nil unless the filter runs through the FFT.
+	segments *segments
+	offset   complex128
+	scale    float64
+	pages    []page
 }
 
 type page struct {
@@ -34,6 +36,9 @@ func newStream(r record, d design, offset complex128, scale float64) *stream {
 	s := &stream{design: d, cascade: newCascade(r, d), offset: offset, scale: scale}
 	if len(d.stages) > 0 {
 		s.pages = make([]page, min(keptPages, (s.len()+pageSamples-1)/pageSamples))
+	}
+	if inputs, _ := d.segment(); inputs > 0 {
+		s.segments = newSegments(s.cascade, d, offset, 1/scale)
 	}
 	return s
 }
@@ -50,7 +55,7 @@ func (s *stream) read(ctx context.Context, dst []complex64, first int64) error {
 		n := copy(dst, samples[first%pageSamples:])
 		dst, first = dst[n:], first+int64(n)
 	}
-	return s.compute(ctx, parts(dst), first)
+	return s.compute(ctx, dst, first)
 }
 
 func (s *stream) page(ctx context.Context, index int64) ([]complex64, error) {
@@ -59,7 +64,7 @@ func (s *stream) page(ctx context.Context, index int64) ([]complex64, error) {
 	defer p.Unlock()
 	if p.samples == nil {
 		samples := make([]complex64, min(pageSamples, s.len()-index*pageSamples))
-		if err := s.compute(ctx, parts(samples), index*pageSamples); err != nil {
+		if err := s.compute(ctx, samples, index*pageSamples); err != nil {
 			return nil, err
 		}
 		p.samples = samples
@@ -67,14 +72,17 @@ func (s *stream) page(ctx context.Context, index int64) ([]complex64, error) {
 	return p.samples, nil
 }
 
-func (s *stream) compute(ctx context.Context, dst []float32, first int64) error {
+func (s *stream) compute(ctx context.Context, dst []complex64, first int64) error {
 	r := s.cascade.record
-	if len(s.stages) > 0 || r.IsDouble() || s.scale < 0x1p-120 || s.scale > 0x1p120 {
-		return s.cascade.read(ctx, dst, first, s.offset, 1/s.scale)
+	switch {
+	case s.segments != nil:
+		return s.segments.read(ctx, dst, first)
+	case len(s.stages) > 0 || r.IsDouble() || s.scale < 0x1p-120 || s.scale > 0x1p120:
+		return s.cascade.read(ctx, parts(dst), first, s.offset, 1/s.scale)
 	}
-	if err := r.read32(dst, first); err != nil {
+	if err := r.read32(parts(dst), first); err != nil {
 		return err
 	}
-	kernel.Best().Condition(dst, complex64(s.offset), float32(1/s.scale))
+	kernel.Best().Condition(parts(dst), complex64(s.offset), float32(1/s.scale))
 	return nil
 }

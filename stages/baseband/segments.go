@@ -1,0 +1,117 @@
+package baseband
+
+import (
+	"context"
+	"math"
+	"math/bits"
+	"sync"
+
+	"github.com/tonewalk/tonewalk/internal/fft"
+	"github.com/tonewalk/tonewalk/internal/kernel"
+)
+
+const (
+	// segmentedSamples is the shortest record that is filtered through the FFT.
+	segmentedSamples = 1 << 20
+	// segmentedTaps is the number of taps per input sample from which that pays.
+	segmentedTaps = 100
+)
+
+// segment returns the length of the FFT through which a wide band's long filter
+// runs, and the outputs that one gives; or zeros if the filter runs directly.
+func (d design) segment() (inputs, outputs int) {
+	if !d.mayUseFFT || len(d.stages) != 1 || d.stages[0].taps < segmentedTaps*d.decimation {
+		return 0, 0
+	}
+	taps := d.stages[0].taps
+	inputs = 1 << bits.Len(uint(4*taps))
+	return inputs, (inputs-taps)/d.decimation + 1
+}
+
+// segments runs a one-stage filter by overlap-save, in single precision. The
+// segments lie on a fixed grid, and one that the record does not fill is left
+// out, so that an output's rounding never changes.
+type segments struct {
+	direct          *cascade
+	factor, outputs int
+	offset          complex128
+	gain            float64
+	plan            *fft.Plan
+	response        []complex64
+	// spare holds a *segment for each goroutine at work.
+	spare sync.Pool
+}
+
+// segment is work space, and the outputs last computed in it.
+type segment struct {
+	index             int64
+	outputs           []complex64
+	values            []float64
+	samples, spectrum []complex64
+}
+
+func newSegments(direct *cascade, d design, offset complex128, gain float64) *segments {
+	n, outputs := d.segment()
+	s := &segments{
+		direct: direct, factor: d.decimation, outputs: outputs, offset: offset, gain: gain,
+		plan: fft.New(n), response: make([]complex64, n),
+	}
+	reversed := make([]complex64, n)
+	for m, h := range d.stages[0].coefficients(d.band.centre()) {
+		reversed[(n-m)%n] = complex64(h / complex(float64(n), 0))
+	}
+	s.plan.Forward(s.response, reversed, 0, 1)
+	s.spare.New = func() any {
+		return &segment{-1, make([]complex64, outputs), make([]float64, n*direct.record.width),
+			make([]complex64, n), make([]complex64, n)}
+	}
+	return s
+}
+
+// read fills dst with the outputs from index first on.
+func (s *segments) read(ctx context.Context, dst []complex64, first int64) error {
+	w := s.spare.Get().(*segment)
+	defer s.spare.Put(w)
+	for len(dst) > 0 {
+		if index := first / int64(s.outputs); index != w.index {
+			w.index = -1
+			if err := s.compute(ctx, w, index*int64(s.outputs)); err != nil {
+				return err
+			}
+			w.index = index
+		}
+		n := copy(dst, w.outputs[first%int64(s.outputs):])
+		dst, first = dst[n:], first+int64(n)
+	}
+	return nil
+}
+
+func (s *segments) compute(ctx context.Context, w *segment, first int64) error {
+	n, r := s.plan.Len(), s.direct.record
+	used := (s.outputs-1)*s.factor + s.direct.stages[0].taps
+	values := w.values[:used*r.width]
+	if err := r.read64(values, first*int64(s.factor)); err != nil {
+		return err
+	}
+	if r.IsComplex() {
+		kernel.Best().Narrow(parts(w.samples[:used]), values, s.offset, s.gain)
+	} else {
+		samples, offset, gain := w.samples[:len(values)], real(s.offset), s.gain
+		for i, v := range values {
+			samples[i] = complex(float32((v-offset)*gain), 0)
+		}
+	}
+	clear(w.samples[used:])
+	s.plan.Forward(w.spectrum, w.samples, 0, 1)
+	kernel.Best().Multiply(w.spectrum, s.response)
+	s.plan.Forward(w.samples, w.spectrum, 0, 1) // the inverse, in reverse order
+	if v := w.samples[0]; !(math.Abs(float64(real(v)))+math.Abs(float64(imag(v))) < math.MaxFloat32) {
+		// The FFT has smeared a gap over the whole segment.
+		return s.direct.read(ctx, parts(w.outputs), first, s.offset, s.gain)
+	}
+	outputs, samples, factor := w.outputs, w.samples, s.factor
+	for j := range outputs {
+		outputs[j] = samples[-j*factor&(n-1)]
+	}
+	return nil
+}
