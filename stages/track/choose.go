@@ -1,0 +1,154 @@
+package track
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/tonewalk/tonewalk/stages/baseband"
+)
+
+// Choice is a block length chosen from the data.
+type Choice struct {
+	// Length is in samples of the input.
+	Length int
+	// Looks is the number of lengths that might have been chosen. Pass it on in
+	// [Options], so that the false-alarm rate pays for the choice.
+	Looks float64
+}
+
+// A trial is what one block length shows.
+type trial struct {
+	length, blocks int
+	toneP          float64
+	stable         bool
+	snr            float64 // in a block
+	step           float64 // rms, in bins, less the drift and the errors
+}
+
+const (
+	// The ladder of lengths, in bins of the band and in baseband samples.
+	fewestBins, longestRung = 64, 1 << 16
+	// ampleSNR is the SNR in a block from which carriers are as good as they get.
+	ampleSNR = 32
+	// Steps are best judged where they are between these sizes, in bins.
+	clearStep, largestStep = 0.4, 3
+	// ampleBlocks is the number of blocks below which a longer block costs the
+	// tests more than it gains them.
+	ampleBlocks = 100
+)
+
+// ChooseBlock picks a block length from a ladder of powers of two. It takes the
+// shortest, and so the most blocks, at which the tone has ample SNR and steps by
+// a good part of a bin. For a tone that hardly moves it goes on up while about
+// a hundred blocks are left. Each length is judged on the middle of the record.
+func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) (Choice, error) {
+	lengths, err := ladder(signal)
+	if err != nil || len(lengths) == 1 {
+		return Choice{Length: lengths[0], Looks: 1}, err
+	}
+	options.Tones, options.Looks = 1, 1
+	var best *trial
+	for _, length := range lengths {
+		t, err := try(ctx, signal, length, options)
+		if errors.Is(err, errNoBlocks) || errors.Is(err, errAllExcluded) {
+			continue
+		}
+		if err != nil {
+			return Choice{}, err
+		}
+		if best == nil || t.beats(best) {
+			best = t
+		}
+		if best.found() && best.snr >= ampleSNR && (best.step >= clearStep || best.blocks < 2*ampleBlocks || best != t) {
+			break
+		}
+	}
+	choice := Choice{Length: lengths[0], Looks: float64(len(lengths))}
+	if best != nil {
+		choice.Length = best.length
+	}
+	return choice, nil
+}
+
+// ladder returns the lengths to try, of which there is always one.
+func ladder(signal *baseband.Signal) ([]int, error) {
+	const fewestBlocks = 16
+	shortest, longest := signal.Lengths()
+	widest, err := signal.Blocks(max(longest, 1))
+	if err != nil {
+		return []int{0}, err
+	}
+	var lengths []int
+	for n := 4; n*signal.Decimation() <= longest; n *= 2 {
+		length := n * signal.Decimation()
+		if length < shortest {
+			continue
+		}
+		if len(lengths) > 0 && (n > longestRung || signal.Len()/int64(length-signal.Decimation()) < fewestBlocks) {
+			break
+		}
+		lengths = append(lengths, length)
+	}
+	if len(lengths) == 0 {
+		return []int{longest}, nil
+	}
+	// So few bins cannot tell a tone from a hump of noise. Only a short record
+	// has to make do with them.
+	binsPerSample := float64(widest.Bins) / float64(widest.Length)
+	for len(lengths) > 1 && float64(lengths[0])*binsPerSample < 0.7*fewestBins && signal.Len()/int64(lengths[1]) >= 3*fewestBlocks {
+		lengths = lengths[1:]
+	}
+	return lengths, nil
+}
+
+// try follows the strongest tone through the middle of the record.
+func try(ctx context.Context, signal *baseband.Signal, length int, options Options) (*trial, error) {
+	const samples, fewest, most = 1 << 19, 24, 256
+	blocks, err := signal.Blocks(length)
+	if err != nil {
+		return nil, err
+	}
+	count := min(blocks.Count, max(fewest, min(most, samples/blocks.N)))
+	first := (blocks.Count - count) / 2
+	f, err := newFollower(blocks, span{first, first + count}, options)
+	if err != nil {
+		return nil, err
+	}
+	tones, err := f.findAll(ctx)
+	if err != nil {
+		return nil, err
+	}
+	t := tones[0]
+	return &trial{length, blocks.Count, t.toneP, t.stable(), t.meanSNR(), f.rmsStep(t)}, nil
+}
+
+// rmsStep estimates a tone's rms step from the median change between steps,
+// which neither a drift nor a few wild carriers affect.
+func (f *follower) rmsStep(t *tone) float64 {
+	var changes []float64
+	for k := 2; k < f.count; k++ {
+		if t.states[k] == valid && t.states[k-1] == valid && t.states[k-2] == valid {
+			changes = append(changes, math.Abs(f.wrap(t.fits[k].Frequency-2*t.fits[k-1].Frequency+t.fits[k-2].Frequency)))
+		}
+	}
+	const quartile = 0.6745 // of the normal distribution
+	spread := median(changes) / quartile
+	errors := 6 * 0.15 / max(t.meanSNR(), 1)
+	return math.Sqrt(max(0, spread*spread-errors))
+}
+
+func (t *trial) found() bool { return t.toneP <= certain }
+
+// beats reports whether a length is better than a shorter one.
+func (t *trial) beats(shorter *trial) bool {
+	switch {
+	case !t.found() || !shorter.found():
+		// For noise, the length that makes a square spectrogram.
+		return t.toneP < min(shorter.toneP, 0.05) || shorter.toneP > 0.05 && t.blocks >= t.length
+	case t.stable != shorter.stable:
+		return t.stable
+	default:
+		return t.snr > shorter.snr && t.step <= largestStep
+	}
+}

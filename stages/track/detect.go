@@ -1,0 +1,163 @@
+package track
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
+	"github.com/tonewalk/tonewalk/stages/track/internal/floor"
+	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
+	"github.com/tonewalk/tonewalk/stages/track/internal/vector"
+)
+
+// A view is the part of the spectrum that the Markov model sees: the first
+// len(gains) cells, each multiplied by its gain.
+type view struct {
+	gains    []float32
+	active   int // cells with a gain above zero
+	circular bool
+}
+
+// bandView divides the band by its noise floor, and blanks what is excluded.
+func (f *follower) bandView(s *survey) *view {
+	v := &view{gains: make([]float32, len(f.excluded)), active: f.activeCells(), circular: f.blocks.Circular()}
+	rows := s.usable()
+	if len(rows) == 0 {
+		return v
+	}
+	for k, row := range rows {
+		rows[k] = row[:len(v.gains)]
+	}
+	piled := []int{cellsPerBin * -f.blocks.FirstBin}
+	if v.circular {
+		piled = append(piled, 0) // half the sample rate
+	}
+	levels := floor.Estimate(floor.Spectra{Rows: rows, Blocks: f.count, Circular: v.circular, Masked: f.excluded, Piled: piled})
+	for i, level := range levels {
+		if !f.excluded[i] {
+			v.gains[i] = 1 / level
+		}
+	}
+	return v
+}
+
+// wholeView shows the whole spectrum as it is, for tones far above any noise.
+func (f *follower) wholeView() *view {
+	return &view{gains: slices.Repeat([]float32{1}, f.cells()), active: f.cells(), circular: true}
+}
+
+func (v *view) bins() int { return (v.active + 1) / cellsPerBin }
+
+// A whitener brings consecutive rows to a mean of one, each by its own level, so
+// that neither a glitch nor a changing noise level looks like a tone.
+type whitener struct {
+	*view
+	recent [5]float32 // the levels of the last few rows
+	seen   int
+}
+
+// whiten fills dst from a spectrum and returns it, or nil for a gap.
+//
+// A row well below the recent level is not raised to it: in a steep spectrum,
+// most cells hold leakage that comes and goes while the noise behind it stays.
+func (w *whitener) whiten(dst, power []float32) ([]float32, vector.Level) {
+	if power == nil {
+		return nil, vector.Level{}
+	}
+	recent := w.recent
+	slices.Sort(recent[:min(w.seen, len(recent))])
+	least := recent[min(w.seen, len(recent))/2] * float32(1-3/math.Sqrt(float64(w.bins())))
+	level := vector.Whiten(kernel.Best(), dst, power, w.gains, w.active, least)
+	if !(level.Mean > 1e-30 && level.Mean <= math.MaxFloat32) {
+		return nil, vector.Level{}
+	}
+	w.recent[w.seen%len(w.recent)] = level.Mean
+	w.seen++
+	return dst, level
+}
+
+// A detection is the result of the forward sum over some of the blocks.
+type detection struct {
+	total markov.Evidence
+	// partial is the log likelihood ratio of a tone in one of the runs alone.
+	partial float64
+	// cells holds the highest cell of each block, or −1 for a gap or a block that
+	// was not looked at; peaks its whitened power; levels the noise level.
+	cells         []int32
+	peaks, levels []float32
+}
+
+// segments cuts the blocks into runs whose forward sums are independent, so that
+// they can be taken on any number of cores. Finding the tone again at the start
+// of each costs a small part of the evidence in it.
+func (f *follower) segments() []span {
+	const shortest, fewestSamples, most = 256, 1 << 19, 64
+	return span{0, f.count}.split(max(shortest, fewestSamples/f.blocks.N, (f.count+most-1)/most))
+}
+
+// detect takes the forward sum over the runs.
+func (f *follower) detect(ctx context.Context, v *view, runs []span) (*detection, error) {
+	d := &detection{
+		cells: slices.Repeat([]int32{-1}, f.count), peaks: make([]float32, f.count), levels: make([]float32, f.count),
+	}
+	evidence := make([]markov.Evidence, len(runs))
+	err := f.each(ctx, runs, func(r *reader, task int, run span) {
+		forward := markov.NewForward(len(v.gains), v.bins(), v.circular)
+		w, buffer := whitener{view: v}, make([]float32, len(v.gains))
+		for k := run.first; k < run.end && r.err == nil; k++ {
+			row, level := w.whiten(buffer, r.spectrum(k))
+			if forward.Advance(row); row != nil {
+				d.cells[k], d.peaks[k], d.levels[k] = level.Cell, level.Peak, level.Mean
+			}
+		}
+		evidence[task] = forward.Evidence()
+	})
+	alone := make([]float64, len(runs))
+	for i, e := range evidence {
+		d.total.Add(e)
+		alone[i] = e.Tone()
+	}
+	if d.partial = math.Inf(-1); len(runs) > 0 {
+		d.partial = floats.LogSumExp(alone) - math.Log(float64(len(runs)))
+	}
+	return d, err
+}
+
+// slack is how much of the looseness of Markov's inequality is taken back. A
+// likelihood ratio exceeds x under noise with a chance of at most 1/x, but only
+// one that jumps straight to x comes near that. This one is a product of many
+// factors; docs/tracking.md has its measured false-alarm rates.
+const slack = 4
+
+// toneP returns the p-value of noise alone.
+func (d *detection) toneP() float64 {
+	const partialWeight = 0.1
+	ratio := (1-partialWeight)*math.Exp(d.total.Tone()) + partialWeight*math.Exp(d.partial)
+	return min(1, 1/(slack*ratio))
+}
+
+// stableP returns the p-value of noise or a tone that hops.
+func (d *detection) stableP() float64 { return min(1, math.Exp(-d.total.Stable())) }
+
+// onlyMoving reports whether the tone shows only to a model that takes it to be
+// stable. To find it is then to find it stable.
+func (d *detection) onlyMoving() bool { return d.total.Stable() > 0 && d.total.Hop() < 10 }
+
+// positions returns the position of each block's highest cell, or NaN.
+func (d *detection) positions() []float64 {
+	positions := make([]float64, len(d.cells))
+	for k, cell := range d.cells {
+		if positions[k] = float64(cell) / cellsPerBin; cell < 0 {
+			positions[k] = math.NaN()
+		}
+	}
+	return positions
+}
+
+// usualPeak returns the median of the whitened peaks.
+func (d *detection) usualPeak() float64 {
+	return float64(median(slices.DeleteFunc(slices.Clone(d.peaks), func(p float32) bool { return p == 0 })))
+}

@@ -1,0 +1,201 @@
+package track
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/stages/baseband"
+)
+
+// Options says which tones the calibrated method looks for.
+type Options struct {
+	// Exclude lists bands to ignore. A strong line in one is subtracted, so that
+	// its leakage goes too.
+	Exclude []baseband.Band `json:"exclude"`
+	// Tones is the most tones to return. Zero means one, and −1 all that are
+	// found, up to 32.
+	Tones int `json:"tones"`
+	// Looks is the number of block lengths that were tried on this record, from
+	// [ChooseBlock]; p-values are multiplied by it. Zero means one.
+	Looks float64 `json:"looks"`
+}
+
+const (
+	maxTones = 32
+	// spareTones is how many tones beyond those asked for are subtracted.
+	spareTones = 4
+	// certain is the p-value below which a tone is taken out of the record to
+	// look for another, and below which a further tone is believed.
+	certain = 1e-3
+	// hopeless is the p-value above which no error rate would accept a tone.
+	hopeless = 0.5
+)
+
+// Follow finds the tones in the blocks and measures their frequency in each. It
+// returns them strongest first. There is always one track: where there is only
+// noise, its ToneP is large and it holds the highest peak of each block.
+//
+// Tones are found one at a time, each in what the earlier ones leave, and are
+// then fitted together. That goes on past the number asked for, as long as a
+// further tone's leakage would disturb them.
+func Follow(ctx context.Context, blocks *baseband.Blocks, options Options) ([]*Track, error) {
+	f, err := newFollower(blocks, span{0, blocks.Count}, options)
+	if err != nil {
+		return nil, err
+	}
+	tones, err := f.findAll(ctx)
+	if err != nil {
+		return nil, err
+	}
+	tracks := make([]*Track, len(tones))
+	for i, t := range tones {
+		tracks[i] = f.report(t)
+	}
+	return tracks, nil
+}
+
+// findAll returns the tones to report, strongest first.
+func (f *follower) findAll(ctx context.Context) ([]*tone, error) {
+	var shown []*tone
+	for len(f.tones) < f.wanted+spareTones {
+		t, err := f.findNext(ctx, shown)
+		if err != nil {
+			return nil, err
+		}
+		if t == nil {
+			break
+		}
+		if t.toneP > certain || !t.stable() && !f.hidden(t) {
+			if len(shown) == 0 || t.toneP <= certain && len(shown) < f.wanted {
+				shown = append(shown, t)
+			}
+			break
+		}
+		resolved, err := f.include(ctx, t)
+		if err != nil {
+			return nil, err
+		}
+		if !resolved {
+			break
+		}
+		shown = slices.DeleteFunc(slices.Clone(f.tones), f.hidden)
+	}
+	if len(shown) == 0 { // the hidden tones have used up the search
+		t, err := f.findInBand(ctx)
+		return []*tone{t}, err
+	}
+	slices.SortStableFunc(shown, func(a, b *tone) int { return cmp.Compare(b.energy, a.energy) })
+	return shown[:min(len(shown), f.wanted)], nil
+}
+
+// findNext looks for a tone in what the known ones leave. It returns nil if
+// there is already one to show, and no other that is worth a pass over the record.
+func (f *follower) findNext(ctx context.Context, shown []*tone) (*tone, error) {
+	s, err := f.survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	strongP, err := f.testStrong(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	if strongP <= certain {
+		return f.followStrong(ctx, s, strongP)
+	}
+	band := f.bandView(s)
+	if len(shown) >= f.wanted {
+		if d, err := f.detect(ctx, band, s.runs); err != nil || d.toneP() > certain || !f.disturbs(s, d, shown) {
+			return nil, err
+		}
+	}
+	d, err := f.detect(ctx, band, f.segments())
+	if err != nil {
+		return nil, err
+	}
+	toneP := eitherP(strongP, d.toneP())
+	if len(shown) > 0 && toneP > certain {
+		return nil, nil
+	}
+	return f.followWeak(ctx, band, d, toneP)
+}
+
+// findInBand looks for a tone with the Markov model alone, which sees nothing
+// outside the band or in what is excluded.
+func (f *follower) findInBand(ctx context.Context) (*tone, error) {
+	s, err := f.survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	band := f.bandView(s)
+	d, err := f.detect(ctx, band, f.segments())
+	if err != nil {
+		return nil, err
+	}
+	return f.followWeak(ctx, band, d, eitherP(1, d.toneP()))
+}
+
+// eitherP combines the p-values of the test for a strong tone and of the Markov
+// model, by Bonferroni's rule. The strong test needs little of the error rate.
+func eitherP(strongP, markovP float64) float64 {
+	const strongShare = 0.05
+	return min(1, strongP/strongShare, markovP/(1-strongShare))
+}
+
+// followWeak tracks what the Markov model has found, or failed to find.
+func (f *follower) followWeak(ctx context.Context, band *view, d *detection, toneP float64) (*tone, error) {
+	stableP := f.eitherStableP(d.positions(), d.stableP())
+	if d.onlyMoving() {
+		stableP = min(stableP, toneP)
+	}
+	var t *tone
+	var err error
+	switch {
+	case toneP*f.looks > hopeless:
+		t = f.barePeaks(d)
+	case stableP > hopeless:
+		t, err = f.fitAlong(ctx, d.cells, fastStep)
+	default:
+		t, err = f.followPath(ctx, band, d)
+	}
+	if err != nil {
+		return nil, err
+	}
+	t.toneP, t.stableP = toneP, stableP
+	return t, nil
+}
+
+// followStrong tracks a tone that stands out in every block. Its peak is enough
+// unless that jumps, because the tone hops or because it has a rival.
+func (f *follower) followStrong(ctx context.Context, s *survey, strongP float64) (*tone, error) {
+	const overwhelming = 1e-12
+	markovP := 1.0
+	if strongP > overwhelming {
+		d, err := f.detect(ctx, f.bandView(s), s.runs)
+		if err != nil {
+			return nil, err
+		}
+		markovP = d.toneP()
+	}
+	t, err := f.fitAlong(ctx, nil, fastStep)
+	if err != nil {
+		return nil, err
+	}
+	peaks, pathP := f.positions(t), 1.0
+	if f.jumps(t) {
+		whole := f.wholeView()
+		d, err := f.detect(ctx, whole, s.runs)
+		if err != nil {
+			return nil, err
+		}
+		steady, err := f.followPath(ctx, whole, d)
+		if err != nil {
+			return nil, err
+		}
+		if steady.holds(t.energy) {
+			t, pathP = steady, d.stableP()
+		}
+	}
+	t.toneP, t.stableP = eitherP(strongP, markovP), f.eitherStableP(peaks, pathP)
+	return t, nil
+}

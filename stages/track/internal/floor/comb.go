@@ -1,0 +1,155 @@
+package floor
+
+import (
+	"math"
+	"slices"
+)
+
+// A comb is the log mean power of cells one bin apart, whose errors are
+// independent, with what is known of each.
+type comb struct {
+	level                 []float64
+	masked, steady, piled []bool
+	sigma                 float64 // the standard error of a level
+	circular              bool
+}
+
+// An estimate is a log power and its standard error.
+type estimate struct{ value, sigma float64 }
+
+// bridgeMasked replaces each run of masked levels with a straight line.
+func (c *comb) bridgeMasked() {
+	for start := 0; start < len(c.level); start++ {
+		end := start
+		for end < len(c.level) && c.masked[end] {
+			end++
+		}
+		left, right := start-1, end
+		if left < 0 {
+			left = right
+		}
+		if right == len(c.level) {
+			right = left
+		}
+		if left == len(c.level) {
+			return // everything is masked
+		}
+		for i := start; i < end; i++ {
+			c.level[i] = c.level[left] + (c.level[right]-c.level[left])*float64(i-start+1)/float64(end-start+1)
+		}
+		start = end
+	}
+}
+
+// removeLines lowers what is not noise to the level around it: peaks up to two
+// bins wide, and cells of steady power however many stand together.
+func (c *comb) removeLines() {
+	const narrow, wide, threshold = 2, 12, 2.5
+	raw := slices.Clone(c.level)
+	for i := range raw {
+		if c.steady[i] {
+			c.level[i] = min(raw[i], medianAround(raw, i, wide, c.circular))
+		}
+	}
+	copy(raw, c.level)
+	for i := range raw {
+		if around := medianAround(raw, i, narrow, c.circular); !c.piled[i] && raw[i] > around+threshold*c.sigma {
+			c.level[i] = around
+		}
+	}
+}
+
+// medianAround returns the median of x within reach of x[i]. Near the ends of a
+// sequence that is not circular the window narrows, so that it keeps a slope.
+func medianAround(x []float64, i, reach int, circular bool) float64 {
+	if circular {
+		reach = min(reach, (len(x)-1)/2)
+	} else {
+		reach = min(reach, i, len(x)-1-i)
+	}
+	window := make([]float64, 0, 32)
+	for j := i - reach; j <= i+reach; j++ {
+		window = append(window, x[(j+len(x))%len(x)])
+	}
+	slices.Sort(window)
+	return window[reach]
+}
+
+// smooth estimates each level from the widest window that agrees with all the
+// narrower ones (Lepski's rule). The widest of all is the flat floor.
+func (c *comb) smooth() []estimate {
+	n := len(c.level)
+	sums := newMoments(c.level, c.circular)
+	flat := estimate{sums.mean, c.sigma / math.Sqrt(float64(n))}
+	result := make([]estimate, n)
+	var accepted []estimate
+	for i := range result {
+		accepted = accepted[:0]
+		if c.piled[i] {
+			accepted = append(accepted, estimate{c.level[i], c.sigma})
+		}
+		for reach := 1; ; reach += (reach + 1) / 2 {
+			e, widest := flat, 2*reach+1 >= n
+			if !widest {
+				e = sums.line(i, reach, c.sigma)
+			}
+			if !agrees(e, accepted) {
+				break
+			}
+			if accepted = append(accepted, e); widest {
+				break
+			}
+		}
+		result[i] = accepted[len(accepted)-1]
+	}
+	return result
+}
+
+// agrees reports whether a wide window's estimate is within the scatter of each
+// narrower one. A floor that is too low invents tones, so that side is stricter.
+func agrees(wide estimate, narrower []estimate) bool {
+	const below, above = 3.2, 3.8 // standard errors
+	for _, e := range narrower {
+		d, limit := wide.value-e.value, above
+		if d < 0 {
+			limit = below
+		}
+		if d*d > limit*limit*max(e.sigma*e.sigma-wide.sigma*wide.sigma, e.sigma*e.sigma/4) {
+			return false
+		}
+	}
+	return true
+}
+
+// moments holds the running sums of y and of i·y, from which a straight line
+// is fitted to any window in constant time.
+type moments struct {
+	y, iy    []float64
+	mean     float64
+	circular bool
+}
+
+func newMoments(y []float64, circular bool) moments {
+	m := moments{y: make([]float64, len(y)+1), iy: make([]float64, len(y)+1), circular: circular}
+	for i, v := range y {
+		m.y[i+1] = m.y[i] + v
+		m.iy[i+1] = m.iy[i] + float64(i)*v
+	}
+	m.mean = m.y[len(y)] / float64(len(y))
+	return m
+}
+
+// line returns the value at i of the line through the points within reach.
+func (m moments) line(i, reach int, sigma float64) estimate {
+	n := len(m.y) - 1
+	low, high := max(i-reach, 0), min(i+reach+1, n)
+	sum := m.y[high] - m.y[low]
+	if width := 2*reach + 1; m.circular || high-low == width {
+		sum += m.y[n] - m.y[n-(low-i+reach)] + m.y[i+reach+1-high]
+		return estimate{sum / float64(width), sigma / math.Sqrt(float64(width))}
+	}
+	count, centre := float64(high-low), float64(low+high-1)/2
+	spread, lever := count*(count*count-1)/12, float64(i)-centre
+	slope := (m.iy[high] - m.iy[low] - centre*sum) / spread
+	return estimate{sum/count + slope*lever, sigma * math.Sqrt(1/count+lever*lever/spread)}
+}

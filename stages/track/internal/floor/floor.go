@@ -1,0 +1,146 @@
+// Package floor estimates the power of the noise in each cell of a spectrum.
+//
+// The floor follows any shape that noise plausibly has, down to humps three
+// bins wide, and is no more detailed than the data demand: for white noise it
+// is flat. A narrower line is left standing above it.
+package floor
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Spectra is a sample of the blocks of a record.
+type Spectra struct {
+	// Rows holds the power of each block, in cells half a bin apart.
+	Rows [][]float32
+	// Blocks is the number of blocks that the floor will be used on.
+	Blocks int
+	// Circular says that the last cell is next to the first.
+	Circular bool
+	// Masked marks the cells to ignore. It may be nil.
+	Masked []bool
+	// Piled lists the cells near which noise may pile up into a peak of any
+	// width, as red noise does at 0 Hz.
+	Piled []int
+}
+
+// Estimate returns the floor of each cell, up to a common factor.
+func Estimate(s Spectra) []float32 {
+	cells := len(s.Rows[0])
+	levels, steady := cellLevels(s.Rows), steadyCells(s.Rows)
+	count := float64(len(s.Rows))
+	sigma := math.Sqrt(mathext.Zeta(2, count)) // of the log of a mean of exponentials
+	unseen := 1 - count/float64(s.Blocks)
+
+	// Leakage differs between the bins and the cells half way between them,
+	// so each of the two combs gets a floor of its own.
+	floor := make([]float32, cells)
+	for parity := range 2 {
+		c := comb{circular: s.Circular, sigma: sigma}
+		for i := parity; i < cells; i += 2 {
+			c.level = append(c.level, levels[i])
+			c.masked = append(c.masked, s.Masked != nil && s.Masked[i])
+			c.steady = append(c.steady, steady[i])
+			c.piled = append(c.piled, !steady[i] && s.nearPile(i))
+		}
+		c.bridgeMasked()
+		c.removeLines()
+		for i, e := range c.smooth() {
+			// Blocks outside the sample do not share its luck.
+			floor[2*i+parity] = float32(math.Exp(e.value + 2*unseen*e.sigma))
+		}
+	}
+	return floor
+}
+
+func (s Spectra) nearPile(cell int) bool {
+	const reach = 3 // cells
+	return slices.ContainsFunc(s.Piled, func(pile int) bool {
+		d := max(cell-pile, pile-cell)
+		return d <= reach || s.Circular && len(s.Rows[0])-d <= reach
+	})
+}
+
+// tiny keeps logarithms and ratios finite in a record with no noise.
+const tiny = 1e-30
+
+// roughLog is ln x to within 0.03, which is enough for averages, at a small
+// part of the cost.
+func roughLog(x float32) float32 {
+	return float32(int32(math.Float32bits(x+tiny)))*(math.Ln2/(1<<23)) - (127-0.0573)*math.Ln2
+}
+
+// rowGains returns the factors that bring the rows to a common level. A row
+// quieter than its neighbours is not raised to them: in a steep spectrum, most
+// cells hold leakage that comes and goes while the noise behind it stays.
+func rowGains(rows [][]float32) []float32 {
+	logs := make([]float64, len(rows))
+	for k, row := range rows {
+		var sum float32
+		for _, p := range row {
+			sum += roughLog(p)
+		}
+		logs[k] = float64(sum) / float64(len(row))
+	}
+	gains := make([]float32, len(rows))
+	for k := range rows {
+		gains[k] = float32(math.Exp(-max(logs[k], medianAround(logs, k, 2, false))))
+	}
+	return gains
+}
+
+// cellLevels returns the log of each cell's mean power. Powers far above the
+// cell's geometric mean are clipped, so a tone that passes through adds little.
+func cellLevels(rows [][]float32) []float64 {
+	const clip = 9 // geometric means, which is 5 means for noise
+	gains := rowGains(rows)
+	limits, sums := make([]float32, len(rows[0])), make([]float32, len(rows[0]))
+	for k, row := range rows {
+		for i, p := range row {
+			limits[i] += roughLog(p * gains[k])
+		}
+	}
+	for i, sum := range limits {
+		limits[i] = clip * float32(math.Exp(float64(sum)/float64(len(rows))))
+	}
+	for k, row := range rows {
+		for i, p := range row {
+			if p *= gains[k]; p > limits[i] {
+				p = limits[i]
+			}
+			sums[i] += p
+		}
+	}
+	levels := make([]float64, len(sums))
+	for i, sum := range sums {
+		levels[i] = math.Log(float64(sum)/float64(len(rows)) + tiny)
+	}
+	return levels
+}
+
+// steadyCells marks the cells whose power varies too little from block to block
+// for Gaussian noise of any spectrum, by Bartlett's test.
+func steadyCells(rows [][]float32) []bool {
+	const chance = 1e-6
+	count := float64(len(rows))
+	steady := make([]bool, len(rows[0]))
+	if count < 2 {
+		return steady
+	}
+	critical := distuv.ChiSquared{K: count - 1}.Quantile(chance) * (1 + 1.0/6) / (2 * count)
+	sums, logs := make([]float32, len(steady)), make([]float32, len(steady))
+	for _, row := range rows {
+		for i, p := range row {
+			sums[i] += p
+			logs[i] += roughLog(p)
+		}
+	}
+	for i := range steady {
+		steady[i] = math.Log(float64(sums[i])/count+tiny)-float64(logs[i])/count < critical
+	}
+	return steady
+}

@@ -1,0 +1,24 @@
+//go:build cgo && amd64
+
+#include "vector.h"
+
+// Indexed by kernel.Level.
+static const struct tw_track_kernels *const levels[] = {NULL, &tw_track_avx2, &tw_track_wide, &tw_track_avx512};
+
+struct tw_sums tw_advance(int level, float *dst, size_t cells, const float *src, const float *power,
+                          const float *taps, size_t width, const struct tw_weights *w) {
+	return levels[level]->advance(dst, cells, src, power, taps, width, w);
+}
+
+float tw_relax(int level, float *dst, size_t cells, const float *src, const float *power,
+               const float *costs, size_t width, struct tw_reward r) {
+	return levels[level]->relax(dst, cells, src, power, costs, width, r);
+}
+
+struct tw_level tw_whiten(int level, float *dst, size_t cells, const float *power, const float *gains, float active, float least) {
+	return levels[level]->whiten(dst, cells, power, gains, active, least);
+}
+
+void tw_dots(int level, float *dst, size_t count, const float *rows, const float *w, size_t length) {
+	levels[level]->dots(dst, count, rows, w, length);
+}

@@ -1,0 +1,21 @@
+//go:build !cgo || !amd64
+
+package vector
+
+import "github.com/tonewalk/tonewalk/internal/kernel"
+
+// This build has no vector code, so every level is the portable one.
+
+func advance(_ kernel.Level, dst, src, power, taps []float32, w *Weights) Sums {
+	return Advance(kernel.Portable, dst, src, power, taps, w)
+}
+
+func relax(_ kernel.Level, dst, src, power, costs []float32, r Reward) float32 {
+	return Relax(kernel.Portable, dst, src, power, costs, r)
+}
+
+func whiten(_ kernel.Level, dst, power, gains []float32, active int, least float32) Level {
+	return Whiten(kernel.Portable, dst, power, gains, active, least)
+}
+
+func dots(_ kernel.Level, dst, rows, w []complex64) { Dots(kernel.Portable, dst, rows, w) }

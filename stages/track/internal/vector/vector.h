@@ -1,0 +1,39 @@
+// The kernels as Go calls them. The Go twins say what each computes.
+#include <stddef.h>
+#include <stdint.h>
+
+enum { TW_TERMS = 8 };
+
+struct tw_weights {
+	float likelihood[TW_TERMS], ceiling, scale, base;
+};
+
+struct tw_sums {
+	float state, likelihood;
+};
+
+struct tw_reward {
+	float offset, least, full, slope;
+};
+
+struct tw_level {
+	float mean, peak;
+	int32_t cell;
+};
+
+// One compilation of body.h.
+struct tw_track_kernels {
+	struct tw_sums (*advance)(float *, size_t, const float *, const float *, const float *, size_t, const struct tw_weights *);
+	float (*relax)(float *, size_t, const float *, const float *, const float *, size_t, struct tw_reward);
+	struct tw_level (*whiten)(float *, size_t, const float *, const float *, float, float);
+	void (*dots)(float *, size_t, const float *, const float *, size_t);
+};
+
+extern const struct tw_track_kernels tw_track_avx2, tw_track_wide, tw_track_avx512;
+
+struct tw_sums tw_advance(int level, float *dst, size_t cells, const float *src, const float *power,
+                          const float *taps, size_t width, const struct tw_weights *w);
+float tw_relax(int level, float *dst, size_t cells, const float *src, const float *power,
+               const float *costs, size_t width, struct tw_reward r);
+struct tw_level tw_whiten(int level, float *dst, size_t cells, const float *power, const float *gains, float active, float least);
+void tw_dots(int level, float *dst, size_t count, const float *rows, const float *w, size_t length);

@@ -1,0 +1,169 @@
+package track
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
+	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
+)
+
+// fastStep is the rms step, in bins, allowed to a tone of which nothing is known.
+const fastStep = 2
+
+// followPath fits a tone along the likeliest path through a view.
+func (f *follower) followPath(ctx context.Context, v *view, d *detection) (*tone, error) {
+	step := d.total.Step()
+	path, err := f.viterbi(ctx, v, step, d.usualPeak())
+	if err != nil {
+		return nil, err
+	}
+	return f.fitAlong(ctx, path, step)
+}
+
+// viterbi returns the tone's cell in each block. It works through windows of
+// bounded size, and decides the last part of each again with the next.
+func (f *follower) viterbi(ctx context.Context, v *view, step, peak float64) ([]int32, error) {
+	const windowCells, shortest, longest, overlapShare = 1 << 21, 8, 2048, 8
+	cells := len(v.gains)
+	window := min(f.count, max(shortest, min(longest, windowCells/cells)))
+	search := markov.NewViterbi(cells, window, v.circular, step, peak)
+	store, rows := make([]float32, window*cells), make([][]float32, window)
+	path := make([]int32, f.count)
+	for first, from := 0, -1; ; {
+		end := min(first+window, f.count)
+		err := f.each(ctx, f.pieces(span{first, end}), func(r *reader, _ int, s span) {
+			w := whitener{view: v}
+			for k := s.first; k < s.end; k++ {
+				rows[k-first], _ = w.whiten(store[(k-first)*cells:][:cells], r.spectrum(k))
+			}
+		})
+		if err != nil {
+			return nil, err
+		}
+		search.Path(path[first:end], rows[:end-first], from)
+		if end == f.count {
+			return path, nil
+		}
+		first = end - window/overlapShare
+		from = int(path[first-1])
+	}
+}
+
+// search fits a chirp near the guess, allowing for steps of the given rms size.
+// The fit is free within those limits, so that its errors stay independent
+// from block to block.
+func (r *reader) search(block []complex64, guess carrier.Chirp, step float64) carrier.Fit {
+	return r.fitter.Search(block, guess, 1.5+1.5*step, 1.5+3*step)
+}
+
+// fitAlong fits a carrier in each block near the path's cell, or near the
+// block's highest peak if there is no path.
+func (f *follower) fitAlong(ctx context.Context, path []int32, step float64) (*tone, error) {
+	t := newTone(f.count)
+	t.path, t.step = path, step
+	err := f.eachBlock(ctx, func(r *reader, k int) {
+		var guess carrier.Chirp
+		found := path != nil && path[k] >= 0
+		if found {
+			guess.Frequency = f.frequency(path[k])
+		} else if path == nil {
+			guess.Frequency, found = r.highestPeak(k)
+		}
+		if block := r.block(k, nil); found && block != nil {
+			t.put(k, r.search(block, guess, step))
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	t.assess()
+	return t, f.mend(ctx, t)
+}
+
+// mend looks again in the blocks where a strong tone has gone missing. A rare
+// large step smears it over too many bins for the first search, but it still
+// sets out from where the block before left off, and ends where the next begins.
+func (f *follower) mend(ctx context.Context, t *tone) error {
+	if t.snr < strongSNR {
+		return nil
+	}
+	missing := func(k int) bool {
+		return t.states[k] != gap && t.fits[k].Energy < t.energy/2 && contrast(t.fits[k]) < 2*clearContrast
+	}
+	var runs []span
+	for k := 0; k < f.count; k++ {
+		first := k
+		for k < f.count && missing(k) {
+			k++
+		}
+		if k > first {
+			runs = append(runs, span{first, k})
+		}
+	}
+	if len(runs) == 0 {
+		return nil
+	}
+	err := f.each(ctx, runs, func(r *reader, _ int, run span) {
+		for k := run.first; k < run.end && r.continueFrom(t, k-1, k) && !missing(k); {
+			k++
+		}
+		for k := run.end - 1; k >= run.first && missing(k) && r.continueFrom(t, k+1, k) && !missing(k); {
+			k--
+		}
+	})
+	t.assess()
+	return err
+}
+
+// continueFrom refits block k with the chirps that join on to a neighbour's, and
+// reports whether one of them is clearly better.
+func (r *reader) continueFrom(t *tone, neighbour, k int) bool {
+	const stride, fastest = 8, 64 // bins a block
+	if neighbour < 0 || neighbour >= r.count || t.states[neighbour] == gap {
+		return false
+	}
+	block := r.block(k, t)
+	if block == nil {
+		return false
+	}
+	direction := float64(k - neighbour)
+	pivot := t.fits[neighbour].Frequency + direction*t.fits[neighbour].Rate/2
+	var best carrier.Fit
+	steps := min(fastest, r.blocks.N/2) / stride
+	for i := -steps; i <= steps; i++ {
+		rate := float64(i * stride)
+		guess := carrier.Chirp{Frequency: pivot + direction*rate/2, Rate: rate}
+		if fit := r.fitter.Search(block, guess, stride/2, stride/2); fit.Energy > best.Energy {
+			best = fit
+		}
+	}
+	if best.Energy < 1.25*t.fits[k].Energy || best.Energy < t.energy/4 {
+		return false
+	}
+	if t.fits[k] = best; t.path != nil {
+		t.path[k] = int32(math.Round(cellsPerBin * (best.Frequency - float64(r.blocks.FirstBin))))
+	}
+	return true
+}
+
+// barePeaks returns the highest cell of each block, unrefined: all that is worth
+// saying of noise.
+func (f *follower) barePeaks(d *detection) *tone {
+	t := newTone(f.count)
+	t.bare = true
+	for k, cell := range d.cells {
+		if cell >= 0 {
+			t.fits[k] = carrier.Fit{Chirp: carrier.Chirp{Frequency: f.frequency(cell)}, Energy: d.peaks[k]}
+			t.states[k], t.noise[k] = valid, 1
+		}
+	}
+	levels := slices.Clone(d.levels)
+	for k, level := range levels {
+		if t.states[k] == valid && level > glitchRatio*t.around(levels, k) {
+			t.states[k] = glitch
+		}
+	}
+	return t
+}

@@ -1,0 +1,165 @@
+package track
+
+import (
+	"context"
+	"math"
+
+	"github.com/tonewalk/tonewalk/internal/fft"
+	"github.com/tonewalk/tonewalk/internal/kernel"
+	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
+)
+
+// A reader gives one goroutine the blocks of a span and their spectra. Each
+// result is valid until the next of its kind. After an error, which it keeps,
+// every block reads as a gap.
+type reader struct {
+	*follower
+	fitter *carrier.Fitter
+	ctx    context.Context
+	err    error
+
+	task, held span // what is to be read, and what is in samples
+	samples    []complex64
+
+	residual, padded, transform []complex64
+	power                       []float32
+	plain, fine                 *fft.Plan
+	peak                        []kernel.Peak
+}
+
+func newReader(f *follower) *reader {
+	n := f.blocks.N
+	return &reader{
+		follower: f, fitter: f.fitter.Clone(),
+		samples:  make([]complex64, f.blocks.BatchBlocks()*(n-1)+1),
+		residual: make([]complex64, n), padded: make([]complex64, f.cells()), transform: make([]complex64, f.cells()),
+		power: make([]float32, f.cells()), plain: fft.New(n), fine: fft.New(f.cells()), peak: make([]kernel.Peak, 1),
+	}
+}
+
+func (r *reader) begin(ctx context.Context, task span) { r.ctx, r.task = ctx, task }
+
+// raw returns the samples of block k, which must not be changed. A gap in them
+// is NaN. It returns nil after an error.
+func (r *reader) raw(k int) []complex64 {
+	if r.err == nil && (k < r.held.first || k >= r.held.end) {
+		r.held = span{k, min(k+r.blocks.BatchBlocks(), max(r.task.end, k+1))}
+		if r.err = r.ctx.Err(); r.err == nil {
+			r.err = r.blocks.Read(r.samples, r.first+k, r.held.end-k)
+		}
+	}
+	if r.err != nil {
+		return nil
+	}
+	n := r.blocks.N
+	return r.samples[(k-r.held.first)*(n-1):][:n]
+}
+
+// block returns block k less the known tones, bar the one to keep.
+func (r *reader) block(k int, keep *tone) []complex64 {
+	samples := r.raw(k)
+	if samples == nil || len(r.tones) == 0 {
+		return samples
+	}
+	copy(r.residual, samples)
+	for _, t := range r.tones {
+		switch {
+		case t == keep || t.states[k] == gap:
+		case t.amplitudes == nil:
+			r.fitter.Extract(r.residual, t.fits[k].Chirp)
+		default:
+			r.fitter.Add(r.residual, t.fits[k].Chirp, -t.amplitudes[k])
+		}
+	}
+	return r.residual
+}
+
+// spectrum returns the power in each cell of what the known tones leave of
+// block k, or nil for a gap.
+func (r *reader) spectrum(k int) []float32 {
+	if r.rows != nil {
+		return r.rows[k]
+	}
+	block := r.block(k, nil)
+	if block == nil {
+		return nil
+	}
+	copy(r.padded, block)
+	if !r.transformWith(r.fine, r.padded) {
+		return nil
+	}
+	for _, t := range r.tones {
+		r.conceal(t, k)
+	}
+	return r.power
+}
+
+// transformWith leaves the power spectrum of the samples, from the lowest bin of
+// the band, in r.power and its peak in r.peak. It reports whether there is one.
+func (r *reader) transformWith(plan *fft.Plan, samples []complex64) bool {
+	n, size := r.blocks.N, plan.Len()
+	plan.Forward(r.transform[:size], samples, size, 1)
+	window := kernel.Window{N: size, First: (r.blocks.FirstBin + n) % n * (size / n), Bins: size}
+	kernel.Best().Power(r.power, r.peak, r.transform, window, float32(1/math.Sqrt(float64(n))))
+	return r.peak[0].Sum > 0 && r.peak[0].Sum <= math.MaxFloat32
+}
+
+// conceal covers what subtracting a tone has done to the spectrum: the notch
+// where the fit took the noise with it, and the skirt that is left of a tone
+// that is not quite a chirp. Either could pass for another tone's edge.
+func (r *reader) conceal(t *tone, k int) {
+	const notch = 1.25 // bins
+	if t.states[k] == gap {
+		return
+	}
+	fit, noise, cells := t.fits[k], t.noise[k], len(r.power)
+	centre := (fit.Frequency - float64(r.blocks.FirstBin)) * cellsPerBin
+	reach, misfit := notch, 0.0
+	if t.rough {
+		// The skirt, as a multiple of the noise, is misfit/(1 + (distance/2)²).
+		misfit = 3 * float64(fit.Radial+fit.Angular) / float64(noise)
+		reach = max(notch, math.Abs(fit.Rate)/2+2*math.Sqrt(10*misfit))
+	}
+	reach = min(reach*cellsPerBin, float64(cells-1)/2)
+	for cell := int(math.Ceil(centre - reach)); float64(cell) <= centre+reach; cell++ {
+		p := &r.power[(cell%cells+cells)%cells]
+		distance := math.Abs(float64(cell)-centre) / cellsPerBin
+		if distance <= notch {
+			*p = noise
+			continue
+		}
+		beyond := max(0, distance-math.Abs(fit.Rate)/2) / 2
+		trust := float32(1 / (1 + misfit/(1+beyond*beyond)))
+		*p = trust*trust**p + (1-trust)*noise
+	}
+}
+
+// highestPeak returns the carrier frequency of the block's highest peak, to a
+// fraction of a bin, and whether there is one.
+func (r *reader) highestPeak(k int) (float64, bool) {
+	if r.rows != nil || len(r.tones) > 0 {
+		row := r.spectrum(k)
+		return r.frequency(int32(argMax(row))), row != nil
+	}
+	block := r.raw(k)
+	if block == nil || !r.transformWith(r.plain, block) {
+		return 0, false
+	}
+	n, bin := len(block), int(r.peak[0].Bin)
+	side, neighbour := 1.0, r.power[(bin+1)%n]
+	if lower := r.power[(bin+n-1)%n]; lower > neighbour {
+		side, neighbour = -1, lower
+	}
+	ratio := math.Sqrt(float64(neighbour / r.power[bin]))
+	return float64(r.blocks.FirstBin+bin) + side*ratio/(1+ratio), true
+}
+
+func argMax(x []float32) int {
+	best, top := 0, float32(0)
+	for i, v := range x {
+		if v > top {
+			best, top = i, v
+		}
+	}
+	return best
+}

@@ -1,0 +1,111 @@
+package track
+
+import "math"
+
+// report turns a tone into a track.
+func (f *follower) report(t *tone) *Track {
+	track := newTrack(f.blocks)
+	// A p-value too small for a float64 is still not zero.
+	track.ToneP = max(min(1, t.toneP*f.looks), math.SmallestNonzeroFloat64*(1<<52))
+	track.StableP = max(min(1, t.stableP*f.looks), math.SmallestNonzeroFloat64*(1<<52))
+	track.MeanSNR = decibels(t.meanSNR())
+
+	unwrap, last := f.blocks.Circular() && t.stableP <= hopeless && !t.bare, math.NaN()
+	for k, fit := range t.fits {
+		if t.states[k] == glitch {
+			track.Glitches++
+		}
+		if !f.usable(t, k) {
+			continue
+		}
+		position := f.position(fit.Frequency)
+		bin := int32(max(0, min(math.Round(position), float64(f.blocks.Bins-1))))
+		if unwrap && !math.IsNaN(last) {
+			position += float64(f.blocks.N) * math.Round((last-position)/float64(f.blocks.N))
+		}
+		last = position
+		snr := float64(fit.Energy/t.noise[k]) - fittedNoise
+		track.set(k, bin, f.blocks.Frequency(position), f.standardError(t, k)*f.blocks.BinWidth, snr)
+	}
+	return track
+}
+
+// usable reports whether a tone's carrier in block k belongs in its track. A weak
+// tone's may stray out of the band by error alone, and is kept.
+func (f *follower) usable(t *tone, k int) bool {
+	if t.states[k] != valid {
+		return false
+	}
+	position := f.position(t.fits[k].Frequency)
+	return !f.isExcluded(position) && (t.snr < strongSNR || f.inBand(position))
+}
+
+// hidden reports whether a tone is only there to be subtracted: it is nearly
+// always out of the band or excluded, or it is the trace of a stronger tone's
+// mean, which was taken out of the record as an offset.
+func (f *follower) hidden(t *tone) bool {
+	inside, outside := 0, 0
+	for k, fit := range t.fits {
+		if position := f.position(fit.Frequency); t.states[k] != valid {
+			continue
+		} else if f.inBand(position) && !f.isExcluded(position) {
+			inside++
+		} else {
+			outside++
+		}
+	}
+	if outside > 4*inside {
+		return true
+	}
+	fromZero := t.median(func(k int) float32 {
+		return float32(math.Abs(f.position(t.fits[k].Frequency) + float64(f.blocks.FirstBin)))
+	})
+	return len(f.tones) > 0 && fromZero < 0.3 && t.energy < f.tones[0].energy/30
+}
+
+// fittedNoise is what the fit adds to the median energy of a tone, in units of
+// the noise: a half for each of phase, frequency and rate.
+const fittedNoise = 1.5
+
+// meanSNR returns the tone's usual SNR. Beside a weak tone the fit often prefers
+// a peak of the noise, so the median tends to about 4, not to zero.
+func (t *tone) meanSNR() float64 {
+	const noisePeak = 4
+	measured := float64(t.snr)
+	if measured <= noisePeak {
+		return 0
+	}
+	const excess = noisePeak - fittedNoise
+	return measured - fittedNoise - excess*math.Exp(-(measured-noisePeak)/excess)
+}
+
+// standardError returns that of a carrier as the block's mean frequency, in bins.
+func (f *follower) standardError(t *tone, k int) float64 {
+	// precision is what rounding and the end of the search may leave.
+	const precision = 1e-5
+	if t.bare {
+		return 1 / (cellsPerBin * math.Sqrt(12))
+	}
+	n, energy, noise := float64(f.blocks.N), float64(t.fits[k].Energy), float64(t.noise[k])
+	snr := max(energy/noise-fittedNoise, 1)
+	variance := 3 / (2 * math.Pi * math.Pi * snr) * n * n / (n*n - 1) // the Cramér–Rao bound
+	if t.rough {
+		// The fit weighs the middle of a block most. Where the phase has a cubic
+		// term θ·P₃, the mean frequency is θ/π away from it.
+		variance += 3.5 * max(0, t.cubicAround(k)-noise) / (math.Pi * math.Pi * energy)
+	}
+	return math.Sqrt(variance + precision*precision)
+}
+
+// cubicAround returns the mean energy of the cubic phase term near block k.
+func (t *tone) cubicAround(k int) float64 {
+	const reach = 16
+	var sum, count float64
+	for j := max(0, k-reach); j < min(len(t.fits), k+reach+1); j++ {
+		if t.states[j] == valid {
+			sum += float64(t.fits[j].Cubic)
+			count++
+		}
+	}
+	return sum / count
+}

@@ -1,0 +1,79 @@
+package track
+
+import "math"
+
+// eitherStableP combines the count of small steps between the peaks at the given
+// positions with another test of stability.
+func (f *follower) eitherStableP(peaks []float64, otherP float64) float64 {
+	return min(1, 2*min(f.smallStepsP(peaks), otherP))
+}
+
+// smallStepsP returns the chance that peaks which hop at random take so many
+// small steps. It is the paper's test of controlled variations with an exact
+// null, and with a count in place of a variance, which a few wild peaks cannot sway.
+//
+// A tone may hop within a part of the band. So a step must also be smaller than
+// those between blocks far apart, unless most steps are of a few bins at most.
+func (f *follower) smallStepsP(peaks []float64) float64 {
+	const fewBins = 4
+	limits := [...]float64{0.25, 1.25, fewBins + 0.25, 16.25} // between cells, so ties do not count
+	var near, far [len(limits)]int
+	count := func(tally *[len(limits)]int, a, b float64) int {
+		step := math.Abs(f.wrap(a - b))
+		if math.IsNaN(step) {
+			return 0
+		}
+		for i, limit := range limits {
+			if step <= limit {
+				tally[i]++
+			}
+		}
+		return 1
+	}
+	steps, pairs := 0, 0
+	for k := 1; k < len(peaks); k++ {
+		steps += count(&near, peaks[k], peaks[k-1])
+		pairs += count(&far, peaks[k], peaks[(k+len(peaks)/2)%len(peaks)])
+	}
+	p := 1.0
+	for i, limit := range limits {
+		apart := float64(far[i]) / float64(max(pairs, 1))
+		if limit < fewBins+1 {
+			apart = min(apart, 0.5)
+		}
+		uniform := 2 * limit * cellsPerBin / float64(f.activeCells())
+		p = min(p, binomialTail(near[i], steps, max(uniform, apart)))
+	}
+	return min(1, p*float64(len(limits)))
+}
+
+// positions returns the position of a tone in each block, or NaN.
+func (f *follower) positions(t *tone) []float64 {
+	positions := make([]float64, len(t.fits))
+	for k, fit := range t.fits {
+		if positions[k] = f.position(fit.Frequency); t.states[k] != valid {
+			positions[k] = math.NaN()
+		}
+	}
+	return positions
+}
+
+// jumps reports whether a tone ever steps further than its chirps account for.
+func (f *follower) jumps(t *tone) bool {
+	usual := 4 + 4*float64(t.median(func(k int) float32 { return float32(math.Abs(t.fits[k].Rate)) }))
+	last := -1
+	for k, fit := range t.fits {
+		if t.states[k] != valid {
+			continue
+		}
+		if last >= 0 {
+			before := t.fits[last]
+			allowed := usual*math.Sqrt(float64(k-last)) + math.Abs(fit.Rate) + math.Abs(before.Rate)
+			if math.Abs(f.wrap(fit.Frequency-before.Frequency)) > allowed {
+				return true
+			}
+		}
+		last = k
+	}
+	return false
+}

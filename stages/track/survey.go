@@ -1,0 +1,210 @@
+package track
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
+)
+
+// A survey holds the spectra of a fixed sample of the blocks, or of all of a
+// small record: enough to learn the noise floor and to see a strong tone.
+type survey struct {
+	runs []span
+	// rows holds the spectrum of each block in the runs, or nil for a gap, and
+	// offsets the index in it of each run's first block.
+	rows    [][]float32
+	offsets []int
+}
+
+const (
+	surveyCells                   = 1 << 22
+	fewestSurveyed, mostSurveyed  = 11, 512
+	surveyRuns, shortestSurveyRun = 8, 16
+	fewestUsable                  = 3
+)
+
+var errNoBlocks = errors.New("nearly every block is empty or holds a gap (NaN, Inf or a run of zeros); " +
+	"give a --block shorter than the stretches between gaps")
+
+func (f *follower) survey(ctx context.Context) (*survey, error) {
+	size := max(fewestSurveyed, min(mostSurveyed, surveyCells/f.cells()))
+	s, err := f.readRuns(ctx, spread(f.count, size))
+	if err == nil && f.count > size && len(s.usable()) < size/4 {
+		var runs []span
+		if runs, err = f.runsBetweenGaps(ctx, size); err == nil {
+			s, err = f.readRuns(ctx, runs)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if len(s.usable()) < fewestUsable && len(f.tones) == 0 {
+		return nil, errNoBlocks
+	}
+	if len(s.rows) == f.count {
+		f.rows = s.rows
+	}
+	return s, nil
+}
+
+// spread returns runs of size blocks in all, evenly spread over count.
+func spread(count, size int) []span {
+	if count <= size {
+		return []span{{0, count}}
+	}
+	runs := make([]span, max(1, min(surveyRuns, size/shortestSurveyRun)))
+	length := size / len(runs)
+	for i := range runs {
+		first := (2*i+1)*count/(2*len(runs)) - length/2
+		runs[i] = span{first, first + length}
+	}
+	return runs
+}
+
+// runsBetweenGaps returns the first size blocks that hold no gap.
+func (f *follower) runsBetweenGaps(ctx context.Context, size int) ([]span, error) {
+	var runs []span
+	err := f.each(ctx, []span{{0, f.count}}, func(r *reader, _ int, _ span) {
+		for k := 0; k < f.count && size > 0; k++ {
+			if r.spectrum(k) == nil {
+				continue
+			}
+			if size--; len(runs) > 0 && runs[len(runs)-1].end == k {
+				runs[len(runs)-1].end++
+			} else {
+				runs = append(runs, span{k, k + 1})
+			}
+		}
+	})
+	return runs, err
+}
+
+func (f *follower) readRuns(ctx context.Context, runs []span) (*survey, error) {
+	s, total := &survey{}, 0
+	for _, run := range runs {
+		s.offsets = append(s.offsets, total)
+		total += run.end - run.first
+	}
+	s.runs, s.rows, f.rows = runs, make([][]float32, total), nil
+	store := make([]float32, total*f.cells())
+	return s, f.eachSurveyed(ctx, s, func(r *reader, i, k int) {
+		if row := r.spectrum(k); row != nil {
+			s.rows[i] = store[i*len(row):][:len(row)]
+			copy(s.rows[i], row)
+		}
+	})
+}
+
+// eachSurveyed visits the blocks of a survey: row i is that of block k.
+func (f *follower) eachSurveyed(ctx context.Context, s *survey, visit func(r *reader, i, k int)) error {
+	var pieces []span
+	var shifts []int
+	for i, run := range s.runs {
+		for _, piece := range f.pieces(run) {
+			pieces, shifts = append(pieces, piece), append(shifts, s.offsets[i]-run.first)
+		}
+	}
+	return f.each(ctx, pieces, func(r *reader, task int, piece span) {
+		for k := piece.first; k < piece.end; k++ {
+			visit(r, k+shifts[task], k)
+		}
+	})
+}
+
+// usable returns the rows that are not gaps.
+func (s *survey) usable() [][]float32 {
+	return slices.DeleteFunc(slices.Clone(s.rows), func(row []float32) bool { return row == nil })
+}
+
+// testStrong returns the p-value of noise against a tone that is the highest
+// peak of nearly every block. It needs no noise floor, which such a tone would
+// distort: it asks whether the peak stands clear of the bins beside it with an
+// energy more constant than Gaussian noise of any spectrum can give.
+func (f *follower) testStrong(ctx context.Context, s *survey) (float64, error) {
+	rows := s.usable()
+	if !f.peaksStandOut(rows) {
+		return 1, nil
+	}
+	logs := make([]float64, len(s.rows))
+	err := f.eachSurveyed(ctx, s, func(r *reader, i, k int) {
+		logs[i] = math.NaN()
+		if block := r.block(k, nil); block != nil && s.rows[i] != nil {
+			guess := carrier.Chirp{Frequency: f.frequency(int32(argMax(s.rows[i])))}
+			if fit := r.search(block, guess, fastStep); contrast(fit) > clearContrast {
+				logs[i] = math.Log(float64(fit.Energy))
+			}
+		}
+	})
+	return constancyP(slices.DeleteFunc(logs, math.IsNaN), len(rows)), err
+}
+
+// peaksStandOut reports whether half of the rows have a peak far enough above
+// their mean for the fits to be worth making.
+func (f *follower) peaksStandOut(rows [][]float32) bool {
+	threshold, count := min(float32(f.blocks.N)/6, float32(math.Log(float64(f.cells())))+4), 0
+	for k, row := range rows {
+		var sum float32
+		for _, p := range row {
+			sum += p
+		}
+		if row[argMax(row)]*float32(len(row)) > threshold*sum {
+			count++
+		} else if k+1-count > len(rows)/2 {
+			return false
+		}
+	}
+	return count > 0
+}
+
+// constancyP returns the chance that so many of the log energies of a number of
+// noise blocks lie so close together.
+//
+// Noise puts most of a neighbourhood's energy into one chirp only if it has
+// about two degrees of freedom there, or fewer. The log of such a gamma variable
+// has a density of at most 0.54.
+func constancyP(logs []float64, blocks int) float64 {
+	const density, centring = 0.54, 2
+	if len(logs) == 0 {
+		return 1
+	}
+	halfWidths := []float64{0.03, 0.12, 0.3, 0.6}
+	centre, p := median(logs), 1.0
+	for _, half := range halfWidths {
+		near := -1 // the median itself is no evidence
+		for _, x := range logs {
+			if math.Abs(x-centre) <= half {
+				near++
+			}
+		}
+		p = min(p, binomialTail(near, blocks-1, 2*half*density))
+	}
+	return min(1, p*centring*float64(len(halfWidths)))
+}
+
+// binomialTail returns the chance of at least k successes in n trials.
+func binomialTail(k, n int, chance float64) float64 {
+	if k <= 0 || chance >= 1 || float64(k) <= chance*float64(n) {
+		return 1
+	}
+	return mathext.RegIncBeta(float64(k), float64(n-k+1), chance)
+}
+
+// median returns the middle of x, or of an even sample of a long x, which it
+// leaves as it was. It is zero for no values.
+func median[T float32 | float64](x []T) T {
+	const most = 4096
+	if len(x) == 0 {
+		return 0
+	}
+	sample := make([]T, min(len(x), most))
+	for i := range sample {
+		sample[i] = x[i*len(x)/len(sample)]
+	}
+	slices.Sort(sample)
+	return sample[len(sample)/2]
+}

@@ -1,0 +1,171 @@
+package track
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
+)
+
+// A state says whether a tone's carrier in a block can be used, or why not.
+type state uint8
+
+const (
+	gap     state = iota // the block holds missing samples
+	valid                // it can
+	glitch               // a burst of noise has swamped it
+	absent               // a strong tone has dropped out
+	crossed              // another tone is too close
+)
+
+// A tone is what has been measured of one tone, in each block and overall.
+type tone struct {
+	fits   []carrier.Fit
+	states []state
+	// noise is the energy of the noise in a bin beside the tone.
+	noise []float32
+	// amplitudes is nil until the tone has been fitted together with another.
+	amplitudes []complex64
+	// path holds the cells that the fits set out from, if they were not the
+	// highest peaks, and step the rms step in bins that they allowed for.
+	path []int32
+	step float64
+
+	energy, snr float32 // medians over the blocks
+	// rough is set if the tone is measurably not a chirp within a block, and bare
+	// if nothing was fitted.
+	rough, bare    bool
+	toneP, stableP float64
+}
+
+const (
+	// clearContrast is the contrast of a fit that has surely found a tone.
+	clearContrast = 20
+	// strongSNR is that of a tone whose absence from a block is plain to see.
+	strongSNR = 25
+	// glitchRatio is how far a glitch raises the noise above that of its neighbours.
+	glitchRatio = 8
+)
+
+func newTone(blocks int) *tone {
+	return &tone{fits: make([]carrier.Fit, blocks), states: make([]state, blocks), noise: make([]float32, blocks)}
+}
+
+// put stores a fit, unless a gap has made nonsense of it.
+func (t *tone) put(k int, fit carrier.Fit) {
+	if fit.Energy > 0 && fit.Energy+fit.Radial+fit.Angular <= math.MaxFloat32 {
+		t.fits[k], t.states[k] = fit, valid
+	}
+}
+
+func (t *tone) stable() bool { return t.stableP <= 0.05 }
+
+// residual returns the energy that a fit leaves in a bin beside it.
+func residual(fit carrier.Fit) float32 { return (fit.Radial + fit.Angular) / 2 }
+
+// contrast returns the energy of a fit over its residual.
+func contrast(fit carrier.Fit) float32 { return fit.Energy / residual(fit) }
+
+// median returns the median of a quantity over the blocks that hold no gap.
+func (t *tone) median(value func(k int) float32) float32 {
+	const enough = 4096
+	values := make([]float32, 0, min(len(t.states), 2*enough))
+	for k, stride := 0, 1+len(t.states)/enough; k < len(t.states); k++ {
+		if t.states[k] != gap {
+			values = append(values, value(k))
+			k += stride - 1
+		}
+	}
+	return median(values)
+}
+
+// around returns the median of x over block k and two on either side.
+func (t *tone) around(x []float32, k int) float32 {
+	const reach = 2
+	window := make([]float32, 0, 2*reach+1)
+	first := max(0, min(k-reach, len(x)-cap(window)))
+	for j := first; j < min(first+cap(window), len(x)); j++ {
+		if t.states[j] != gap {
+			window = append(window, x[j])
+		}
+	}
+	slices.Sort(window)
+	return window[(len(window)-1)/2]
+}
+
+// assess works out the noise and the state of each block from the fits.
+func (t *tone) assess() {
+	residuals, radials := make([]float32, len(t.fits)), make([]float32, len(t.fits))
+	for k, fit := range t.fits {
+		residuals[k] = residual(fit)
+	}
+	for k, fit := range t.fits {
+		if t.states[k] == gap {
+			continue
+		}
+		t.states[k], radials[k] = valid, max(fit.Radial, fit.Energy/maxSNR)
+		// Only a residual that is large beside the tone can do harm.
+		if contrast(fit) > 100*clearContrast {
+			continue
+		}
+		if residuals[k] > glitchRatio*t.around(residuals, k) && fit.Radial > residuals[k]/50 {
+			t.states[k], radials[k] = glitch, 0
+		}
+	}
+	t.smoothNoise(radials)
+
+	t.energy = t.median(func(k int) float32 { return t.fits[k].Energy })
+	t.snr = t.median(func(k int) float32 { return t.fits[k].Energy / t.noise[k] })
+	skew := t.median(func(k int) float32 { return t.fits[k].Angular / max(t.fits[k].Radial, math.SmallestNonzeroFloat32) })
+	t.rough = t.snr > strongSNR && (skew > 1.5 || skew < 1/1.5)
+	for k, fit := range t.fits {
+		if t.states[k] == valid && t.snr > strongSNR && fit.Energy < t.energy/6 && contrast(fit) < clearContrast {
+			t.states[k] = absent
+		}
+	}
+}
+
+// smoothNoise sets each block's noise from the radial residuals, where zero
+// stands for none. One block's has only ten degrees of freedom, so it takes the
+// mean over many blocks unless the level is plainly changing.
+func (t *tone) smoothNoise(radials []float32) {
+	const wide, narrow = 16, 2
+	for k, fit := range t.fits {
+		if t.states[k] == gap {
+			continue
+		}
+		noise := meanAround(radials, k, wide)
+		if local := meanAround(radials, k, narrow); local > 2*noise || local < noise/2.5 {
+			noise = local
+		}
+		if fit.Radial > 4*noise {
+			noise = fit.Radial
+		}
+		t.noise[k] = max(noise, fit.Energy/maxSNR, 1e-37)
+	}
+}
+
+// meanAround returns the mean of the values above zero within reach of x[k].
+func meanAround(x []float32, k, reach int) float32 {
+	var sum, count float32
+	for _, v := range x[max(0, k-reach):min(len(x), k+reach+1)] {
+		if v > 0 {
+			sum += v
+			count++
+		}
+	}
+	return sum / max(count, 1)
+}
+
+// holds reports whether most blocks hold at least a third of the given energy.
+func (t *tone) holds(energy float32) bool {
+	held, blocks := 0, 0
+	for k, fit := range t.fits {
+		if t.states[k] != gap {
+			if blocks++; fit.Energy >= energy/3 {
+				held++
+			}
+		}
+	}
+	return 4*held >= 3*blocks
+}
