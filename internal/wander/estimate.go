@@ -2,6 +2,7 @@ package wander
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -23,112 +24,107 @@ func allowance(alpha float64) float64 {
 // excursion decays by 1/e. Low is zero when the record allows a time under a
 // block or so, and High is NaN when it allows a walk.
 func (w *Walk) ReversionTime(alpha float64) Interval {
-	sp, best := w.steps, w.reverting
-	limit := min(best.deviance, w.walk.deviance) + allowance(alpha)*w.clustering
+	best := w.reverting
+	best.deviance = min(best.deviance, w.walk.deviance)
+	return w.timesWithin(allowance(alpha), best, walkModel().reverting)
+}
+
+// timesWithin returns the times at which a family fits within a rise in
+// deviance of its best.
+func (w *Walk) timesWithin(rise float64, best memoryFit, family func(float64) model) Interval {
 	inside := func(time float64) bool {
-		return sp.fit(walkModel().reverting(time), best.parameters).deviance <= limit
+		return w.steps.fit(family(time), best.parameters).deviance <= best.deviance+rise*w.clustering
 	}
 	time := Interval{Value: best.time, High: math.NaN()}
-	if low, ok := crossing(best.time, shortestTime, inside); ok {
+	if low, ok := crossing(best.time, min(best.time, shortestTime), inside); ok {
 		time.Low = low
 	}
-	if high, ok := crossing(best.time, 4*sp.count, inside); ok {
+	if high, ok := crossing(best.time, max(best.time, 4*w.steps.count), inside); ok {
 		time.High = high
 	}
 	return time
 }
 
-// Motion estimates the size of a wander under one model of its memory.
+// Motion estimates the size of a wander under one kind of memory.
 type Motion struct {
-	steps    *spectrum
-	model    model
-	best     fit
-	kurtosis float64
-	// inflation widens the interval for what the fit takes as known.
-	inflation float64
+	steps *spectrum
+	// models has the one that fits best, then any with other likely memories.
+	models               []model
+	best                 fit
+	kurtosis, clustering float64
+	// persistence is the time over which steps are alike, if they are.
+	persistence float64
 }
 
 // AsWalk fits a random walk to a series whose steps are not all the same.
 func AsWalk(s Series) *Motion {
-	return newMotion(s, walkModel())
+	return newMotion(s, []model{walkModel()})
 }
 
 // AsRival fits the rival that explains the series best.
 func (w *Walk) AsRival(s Series) *Motion {
+	family := walkModel().reverting
 	if w.Persists {
-		return newMotion(s, walkModel().persistent(w.persistent.time))
+		family = walkModel().persistent
 	}
-	return newMotion(s, walkModel().reverting(w.reverting.time))
+	models := []model{family(w.rival().time)}
+	for _, sigmas := range []float64{0.8, 1.6} {
+		time := w.timesWithin(sigmas*sigmas, w.rival(), family)
+		if math.IsNaN(time.High) {
+			time.High = 4 * w.steps.count
+		}
+		models = append(models, family(max(time.Low, shortestTime)), family(time.High))
+	}
+	motion := newMotion(s, models)
+	if w.Persists {
+		motion.persistence = w.persistent.time
+	}
+	return motion
 }
 
-func newMotion(s Series, m model) *Motion {
+func newMotion(s Series, models []model) *Motion {
 	sp := newSpectrum(s)
-	return &Motion{steps: sp, model: m, best: sp.fitTwice(m), kurtosis: s.Moments().Kurtosis, inflation: clustering(s)}
+	return &Motion{steps: sp, models: models, best: sp.fitTwice(models[0]), kurtosis: s.Moments().Kurtosis, clustering: clustering(s)}
 }
 
 // Step returns the profile-likelihood interval of the standard deviation of the
 // random part of a pivot's step.
 func (m *Motion) Step(alpha float64) Interval {
 	sp, variance := m.steps, m.best.parameters[step]
-	limit := m.best.deviance + allowance(alpha)*m.inflation
-	inside := func(v float64) bool { return sp.fit(m.model.withStep(v), m.best.parameters).deviance <= limit }
+	limit := m.best.deviance + allowance(alpha)*m.clustering
+	inside := func(v float64) bool {
+		return slices.ContainsFunc(m.models, func(model model) bool {
+			return sp.fit(model.withStep(v), m.best.parameters).deviance <= limit
+		})
+	}
 	faintest := 1e-3 / (sp.count * sp.count) // adds up to far less than one error
 	from := max(variance, faintest)
 	high, _ := crossing(from, 1e6*from+1e6, inside)
 	low, ok := crossing(from, faintest/2, inside)
-	if !ok {
-		low = 0
+	if ok {
+		// Heavy tails make a variance less certain, and light ones more so.
+		// Averaging two pivots halves the excess kurtosis that shows.
+		extra := allowance(alpha) * 2 * (m.kurtosis - 3) / sp.count
+		widen := func(end float64) float64 {
+			reach := math.Log(end / from)
+			return from * math.Exp(reach*math.Sqrt(max(0.6, 1+extra/(reach*reach))))
+		}
+		low, high = widen(low), widen(high)
 	} else {
-		// Heavy tails make a variance less certain. Averaging two pivots halves
-		// the excess kurtosis that shows.
-		extra := math.Sqrt(allowance(alpha) * 2 * max(0, m.kurtosis-3) / sp.count)
-		low = from * math.Exp(-math.Hypot(math.Log(from/low), extra))
-		high = from * math.Exp(math.Hypot(math.Log(high/from), extra))
+		low = 0
 	}
 	return Interval{sp.scale * math.Sqrt(variance), sp.scale * math.Sqrt(low), sp.scale * math.Sqrt(high)}
 }
 
-// Slope returns the mean step.
+// Slope returns the mean step. Its error is the largest that a likely memory gives.
 func (m *Motion) Slope() Slope {
-	sp, p := m.steps, m.best.parameters
-	// Only the coefficients in which the wander exceeds the noise tell its size.
-	telling := sp.count * math.Sqrt(p[step]/(p[step]+4*p[noise]))
-	return Slope{
-		Value: sp.mean + sp.scale*m.best.drift,
-		Error: sp.scale * math.Sqrt(m.best.driftVariance),
-		DoF:   max(3, telling/2),
+	sp, p, variance := m.steps, m.best.parameters, m.best.driftVariance
+	for _, model := range m.models[1:min(3, len(m.models))] {
+		variance = max(variance, sp.fit(model, p).driftVariance)
 	}
+	// Only the coefficients in which the wander exceeds the noise tell its size,
+	// and its shape takes about two in three of those.
+	telling := sp.count * math.Sqrt(p[step]/(p[step]+4*p[noise])) / (3 + 3*m.persistence)
+	return Slope{Value: sp.mean + sp.scale*m.best.drift, Error: sp.scale * math.Sqrt(variance), DoF: max(3, telling)}
 }
 
-// RatioBand returns the mean of the variance ratio at a lag under the fitted
-// spectrum, and the degrees of freedom of a χ² variable with its spread.
-func (m *Motion) RatioBand(lag int) (mean, dof float64) {
-	p, tau := m.best.parameters, float64(lag)
-	variogram := func(tau float64) float64 {
-		displaced := p[shape] / 4 * min(tau, 2) / 2
-		return p[step]*(tau-0.5+displaced) + 2*p[noise]
-	}
-	// Both variances are weighted sums of the squared coefficients.
-	bands := m.steps.bands
-	window := make([]float64, len(bands))
-	var long, short float64
-	for i, b := range bands {
-		phase := tau * math.Asin(math.Sqrt(b.x))
-		window[i] = 0.5 / b.x // the mean of the Fejér kernel, where a band spans its ripples
-		if phase < 2*math.Pi {
-			window[i] *= 2 * math.Sin(phase) * math.Sin(phase)
-		}
-		long += b.count * m.best.variance[i] * window[i]
-		short += b.count * m.best.variance[i]
-	}
-	var spread float64
-	for i, b := range bands {
-		v := m.best.variance[i]
-		d := v*window[i]/long - v/short
-		spread += b.count * d * d
-		if tau*math.Asin(math.Sqrt(b.x)) >= 2*math.Pi {
-			spread += b.count * v * v * window[i] * window[i] / (2 * long * long) // the ripples
-		}
-	}
-	return variogram(tau) / (tau * variogram(1)), 1 / (spread * m.inflation)
-}

@@ -16,10 +16,11 @@ const (
 )
 
 // The paper's displacement of a pivot within its bin gives a shape of up to
-// 0.5, and pivots that fall inside blocks one of down to −0.25.
+// 0.5, and pivots that fall inside blocks one of down to −0.15. The range is a
+// little wider, since a truth at its very end is rejected too often.
 const (
 	lowestShape  = -0.25
-	highestShape = 0.5
+	highestShape = 0.6
 )
 
 type parameters [3]float64

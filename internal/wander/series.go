@@ -16,47 +16,6 @@ type Run struct {
 // different runs, so the frequency may do anything during a gap.
 type Series []Run
 
-// Split cuts carriers at each NaN. The runs share memory with the arguments;
-// errors may be nil.
-func Split(carriers, errors []float64) Series {
-	var s Series
-	first := 0
-	for k := 0; k <= len(carriers); k++ {
-		if k < len(carriers) && !math.IsNaN(carriers[k]) {
-			continue
-		}
-		if k-first > 1 {
-			run := Run{First: first, Carriers: carriers[first:k]}
-			if errors != nil {
-				run.Errors = errors[first:k]
-			}
-			s = append(s, run)
-		}
-		first = k + 1
-	}
-	return s
-}
-
-// InBins turns the valid carriers of a track, and their errors, from Hz into
-// bins from the first of them. An error is at least the rounding of its carrier.
-func InBins(frequency, errors []float64, valid []bool, binWidth float64) Series {
-	const epsilon, finest = 0x1p-52, 1e-12
-	carriers, spread := make([]float64, len(valid)), make([]float64, len(valid))
-	origin := math.NaN()
-	for k, f := range frequency {
-		carriers[k] = math.NaN()
-		if !valid[k] || math.IsNaN(f+errors[k]) || math.IsInf(f+errors[k], 0) {
-			continue
-		}
-		if math.IsNaN(origin) {
-			origin = f
-		}
-		carriers[k] = (f - origin) / binWidth
-		spread[k] = max(errors[k]/binWidth, math.Abs(f)*epsilon/binWidth, finest)
-	}
-	return Split(carriers, spread)
-}
-
 // TypicalError returns the error whose weight is the mean of the carriers' weights.
 func (s Series) TypicalError() float64 {
 	var weight float64

@@ -39,7 +39,8 @@ func (b *band) power(drift float64) float64 {
 // the cost of a fit grows only as log K.
 type spectrum struct {
 	bands []band // descending in frequency
-	count float64
+	// count is the number of coefficients, and runs that of the transforms.
+	count, runs float64
 	// The coefficients are those of (step − mean)/scale, which has unit variance.
 	mean, scale float64
 }
@@ -78,6 +79,7 @@ func (sp *spectrum) add(transform []float64) {
 	edge := 1 / float64(len(transform)+1)
 	norm := math.Sqrt(edge / 2)
 	index, floor := 0, topEdge
+	sp.runs++
 	for j := len(transform); j > 0; j-- {
 		omega := math.Pi * float64(j) * edge
 		for omega < floor {

@@ -1,10 +1,6 @@
 package wander
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/stat/distuv"
-)
+import "math"
 
 // The three rivals of a walk share the error rate.
 const (
@@ -12,6 +8,11 @@ const (
 	persistentShare = 0.3
 	periodicShare   = 0.1
 )
+
+// The few slowest coefficients carry the evidence for reversion, and a χ²
+// variable of few degrees is small more often than large. Simulated walks reach
+// a given fall in deviance up to this many times as often as boundaryP says.
+const revertingSkew = 1.5
 
 // Walk is the test of a random walk against a frequency that is pulled back,
 // one whose steps persist, and one that oscillates.
@@ -43,28 +44,36 @@ func TestWalk(s Series, mostNoise float64) *Walk {
 	w.reverting = sp.fitMemory(walkModel().reverting)
 	w.persistent = sp.fitMemory(w.null.persistent)
 
-	pReverting := w.against(w.reverting) / revertingShare
+	pReverting := w.against(w.reverting) * revertingSkew / revertingShare
 	pPersistent := w.against(w.persistent) / persistentShare
-	pPeriodic, omega := sp.strongestLine(w.walk)
-	pPeriodic /= periodicShare
-	w.P = min(1, pReverting, pPersistent, pPeriodic)
+	peak := sp.strongestLine(w.walk)
+	w.P = min(1, pReverting, pPersistent, peak.p/periodicShare)
 
-	best := w.reverting
-	if w.Persists = w.persistent.deviance < best.deviance; w.Persists {
-		best = w.persistent
-	}
-	const convincing, fewestCycles = 1e-3, 2
-	pLeft, omegaLeft := sp.strongestLine(best.fit)
-	if pLeft < convincing {
-		omega = omegaLeft
-	}
-	if pLeft < convincing || pPeriodic < min(pReverting, pPersistent) {
-		// An oscillation comes back; a swing too slow to do so only persists.
-		if w.Persists = omega*sp.count < 2*math.Pi*fewestCycles; !w.Persists {
-			w.Period = 2 * math.Pi / omega
-		}
+	const convincing = 1e-3
+	w.Persists = w.persistent.deviance < w.reverting.deviance
+	if left := sp.strongestLine(w.rival().fit); left.p < convincing {
+		w.oscillates(left.omega)
+	} else if peak.p/periodicShare < min(pReverting, pPersistent) || w.Persists && sp.towers(peak) {
+		w.oscillates(peak.omega)
 	}
 	return w
+}
+
+// oscillates records a line in the spectrum. An oscillation comes back, while a
+// swing too slow to do so within the record only persists.
+func (w *Walk) oscillates(omega float64) {
+	const fewestCycles = 2
+	if w.Persists = omega*w.steps.count < 2*math.Pi*fewestCycles; !w.Persists {
+		w.Period = 2 * math.Pi / omega
+	}
+}
+
+// rival returns the fit that Persists names.
+func (w *Walk) rival() memoryFit {
+	if w.Persists {
+		return w.persistent
+	}
+	return w.reverting
 }
 
 // against returns the p-value of the walk against one rival.
@@ -80,22 +89,6 @@ func (sp *spectrum) fitTwice(m model) fit {
 		return faint
 	}
 	return broad
-}
-
-// strongestLine finds the coefficient that stands highest above a fitted
-// spectrum, and returns its p-value among all of them, and its frequency.
-func (sp *spectrum) strongestLine(f fit) (p, omega float64) {
-	var highest float64
-	for i, b := range sp.bands {
-		if b.peakOmega >= topEdge {
-			continue // the variance differs too much across this band
-		}
-		z := b.peakZ - f.drift*b.peakO
-		if height := z * z / f.variance[i]; height > highest {
-			highest, omega = height, b.peakOmega
-		}
-	}
-	return min(1, sp.count*2*distuv.UnitNormal.CDF(-math.Sqrt(highest))), omega
 }
 
 // clipSteps limits the steps so that no few of them dominate. Clipping cannot
@@ -121,7 +114,8 @@ func clipSteps(s Series) Series {
 }
 
 // clustering returns the mean product of the squares of steps a few blocks
-// apart, over what it would be if their sizes were independent; at least 1.
+// apart, over what it would be if their sizes were independent. An excess
+// within its own sampling error counts as none.
 func clustering(s Series) float64 {
 	const nearest, farthest = 3, 8
 	moments := s.Moments()
@@ -137,5 +131,5 @@ func clustering(s Series) float64 {
 			}
 		}
 	}
-	return max(1, sum/max(pairs, 1))
+	return max(1, sum/max(pairs, 1)-1/math.Sqrt(float64(moments.Count)))
 }

@@ -14,9 +14,9 @@ const (
 	FewestSteps = 15
 )
 
-// driftShare is the part of alpha at which a line is called drifting. The
-// wander test uses less than the rest, so both together keep to alpha.
-const driftShare = 0.25
+// A steady tone can be mistaken in two ways, so the tests for drift and for
+// wander share the error rate. PWander is scaled to allow for that.
+const driftShare = 0.2
 
 // Calibrated tests whether the frequency of a tracked tone wanders and whether
 // the wander is a random walk, and estimates its size. Every p-value is
@@ -25,7 +25,7 @@ func Calibrated(ctx context.Context, t *track.Track, o Options) (*Statistics, er
 	if err := o.ValidateFor(len(t.Valid)); err != nil {
 		return nil, err
 	}
-	series := wander.InBins(t.Frequency, t.FrequencyErrors, t.Valid, t.BinWidth)
+	series := wander.InBins(t.Frequency, t.FrequencyErrors, t.Valid, t.BinWidth).Runs()
 	s := begin(t, series.Count())
 	s.SNR = meanSNR(t, o.Alpha)
 	var tests wander.Tests
@@ -61,7 +61,7 @@ func Calibrated(ctx context.Context, t *track.Track, o Options) (*Statistics, er
 }
 
 func (s *Statistics) addTests(tests wander.Tests) {
-	s.PWander, s.PDrift, s.Scatter = tests.PWander, tests.Line.Slope.P(), tests.Line.Scatter
+	s.PWander, s.PDrift, s.Scatter = min(1, tests.PWander/(1-driftShare)), tests.Line.Slope.P(), tests.Line.Scatter
 	if tests.Walk != nil {
 		s.PWalk, s.Rival = tests.Walk.P, Reverting
 		if tests.Walk.Persists {

@@ -25,7 +25,7 @@ func Paper(t *track.Track, o Options) (*Statistics, error) {
 			bins[k] = float64(t.PeakBin[k])
 		}
 	}
-	series := wander.Split(bins, nil)
+	series := wander.Record{Carriers: bins}.Runs()
 	s := begin(t, series.Count())
 	if s.Steps < fewestPaperSteps {
 		return nil, fmt.Errorf("%d of %d blocks are valid, which gives %d steps between neighbours, and the test needs %d; give a shorter --block, such as %d",

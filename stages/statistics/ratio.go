@@ -37,7 +37,7 @@ func (s *Statistics) addRatios(series wander.Series, walk *wander.Motion, lags [
 		robust := max(math.Sqrt(theta*thinning)/n, 1e-6*plain) // theta is zero if only lone steps differ
 
 		mean, dof := walk.RatioBand(lag)
-		dofs = append(dofs, max(1, dof/math.Sqrt(thinning)))
+		dofs = append(dofs, max(1, dof/thinning))
 		s.Lags, s.VarianceRatio, s.NullRatio = append(s.Lags, lag), append(s.VarianceRatio, ratio), append(s.NullRatio, mean)
 		s.LoMacKinlay = append(s.LoMacKinlay, (ratio-1)/plain)
 		s.LoMacKinlayRobust = append(s.LoMacKinlayRobust, (ratio-1)/robust)

@@ -1,0 +1,43 @@
+package wander
+
+import "math"
+
+// RatioBand returns the mean of the unbiased variance ratio at a lag under the
+// fitted walk, and the degrees of freedom of a χ² variable with its spread.
+func (m *Motion) RatioBand(lag int) (mean, dof float64) {
+	p, tau, n := m.best.parameters, float64(lag), m.steps.count
+	// The change over a lag has the variance lag × step + nugget. The correction
+	// that makes the ratio unbiased for the first term inflates the second, and
+	// so does the error of the end points, through the mean step.
+	nugget := p[step]*(p[shape]/4-0.5) + 2*p[noise]
+	ends := tau * tau * m.steps.runs / (n * n)
+	long := tau*p[step] + nugget*(1+ends)*(n-1)/max(n-tau, 1)
+	short := p[step]*(0.5+p[shape]/8) + 2*p[noise]
+	long = max(long, tau*p[step]/2)
+	spread := m.ratioSpread(tau) + math.Pow(2*p[noise]*ends/long, 2)*2
+	return long / (tau * short), 1 / (spread * m.clustering)
+}
+
+// ratioSpread returns half the relative variance of a variance ratio, whose two
+// variances are weighted sums of the squared coefficients.
+func (m *Motion) ratioSpread(tau float64) float64 {
+	bands := m.steps.bands
+	window, ripple := make([]float64, len(bands)), make([]float64, len(bands))
+	var long, short float64
+	for i, b := range bands {
+		// The weight is Fejér's kernel, or its mean where a band spans its ripples.
+		if phase := tau * math.Asin(math.Sqrt(b.x)); phase < 2*math.Pi {
+			window[i] = math.Sin(phase) * math.Sin(phase) / b.x
+		} else {
+			window[i], ripple[i] = 0.5/b.x, 0.5
+		}
+		long += b.count * m.best.variance[i] * window[i]
+		short += b.count * m.best.variance[i]
+	}
+	var spread float64
+	for i, b := range bands {
+		above, below := m.best.variance[i]*window[i]/long, m.best.variance[i]/short
+		spread += b.count * ((above-below)*(above-below) + ripple[i]*above*above)
+	}
+	return spread
+}
