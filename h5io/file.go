@@ -61,6 +61,9 @@ func newFile(path string, options OpenOptions) *File {
 	}
 }
 
+// Path returns the path that the file was opened by.
+func (f *File) Path() string { return f.path }
+
 // HasSignature reports whether the file at path is marked as HDF5, without
 // locking it or involving libhdf5.
 func HasSignature(path string) bool {
