@@ -5,7 +5,6 @@ package recipe
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
@@ -109,10 +108,12 @@ func (s *Steps) Cut(ctx context.Context) (*Cut, error) {
 	if err != nil {
 		return nil, err
 	}
-	choice := struct {
-		Length int
-		Looks  float64
-	}{s.block, 1}
+	choice := track.Choice{Length: s.block, Looks: 1}
+	if s.block == 0 {
+		if choice, err = track.ChooseBlock(ctx, signal, track.Options{Exclude: s.Options.Exclude}); err != nil {
+			return nil, err
+		}
+	}
 	blocks, err := signal.Blocks(choice.Length)
 	if err != nil {
 		return nil, err
@@ -153,7 +154,7 @@ func (s *Steps) Tracks(ctx context.Context, cut *Cut, peaks *spectra.Peaks) ([]*
 		return nil, err
 	}
 	if s.Options.Method == Calibrated {
-		return nil, errors.ErrUnsupported
+		return track.Follow(ctx, blocks, track.Options{Exclude: s.Options.Exclude, Tones: s.Options.Tones, Looks: cut.Looks})
 	}
 	if peaks == nil {
 		if peaks, err = spectra.Compute(ctx, blocks, spectra.Options{}); err != nil {
@@ -174,7 +175,7 @@ func (s *Steps) Statistics(ctx context.Context, t *track.Track) (*statistics.Sta
 	if s.Options.Method == Paper {
 		return statistics.Paper(t, s.StatisticsParams())
 	}
-	return nil, errors.ErrUnsupported
+	return statistics.Calibrated(ctx, t, s.StatisticsParams())
 }
 
 // Verdict decides between the hypotheses.
@@ -182,5 +183,5 @@ func (s *Steps) Verdict(t *track.Track, stats *statistics.Statistics) *verdict.V
 	if s.Options.Method == Paper {
 		return verdict.Paper(t, stats, s.Options.Alpha)
 	}
-	return nil
+	return verdict.Calibrated(t, stats, s.Options.Alpha)
 }
