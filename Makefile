@@ -12,7 +12,7 @@ LINT_VERSION = v2.15.0
 LINT = build/golangci-lint-$(LINT_VERSION)/golangci-lint
 COMMIT := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)
 
-.PHONY: build demo test lint clean
+.PHONY: build demo test generate lint clean
 
 build:
 	@scripts/need.sh $(BUILD_PACKAGES)
@@ -28,6 +28,10 @@ test:
 	@scripts/need.sh $(BUILD_PACKAGES) $(TEST_PACKAGES)
 	$(GO) test -tags '$(TAGS)' ./...
 	$(GO) test -tags nofftw ./internal/fft ./stages/spectra
+
+# Rewrites the files and pages that are made from declarations in the source.
+generate:
+	TONEWALK_GENERATE=1 $(GO) test -run Generated ./schemas ./cmd/tonewalk
 
 lint: $(LINT)
 	@scripts/need.sh $(BUILD_PACKAGES) flake8 mypy

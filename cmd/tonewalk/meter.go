@@ -23,8 +23,23 @@ func newMeter(w io.Writer, activity string) meter {
 		progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())}
 }
 
-// A terminal that cannot show the bar is no reason to stop, so show and clear
+func (m meter) shows() bool { return m.bar != nil }
+
+func (m meter) describe(activity string) {
+	if m.bar != nil {
+		m.bar.Describe(activity)
+	}
+}
+
+// A terminal that cannot show the bar is no reason to stop, so these methods
 // drop their errors.
+
+// erase makes room for a line of output; the next show draws the bar again.
+func (m meter) erase() {
+	if m.bar != nil {
+		_ = m.bar.Clear()
+	}
+}
 
 func (m meter) show(done, total int) {
 	if m.bar != nil {
