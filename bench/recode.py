@@ -1,0 +1,26 @@
+"""Copy /iq to a new file in another form.
+
+usage: recode.py gzip|float64 IN.h5 OUT.h5
+"""
+import sys
+
+import h5py
+
+CHUNK = 1 << 17  # 1 MiB of complex64
+FORMS: dict[str, dict[str, object]] = {
+    "gzip": {"dtype": "c8", "chunks": (CHUNK,), "shuffle": True, "compression": "gzip"},
+    "float64": {"dtype": "f8"},
+}
+
+
+def main(form: str, source: str, target: str) -> None:
+    with h5py.File(source) as old, h5py.File(target, "w") as new:
+        samples = old["iq"]
+        copy = new.create_dataset("iq", samples.shape, **FORMS[form])
+        copy.attrs["sample_rate"] = samples.attrs["sample_rate"]
+        for first in range(0, len(samples), CHUNK):
+            copy[first:first + CHUNK] = samples[first:first + CHUNK]
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
