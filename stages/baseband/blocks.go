@@ -148,6 +148,10 @@ func (b *Blocks) Frequency(bin float64) float64 {
 // lies. It is counted from the lowest of the band, and may be outside it.
 func (b *Blocks) ZeroBin() int { return -b.lowestBin }
 
+// OffsetRemoved reports whether a mean was taken out where the filter would have
+// let it through. Any error in that mean is then a faint line at [Blocks.ZeroBin].
+func (b *Blocks) OffsetRemoved() bool { return b.stream.offset != 0 && !b.stream.stopsOffset() }
+
 // Circular reports whether the band is the whole spectrum, so that its highest
 // bin is next to its lowest.
 func (b *Blocks) Circular() bool { return b.Bins == b.N }
