@@ -85,3 +85,14 @@ func fromHalf(half uint16) float64 {
 	// The exponent biases differ by 112, and the product is exact for subnormals too.
 	return float64(math.Float32frombits(sign|rest)) * 0x1p112
 }
+
+// Nearest returns what Value gives for a sample that was set to x.
+func (n Number) Nearest(x float64) float64 {
+	switch {
+	case n.Kind == Float && n.Size <= 4:
+		return float64(float32(x))
+	case n.Kind == Unsigned && x < 0: // written through the signed type
+		return x + math.Ldexp(1, 8*n.Size)
+	}
+	return x - n.Midpoint()
+}

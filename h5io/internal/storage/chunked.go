@@ -22,6 +22,7 @@ const (
 // Chunk is one chunk as it is stored.
 type Chunk struct {
 	Origin  []int64 // the index of its first element
+	Size    uint64  // of Stored, in bytes
 	Stored  []byte  // empty if it was never written
 	Skipped uint32  // a bit for each filter that was not applied
 }

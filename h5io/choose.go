@@ -1,0 +1,236 @@
+package h5io
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tonewalk/tonewalk/internal/plain"
+	"github.com/tonewalk/tonewalk/internal/quantity"
+)
+
+// ErrNoSeries reports a file that holds nothing to analyse.
+var ErrNoSeries = errors.New("holds no series of samples")
+
+const (
+	// shortestSeries is the length below which a dataset yields to a longer one.
+	shortestSeries = 100
+	// A dataset with no rate of its own is taken for metadata if it has at most
+	// largestMetadata elements, and another has dwarfing times as many.
+	largestMetadata, dwarfing = 4096, 16
+)
+
+// isSeries reports whether the object is an array of numbers.
+func (o *object) isSeries() bool {
+	class := o.text("MATLAB_class")
+	return o.isDataset && len(o.shape) > 0 && len(o.element.fields) > 0 && class != "char" && class != "logical" &&
+		o.attr("MATLAB_empty") == nil
+}
+
+// isTruth reports whether the object is part of a simulation's known answer.
+func (o *object) isTruth() bool {
+	names := pathNames(o.path)
+	return slices.Contains(names, "truth") && (o.isGroup || slices.Index(names, "truth") < len(names)-1)
+}
+
+// purpose says what an array is for, if that is not to hold a signal.
+func (o *object) purpose() string {
+	_, isTime := quantity.IsTime(o.name())
+	words := quantity.Words(o.name())
+	endsIn := func(suffixes ...string) bool {
+		return len(words) > 0 && slices.ContainsFunc(suffixes, func(s string) bool { return strings.HasSuffix(words[len(words)-1], s) })
+	}
+	isVector := o.elements() == float64(o.length()) && len(o.element.fields) == 1 && !o.element.fields[0].isComplex()
+	listed, _ := o.parent().attr("axes").([]string)
+	switch {
+	case o.isTruth():
+		return "known answer"
+	case isVector && (isTime || endsIn("time", "times", "timestamp", "timestamps") || len(words) > 0 && slices.Contains(
+		[]string{"tick", "ticks"}, words[len(words)-1]) || strings.HasSuffix(quantity.Key(o.name()), "timearray")):
+		return "time axis"
+	case o.text("CLASS") == "DIMENSION_SCALE" || isVector && slices.Contains(append(listed, o.parent().text("axes")), o.name()):
+		return "axis"
+	case endsIn("mask", "flag", "flags", "quality") || o.attr("flag_meanings", "flag_masks") != nil:
+		return "flags"
+	case o.name() == "rf_data_index" || o.elements() <= 1:
+		return "metadata"
+	}
+	return ""
+}
+
+// survey returns the file's arrays and broken objects, and the purpose of each
+// array that a person would not count as one of its series.
+func (cat *catalog) survey(ctx context.Context) ([]*object, map[*object]string, error) {
+	everything, err := cat.search(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	objects := slices.DeleteFunc(slices.Clone(everything), func(o *object) bool { return o.err == nil && !o.isSeries() })
+	purposes := map[*object]string{}
+	largest, longest := 0.0, int64(0)
+	for _, o := range objects {
+		if o.err != nil {
+			continue
+		}
+		if purposes[o] = o.purpose(); purposes[o] == "" {
+			largest, longest = max(largest, o.elements()), max(longest, o.length())
+		}
+	}
+	for o, purpose := range purposes {
+		hasRate := slices.ContainsFunc(o.ownClaims(), func(c claim) bool { return c.kind == quantity.Rate })
+		dwarfed := !hasRate && o.elements() <= largestMetadata && o.elements()*dwarfing <= largest
+		if purpose == "" && (dwarfed || o.length() < shortestSeries && longest >= shortestSeries) {
+			purposes[o] = "metadata"
+		}
+	}
+	return objects, purposes, nil
+}
+
+// only returns the file's one series, apart from the imaginary parts in imag.
+func (cat *catalog) only(ctx context.Context, imag string) (*object, error) {
+	objects, purposes, err := cat.survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var series, broken []*object
+	for _, o := range objects {
+		switch {
+		case o.err != nil && !errors.Is(o.err, errors.ErrUnsupported):
+			broken = append(broken, o)
+		case purposes[o] == "" && (imag == "" || o.sibling(imag) != o):
+			series = append(series, o)
+		}
+	}
+	switch {
+	case len(series) == 1:
+		return series[0], nil
+	case len(series) == 0 && len(broken) > 0:
+		return nil, broken[0].fail(broken[0].err)
+	case len(objects) == 0:
+		err = ErrNoSeries
+	case len(series) == 0:
+		err = fmt.Errorf("%w, only %s; name one with --dataset to read it anyway", ErrNoSeries, abridged(pathsOf(objects)))
+	default:
+		err = fmt.Errorf("holds %d series: %s; pick with --dataset%s", len(series), abridged(pathsOf(series)), pairHint(series))
+	}
+	return nil, &Error{File: cat.file, Err: err}
+}
+
+// pairHint points out two datasets that look like the parts of one series.
+func pairHint(series []*object) string {
+	const compared = 16
+	series = series[:min(len(series), compared)]
+	for _, re := range series {
+		for _, im := range series {
+			if quantity.IsPair(re.path, im.path) && slices.Equal(re.shape, im.shape) {
+				return fmt.Sprintf(", or join two as complex samples with --dataset %s --imag %s", plain.Word(re.path), plain.Word(im.path))
+			}
+		}
+	}
+	return ""
+}
+
+func pathsOf(objects []*object) []string {
+	paths := make([]string, len(objects))
+	for i, o := range objects {
+		paths[i] = o.path
+	}
+	return paths
+}
+
+// sibling returns the object with a name in the same group, or else at that path.
+func (o *object) sibling(name string) *object {
+	if near := o.catalog.object(path.Join(path.Dir(o.path), name)); !path.IsAbs(name) && near.err == nil {
+		return near
+	}
+	return o.catalog.object(path.Join("/", name))
+}
+
+// match returns the datasets that the query names, each once.
+func (cat *catalog) match(ctx context.Context, q Query) ([]*object, error) {
+	if len(q.Datasets) == 0 {
+		o, err := cat.only(ctx, q.Imag)
+		return []*object{o}, err
+	}
+	var matched []*object
+	seen := map[*object]bool{}
+	for _, pattern := range q.Datasets {
+		objects, err := cat.matchOne(ctx, path.Join("/", pattern))
+		if err != nil {
+			return nil, err
+		}
+		for _, o := range objects {
+			if !seen[o] {
+				matched, seen[o] = append(matched, o), true
+			}
+		}
+	}
+	return matched, nil
+}
+
+func (cat *catalog) matchOne(ctx context.Context, pattern string) ([]*object, error) {
+	o := cat.object(pattern)
+	if slices.Contains(o.members, "value") && slices.Contains(o.members, "type") { // a variable of Octave's
+		o = o.member("value")
+	}
+	if !o.isGroup && !errors.Is(o.err, errNoObject) {
+		return []*object{o}, nil
+	}
+	objects, purposes, err := cat.survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	glob := compileGlob(pattern)
+	var series, others, all []*object
+	for _, candidate := range objects {
+		if candidate.err == nil && purposes[candidate] == "" {
+			all = append(all, candidate)
+		}
+		switch {
+		case o.isGroup || !glob.MatchString(candidate.path):
+		case purposes[candidate] == "" && (candidate.err == nil || errors.Is(candidate.err, errors.ErrUnsupported)):
+			series = append(series, candidate)
+		default:
+			others = append(others, candidate)
+		}
+	}
+	switch {
+	case len(series) > 0:
+		return series, nil
+	case len(others) > 0:
+		return others, nil
+	case len(all) == 0:
+		return nil, o.fail(fmt.Errorf("%w, and the file holds no series", errNoObject))
+	case o.isGroup:
+		return nil, o.fail(fmt.Errorf("is a group, not a dataset; the series are %s", abridged(pathsOf(all))))
+	}
+	return nil, o.fail(fmt.Errorf("%w; %sthe series are %s", errNoObject, plain.Suggest(pattern, pathsOf(all)), abridged(pathsOf(all))))
+}
+
+// globToken matches what is special in a pattern, or a run of what is not.
+var globToken = regexp.MustCompile(`(?s)/\*\*/|\*\*|\*|\?|\[!?[\w-]+\]|[^*?\[/]+|.`)
+
+// compileGlob reads a shell pattern, in which ** also crosses groups.
+func compileGlob(pattern string) *regexp.Regexp {
+	pattern = strings.ToValidUTF8(pattern, "?")
+	translated := globToken.ReplaceAllStringFunc(pattern, func(token string) string {
+		if wild, ok := map[string]string{"/**/": "/(?:.*/)?", "**": ".*", "*": "[^/]*", "?": "[^/]"}[token]; ok {
+			return wild
+		}
+		if class := strings.Replace(token, "[!", "[^/", 1); len(token) > 1 && token[0] == '[' {
+			if _, err := regexp.Compile(class); err == nil {
+				return "(?:" + class + "|" + regexp.QuoteMeta(token) + ")"
+			}
+		}
+		return regexp.QuoteMeta(token)
+	})
+	glob, err := regexp.Compile("(?s)^" + translated + "$")
+	if err != nil {
+		return regexp.MustCompile(`^\b$`) // too large to compile: it matches nothing
+	}
+	return glob
+}

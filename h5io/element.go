@@ -1,0 +1,226 @@
+package h5io
+
+// #include "array.h"
+import "C"
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"github.com/tonewalk/tonewalk/h5io/internal/sample"
+	"github.com/tonewalk/tonewalk/internal/quantity"
+)
+
+// maxTypeDepth bounds the nesting of compounds.
+const maxTypeDepth = 8
+
+// element is the type of a dataset, seen as the series that it could hold.
+type element struct {
+	size   int
+	fields []field
+	// foreign marks a type whose bytes only libhdf5 can interpret: it has a
+	// number of an odd form, or a member that is stored elsewhere.
+	foreign bool
+}
+
+// field is one real or complex number in an element.
+type field struct {
+	name  string // its members' names from the outside in, or "" for the whole
+	parts []sample.Number
+	// guessed marks a pair of members that need not be complex, such as x and y.
+	guessed bool
+}
+
+func (f field) isComplex() bool { return len(f.parts) == 2 }
+
+func (f field) typeName(isComplex bool) string {
+	name := f.parts[0].String()
+	if f.parts[0].BigEndian && f.parts[0].Size > 1 {
+		name = "big-endian " + name
+	}
+	if isComplex {
+		return "complex " + name
+	}
+	return name
+}
+
+func (c *calls) describeElement(stored C.hid_t) element {
+	e := element{size: int(C.H5Tget_size(stored))}
+	e.fields = c.describeFields(&e, stored, 0, 0)
+	return e
+}
+
+// describeFields returns the numbers in a type that lies at an offset in e.
+func (c *calls) describeFields(e *element, stored C.hid_t, at, depth int) []field {
+	defer c.scope()()
+	size := int(C.H5Tget_size(stored))
+	if depth > maxTypeDepth || at < 0 || at+size > e.size {
+		return nil
+	}
+	switch C.H5Tget_class(stored) {
+	case C.H5T_INTEGER, C.H5T_FLOAT:
+		number, plain := describeNumber(stored)
+		number.At, e.foreign = at, e.foreign || !plain
+		return []field{{parts: []sample.Number{number}}}
+	case C.H5T_COMPOUND:
+		return c.describeMembers(e, stored, at, depth)
+	case C.H5T_VLEN, C.H5T_REFERENCE:
+		e.foreign = true
+	case C.H5T_STRING:
+		e.foreign = e.foreign || C.H5Tis_variable_str(stored) > 0
+	case C.H5T_ARRAY:
+		return c.describeTwin(e, c.own(C.H5Tget_super(stored)), at, size, depth)
+	default:
+		if part := C.tw_complex_part(stored); part >= 0 {
+			return c.describeTwin(e, c.own(part), at, size, depth)
+		}
+	}
+	return nil
+}
+
+// describeTwin reads size bytes of like parts as a complex number, if they are two.
+func (c *calls) describeTwin(e *element, part C.hid_t, at, size, depth int) []field {
+	inner := c.describeFields(e, part, at, depth+1)
+	if len(inner) != 1 || inner[0].isComplex() || 2*inner[0].parts[0].Size != size {
+		return nil
+	}
+	re, im := inner[0].parts[0], inner[0].parts[0]
+	im.At += re.Size
+	return []field{{parts: []sample.Number{re, im}, guessed: true}}
+}
+
+func memberName(compound C.hid_t, i int) string {
+	name := C.H5Tget_member_name(compound, C.uint(i))
+	defer C.H5free_memory(unsafe.Pointer(name))
+	return C.GoString(name)
+}
+
+func (c *calls) describeMembers(e *element, compound C.hid_t, at, depth int) []field {
+	var fields []field
+	for i := range int(C.H5Tget_nmembers(compound)) {
+		member := c.own(C.H5Tget_member_type(compound, C.uint(i)))
+		for _, f := range c.describeFields(e, member, at+int(C.H5Tget_member_offset(compound, C.uint(i))), depth+1) {
+			f.name = strings.TrimSuffix(memberName(compound, i)+"."+f.name, ".")
+			fields = append(fields, f)
+		}
+	}
+	return pairUp(fields)
+}
+
+// pairUp joins the real fields whose names are those of the parts of a complex number.
+func pairUp(fields []field) []field {
+	const mostCompared = 256 // the search is quadratic
+	hasZ := slices.ContainsFunc(fields, func(f field) bool { return quantity.Mentions(f.name, "z") })
+	for i := 0; i < len(fields) && len(fields) <= mostCompared; i++ {
+		re := fields[i]
+		j := slices.IndexFunc(fields, func(im field) bool { return !im.isComplex() && quantity.IsPair(re.name, im.name) })
+		if j < 0 || re.isComplex() {
+			continue
+		}
+		im := fields[j]
+		cartesian := quantity.Mentions(re.name, "x") && !quantity.Mentions(im.name, "x")
+		if cartesian && hasZ {
+			continue
+		}
+		fields[i] = field{name: re.name + "+" + im.name, parts: []sample.Number{re.parts[0], im.parts[0]}, guessed: cartesian}
+		if len(fields) == 2 {
+			fields[i].name = ""
+		}
+		if fields = slices.Delete(fields, j, j+1); j < i {
+			i--
+		}
+	}
+	return fields
+}
+
+// describeNumber also reports whether the number has a form that package sample reads.
+func describeNumber(stored C.hid_t) (n sample.Number, plain bool) {
+	order := C.H5Tget_order(stored)
+	n = sample.Number{Size: int(C.H5Tget_size(stored)), BigEndian: order == C.H5T_ORDER_BE}
+	plain = slices.Contains([]int{1, 2, 4, 8}, n.Size) && int(C.H5Tget_precision(stored)) == 8*n.Size &&
+		C.H5Tget_offset(stored) == 0 && order != C.H5T_ORDER_VAX
+	switch {
+	case C.H5Tget_class(stored) == C.H5T_FLOAT:
+		var sign, exponentAt, exponent, mantissaAt, mantissa C.size_t
+		C.H5Tget_fields(stored, &sign, &exponentAt, &exponent, &mantissaAt, &mantissa)
+		ieee := map[int]C.size_t{2: 5, 4: 8, 8: 11}[n.Size]
+		plain = plain && ieee > 0 && exponent == ieee && mantissaAt == 0 && exponentAt == mantissa &&
+			sign == exponentAt+exponent && C.H5Tget_ebias(stored) == 1<<(ieee-1)-1
+	case C.H5Tget_sign(stored) == C.H5T_SGN_2:
+		n.Kind = sample.Signed
+	case n.Size == 8: // no converter is that wide, and the midpoint would swamp a float64
+		n.Kind = sample.Unsigned
+	default:
+		n.Kind = sample.Offset
+	}
+	return n, plain
+}
+
+// widened returns a type into which libhdf5 can convert a foreign one: its
+// numbers as doubles, and nothing else. It is -1 if there are none.
+func (c *calls) widened(stored C.hid_t, depth int) C.hid_t {
+	switch class := C.H5Tget_class(stored); {
+	case class == C.H5T_INTEGER || class == C.H5T_FLOAT:
+		return c.own(C.H5Tcopy(C.H5T_NATIVE_DOUBLE_g))
+	case class != C.H5T_COMPOUND || depth > maxTypeDepth:
+		return -1
+	}
+	compound, size := c.own(C.H5Tcreate(C.H5T_COMPOUND, 1)), C.size_t(0)
+	for i := range int(C.H5Tget_nmembers(stored)) {
+		if member := c.widened(c.own(C.H5Tget_member_type(stored, C.uint(i))), depth+1); member >= 0 {
+			c.check(C.H5Tset_size(compound, size+C.H5Tget_size(member)))
+			c.check(C.H5Tinsert(compound, terminated(memberName(stored, i)), size, member))
+			size += C.H5Tget_size(member)
+		}
+	}
+	if size == 0 {
+		return -1
+	}
+	return compound
+}
+
+// signals returns the fields that a user may mean: the complex ones if there
+// are any, else all but time stamps.
+func (e element) signals() []field {
+	hasComplex := slices.ContainsFunc(e.fields, field.isComplex)
+	signals := slices.DeleteFunc(slices.Clone(e.fields), func(f field) bool {
+		_, isTime := quantity.IsTime(f.name)
+		return !f.isComplex() && (hasComplex || isTime)
+	})
+	if len(signals) == 0 {
+		return e.fields
+	}
+	return signals
+}
+
+// field returns the field with a name, in any case.
+func (e element) field(name string) (field, error) {
+	i := slices.IndexFunc(e.fields, func(f field) bool { return f.name == name })
+	if i < 0 {
+		i = slices.IndexFunc(e.fields, func(f field) bool { return strings.EqualFold(f.name, name) })
+	}
+	if i < 0 {
+		return field{}, fmt.Errorf("has no field %q; it has %s", name, cmp.Or(abridged(fieldNames(e.fields)), "none, so leave out --field"))
+	}
+	return e.fields[i], nil
+}
+
+func fieldNames(fields []field) []string {
+	names := make([]string, len(fields))
+	for i, f := range fields {
+		names[i] = f.name
+	}
+	return names
+}
+
+// abridged lists the first few names.
+func abridged(names []string) string {
+	const shown = 8
+	if len(names) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
+	}
+	return strings.Join(names, ", ")
+}

@@ -1,0 +1,128 @@
+package h5io
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/tonewalk/tonewalk/h5io/internal/sample"
+	"github.com/tonewalk/tonewalk/h5io/internal/stream"
+)
+
+// Info describes one selected series.
+type Info struct {
+	// Dataset is its HDF5 path.
+	Dataset string
+	// Part names the field, slice, channel and times that were picked, such as
+	// "ch3". It is empty for a whole dataset, and does not change as that grows.
+	Part string
+	// Query selects this series, and no other, again.
+	Query Query
+	// Type is that of the stored samples, such as "complex int16".
+	Type  string
+	Units string
+	// Rate and Center are in Hz.
+	Rate, Center Quantity
+	// StartTime is that of the dataset's first sample, in seconds on the file's
+	// own clock. Dates are counted from 1970.
+	StartTime Quantity
+	// First is the number of samples, at Rate, before the first selected one.
+	First int64
+	// Notes holds what was assumed or passed over, for the user to see.
+	Notes []string
+}
+
+// Reader streams one series. Its read methods may be called from many
+// goroutines at once, until it or its Recording is closed.
+type Reader struct {
+	file                string
+	info                Info
+	count               int64
+	isComplex, isDouble bool
+	stream              stream.Stream
+}
+
+// Info describes the series.
+func (r *Reader) Info() Info { return r.info }
+
+// Len returns the number of samples.
+func (r *Reader) Len() int64 { return r.count }
+
+// IsComplex reports whether a sample has two values.
+func (r *Reader) IsComplex() bool { return r.isComplex }
+
+// IsDouble reports whether float32 would lose precision or range.
+func (r *Reader) IsDouble() bool { return r.isDouble }
+
+// ReadFloat32 fills dst with the samples from index first on: one value for a
+// real sample, a real and an imaginary value for a complex one. Missing
+// samples read as NaN.
+func (r *Reader) ReadFloat32(dst []float32, first int64) error {
+	return r.read(sample.Buffer{Single: dst}, first)
+}
+
+// ReadFloat64 is [Reader.ReadFloat32] in double precision.
+func (r *Reader) ReadFloat64(dst []float64, first int64) error {
+	return r.read(sample.Buffer{Double: dst}, first)
+}
+
+func valuesPerSample(isComplex bool) int {
+	if isComplex {
+		return 2
+	}
+	return 1
+}
+
+func (r *Reader) read(dst sample.Buffer, first int64) error {
+	values := valuesPerSample(r.isComplex)
+	if dst.Len()%values != 0 {
+		return r.fail(errors.New("complex samples need room for an even number of values"))
+	}
+	if err := r.check(first, int64(dst.Len()/values)); err != nil {
+		return err
+	}
+	return r.fail(r.stream.Read(dst, first))
+}
+
+// Digest returns a hash of the stored bytes behind the first samples, and of
+// all that decides how they are read. It does not change when the dataset
+// grows. Reads feed it as they go, so after a pass over the series it costs
+// little; on its own it runs on every core, and decompresses at most one chunk.
+func (r *Reader) Digest(ctx context.Context, samples int64) (string, error) {
+	if err := r.check(0, samples); err != nil {
+		return "", err
+	}
+	hash, err := r.stream.Digest(ctx, samples)
+	if err != nil {
+		return "", r.fail(err)
+	}
+	return fmt.Sprintf("%016x%016x", hash.Hi, hash.Lo), nil
+}
+
+func (r *Reader) check(first, count int64) error {
+	if r.stream == nil {
+		return r.fail(os.ErrClosed)
+	}
+	if first < 0 || count < 0 || count > r.count-first {
+		return r.fail(fmt.Errorf("%d samples from %d lie outside the series of %d", count, first, r.count))
+	}
+	return nil
+}
+
+func (r *Reader) fail(err error) error {
+	if _, located := errors.AsType[*Error](err); located || err == nil {
+		return err
+	}
+	return &Error{File: r.file, Object: r.info.Dataset, Err: err}
+}
+
+// Close releases the reader's buffers and files.
+func (r *Reader) Close() error {
+	closer, hasFiles := r.stream.(io.Closer)
+	if r.stream = nil; hasFiles {
+		return closer.Close()
+	}
+	return nil
+}

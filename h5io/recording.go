@@ -1,0 +1,228 @@
+package h5io
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"sync"
+
+	"github.com/tonewalk/tonewalk/internal/quantity"
+)
+
+// Recording is one file, several files in a row, or a Digital RF channel.
+type Recording struct {
+	name    string
+	options OpenOptions
+	names   *quantity.Names
+	// paths lists the files. The first stays open, and describes them all.
+	paths     []string
+	first     *openFile
+	digitalRF bool
+
+	mu      sync.Mutex
+	readers []*Reader
+}
+
+// openFile is a file with its catalog.
+type openFile struct {
+	*catalog
+	handle *File
+}
+
+func (f *openFile) Close() error { return errors.Join(f.close(), f.handle.Close()) }
+
+// OpenRecording opens one HDF5 file, one Digital RF channel directory, or
+// several files that continue each other.
+func OpenRecording(ctx context.Context, paths []string, options OpenOptions) (_ *Recording, err error) {
+	if len(paths) == 0 {
+		return nil, errors.New("a recording needs at least one file")
+	}
+	r := &Recording{name: paths[0], options: options, names: quantity.NewNames(), paths: paths}
+	if r.digitalRF = len(paths) == 1 && IsDigitalRF(r.name); r.digitalRF {
+		if r.paths, err = digitalRFFiles(r.name); err != nil {
+			return nil, err
+		}
+	}
+	if r.first, err = r.open(ctx, r.paths[0]); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+func (r *Recording) open(ctx context.Context, path string) (*openFile, error) {
+	f, err := Open(ctx, path, r.options)
+	if err != nil {
+		return nil, err
+	}
+	return &openFile{newCatalog(path, f.id, r.names), f}, nil
+}
+
+// File returns the recording's file, or nil unless it is a single one.
+func (r *Recording) File() *File {
+	if r.digitalRF || len(r.paths) > 1 {
+		return nil
+	}
+	return r.first.handle
+}
+
+// Close releases the recording, its file and its readers.
+func (r *Recording) Close() (err error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, reader := range r.readers {
+		err = errors.Join(err, reader.Close())
+	}
+	r.readers = nil
+	return errors.Join(err, r.first.Close())
+}
+
+// Match returns the paths of the datasets that patterns pick as [Query.Datasets].
+func (r *Recording) Match(ctx context.Context, patterns []string) ([]string, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	objects, err := r.first.match(ctx, Query{Datasets: patterns})
+	if err != nil {
+		return nil, err
+	}
+	return pathsOf(objects), nil
+}
+
+// Select returns a reader for each series that the query picks. If it names no
+// dataset and the file holds none, the error matches [ErrNoSeries].
+func (r *Recording) Select(ctx context.Context, q Query) ([]*Reader, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	request, err := q.parse()
+	if err != nil {
+		return nil, err
+	}
+	plans, err := r.first.plans(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	var readers []*Reader
+	switch {
+	case r.digitalRF:
+		readers, err = r.selectDigitalRF(ctx, request, plans)
+	case len(r.paths) > 1:
+		readers, err = r.selectConcatenated(ctx, request, plans)
+	default:
+		readers, err = r.selectSingle(plans)
+	}
+	r.readers = append(r.readers, readers...)
+	return readers, err
+}
+
+func (r *Recording) selectSingle(plans []plan) ([]*Reader, error) {
+	readers := make([]*Reader, len(plans))
+	for i, p := range plans {
+		reader, first, err := r.newReader(p, p.route.count())
+		if err != nil {
+			return nil, err
+		}
+		if reader.stream, _, err = r.first.follow(p.route.narrowed(first, reader.count)); err != nil {
+			return nil, err
+		}
+		readers[i] = reader
+	}
+	return readers, nil
+}
+
+// newReader returns a reader, still without its stream, for the wanted times
+// among count samples; and the first of those.
+func (r *Recording) newReader(p plan, count int64) (*Reader, int64, error) {
+	reader := &Reader{file: r.name, info: p.info, isComplex: p.isComplex, isDouble: p.isDouble}
+	first, end, err := p.info.Query.window(count, p.info.Rate.Value)
+	if err != nil {
+		return nil, 0, reader.fail(err)
+	}
+	reader.count = end - first
+	reader.info.First += first
+	return reader, first, nil
+}
+
+// Series describes one array of numbers in a recording.
+type Series struct {
+	Dataset string  `json:"dataset"`
+	Shape   []int64 `json:"shape,omitempty"`
+	// Type is that of a sample, such as "complex int16".
+	Type string `json:"type,omitempty"`
+	// Fields names the columns, where a table has several to pick from.
+	Fields []string `json:"fields,omitempty"`
+	// Samples is the length of each channel, or 0 if the time axis is unknown.
+	Samples  int64 `json:"samples"`
+	Channels int64 `json:"channels"`
+	TimeAxis int   `json:"time_axis"`
+	// These are as in [Info].
+	Rate      Quantity `json:"sample_rate,omitzero"`
+	Center    Quantity `json:"center_frequency,omitzero"`
+	StartTime Quantity `json:"start_time,omitzero"`
+	Units     string   `json:"units,omitempty"`
+	Notes     []string `json:"notes,omitempty"`
+	// Storage gives the layout and the filters.
+	Storage string `json:"storage,omitempty"`
+	// Purpose is set, as to "time axis" or "flags", for an array that is read
+	// only if it is named.
+	Purpose string `json:"purpose,omitempty"`
+	// Problem says why it cannot be read, or not without a flag.
+	Problem string `json:"problem,omitempty"`
+}
+
+// List describes every array of numbers outside /tonewalk, and every object
+// that cannot be opened. Of several files in a row, it describes the first.
+func (r *Recording) List(ctx context.Context) ([]Series, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	objects, purposes, err := r.first.survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	list := make([]Series, len(objects))
+	for i, o := range objects {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		list[i] = Series{Dataset: o.path, Shape: o.shape, Purpose: purposes[o]}
+		err := o.describeSeries(ctx, &list[i])
+		if err == nil && r.digitalRF && o.isDigitalRF() {
+			err = r.describeDigitalRF(ctx, &list[i])
+		}
+		if err != nil {
+			list[i].Problem = err.Error()
+		}
+	}
+	return list, nil
+}
+
+// describeSeries fills in as much as can be known.
+func (o *object) describeSeries(ctx context.Context, s *Series) error {
+	if o.err != nil {
+		return o.err
+	}
+	signals := o.element.signals()
+	if s.Type = signals[0].typeName(signals[0].isComplex()); len(signals) > 1 {
+		s.Fields = fieldNames(signals)
+	}
+	v, err := o.view(ctx, request{})
+	if err != nil {
+		return err
+	}
+	s.Samples, s.Channels, s.TimeAxis = v.ranges[v.time].Count, v.arrangement.channels(), v.time
+	var t timing
+	var timingErr error
+	if s.Purpose == "" {
+		t, timingErr = o.findTiming(ctx, request{}, v.arrangement, 0)
+	}
+	info := v.describe(t, signals[0], signals[0].isComplex() || v.paired)
+	s.Type, s.Units, s.Rate, s.Center, s.StartTime = info.Type, info.Units, info.Rate, info.Center, info.StartTime
+	if s.Purpose != "" {
+		return nil
+	}
+	s.Notes = info.Notes
+	a, err := o.openOnce()
+	if err != nil {
+		return err
+	}
+	s.Storage = a.storage
+	return errors.Join(cmp.Or(a.checkFilled(s.Samples), timingErr), a.close())
+}
