@@ -88,18 +88,18 @@ func (o *object) addAxisClaims(ctx context.Context, claims []claim, a arrangemen
 	if t == nil || picked.Count < 2 {
 		return claims, nil
 	}
-	ramp, err := t.measure(picked)
+	even, err := t.measure(picked)
 	if err != nil {
 		return claims, err
 	}
 	seconds, epoch := quantity.TimeUnit(cmp.Or(t.unit, "s"))
-	step := ramp.step / float64(picked.Step) * seconds
-	rate := claim{kind: quantity.Rate, value: quantity.Round(1/step, ramp.doubt), from: t.String(), doubt: ramp.doubt}
+	step := even.step / float64(picked.Step) * seconds
+	rate := claim{kind: quantity.Rate, value: quantity.Round(1/step, even.doubt), from: t.String(), doubt: even.doubt}
 	if t.unit == "" {
 		// Without a unit it may count samples or milliseconds, and yields to a rate that explains it so.
 		explains := func(c claim) bool {
 			thousands := math.Log10(c.value*step) / 3
-			return c.kind == quantity.Rate && c.err == nil && (step == 1 || math.Abs(thousands-math.Round(thousands)) < 1e-4+ramp.doubt)
+			return c.kind == quantity.Rate && c.err == nil && (step == 1 || math.Abs(thousands-math.Round(thousands)) < 1e-4+even.doubt)
 		}
 		if slices.ContainsFunc(claims, explains) {
 			return claims, nil
@@ -108,30 +108,30 @@ func (o *object) addAxisClaims(ctx context.Context, claims []claim, a arrangemen
 			rate.from, rate.err = t.String(), errors.New("it holds whole numbers of no stated unit")
 		}
 	}
-	start := claim{kind: quantity.Start, value: epoch + ramp.first*seconds - float64(picked.Start)*step, from: rate.from, err: rate.err}
+	start := claim{kind: quantity.Start, value: epoch + even.first*seconds - float64(picked.Start)*step, from: rate.from, err: rate.err}
 	return append(claims, rate, start), nil
 }
 
-// ramp is a run of evenly spaced values.
-type ramp struct {
+// spacing describes a run of evenly spaced values.
+type spacing struct {
 	first, step float64
 	// doubt is the relative error of step.
 	doubt float64
 }
 
 // measure returns the spacing of the picked times, which must be uniform.
-func (t *timeAxis) measure(picked index.Range) (ramp, error) {
+func (t *timeAxis) measure(picked index.Range) (spacing, error) {
 	line := storage.Line{Origin: make([]int64, len(t.shape)), Step: picked.Step, Count: picked.Count, Span: 1}
 	line.Axis = slices.Index(t.shape, t.length())
 	line.Origin[line.Axis] = picked.Start
 	a, err := t.openOnce()
 	if err != nil {
-		return ramp{}, fmt.Errorf("its time axis %s cannot be read, so give --rate: %w", t, err)
+		return spacing{}, fmt.Errorf("its time axis %s cannot be read, so give --rate: %w", t, err)
 	}
 	defer a.close() //nolint:errcheck // it was only read
 	f, err := a.delivered.field(t.field.name)
 	if err != nil {
-		return ramp{}, err
+		return spacing{}, err
 	}
 	number := f.parts[0]
 	if number.Kind == sample.Offset {
@@ -140,14 +140,14 @@ func (t *timeAxis) measure(picked index.Range) (ramp, error) {
 	times := a.stream(sample.Format{Size: a.delivered.size, Parts: []sample.Number{number}}, line)
 	r, err := measureRamp(times, 1, picked.Count, t.field.parts[0])
 	if err != nil {
-		return ramp{}, fmt.Errorf("its time axis %s %w; pick an even stretch with --slice, or give --rate to take the samples as even", t, err)
+		return spacing{}, fmt.Errorf("its time axis %s %w; pick an even stretch with --slice, or give --rate to take the samples as even", t, err)
 	}
 	return r, nil
 }
 
 // measureRamp fails unless the first value of each sample lies on a rising
 // line. A long series is sampled: a gap anywhere moves all that follows it.
-func measureRamp(s stream.Stream, values int, count int64, stored sample.Number) (ramp, error) {
+func measureRamp(s stream.Stream, values int, count int64, stored sample.Number) (spacing, error) {
 	const (
 		windows, window = 64, 4096
 		// jitter is how far a time may lie from its place, in steps.
@@ -157,20 +157,20 @@ func measureRamp(s stream.Stream, values int, count int64, stored sample.Number)
 	var ends [2]float64
 	for i, at := range []int64{0, count - 1} {
 		if err := s.Read(sample.Buffer{Double: buffer[:values]}, at); err != nil {
-			return ramp{}, fmt.Errorf("cannot be read: %w", err)
+			return spacing{}, fmt.Errorf("cannot be read: %w", err)
 		}
 		ends[i] = buffer[0]
 	}
-	r := ramp{first: ends[0], step: (ends[1] - ends[0]) / float64(count-1)}
+	r := spacing{first: ends[0], step: (ends[1] - ends[0]) / float64(count-1)}
 	if !(r.step > 0) || math.IsInf(r.step, 0) {
-		return ramp{}, fmt.Errorf("does not rise: it runs from %g to %g", ends[0], ends[1])
+		return spacing{}, fmt.Errorf("does not rise: it runs from %g to %g", ends[0], ends[1])
 	}
 	rounding := resolution(stored, max(math.Abs(ends[0]), math.Abs(ends[1])), r.step)
 	worst, worstAt := 0.0, int64(0)
 	for first := int64(0); first < count; first += max(window, count/windows) {
 		part := buffer[:values*int(min(window, count-first))]
 		if err := s.Read(sample.Buffer{Double: part}, first); err != nil {
-			return ramp{}, fmt.Errorf("cannot be read: %w", err)
+			return spacing{}, fmt.Errorf("cannot be read: %w", err)
 		}
 		for i := range int64(len(part) / values) {
 			if off := math.Abs(part[int(i)*values] - r.first - float64(first+i)*r.step); !(off <= worst) && !math.IsNaN(worst) {
@@ -179,7 +179,7 @@ func measureRamp(s stream.Stream, values int, count int64, stored sample.Number)
 		}
 	}
 	if !(worst <= jitter*r.step+rounding) {
-		return ramp{}, fmt.Errorf("is not uniform: sample %d lies %.3g steps from its place", worstAt, worst/r.step)
+		return spacing{}, fmt.Errorf("is not uniform: sample %d lies %.3g steps from its place", worstAt, worst/r.step)
 	}
 	r.doubt = max(worst, rounding) / (ends[1] - ends[0])
 	return r, nil
