@@ -22,10 +22,19 @@ func Number(x float64, digits int) string {
 	return strconv.FormatFloat(rounded, 'f', -1, 64)
 }
 
+// fixed writes x down to the digit of the given resolution.
+func fixed(x, resolution float64) string {
+	return strconv.FormatFloat(x, 'f', int(min(max(math.Ceil(-math.Log10(resolution)), 0), 12)), 64)
+}
+
 // Frequency writes a frequency down to the digit of the given resolution.
 func (u Units) Frequency(hz, resolution float64) string {
-	decimals := min(max(math.Ceil(-math.Log10(resolution)), 0), 12)
-	return strconv.FormatFloat(hz, 'f', int(decimals), 64) + u.pick(" Hz", " cycles/sample")
+	return fixed(hz, resolution) + u.pick(" Hz", " cycles/sample")
+}
+
+// Instant writes a point in time down to the digit of the given resolution.
+func (u Units) Instant(seconds, resolution float64) string {
+	return fixed(seconds, resolution) + u.pick(" s", " samples")
 }
 
 // Change writes a change of frequency.
@@ -40,6 +49,9 @@ func (u Units) Slope(hzPerSecond float64) string {
 
 // Duration writes a time.
 func (u Units) Duration(seconds float64) string {
+	if seconds >= 1000 && seconds < 1e9 {
+		return u.Instant(seconds, 1)
+	}
 	return Number(seconds, 3) + u.pick(" s", " samples")
 }
 

@@ -127,4 +127,3 @@ func (m *Motion) Slope() Slope {
 	telling := sp.count * math.Sqrt(p[step]/(p[step]+4*p[noise])) / (3 + 3*m.persistence)
 	return Slope{Value: sp.mean + sp.scale*m.best.drift, Error: sp.scale * math.Sqrt(variance), DoF: max(3, telling)}
 }
-

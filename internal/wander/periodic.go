@@ -9,6 +9,8 @@ import (
 // spectralLine is one coefficient that stands above a fitted spectrum.
 type spectralLine struct {
 	omega, power float64
+	// floor is the mean power well below omega, set by towers.
+	floor float64
 	// p is its p-value as the highest of all.
 	p float64
 }
@@ -33,7 +35,7 @@ func (sp *spectrum) strongestLine(f fit) spectralLine {
 // towers tells whether a line holds much of the power round it and has little
 // below it, which persistent steps would not give. A strong line needs this
 // check, because it drags any smooth fit up to itself.
-func (sp *spectrum) towers(line spectralLine) bool {
+func (sp *spectrum) towers(line *spectralLine) bool {
 	const share, chance = 0.3, 1e-3
 	var around, below, count float64
 	for _, b := range sp.bands {
@@ -47,5 +49,6 @@ func (sp *spectrum) towers(line spectralLine) bool {
 	if count == 0 || line.power < share*around {
 		return false
 	}
-	return count*2*distuv.StudentsT{Sigma: 1, Nu: count}.CDF(-math.Sqrt(line.power*count/below)) < chance
+	line.floor = below / count
+	return count*2*distuv.StudentsT{Sigma: 1, Nu: count}.CDF(-math.Sqrt(line.power/line.floor)) < chance
 }

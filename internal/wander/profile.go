@@ -18,14 +18,24 @@ type corner struct {
 type Profile struct {
 	corners  []corner
 	deviance float64
+	// An oscillation has no smooth spectrum. It persists up to the scale turn, and
+	// comes back from there until a walk beneath it, if any, outgrows it.
+	turn, outgrown float64
 }
+
+// Changes over a time T are made mostly of frequencies near scaleOmega/T.
+const scaleOmega = 1.5
 
 // Exponent returns the local exponent of the spectrum of the steps at a time
 // scale in blocks: 0 for a walk, 2 for a frequency that is pulled back and −2
 // for steps that persist.
 func (p Profile) Exponent(scale float64) float64 {
-	// Changes over a time T are made mostly of frequencies near 1.5/T.
-	x := math.Pow(math.Sin(0.75/scale), 2)
+	if scale < p.turn {
+		return -2
+	} else if scale < p.outgrown {
+		return 2
+	}
+	x := math.Pow(math.Sin(scaleOmega/scale/2), 2)
 	var exponent float64
 	for _, c := range p.corners {
 		knee := c.knee()
@@ -43,6 +53,10 @@ func (c corner) knee() float64 {
 // long as that is significant at alpha among all the places where one could lie.
 func (w *Walk) Profile(alpha float64) Profile {
 	const mostCorners = 6
+	if line := w.dominant; line != nil {
+		swing := line.power / (2 * w.steps.count * math.Pow(math.Sin(line.omega/2), 2))
+		return Profile{turn: scaleOmega / line.omega, outgrown: swing / line.floor}
+	}
 	var times []float64
 	for time := shortestTime; time < w.steps.count/4; time *= 2 {
 		times = append(times, time)
@@ -134,5 +148,5 @@ func (w *Walk) bent(corners []corner) Profile {
 	}
 	m := w.null
 	m.memory = func(b *band) float64 { return gain(b.x) / power }
-	return Profile{corners, w.steps.fit(m, broadStart()).deviance}
+	return Profile{corners: corners, deviance: w.steps.fit(m, broadStart()).deviance}
 }

@@ -31,6 +31,7 @@ type Walk struct {
 	clustering            float64
 	walk                  fit
 	reverting, persistent memoryFit
+	dominant              *spectralLine // an oscillation that is most of the wander
 }
 
 // TestWalk tests a series whose steps are not all the same. The null allows the
@@ -51,9 +52,12 @@ func TestWalk(s Series, mostNoise float64) *Walk {
 
 	const convincing = 1e-3
 	w.Persists = w.persistent.deviance < w.reverting.deviance
-	if left := sp.strongestLine(w.rival().fit); left.p < convincing {
+	if w.Persists && sp.towers(&peak) {
+		w.dominant = &peak
+		w.oscillates(peak.omega)
+	} else if left := sp.strongestLine(w.rival().fit); left.p < convincing {
 		w.oscillates(left.omega)
-	} else if peak.p/periodicShare < min(pReverting, pPersistent) || w.Persists && sp.towers(peak) {
+	} else if peak.p/periodicShare < min(pReverting, pPersistent) {
 		w.oscillates(peak.omega)
 	}
 	return w

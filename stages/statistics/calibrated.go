@@ -71,14 +71,16 @@ func (s *Statistics) addTests(tests wander.Tests) {
 }
 
 // ModelAt reads the results of [Calibrated] at any error rate. It returns the
-// empty Model when the track holds no stable tone.
+// empty Model for noise and for a tone that is not stable.
 func (s *Statistics) ModelAt(t *track.Track, alpha float64) Model {
 	wanders := s.PWander <= alpha && s.Rival != ""
 	switch {
-	case t.ToneP > alpha || t.StableP > alpha:
+	case t.ToneP > alpha:
 		return ""
 	case !(s.SNR.Value >= LowestSNR):
-		return Weak
+		return Weak // its peaks are too often those of noise to show stability
+	case t.StableP > alpha:
+		return ""
 	case s.Steps < FewestSteps:
 		return Short
 	case wanders && s.PWalk <= alpha:

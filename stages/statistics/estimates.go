@@ -73,9 +73,9 @@ func meanSNR(t *track.Track, alpha float64) Estimate {
 		}
 	}
 	snr := unknown()
+	snr.Value = t.MeanSNR
 	if n := float64(len(ratios)); n > 1 {
 		mean, deviation := stat.MeanStdDev(ratios, nil)
-		snr.Value = 10 * math.Log10(mean)
 		reach := -distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(alpha/2) * deviation / mean / math.Sqrt(n) * 10 / math.Ln10
 		snr.Low, snr.High = snr.Value-reach, snr.Value+reach
 	}

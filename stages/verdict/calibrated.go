@@ -16,7 +16,7 @@ func Calibrated(t *track.Track, s *statistics.Statistics, alpha float64) *Verdic
 	switch {
 	case t.ToneP > alpha:
 		v.Hypothesis, v.Summary = H0, say.noise()
-	case t.StableP > alpha:
+	case model == "":
 		v.Hypothesis, v.Summary = H3, say.unstable()
 	case model == statistics.Weak:
 		v.Hypothesis, v.Reason, v.Summary = Undecided, Weak, say.weak()

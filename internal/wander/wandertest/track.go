@@ -39,7 +39,7 @@ func Track(tb testing.TB, r Recipe) *track.Track {
 		r.Error = 0.03
 	}
 	random := rand.New(rand.NewPCG(r.Seed, 1))
-	t := &track.Track{BlockLength: 128, Hop: 1, BinWidth: 1, Bins: 128, Timed: true}
+	t := &track.Track{BlockLength: 128, Hop: 1, BinWidth: 1, Bins: 128, Timed: true, MeanSNR: 21}
 	lostRun, lost := max(r.LostRun, 1), 0
 	for k, carrier := range record.Carriers {
 		sigma := r.Error * math.Pow(max(r.Fading, 1), math.Sin(6*math.Pi*float64(k)/float64(r.Blocks)))

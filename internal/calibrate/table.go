@@ -1,0 +1,134 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/tonewalk/tonewalk"
+	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/stages/verdict"
+)
+
+// A row is one truth, measured at several record lengths.
+type row struct {
+	name string
+	// signal has N = 128 and 0 dB unless it says otherwise.
+	signal model.Signal
+	// alpha is 0.05 when zero.
+	alpha float64
+	// chooseBlock leaves the block length to the data, which the paper cannot do.
+	chooseBlock bool
+	// step is the true standard deviation of a pivot's step, in bins, where the
+	// coverage of the intervals is of interest.
+	step float64
+}
+
+// A section groups the rows that share a right answer and a target.
+type section struct {
+	title  string
+	blocks []int
+	right  func(row, *verdict.Verdict) bool
+	// target is the least share of right answers, or zero for none.
+	target float64
+	// growth multiplies the number of records, to resolve a small error rate.
+	growth int
+	// intervals is how many of step, drift and reversion time are checked.
+	intervals int
+	rows      []row
+}
+
+func is(hypothesis string, reasons ...string) func(row, *verdict.Verdict) bool {
+	return func(_ row, v *verdict.Verdict) bool {
+		// The paper's table has no steady or drifting, so any H2 of its own counts.
+		return v.Hypothesis == hypothesis && (reasons == nil || v.Method == string(tonewalk.Paper) || slices.Contains(reasons, v.Reason))
+	}
+}
+
+func isLine(r row, v *verdict.Verdict) bool {
+	if r.signal.Drift != 0 {
+		return is(verdict.H2, verdict.Drifting)(r, v)
+	}
+	return is(verdict.H2, verdict.Steady)(r, v)
+}
+
+func table() []section {
+	noise := model.Signal{Kind: model.Noise}
+	return []section{
+		{title: "Noise is H0", blocks: []int{16, 64, 256}, right: is(verdict.H0), target: 0.94, rows: noises()},
+		{title: "Noise is H0 at alpha = 0.001", blocks: []int{16, 64, 256}, right: is(verdict.H0), target: 0.998, growth: 4, rows: []row{
+			{name: "white", signal: noise, alpha: 0.001},
+			{name: "AR(1), 0.9", signal: model.Signal{Kind: model.Noise, NoiseRho: 0.9}, alpha: 0.001},
+		}},
+		{title: "A walk is H1", blocks: []int{64, 256, 4096}, right: is(verdict.H1), target: 0.92, intervals: 2, rows: walks()},
+		{title: "A line is H2, steady or drifting as it should be", blocks: []int{64, 256}, right: isLine, target: 0.92, intervals: 2, rows: lines()},
+		{title: "Other wander is H2", blocks: []int{256}, right: is(verdict.H2, verdict.MeanReverting, verdict.Persistent), target: 0.95, intervals: 3, rows: rivals()},
+		{title: "Other wander is H2, in short records", blocks: []int{16, 64}, right: is(verdict.H2, verdict.MeanReverting, verdict.Persistent), intervals: 3, rows: rivals()},
+		{title: "A hopping tone is H3", blocks: []int{64, 256}, right: is(verdict.H3), target: 0.95, rows: []row{
+			{name: "anywhere in the band", signal: model.Signal{Kind: model.Hop}},
+		}},
+		{title: "A walk is H1 at alpha = 0.2", blocks: []int{64, 256}, right: is(verdict.H1), target: 0.77, rows: []row{
+			{name: "normal jumps", signal: model.Signal{Kind: model.Walk}, alpha: 0.2},
+		}},
+		{title: "A walk is H1 at alpha = 0.001", blocks: []int{64, 256}, right: is(verdict.H1), target: 0.997, growth: 4, rows: []row{
+			{name: "normal jumps", signal: model.Signal{Kind: model.Walk}, alpha: 0.001},
+		}},
+	}
+}
+
+func noises() []row {
+	rows := []row{{name: "white", signal: model.Signal{Kind: model.Noise}}}
+	for _, rho := range []float64{0.3, 0.9} {
+		rows = append(rows, row{name: fmt.Sprintf("AR(1), %g", rho), signal: model.Signal{Kind: model.Noise, NoiseRho: rho}})
+	}
+	return append(rows,
+		row{name: "real-valued", signal: model.Signal{Kind: model.Noise, Real: true}},
+		row{name: "no `--block`", signal: model.Signal{Kind: model.Noise}, chooseBlock: true},
+		row{name: "10% of blocks lost", signal: model.Signal{Kind: model.Noise, Gaps: 0.1}},
+	)
+}
+
+func walks() []row {
+	const roundedNormal, threeWay = 1.0408, 0.8165 // standard deviations of the paper's jumps
+	return []row{
+		{name: "normal jumps", signal: model.Signal{Kind: model.Walk}, step: roundedNormal},
+		{name: "uniform jumps", signal: model.Signal{Kind: model.Uniform}, step: threeWay},
+		{name: "Brownian", signal: model.Signal{Kind: model.Brownian}, step: 1},
+		{name: "steps of 0.1 bin", signal: model.Signal{Kind: model.Gauss, Step: 0.1}, step: 0.1},
+		{name: "steps of 3 bins", signal: model.Signal{Kind: model.Gauss, Step: 3}, step: 3},
+		{name: "pivots not aligned", signal: model.Signal{Kind: model.Gauss, Unaligned: true}, step: 1},
+		{name: "with drift", signal: model.Signal{Kind: model.Gauss, Drift: 0.3}, step: 1},
+		{name: "heavy-tailed steps", signal: model.Signal{Kind: model.Heavy}, step: 1},
+		{name: "across the band edge", signal: model.Signal{Kind: model.Gauss, Start: new(0.495)}, step: 1},
+		{name: "+40 dB", signal: model.Signal{Kind: model.Gauss, SNR: 40}, step: 1},
+		{name: "11 dB a block", signal: model.Signal{Kind: model.Gauss, SNR: -10}, step: 1},
+		{name: "10% lost, scattered", signal: model.Signal{Kind: model.Walk, Gaps: 0.1}, step: roundedNormal},
+		{name: "10% lost, in runs of 6", signal: model.Signal{Kind: model.Walk, Gaps: 0.1, GapLength: 6}, step: roundedNormal},
+	}
+}
+
+func lines() []row {
+	var rows []row
+	for _, line := range []row{
+		{name: "constant", signal: model.Signal{Kind: model.Constant}},
+		{name: "drifting", signal: model.Signal{Kind: model.Constant, Drift: 0.1}},
+	} {
+		loud, clean, paired, faint := line, line, line, line
+		loud.name, loud.signal.SNR = line.name+", +60 dB", 60
+		clean.name, clean.signal.Noiseless = line.name+", no noise", true
+		faint.name, faint.signal.SNR = line.name+", 11 dB a block", -10
+		paired.name = line.name + ", beside its equal"
+		paired.signal.Others = []model.Tone{{Kind: model.Constant, Drift: line.signal.Drift, Start: new(0.2137)}}
+		rows = append(rows, line, loud, clean, faint, paired)
+	}
+	return rows
+}
+
+func rivals() []row {
+	return []row{
+		{name: "mean-reverting, ρ = 0.5", signal: model.Signal{Kind: model.Reverting, Rho: 0.5}, step: 1},
+		{name: "mean-reverting, ρ = 0.8", signal: model.Signal{Kind: model.Reverting, Rho: 0.8}, step: 1},
+		{name: "sinusoidal FM, period 12", signal: model.Signal{Kind: model.FM}},
+		{name: "sinusoidal FM, period 50", signal: model.Signal{Kind: model.FM, Period: 50}},
+		{name: "persistent steps", signal: model.Signal{Kind: model.Persistent}},
+	}
+}

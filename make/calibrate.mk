@@ -1,0 +1,6 @@
+.PHONY: calibrate
+
+# CALIBRATE passes flags, e.g. CALIBRATE='-records 200 -most-blocks 256 -only walk'.
+calibrate:
+	@scripts/need.sh $(BUILD_PACKAGES)
+	$(GO) run -tags '$(TAGS)' ./internal/calibrate $(CALIBRATE)
