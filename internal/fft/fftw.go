@@ -3,6 +3,7 @@
 package fft
 
 /*
+#cgo CFLAGS: -O2
 #cgo pkg-config: fftw3f
 #cgo noescape tw_fft_forward
 #cgo nocallback tw_fft_forward

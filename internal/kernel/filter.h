@@ -32,7 +32,8 @@ static TARGET void filter(double *dst, size_t count, const double *src, size_t s
 			doubles tap_re = *(const doubles *)(re + m), tap_im = *(const doubles *)(im + m);
 #pragma GCC unroll 8
 			for (int u = 0; u < TOGETHER; u++) {
-				doubles x = *(const doubles *)(src + output[u] * stride + m);
+				// Without volatile, GCC loads it for each product, and loads are the limit.
+				doubles x = *(const volatile doubles *)(src + output[u] * stride + m);
 				a[u] += x * tap_re;
 				b[u] += x * tap_im;
 			}

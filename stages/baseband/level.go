@@ -48,11 +48,10 @@ func (r record) probe(ctx context.Context) (samples[float64], error) {
 // It averages exponents, so that a glitch hardly counts.
 func scaleOf(x samples[float64], offset complex128) float64 {
 	centre := [2]float64{real(offset), imag(offset)}
-	var sum, count float64
+	var sum, count int
 	for i, v := range x.values {
 		if distance := v - centre[i&(x.width-1)]; v != 0 && distance != 0 && isFinite(distance) {
-			_, exponent := math.Frexp(distance)
-			sum += float64(exponent)
+			sum += int(math.Float64bits(math.Abs(distance))>>52) - 1022 // math.Frexp's exponent, but quicker
 			count++
 		}
 	}
@@ -60,7 +59,7 @@ func scaleOf(x samples[float64], offset complex128) float64 {
 		return 1
 	}
 	const largest = 1008 // both the scale and its inverse stay finite
-	return math.Ldexp(1, max(-largest, min(largest, scaleStep*int(math.Round(sum/count/scaleStep)))))
+	return math.Ldexp(1, max(-largest, min(largest, scaleStep*int(math.Round(float64(sum)/float64(count*scaleStep))))))
 }
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
