@@ -58,7 +58,7 @@ func (f *File) beginEdit(ctx context.Context) (*journal.Edit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !os.SameFile(now, f.seen) || now.Size() != f.seen.Size() || !now.ModTime().Equal(f.seen.ModTime()) {
+	if !isUnchanged(f.seen, now) {
 		return nil, ErrChanged
 	}
 	// Open leaves remains in place while other programs are reading.

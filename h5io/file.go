@@ -101,15 +101,35 @@ func (f *File) tryOpen() (err error) {
 	if err := f.checkSuperblock(); err != nil {
 		return err
 	}
-	err = runCalls(func(c *calls) {
-		if f.id = C.tw_open_unlocked(terminated(f.path), c.own(C.tw_new_properties(C.TW_FILE_ACCESS))); f.id < 0 {
-			c.check(-1)
-		}
-	})
-	if err != nil {
+	err = runCalls(f.openInLibrary)
+	if err != nil && !errors.Is(err, ErrBusy) {
 		return fmt.Errorf("libhdf5 %s cannot open it (%w); it is damaged, or needs a newer library", LibraryVersion(), err)
 	}
-	return nil
+	return err
+}
+
+// cached mirrors, inside locked, libhdf5's table of open files, each as it was
+// when it was opened. The library gives all opens of a file one cache, which
+// goes stale if the file changes while one of them waits in Begin.
+var cached = map[*File]fs.FileInfo{}
+
+func (f *File) openInLibrary(c *calls) {
+	for _, other := range cached {
+		if os.SameFile(other, f.seen) && !isUnchanged(other, f.seen) {
+			c.err = ErrBusy
+			return
+		}
+	}
+	f.id = C.tw_open_unlocked(terminated(f.path), c.own(C.tw_new_properties(C.TW_FILE_ACCESS)))
+	if f.id < 0 {
+		c.check(-1)
+		return
+	}
+	cached[f] = f.seen
+}
+
+func isUnchanged(before, now fs.FileInfo) bool {
+	return os.SameFile(before, now) && before.Size() == now.Size() && before.ModTime().Equal(now.ModTime())
 }
 
 // openRegular does not block on a named pipe.
@@ -209,7 +229,10 @@ func (f *File) Close() error {
 	if f.tx != nil {
 		undo = f.tx.Rollback()
 	}
-	err := runCalls(func(c *calls) { c.check(C.H5Fclose(f.id)) })
+	err := runCalls(func(c *calls) {
+		delete(cached, f)
+		c.check(C.H5Fclose(f.id))
+	})
 	f.dropWriter()
 	err = errors.Join(err, f.shared.Close())
 	f.shared, f.id = nil, -1

@@ -48,12 +48,26 @@ func editTx(ctx context.Context, path string, edit staging, ended func(bool)) (*
 		c.check(C.H5Pset_libver_bounds(access, C.H5F_LIBVER_V18, C.H5F_LIBVER_LATEST))
 		id := C.tw_driver_open(access)
 		if id >= 0 {
-			// Bytes past the end that the superblock records may be all that is
-			// left of a crashed recorder's data: allocate after them.
-			c.check(C.H5Fincrement_filesize(id, 0))
+			c.skipSurplus(id, edit.Size())
 		}
 		return id
 	})
+}
+
+// skipSurplus makes libhdf5 allocate after any bytes past the end that the
+// superblock records, which may be all that is left of a crashed recorder's data.
+func (c *calls) skipSurplus(file C.hid_t, size int64) {
+	var end C.haddr_t
+	var page, userBlock C.hsize_t
+	creation := c.own(C.H5Fget_create_plist(file))
+	c.check(C.H5Pget_file_space_page_size(creation, &page))
+	c.check(C.H5Pget_userblock(creation, &userBlock))
+	if c.check(C.H5Fget_eoa(file, &end)) && int64(end) < size {
+		// Persistent free-space managers reset the end when they are first loaded.
+		c.check(C.herr_t(min(0, C.H5Fget_free_sections(file, C.H5FD_MEM_DEFAULT, 0, nil))))
+		// A paged file must end on a page.
+		c.check(C.H5Fincrement_filesize(file, page-(C.hsize_t(size)-userBlock)%page))
+	}
 }
 
 func startTx(ctx context.Context, path string, s staging, ended func(bool), open func(c *calls, access C.hid_t) C.hid_t) (*Tx, error) {
