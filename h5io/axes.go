@@ -50,6 +50,8 @@ func (o *object) arrange(ctx context.Context, r request, f field) (a arrangement
 		free[len(free)-1] == last && known != last && !o.isChannelAxis(ctx, last) && (kept > 2 || !r.channels.Given())
 	if a.paired {
 		free = free[:len(free)-1]
+	}
+	if a.paired && !o.axisMentions(ctx, last, "iq", "ri", "complex") {
 		a.notes = append(a.notes, "the last axis, of 2, is read as real and imaginary parts; --slice '...,0' reads one alone")
 	}
 	switch {

@@ -1,0 +1,132 @@
+package ingest
+
+import (
+	"context"
+	"crypto/sha512"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/tonewalk/tonewalk/h5io"
+)
+
+// Dataset returns the name under which a stretch is stored.
+func (s *Source) Dataset(stretch int) string {
+	name := "samples"
+	if s.Encoding.Complex {
+		name = "iq"
+	}
+	if len(s.Stretches) > 1 {
+		return fmt.Sprintf("%s_%0*d", name, len(fmt.Sprint(len(s.Stretches)-1)), stretch)
+	}
+	return name
+}
+
+// Write creates the HDF5 file at path, whole or not at all, and never replaces
+// one. It calls progress with the bytes done and the bytes in all.
+func (s *Source) Write(ctx context.Context, path string, progress func(done, total int64)) (err error) {
+	group, groupCtx := errgroup.WithContext(ctx)
+	tx, err := h5io.Create(ctx, path)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, tx.Rollback()) }()
+	group.Go(func() error { return s.verify(groupCtx) })
+	group.Go(func() error {
+		root := append(h5io.Attrs{
+			{Name: "program", Value: "tonewalk import"},
+			{Name: "source_file", Value: filepath.Base(s.path)},
+			{Name: "source_format", Value: s.Kind + " " + s.Encoding.String()},
+		}, s.attrs...)
+		err := tx.Put("/", &h5io.Group{Attrs: root})
+		for i := 0; i < len(s.Stretches) && err == nil; i++ {
+			err = s.copyStretch(groupCtx, tx, i, progress)
+		}
+		return err
+	})
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return tx.Commit()
+}
+
+// verify checks the samples against the checksum that came with them, if any.
+func (s *Source) verify(ctx context.Context) error {
+	const piece = 4 << 20
+	if s.sha512 == "" {
+		return nil
+	}
+	hash := sha512.New()
+	for at := int64(0); at < s.data.Size(); at += piece {
+		if _, err := io.Copy(hash, io.NewSectionReader(s.data, at, piece)); err != nil || ctx.Err() != nil {
+			return errors.Join(err, ctx.Err())
+		}
+	}
+	if hex.EncodeToString(hash.Sum(nil)) != s.sha512 {
+		return fmt.Errorf("%s: the samples do not match core:sha512; copy them again, or remove that entry to import them anyway", s.path)
+	}
+	return nil
+}
+
+// layout describes the dataset of a stretch: time, then channels if there are
+// several, then the two parts if they are integers.
+func (s *Source) layout(i int) *h5io.Dataset {
+	stretch := s.Stretches[i]
+	d := &h5io.Dataset{Name: s.Dataset(i), Shape: []int{int(stretch.Samples)}, Data: s.Encoding.decode([]byte{})}
+	axes := []string{"time"}
+	if s.Channels > 1 {
+		d.Shape, axes = append(d.Shape, s.Channels), append(axes, "channel")
+	}
+	if s.Encoding.Complex && s.Encoding.kind != 'f' {
+		d.Shape, axes = append(d.Shape, 2), append(axes, "iq")
+	}
+	d.Attrs = h5io.Attrs{
+		{Name: "long_name", Value: "samples of " + filepath.Base(s.path)},
+		{Name: "units", Value: "1"},
+		{Name: "axes", Value: strings.Join(axes, ",")},
+	}
+	if s.Rate != 0 {
+		d.Attrs = append(d.Attrs, h5io.Attr{Name: "sample_rate", Value: s.Rate}, h5io.Attr{Name: "sample_rate_units", Value: "Hz"})
+	}
+	if stretch.Center != nil {
+		d.Attrs = append(d.Attrs, h5io.Attr{Name: "center_frequency", Value: *stretch.Center},
+			h5io.Attr{Name: "center_frequency_units", Value: "Hz"})
+	}
+	if stretch.Start != "" {
+		d.Attrs = append(d.Attrs, h5io.Attr{Name: "start_time", Value: stretch.Start})
+	}
+	return d
+}
+
+func (s *Source) copyStretch(ctx context.Context, tx *h5io.Tx, i int, progress func(done, total int64)) error {
+	rows, err := tx.Rows("/", s.layout(i))
+	if err != nil {
+		return err
+	}
+	stretch := s.Stretches[i]
+	sections := make([]io.Reader, len(stretch.extents))
+	for j, e := range stretch.extents {
+		sections[j] = io.NewSectionReader(s.data, e.offset, e.size)
+	}
+	source, perChunk := io.MultiReader(sections...), int64(rows.RowsPerChunk())
+	buffer := make([]byte, perChunk*s.frameBytes())
+	for first := int64(0); first < stretch.Samples; first += perChunk {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		progress(stretch.extents[0].offset+first*s.frameBytes(), s.data.Size())
+		stored := buffer[:min(perChunk, stretch.Samples-first)*s.frameBytes()]
+		if _, err := io.ReadFull(source, stored); err != nil {
+			return fmt.Errorf("%s: cannot read the samples: %w", s.path, err)
+		}
+		if err := rows.Write(int(first), s.Encoding.decode(stored)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
