@@ -14,7 +14,7 @@ func Run() Group {
 			{Name: "version", Type: Text, LongName: "release that last wrote the run"},
 			{Name: "commit", Type: Text, LongName: "commit of that build"},
 			{Name: "date", Type: Text, LongName: "time of that write, in ISO 8601"},
-			{Name: "source_file", Type: Text, LongName: "file of the samples", Doc: "Relative to the directory of this file; the first, if there are several."},
+			{Name: "source_file", Type: Text, Optional: true, LongName: "file of the samples, if it is not this one", Doc: "Relative to the directory of this file; the first, if there are several."},
 			{Name: "source_files", Type: Int, LongName: "number of files or directories joined"},
 			{Name: "source_path", Type: Text, LongName: "HDF5 path of the samples"},
 			{Name: "source_part", Type: Text, Optional: true, LongName: "channel, slice or time span taken"},
@@ -56,14 +56,19 @@ func Stamp() Group {
 	}
 }
 
-// Stages declares the group of each built-in stage, in the order of the stages.
+// Stages declares the group of each stage of an analysis, in order.
 func Stages() []Group {
 	return []Group{basebandGroup(), spectraGroup(), trackGroup(), statisticsGroup(), verdictGroup()}
 }
 
+// Extras declares the groups of the built-in stages that run only on request.
+func Extras() []Group {
+	return []Group{}
+}
+
 // Stage returns the declaration of a built-in stage's group.
 func Stage(name string) (Group, bool) {
-	for _, group := range Stages() {
+	for _, group := range append(Stages(), Extras()...) {
 		if group.Name == name {
 			return group, true
 		}

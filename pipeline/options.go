@@ -1,0 +1,73 @@
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/tonewalk/tonewalk"
+	"github.com/tonewalk/tonewalk/h5io"
+)
+
+// Spectra says what is stored of the block spectra.
+type Spectra string
+
+// The choices of what to store.
+const (
+	PowerSpectra   Spectra = "power"   // the default
+	ComplexSpectra Spectra = "complex" // the coefficients as well
+	NoSpectra      Spectra = "none"
+)
+
+// Analysis says which series to analyse, and how. The zero value analyses the
+// only series of a file with the defaults.
+type Analysis struct {
+	// Options.Rate and Options.Center, where not zero, win over the file's.
+	tonewalk.Options
+	Query   h5io.Query
+	Spectra Spectra
+	// Name names the run. By default the name is made of the series, the band
+	// and Suffix. Where several series would share a Name, it is their suffix.
+	Name string
+	// Suffix ends the default name; by default it is the method.
+	Suffix string
+	// Stages run after the built-in ones, in this order.
+	Stages []Stage `json:"-"`
+}
+
+// Validate reports settings that no file could satisfy.
+func (a Analysis) Validate() error {
+	switch a.Spectra {
+	case "", PowerSpectra, ComplexSpectra, NoSpectra:
+	default:
+		return fmt.Errorf("there are no %q spectra; give --spectra power, complex or none", a.Spectra)
+	}
+	return cmp.Or(a.Options.Validate(), a.Query.Validate(), validateName(a.Name), validateName(a.Suffix), validateStages(a.Stages))
+}
+
+// Options are the settings of [Analyze].
+type Options struct {
+	Analysis
+	// For, if set, gives the analysis of each dataset that Query picks.
+	For func(dataset string) Analysis `json:"-"`
+	// Progress, if set, hears how many samples a stage has read, from many
+	// goroutines at once. A stage may read the series more than once.
+	Progress func(stage string, done, total int64) `json:"-"`
+	// Concat lists further files that continue the series. It needs Output.
+	Concat []string
+	// Output is the file that takes the results; the source is then only read.
+	Output string
+	// Wait bounds the wait for a file that another program holds.
+	Wait time.Duration
+	// Force computes every stage, whatever is stored.
+	Force bool
+	// Quick takes samples of the same shape and attributes to be unchanged,
+	// and so does not read them to see if results can be reused.
+	Quick bool
+	// DryRun computes and writes nothing. The runs that it returns hold only
+	// their File, Group, Provenance and Steps.
+	DryRun bool
+}
+
+var errNeedsOutput = errors.New("a series over many files has no one place for its results; give --output FILE")

@@ -1,0 +1,162 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path"
+	"path/filepath"
+
+	"github.com/tonewalk/tonewalk"
+	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/stages/statistics"
+	"github.com/tonewalk/tonewalk/stages/track"
+	"github.com/tonewalk/tonewalk/stages/verdict"
+)
+
+// Run is the stored result for one tone of one series.
+type Run struct {
+	File       string // the file that holds the run
+	Group      string // its HDF5 path there
+	Provenance Provenance
+	Track      *track.Track
+	Statistics *statistics.Statistics
+	Verdict    *verdict.Verdict
+
+	// Steps says which stages were computed, and Notes what the reading of the
+	// series gave cause to mention. Only [Analyze] sets them.
+	Steps []Step
+	Notes []string
+
+	stored *h5io.Group
+}
+
+// Provenance says what was analysed, with which settings, by which build. The
+// fields are those of the run's attributes; an unknown number is NaN.
+type Provenance struct {
+	Program string `h5:"program"`
+	Version string `h5:"version"`
+	Commit  string `h5:"commit"`
+	Date    string `h5:"date"`
+
+	SourceFile   string `h5:"source_file"`
+	SourceFiles  int    `h5:"source_files"`
+	Dataset      string `h5:"source_path"`
+	Part         string `h5:"source_part"`
+	Query        string `h5:"source_query"`
+	SourceType   string `h5:"source_type"`
+	SourceUnits  string `h5:"source_units"`
+	SourceLength int64  `h5:"source_length"`
+	SourceHash   string `h5:"source_hash"`
+
+	SampleRate     float64 `h5:"sample_rate"`
+	SampleRateFrom string  `h5:"sample_rate_from"`
+	Center         float64 `h5:"center_frequency"`
+	CenterFrom     string  `h5:"center_frequency_from"`
+	StartTime      float64 `h5:"start_time"`
+	StartTimeFrom  string  `h5:"start_time_from"`
+
+	Method      tonewalk.Method `h5:"method"`
+	Alpha       float64         `h5:"alpha"`
+	BlockLength int             `h5:"block_length"`
+	Blocks      int             `h5:"blocks"`
+	Spectra     Spectra         `h5:"spectra"`
+	Parameters  string          `h5:"parameters"`
+	Tone        int             `h5:"tone"`
+	Tones       int             `h5:"tones"`
+}
+
+// Read returns the runs stored in a file, and computes nothing.
+func Read(ctx context.Context, path string, options h5io.OpenOptions) ([]*Run, error) {
+	file, err := h5io.Open(ctx, path, options)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return Runs(file)
+}
+
+// Runs returns the runs stored in an open file. If some are damaged, it
+// returns the others, with an error that joins the failures.
+func Runs(file *h5io.File) ([]*Run, error) {
+	root, err := readRoot(file, func(string) bool { return true })
+	if root == nil {
+		return nil, err
+	}
+	var runs []*Run
+	var failures []error
+	for _, group := range root.Groups {
+		if !isOurs(group) {
+			continue
+		}
+		if faults := checkRun(group); len(faults) > 0 {
+			failures = append(failures, &h5io.Error{File: file.Path(), Object: faults[0].Path,
+				Err: fmt.Errorf("%s; analyse the file again, or remove the run", faults[0].Problem)})
+		} else if run, err := newRun(file.Path(), group); err != nil {
+			failures = append(failures, err)
+		} else {
+			runs = append(runs, run)
+		}
+	}
+	return runs, errors.Join(failures...)
+}
+
+func newRun(file string, group *h5io.Group) (*Run, error) {
+	run := &Run{
+		File: file, Group: runPath(group.Name), stored: group,
+		Track: new(track.Track), Statistics: new(statistics.Statistics), Verdict: new(verdict.Verdict),
+	}
+	return run, cmp.Or(
+		run.locate(codec.Decode(group, &run.Provenance)),
+		run.Result("track", run.Track),
+		run.Result("statistics", run.Statistics),
+		run.Result("verdict", run.Verdict),
+	)
+}
+
+// Name returns the last element of the run's path.
+func (r *Run) Name() string { return path.Base(r.Group) }
+
+// Source returns the path of the file that held the samples.
+func (r *Run) Source() string { return r.Provenance.source(r.File) }
+
+func (p Provenance) source(results string) string {
+	if p.SourceFile == "" {
+		return results
+	}
+	return filepath.Join(filepath.Dir(results), p.SourceFile)
+}
+
+// Stored returns the group of a stage as it is stored, or nil if there is none.
+func (r *Run) Stored(stage string) *h5io.Group { return r.stored.Group(stage) }
+
+// Result fills the struct that dst points to from the result of a stage, by
+// the tags that [Stage] describes. The rows of the spectra are too large for
+// it; read them with [h5io.File.ReadRows].
+func (r *Run) Result(stage string, dst any) error {
+	if r.Stored(stage) == nil {
+		return r.locate(fmt.Errorf("has no stage %s", stage))
+	}
+	return r.locate(codec.Decode(r.stored.Group(stage), dst))
+}
+
+// Analysis returns the settings that reproduce the built-in stages of the run.
+func (r *Run) Analysis() (Analysis, error) {
+	p := r.Provenance
+	analysis := Analysis{Spectra: p.Spectra, Name: r.Name()}
+	if p.Tone > 1 {
+		analysis.Name = analysis.Name[:max(0, len(analysis.Name)-len(toneName("", p.Tone)))]
+	}
+	err := cmp.Or(json.Unmarshal([]byte(p.Parameters), &analysis.Options), json.Unmarshal([]byte(p.Query), &analysis.Query))
+	return analysis, r.locate(err)
+}
+
+func (r *Run) locate(err error) error {
+	if err == nil {
+		return nil
+	}
+	return &h5io.Error{File: r.File, Object: r.Group, Err: err}
+}

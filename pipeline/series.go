@@ -1,0 +1,130 @@
+package pipeline
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+	"path/filepath"
+	"time"
+
+	"github.com/tonewalk/tonewalk"
+	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/recipe"
+	"github.com/tonewalk/tonewalk/internal/version"
+	"github.com/tonewalk/tonewalk/schemas"
+	"github.com/tonewalk/tonewalk/stages/track"
+)
+
+// series is one series of a job, and what the runs of its tones share.
+type series struct {
+	job      *job
+	analysis Analysis
+	name     string // of the strongest tone's run
+	reader   *metered
+	info     h5io.Info
+	steps    *recipe.Steps
+
+	digests map[int64]string // by the number of samples hashed
+	tracks  []*track.Track
+	tones   int
+}
+
+// analyze brings the run of each tone up to date, and drops the stored runs of
+// tones that are no longer followed.
+func (s *series) analyze(ctx context.Context) ([]*Run, error) {
+	// What the steps cache can be large, and a file may hold many series.
+	defer func() { s.steps = nil }()
+	var runs []*Run
+	var strongest *runner
+	for tone := 1; tone <= max(1, s.tones); tone++ {
+		r, err := newRunner(s, tone, strongest)
+		if err != nil {
+			return nil, err
+		}
+		run, err := r.run(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if runs = append(runs, run); tone == 1 {
+			strongest = r
+		}
+	}
+	for tone := len(runs) + 1; tone <= strongest.before.Tones && s.tracks != nil; tone++ {
+		name := toneName(s.name, tone)
+		if isOurs(s.job.store.root.Group(name)) {
+			s.job.store.retired = append(s.job.store.retired, runPath(name))
+		}
+	}
+	return runs, nil
+}
+
+// digest returns the hash of the first n samples.
+func (s *series) digest(ctx context.Context, n int64) (string, error) {
+	if digest, ok := s.digests[n]; ok {
+		return digest, nil
+	}
+	digest, err := s.reader.Digest(ctx, n)
+	if err == nil {
+		s.digests[n] = digest
+	}
+	return digest, err
+}
+
+// begins reports whether the series begins with the samples of a stored run.
+// Under Quick, it takes the run's word for them.
+func (s *series) begins(ctx context.Context, before Provenance) (bool, error) {
+	if before.SourceLength > s.reader.Len() || before.SourceType != s.info.Type ||
+		before.Dataset != s.info.Dataset || before.Part != s.info.Part {
+		return false, nil
+	}
+	if s.job.Quick && !s.job.Force && before.SourceFile == s.sourceFile() {
+		return true, nil
+	}
+	digest, err := s.digest(ctx, before.SourceLength)
+	return digest == before.SourceHash, err
+}
+
+// sourceFile returns the path of the source from the directory of the results,
+// or "" if they are one file.
+func (s *series) sourceFile() string {
+	if s.job.Output == "" {
+		return ""
+	}
+	source, _ := filepath.Abs(s.job.path)
+	directory, _ := filepath.Abs(filepath.Dir(s.job.Output))
+	if relative, err := filepath.Rel(directory, source); err == nil {
+		return relative
+	}
+	return source
+}
+
+func (s *series) units() codec.Units {
+	return codec.Units{Timed: s.steps.Options.Rate > 0, Input: s.info.Units}
+}
+
+// provenance returns what is known of a run before any stage has run.
+func (s *series) provenance() (Provenance, error) {
+	options := tonewalk.Options(s.steps.Options)
+	options.Rate, options.Center = 0, 0 // the query has them, if they were given
+	parameters, err := json.Marshal(options)
+	if err != nil {
+		return Provenance{}, err
+	}
+	query, err := json.Marshal(s.info.Query)
+	known := func(q h5io.Quantity) float64 {
+		if q.From == "" {
+			return math.NaN()
+		}
+		return q.Value
+	}
+	return Provenance{
+		Program: schemas.Program, Version: version.Release, Commit: version.Commit(), Date: time.Now().UTC().Format(time.RFC3339),
+		SourceFile: s.sourceFile(), SourceFiles: 1 + len(s.job.Concat), Dataset: s.info.Dataset, Part: s.info.Part, Query: string(query),
+		SourceType: s.info.Type, SourceUnits: s.info.Units, SourceLength: s.reader.Len(),
+		SampleRate: known(s.info.Rate), SampleRateFrom: s.info.Rate.From,
+		Center: known(s.info.Center), CenterFrom: s.info.Center.From,
+		StartTime: known(s.info.StartTime), StartTimeFrom: s.info.StartTime.From,
+		Method: options.Method, Alpha: options.Alpha, Spectra: s.analysis.Spectra, Parameters: string(parameters),
+	}, err
+}

@@ -1,0 +1,213 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/schemas"
+)
+
+// store is the file that takes the results: what it held, and the transaction
+// that changes it.
+type store struct {
+	path  string
+	file  *h5io.File  // nil while the file does not exist
+	owned bool        // file is ours to close
+	root  *h5io.Group // /tonewalk as it was; nil if absent
+
+	tx      *h5io.Tx // nil until something has to be written
+	broken  bool     // the transaction could not begin, or a write failed
+	touched []string // the runs written to, in order
+	retired []string // what to delete just before the commit
+}
+
+func openStore(ctx context.Context, source string, recording *h5io.Recording, options Options) (*store, error) {
+	if options.Output == "" {
+		if recording.File() == nil {
+			return nil, &h5io.Error{File: source, Err: errNeedsOutput}
+		}
+		return &store{path: source, file: recording.File()}, nil
+	}
+	output, err := os.Stat(options.Output)
+	if errors.Is(err, fs.ErrNotExist) {
+		return &store{path: options.Output}, nil
+	}
+	for _, input := range append([]string{source}, options.Concat...) {
+		if info, err := os.Stat(input); err == nil && os.SameFile(info, output) {
+			return nil, &h5io.Error{File: input, Err: errors.New("is both the source and the --output; name another output, or none")}
+		}
+	}
+	file, err := h5io.Open(ctx, options.Output, h5io.OpenOptions{Wait: options.Wait})
+	if err != nil {
+		return nil, err
+	}
+	return &store{path: options.Output, file: file, owned: true}, nil
+}
+
+// load reads the stored runs, with the data of those that are wanted.
+func (s *store) load(wanted func(run string) bool) (err error) {
+	if s.file != nil {
+		s.root, err = readRoot(s.file, wanted)
+	}
+	return err
+}
+
+// run returns the stored run of that name, or nil if the name is free.
+func (s *store) run(name string) (*h5io.Group, error) {
+	run := s.root.Group(name)
+	if isOurs(run) || s.root == nil || !slices.Contains(members(s.root), name) {
+		return run, nil
+	}
+	return nil, &h5io.Error{File: s.path, Object: runPath(name), Err: errors.New("was not written by tonewalk and is left as it is; give another --name")}
+}
+
+// begin locks the file for writing, or says why it cannot be written.
+func (s *store) begin(ctx context.Context) (err error) {
+	switch {
+	case s.tx != nil:
+	case s.file != nil:
+		s.tx, err = s.file.Begin(ctx)
+	default:
+		if err = os.MkdirAll(filepath.Dir(s.path), 0o777); err != nil {
+			err = &h5io.Error{File: s.path, Err: fmt.Errorf("%w; give an --output that can be written", err)}
+		} else {
+			s.tx, err = h5io.Create(ctx, s.path)
+		}
+	}
+	s.broken = s.broken || err != nil
+	return err
+}
+
+// write changes one run, which it creates if need be.
+func (s *store) write(run string, change func(tx *h5io.Tx) error) error {
+	var err error
+	if s.root == nil && len(s.touched) == 0 {
+		err = s.createRoot()
+	}
+	if err == nil && !slices.Contains(s.touched, run) {
+		s.touched = append(s.touched, run)
+		err = s.tx.Put(schemas.Root, &h5io.Group{Name: run})
+	}
+	if err == nil {
+		err = change(s.tx)
+	}
+	s.broken = s.broken || err != nil
+	return err
+}
+
+func (s *store) createRoot() error {
+	top := &h5io.Group{Groups: []*h5io.Group{{Name: path.Base(schemas.Root), Attrs: h5io.Attrs{
+		{Name: "NX_class", Value: "NXentry"},
+		{Name: "program", Value: schemas.Program},
+		{Name: "schema_version", Value: int64(schemas.Version)},
+	}}}}
+	if s.file == nil {
+		top.Attrs = h5io.Attrs{{Name: "NX_class", Value: "NXroot"}, {Name: "default", Value: top.Groups[0].Name}}
+	}
+	return s.tx.Put("/", top)
+}
+
+// retire frees the name of a group now and its space only at the commit. New
+// data then lands past the old end of the file, where it needs no journal.
+func (s *store) retire(tx *h5io.Tx, group string) error {
+	spare := runPath(fmt.Sprintf(".retired%d", len(s.retired)))
+	s.retired = append(s.retired, spare)
+	if err := tx.Link(spare, group); err != nil {
+		return err
+	}
+	return tx.Delete(group)
+}
+
+// mark notes the present state for undo.
+func (s *store) mark() int { return len(s.touched) }
+
+// undo drops the runs begun since mark. It reports false if that is not
+// possible, and so the whole transaction has to go.
+func (s *store) undo(mark int) bool {
+	for _, run := range s.touched[mark:] {
+		if s.broken || s.root.Group(run) != nil || s.tx.Delete(runPath(run)) != nil {
+			return false
+		}
+	}
+	s.touched = s.touched[:mark]
+	return !s.broken
+}
+
+// commit makes the changes, if there are any, last.
+func (s *store) commit(ctx context.Context) error {
+	if len(s.touched) == 0 {
+		return nil
+	}
+	for _, spare := range s.retired {
+		if err := s.tx.Delete(spare); err != nil {
+			return err
+		}
+	}
+	if s.root == nil || s.root.Attrs.Text("default") != s.touched[0] {
+		if err := s.tx.Put(schemas.Root, &h5io.Group{Attrs: h5io.Attrs{{Name: "default", Value: s.touched[0]}}}); err != nil {
+			return err
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return s.tx.Commit()
+}
+
+// Close rolls back whatever was not committed.
+func (s *store) Close() error {
+	var errs []error
+	if s.tx != nil {
+		errs = append(errs, s.tx.Rollback())
+	}
+	if s.owned {
+		errs = append(errs, s.file.Close())
+	}
+	return errors.Join(errs...)
+}
+
+// readRoot reads /tonewalk, and refuses one that this release did not write
+// and cannot know. Only wanted runs come with data, and never their spectra.
+func readRoot(file *h5io.File, wanted func(run string) bool) (*h5io.Group, error) {
+	root, err := file.ReadGroup(schemas.Root, func(group string, dataset *h5io.Dataset) bool {
+		run, _, _ := strings.Cut(strings.TrimPrefix(group, schemas.Root+"/"), "/")
+		return len(dataset.Shape) < 2 && wanted(run)
+	})
+	if err != nil || root == nil {
+		return nil, err
+	}
+	switch version, _ := root.Attrs.Get("schema_version").(int64); {
+	case version > schemas.Version:
+		err = fmt.Errorf("has schema version %d, and this release knows only up to %d; upgrade tonewalk, or write elsewhere with --output", version, schemas.Version)
+	case version < 1 || !isOurs(root):
+		err = errors.New("was not written by tonewalk and is left as it is; write elsewhere with --output")
+	default:
+		return root, nil
+	}
+	return nil, &h5io.Error{File: file.Path(), Object: schemas.Root, Err: err}
+}
+
+func isOurs(group *h5io.Group) bool {
+	return group != nil && group.Attrs.Text("program") == schemas.Program
+}
+
+func runPath(name string) string { return schemas.Root + "/" + name }
+
+func members(group *h5io.Group) []string {
+	names := slices.Clone(group.Others)
+	for _, dataset := range group.Datasets {
+		names = append(names, dataset.Name)
+	}
+	for _, sub := range group.Groups {
+		names = append(names, sub.Name)
+	}
+	return names
+}

@@ -1,0 +1,92 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/schemas"
+)
+
+// Fault is one way in which stored results depart from the schema.
+type Fault struct {
+	Path    string // of the group
+	Problem string
+}
+
+// Validate checks the results in a file against the schema and against each
+// other. It returns the paths of the runs that it checked, and their faults.
+func Validate(ctx context.Context, path string, options h5io.OpenOptions) (runs []string, faults []Fault, err error) {
+	file, err := h5io.Open(ctx, path, options)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer file.Close()
+	root, err := readRoot(file, func(string) bool { return true })
+	if root == nil {
+		return nil, nil, err
+	}
+	for _, run := range root.Groups {
+		if isOurs(run) || run.Attrs.Text("NX_class") == "NXprocess" && run.Group("verdict") != nil {
+			runs = append(runs, runPath(run.Name))
+			faults = slices.Concat(faults, checkRun(run), checkFingerprints(run))
+		}
+	}
+	return runs, faults, nil
+}
+
+// checkRun holds a run and its stages to their layouts.
+func checkRun(run *h5io.Group) []Fault {
+	var faults []Fault
+	add := func(path string, problems ...string) {
+		for _, problem := range problems {
+			faults = append(faults, Fault{runPath(run.Name) + path, problem})
+		}
+	}
+	add("", codec.Check(schemas.Run(), run)...)
+	required := []string{"baseband", "track", "statistics", "verdict"}
+	if run.Attrs.Text("spectra") != string(NoSpectra) {
+		required = append(required, "spectra")
+	}
+	for _, stage := range required {
+		if run.Group(stage) == nil {
+			add("", fmt.Sprintf("group %s is missing", stage))
+		}
+	}
+	for _, layout := range append(schemas.Stages(), schemas.Extras()...) {
+		group := run.Group(layout.Name)
+		if group == nil {
+			continue
+		}
+		add("/"+group.Name, slices.Concat(codec.Check(layout, group), codec.Check(schemas.Stamp(), group), codec.CheckNeXus(layout, group))...)
+		if group.Name != "spectra" && group.Name != "track" {
+			continue
+		}
+		blocks, _ := run.Attrs.Get("blocks").(int64)
+		if time := group.Dataset("time"); time != nil && !slices.Equal(time.Shape, []int{int(blocks)}) {
+			add("/"+group.Name, fmt.Sprintf("dataset time does not have the run's %d blocks", blocks))
+		}
+	}
+	return faults
+}
+
+// checkFingerprints finds stages that were not made from the inputs beside them.
+func checkFingerprints(run *h5io.Group) []Fault {
+	var provenance Provenance
+	if codec.Decode(run, &provenance) != nil {
+		return nil // checkRun has the details
+	}
+	known := map[string]string{samples: provenance.fingerprint()}
+	for _, group := range run.Groups {
+		known[group.Name] = stampOf(group).Fingerprint
+	}
+	var faults []Fault
+	for _, group := range run.Groups {
+		if s := stampOf(group); s.Fingerprint != "" && s.Fingerprint != s.fingerprint(known) {
+			faults = append(faults, Fault{runPath(run.Name) + "/" + group.Name, "its fingerprint does not follow from its settings and from " + s.Inputs})
+		}
+	}
+	return faults
+}
