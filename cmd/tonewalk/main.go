@@ -14,10 +14,15 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/batch"
+	"github.com/tonewalk/tonewalk/internal/fft"
 	"github.com/tonewalk/tonewalk/internal/version"
 )
 
 func main() {
+	if batch.Serve(os.Args, work()) {
+		return
+	}
 	os.Exit(run(os.Args, os.Stdout, os.Stderr))
 }
 
@@ -41,9 +46,11 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 			"   tonewalk simulate demo.h5\n" +
 			"   tonewalk analyze demo.h5\n\n" +
 			"Exit status: 0 done, whatever the verdict; 1 some input failed; 2 wrong usage; 3 a file was busy.",
-		Version:  fmt.Sprintf("%s (commit %s, libhdf5 %s)", version.Release, version.Commit(), h5io.LibraryVersion()),
-		Commands: []*cli.Command{simulateCommand()},
-		Action:   noCommand,
+		Version: fmt.Sprintf("%s (commit %s, libhdf5 %s, %s)", version.Release, version.Commit(), h5io.LibraryVersion(), fft.Name()),
+		Commands: []*cli.Command{
+			analyzeCommand(), showCommand(), scanCommand(), validateCommand(), removeCommand(),
+			simulateCommand()},
+		Action: noCommand,
 
 		Writer:                    stdout,
 		ErrWriter:                 stderr,

@@ -1,0 +1,201 @@
+package main
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/tonewalk/tonewalk"
+	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/batch"
+	"github.com/tonewalk/tonewalk/internal/config"
+	"github.com/tonewalk/tonewalk/internal/extra"
+	"github.com/tonewalk/tonewalk/internal/present"
+	"github.com/tonewalk/tonewalk/pipeline"
+)
+
+const paperWarning = "note: as published, the paper's test calls every stable tone a random walk and coloured noise a tone; --method calibrated does not"
+
+func analyzeCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "analyze",
+		Usage:     "find and track a tone, give the verdict and store the results",
+		ArgsUsage: "FILE|DIR...",
+		Description: "Results go into /tonewalk in each file, or to --output. A rerun redoes only what changed.\n\n" +
+			"Example:\n" +
+			"   tonewalk analyze run7.h5\n" +
+			"   tonewalk analyze run7.h5 --dataset /voltage --band 45:55 --block 2s\n" +
+			"   tonewalk analyze archive/ --output results/ --json",
+		Flags: append(storingFlags(),
+			&cli.BoolFlag{Name: "structure", Category: testCategory, DisableDefaultText: true,
+				Usage: "also test the order of the modulation, the trend and the pivots"}),
+		Action: func(c *cli.Context) error {
+			return analyzeFiles(c, func(c *cli.Context, t *analyzeTask) error {
+				t.Extras.Structure = c.Bool("structure")
+				return nil
+			})
+		},
+	}
+}
+
+// storingFlags are those of every command that computes and stores runs.
+func storingFlags() []cli.Flag {
+	return slices.Concat(analysisFlags(), fileFlags(), []cli.Flag{
+		&cli.BoolFlag{Name: "concat", Category: filesCategory, Usage: "read the files, in the order given, as one series; needs --output", DisableDefaultText: true},
+		&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Category: runCategory, TakesFile: true,
+			Usage: "store the results in this `FILE`, or in a directory that mirrors the inputs, and only read the inputs"},
+		&cli.BoolFlag{Name: "force", Category: runCategory, Usage: "compute everything again", DisableDefaultText: true},
+		&cli.BoolFlag{Name: "quick", Category: runCategory, Usage: "take samples of the same shape and attributes to be unchanged", DisableDefaultText: true},
+		&cli.BoolFlag{Name: "dry-run", Category: runCategory, Usage: "say what would be computed and why, and change nothing", DisableDefaultText: true},
+		jsonFlag(),
+		&cli.StringFlag{Name: "config", Usage: "take flags from this TOML `FILE`; the command line wins", TakesFile: true},
+	})
+}
+
+// analyzeTask is the work of analyze and scan on one input.
+type analyzeTask struct {
+	Options   pipeline.Options
+	Overrides []override
+	Concat    []batch.Path
+	// Results go to Output, or below OutputDir, or else into the input.
+	Output, OutputDir batch.Path
+	Extras            extra.Choice
+	JSON              bool
+	Style             present.Style
+}
+
+type override struct {
+	Match    string
+	Analysis pipeline.Analysis
+}
+
+// analyzeFiles runs an analyzeTask, which the command completes, on each input.
+func analyzeFiles(line *cli.Context, complete func(*cli.Context, *analyzeTask) error) error {
+	c, t, err := configure(line)
+	if err != nil {
+		return err
+	}
+	if err := complete(c, t); err != nil {
+		return err
+	}
+	paths := c.Args().Slice()
+	if len(paths) == 0 {
+		return noInput(c)
+	}
+	if paths, err = t.placeResults(c, paths); err != nil {
+		return err
+	}
+	analyses := []pipeline.Analysis{t.Options.Analysis}
+	for _, o := range t.Overrides {
+		analyses = append(analyses, o.Analysis)
+	}
+	if slices.ContainsFunc(analyses, func(a pipeline.Analysis) bool { return a.Method == tonewalk.Paper }) {
+		if t.Extras != (extra.Choice{}) {
+			return usagef("scan and --structure need the finer track of the calibrated method; leave out --method paper")
+		}
+		complain(c.App.ErrWriter, paperWarning)
+	}
+	return eachFile(c, paths, string(t.OutputDir), request{Analyze: t}, printing{json: t.JSON, spaced: !t.JSON})
+}
+
+// configure reads the flags, from the command line and from --config.
+func configure(line *cli.Context) (c *cli.Context, t *analyzeTask, err error) {
+	file := new(config.File)
+	if line.IsSet("config") {
+		if file, err = config.Load(line.String("config"), configKeys()); err != nil {
+			return nil, nil, usageError{err}
+		}
+	}
+	read := func(layers ...config.Values) (*cli.Context, pipeline.Analysis, error) {
+		c, err := layered(line, layers...)
+		var analysis pipeline.Analysis
+		if err == nil {
+			analysis, err = analysisFrom(c)
+		}
+		if err != nil && line.IsSet("config") {
+			err = usagef("with %s: %w", line.String("config"), err)
+		}
+		return c, analysis, err
+	}
+	c, analysis, err := read(file.Values)
+	if err != nil {
+		return nil, nil, err
+	}
+	t = &analyzeTask{JSON: c.Bool("json"), Style: styleOf(c.App.Writer)}
+	t.Options = pipeline.Options{Analysis: analysis, Force: c.Bool("force"), Quick: c.Bool("quick"), DryRun: c.Bool("dry-run")}
+	for _, o := range file.Overrides {
+		if _, analysis, err = read(o.Values, file.Values); err != nil {
+			return nil, nil, err
+		}
+		t.Overrides = append(t.Overrides, override{o.Match, analysis})
+	}
+	return c, t, nil
+}
+
+// placeResults reads --output and --concat, and returns the inputs to walk.
+func (t *analyzeTask) placeResults(c *cli.Context, paths []string) ([]string, error) {
+	output := c.String("output")
+	if c.Bool("concat") {
+		if output == "" || slices.ContainsFunc(paths, isDir) {
+			return nil, usagef("--concat takes the files in their order, and a place for the results, as in --concat part*.h5 --output results.h5")
+		}
+		for _, path := range paths[1:] {
+			t.Concat = append(t.Concat, batch.Path(path))
+		}
+		paths = paths[:1]
+	}
+	many := len(paths) > 1 || isDir(paths[0]) && !h5io.IsDigitalRF(paths[0])
+	_, statErr := os.Stat(output)
+	switch {
+	case output == "":
+	case isDir(output) || strings.HasSuffix(output, "/") || many && statErr != nil && filepath.Ext(output) == "":
+		t.OutputDir = batch.Path(output)
+	case many:
+		return nil, usagef("--output %s is one file, and there are many inputs; give a directory, such as --output results/, or join them with --concat", output)
+	default:
+		t.Output = batch.Path(output)
+	}
+	return paths, nil
+}
+
+func isDir(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
+func (t *analyzeTask) do(ctx context.Context, in input, out *outcome) error {
+	options := t.Options
+	options.Wait, options.Output = in.Wait, string(t.Output)
+	options.Progress = func(stage string, done, total int64) {
+		batch.Report(ctx, batch.Progress{Stage: stage, Done: done, Total: total})
+	}
+	for _, path := range t.Concat {
+		options.Concat = append(options.Concat, string(path))
+	}
+	if t.OutputDir != "" {
+		if options.Output = filepath.Join(string(t.OutputDir), in.Relative); isDir(in.Path) {
+			options.Output += ".h5"
+		}
+	}
+	options.For = func(dataset string) pipeline.Analysis {
+		for _, o := range t.Overrides {
+			if config.Matches(o.Match, dataset) {
+				return t.Extras.Extend(o.Analysis)
+			}
+		}
+		return t.Extras.Extend(t.Options.Analysis)
+	}
+	runs, err := pipeline.Analyze(ctx, in.Path, options)
+	for _, run := range runs {
+		if !t.JSON {
+			out.print(present.Text(in.Path, run, t.Style, false), nil)
+		} else {
+			out.print(present.JSON(in.Path, run))
+		}
+	}
+	return err
+}

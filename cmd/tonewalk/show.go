@@ -1,0 +1,119 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/present"
+	"github.com/tonewalk/tonewalk/pipeline"
+)
+
+// The forms that show prints. All but the first two are flags.
+const (
+	showText   = "text"
+	showTable  = "table"
+	showJSON   = "json"
+	showCSV    = "csv"
+	showTrack  = "track"
+	showConfig = "config"
+)
+
+func showCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "show",
+		Usage:     "print stored verdicts; nothing is computed",
+		ArgsUsage: "FILE|DIR...",
+		Description: "One file is shown in full, with its track drawn. Several files, or a directory, give one table.\n\n" +
+			"Example:\n" +
+			"   tonewalk show run7.h5\n" +
+			"   tonewalk show results/ --csv > verdicts.csv\n" +
+			"   tonewalk show run7.h5 --track > track.csv",
+		Flags: append(fileFlags(),
+			&cli.StringFlag{Name: "name", Usage: "show only this `RUN`"},
+			jsonFlag(),
+			&cli.BoolFlag{Name: showCSV, Usage: "print the verdicts as CSV", DisableDefaultText: true},
+			&cli.BoolFlag{Name: showTrack, Usage: "print the track of one run as CSV", DisableDefaultText: true},
+			&cli.BoolFlag{Name: showConfig, Usage: "print the configuration that reproduces one run", DisableDefaultText: true},
+		),
+		Action: show,
+	}
+}
+
+func show(c *cli.Context) error {
+	paths := c.Args().Slice()
+	single := len(paths) == 1 && !isDir(paths[0])
+	t := &showTask{Form: showTable, Name: runName(c.String("name")), Style: styleOf(c.App.Writer), Single: single}
+	switch forms := slices.DeleteFunc([]string{showJSON, showCSV, showTrack, showConfig}, func(form string) bool { return !c.Bool(form) }); {
+	case len(forms) > 1:
+		return usagef("--%s and --%s exclude each other; give one", forms[0], forms[1])
+	case len(forms) == 1:
+		t.Form = forms[0]
+	case single:
+		t.Form = showText
+	}
+	if t.takesOneRun() && !single {
+		return usagef("--%s prints one run; give one file", t.Form)
+	}
+	header := map[string]string{showTable: present.TableHeader, showCSV: present.CSVHeader}[t.Form]
+	return eachFile(c, paths, "", request{Show: t}, printing{json: t.Form == showJSON, spaced: t.Form == showText, aligned: t.Form == showTable, header: header})
+}
+
+// runName accepts a run's path for its name.
+func runName(name string) string { return strings.TrimPrefix(name, "/tonewalk/") }
+
+type showTask struct {
+	Form, Name string
+	Single     bool // the only input, which must then hold something to show
+	Style      present.Style
+}
+
+func (t *showTask) takesOneRun() bool { return t.Form == showTrack || t.Form == showConfig }
+
+func (t *showTask) do(ctx context.Context, in input, out *outcome) error {
+	runs, err := pipeline.Read(ctx, in.Path, in.OpenOptions)
+	var names []string
+	for _, run := range runs {
+		names = append(names, run.Name())
+	}
+	runs = slices.DeleteFunc(runs, func(run *pipeline.Run) bool { return t.Name != "" && run.Name() != t.Name })
+	var problem error
+	switch {
+	case err == nil && len(names) == 0 && t.Single:
+		problem = errors.New("holds no results; run 'tonewalk analyze' on it first")
+	case err == nil && len(runs) == 0 && t.Single:
+		problem = fmt.Errorf("has no run %q; give --name as one of %s", t.Name, strings.Join(names, ", "))
+	case len(runs) > 1 && t.takesOneRun():
+		problem = fmt.Errorf("holds %d runs; give --name as one of %s", len(runs), strings.Join(names, ", "))
+	case err == nil && len(runs) == 0:
+		out.Empty = true
+	}
+	if problem != nil {
+		return &h5io.Error{File: in.Path, Err: problem}
+	}
+	for _, run := range runs {
+		out.print(t.render(run))
+	}
+	return err
+}
+
+func (t *showTask) render(run *pipeline.Run) (string, error) {
+	switch t.Form {
+	case showTable:
+		return present.TableRow(run), nil
+	case showJSON:
+		return present.JSON(run.Source(), run)
+	case showCSV:
+		return present.CSVRow(run), nil
+	case showTrack:
+		return present.TrackCSV(run.Track), nil
+	case showConfig:
+		return reproduce(run)
+	}
+	return present.Text(run.Source(), run, t.Style, true), nil
+}

@@ -1,0 +1,88 @@
+package main
+
+import (
+	"context"
+	"errors"
+
+	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/batch"
+)
+
+// work is what worker processes do. Users' files are opened only there, so one
+// that crashes or hangs libhdf5 costs no other, and gets a plain error.
+func work() batch.Task[request, outcome] {
+	return batch.Task[request, outcome]{Name: "file", Do: func(ctx context.Context, r request) (out outcome) {
+		if r.Unreadable != "" {
+			out.Errors = []failure{{Message: r.Unreadable}}
+			return out
+		}
+		out.fail(r.task().do(ctx, input{string(r.Path), string(r.Relative), r.OpenOptions}, &out))
+		return out
+	}}
+}
+
+// task is the work of a command on one input.
+type task interface {
+	do(ctx context.Context, in input, out *outcome) error
+}
+
+type input struct {
+	Path     string
+	Relative string // below the directory that the user named
+	h5io.OpenOptions
+}
+
+// request carries an input and one task to a worker.
+type request struct {
+	Path, Relative batch.Path
+	Unreadable     string // why the input cannot even be looked at
+	h5io.OpenOptions
+
+	Analyze  *analyzeTask  `json:",omitempty"`
+	Show     *showTask     `json:",omitempty"`
+	Validate *validateTask `json:",omitempty"`
+	Remove   *removeTask   `json:",omitempty"`
+}
+
+func (r request) task() task {
+	switch {
+	case r.Analyze != nil:
+		return r.Analyze
+	case r.Show != nil:
+		return r.Show
+	case r.Remove != nil:
+		return r.Remove
+	}
+	return r.Validate
+}
+
+// outcome is what a task has to say of one input.
+type outcome struct {
+	Items  []string // for stdout, each in whole lines
+	Errors []failure
+	Empty  bool // the input holds no results, which is no error
+}
+
+type failure struct {
+	Message string
+	Busy    bool
+}
+
+func (o *outcome) print(item string, err error) {
+	if err != nil {
+		o.fail(err)
+	} else {
+		o.Items = append(o.Items, item)
+	}
+}
+
+// fail records an error, or each of those that it joins.
+func (o *outcome) fail(err error) {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		for _, each := range joined.Unwrap() {
+			o.fail(each)
+		}
+	} else if err != nil {
+		o.Errors = append(o.Errors, failure{Message: err.Error(), Busy: errors.Is(err, h5io.ErrBusy)})
+	}
+}

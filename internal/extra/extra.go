@@ -1,0 +1,73 @@
+// Package extra holds the built-in stages that run only on request. They use
+// the same interface as a user's own stage.
+package extra
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/pipeline"
+	"github.com/tonewalk/tonewalk/schemas"
+	"github.com/tonewalk/tonewalk/stages/scan"
+	"github.com/tonewalk/tonewalk/stages/statistics"
+	"github.com/tonewalk/tonewalk/stages/track"
+)
+
+// Choice says which of the stages to run.
+type Choice struct {
+	Structure bool
+	Scan      bool
+	Window
+}
+
+// Window is the length of the stretches that get a verdict each, in samples of
+// the input or in seconds. The zero value asks for none.
+type Window struct {
+	WindowSamples int     `json:"window_samples,omitzero"`
+	WindowSeconds float64 `json:"window_seconds,omitzero"`
+}
+
+// Of returns the choice that a stored run was made with.
+func Of(run *pipeline.Run) (Choice, error) {
+	choice := Choice{Structure: run.Stored("structure") != nil, Scan: run.Stored("scan") != nil}
+	if windows := run.Stored("windows"); windows != nil {
+		return choice, json.Unmarshal([]byte(windows.Attrs.Text("parameters")), &choice.Window)
+	}
+	return choice, nil
+}
+
+// Extend returns the analysis with the chosen stages added.
+func (c Choice) Extend(a pipeline.Analysis) pipeline.Analysis {
+	options := statistics.Options{Alpha: a.Alpha, Seed: a.Seed}
+	a.Stages = slices.Clone(a.Stages)
+	if c.Scan {
+		a.Suffix, a.Spectra = "scan", cmp.Or(a.Spectra, pipeline.NoSpectra)
+		a.Stages = append(a.Stages,
+			onTrack{"allan", 1, options, func(_ context.Context, t *track.Track) (any, error) { return scan.Allan(t, a.Alpha), nil }},
+		)
+	}
+	return a
+}
+
+// onTrack is a stage that needs the track alone.
+type onTrack struct {
+	name    string
+	version int
+	params  any
+	run     func(context.Context, *track.Track) (any, error)
+}
+
+func (s onTrack) Spec() pipeline.Spec {
+	layout, _ := schemas.Stage(s.name)
+	return pipeline.Spec{Layout: layout, Version: s.version, Params: s.params, Needs: []string{"track"}}
+}
+
+func (s onTrack) Run(ctx context.Context, in *pipeline.Input) (any, error) {
+	t, err := in.Track()
+	if err != nil {
+		return nil, err
+	}
+	return s.run(ctx, t)
+}
