@@ -361,7 +361,7 @@ with open(sys.argv[1], "ab") as raw:
 
 func TestRepairNeedsOnlyTheFile(t *testing.T) {
 	before, appending, torn := interruptedRerun(t)
-	for name, rename := range map[string]func(old, new string) error{"hard link": os.Link, "symlink": os.Symlink, "move": os.Rename} {
+	for name, rename := range map[string]func(from, to string) error{"hard link": os.Link, "symlink": os.Symlink, "move": os.Rename} {
 		other := filepath.Join(t.TempDir(), "other")
 		succeed(t, rename(fileOf(t, t.TempDir(), torn), other))
 		if storedTree(t, other, "/"); !bytes.Equal(bytesOf(t, other), before) {

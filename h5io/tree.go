@@ -26,7 +26,8 @@ type Dataset struct {
 	// Data holds the elements in row-major order, as a []float64, []float32,
 	// []complex128, []complex64, []int64, []int32, []uint8 or []string. Where
 	// they were not read, it is an empty slice of the stored type. It is nil
-	// where the stored type is none of these.
+	// where the stored type is none of these. []int16 and []int8 can be stored
+	// too, and read back as []int64.
 	Data any
 }
 

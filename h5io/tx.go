@@ -25,8 +25,8 @@ type Tx struct {
 	id     C.hid_t
 	driver *driver
 	handle cgo.Handle
-	ended func(committed bool)
-	done  bool
+	ended  func(committed bool)
+	done   bool
 }
 
 // Create starts a new file, which appears whole at Commit or not at all. It

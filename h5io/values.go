@@ -30,6 +30,10 @@ func (c *calls) typeFor(data any) C.hid_t {
 		return C.H5T_NATIVE_INT64_g
 	case []int32:
 		return C.H5T_NATIVE_INT32_g
+	case []int16:
+		return C.H5T_NATIVE_INT16_g
+	case []int8:
+		return C.H5T_NATIVE_INT8_g
 	case []uint8:
 		return C.H5T_NATIVE_UINT8_g
 	case []string:
