@@ -28,11 +28,11 @@ type trial struct {
 
 const (
 	// The ladder of lengths, in bins of the band and in baseband samples.
-	fewestBins, longestRung = 64, 1 << 16
+	fewestBins, longestRung = 48, 1 << 16
 	// ampleSNR is the SNR in a block from which carriers are as good as they get.
 	ampleSNR = 32
 	// Steps are best judged where they are between these sizes, in bins.
-	clearStep, largestStep = 0.4, 3
+	clearStep, largestStep = 0.5, 3
 	// ampleBlocks is the number of blocks below which a longer block costs the
 	// tests more than it gains them.
 	ampleBlocks = 100
@@ -43,63 +43,65 @@ const (
 // a good part of a bin. For a tone that hardly moves it goes on up while about
 // a hundred blocks are left. Each length is judged on the middle of the record.
 func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) (Choice, error) {
-	lengths, err := ladder(signal)
-	if err != nil || len(lengths) == 1 {
-		return Choice{Length: lengths[0], Looks: 1}, err
+	lengths, start, err := ladder(signal)
+	if err != nil {
+		return Choice{}, err
+	}
+	choice := Choice{Length: lengths[start], Looks: float64(len(lengths))}
+	if len(lengths) == 1 {
+		return choice, nil
 	}
 	options.Tones, options.Looks = 1, 1
 	var best *trial
-	for _, length := range lengths {
-		t, err := try(ctx, signal, length, options)
+	for i, direction := start, 1; i >= 0 && i < len(lengths); i += direction {
+		t, err := try(ctx, signal, lengths[i], options)
 		if errors.Is(err, errNoBlocks) || errors.Is(err, errAllExcluded) {
 			continue
 		}
 		if err != nil {
 			return Choice{}, err
 		}
-		if best == nil || t.beats(best) {
-			best = t
+		if i == start && t.tooFast() {
+			direction = -1
 		}
-		if best.found() && best.snr >= ampleSNR && (best.step >= clearStep || best.blocks < 2*ampleBlocks || best != t) {
+		if best == nil || direction > 0 && t.beats(best) || direction < 0 && t.found() && !t.tooFast() {
+			best, choice.Length = t, t.length
+		}
+		if direction < 0 && !best.tooFast() || direction > 0 && best.suffices(t) {
 			break
 		}
-	}
-	choice := Choice{Length: lengths[0], Looks: float64(len(lengths))}
-	if best != nil {
-		choice.Length = best.length
 	}
 	return choice, nil
 }
 
-// ladder returns the lengths to try, of which there is always one.
-func ladder(signal *baseband.Signal) ([]int, error) {
+// ladder returns the lengths that may be tried, and the index of the first to try.
+func ladder(signal *baseband.Signal) (lengths []int, start int, err error) {
 	const fewestBlocks = 16
 	shortest, longest := signal.Lengths()
 	widest, err := signal.Blocks(max(longest, 1))
 	if err != nil {
-		return []int{0}, err
+		return nil, 0, err
 	}
-	var lengths []int
-	for n := 4; n*signal.Decimation() <= longest; n *= 2 {
+	blocks := func(length int) int64 { return signal.Len() / int64(length-signal.Decimation()) }
+	for n := 8; n*signal.Decimation() <= longest; n *= 2 {
 		length := n * signal.Decimation()
-		if length < shortest {
-			continue
-		}
-		if len(lengths) > 0 && (n > longestRung || signal.Len()/int64(length-signal.Decimation()) < fewestBlocks) {
+		if len(lengths) > 0 && (n > longestRung || blocks(length) < fewestBlocks) {
 			break
 		}
-		lengths = append(lengths, length)
+		if length >= shortest {
+			lengths = append(lengths, length)
+		}
 	}
 	if len(lengths) == 0 {
-		return []int{longest}, nil
+		return []int{longest}, 0, nil
 	}
-	// So few bins cannot tell a tone from a hump of noise. Only a short record
-	// has to make do with them.
+	// Few bins cannot tell a weak tone from a hump of noise. Only a short record,
+	// or a tone that is plainly there and too fast, has to make do with them.
 	binsPerSample := float64(widest.Bins) / float64(widest.Length)
-	for len(lengths) > 1 && float64(lengths[0])*binsPerSample < 0.7*fewestBins && signal.Len()/int64(lengths[1]) >= 3*fewestBlocks {
-		lengths = lengths[1:]
+	for start+1 < len(lengths) && float64(lengths[start])*binsPerSample < fewestBins && blocks(lengths[start+1]) >= 2*fewestBlocks {
+		start++
 	}
-	return lengths, nil
+	return lengths, start, nil
 }
 
 // try follows the strongest tone through the middle of the record.
@@ -120,7 +122,8 @@ func try(ctx context.Context, signal *baseband.Signal, length int, options Optio
 		return nil, err
 	}
 	t := tones[0]
-	return &trial{length, blocks.Count, t.toneP, t.stable(), t.meanSNR(), f.rmsStep(t)}, nil
+	smooth := t.stable() && (t.snr < strongSNR || f.jumpShare(t, float64(blocks.Bins)/4) < 0.01)
+	return &trial{length, blocks.Count, t.toneP, smooth, t.meanSNR(), f.rmsStep(t)}, nil
 }
 
 // rmsStep estimates a tone's rms step from the median change between steps,
@@ -139,6 +142,21 @@ func (f *follower) rmsStep(t *tone) float64 {
 }
 
 func (t *trial) found() bool { return t.toneP <= certain }
+
+// tooFast reports whether there is a tone, and it does not stay within a few bins.
+func (t *trial) tooFast() bool {
+	return t.found() && t.snr >= ampleSNR && (!t.stable || t.step > largestStep)
+}
+
+// suffices reports whether no length beyond the latest tried could do better.
+func (t *trial) suffices(latest *trial) bool {
+	if !t.found() || t.snr < ampleSNR {
+		return false
+	}
+	// Doubling the block makes a walk's steps 2^1.5 times as many bins.
+	nearlyClear := t.step*2*math.Sqrt2 >= clearStep && t.blocks >= ampleBlocks
+	return t != latest || t.step >= clearStep || t.blocks < 2*ampleBlocks && !nearlyClear
+}
 
 // beats reports whether a length is better than a shorter one.
 func (t *trial) beats(shorter *trial) bool {

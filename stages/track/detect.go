@@ -31,7 +31,7 @@ func (f *follower) bandView(s *survey) *view {
 	for k, row := range rows {
 		rows[k] = row[:len(v.gains)]
 	}
-	piled := []int{cellsPerBin * -f.blocks.FirstBin}
+	piled := []int{cellsPerBin * f.blocks.ZeroBin()}
 	if v.circular {
 		piled = append(piled, 0) // half the sample rate
 	}
@@ -82,6 +82,7 @@ func (w *whitener) whiten(dst, power []float32) ([]float32, vector.Level) {
 // A detection is the result of the forward sum over some of the blocks.
 type detection struct {
 	total markov.Evidence
+	slack float64
 	// partial is the log likelihood ratio of a tone in one of the runs alone.
 	partial float64
 	// cells holds the highest cell of each block, or −1 for a gap or a block that
@@ -115,6 +116,7 @@ func (f *follower) detect(ctx context.Context, v *view, runs []span) (*detection
 		}
 		evidence[task] = forward.Evidence()
 	})
+	d.slack = slack(v.bins(), runs)
 	alone := make([]float64, len(runs))
 	for i, e := range evidence {
 		d.total.Add(e)
@@ -126,17 +128,25 @@ func (f *follower) detect(ctx context.Context, v *view, runs []span) (*detection
 	return d, err
 }
 
-// slack is how much of the looseness of Markov's inequality is taken back. A
+// slack returns how much of the looseness of Markov's inequality is taken back. A
 // likelihood ratio exceeds x under noise with a chance of at most 1/x, but only
 // one that jumps straight to x comes near that. This one is a product of many
-// factors; docs/tracking.md has its measured false-alarm rates.
-const slack = 4
+// factors, and the more cells it weighs the further it stays below the bound. The
+// slack is about a quarter of the measured margin; see docs/tracking.md.
+func slack(bins int, runs []span) float64 {
+	blocks := 0
+	for _, run := range runs {
+		blocks += run.end - run.first
+	}
+	return max(1, min(16, math.Sqrt(float64(bins*blocks))/4))
+}
 
 // toneP returns the p-value of noise alone.
 func (d *detection) toneP() float64 {
 	const partialWeight = 0.1
 	ratio := (1-partialWeight)*math.Exp(d.total.Tone()) + partialWeight*math.Exp(d.partial)
-	return min(1, 1/(slack*ratio))
+	// A ratio near 1 is not yet in the tail, where the slack is.
+	return min(1, 1/(min(d.slack, 2*ratio)*ratio))
 }
 
 // stableP returns the p-value of noise or a tone that hops.

@@ -59,20 +59,25 @@ func Follow(ctx context.Context, blocks *baseband.Blocks, options Options) ([]*T
 func (f *follower) findAll(ctx context.Context) ([]*tone, error) {
 	var shown []*tone
 	for len(f.tones) < f.wanted+spareTones {
-		t, err := f.findNext(ctx, shown)
+		s, err := f.survey(ctx)
+		if err != nil {
+			return nil, err
+		}
+		t, err := f.findNext(ctx, s, shown)
 		if err != nil {
 			return nil, err
 		}
 		if t == nil {
 			break
 		}
-		if t.toneP > certain || !t.stable() && !f.hidden(t) {
+		if (t.toneP > certain || !t.stable()) && !(t.snr > strongSNR/2 && f.hidden(t)) {
+			// It is not safe to subtract, so it is the last.
 			if len(shown) == 0 || t.toneP <= certain && len(shown) < f.wanted {
 				shown = append(shown, t)
 			}
 			break
 		}
-		resolved, err := f.include(ctx, t)
+		resolved, err := f.include(ctx, s, t)
 		if err != nil {
 			return nil, err
 		}
@@ -91,33 +96,33 @@ func (f *follower) findAll(ctx context.Context) ([]*tone, error) {
 
 // findNext looks for a tone in what the known ones leave. It returns nil if
 // there is already one to show, and no other that is worth a pass over the record.
-func (f *follower) findNext(ctx context.Context, shown []*tone) (*tone, error) {
-	s, err := f.survey(ctx)
-	if err != nil {
-		return nil, err
+func (f *follower) findNext(ctx context.Context, s *survey, shown []*tone) (*tone, error) {
+	if f.onlyRounding(s) {
+		return nil, nil
 	}
 	strongP, err := f.testStrong(ctx, s)
 	if err != nil {
 		return nil, err
 	}
+	enough := len(shown) >= f.wanted
 	if strongP <= certain {
+		if enough && !f.disturbs(s, func(i, _ int) int32 { return s.peaks[i] }, shown) {
+			return nil, nil
+		}
 		return f.followStrong(ctx, s, strongP)
 	}
 	band := f.bandView(s)
-	if len(shown) >= f.wanted {
-		if d, err := f.detect(ctx, band, s.runs); err != nil || d.toneP() > certain || !f.disturbs(s, d, shown) {
+	if enough {
+		d, err := f.detect(ctx, band, s.runs)
+		if err != nil || d.toneP() > certain || !f.disturbs(s, func(_, k int) int32 { return d.cells[k] }, shown) {
 			return nil, err
 		}
 	}
 	d, err := f.detect(ctx, band, f.segments())
-	if err != nil {
+	if err != nil || len(shown) > 0 && d.toneP() > certain {
 		return nil, err
 	}
-	toneP := eitherP(strongP, d.toneP())
-	if len(shown) > 0 && toneP > certain {
-		return nil, nil
-	}
-	return f.followWeak(ctx, band, d, toneP)
+	return f.followWeak(ctx, band, d)
 }
 
 // findInBand looks for a tone with the Markov model alone, which sees nothing
@@ -132,7 +137,7 @@ func (f *follower) findInBand(ctx context.Context) (*tone, error) {
 	if err != nil {
 		return nil, err
 	}
-	return f.followWeak(ctx, band, d, eitherP(1, d.toneP()))
+	return f.followWeak(ctx, band, d)
 }
 
 // eitherP combines the p-values of the test for a strong tone and of the Markov
@@ -143,7 +148,8 @@ func eitherP(strongP, markovP float64) float64 {
 }
 
 // followWeak tracks what the Markov model has found, or failed to find.
-func (f *follower) followWeak(ctx context.Context, band *view, d *detection, toneP float64) (*tone, error) {
+func (f *follower) followWeak(ctx context.Context, band *view, d *detection) (*tone, error) {
+	toneP := eitherP(1, d.toneP())
 	stableP := f.eitherStableP(d.positions(), d.stableP())
 	if d.onlyMoving() {
 		stableP = min(stableP, toneP)
@@ -168,7 +174,7 @@ func (f *follower) followWeak(ctx context.Context, band *view, d *detection, ton
 // followStrong tracks a tone that stands out in every block. Its peak is enough
 // unless that jumps, because the tone hops or because it has a rival.
 func (f *follower) followStrong(ctx context.Context, s *survey, strongP float64) (*tone, error) {
-	const overwhelming = 1e-12
+	const overwhelming, mostLeaps = 1e-12, 0.1
 	markovP := 1.0
 	if strongP > overwhelming {
 		d, err := f.detect(ctx, f.bandView(s), s.runs)
@@ -182,7 +188,7 @@ func (f *follower) followStrong(ctx context.Context, s *survey, strongP float64)
 		return nil, err
 	}
 	peaks, pathP := f.positions(t), 1.0
-	if f.jumps(t) {
+	if f.jumpShare(t, 0) > 0 {
 		whole := f.wholeView()
 		d, err := f.detect(ctx, whole, s.runs)
 		if err != nil {
@@ -197,5 +203,8 @@ func (f *follower) followStrong(ctx context.Context, s *survey, strongP float64)
 		}
 	}
 	t.toneP, t.stableP = eitherP(strongP, markovP), f.eitherStableP(peaks, pathP)
+	if f.jumpShare(t, float64(f.blocks.Bins)/8) > mostLeaps {
+		t.stableP = 1 // it hops, though it may dwell for a few blocks
+	}
 	return t, nil
 }

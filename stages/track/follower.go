@@ -30,6 +30,8 @@ type follower struct {
 
 	// tones are those found so far, which readers subtract.
 	tones []*tone
+	// offset is what is left of the offset in the blocks, which readers subtract.
+	offset complex64
 	// rows holds the spectra of what they leave, if the survey took them all.
 	rows [][]float32
 

@@ -2,8 +2,6 @@ package track
 
 import (
 	"context"
-	"math"
-	"slices"
 
 	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
 	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
@@ -142,9 +140,7 @@ func (r *reader) continueFrom(t *tone, neighbour, k int) bool {
 	if best.Energy < 1.25*t.fits[k].Energy || best.Energy < t.energy/4 {
 		return false
 	}
-	if t.fits[k] = best; t.path != nil {
-		t.path[k] = int32(math.Round(cellsPerBin * (best.Frequency - float64(r.blocks.FirstBin))))
-	}
+	t.fits[k] = best
 	return true
 }
 
@@ -159,9 +155,8 @@ func (f *follower) barePeaks(d *detection) *tone {
 			t.states[k], t.noise[k] = valid, 1
 		}
 	}
-	levels := slices.Clone(d.levels)
-	for k, level := range levels {
-		if t.states[k] == valid && level > glitchRatio*t.around(levels, k) {
+	for k, level := range d.levels {
+		if t.states[k] == valid && level > glitchRatio*t.around(d.levels, k) {
 			t.states[k] = glitch
 		}
 	}

@@ -25,6 +25,7 @@ type reader struct {
 	power                       []float32
 	plain, fine                 *fft.Plan
 	peak                        []kernel.Peak
+	parts                       []part
 }
 
 func newReader(f *follower) *reader {
@@ -37,7 +38,7 @@ func newReader(f *follower) *reader {
 	}
 }
 
-func (r *reader) begin(ctx context.Context, task span) { r.ctx, r.task = ctx, task }
+func (r *reader) begin(ctx context.Context, task span) { r.ctx, r.task, r.held = ctx, task, span{} }
 
 // raw returns the samples of block k, which must not be changed. A gap in them
 // is NaN. It returns nil after an error.
@@ -46,6 +47,11 @@ func (r *reader) raw(k int) []complex64 {
 		r.held = span{k, min(k+r.blocks.BatchBlocks(), max(r.task.end, k+1))}
 		if r.err = r.ctx.Err(); r.err == nil {
 			r.err = r.blocks.Read(r.samples, r.first+k, r.held.end-k)
+		}
+		if r.offset != 0 {
+			for i := range (r.held.end-k)*(r.blocks.N-1) + 1 {
+				r.samples[i] -= r.offset
+			}
 		}
 	}
 	if r.err != nil {
@@ -114,11 +120,9 @@ func (r *reader) conceal(t *tone, k int) {
 	}
 	fit, noise, cells := t.fits[k], t.noise[k], len(r.power)
 	centre := (fit.Frequency - float64(r.blocks.FirstBin)) * cellsPerBin
-	reach, misfit := notch, 0.0
-	if t.rough {
-		// The skirt, as a multiple of the noise, is misfit/(1 + (distance/2)²).
-		misfit = 3 * float64(fit.Radial+fit.Angular) / float64(noise)
-		reach = max(notch, math.Abs(fit.Rate)/2+2*math.Sqrt(10*misfit))
+	reach := notch
+	if t.rough { // as far as the skirt is a tenth of the noise
+		reach = max(notch, math.Abs(fit.Rate)/2+2*math.Sqrt(10*skirt(fit, 0)/float64(noise)))
 	}
 	reach = min(reach*cellsPerBin, float64(cells-1)/2)
 	for cell := int(math.Ceil(centre - reach)); float64(cell) <= centre+reach; cell++ {
@@ -128,8 +132,7 @@ func (r *reader) conceal(t *tone, k int) {
 			*p = noise
 			continue
 		}
-		beyond := max(0, distance-math.Abs(fit.Rate)/2) / 2
-		trust := float32(1 / (1 + misfit/(1+beyond*beyond)))
+		trust := noise / (noise + float32(skirt(fit, distance)))
 		*p = trust*trust**p + (1-trust)*noise
 	}
 }

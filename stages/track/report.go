@@ -10,6 +10,7 @@ func (f *follower) report(t *tone) *Track {
 	track.StableP = max(min(1, t.stableP*f.looks), math.SmallestNonzeroFloat64*(1<<52))
 	track.MeanSNR = decibels(t.meanSNR())
 
+	bent := t.isBent()
 	unwrap, last := f.blocks.Circular() && t.stableP <= hopeless && !t.bare, math.NaN()
 	for k, fit := range t.fits {
 		if t.states[k] == glitch {
@@ -25,7 +26,7 @@ func (f *follower) report(t *tone) *Track {
 		}
 		last = position
 		snr := float64(fit.Energy/t.noise[k]) - fittedNoise
-		track.set(k, bin, f.blocks.Frequency(position), f.standardError(t, k)*f.blocks.BinWidth, snr)
+		track.set(k, bin, f.blocks.Frequency(position), f.standardError(t, k, bent)*f.blocks.BinWidth, snr)
 	}
 	return track
 }
@@ -41,8 +42,7 @@ func (f *follower) usable(t *tone, k int) bool {
 }
 
 // hidden reports whether a tone is only there to be subtracted: it is nearly
-// always out of the band or excluded, or it is the trace of a stronger tone's
-// mean, which was taken out of the record as an offset.
+// always out of the band or excluded.
 func (f *follower) hidden(t *tone) bool {
 	inside, outside := 0, 0
 	for k, fit := range t.fits {
@@ -54,13 +54,7 @@ func (f *follower) hidden(t *tone) bool {
 			outside++
 		}
 	}
-	if outside > 4*inside {
-		return true
-	}
-	fromZero := t.median(func(k int) float32 {
-		return float32(math.Abs(f.position(t.fits[k].Frequency) + float64(f.blocks.FirstBin)))
-	})
-	return len(f.tones) > 0 && fromZero < 0.3 && t.energy < f.tones[0].energy/30
+	return outside > 4*inside
 }
 
 // fittedNoise is what the fit adds to the median energy of a tone, in units of
@@ -80,7 +74,7 @@ func (t *tone) meanSNR() float64 {
 }
 
 // standardError returns that of a carrier as the block's mean frequency, in bins.
-func (f *follower) standardError(t *tone, k int) float64 {
+func (f *follower) standardError(t *tone, k int, bent bool) float64 {
 	// precision is what rounding and the end of the search may leave.
 	const precision = 1e-5
 	if t.bare {
@@ -89,7 +83,7 @@ func (f *follower) standardError(t *tone, k int) float64 {
 	n, energy, noise := float64(f.blocks.N), float64(t.fits[k].Energy), float64(t.noise[k])
 	snr := max(energy/noise-fittedNoise, 1)
 	variance := 3 / (2 * math.Pi * math.Pi * snr) * n * n / (n*n - 1) // the Cramér–Rao bound
-	if t.rough {
+	if bent {
 		// The fit weighs the middle of a block most. Where the phase has a cubic
 		// term θ·P₃, the mean frequency is θ/π away from it.
 		variance += 3.5 * max(0, t.cubicAround(k)-noise) / (math.Pi * math.Pi * energy)

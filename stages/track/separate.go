@@ -9,117 +9,128 @@ import (
 )
 
 // resolution is how close two tones can be, in bins, and still be measured apart.
-const resolution = 1.5
+const resolution = 1.25
 
-// include adds a tone to those known and fits them all together. It reports
-// false, and changes nothing, if the tone cannot be told apart from the others.
-func (f *follower) include(ctx context.Context, t *tone) (bool, error) {
+// include adds a tone to those known, and fits them all together with the offset.
+// It reports false, and leaves the tone out, if it cannot be told from the others.
+func (f *follower) include(ctx context.Context, s *survey, t *tone) (bool, error) {
 	known := f.tones
 	f.tones, f.rows = append(slices.Clone(known), t), nil
-	if len(known) == 0 {
-		return true, nil
+	if len(known) > 0 {
+		if err := f.refitAll(ctx); err != nil {
+			return false, err
+		}
+		if newest := f.tones[len(known)]; newest.share(crossed) > 0.5 {
+			f.tones = known
+			return false, nil
+		}
 	}
+	moved, err := f.offsetBesideTones(ctx, s)
+	if err == nil && moved {
+		err = f.refitAll(ctx)
+	}
+	return true, err
+}
+
+// refitAll replaces the known tones with ones fitted together in every block.
+func (f *follower) refitAll(ctx context.Context) error {
 	for i, old := range f.tones {
-		fresh := *old
-		fresh.fits, fresh.states, fresh.noise = slices.Clone(old.fits), slices.Clone(old.states), slices.Clone(old.noise)
-		fresh.amplitudes = make([]complex64, f.count)
-		f.tones[i] = &fresh
+		t := *old
+		t.fits, t.states, t.noise = slices.Clone(old.fits), slices.Clone(old.states), slices.Clone(old.noise)
+		t.amplitudes = make([]complex64, f.count)
+		f.tones[i] = &t
 	}
-	if err := f.eachBlock(ctx, (*reader).separate); err != nil {
-		return false, err
+	if err := f.eachBlock(ctx, func(r *reader, k int) { r.separate(k, true) }); err != nil {
+		return err
+	}
+	if len(f.tones) > 1 {
+		f.untangle()
 	}
 	for _, t := range f.tones {
+		t.path = nil
 		t.assess()
 	}
-	f.markCrossings()
-	crossings, blocks := 0, 0
-	for _, s := range f.tones[len(known)].states {
-		if s == crossed {
-			crossings++
-		}
-		if s != gap {
-			blocks++
-		}
+	if len(f.tones) > 1 {
+		f.allowForNeighbours()
 	}
-	if 2*crossings > blocks {
-		f.tones = known
-		return false, nil
-	}
-	return true, nil
+	return nil
+}
+
+// A part is one tone's share of the block in hand.
+type part struct {
+	tone      *tone
+	fit       carrier.Fit
+	amplitude complex64
 }
 
 // separate fits each tone in block k to what the others leave, round and round
-// until none moves (the RELAX algorithm of Li and Stoica).
-func (r *reader) separate(k int) {
+// until none moves (the RELAX algorithm of Li and Stoica). It leaves the rest in
+// r.residual, stores the fits if told to, and reports whether it could read the block.
+func (r *reader) separate(k int, store bool) bool {
 	const mostRounds = 60
 	if copy(r.residual, r.raw(k)) == 0 {
-		return
+		return false
 	}
+	r.parts = r.parts[:0]
 	for _, t := range r.tones {
 		if t.states[k] != gap {
-			t.amplitudes[k] = r.fitter.Extract(r.residual, t.fits[k].Chirp)
+			r.parts = append(r.parts, part{t, t.fits[k], 0})
+		}
+	}
+	if len(r.parts) > 1 {
+		for i, p := range r.parts {
+			r.parts[i].amplitude = r.fitter.Extract(r.residual, p.fit.Chirp)
 		}
 	}
 	for round, settled := 0, false; round < mostRounds && !settled; round++ {
 		settled = round > 0
-		for _, t := range r.tones {
-			if t.states[k] != gap && r.refit(t, k, round == 0) {
-				settled = false
-			}
+		for i := range r.parts {
+			settled = !r.refit(&r.parts[i], k, round == 0) && settled
+		}
+		settled = settled || len(r.parts) == 1
+	}
+	for _, p := range r.parts {
+		if store {
+			p.tone.put(k, p.fit)
+			p.tone.amplitudes[k] = p.amplitude
 		}
 	}
+	return true
 }
 
 // refit puts a tone back into the residual, fits it and takes it out again. It
-// reports whether the tone moved by more than a small part of its error.
-func (r *reader) refit(t *tone, k int, afresh bool) bool {
-	old := t.fits[k]
-	r.fitter.Add(r.residual, old.Chirp, t.amplitudes[k])
-	if afresh && t.path != nil && math.Abs(old.Rate) < carrier.MaxRate/2 {
-		t.put(k, r.search(r.residual, carrier.Chirp{Frequency: r.frequency(t.path[k])}, t.step))
-	} else {
-		t.put(k, r.fitter.Refine(r.residual, old.Chirp))
+// reports whether the tone moved by more than a small part of its error. At
+// first, a fit that another tone may have led astray starts again from its path.
+func (r *reader) refit(p *part, k int, first bool) bool {
+	old := p.fit
+	if p.amplitude != 0 {
+		r.fitter.Add(r.residual, old.Chirp, p.amplitude)
 	}
-	fit := t.fits[k]
-	t.amplitudes[k] = r.fitter.Extract(r.residual, fit.Chirp)
-	moved := math.Abs(fit.Frequency-old.Frequency) + math.Abs(fit.Rate-old.Rate)/8
-	return moved*moved > 1e-12+1e-4/float64(contrast(fit))
-}
-
-// markCrossings sets aside the blocks in which two tones cannot be told apart.
-// One that has vanished near another has been taken into that one's fit.
-func (f *follower) markCrossings() {
-	for i, a := range f.tones {
-		for _, b := range f.tones[:i] {
-			for k := range f.count {
-				if a.states[k] == gap || b.states[k] == gap {
-					continue
-				}
-				reach := resolution
-				if a.states[k] == absent || b.states[k] == absent {
-					reach *= 2
-				}
-				if math.Abs(f.wrap(a.fits[k].Frequency-b.fits[k].Frequency)) < reach {
-					a.states[k], b.states[k] = crossed, crossed
-				}
-			}
+	p.fit = r.fitter.Refine(r.residual, old.Chirp)
+	if path := p.tone.path; first && path != nil && len(r.parts) > 1 && contrast(p.fit) < clearContrast {
+		if fit := r.search(r.residual, carrier.Chirp{Frequency: r.frequency(path[k])}, p.tone.step); fit.Energy > p.fit.Energy {
+			p.fit = fit
 		}
 	}
+	p.amplitude = r.fitter.Extract(r.residual, p.fit.Chirp)
+	moved := math.Abs(p.fit.Frequency-old.Frequency) + math.Abs(p.fit.Rate-old.Rate)/8
+	return moved*moved > 1e-13+1e-4/float64(contrast(p.fit))
 }
 
-// disturbs reports whether a tone detected in the survey could be stronger than
+// disturbs reports whether a tone at the given cells of the survey could be stronger than
 // one of those shown, or could move its carriers by a tenth of their errors. A
 // tone of energy E at a distance of d bins moves them by about √(0.6·E/noise)/d errors.
-func (f *follower) disturbs(s *survey, d *detection, shown []*tone) bool {
+func (f *follower) disturbs(s *survey, peak func(i, k int) int32, shown []*tone) bool {
 	for _, t := range shown {
 		var shifts, energies []float64
-		for i, run := range s.runs {
-			for k := run.first; k < run.end; k++ {
-				if d.cells[k] < 0 || t.states[k] != valid {
+		for j, run := range s.runs {
+			for i, k := s.offsets[j], run.first; k < run.end; i, k = i+1, k+1 {
+				cell := peak(i, k)
+				if s.rows[i] == nil || cell < 0 || t.states[k] != valid {
 					continue
 				}
-				energy := float64(s.rows[s.offsets[i]+k-run.first][d.cells[k]])
-				distance := max(1, math.Abs(f.wrap(f.frequency(d.cells[k])-t.fits[k].Frequency)))
+				energy := float64(s.rows[i][cell])
+				distance := max(1, math.Abs(f.wrap(f.frequency(cell)-t.fits[k].Frequency)))
 				shifts = append(shifts, math.Sqrt(0.6*energy/float64(t.noise[k]))/distance)
 				energies = append(energies, energy)
 			}

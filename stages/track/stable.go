@@ -58,10 +58,11 @@ func (f *follower) positions(t *tone) []float64 {
 	return positions
 }
 
-// jumps reports whether a tone ever steps further than its chirps account for.
-func (f *follower) jumps(t *tone) bool {
+// jumpShare returns the share of a tone's steps that go further than its chirps
+// account for, and further than the given number of bins.
+func (f *follower) jumpShare(t *tone, least float64) float64 {
 	usual := 4 + 4*float64(t.median(func(k int) float32 { return float32(math.Abs(t.fits[k].Rate)) }))
-	last := -1
+	last, steps, jumps := -1, 0, 0
 	for k, fit := range t.fits {
 		if t.states[k] != valid {
 			continue
@@ -69,11 +70,11 @@ func (f *follower) jumps(t *tone) bool {
 		if last >= 0 {
 			before := t.fits[last]
 			allowed := usual*math.Sqrt(float64(k-last)) + math.Abs(fit.Rate) + math.Abs(before.Rate)
-			if math.Abs(f.wrap(fit.Frequency-before.Frequency)) > allowed {
-				return true
+			if steps++; math.Abs(f.wrap(fit.Frequency-before.Frequency)) > max(allowed, least) {
+				jumps++
 			}
 		}
 		last = k
 	}
-	return false
+	return float64(jumps) / float64(max(steps, 1))
 }

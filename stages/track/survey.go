@@ -19,6 +19,9 @@ type survey struct {
 	// offsets the index in it of each run's first block.
 	rows    [][]float32
 	offsets []int
+	// peaks holds the highest cell of each row, and totals the sum of its cells.
+	peaks  []int32
+	totals []float32
 }
 
 const (
@@ -38,6 +41,12 @@ func (f *follower) survey(ctx context.Context) (*survey, error) {
 		var runs []span
 		if runs, err = f.runsBetweenGaps(ctx, size); err == nil {
 			s, err = f.readRuns(ctx, runs)
+		}
+	}
+	if err == nil && len(f.tones) == 0 && f.offset == 0 {
+		var stale bool
+		if stale, err = f.offsetWithoutGlitches(ctx, s); stale && err == nil {
+			s, err = f.readRuns(ctx, s.runs)
 		}
 	}
 	if err != nil {
@@ -91,11 +100,16 @@ func (f *follower) readRuns(ctx context.Context, runs []span) (*survey, error) {
 		total += run.end - run.first
 	}
 	s.runs, s.rows, f.rows = runs, make([][]float32, total), nil
+	s.peaks, s.totals = make([]int32, total), make([]float32, total)
 	store := make([]float32, total*f.cells())
 	return s, f.eachSurveyed(ctx, s, func(r *reader, i, k int) {
 		if row := r.spectrum(k); row != nil {
 			s.rows[i] = store[i*len(row):][:len(row)]
 			copy(s.rows[i], row)
+			s.peaks[i], s.totals[i] = r.peak[0].Bin, r.peak[0].Sum
+			if len(r.tones) > 0 { // the peak may since have been concealed
+				s.peaks[i] = int32(argMax(row))
+			}
 		}
 	})
 }
@@ -126,39 +140,46 @@ func (s *survey) usable() [][]float32 {
 // distort: it asks whether the peak stands clear of the bins beside it with an
 // energy more constant than Gaussian noise of any spectrum can give.
 func (f *follower) testStrong(ctx context.Context, s *survey) (float64, error) {
-	rows := s.usable()
-	if !f.peaksStandOut(rows) {
+	if !f.peaksStandOut(s) {
 		return 1, nil
 	}
 	logs := make([]float64, len(s.rows))
 	err := f.eachSurveyed(ctx, s, func(r *reader, i, k int) {
 		logs[i] = math.NaN()
 		if block := r.block(k, nil); block != nil && s.rows[i] != nil {
-			guess := carrier.Chirp{Frequency: f.frequency(int32(argMax(s.rows[i])))}
+			guess := carrier.Chirp{Frequency: f.frequency(s.peaks[i])}
 			if fit := r.search(block, guess, fastStep); contrast(fit) > clearContrast {
 				logs[i] = math.Log(float64(fit.Energy))
 			}
 		}
 	})
-	return constancyP(slices.DeleteFunc(logs, math.IsNaN), len(rows)), err
+	return constancyP(slices.DeleteFunc(logs, math.IsNaN), len(s.usable())), err
 }
 
 // peaksStandOut reports whether half of the rows have a peak far enough above
 // their mean for the fits to be worth making.
-func (f *follower) peaksStandOut(rows [][]float32) bool {
-	threshold, count := min(float32(f.blocks.N)/6, float32(math.Log(float64(f.cells())))+4), 0
-	for k, row := range rows {
-		var sum float32
-		for _, p := range row {
-			sum += p
-		}
-		if row[argMax(row)]*float32(len(row)) > threshold*sum {
-			count++
-		} else if k+1-count > len(rows)/2 {
-			return false
+func (f *follower) peaksStandOut(s *survey) bool {
+	threshold := min(float32(f.blocks.N)/6, float32(math.Log(float64(f.cells())))+4) / float32(f.cells())
+	return s.median(func(i int) float32 { return s.rows[i][s.peaks[i]] / s.totals[i] }) > threshold
+}
+
+// median returns the median of a quantity over the rows that are not gaps.
+func (s *survey) median(value func(i int) float32) float32 {
+	values := make([]float32, 0, len(s.rows))
+	for i, row := range s.rows {
+		if row != nil {
+			values = append(values, value(i))
 		}
 	}
-	return count > 0
+	return median(values)
+}
+
+// onlyRounding reports whether all that the known tones leave is as faint as the
+// rounding of single precision, which is not noise and need not look like it.
+func (f *follower) onlyRounding(s *survey) bool {
+	const dynamicRange = 1e11
+	peak := s.median(func(i int) float32 { return s.rows[i][s.peaks[i]] })
+	return slices.ContainsFunc(f.tones, func(t *tone) bool { return peak < t.energy/dynamicRange })
 }
 
 // constancyP returns the chance that so many of the log energies of a number of

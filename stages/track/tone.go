@@ -169,3 +169,30 @@ func (t *tone) holds(energy float32) bool {
 	}
 	return 4*held >= 3*blocks
 }
+
+// share returns the share of the blocks without a gap that are in a given state.
+func (t *tone) share(want state) float64 {
+	found, blocks := 0, 0
+	for _, s := range t.states {
+		if s == want {
+			found++
+		}
+		if s != gap {
+			blocks++
+		}
+	}
+	return float64(found) / float64(max(blocks, 1))
+}
+
+// isBent reports whether the phase has a cubic term beyond what noise gives it.
+func (t *tone) isBent() bool {
+	const clip = 10 // so that a few blocks do not speak for the rest
+	var sum, count float64
+	for k, fit := range t.fits {
+		if t.states[k] == valid {
+			sum += float64(min(fit.Cubic/t.noise[k], clip))
+			count++
+		}
+	}
+	return t.snr > strongSNR && sum > 1.05*count+2*math.Sqrt(2*count)
+}

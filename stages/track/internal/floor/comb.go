@@ -12,6 +12,19 @@ type comb struct {
 	masked, steady, piled []bool
 	sigma                 float64 // the standard error of a level
 	circular              bool
+	parity                int
+}
+
+// cell returns the index among all cells of the comb's i-th.
+func (c *comb) cell(i int) int { return 2*i + c.parity }
+
+// load sets the levels to those of the noise, less a shape already known.
+func (c *comb) load(levels, shape []float64) {
+	for i := range c.level {
+		c.level[i] = levels[c.cell(i)] - shape[c.cell(i)]
+	}
+	c.bridgeMasked()
+	c.removeLines()
 }
 
 // An estimate is a log power and its standard error.
@@ -93,7 +106,7 @@ func (c *comb) smooth() []estimate {
 			if !widest {
 				e = sums.line(i, reach, c.sigma)
 			}
-			if !agrees(e, accepted) {
+			if !agrees(e, accepted, c.piled[i]) {
 				break
 			}
 			if accepted = append(accepted, e); widest {
@@ -106,13 +119,14 @@ func (c *comb) smooth() []estimate {
 }
 
 // agrees reports whether a wide window's estimate is within the scatter of each
-// narrower one. A floor that is too low invents tones, so that side is stricter.
-func agrees(wide estimate, narrower []estimate) bool {
-	const below, above = 3.2, 3.8 // standard errors
+// narrower one. The margin is wide, so that the bump that a weak tone makes is
+// not taken for noise, except below a level where noise is known to pile up.
+func agrees(wide estimate, narrower []estimate, piled bool) bool {
+	const margin, piledMargin = 5.0, 1.5 // standard errors
 	for _, e := range narrower {
-		d, limit := wide.value-e.value, above
-		if d < 0 {
-			limit = below
+		d, limit := wide.value-e.value, margin
+		if piled && d < 0 {
+			limit = piledMargin
 		}
 		if d*d > limit*limit*max(e.sigma*e.sigma-wide.sigma*wide.sigma, e.sigma*e.sigma/4) {
 			return false

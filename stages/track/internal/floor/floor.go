@@ -28,33 +28,60 @@ type Spectra struct {
 	Piled []int
 }
 
-// Estimate returns the floor of each cell, up to a common factor.
+// Estimate returns the floor of each cell, up to a common factor. It is an
+// autoregression, corrected wherever the data plainly depart from that.
 func Estimate(s Spectra) []float32 {
-	cells := len(s.Rows[0])
 	levels, steady := cellLevels(s.Rows), steadyCells(s.Rows)
-	count := float64(len(s.Rows))
-	sigma := math.Sqrt(mathext.Zeta(2, count)) // of the log of a mean of exponentials
-	unseen := 1 - count/float64(s.Blocks)
+	combs := [2]*comb{s.comb(0, steady), s.comb(1, steady)}
 
-	// Leakage differs between the bins and the cells half way between them,
-	// so each of the two combs gets a floor of its own.
-	floor := make([]float32, cells)
-	for parity := range 2 {
-		c := comb{circular: s.Circular, sigma: sigma}
-		for i := parity; i < cells; i += 2 {
-			c.level = append(c.level, levels[i])
-			c.masked = append(c.masked, s.Masked != nil && s.Masked[i])
-			c.steady = append(c.steady, steady[i])
-			c.piled = append(c.piled, !steady[i] && s.nearPile(i))
+	// Lines must not shape the autoregression, and the top of a hump that it
+	// explains is no line: the two are settled in turn.
+	shape, clean := make([]float64, len(levels)), make([]float64, len(levels))
+	for range 3 {
+		for _, c := range combs {
+			c.load(levels, shape)
+			for i, level := range c.level {
+				clean[c.cell(i)] = level + shape[c.cell(i)]
+			}
 		}
-		c.bridgeMasked()
-		c.removeLines()
+		if shape = allPole(clean, len(s.Rows), s.Circular); !slices.ContainsFunc(shape, nonzero) {
+			break
+		}
+	}
+
+	unseen := 1 - float64(len(s.Rows))/float64(s.Blocks)
+	floor := make([]float32, len(levels))
+	for _, c := range combs {
+		c.load(levels, shape)
 		for i, e := range c.smooth() {
 			// Blocks outside the sample do not share its luck.
-			floor[2*i+parity] = float32(math.Exp(e.value + 2*unseen*e.sigma))
+			floor[c.cell(i)] = float32(math.Exp(shape[c.cell(i)] + e.value + 2*unseen*e.sigma))
 		}
 	}
 	return floor
+}
+
+func nonzero(x float64) bool { return x != 0 }
+
+// comb returns the even or the odd cells. Leakage differs between the bins and
+// the cells half way between them, so each gets a correction of its own.
+func (s Spectra) comb(parity int, steady []bool) *comb {
+	// The standard error of the log of a mean of exponentials.
+	c := &comb{parity: parity, circular: s.Circular, sigma: math.Sqrt(mathext.Zeta(2, float64(len(s.Rows))))}
+	for i := parity; i < len(steady); i += 2 {
+		c.masked = append(c.masked, s.Masked != nil && s.Masked[i])
+		skirt := s.nearMask(i)
+		c.steady = append(c.steady, steady[i] && !skirt)
+		c.piled = append(c.piled, skirt || !steady[i] && s.nearPile(i))
+	}
+	c.level = make([]float64, len(c.masked))
+	return c
+}
+
+// nearMask reports whether a cell may hold the skirt of a masked line.
+func (s Spectra) nearMask(cell int) bool {
+	const reach = 6 // cells
+	return s.Masked != nil && slices.Contains(s.Masked[max(0, cell-reach):min(len(s.Masked), cell+reach+1)], true)
 }
 
 func (s Spectra) nearPile(cell int) bool {

@@ -34,7 +34,7 @@ type model struct{ step, snr, weight float64 }
 func models() [modelCount]model {
 	return [...]model{
 		{0.1, 0.7, 0.1}, {0.15, 3, 0.1}, {0.35, 1.3, 0.1},
-		{0.8, 1.8, 0.4}, {0.7, 4.5, 0.15}, {2, 4.5, 0.15},
+		{1, 1.5, 0.4}, {0.7, 4.5, 0.15}, {2, 4.5, 0.15},
 	}
 }
 
