@@ -47,6 +47,16 @@ def execute(*command: object, cores: int = 0) -> tuple[Cost, str]:
         return cost, output.read()
 
 
+def settle(*paths: Path) -> None:
+    """Flush earlier writes, and bring the files into the page cache."""
+    os.sync()
+    buffer = bytearray(1 << 20)
+    for path in paths:
+        with open(path, "rb", buffering=0) as file:
+            while file.readinto(buffer):
+                pass
+
+
 class Bench:
     """Makes the recordings, each when it is first needed, and the jobs that read them."""
 
@@ -79,7 +89,7 @@ class Bench:
 
     def analyze(self, path: Path, flags: str, block: int, cores: int, stages: str) -> tuple[Cost, list[dict]]:
         """Run once, and check that the track was computed or reused as the row claims."""
-        os.sync()
+        settle(*(path.iterdir() if path.is_dir() else [path]))
         cost, output = execute(self.tonewalk, "analyze", path, "--json", "--block", block, *flags.split(), cores=cores)
         results = [json.loads(line) for line in output.splitlines()]
         if {result["stages"]["track"] for result in results} != {stages}:
@@ -100,7 +110,7 @@ class Bench:
 
     def peer(self, job: str, *paths: Path, block: int = N) -> Job:
         def run() -> Cost:
-            os.sync()
+            settle(*paths)
             cost, output = execute(sys.executable, HERE / "peer.py", job, block, *paths)
             for path in paths:
                 os.remove(f"{path}.peer")

@@ -34,10 +34,8 @@ type Signal struct {
 	record  record
 	options Options
 	// start is the stretch that sets the scale.
-	start samples[float64]
-	// endsInZero is set if growth could turn the last samples into a gap.
-	endsInZero bool
-	stream     *stream
+	start  samples[float64]
+	stream *stream
 }
 
 // New finds the scale of a source and designs its filter, reading only a few
@@ -65,11 +63,6 @@ func New(ctx context.Context, source Source, options Options) (*Signal, error) {
 	if s.start, err = s.record.probe(ctx); err != nil {
 		return nil, err
 	}
-	last := samples[float64]{make([]float64, s.record.width), s.record.width}
-	if err := s.record.read64(last.values, source.Len()-1); err != nil {
-		return nil, err
-	}
-	s.endsInZero = last.isZero(0)
 	d := chooseDesign(band, source.Len(), source.IsDouble())
 	s.stream = newStream(s.record, d, 0, s.scale(d, 0))
 	return s, nil
@@ -125,12 +118,9 @@ func (s *Signal) WithoutOffset(ctx context.Context) (*Signal, error) {
 
 // Design names all that decides the baseband samples, beside the options and
 // the source's own samples. If a record grows and its design stays the same,
-// its old blocks of any one length stay the same to the bit.
+// its old blocks of any one length stay the same to the bit, except that zeros
+// at its old end may have become the start of a gap.
 func (s *Signal) Design() string {
-	text := fmt.Sprintf("decimation %d, transition %.17g, span %d, FFT %t, scale %x, offset %v",
+	return fmt.Sprintf("decimation %d, transition %.17g, span %d, FFT %t, scale %x, offset %v",
 		s.Decimation(), s.stream.transition, s.stream.span(), s.stream.mayUseFFT, s.stream.scale, s.Offset())
-	if s.endsInZero {
-		text += fmt.Sprintf(", zero at %d", s.Len()-1)
-	}
-	return text
 }

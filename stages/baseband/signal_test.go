@@ -150,11 +150,9 @@ func TestGrowthKeepsOldSamples(t *testing.T) {
 		}
 	}
 
-	short := signalOf(t, Float64(x[:2000]), Options{})
-	clear(x[99_998:100_100])
-	cut, whole := signalOf(t, Float64(x[:100_001]), Options{}), signalOf(t, Float64(x), Options{})
-	if short.Design() == whole.Design() || cut.Design() == whole.Design() {
-		t.Errorf("the designs %q, %q and %q give other samples, and must differ", short.Design(), cut.Design(), whole.Design())
+	short, long := signalOf(t, Float64(x[:2000]), Options{}), signalOf(t, Float64(x), Options{})
+	if short.Design() == long.Design() {
+		t.Errorf("a short record cannot afford the filter %q", long.Design())
 	}
 }
 
