@@ -12,7 +12,7 @@ func basebandGroup() Group {
 			{Name: "looks", Type: Float, LongName: "factor on the detection p-values that pays for that choice"},
 			{Name: "offset_real", Type: Float, Optional: true, Units: "input", LongName: "mean left out of the track, real part"},
 			{Name: "offset_imag", Type: Float, Optional: true, Units: "input", LongName: "mean left out of the track, imaginary part"},
-			{Name: "offset_found", Type: Bool, LongName: "that mean stood out from the noise"},
+			{Name: "offset_found", Type: Bool, LongName: "that mean stood out from the noise, in or near the band"},
 		}),
 	}
 }

@@ -31,8 +31,10 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"python": python,
-			"status": status,
+			"conforms": conforms,
+			"unchanged": unchanged,
+			"python":   python,
+			"status":   status,
 		},
 	})
 }
@@ -59,5 +61,15 @@ func status(ts *testscript.TestScript, neg bool, args []string) {
 	ts.Check(err)
 	if got != want {
 		ts.Fatalf("exit status %d, want %d", got, want)
+	}
+}
+
+// unchanged compares a file with a copy made earlier: unchanged FILE COPY
+func unchanged(ts *testscript.TestScript, neg bool, args []string) {
+	if len(args) != 2 {
+		ts.Fatalf("usage: unchanged FILE COPY")
+	}
+	if same := ts.ReadFile(args[0]) == ts.ReadFile(args[1]); same == neg {
+		ts.Fatalf("unexpected outcome: %s and %s are the same: %t", args[0], args[1], same)
 	}
 }

@@ -28,12 +28,12 @@ func analysisFlags() []cli.Flag {
 		&cli.StringSliceFlag{Name: "exclude", Category: testCategory, Usage: "mask a known line between `LO:HI` Hz; may be repeated"},
 		&cli.BoolFlag{Name: "keep-offset", Category: testCategory, Usage: "keep the record's mean, a tone at 0 Hz", DisableDefaultText: true},
 		&cli.StringFlag{Name: "block", Category: testCategory, Usage: "block `LENGTH` in samples, or a duration such as 2s", DefaultText: "chosen from the data"},
-		&cli.StringFlag{Name: "method", Category: testCategory, Usage: "`calibrated` or paper", Value: string(tonewalk.Calibrated)},
+		&cli.StringFlag{Name: "method", Category: testCategory, Usage: "`NAME` of the test: calibrated or paper", Value: string(tonewalk.Calibrated)},
 		&cli.Float64Flag{Name: "alpha", Category: testCategory, Usage: "error `RATE` of the tests", Value: 0.05},
 		&cli.StringFlag{Name: "lags", Category: testCategory, Usage: "`LIST` of variance-ratio lags, such as 2,4,8", DefaultText: "from the number of blocks"},
 		&cli.StringFlag{Name: "tones", Category: testCategory, Usage: "follow up to `N` tones, or all", DefaultText: "1"},
 		&cli.Uint64Flag{Name: "seed", Category: testCategory, Usage: "`SEED` to record; no built-in test draws random numbers"},
-		&cli.StringFlag{Name: "spectra", Category: runCategory, Usage: "store the block spectra as `power`, complex or none", DefaultText: "power; for scan, none"},
+		&cli.StringFlag{Name: "spectra", Category: runCategory, Usage: "`KIND` of block spectra to store: power, complex or none", DefaultText: "power; for scan, none"},
 		&cli.StringFlag{Name: "name", Category: runCategory, Usage: "name of the `RUN`", DefaultText: "from the series, band and method"},
 	)
 }

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"slices"
 
 	"github.com/tonewalk/tonewalk/pipeline"
@@ -14,6 +15,10 @@ import (
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
+
+// scanVersion is that of the stages that run the statistics at other scales.
+// It rises with either of its terms.
+const scanVersion = scan.Version + statistics.Version - 1
 
 // Choice says which of the stages to run.
 type Choice struct {
@@ -45,8 +50,22 @@ func (c Choice) Extend(a pipeline.Analysis) pipeline.Analysis {
 	if c.Scan {
 		a.Suffix, a.Spectra = "scan", cmp.Or(a.Spectra, pipeline.NoSpectra)
 		a.Stages = append(a.Stages,
-			onTrack{"allan", 1, options, func(_ context.Context, t *track.Track) (any, error) { return scan.Allan(t, a.Alpha), nil }},
+			onTrack{"scan", scanVersion, options, func(ctx context.Context, t *track.Track) (any, error) { return scan.Ladder(ctx, t, options) }},
+			onTrack{"allan", scan.Version, options, func(_ context.Context, t *track.Track) (any, error) { return scan.Allan(t, a.Alpha), nil }},
 		)
+	}
+	if c.Window != (Window{}) {
+		params := struct {
+			statistics.Options
+			Window
+		}{options, c.Window}
+		a.Stages = append(a.Stages, onTrack{"windows", scanVersion, params, func(ctx context.Context, t *track.Track) (any, error) {
+			if c.WindowSeconds > 0 && !t.Timed {
+				return nil, errors.New("a --window in seconds needs a sample rate, and none is known; give --rate, or --window in samples")
+			}
+			rate := t.BinWidth * float64(t.BlockLength)
+			return scan.Windows(ctx, t, c.WindowSeconds+float64(c.WindowSamples)/rate, options)
+		}})
 	}
 	return a
 }

@@ -7,6 +7,13 @@ import (
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
+// nearOffset reports whether a receiver's offset lies in the band, or within
+// the band's width of it.
+func (o Options) nearOffset() bool {
+	width := o.Band.High - o.Band.Low
+	return width == 0 || o.Band.Low-width <= o.Center && o.Center <= o.Band.High+width
+}
+
 // standsOut reports whether the mean of a record is more than five standard
 // errors from zero, judged by the scatter of its first samples. It decides
 // only whether the user is told of the offset.

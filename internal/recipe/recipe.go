@@ -128,7 +128,9 @@ func (s *Steps) Cut(ctx context.Context) (*Cut, error) {
 	if !s.Options.KeepOffset {
 		offset := signal.Offset()
 		cut.OffsetReal, cut.OffsetImag = real(offset), imag(offset)
-		cut.OffsetFound, err = standsOut(offset, s.source)
+		if s.Options.nearOffset() {
+			cut.OffsetFound, err = standsOut(offset, s.source)
+		}
 	}
 	return cut, err
 }
