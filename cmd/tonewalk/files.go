@@ -59,6 +59,8 @@ type printing struct {
 	spaced  bool   // a blank line between items
 	aligned bool   // items are rows of cells between tabs
 	json    bool   // errors also go to stdout, as objects
+	// keep, if set, gets each outcome in place of its items being printed.
+	keep func(path string, out outcome)
 }
 
 // eachFile has workers do the request's task on each input under the paths,
@@ -136,6 +138,10 @@ func (p *printer) progress(_ int, progress batch.Progress) {
 func (p *printer) deliver(r request, out outcome, crash error) error {
 	if crash != nil {
 		out.fail(&h5io.Error{File: string(r.Path), Err: crash})
+	}
+	if p.keep != nil {
+		p.keep(string(r.Path), out)
+		out.Items = nil
 	}
 	p.meter.erase()
 	var text strings.Builder

@@ -10,10 +10,14 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/tonewalk/tonewalk/internal/batch"
 	"github.com/tonewalk/tonewalk/internal/pytest"
 )
 
 func TestMain(m *testing.M) {
+	if batch.Serve(os.Args, work()) { // for tests that call run
+		return
+	}
 	testscript.Main(m, map[string]func(){"tonewalk": main})
 }
 
@@ -31,10 +35,10 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"conforms": conforms,
+			"conforms":  conforms,
 			"unchanged": unchanged,
-			"python":   python,
-			"status":   status,
+			"python":    python,
+			"status":    status,
 		},
 	})
 }

@@ -28,7 +28,7 @@ func TableRow(run *pipeline.Run) string {
 	if run.Verdict.Hypothesis != verdict.H0 && run.Verdict.Hypothesis != verdict.H3 {
 		frequency = phrase.Units{Timed: run.Track.Timed}.Frequency(run.Statistics.Frequency, run.Track.BinWidth/100)
 	}
-	return fmt.Sprintf("%s\t%s\t%s\t%s\t%d of %d\n", plain.Line(run.File), plain.Line(run.Name()), plain.Line(headline(run.Verdict)),
+	return fmt.Sprintf("%s\t%s\t%s\t%s\t%d of %d\n", plain.Line(run.File), plain.Line(run.Name()), plain.Line(Headline(run.Verdict)),
 		frequency, run.Provenance.Blocks, run.Provenance.BlockLength)
 }
 

@@ -2,18 +2,13 @@ package present
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/tonewalk/tonewalk"
-	"github.com/tonewalk/tonewalk/internal/codec"
-	"github.com/tonewalk/tonewalk/internal/phrase"
 	"github.com/tonewalk/tonewalk/internal/plain"
 	"github.com/tonewalk/tonewalk/internal/recipe"
 	"github.com/tonewalk/tonewalk/pipeline"
-	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
@@ -59,8 +54,8 @@ func (p *page) paragraph(lead, text string) {
 // row writes a labelled line of the parts that are not empty. It is not
 // wrapped, so that paths and numbers can be copied and searched for.
 func (p *page) row(label string, parts ...string) {
-	if parts = slices.DeleteFunc(parts, func(part string) bool { return part == "" }); len(parts) > 0 {
-		fmt.Fprintf(p, "  %-10s %s\n", label, plain.Line(strings.Join(parts, ", ")))
+	if text := join(parts); text != "" {
+		fmt.Fprintf(p, "  %-10s %s\n", label, plain.Line(text))
 	}
 }
 
@@ -68,13 +63,13 @@ func (p *page) row(label string, parts ...string) {
 // File is the path that the user gave.
 func Text(file string, run *pipeline.Run, style Style, withTrack bool) string {
 	p := &page{Style: style}
-	title := plain.Line(file + ":" + seriesName(run.Provenance))
+	title := plain.Line(file + ":" + SeriesName(run.Provenance))
 	if run.Verdict == nil {
 		fmt.Fprintf(p, "%s: dry run for %s\n", title, plain.Line(run.File+":"+run.Group))
 		p.plan(run.Steps)
 		return p.String()
 	}
-	fmt.Fprintf(p, "%s: %s\n", title, style.paint(bold, headline(run.Verdict)))
+	fmt.Fprintf(p, "%s: %s\n", title, style.paint(bold, Headline(run.Verdict)))
 	p.paragraph("  ", run.Verdict.Summary)
 	for _, note := range Notes(run) {
 		p.paragraph("  ", note)
@@ -84,13 +79,16 @@ func Text(file string, run *pipeline.Run, style Style, withTrack bool) string {
 		p.chart(run.Track)
 	}
 	p.extras(run)
-	p.numbers(run)
+	for _, fact := range Facts(run) {
+		p.row(fact.Label, fact.Text)
+	}
 	p.row("stored", run.File+":"+run.Group)
 	p.row("stages", stagesThat(run.Steps, false, "computed"), stagesThat(run.Steps, true, "reused"))
 	return p.String()
 }
 
-func seriesName(p pipeline.Provenance) string {
+// SeriesName names what a run analysed.
+func SeriesName(p pipeline.Provenance) string {
 	name := p.Dataset
 	if p.Part != "" {
 		name += " " + p.Part
@@ -101,7 +99,8 @@ func seriesName(p pipeline.Provenance) string {
 	return name
 }
 
-func headline(v *verdict.Verdict) string {
+// Headline gives a verdict in a few words.
+func Headline(v *verdict.Verdict) string {
 	if v.Reason == "" {
 		return v.Hypothesis + " " + v.Label
 	}
@@ -150,64 +149,4 @@ func stagesThat(steps []pipeline.Step, reused bool, verb string) string {
 		return "all " + verb
 	}
 	return verb + " " + strings.Join(names, " ")
-}
-
-func (p *page) numbers(run *pipeline.Run) {
-	from, t, s := run.Provenance, run.Track, run.Statistics
-	units := codec.Units{Timed: t.Timed}
-	if from.Method == tonewalk.Paper {
-		p.row("stable?", labelled("Z0 = ", s.Z0, 4), labelled("stable below ", s.Z0Threshold, 4))
-		p.row("walk?", labelled("V1 = ", s.V1, 4), labelled("rejected above ", s.V1Threshold, 4))
-	} else {
-		p.row("p-values", pValue("noise alone", t.ToneP), pValue("no wander", s.PWander), pValue("random walk", s.PWalk))
-		p.row("SNR", estimate(s.SNR, "dB in a block"))
-		p.row("step", estimate(s.Step, units.Spell("Hz")+" a block"))
-		p.row("drift", estimate(s.Drift, units.Spell("Hz/s")))
-		p.row("reversion", estimate(s.ReversionTime, units.Spell("s")))
-	}
-	blocks := fmt.Sprintf("%d of %d samples", from.Blocks, from.BlockLength)
-	if t.Timed {
-		blocks += " (" + phrase.Units{Timed: true}.Duration(float64(from.BlockLength)/from.SampleRate) + ")"
-	}
-	p.row("blocks", blocks, when(cutOf(run).Chosen, "length chosen from the data"), when(s.DroppedBlocks > 0, fmt.Sprint(s.DroppedBlocks, " dropped")))
-	p.row("rate", when(t.Timed, fmt.Sprintf("%.10g Hz from %s", from.SampleRate, from.SampleRateFrom)),
-		when(from.CenterFrom != "", fmt.Sprintf("centre %.12g Hz from %s", from.Center, from.CenterFrom)))
-	p.row("method", string(from.Method), fmt.Sprint("alpha ", from.Alpha))
-}
-
-func when(condition bool, text string) string {
-	if condition {
-		return text
-	}
-	return ""
-}
-
-func labelled(label string, x float64, digits int) string {
-	return when(!math.IsNaN(x), label+phrase.Number(x, digits))
-}
-
-func pValue(hypothesis string, p float64) string {
-	if p < 1e-12 {
-		return hypothesis + " < 1e-12"
-	}
-	return labelled(hypothesis+" ", p, 2)
-}
-
-// estimate writes a value with its interval, or the one limit that is known.
-func estimate(e statistics.Estimate, units string) string {
-	known := func(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
-	value, low, high := phrase.Number(e.Value, 3), phrase.Number(e.Low, 3), phrase.Number(e.High, 3)
-	switch {
-	case known(e.Value) && known(e.Low) && known(e.High):
-		return fmt.Sprintf("%s %s (%s to %s)", value, units, low, high)
-	case known(e.Value) && known(e.Low):
-		return fmt.Sprintf("%s %s (at least %s)", value, units, low)
-	case known(e.Value):
-		return value + " " + units
-	case known(e.High):
-		return "below " + high + " " + units
-	case known(e.Low):
-		return "above " + low + " " + units
-	}
-	return ""
 }
