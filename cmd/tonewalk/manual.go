@@ -1,0 +1,30 @@
+package main
+
+import (
+	"io"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/tonewalk/tonewalk/internal/manual"
+	"github.com/tonewalk/tonewalk/internal/version"
+)
+
+// manualCommand serves "make install", and is not listed.
+func manualCommand() *cli.Command {
+	return &cli.Command{
+		Name:        "manual",
+		Usage:       "print the man page or a shell's completion script",
+		ArgsUsage:   "man|bash|zsh",
+		Description: "Example:\n   tonewalk manual man | man -l -",
+		Hidden:      true,
+		Action: func(c *cli.Context) error {
+			forms := map[string]string{"man": manual.Man(c.App, version.Release), "bash": manual.Bash(c.App), "zsh": manual.Zsh(c.App)}
+			text, known := forms[c.Args().First()]
+			if !known || c.NArg() > 1 {
+				return usagef("manual needs one of man, bash and zsh")
+			}
+			_, err := io.WriteString(c.App.Writer, text)
+			return err
+		},
+	}
+}

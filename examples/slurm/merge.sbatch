@@ -1,0 +1,29 @@
+#!/bin/bash
+#SBATCH --job-name=tonewalk-merge
+#SBATCH --time=04:00:00
+#SBATCH --mem-per-cpu=1G
+#
+# The last step of submit.sh: one table, and one list of the files that failed.
+# It writes no table unless every shard ran to its end, and fails if any file did.
+set -euo pipefail
+shards=$1 output=$2
+
+failed=0
+for ((i = 0; i < shards; i++)); do
+	case $(cat "$output/shards/$i.status" 2>/dev/null) in
+	0) ;;
+	1 | 3) failed=1 ;;
+	*)
+		echo "Shard $i did not finish: see its log in $output/logs, and submit again." >&2
+		exit 1
+		;;
+	esac
+done
+
+grep -h '"error":' "$output"/shards/*.jsonl >"$output/errors.jsonl" || true
+"${TONEWALK:-tonewalk}" show "$output/results" --csv >"$output/verdicts.partial.csv"
+mv "$output/verdicts.partial.csv" "$output/verdicts.csv"
+if ((failed)); then
+	echo "Some files failed or were busy: see $output/errors.jsonl." >&2
+fi
+exit "$failed"
