@@ -104,12 +104,14 @@ func (m *Motion) Step(alpha float64) Interval {
 	if ok {
 		// Heavy tails make a variance less certain, and light ones more so.
 		// Averaging two pivots halves the excess kurtosis that shows.
-		extra := allowance(alpha) * 2 * (m.kurtosis - 3) / sp.count
-		widen := func(end float64) float64 {
-			reach := math.Log(end / from)
+		widen := func(end, kurtosis float64) float64 {
+			reach, extra := math.Log(end/from), allowance(alpha)*2*kurtosis/sp.count
 			return from * math.Exp(reach*math.Sqrt(max(0.6, 1+extra/(reach*reach))))
 		}
-		low, high = widen(low), widen(high)
+		// Where the tails are plainly heavy, the largest steps are likely still
+		// to come, and those can only raise the variance.
+		unseen := 4 * max(0, m.kurtosis-3-2*math.Sqrt(24/sp.count))
+		low, high = widen(low, m.kurtosis-3), widen(high, m.kurtosis-3+unseen)
 	} else {
 		low = 0
 	}

@@ -55,7 +55,7 @@ func Calibrated(ctx context.Context, t *track.Track, o Options) (*Statistics, er
 		e.motion(walk)
 		s.ReversionTime.Low = tests.Walk.ReversionTime(min(2*o.Alpha, 0.5)).Low * t.Hop // one-sided
 	case Reverting, Persistent:
-		e.rival()
+		e.rival(walk)
 	}
 	return s, ctx.Err()
 }

@@ -38,9 +38,15 @@ func (e estimator) motion(m *wander.Motion) {
 }
 
 // rival estimates a wander that is not a walk.
-func (e estimator) rival() {
+func (e estimator) rival(asWalk *wander.Motion) {
+	const beyondDoubt = 0.003
 	walk := e.tests.Walk
 	e.motion(walk.AsRival(e.series))
+	if e.Model == Reverting && e.PWalk > beyondDoubt {
+		// A walk that is rejected by chance is one that keeps close to a line, so
+		// taking it for reversion would turn that line into a sure drift.
+		e.drift(asWalk.Slope())
+	}
 	e.Period = walk.Period * e.track.Hop
 	if e.Model == Reverting && math.IsNaN(e.Period) {
 		e.ReversionTime = scaled(walk.ReversionTime(e.alpha), e.track.Hop)
