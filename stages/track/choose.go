@@ -64,7 +64,7 @@ func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) 
 		if i == start && t.tooFast() {
 			direction = -1
 		}
-		if best == nil || direction > 0 && t.beats(best) || direction < 0 && t.found() && !t.tooFast() {
+		if best == nil || direction > 0 && t.beats(best) || direction < 0 && t.ample() && !t.tooFast() {
 			best, choice.Length = t, t.length
 		}
 		if direction < 0 && !best.tooFast() || direction > 0 && best.suffices(t) {
@@ -143,18 +143,20 @@ func (f *follower) rmsStep(t *tone) float64 {
 
 func (t *trial) found() bool { return t.toneP <= certain }
 
+func (t *trial) ample() bool { return t.found() && t.snr >= ampleSNR }
+
 // tooFast reports whether there is a tone, and it does not stay within a few bins.
 func (t *trial) tooFast() bool {
-	return t.found() && t.snr >= ampleSNR && (!t.stable || t.step > largestStep)
+	return t.ample() && (!t.stable || t.step > largestStep)
 }
 
 // suffices reports whether no length beyond the latest tried could do better.
 func (t *trial) suffices(latest *trial) bool {
-	if !t.found() || t.snr < ampleSNR {
+	if !t.ample() {
 		return false
 	}
-	// Doubling the block makes a walk's steps 2^1.5 times as many bins.
-	nearlyClear := t.step*2*math.Sqrt2 >= clearStep && t.blocks >= ampleBlocks
+	// Doubling the block makes the steps three to five times as many bins.
+	nearlyClear := 5*t.step >= clearStep && t.blocks >= ampleBlocks
 	return t != latest || t.step >= clearStep || t.blocks < 2*ampleBlocks && !nearlyClear
 }
 

@@ -5,8 +5,6 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
-
-	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
 )
 
 // The mean of a record is more than its offset: a glitch adds to it, and so does
@@ -83,9 +81,8 @@ func (f *follower) meanResidual(ctx context.Context, s *survey) (complex128, flo
 			if t.states[k] == gap || t.states[k] == glitch {
 				return
 			}
-			if variance += float64(t.noise[k]); t.rough {
-				fromZero := f.wrap(t.fits[k].Frequency)
-				variance += skirt(t.fits[k], math.Abs(fromZero))
+			if variance += float64(t.noise[k]); t.roughAt(k) {
+				variance += f.skirt(t.fits[k], t.fits[k].Frequency)
 			}
 		}
 		if r.separate(k, false) {
@@ -94,13 +91,6 @@ func (f *follower) meanResidual(ctx context.Context, s *survey) (complex128, flo
 	})
 	left, standardError := combine(means)
 	return left, standardError, err
-}
-
-// skirt bounds the energy that a rough tone leaves in a bin at the given distance
-// from its carrier, once the fitted chirp is taken out.
-func skirt(fit carrier.Fit, distance float64) float64 {
-	beyond := max(0, distance-math.Abs(fit.Rate)/2) / 2
-	return 6 * float64(residual(fit)) / (1 + beyond*beyond)
 }
 
 type weightedMean struct {

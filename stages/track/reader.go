@@ -94,8 +94,16 @@ func (r *reader) spectrum(k int) []float32 {
 	if !r.transformWith(r.fine, r.padded) {
 		return nil
 	}
+	// What subtracting a tone does to the spectrum could pass for another tone.
 	for _, t := range r.tones {
-		r.conceal(t, k)
+		if t.roughAt(k) {
+			r.flattenSkirt(t.fits[k], t.noise[k])
+		}
+	}
+	for _, t := range r.tones {
+		if t.states[k] != gap {
+			r.fillNotch(t.fits[k], t.noise[k])
+		}
 	}
 	return r.power
 }
@@ -110,31 +118,49 @@ func (r *reader) transformWith(plan *fft.Plan, samples []complex64) bool {
 	return r.peak[0].Sum > 0 && r.peak[0].Sum <= math.MaxFloat32
 }
 
-// conceal covers what subtracting a tone has done to the spectrum: the notch
-// where the fit took the noise with it, and the skirt that is left of a tone
-// that is not quite a chirp. Either could pass for another tone's edge.
-func (r *reader) conceal(t *tone, k int) {
-	const notch = 1.25 // bins
-	if t.states[k] == gap {
-		return
-	}
-	fit, noise, cells := t.fits[k], t.noise[k], len(r.power)
+// around visits the cells within reach of a carrier, with their distances in bins.
+func (r *reader) around(fit carrier.Fit, reach float64, visit func(power *float32, distance float64)) {
+	cells := len(r.power)
 	centre := (fit.Frequency - float64(r.blocks.FirstBin)) * cellsPerBin
-	reach := notch
-	if t.rough { // as far as the skirt is a tenth of the noise
-		reach = max(notch, math.Abs(fit.Rate)/2+2*math.Sqrt(10*skirt(fit, 0)/float64(noise)))
+	reach = min(reach*cellsPerBin, float64(cells)/2)
+	for cell := int(math.Ceil(centre - reach)); float64(cell) < centre+reach; cell++ {
+		visit(&r.power[(cell%cells+cells)%cells], math.Abs(float64(cell)-centre)/cellsPerBin)
 	}
-	reach = min(reach*cellsPerBin, float64(cells-1)/2)
-	for cell := int(math.Ceil(centre - reach)); float64(cell) <= centre+reach; cell++ {
-		p := &r.power[(cell%cells+cells)%cells]
-		distance := math.Abs(float64(cell)-centre) / cellsPerBin
-		if distance <= notch {
-			*p = noise
-			continue
+}
+
+// flattenSkirt draws the cells towards the level of the noise, the more so the
+// more of their power may be what is left of a tone that is not quite a chirp.
+func (r *reader) flattenSkirt(fit carrier.Fit, noise float32) {
+	// As far as the skirt is a tenth of the noise.
+	reach := math.Abs(fit.Rate)/2 + math.Pi*math.Sqrt(10*r.skirt(fit, 0)/float64(noise))
+	r.around(fit, reach, func(power *float32, distance float64) {
+		trust := noise / (noise + float32(r.skirt(fit, distance)))
+		*power = trust*trust**power + (1-trust)*noise
+	})
+}
+
+// fillNotch levels the cells from which the fit has taken the noise with the tone.
+func (r *reader) fillNotch(fit carrier.Fit, noise float32) {
+	const notch, beside = 1.25, 6 // bins
+	var sum, count float32
+	r.around(fit, beside, func(power *float32, distance float64) {
+		if distance >= notch {
+			sum, count = sum+*power, count+1
 		}
-		trust := noise / (noise + float32(skirt(fit, distance)))
-		*p = trust*trust**p + (1-trust)*noise
-	}
+	})
+	level := min(noise, sum/max(count, 1))
+	r.around(fit, notch, func(power *float32, _ float64) { *power = level })
+}
+
+// skirt bounds the energy that a rough tone leaves in a bin at the given distance
+// from its carrier, once the fitted chirp is taken out. Far off, it is the
+// leakage of what the fit misses at the two ends of the block.
+func (f *follower) skirt(fit carrier.Fit, distance float64) float64 {
+	const height, width = 10, 2
+	n := float64(f.blocks.N)
+	beyond := max(0, math.Abs(f.wrap(distance))-math.Abs(fit.Rate)/2)
+	chord := n / math.Pi * math.Sin(math.Pi*beyond/n) / width
+	return height * float64(residual(fit)) / (1 + chord*chord)
 }
 
 // highestPeak returns the carrier frequency of the block's highest peak, to a

@@ -67,7 +67,7 @@ type part struct {
 // until none moves (the RELAX algorithm of Li and Stoica). It leaves the rest in
 // r.residual, stores the fits if told to, and reports whether it could read the block.
 func (r *reader) separate(k int, store bool) bool {
-	const mostRounds = 60
+	const mostRounds, patience = 60, 6
 	if copy(r.residual, r.raw(k)) == 0 {
 		return false
 	}
@@ -87,7 +87,7 @@ func (r *reader) separate(k int, store bool) bool {
 		for i := range r.parts {
 			settled = !r.refit(&r.parts[i], k, round == 0) && settled
 		}
-		settled = settled || len(r.parts) == 1
+		settled = settled || len(r.parts) == 1 || round >= patience && r.merged()
 	}
 	for _, p := range r.parts {
 		if store {
@@ -96,6 +96,18 @@ func (r *reader) separate(k int, store bool) bool {
 		}
 	}
 	return true
+}
+
+// merged reports whether two parts are too close for more rounds to be of use.
+func (r *reader) merged() bool {
+	for i, a := range r.parts {
+		for _, b := range r.parts[:i] {
+			if math.Abs(r.wrap(a.fit.Frequency-b.fit.Frequency)) < resolution/2 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // refit puts a tone back into the residual, fits it and takes it out again. It

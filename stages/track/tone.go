@@ -60,6 +60,13 @@ func (t *tone) put(k int, fit carrier.Fit) {
 
 func (t *tone) stable() bool { return t.stableP <= 0.05 }
 
+// roughAt reports whether the tone is measurably not a chirp in block k. Noise
+// and other tones disturb its phase and its amplitude alike; it does not.
+func (t *tone) roughAt(k int) bool {
+	fit := t.fits[k]
+	return t.states[k] != gap && (t.rough || t.snr > strongSNR && fit.Angular > 5*max(fit.Radial, t.noise[k]))
+}
+
 // residual returns the energy that a fit leaves in a bin beside it.
 func residual(fit carrier.Fit) float32 { return (fit.Radial + fit.Angular) / 2 }
 

@@ -3,7 +3,7 @@
 package vector
 
 /*
-#cgo CFLAGS: -O3
+#cgo CFLAGS: -O2
 #include "vector.h"
 */
 import "C"
