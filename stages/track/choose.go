@@ -17,18 +17,7 @@ type Choice struct {
 	Looks float64
 }
 
-// A trial is what one block length shows.
-type trial struct {
-	length, blocks int
-	toneP          float64
-	stable         bool
-	snr            float64 // in a block
-	step           float64 // rms, in bins, less the drift and the errors
-}
-
 const (
-	// The ladder of lengths, in bins of the band and in baseband samples.
-	fewestBins, longestRung = 48, 1 << 16
 	// ampleSNR is the SNR in a block from which carriers are as good as they get.
 	ampleSNR = 32
 	// Steps are best judged where they are between these sizes, in bins.
@@ -38,10 +27,11 @@ const (
 	ampleBlocks = 100
 )
 
-// ChooseBlock picks a block length from a ladder of powers of two. It takes the
-// shortest, and so the most blocks, at which the tone has ample SNR and steps by
-// a good part of a bin. For a tone that hardly moves it goes on up while about
-// a hundred blocks are left. Each length is judged on the middle of the record.
+// ChooseBlock picks a block length from a ladder of powers of two: the shortest,
+// and so the one with the most blocks, at which the tone has ample SNR and its
+// wander shows, while it stays within a few bins. If no wander shows, it goes up
+// for as long as about a hundred blocks are left. Each length is judged on the
+// middle of the record.
 func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) (Choice, error) {
 	lengths, start, err := ladder(signal)
 	if err != nil {
@@ -61,13 +51,13 @@ func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) 
 		if err != nil {
 			return Choice{}, err
 		}
-		if i == start && t.tooFast() {
-			direction = -1
-		}
-		if best == nil || direction > 0 && t.beats(best) || direction < 0 && t.ample() && !t.tooFast() {
+		if best == nil || direction > 0 && t.beatsShorter(best) || direction < 0 && t.beatsLonger(best) {
 			best, choice.Length = t, t.length
 		}
-		if direction < 0 && !best.tooFast() || direction > 0 && best.suffices(t) {
+		if i == start && t.couldBeShorter() {
+			direction = -1
+		}
+		if direction < 0 && !t.couldBeShorter() || direction > 0 && best.suffices(t) {
 			break
 		}
 	}
@@ -76,14 +66,15 @@ func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) 
 
 // ladder returns the lengths that may be tried, and the index of the first to try.
 func ladder(signal *baseband.Signal) (lengths []int, start int, err error) {
-	const fewestBlocks = 16
+	const shortestRung, longestRung = 8, 1 << 16 // baseband samples
+	const fewestBins, fewestBlocks = 48, 16
 	shortest, longest := signal.Lengths()
 	widest, err := signal.Blocks(max(longest, 1))
 	if err != nil {
 		return nil, 0, err
 	}
 	blocks := func(length int) int64 { return signal.Len() / int64(length-signal.Decimation()) }
-	for n := 8; n*signal.Decimation() <= longest; n *= 2 {
+	for n := shortestRung; n*signal.Decimation() <= longest; n *= 2 {
 		length := n * signal.Decimation()
 		if len(lengths) > 0 && (n > longestRung || blocks(length) < fewestBlocks) {
 			break
@@ -96,12 +87,21 @@ func ladder(signal *baseband.Signal) (lengths []int, start int, err error) {
 		return []int{longest}, 0, nil
 	}
 	// Few bins cannot tell a weak tone from a hump of noise. Only a short record,
-	// or a tone that is plainly there and too fast, has to make do with them.
+	// or a tone that is plainly there, is tried with them.
 	binsPerSample := float64(widest.Bins) / float64(widest.Length)
-	for start+1 < len(lengths) && float64(lengths[start])*binsPerSample < fewestBins && blocks(lengths[start+1]) >= 2*fewestBlocks {
+	for start+1 < len(lengths) && float64(lengths[start])*binsPerSample < fewestBins && blocks(lengths[start+1]) >= 3*fewestBlocks/2 {
 		start++
 	}
 	return lengths, start, nil
+}
+
+// A trial is what one block length shows.
+type trial struct {
+	length, blocks int
+	toneP          float64
+	smooth         bool    // the tone is stable, and hardly ever jumps
+	snr            float64 // in a block
+	step, error    float64 // the rms step, and a carrier's standard error, in bins
 }
 
 // try follows the strongest tone through the middle of the record.
@@ -122,23 +122,25 @@ func try(ctx context.Context, signal *baseband.Signal, length int, options Optio
 		return nil, err
 	}
 	t := tones[0]
-	smooth := t.stable() && (t.snr < strongSNR || f.jumpShare(t, float64(blocks.Bins)/4) < 0.01)
-	return &trial{length, blocks.Count, t.toneP, smooth, t.meanSNR(), f.rmsStep(t)}, nil
+	result := &trial{length: length, blocks: blocks.Count, toneP: t.toneP, snr: t.meanSNR()}
+	result.smooth = t.stable() && (t.snr < strongSNR || f.jumpShare(t, float64(blocks.Bins)/4) < 0.01)
+	result.error = math.Sqrt(f.noiseVariance(result.snr))
+	result.step = f.rmsStep(t, result.error)
+	return result, nil
 }
 
 // rmsStep estimates a tone's rms step from the median change between steps,
 // which neither a drift nor a few wild carriers affect.
-func (f *follower) rmsStep(t *tone) float64 {
+func (f *follower) rmsStep(t *tone, standardError float64) float64 {
+	const quartile = 0.6745 // of the normal distribution
 	var changes []float64
 	for k := 2; k < f.count; k++ {
 		if t.states[k] == valid && t.states[k-1] == valid && t.states[k-2] == valid {
 			changes = append(changes, math.Abs(f.wrap(t.fits[k].Frequency-2*t.fits[k-1].Frequency+t.fits[k-2].Frequency)))
 		}
 	}
-	const quartile = 0.6745 // of the normal distribution
 	spread := median(changes) / quartile
-	errors := 6 * 0.15 / max(t.meanSNR(), 1)
-	return math.Sqrt(max(0, spread*spread-errors))
+	return math.Sqrt(max(0, spread*spread-6*standardError*standardError))
 }
 
 func (t *trial) found() bool { return t.toneP <= certain }
@@ -146,28 +148,35 @@ func (t *trial) found() bool { return t.toneP <= certain }
 func (t *trial) ample() bool { return t.found() && t.snr >= ampleSNR }
 
 // tooFast reports whether there is a tone, and it does not stay within a few bins.
-func (t *trial) tooFast() bool {
-	return t.ample() && (!t.stable || t.step > largestStep)
+func (t *trial) tooFast() bool { return t.ample() && (!t.smooth || t.step > largestStep) }
+
+// slowButPlain reports whether the tone moves by a sliver of a bin, and is so
+// strong that this shows all the same.
+func (t *trial) slowButPlain() bool {
+	return t.ample() && t.smooth && t.step < clearStep/10 && t.step > 3*t.error
 }
 
-// suffices reports whether no length beyond the latest tried could do better.
+func (t *trial) couldBeShorter() bool { return t.tooFast() || t.slowButPlain() }
+
+// suffices reports whether no length above the latest tried could do better.
 func (t *trial) suffices(latest *trial) bool {
-	if !t.ample() {
-		return false
-	}
 	// Doubling the block makes the steps three to five times as many bins.
 	nearlyClear := 5*t.step >= clearStep && t.blocks >= ampleBlocks
-	return t != latest || t.step >= clearStep || t.blocks < 2*ampleBlocks && !nearlyClear
+	return t.ample() && (t != latest || t.step >= clearStep || t.slowButPlain() || t.blocks < 2*ampleBlocks && !nearlyClear)
 }
 
-// beats reports whether a length is better than a shorter one.
-func (t *trial) beats(shorter *trial) bool {
+func (t *trial) beatsLonger(longer *trial) bool {
+	return t.slowButPlain() || longer.tooFast() && t.ample() && !t.tooFast()
+}
+
+func (t *trial) beatsShorter(shorter *trial) bool {
+	const hint = 0.05 // a p-value worth following up on the whole record
 	switch {
 	case !t.found() || !shorter.found():
-		// For noise, the length that makes a square spectrogram.
-		return t.toneP < min(shorter.toneP, 0.05) || shorter.toneP > 0.05 && t.blocks >= t.length
-	case t.stable != shorter.stable:
-		return t.stable
+		// Without even a hint, take the length that makes a square spectrogram.
+		return t.toneP < min(shorter.toneP, hint) || shorter.toneP > hint && t.blocks >= t.length
+	case t.smooth != shorter.smooth:
+		return t.smooth
 	default:
 		return t.snr > shorter.snr && t.step <= largestStep
 	}

@@ -80,15 +80,21 @@ func (f *follower) standardError(t *tone, k int, bent bool) float64 {
 	if t.bare {
 		return 1 / (cellsPerBin * math.Sqrt(12))
 	}
-	n, energy, noise := float64(f.blocks.N), float64(t.fits[k].Energy), float64(t.noise[k])
-	snr := max(energy/noise-fittedNoise, 1)
-	variance := 3 / (2 * math.Pi * math.Pi * snr) * n * n / (n*n - 1) // the Cramér–Rao bound
+	energy, noise := float64(t.fits[k].Energy), float64(t.noise[k])
+	variance := f.noiseVariance(energy/noise - fittedNoise)
 	if bent {
 		// The fit weighs the middle of a block most. Where the phase has a cubic
 		// term θ·P₃, the mean frequency is θ/π away from it.
 		variance += 3.5 * max(0, t.cubicAround(k)-noise) / (math.Pi * math.Pi * energy)
 	}
 	return math.Sqrt(variance + precision*precision)
+}
+
+// noiseVariance returns the Cramér–Rao bound on a carrier, in bins squared, at
+// the given SNR in a block.
+func (f *follower) noiseVariance(snr float64) float64 {
+	n := float64(f.blocks.N)
+	return 3 / (2 * math.Pi * math.Pi * max(snr, 1)) * n * n / (n*n - 1)
 }
 
 // cubicAround returns the mean energy of the cubic phase term near block k.
