@@ -1,6 +1,6 @@
 """Copy /iq to a new file in another form.
 
-usage: recode.py gzip|float64 IN.h5 OUT.h5
+usage: recode.py contiguous|chunked|gzip|float64 IN.h5 OUT.h5
 """
 import sys
 
@@ -8,6 +8,8 @@ import h5py
 
 CHUNK = 1 << 17  # 1 MiB of complex64
 FORMS: dict[str, dict[str, object]] = {
+    "contiguous": {"dtype": "c8"},
+    "chunked": {"dtype": "c8", "chunks": (CHUNK,)},
     "gzip": {"dtype": "c8", "chunks": (CHUNK,), "shuffle": True, "compression": "gzip"},
     "float64": {"dtype": "f8"},
 }

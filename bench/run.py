@@ -64,25 +64,22 @@ class Bench:
         self.tonewalk, self.repeats, self.directory = options.tonewalk, options.repeats, directory
         self.samples, self.file_count = (options.mebibytes << 20) // 8, options.files
 
-    def simulated(self, name: str, samples: int, flags: str = "", block: int = N) -> Path:
-        path = self.directory / f"{name}.h5"
+    def recording(self, name: str, samples: int, flags: str = "", block: int = N, form: str = "contiguous") -> Path:
+        """Return a simulated recording, stored by h5py as an instrument's would be."""
+        path, simulated = self.directory / f"{name}.h5", self.directory / "simulated.h5"
         if not path.exists():
-            execute(self.tonewalk, "simulate", path, "--block", block, "--blocks", samples // (block - 1),
+            execute(self.tonewalk, "simulate", simulated, "--block", block, "--blocks", samples // (block - 1),
                     *flags.split())
+            execute(sys.executable, HERE / "recode.py", form, simulated, path)
+            simulated.unlink()
         return path
 
-    def recoded(self, form: str, source: Path) -> Path:
-        path = self.directory / f"{form}.h5"
-        if not path.exists():
-            execute(sys.executable, HERE / "recode.py", form, source, path)
-        return path
-
-    def walk(self) -> Path:
-        return self.simulated("walk", self.samples)
+    def walk(self, form: str = "contiguous") -> Path:
+        return self.recording(form, self.samples, form=form)
 
     def archive(self) -> list[Path]:
         """Return small files that have never been analysed."""
-        original, folder = self.simulated("small", 1 << 17), self.directory / "archive"
+        original, folder = self.recording("small", 1 << 17), self.directory / "archive"
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
         return [shutil.copyfile(original, folder / f"{i}.h5") for i in range(self.file_count)]
@@ -145,8 +142,11 @@ def against_peer(b: Bench, rows: list[str]) -> None:
     heading("Our job", "Peer's job", "Ours", "Peer", "Ratio", "At least", "Aim", "Our memory")
     if "peaks" in rows:
         compare(f"`{PAPER}`", "`peaks`", 3, 4.5, b.ours(b.walk(), PAPER), b.peer("peaks", b.walk()))
+    if "chunked" in rows:
+        path = b.walk("chunked")
+        compare("the same on plain chunks", "`peaks`", 3, 4.5, b.ours(path, PAPER), b.peer("peaks", path))
     if "gzip" in rows:
-        path = b.recoded("gzip", b.walk())
+        path = b.walk("gzip")
         compare("the same on shuffle + gzip chunks", "`peaks`", 2.5, 4, b.ours(path, PAPER), b.peer("peaks", path))
     if "spectra" in rows:
         compare("`--method paper`, spectra stored and synced", "`spectra`, no sync", 1.3, 2,
@@ -155,11 +155,11 @@ def against_peer(b: Bench, rows: list[str]) -> None:
         compare("calibrated, `--spectra none`, tone at 0 dB", "`viterbi`", 2, 4,
                 b.ours(b.walk(), CALIBRATED), b.peer("viterbi", b.walk()))
     if "noise" in rows:
-        path = b.simulated("noise", b.samples, "--kind noise")
+        path = b.recording("noise", b.samples, "--kind noise")
         compare("the same on noise alone", "`viterbi`", 1, 3,
                 b.ours(path, CALIBRATED, tone=False), b.peer("viterbi", path))
     if "band" in rows:
-        path = b.recoded("float64", b.simulated("real", b.samples, "--real --rate 1000 --frequency 250", 100 * N))
+        path = b.recording("real", b.samples, "--real --rate 1000 --frequency 250", 100 * N, "float64")
         compare("`--band` of 1% on real float64", "`band`", 4, 10,
                 b.ours(path, f"{PAPER} --band 245:255", 100 * N), b.peer("band", path))
     if "files" in rows:
@@ -176,11 +176,11 @@ def scaling(b: Bench, rows: list[str]) -> None:
             one, two = b.medians(b.ours(b.walk(), flags, cores=1), b.ours(b.walk(), flags, cores=2))
             row(f"Two cores against one, {method}", f"{one.seconds / two.seconds:.2f}×", "at least 1.7×")
         if "large" in rows:
-            small, large = b.medians(b.ours(b.walk(), flags), b.ours(b.simulated("large", 10 * b.samples), flags))
+            small, large = b.medians(b.ours(b.walk(), flags), b.ours(b.recording("large", 10 * b.samples), flags))
             row(f"Ten times the input, {method}",
                 f"{large.seconds / small.seconds:.1f}× the time, {large.mebibytes:.0f} MiB", "at most 11×, 512 MiB")
         if "tiny" in rows:
-            tiny, = b.medians(b.ours(b.simulated("tiny", 16 * N), f"--method {method}"))
+            tiny, = b.medians(b.ours(b.recording("tiny", 16 * N), f"--method {method}"))
             row(f"16 blocks, start-up included, {method}", f"{1000 * tiny.seconds:.0f} ms", "under 100 ms")
         if "rerun" in rows:
             first, again = b.medians(b.ours(b.walk(), f"--method {method}"), b.rerun(b.walk(), f"--method {method}"))
@@ -191,7 +191,7 @@ def scaling(b: Bench, rows: list[str]) -> None:
 def block_lengths(b: Bench) -> None:
     heading("N", "Paper", "Peer's `peaks`", "Ratio", "Calibrated", "Our memory")
     for n in 64, 1000, 1021, 1024, 65536:
-        path = b.simulated("length", b.samples, block=n)
+        path = b.recording("length", b.samples, block=n)
         paper, peer, calibrated = b.medians(b.ours(path, PAPER, n), b.peer("peaks", path, block=n),
                                             b.ours(path, CALIBRATED, n))
         row(str(n), f"{paper.seconds:.3f} s", f"{peer.seconds:.3f} s", f"{peer.seconds / paper.seconds:.1f}×",
@@ -199,7 +199,7 @@ def block_lengths(b: Bench) -> None:
         path.unlink()
 
 
-PEER_ROWS = ["peaks", "gzip", "spectra", "tone", "noise", "band", "files"]
+PEER_ROWS = ["peaks", "chunked", "gzip", "spectra", "tone", "noise", "band", "files"]
 SCALING_ROWS = ["cores", "large", "tiny", "rerun"]
 
 

@@ -51,6 +51,20 @@ func TestConditionSpoilsWholeSamples(t *testing.T) {
 	})
 }
 
+func TestConditionFindsOneInfinityAnywhere(t *testing.T) {
+	eachLevel(t, func(t *testing.T, level Level, _ *rand.Rand) {
+		for i := range 150 {
+			x := guarded(t, 150, func() float32 { return -1 })
+			x[i] = float32(math.Inf(1))
+			want := slices.Clone(x)
+			want[i], want[i^1] = float32(math.NaN()), float32(math.NaN())
+			if level.Condition(x, 0, 1); !slices.EqualFunc(x, want, same) {
+				t.Fatalf("infinity at %d: got %v", i, x)
+			}
+		}
+	})
+}
+
 func TestConditionAndNarrowMatchTwins(t *testing.T) {
 	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {
 		value := func() float64 {

@@ -72,19 +72,31 @@ type total struct {
 
 // add includes the samples of x that are not gaps, multiplied by gain.
 func (t *total) add(x samples[float64], gain float64) {
-	var sumRe, sumIm float64
-	count := t.count
-	for i := x.width - 1; i < len(x.values); i += x.width {
-		if re, im := x.values[i+1-x.width]*gain, x.values[i]*gain; isFinite(re + im) {
-			sumRe += re
-			sumIm += im
-			count++
+	var even, odd float64
+	rest := x.values
+	for ; len(rest) >= 4; rest = rest[4:] { // at first on the hope that there is no gap
+		even += rest[0]*gain + rest[2]*gain
+		odd += rest[1]*gain + rest[3]*gain
+	}
+	switch {
+	case !isFinite(even + odd):
+		rest = x.values
+	case x.width == 1:
+		t.sum += complex(even+odd, 0)
+	default:
+		t.sum += complex(even, odd)
+	}
+	t.count += int64((len(x.values) - len(rest)) / x.width)
+	for i := 0; i < len(rest); i += x.width {
+		re, im := rest[i]*gain, 0.0
+		if x.width == 2 {
+			im = rest[i+1] * gain
+		}
+		if isFinite(re + im) {
+			t.sum += complex(re, im)
+			t.count++
 		}
 	}
-	if x.width == 1 {
-		sumIm = 0
-	}
-	t.sum, t.count = t.sum+complex(sumRe, sumIm), count
 }
 
 // mean returns the mean of the samples that are not gaps, from one stretch in

@@ -25,8 +25,8 @@ type worker struct {
 	out     *Peaks
 	plan    *fft.Plan
 	window  kernel.Window
-	// rowGain turns an unnormalised coefficient into one of Rows.
-	rowGain float32
+	// gain normalises a coefficient, and rowGain makes it one of Rows.
+	gain, rowGain float32
 
 	spectra []complex64
 	power   []float32
@@ -42,6 +42,7 @@ func newWorker(b *baseband.Blocks, options Options, out *Peaks) *worker {
 	w := &worker{
 		blocks: b, options: options, out: out, plan: fft.New(b.N),
 		window:  kernel.Window{N: b.N, First: (b.FirstBin + b.N) % b.N, Bins: b.Bins},
+		gain:    float32(1 / float64(b.N)),
 		rowGain: float32(cmp.Or(options.Gain, 1) / float64(b.N)),
 		spectra: make([]complex64, step*b.N),
 		power:   make([]float32, step*b.Bins),
@@ -81,14 +82,15 @@ func (w *worker) transform(samples []complex64, first, count int) {
 		w.appendCoefficients(count)
 	}
 	if w.options.Power {
-		// The search below has its own gain, so that peaks do not depend on Gain.
 		filled := len(w.rows.Power)
 		w.rows.Power = w.rows.Power[:filled+count*w.window.Bins]
 		kernel.Best().Power(w.rows.Power[filled:], peaks, w.spectra, w.window, w.rowGain)
 	}
-	kernel.Best().Power(w.power, peaks, w.spectra, w.window, 1)
+	if !w.options.Power || w.rowGain != w.gain { // peaks must not depend on Gain
+		kernel.Best().Power(w.power, peaks, w.spectra, w.window, w.gain)
+	}
 	for i, peak := range peaks {
-		unit := w.blocks.Scale / float64(n)
+		unit := w.blocks.Scale
 		if !(peak.Power >= faintest && peak.Sum <= loudest) {
 			var scale float64
 			peak, scale = w.rescue(samples[i*(n-1):][:n])
@@ -121,7 +123,7 @@ func (w *worker) rescue(block []complex64) (peak kernel.Peak, scale float64) {
 	}
 	var found [1]kernel.Peak
 	w.plan.Forward(w.spectra, w.scaled, 0, 1)
-	kernel.Best().Power(w.power, found[:], w.spectra, w.window, 1)
+	kernel.Best().Power(w.power, found[:], w.spectra, w.window, w.gain)
 	return found[0], scale
 }
 
