@@ -25,6 +25,19 @@ type record struct {
 	Source
 	// width is the number of values in a sample.
 	width int
+	// blank is what a stored zero reads as.
+	blank float64
+}
+
+func newRecord(source Source) record {
+	r := record{Source: source, width: 1}
+	if source.IsComplex() {
+		r.width = 2
+	}
+	if shifted, ok := source.(interface{ Blank() float64 }); ok {
+		r.blank = shifted.Blank()
+	}
+	return r
 }
 
 func (r record) read32(dst []float32, first int64) error {
@@ -35,19 +48,26 @@ func (r record) read64(dst []float64, first int64) error {
 	return readMarked(r, r.ReadFloat64, dst, first)
 }
 
-// readMarked gives each sample the same value whatever range it is read in:
-// where a run might be a gap, it reads far enough round dst to decide.
 func readMarked[T float](r record, read func([]T, int64) error, dst []T, first int64) error {
 	if err := read(dst, first); err != nil {
 		return err
 	}
-	x := samples[T]{dst, r.width}
+	err := markGaps(r, read, samples[T]{values: dst, width: r.width}, first)
+	if err != nil || r.blank == 0 {
+		return err
+	}
+	return markGaps(r, read, samples[T]{dst, r.width, T(r.blank)}, first)
+}
+
+// markGaps gives each sample the same value whatever range it is read in: where
+// a run might be a gap, it reads far enough round x to decide.
+func markGaps[T float](r record, read func([]T, int64) error, x samples[T], first int64) error {
 	if !x.mayHoldGap() {
 		return nil
 	}
 	end := first + int64(x.len())
 	from, to := max(0, first-longestSilence-flank), min(r.Len(), end+longestSilence+flank)
-	around := samples[T]{make([]T, int(to-from)*r.width), r.width}
+	around := samples[T]{make([]T, int(to-from)*r.width), r.width, x.zero}
 	if err := read(around.values, from); err != nil {
 		return err
 	}
@@ -55,7 +75,7 @@ func readMarked[T float](r record, read func([]T, int64) error, dst []T, first i
 	for start, stop := around.nextRun(0); start < shift+x.len(); start, stop = around.nextRun(stop) {
 		if stop > shift && around.isGap(start, stop) {
 			for i := max(start-shift, 0) * r.width; i < min(stop-shift, x.len())*r.width; i++ {
-				dst[i] = T(math.NaN())
+				x.values[i] = T(math.NaN())
 			}
 		}
 	}
@@ -66,6 +86,8 @@ func readMarked[T float](r record, read func([]T, int64) error, dst []T, first i
 type samples[T float] struct {
 	values []T
 	width  int
+	// zero is the value whose runs are looked for.
+	zero T
 }
 
 func (x samples[T]) len() int { return len(x.values) / x.width }
@@ -75,7 +97,7 @@ func (x samples[T]) at(i int) (T, T) { return x.values[i*x.width], x.values[(i+1
 
 func (x samples[T]) isZero(i int) bool {
 	re, im := x.at(i)
-	return re == 0 && im == 0
+	return re == x.zero && im == x.zero
 }
 
 func (x samples[T]) mayHoldGap() bool {
@@ -89,7 +111,7 @@ func (x samples[T]) mayHoldGap() bool {
 func (x samples[T]) nextRun(from int) (start, stop int) {
 	n, step := x.len(), shortestGap*x.width
 	for v := from * x.width; v < len(x.values); v += step {
-		if x.values[v] != 0 || !x.isZero(v/x.width) {
+		if x.values[v] != x.zero || !x.isZero(v/x.width) {
 			continue
 		}
 		for start = v / x.width; start > from && x.isZero(start-1); {
@@ -105,11 +127,24 @@ func (x samples[T]) nextRun(from int) (start, stop int) {
 	return n, n
 }
 
+// isNearZero tells clipping from a dropout. The zero of an unsigned type is its
+// lowest value, which a loud signal reaches too, but by degrees.
+func (x samples[T]) isNearZero(i int) bool {
+	if x.zero == 0 || i < 0 || i == x.len() {
+		return false
+	}
+	re, im := x.at(i)
+	return max(re, im) < x.zero*3/4
+}
+
 // isGap judges a run by the flank before it, or at the start of the record by
 // the flank after it.
 func (x samples[T]) isGap(start, stop int) bool {
 	if stop-start >= longestSilence || stop-start == x.len() {
 		return true
+	}
+	if x.isNearZero(start-1) && x.isNearZero(stop) {
+		return false
 	}
 	from, to := start-flank, start
 	if from < 0 {
@@ -121,7 +156,7 @@ func (x samples[T]) isGap(start, stop int) bool {
 	for i := from + 1; i < to; i++ {
 		re, im := x.at(i)
 		lastRe, lastIm := x.at(i - 1)
-		if re == 0 && im == 0 || re == lastRe && im == lastIm {
+		if x.isZero(i) || re == lastRe && im == lastIm {
 			still++
 		} else if !math.IsNaN(float64(re)) {
 			moving++

@@ -8,10 +8,11 @@ import (
 )
 
 // missing returns how many samples of a source read as NaN.
-func missing(t *testing.T, x []float64, width int) (count int) {
+func missing(t *testing.T, source Source) (count int) {
 	t.Helper()
-	got := make([]float64, len(x))
-	if err := (record{memory[float64]{x, int64(width)}, width}).read64(got, 0); err != nil {
+	width := newRecord(source).width
+	got := make([]float64, int(source.Len())*width)
+	if err := newRecord(source).read64(got, 0); err != nil {
 		t.Fatal(err)
 	}
 	for _, v := range got {
@@ -50,7 +51,7 @@ func TestQuietSignalsHaveNoGaps(t *testing.T) {
 		"tone that does not stray": sine(n, 1, 0.125),
 	} {
 		for width := 1; width <= 2; width++ {
-			if count := missing(t, x, width); count > 0 {
+			if count := missing(t, memory[float64]{x, int64(width)}); count > 0 {
 				t.Errorf("%s, %d to a sample: %d samples were taken for gaps", name, width, count)
 			}
 		}
@@ -78,9 +79,29 @@ func TestRunsOfZerosAreGaps(t *testing.T) {
 			}
 		}
 		clear(c.x[c.start:][:c.zeros])
-		if got := missing(t, c.x, 1); got != c.want {
+		if got := missing(t, Float64(c.x)); got != c.want {
 			t.Errorf("%s: %d samples are missing, want %d", c.name, got, c.want)
 		}
+	}
+}
+
+type unsigned8 struct{ Source }
+
+func (unsigned8) Blank() float64 { return -128 }
+
+func TestUnsignedDropoutIsAGapAndClippingIsNot(t *testing.T) {
+	x := noise(20_000, 5)
+	for i, v := range sine(len(x), 150, 1e-3) {
+		x[i] = max(-128, min(127, math.Round(x[i]+v)))
+	}
+	for i := range 100 {
+		x[5000+i] = -128
+	}
+	if got := missing(t, unsigned8{Float64(x)}); got != 100 {
+		t.Errorf("%d samples are missing, want 100", got)
+	}
+	if got := missing(t, Float64(x)); got != 0 {
+		t.Errorf("%d signed samples are missing", got)
 	}
 }
 
@@ -91,7 +112,7 @@ func TestGapsDoNotDependOnTheRangeRead(t *testing.T) {
 		clear(x[rng.IntN(len(x)-20_000):][:int(math.Pow(20_000, rng.Float64()*rng.Float64()))])
 	}
 	for width := 1; width <= 2; width++ {
-		r, whole := record{memory[float64]{x, int64(width)}, width}, make([]float64, len(x))
+		r, whole := newRecord(memory[float64]{x, int64(width)}), make([]float64, len(x))
 		if err := r.read64(whole, 0); err != nil {
 			t.Fatal(err)
 		}

@@ -37,7 +37,7 @@ func (r record) probe(ctx context.Context) (samples[float64], error) {
 		}
 		for _, v := range x {
 			if v != 0 && isFinite(v) {
-				return samples[float64]{x, r.width}, nil
+				return samples[float64]{values: x, width: r.width}, nil
 			}
 		}
 	}
@@ -113,7 +113,7 @@ func (r record) mean(ctx context.Context, thinning int64, scale float64) (comple
 				if err := r.read64(x, first); err != nil {
 					return err
 				}
-				totals[task].add(samples[float64]{x, r.width}, 1/scale)
+				totals[task].add(samples[float64]{values: x, width: r.width}, 1/scale)
 			}
 			return nil
 		}

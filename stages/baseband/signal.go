@@ -52,10 +52,7 @@ func New(ctx context.Context, source Source, options Options) (*Signal, error) {
 		return nil, fmt.Errorf("the record declares %d samples, over the limit of 2^44; "+
 			"take a part with --start and --end", source.Len())
 	}
-	s := &Signal{record: record{source, 1}, options: options}
-	if source.IsComplex() {
-		s.record.width = 2
-	}
+	s := &Signal{record: newRecord(source), options: options}
 	band, err := newPassband(options.Band, s.Rate(), options.Center, source.IsComplex())
 	if err != nil {
 		return nil, err

@@ -9,6 +9,10 @@ package baseband
 // The read methods fill dst with the samples from index first on: one value
 // for each real sample, or a real and an imaginary value for each complex one.
 // A missing sample reads as NaN.
+//
+// Runs of zeros are taken for gaps. A source that shifts unsigned samples to
+// centre them can have a method Blank() float64, which returns the negative
+// value that a stored zero reads as; runs of that are then gaps too.
 type Source interface {
 	// Len returns the number of samples.
 	Len() int64
