@@ -7,13 +7,13 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/index"
-	"github.com/tonewalk/tonewalk/h5io/internal/sample"
 )
 
 // plan is one whole series in one file, before --start and --end.
 type plan struct {
 	route               route
 	isComplex, isDouble bool
+	blank               float64
 	info                Info
 }
 
@@ -137,7 +137,7 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 	if err != nil {
 		return p, err
 	}
-	p.info = v.describe(t, f, p.isComplex)
+	p.info, p.blank = v.describe(t, f, p.isComplex), 0-v.midpoint(f)
 	q := r.Query
 	q.Datasets, q.Slice, q.Channel = []string{v.path}, r.slice.String(), ""
 	if r.channels.Given() && (v.channels() > 1 || channel.Paired) {
@@ -218,7 +218,6 @@ func (v view) startsWithRamp(r route, f field) bool {
 // describe returns what is known of a series, with its timing moved to the
 // first sample and the step that the slice picks.
 func (v view) describe(t timing, f field, isComplex bool) Info {
-	f.parts = v.numbers(f)
 	info := Info{
 		Dataset: v.path, Type: f.typeName(isComplex), Units: v.text("units", "unit", "yunits", "yunit"),
 		Rate: t.rate, Center: t.center, StartTime: t.start, Notes: slices.Concat(v.notes, t.notes),
@@ -226,8 +225,8 @@ func (v view) describe(t timing, f field, isComplex bool) Info {
 	picked := v.ranges[v.time]
 	info.Rate.Value /= float64(picked.Step)
 	info.First = picked.Start / picked.Step
-	if f.parts[0].Kind == sample.Offset && !v.element.foreign {
-		info.Notes = append(info.Notes, fmt.Sprintf("the samples are unsigned, so %.0f is read as zero", f.parts[0].Midpoint()))
+	if midpoint := v.midpoint(f); midpoint != 0 {
+		info.Notes = append(info.Notes, fmt.Sprintf("the samples are unsigned, so %.0f is read as zero", midpoint))
 	}
 	if factor, ok := v.attr("scale_factor", "conversion").(float64); ok && factor != 1 {
 		info.Units = "" // they are those of the scaled values

@@ -41,6 +41,7 @@ type Reader struct {
 	info                Info
 	count               int64
 	isComplex, isDouble bool
+	blank               float64
 	stream              stream.Stream
 }
 
@@ -55,6 +56,10 @@ func (r *Reader) IsComplex() bool { return r.isComplex }
 
 // IsDouble reports whether float32 would lose precision or range.
 func (r *Reader) IsDouble() bool { return r.isDouble }
+
+// Blank returns what a stored zero reads as: 0, unless the samples are unsigned.
+// Recorders write runs of it where they lost data.
+func (r *Reader) Blank() float64 { return r.blank }
 
 // ReadFloat32 fills dst with the samples from index first on: one value for a
 // real sample, a real and an imaginary value for a complex one. Missing

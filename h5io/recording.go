@@ -131,7 +131,7 @@ func (r *Recording) selectSingle(plans []plan) ([]*Reader, error) {
 // newReader returns a reader, still without its stream, for the wanted times
 // among count samples; and the first of those.
 func (r *Recording) newReader(p plan, count int64) (*Reader, int64, error) {
-	reader := &Reader{file: r.name, info: p.info, isComplex: p.isComplex, isDouble: p.isDouble}
+	reader := &Reader{file: r.name, info: p.info, isComplex: p.isComplex, isDouble: p.isDouble, blank: p.blank}
 	first, end, err := p.info.Query.window(count, p.info.Rate.Value)
 	if err != nil {
 		return nil, 0, reader.fail(err)

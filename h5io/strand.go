@@ -114,6 +114,14 @@ func (o *object) numbers(f field) []sample.Number {
 	return parts
 }
 
+// midpoint returns what is subtracted from a field's stored values.
+func (o *object) midpoint(f field) float64 {
+	if o.element.foreign {
+		return 0
+	}
+	return o.numbers(f)[0].Midpoint()
+}
+
 // format says how to read a field, and which of its values mean "missing".
 func (a *array) format(f field) sample.Format {
 	format := sample.Format{Size: a.delivered.size, Parts: a.numbers(f)}
