@@ -71,12 +71,14 @@ test_snakemake() {
 	grep -q 'Nothing to be done' snakemake.log || fail "a second run did something"
 	echo "ok: a second run did nothing"
 
-	rm "$archive/with space.h5"
-	simulate 'with space.h5' 9999 hop
-	make_reference
-	workflow || fail "Snakemake failed"
-	(($(jobs_run) == 1)) || fail "$(jobs_run) jobs ran for one changed file"
-	same_table workflow
+	for changed in 'with space.h5' 'day {2}/"night"/{key}.h5'; do
+		rm "$archive/$changed"
+		simulate "$changed" 9999 hop
+		make_reference
+		workflow || fail "Snakemake failed"
+		(($(jobs_run) == 1)) || fail "$(jobs_run) jobs ran for one changed file"
+		same_table workflow
+	done
 	echo "ok: a changed file was the only one redone"
 
 	echo 'not HDF5' >"$archive/bad.h5"
