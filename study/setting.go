@@ -6,6 +6,20 @@
 // depend on the seed, and not on the number of cores.
 package study
 
+import (
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/model"
+)
+
+// The least that the paper's test, and an analysis, can work with.
+const (
+	fewestBlocks  = 11
+	shortestBlock = 4
+)
+
 // Setting is a point in the paper's parameter space: a tone in white noise
 // whose frequency jumps by about one bin from block to block. The sample rate
 // only sets the unit of frequency, so it has no part in it.
@@ -18,8 +32,36 @@ type Setting struct {
 	// standard normal.
 	UniformJumps bool
 	// Lags are those of the Chow–Denning test; their number is J. Nil means
-	// the method's default.
+	// the method's default: for the paper's, all of 2..K/2 up to K = 16, and
+	// else the powers of two.
 	Lags []int
 }
 
-func (s Setting) lags() []int { return s.Lags }
+// tests returns J, the number of distinct lags.
+func (s Setting) tests() int {
+	switch {
+	case len(s.Lags) > 0:
+		return len(slices.Compact(slices.Sorted(slices.Values(s.Lags))))
+	case s.Blocks <= 16:
+		return s.Blocks/2 - 1
+	}
+	return bits.Len(uint(s.Blocks/2)) - 1
+}
+
+func (s Setting) signal(seed uint64) model.Signal {
+	signal := model.Signal{Kind: model.Walk, Block: s.Block, Blocks: s.Blocks, SNR: s.SNR, Seed: seed}
+	if s.UniformJumps {
+		signal.Kind = model.Uniform
+	}
+	return signal
+}
+
+func (s Setting) validate() error {
+	switch {
+	case s.Block < shortestBlock:
+		return fmt.Errorf("--block %d is too short; give at least %d samples", s.Block, shortestBlock)
+	case s.Blocks < fewestBlocks:
+		return fmt.Errorf("--blocks %d is too few for the test; give at least %d", s.Blocks, fewestBlocks)
+	}
+	return s.signal(0).Validate()
+}

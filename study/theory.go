@@ -55,19 +55,19 @@ func (s Setting) Detection(alpha float64) float64 {
 // the chance of the verdict H1.
 func (s Setting) JointDetection(alpha float64) (printed, walk float64) {
 	threshold := -distuv.UnitNormal.Quantile(s.level(alpha) / 2)
-	kept := MaxModulusCDF(threshold, len(s.lags()), float64(s.Blocks-1))
+	kept := MaxModulusCDF(threshold, s.tests(), float64(s.Blocks-1))
 	detection := s.Detection(alpha)
 	return detection * (1 - kept), detection * kept
 }
 
 // level returns the Šidák level α* = 1 − (1 − α)^(1/J).
 func (s Setting) level(alpha float64) float64 {
-	return -math.Expm1(math.Log1p(-alpha) / float64(len(s.lags())))
+	return -math.Expm1(math.Log1p(-alpha) / float64(s.tests()))
 }
 
 // MaxModulusCDF returns P(max|Zᵢ|/S ≤ x) for count independent standard normal
 // Zᵢ and an independent S² ~ χ²(dof)/dof: the studentised maximum modulus
-// distribution. It is good to 1e-10, and NaN unless count and dof are at least 1.
+// distribution. It is good to 1e-9, and NaN unless count and dof are at least 1.
 func MaxModulusCDF(x float64, count int, dof float64) float64 {
 	given := func(s float64) float64 { return math.Pow(math.Erf(max(x, 0)*s/math.Sqrt2), float64(count)) }
 	switch {

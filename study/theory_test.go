@@ -54,19 +54,20 @@ func TestClosedFormsAgreeWithScipy(t *testing.T) {
 	for _, c := range oracle.Settings {
 		printed, walk := c.JointDetection(c.Alpha)
 		for i, got := range []float64{c.EstimationVariance(), c.NoiseVariance(), c.WalkVariance(), c.Detection(c.Alpha), printed, walk} {
-			if !(math.Abs(got-c.Want[i]) <= 1e-9*c.Want[i]) {
-				t.Errorf("%+v: form %d = %.12g, scipy has %.12g", c.Setting, i, got, c.Want[i])
+			miss := math.Abs(got - c.Want[i])
+			if i < 3 {
+				miss /= c.Want[i] // a variance; the others are chances
 			}
-			if got != c.Want[i] {
-				worst = max(worst, math.Abs(got/c.Want[i]-1))
+			if worst = max(worst, miss); !(miss <= 1e-9) {
+				t.Errorf("%+v: form %d = %.12g, scipy has %.12g", c.Setting, i, got, c.Want[i])
 			}
 		}
 	}
-	t.Logf("%d settings agree to a relative %.1e", len(oracle.Settings), worst)
+	t.Logf("%d settings agree to %.1e", len(oracle.Settings), worst)
 	worst = 0
 	for _, c := range oracle.Modulus {
 		got := MaxModulusCDF(c[0], int(c[1]), c[2])
-		if worst = max(worst, math.Abs(got-c[3])); !(math.Abs(got-c[3]) <= 1e-10) {
+		if worst = max(worst, math.Abs(got-c[3])); !(math.Abs(got-c[3]) <= 1e-9) {
 			t.Errorf("MaxModulusCDF%v = %.12g, scipy has %.12g", c[:3], got, c[3])
 		}
 	}

@@ -49,7 +49,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		Version: fmt.Sprintf("%s (commit %s, libhdf5 %s, %s)", version.Release, version.Commit(), h5io.LibraryVersion(), fft.Name()),
 		Commands: []*cli.Command{
 			analyzeCommand(), showCommand(), scanCommand(), validateCommand(), removeCommand(),
-			inputsCommand(), manualCommand(), simulateCommand()},
+			inputsCommand(), manualCommand(), simulateCommand(), rocCommand(), designCommand()},
 		Action: noCommand,
 
 		Writer:                    stdout,

@@ -1,0 +1,101 @@
+// Package trial runs Monte Carlo trials: simulated records, each taken through
+// the same stages as a real one.
+package trial
+
+import (
+	"context"
+	"math"
+	"runtime"
+	"slices"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/tonewalk/tonewalk"
+	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/stages/baseband"
+)
+
+// MaxSamples is the most samples that concurrent trials hold together: 1 GiB.
+const MaxSamples = 1 << 27
+
+// Trial is one record and what the analysis made of it.
+type Trial struct {
+	Index  int
+	Record *model.Record
+	*tonewalk.Result
+}
+
+// Records makes count records of a signal, on every core. Each depends only on
+// the signal and its index. Records calls visit concurrently, and stops at the
+// first error.
+func Records(ctx context.Context, signal model.Signal, count int, visit func(index int, r *model.Record) error) error {
+	if err := signal.Validate(); err != nil {
+		return err
+	}
+	group, running := errgroup.WithContext(ctx)
+	group.SetLimit(min(runtime.GOMAXPROCS(0), max(int(MaxSamples/signal.Len()), 1)))
+	for i := 0; i < count && running.Err() == nil; i++ {
+		group.Go(func() error {
+			s := signal
+			s.Seed = signal.Seed*0x9e3779b97f4a7c15 + uint64(i) // near seeds share no record
+			record, err := model.Generate(s)
+			if err != nil {
+				return err
+			}
+			return visit(i, record)
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+// Run analyses the complex [Records] of a signal, in its own block length.
+func Run(ctx context.Context, signal model.Signal, options tonewalk.Options, count int, visit func(Trial) error) error {
+	options.Block = signal.Block
+	return Records(ctx, signal, count, func(i int, record *model.Record) error {
+		result, err := tonewalk.Analyze(ctx, baseband.Complex64(record.Samples), options)
+		if err != nil {
+			return err
+		}
+		return visit(Trial{i, record, result})
+	})
+}
+
+// Measure returns one number from each of count trials, in order.
+func Measure(ctx context.Context, signal model.Signal, options tonewalk.Options, count int, measure func(Trial) float64) ([]float64, error) {
+	values := make([]float64, count)
+	return values, Run(ctx, signal, options, count, func(t Trial) error {
+		values[t.Index] = measure(t)
+		return nil
+	})
+}
+
+// Count returns in how many of count trials a condition holds.
+func Count(ctx context.Context, signal model.Signal, options tonewalk.Options, count int, holds func(Trial) bool) (int, error) {
+	var hits atomic.Int64
+	err := Run(ctx, signal, options, count, func(t Trial) error {
+		if holds(t) {
+			hits.Add(1)
+		}
+		return nil
+	})
+	return int(hits.Load()), err
+}
+
+// Is returns the condition that the verdict is one of the hypotheses.
+func Is(hypotheses ...string) func(Trial) bool {
+	return func(t Trial) bool { return slices.Contains(hypotheses, t.Verdict.Hypothesis) }
+}
+
+// Interval returns Wilson's score interval, z standard deviations each way, for
+// a chance that gave so many hits.
+func Interval(hits, trials int, z float64) (low, high float64) {
+	bound := func(k float64) float64 {
+		n := float64(trials)
+		return max(0, (k+z*z/2-z*math.Sqrt(k*(n-k)/n+z*z/4))/(n+z*z))
+	}
+	return bound(float64(hits)), 1 - bound(float64(trials-hits))
+}
