@@ -30,7 +30,11 @@ type Axis struct {
 	Ticks []float64
 }
 
-// Curve is one line. Measured values have markers, and theory is dashed.
+// Black is the last colour of the palette.
+const Black = 6
+
+// Curve is one line. Measured values have markers, and theory is dashed. With
+// no points, it is only an entry in the legend.
 type Curve struct {
 	// Name is shown in the legend, if it is not empty.
 	Name string
@@ -167,7 +171,9 @@ func (c Curve) addTo(p *plot.Plot) ([]plot.Thumbnailer, error) {
 		return nil, err
 	}
 	line.Color, line.Width = ink, 1.2
-	p.Add(line)
+	if len(c.X) > 0 {
+		p.Add(line)
+	}
 	if c.Theory {
 		line.Dashes = []vg.Length{5, 3}
 		return []plot.Thumbnailer{line}, nil

@@ -1,0 +1,106 @@
+package main
+
+import (
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/tonewalk/tonewalk"
+	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/phrase"
+	"github.com/tonewalk/tonewalk/internal/trial"
+	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/structure"
+)
+
+type namedSignal struct {
+	name string
+	model.Signal
+}
+
+// trend measures the size and the power of the trend test, beside those of a
+// least-squares line that takes its residuals for independent.
+func trend(l *lab) {
+	l.table("Share of 1000 records with a trend; N = 64, 3 dB, α = 0.05", "Truth | K = 16 | K = 64 | K = 256 | least squares, K = 256")
+	leastSquares := func(t trial.Trial) bool {
+		r := stat.Correlation(t.Track.Time, t.Track.Frequency, nil)
+		return math.Abs(r)*math.Sqrt(float64(len(t.Track.Time)-2)/(1-r*r)) > 1.97 // Student's t at K = 256
+	}
+	for i, truth := range []namedSignal{
+		{"walk, normal jumps", model.Signal{Kind: model.Walk}},
+		{"walk, uniform jumps", model.Signal{Kind: model.Uniform}},
+		{"Brownian", model.Signal{Kind: model.Brownian}},
+		{"walk, steps of 0.1 bin", model.Signal{Kind: model.Gauss, Step: 0.1}},
+		{"walk with a drift of 0.3 steps a block", model.Signal{Kind: model.Gauss, Drift: 0.3}},
+	} {
+		var shares []any
+		var naive float64
+		for _, k := range []int{16, 64, 256} {
+			s := truth.Signal
+			s.Block, s.Blocks, s.SNR, s.Seed = 64, k, 3, uint64(i*1000+k)
+			got := l.measure(s, tonewalk.Options{}, 1000, func(t trial.Trial) float64 { return t.Statistics.PDrift }, oneIf(leastSquares))
+			shares, naive = append(shares, shareBelow(got[0], alpha)), stat.Mean(got[1], nil)
+		}
+		l.row(truth.name+" | %.3f | %.3f | %.3f | %.3f", append(shares, naive)...)
+	}
+}
+
+// structures measures how often each order of modulation, and pivots, are reported.
+func structures(l *lab) {
+	const n, k, trials = 128, 128, 400
+	l.table("Share of 400 records; N = K = 128, α = 0.05", "Truth | constant | linear | higher | pivots | rms error of their period")
+	for i, truth := range []namedSignal{
+		{"steady, −9 dB", model.Signal{Kind: model.Constant, SNR: -9}},
+		{"steady, 40 dB", model.Signal{Kind: model.Constant, SNR: 40}},
+		{"walk, −9 dB", model.Signal{Kind: model.Walk, SNR: -9}},
+		{"walk, 0 dB", model.Signal{Kind: model.Walk}},
+		{"walk, 40 dB", model.Signal{Kind: model.Walk, SNR: 40}},
+		{"walk, 10 dB, pivots every 0.6 blocks", model.Signal{Kind: model.Gauss, SNR: 10, Spacing: 76.3, Unaligned: true}},
+		{"walk, 10 dB, pivots every 2.4 blocks", model.Signal{Kind: model.Gauss, SNR: 10, Spacing: 305.5, Unaligned: true}},
+		{"Brownian, 0 dB", model.Signal{Kind: model.Brownian}},
+		{"Brownian, 20 dB", model.Signal{Kind: model.Brownian, SNR: 20}},
+		{"smooth sinusoidal FM, 10 dB", model.Signal{Kind: model.FM, SNR: 10, Spacing: 1, Period: 900}},
+	} {
+		s := truth.Signal
+		s.Block, s.Blocks, s.Seed = n, k, uint64(i)
+		period := s.Tones()[0].WithDefaults(n).Spacing
+		var mu sync.Mutex
+		orders, found, squares := map[string]float64{}, 0.0, 0.0
+		count := max(int(trials*l.effort), 2)
+		if l.err != nil {
+			return
+		}
+		l.err = trial.Run(l.ctx, s, tonewalk.Options{}, count, func(t trial.Trial) error {
+			got, err := l.structureOf(t, n)
+			if err != nil {
+				return err
+			}
+			mu.Lock()
+			defer mu.Unlock()
+			orders[got.Modulation] += 1 / float64(count)
+			if miss := got.PivotPeriod/period - 1; !math.IsNaN(miss) {
+				found, squares = found+1, squares+miss*miss
+			}
+			return nil
+		})
+		precision := ""
+		if s.Kind == model.Walk || s.Kind == model.Gauss {
+			precision = phrase.Number(100*math.Sqrt(squares/found), 2) + "%"
+		}
+		l.row("%s | %.2f | %.2f | %.2f | %.2f | %s", truth.name,
+			orders[structure.Constant], orders[structure.Linear], orders[structure.Higher], found/float64(count), precision)
+	}
+}
+
+func (l *lab) structureOf(t trial.Trial, block int) (*structure.Structure, error) {
+	signal, err := baseband.New(l.ctx, baseband.Complex64(t.Record.Samples), baseband.Options{})
+	if err != nil {
+		return nil, err
+	}
+	blocks, err := signal.Blocks(block)
+	if err != nil {
+		return nil, err
+	}
+	return structure.Measure(l.ctx, blocks, t.Track, t.Statistics, alpha)
+}
