@@ -38,7 +38,7 @@ func (s Setting) WalkVariance() float64 {
 //	Φ(r·Φ⁻¹(α*) + (r − 1)(1 − v)/√v),  r = ∛(σ0²/σ1²),  v = 2/(9(K − 2)).
 //
 // It assumes that the peak of every block is the tone's, so it is too hopeful
-// below about 11 dB a block; [ROC] measures by how much.
+// below about 15 dB a block; [ROC] measures by how much.
 func (s Setting) Detection(alpha float64) float64 {
 	r := math.Cbrt(s.NoiseVariance() / s.WalkVariance())
 	v := 2 / (9 * float64(s.Blocks-2))

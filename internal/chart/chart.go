@@ -103,13 +103,16 @@ func (panel Panel) draw(c draw.Canvas) error {
 	}
 	panel.X.apply(&p.X)
 	panel.Y.apply(&p.Y)
-	// gonum would make room for the label at the arithmetic middle of a
+	// gonum would make room for a label at the arithmetic middle of a
 	// logarithmic axis, which squeezes the curves.
-	p.Y.Label.Text = panel.Y.Label
 	area, style := draw.Crop(c, 0, -legendWidth, 0, 0), p.X.Label.TextStyle
-	p.Draw(draw.Crop(area, 0, 0, style.Height(panel.X.Label)+vg.Millimeter, 0))
-	data := p.DataCanvas(area)
+	room := style.Height(panel.X.Label) + vg.Millimeter
+	inner := draw.Crop(area, room, 0, room, 0)
+	p.Draw(inner)
+	data := p.DataCanvas(inner)
 	area.FillText(style, vg.Point{X: data.Center().X, Y: area.Min.Y}, panel.X.Label)
+	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	area.FillText(style, vg.Point{X: area.Min.X, Y: data.Center().Y}, panel.Y.Label)
 	legend.Top, legend.Left, legend.Padding = true, true, vg.Millimeter
 	legend.TextStyle.Font.Size = 10
 	legend.Draw(draw.Crop(c, c.Size().X-legendWidth+margin, 0, 0, -2*margin))

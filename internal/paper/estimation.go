@@ -77,7 +77,7 @@ func estimation(l *lab) {
 // degreesOfFreedom redoes figure A2, which does not give its K.
 func degreesOfFreedom(l *lab) {
 	ns, snrs := blockLengths(), decibels(-25, 10, 2.5)
-	y := chart.Axis{Label: "mean DoF estimate / (K − 2)", Max: 1.5, Ticks: []float64{0, 0.5, 1, 1.5}}
+	y := chart.Axis{Label: "mean DoF estimate / (K − 2)", Max: 2, Ticks: []float64{0, 0.5, 1, 1.5, 2}}
 	l.table("Mean DoF estimate over K − 2; N = 1024, 0 dB", "Jumps | K | ratio")
 	var panels []chart.Panel
 	for _, law := range []struct {
