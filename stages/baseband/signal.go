@@ -33,8 +33,8 @@ type Options struct {
 type Signal struct {
 	record  record
 	options Options
-	// start is the stretch that sets the scale.
-	start  samples[float64]
+	// unit is a power of two near the size of the first samples.
+	unit   float64
 	stream *stream
 }
 
@@ -57,24 +57,18 @@ func New(ctx context.Context, source Source, options Options) (*Signal, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.start, err = s.record.probe(ctx); err != nil {
+	start, err := s.record.probe(ctx)
+	if err != nil {
 		return nil, err
 	}
 	d := chooseDesign(band, source.Len(), source.IsDouble())
-	s.stream = newStream(s.record, d, 0, s.scale(d, 0))
-	return s, nil
-}
-
-// scale returns the scale of what is left once offset is subtracted and
-// the filter has run.
-func (s *Signal) scale(d design, offset complex128) float64 {
-	scale := scaleOf(s.start, offset)
-	if !d.stopsOffset() {
-		return scale
+	s.unit = scaleOf(start, 0)
+	scale := s.unit
+	if d.stopsOffset() {
+		scale = scaleOf(start, measure(start, 1/s.unit).mean*complex(s.unit, 0))
 	}
-	var t total
-	t.add(s.start, 1/scale)
-	return scaleOf(s.start, t.sum*complex(scale/float64(max(t.count, 1)), 0))
+	s.stream = newStream(s.record, d, 0, scale)
+	return s, nil
 }
 
 // Len returns the number of input samples.
@@ -92,26 +86,6 @@ func (s *Signal) Decimation() int { return s.stream.decimation }
 
 // Offset returns the mean that [Signal.WithoutOffset] took out, or 0.
 func (s *Signal) Offset() complex128 { return s.stream.offset }
-
-// WithoutOffset returns the signal less the mean of the input record, gaps
-// left out. The mean is exact up to 2^22 samples, or up to 2^32 where a
-// decimated band holds 0 Hz. Beyond that it comes from evenly spread stretches.
-func (s *Signal) WithoutOffset(ctx context.Context) (*Signal, error) {
-	thinning := int64(meanThinning)
-	switch {
-	case s.stream.stopsOffset():
-		thinning = maxSamples // the mean is only reported
-	case s.Decimation() > 1:
-		thinning = 1 // a narrow band's long blocks would show a small error
-	}
-	offset, err := s.record.mean(ctx, thinning, scaleOf(s.start, 0))
-	if err != nil {
-		return nil, err
-	}
-	centred := *s
-	centred.stream = newStream(s.record, s.stream.design, offset, s.scale(s.stream.design, offset))
-	return &centred, nil
-}
 
 // Design names all that decides the baseband samples, beside the options and
 // the source's own samples. If a record grows and its design stays the same,

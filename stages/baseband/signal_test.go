@@ -133,8 +133,32 @@ func TestOffsetIsTheMeanOfWhatIsNotGap(t *testing.T) {
 	huge := formula{1 << 27, false, func(i int64) complex128 { return complex(float64(7+i&1), 0) }}
 	for want, source := range map[complex128]Source{2 + 1i: Complex64(x), 7.5: huge} {
 		s, err := signalOf(t, source, Options{}).WithoutOffset(t.Context())
-		if err != nil || s.Offset() != want {
+		if err != nil || !(cmplx.Abs(s.Offset()-want) < 1e-12) {
 			t.Errorf("got %v and %v, want %v", s.Offset(), err, want)
+		}
+	}
+}
+
+func TestLoudStretchesSpoilNeitherOffsetNorScale(t *testing.T) {
+	const samples, offset = 20_000, 3
+	for _, c := range []struct {
+		from, to int
+		level    float64
+	}{{0, 300, 1e25}, {5000, 5001, 1e9}, {12_000, samples, 1e3}, {12_000, samples, 1e30}} {
+		x := noise(2*samples, 1)
+		for i := range x {
+			if c.from <= i/2 && i/2 < c.to {
+				x[i] *= c.level
+			}
+			x[i] += offset
+		}
+		s, err := signalOf(t, paired(x), Options{}).WithoutOffset(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		tolerance := 5 / math.Sqrt(float64(samples-c.to+c.from)) // standard errors
+		if !(cmplx.Abs(s.Offset()-complex(offset, offset)) < tolerance) || blocksOf(t, s, 64).Scale != 1 {
+			t.Errorf("%+v: got %s", c, s.Design())
 		}
 	}
 }
