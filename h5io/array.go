@@ -45,7 +45,8 @@ type array struct {
 	flat io.ReaderAt
 	grid *storage.Grid
 
-	files []*os.File // of external storage
+	files   []*os.File // of external storage
+	sources []C.hid_t  // the files behind a virtual dataset
 }
 
 // open returns the dataset's array, which lasts until the catalog is closed.
@@ -81,7 +82,7 @@ func (o *object) checkSize() error {
 
 func (a *array) close() error {
 	err := runCalls(func(c *calls) {
-		c.handles = slices.DeleteFunc([]C.hid_t{a.id, a.memory}, func(id C.hid_t) bool { return id < 0 })
+		c.handles = slices.DeleteFunc(append(a.sources, a.id, a.memory), func(id C.hid_t) bool { return id < 0 })
 	})
 	for _, file := range a.files {
 		err = errors.Join(err, file.Close())
@@ -120,7 +121,7 @@ func (a *array) inspect(c *calls) {
 	a.capacity = a.elements() * float64(a.element.size)
 	switch layout := C.H5Pget_layout(creation); {
 	case layout == C.H5D_VIRTUAL:
-		a.storage, a.capacity = "virtual", c.checkSources(a.id, nil)*float64(a.element.size)
+		a.storage, a.capacity = "virtual", c.checkSources(a, a.id, nil)*float64(a.element.size)
 	case layout == C.H5D_CHUNKED:
 		a.inspectChunks(c, creation)
 	case layout == C.H5D_COMPACT:

@@ -131,6 +131,10 @@ func (o *object) isChannelAxis(ctx context.Context, axis int) bool {
 
 func (o *object) isDigitalRF() bool { return o.attr("num_subchannels") != nil }
 
+func (o *object) isNWBSeries() bool {
+	return o.name() == "data" && o.home().parent().attr("neurodata_type") != nil
+}
+
 // stated returns the values of one kind on the dataset and on its group.
 func (o *object) stated(kind quantity.Kind) []float64 {
 	var values []float64
@@ -145,7 +149,7 @@ func (o *object) stated(kind quantity.Kind) []float64 {
 // knownTimeAxis returns the axis that the file marks as time, or -1. Each clue
 // counts only if it singles one out.
 func (o *object) knownTimeAxis(ctx context.Context) int {
-	if len(o.shape) == 1 || o.isDigitalRF() || o.name() == "data" && o.home().parent().attr("neurodata_type") != nil {
+	if len(o.shape) == 1 || o.isDigitalRF() || o.isNWBSeries() {
 		return 0
 	}
 	lengths := o.stated(quantity.Samples)

@@ -56,7 +56,7 @@ func (o *object) purpose() string {
 		return "axis"
 	case endsIn("mask", "flag", "flags", "quality") || o.attr("flag_meanings", "flag_masks") != nil:
 		return "flags"
-	case o.name() == "rf_data_index" || o.elements() <= 1:
+	case o.name() == "rf_data_index" || o.elements() <= 1 && !o.isNWBSeries():
 		return "metadata"
 	}
 	return ""

@@ -77,7 +77,7 @@ func (a *array) inspectExternal(c *calls, creation C.hid_t) {
 
 // checkSources fails unless every source of a virtual dataset can be read, and
 // returns how many elements they hold. Chain lists the datasets that led here.
-func (c *calls) checkSources(dataset C.hid_t, chain []identity) (elements float64) {
+func (c *calls) checkSources(a *array, dataset C.hid_t, chain []identity) (elements float64) {
 	const maxNesting = 4
 	self := c.identify(dataset)
 	if slices.Contains(chain, self) || len(chain) >= maxNesting {
@@ -91,7 +91,7 @@ func (c *calls) checkSources(dataset C.hid_t, chain []identity) (elements float6
 		noteProgress()
 		file := c.filledName(func(b *C.char, n C.size_t) C.ssize_t { return C.H5Pget_virtual_filename(creation, i, b, n) })
 		name := c.filledName(func(b *C.char, n C.size_t) C.ssize_t { return C.H5Pget_virtual_dsetname(creation, i, b, n) })
-		source := virtualSource{dataset: dataset, creation: creation, mapping: i, chain: append(chain, self)}
+		source := virtualSource{array: a, dataset: dataset, creation: creation, mapping: i, chain: append(chain, self)}
 		if strings.Contains(file+name, "%b") {
 			elements += c.checkNumberedSources(source, file, name)
 		} else {
@@ -103,6 +103,7 @@ func (c *calls) checkSources(dataset C.hid_t, chain []identity) (elements float6
 
 // virtualSource is one mapping of a virtual dataset.
 type virtualSource struct {
+	array             *array // the outermost one
 	dataset, creation C.hid_t
 	mapping           C.size_t
 	chain             []identity
@@ -145,12 +146,15 @@ func (c *calls) checkSource(s virtualSource, file, name string) (elements float6
 			c.failf("its virtual source %s is missing; put it beside this file or set HDF5_VDS_PREFIX", file)
 			return 0
 		}
-		location = c.own(C.H5Fopen(terminated(found), 0, C.H5P_DEFAULT))
+		// Opened as libhdf5 will open it, and held, so that its open cannot fail.
+		access := c.own(C.H5Fget_access_plist(c.own(C.H5Iget_file_id(s.dataset))))
+		location = c.own(C.H5Fopen(terminated(found), 0, access))
+		s.array.sources = append(s.array.sources, c.keep(location))
 	}
 	source := c.own(C.H5Dopen2(location, terminated("/"+name), C.H5P_DEFAULT))
 	creation := c.own(C.H5Dget_create_plist(source))
 	if c.err == nil && C.H5Pget_layout(creation) == C.H5D_VIRTUAL {
-		c.checkSources(source, s.chain)
+		c.checkSources(s.array, source, s.chain)
 	}
 	c.requireFilters(c.filtersOf(creation))
 	if c.err == nil {

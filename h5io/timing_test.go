@@ -60,7 +60,7 @@ func TestRateIsFoundOrNamedAsDoubtful(t *testing.T) {
 		{python: `f["h/y"] = x[:]; f["h"].attrs["fs"] = 9`, query: Query{Datasets: []string{"g/x"}}, want: "<0>"},
 		{python: `x.attrs.update(fs=3215.85, dt=0.00031096)`, want: "<3215.8"},
 
-		{python: `x.attrs.update(fs=100, dt=0.02)`, want: "both as 50 Hz in /g/x@dt and as 100 Hz in /g/x@fs; say which with --rate"},
+		{python: `x.attrs.update(fs=100, dt=0.02)`, want: "both as 100 Hz in /g/x@fs and as 50 Hz in /g/x@dt; say which with --rate"},
 		{python: `x.attrs["fs"], f.attrs["rate"] = 100, 200`, want: "both as 100 Hz in /g/x@fs and as 200 Hz in /@rate"},
 		{python: `x.attrs.update(fs=100, dt=0.02)`, query: Query{Rate: 7}, want: "<7 --rate>"},
 		{python: `x.attrs.update(fs=100, adc_sample_rate=800)`, want: "<100 /g/x@fs the rate is taken as 100 Hz in /g/x@fs, not 800 Hz"},

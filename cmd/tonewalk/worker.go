@@ -40,6 +40,7 @@ type request struct {
 
 	Analyze  *analyzeTask  `json:",omitempty"`
 	Show     *showTask     `json:",omitempty"`
+	List     *lsTask       `json:",omitempty"`
 	Validate *validateTask `json:",omitempty"`
 	Remove   *removeTask   `json:",omitempty"`
 }
@@ -50,6 +51,8 @@ func (r request) task() task {
 		return r.Analyze
 	case r.Show != nil:
 		return r.Show
+	case r.List != nil:
+		return r.List
 	case r.Remove != nil:
 		return r.Remove
 	}

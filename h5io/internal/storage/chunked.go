@@ -128,6 +128,11 @@ func (c *Chunked) pack(buffer []byte, chunk int64) (packed []byte, written bool,
 func (c *Chunked) decode(dst []byte, chunk int64) (written bool, err error) {
 	w := c.workers.Get().(*worker)
 	defer c.workers.Put(w)
+	if c.isPlain() && len(dst) == c.chunkBytes { // it can be fetched in place
+		own := w.chunk.Stored
+		defer func() { w.chunk.Stored = own }()
+		w.chunk.Stored = dst[:0:len(dst)]
+	}
 	if err := c.fetch(w, chunk); err != nil {
 		return false, err
 	}
@@ -137,17 +142,25 @@ func (c *Chunked) decode(dst []byte, chunk int64) (written bool, err error) {
 	if len(w.chunk.Stored) == 0 {
 		return false, nil
 	}
-	if len(dst) == c.chunkBytes {
+	decoded := w.chunk.Stored
+	switch {
+	case c.isPlain() && len(decoded) == c.chunkBytes:
+	case len(dst) == c.chunkBytes:
 		return true, c.expand(dst, w)
+	default:
+		w.decoded = sized(w.decoded, c.chunkBytes)
+		if decoded, err = w.decoded, c.expand(w.decoded, w); err != nil {
+			return false, err
+		}
 	}
-	w.decoded = sized(w.decoded, c.chunkBytes)
-	if err := c.expand(w.decoded, w); err != nil {
-		return false, err
+	if position := c.lead + c.firstIn(chunk)*c.line.Step - chunk*c.extent; &dst[0] != &decoded[0] {
+		gather(dst, decoded[c.corner+position*c.pitch:], c.width, int(c.line.Step*c.pitch))
 	}
-	position := c.lead + c.firstIn(chunk)*c.line.Step - chunk*c.extent
-	gather(dst, w.decoded[c.corner+position*c.pitch:], c.width, int(c.line.Step*c.pitch))
 	return true, nil
 }
+
+// isPlain reports whether chunks are stored just as they are to be read.
+func (c *Chunked) isPlain() bool { return len(c.grid.Filters) == 0 && c.grid.Decode == nil }
 
 func (c *Chunked) fetch(w *worker, chunk int64) error {
 	for axis, at := range c.line.Origin {
