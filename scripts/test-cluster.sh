@@ -47,11 +47,8 @@ make_reference() {
 	untouched=$(fingerprint)
 }
 
-# same_table DIRECTORY: the first column names the results, and may differ in its directory.
 same_table() {
-	local table
-	table=$(<"$1/verdicts.csv")
-	diff reference/verdicts.csv - <<<"${table//"$work/$1/"/}" || fail "the table in $1 differs"
+	diff reference/verdicts.csv "$1/verdicts.csv" || fail "the table in $1 differs"
 	[[ $(fingerprint) == "$untouched" ]] || fail "the archive was touched"
 	[[ -z $(find . -name injected) ]] || fail "a file name was run as a command"
 }

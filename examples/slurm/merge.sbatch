@@ -7,10 +7,11 @@
 # It writes no table unless every shard ran to its end, and fails if any file did.
 set -euo pipefail
 shards=$1 output=$2
+cd "$output"
 
 failed=0
 for ((i = 0; i < shards; i++)); do
-	case $(cat "$output/shards/$i.status" 2>/dev/null) in
+	case $(cat "shards/$i.status" 2>/dev/null) in
 	0) ;;
 	1 | 3) failed=1 ;;
 	*)
@@ -20,9 +21,9 @@ for ((i = 0; i < shards; i++)); do
 	esac
 done
 
-grep -h '"error":' "$output"/shards/*.jsonl >"$output/errors.jsonl" || true
-"${TONEWALK:-tonewalk}" show "$output/results" --csv >"$output/verdicts.partial.csv"
-mv "$output/verdicts.partial.csv" "$output/verdicts.csv"
+grep -h '"error":' shards/*.jsonl >errors.jsonl || true
+"${TONEWALK:-tonewalk}" show results --csv >verdicts.partial.csv
+mv verdicts.partial.csv verdicts.csv
 if ((failed)); then
 	echo "Some files failed or were busy: see $output/errors.jsonl." >&2
 fi
