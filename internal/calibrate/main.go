@@ -30,7 +30,7 @@ func main() {
 		return err
 	})
 	flag.Parse()
-	misses, err := run(context.Background(), os.Stdout, s)
+	misses, err := run(context.Background(), os.Stdout, table(), s)
 	if err != nil {
 		misses = append(misses, err.Error())
 	}
@@ -43,8 +43,8 @@ func main() {
 }
 
 // run prints a table for each section, and returns a line for each missed target.
-func run(ctx context.Context, out io.Writer, s settings) (misses []string, err error) {
-	for _, section := range table() {
+func run(ctx context.Context, out io.Writer, sections []section, s settings) (misses []string, err error) {
+	for _, section := range sections {
 		section.blocks = slices.DeleteFunc(section.blocks, func(k int) bool { return k > s.mostBlocks })
 		section.rows = slices.DeleteFunc(section.rows, func(r row) bool { return !s.only.MatchString(section.title + ": " + r.name) })
 		if len(section.rows) == 0 || len(section.blocks) == 0 {

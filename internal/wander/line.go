@@ -40,41 +40,79 @@ func (s Slope) Reach(alpha float64) float64 {
 // so what remains is rounding or bias, however smooth it looks.
 const quietScatter = 0.7
 
-// FitLine fits a line by weighted least squares, with one slope and a level for
-// each run, and tests its residuals. Those are divided by their errors and
-// clipped, which leaves independent errors independent and makes them alike.
+// FitLine fits a line by robust weighted least squares, with one slope and a
+// level for each run, and tests its residuals. Those are divided by their errors
+// and clipped, which leaves independent errors independent and makes them alike.
 func FitLine(s Series) Line {
-	const clipAt = 2.5
-	slope, spread := weightedSlope(s)
+	const clipAt, rounds = 2.5, 8
+	trusted := slices.Clone(s)
+	for i := range trusted {
+		trusted[i].Errors = slices.Clone(s[i].Errors)
+	}
 	residuals, all := s.like()
-	var sandwich float64
-	for i, run := range s {
-		time, level := run.centre()
-		for k, c := range run.Carriers {
-			t := (float64(k) - time) / run.Errors[k]
-			r := (c-level)/run.Errors[k] - slope*t
-			residuals[i].Carriers[k] = r
-			sandwich += t * t * r * r
-		}
+	clipped, clippedAll := s.like()
+	var slope, spread, sandwich, rms float64
+	for round, again := 0, true; again && round < rounds; round++ {
+		slope, spread = weightedSlope(trusted)
+		sandwich = s.residuals(residuals, trusted, slope)
+		copy(clippedAll, all)
+		rms = clip(clippedAll, clipAt)
+		again = s.distrust(trusted, residuals, max(rms, 1))
 	}
 	dof := float64(s.Count() - 1)
 	lost := float64(len(all)) / dof // to the levels and the slope
-	line := Line{P: 1, Scatter: clip(all, clipAt) * math.Sqrt(lost)}
+	line := Line{P: 1, Scatter: rms * math.Sqrt(lost)}
 	line.Slope = Slope{Value: slope, Error: max(math.Sqrt(sandwich*lost), math.Sqrt(spread)*line.Scatter) / spread, DoF: dof}
 	if line.Scatter < quietScatter {
 		// Bias does not average away: it may tilt the whole record by an error.
 		line.Slope.Error = math.Sqrt(float64(len(all))/spread) * (quietScatter - line.Scatter + line.Scatter/math.Sqrt(dof))
 		return line
 	}
-	if residuals.Moments().Variance > 0 {
-		sp := newSpectrum(residuals)
-		steady := sp.fit(walkModel().withStep(0), broadStart())
-		plain := walkModel()
-		plain.low[shape], plain.high[shape] = 0, 0
-		walk := min(sp.fit(plain, broadStart()).deviance, sp.fit(plain, steady.parameters).deviance)
-		line.P = boundaryP(steady.deviance - walk)
-	}
+	line.P = whiteP(clipped)
 	return line
+}
+
+// whiteP is the p-value of independent values, against those plus a walk.
+func whiteP(s Series) float64 {
+	if s.Moments().Variance == 0 {
+		return 1
+	}
+	sp := newSpectrum(s)
+	steady := sp.fit(walkModel().withStep(0), broadStart())
+	plain := walkModel()
+	plain.low[shape], plain.high[shape] = 0, 0
+	walk := min(sp.fit(plain, broadStart()).deviance, sp.fit(plain, steady.parameters).deviance)
+	return boundaryP(steady.deviance - walk)
+}
+
+// residuals fills dst with the distances from the line, in stated errors. The
+// levels use the errors of trusted. It returns the sum of squares of the terms
+// that make up the slope, from which comes an error that needs no model.
+func (s Series) residuals(dst, trusted Series, slope float64) (sandwich float64) {
+	for i, run := range trusted {
+		time, level := run.centre()
+		for k, c := range run.Carriers {
+			t := float64(k) - time
+			distance := c - level - slope*t
+			dst[i].Carriers[k] = distance / s[i].Errors[k]
+			term := t * distance / (run.Errors[k] * run.Errors[k])
+			sandwich += term * term
+		}
+	}
+	return sandwich
+}
+
+// distrust widens the errors of outliers in trusted, so that none drags the level
+// of a short run with it. It tells whether any error changed much.
+func (s Series) distrust(trusted, residuals Series, rms float64) (changed bool) {
+	const outlier, much = 3.5, 1.5
+	for i, run := range trusted {
+		for k, before := range run.Errors {
+			after := s[i].Errors[k] * max(1, math.Abs(residuals[i].Carriers[k])/(outlier*rms))
+			run.Errors[k], changed = after, changed || after > much*before || before > much*after
+		}
+	}
+	return changed
 }
 
 // boundaryP is the p-value of a fall in deviance that one more parameter

@@ -14,7 +14,8 @@ func (m *Motion) RatioBand(lag int) (mean, dof float64) {
 	long := tau*p[step] + nugget*(1+ends)*(n-1)/max(n-tau, 1)
 	short := p[step]*(0.5+p[shape]/8) + 2*p[noise]
 	long = max(long, tau*p[step]/2)
-	spread := m.ratioSpread(tau) + math.Pow(2*p[noise]*ends/long, 2)*2
+	fromEnds := 2 * p[noise] * ends / long
+	spread := m.ratioSpread(tau) + 2*fromEnds*fromEnds
 	return long / (tau * short), 1 / (spread * m.clustering)
 }
 

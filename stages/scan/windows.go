@@ -88,8 +88,8 @@ func windowSize(t *track.Track, seconds float64) (int, error) {
 	write := phrase.Units{Timed: t.Timed}.Duration
 	switch blocks := math.Round(seconds / t.Hop); {
 	case !(blocks >= fewest):
-		return 0, fmt.Errorf("a window of %s holds fewer than %d blocks of %s; give a --window of at least %s, or a shorter --block",
-			write(seconds), fewest, write(t.Hop), write(fewest*t.Hop))
+		return 0, fmt.Errorf("a window of %s holds fewer than %d blocks of %s; give a --window of %d samples or more, or a shorter --block",
+			write(seconds), fewest, write(t.Hop), fewest*t.BlockLength)
 	case blocks > float64(len(t.Valid)):
 		return 0, fmt.Errorf("a window of %s is longer than the record, %s; give a shorter --window", write(seconds), write(float64(len(t.Valid))*t.Hop))
 	default:

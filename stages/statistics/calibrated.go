@@ -27,9 +27,11 @@ func Calibrated(ctx context.Context, t *track.Track, o Options) (*Statistics, er
 	}
 	series := wander.InBins(t.Frequency, t.FrequencyErrors, t.Valid, t.BinWidth).Runs()
 	s := begin(t, series.Count())
-	s.SNR = meanSNR(t, o.Alpha)
+	if t.ToneP <= o.Alpha {
+		s.SNR = meanSNR(t, o.Alpha)
+	}
 	var tests wander.Tests
-	if s.Steps >= FewestSteps && s.SNR.Value >= LowestSNR {
+	if s.Steps >= FewestSteps && t.MeanSNR >= LowestSNR {
 		tests = wander.Test(series)
 		s.addTests(tests)
 	}
@@ -77,7 +79,7 @@ func (s *Statistics) ModelAt(t *track.Track, alpha float64) Model {
 	switch {
 	case t.ToneP > alpha:
 		return ""
-	case !(s.SNR.Value >= LowestSNR):
+	case !(t.MeanSNR >= LowestSNR):
 		return Weak // its peaks are too often those of noise to show stability
 	case t.StableP > alpha:
 		return ""

@@ -57,8 +57,9 @@ func (s *Statistics) addNullBand(dofs []float64, alpha float64) {
 	s.V1 = 0
 	for i, dof := range dofs {
 		centre, spread := 1-2/(9*dof), math.Sqrt(2/(9*dof))
-		s.NullLow = append(s.NullLow, s.NullRatio[i]*math.Pow(max(0, centre-reach*spread), 3))
-		s.NullHigh = append(s.NullHigh, s.NullRatio[i]*math.Pow(centre+reach*spread, 3))
+		low, high := max(0, centre-reach*spread), centre+reach*spread
+		s.NullLow = append(s.NullLow, s.NullRatio[i]*low*low*low)
+		s.NullHigh = append(s.NullHigh, s.NullRatio[i]*high*high*high)
 		s.M1 = append(s.M1, (math.Cbrt(s.VarianceRatio[i]/s.NullRatio[i])-centre)/spread)
 		s.V1 = max(s.V1, math.Abs(s.M1[i]))
 	}

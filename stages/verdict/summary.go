@@ -9,11 +9,13 @@ import (
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
-// Advice on the block length aims at this signal-to-noise ratio of a block, in
-// dB, and at this many blocks.
+// Advice on the block length aims at a comfortable signal-to-noise ratio of a
+// block, in dB, and number of blocks, and settles for what is just enough.
 const (
 	comfortableSNR    = 13.0
 	comfortableBlocks = 64
+	enoughSNR         = statistics.LowestSNR + 1
+	enoughBlocks      = statistics.FewestSteps + 2
 )
 
 // summary writes the sentences of a calibrated verdict.
@@ -28,13 +30,13 @@ func (s summary) noise() string {
 	if s.ValidBlocks == 0 {
 		return "No tone: no block of the record can be used."
 	}
-	return "No tone: the record looks like noise. A tone too weak for blocks of " + s.units.Duration(s.track.Hop) +
-		" is not ruled out; a longer --block or a narrower --band may find one."
+	return "No tone: the record looks like noise. A tone too weak for these blocks is not ruled out; " +
+		"a longer --block or a narrower --band may find one."
 }
 
 func (s summary) unstable() string {
 	return "An unstable tone: there is more than noise, but its frequency jumps across the band from one block to the next. " +
-		"It may be stable over less than " + s.units.Duration(s.track.Hop) + "; a shorter --block would show that."
+		"It may be stable over a shorter time, which a shorter --block would show."
 }
 
 func (s summary) subject() string {
@@ -42,34 +44,30 @@ func (s summary) subject() string {
 }
 
 func (s summary) weak() string {
-	snr := s.SNR.Value
+	snr, level := s.track.MeanSNR, fmt.Sprintf("%.1f dB", math.Floor(s.track.MeanSNR*10)/10)
 	if !(snr > 0) {
-		snr = 0 // too uncertain to build advice on
+		snr, level = 0, "under 0 dB" // any lower figure is too uncertain to build advice on
 	}
-	text := fmt.Sprintf("%s, too weak to classify: under %.0f dB in a block", s.subject(), statistics.LowestSNR)
-	if snr > 0 {
-		text = fmt.Sprintf("%s, too weak to classify: %.1f dB in a block, where the tests need %.0f dB", s.subject(), math.Floor(snr*10)/10, statistics.LowestSNR)
+	text := fmt.Sprintf("%s, too weak to classify: %s in a block, where the tests need %.0f dB.", s.subject(), level, statistics.LowestSNR)
+	wanted, longest := growthFor(snr, comfortableSNR), float64(s.Steps+1)/enoughBlocks
+	if longest < growthFor(snr, enoughSNR) {
+		return fmt.Sprintf("%s It takes %s, and so a record of at least %s.", text, s.block(wanted), s.units.Duration(enoughBlocks*wanted*s.track.Hop))
 	}
-	longest := float64(s.Steps+1) / (statistics.FewestSteps + 2)
-	if longest < s.growthFor(snr, statistics.LowestSNR+1) {
-		return fmt.Sprintf("%s. That takes %s, and so a record of at least %s.", text, s.block(s.growthFor(snr, comfortableSNR)),
-			s.units.Duration((statistics.FewestSteps+2)*s.growthFor(snr, comfortableSNR)*s.track.Hop))
-	}
-	return fmt.Sprintf("%s. Try %s, which helps if the tone stays within a bin or two for that long.", text, s.block(min(s.growthFor(snr, comfortableSNR), longest)))
+	return fmt.Sprintf("%s Try %s, which helps if the tone stays within a bin or two for that long.", text, s.block(min(wanted, longest)))
 }
 
 func (s summary) short() string {
 	text := fmt.Sprintf("%s, too short to classify: %d steps between valid blocks, where the tests need %d.", s.subject(), s.Steps, statistics.FewestSteps)
-	needed := float64(max(s.Steps, s.ValidBlocks/2)+1) / (statistics.FewestSteps + 2)
-	growth := max(float64(s.ValidBlocks)/comfortableBlocks, s.growthFor(s.SNR.Value, comfortableSNR))
-	if s.growthFor(s.SNR.Value, statistics.LowestSNR+1) > needed {
+	longest := float64(max(s.Steps, s.ValidBlocks/2)+1) / enoughBlocks
+	if growthFor(s.track.MeanSNR, enoughSNR) > longest {
 		return text + " Shorter blocks would be too weak, so it takes a longer record."
 	}
-	return text + " Try " + s.block(min(growth, needed)) + ", or a longer record."
+	wanted := max(float64(s.ValidBlocks)/comfortableBlocks, growthFor(s.track.MeanSNR, comfortableSNR))
+	return text + " Try " + s.block(min(wanted, longest)) + ", or a longer record."
 }
 
 // growthFor returns the factor on the block length that turns one SNR into another.
-func (summary) growthFor(have, want float64) float64 {
+func growthFor(have, want float64) float64 {
 	return math.Pow(10, (want-have)/10)
 }
 
@@ -95,13 +93,13 @@ func (s summary) tone(model statistics.Model) string {
 	case statistics.Persistent:
 		return s.subject() + " that wanders, but not as a random walk: its steps persist, so it tends to keep going the way it went." + s.drift() + s.otherScales()
 	case statistics.Drifting:
-		return fmt.Sprintf("%s that drifts at %s and does not otherwise wander.%s", s.subject(), s.interval(s.Drift, s.units.Slope), s.hiddenWalk())
+		return fmt.Sprintf("%s that drifts at %s and does not otherwise wander.%s", s.subject(), s.interval(s.Drift, s.units.Slope), s.hiddenWalk()) + s.jitter()
 	}
-	return fmt.Sprintf("%s that holds steady.%s Nor is a drift of up to %s.", s.subject(), s.hiddenWalk(), s.units.Slope(max(-s.Drift.Low, s.Drift.High)))
+	return fmt.Sprintf("%s that holds steady.%s Nor is a drift of up to %s.", s.subject(), s.hiddenWalk(), s.units.Slope(max(-s.Drift.Low, s.Drift.High))) + s.jitter()
 }
 
 func (s summary) walk() string {
-	text := fmt.Sprintf("%s whose frequency wanders as a random walk, by %s in each block of %s.%s",
+	text := fmt.Sprintf("%s whose frequency wanders as a random walk, by %s every %s.%s",
 		s.subject(), s.interval(s.Step, s.units.Change), s.units.Duration(s.track.Hop), s.drift())
 	if s.ReversionTime.Low == 0 {
 		return text + " The record cannot rule out mean reversion of any speed."
@@ -129,7 +127,16 @@ func (s summary) otherScales() string {
 }
 
 func (s summary) hiddenWalk() string {
-	return fmt.Sprintf(" A walk of up to %s in each block of %s is not ruled out.", s.units.Change(s.Step.High), s.units.Duration(s.track.Hop))
+	return fmt.Sprintf(" A walk of up to %s every %s is not ruled out.", s.units.Change(s.Step.High), s.units.Duration(s.track.Hop))
+}
+
+// jitter mentions carriers that keep to a line less closely than they should.
+func (s summary) jitter() string {
+	const notable = 2
+	if s.Scatter < notable {
+		return ""
+	}
+	return fmt.Sprintf(" The carriers scatter %.1f times as much as noise explains, so it may jitter within a block.", s.Scatter)
 }
 
 // drift mentions the drift of a wandering tone, if it is significant.

@@ -1,0 +1,70 @@
+package scan_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/wander/wandertest"
+	"github.com/tonewalk/tonewalk/stages/scan"
+)
+
+func TestAllanGivesTheValuesOfNISTSP1065(t *testing.T) {
+	tr := wandertest.Track(t, recipe{Signal: signal{Kind: model.Constant, Blocks: 1000}})
+	tr.BinWidth = 0.3 // must not matter
+	for k, n := 0, int64(1234567890); k < 1000; k, n = k+1, 16807*n%2147483647 {
+		tr.Frequency[k] = float64(n) / 2147483647
+	}
+	d := scan.Allan(tr, 0.05)
+	for tau, want := range map[float64]float64{1: 0.2922319, 10: 0.09159953, 100: 0.03241343} {
+		if i := slices.Index(d.Tau, tau); math.Abs(d.Deviation[i]/want-1) > 2e-7 || d.Noise[i] != "white-frequency" {
+			t.Errorf("tau %g: %.8f of %s noise, want %.8f of white frequency noise", tau, d.Deviation[i], d.Noise[i], want)
+		}
+	}
+}
+
+func TestAllanIntervalsAndNoiseTypes(t *testing.T) {
+	const records, tau = 200, 10
+	for _, c := range []struct {
+		recipe recipe
+		truth  float64
+		noise  string
+	}{
+		{recipe{Signal: signal{Kind: model.Constant}, Error: 1}, 1 / math.Sqrt(tau), "white-frequency"},
+		{recipe{Signal: signal{Kind: model.Gauss}}, math.Sqrt(tau / 3.0), "random-walk-frequency"},
+		{recipe{Signal: signal{Kind: model.Gauss}, Lost: 0.1}, math.Sqrt(tau / 3.0), "random-walk-frequency"},
+	} {
+		var covered, named float64
+		for seed := range uint64(records) {
+			c.recipe.Blocks, c.recipe.Seed = 1000, seed
+			d := scan.Allan(wandertest.Track(t, c.recipe), 0.05)
+			i := slices.Index(d.Tau, tau)
+			if d.Low[i] <= c.truth && c.truth <= d.High[i] {
+				covered++
+			}
+			if d.Noise[i] == c.noise {
+				named++
+			}
+		}
+		if slack := 3 * math.Sqrt(0.05*0.95/records); math.Abs(covered/records-0.95) > slack || named/records < 0.95-slack {
+			t.Errorf("%s, %g lost: of %d, %g covered and %g named", c.noise, c.recipe.Lost, records, covered, named)
+		}
+	}
+}
+
+func TestAllanOfADriftAcrossAJumpInALongGap(t *testing.T) {
+	tr := wandertest.Track(t, recipe{Signal: signal{Kind: model.Constant, Blocks: 300}})
+	for k := range tr.Valid {
+		tr.Valid[k], tr.Frequency[k] = k < 120 || k >= 180, 0.5*float64(k)+1000*float64(k/150)
+	}
+	d := scan.Allan(tr, 0.05)
+	for i, tau := range d.Tau {
+		if want := 0.5 * tau / math.Sqrt2; math.Abs(d.Deviation[i]-want) > 1e-9 || d.Noise[i] != "drift" {
+			t.Errorf("tau %g: %g of %s, want %g of drift", tau, d.Deviation[i], d.Noise[i], want)
+		}
+	}
+	if last := d.Tau[len(d.Tau)-1]; last != 50 {
+		t.Errorf("longest tau %g, want 50: a run holds no two means of 70", last)
+	}
+}
