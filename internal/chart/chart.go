@@ -1,21 +1,14 @@
-// Package chart draws panels of curves, with bands and markers, to an image.
+// Package chart draws panels of curves and rasters as PNG, SVG or PDF. Lengths
+// are in points.
 package chart
 
 import (
 	"bytes"
-	"fmt"
 	"image/color"
-	"math"
 	"slices"
-	"strings"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
-
-	"github.com/tonewalk/tonewalk/internal/phrase"
 )
 
 // Formats lists the image formats, as file extensions.
@@ -23,173 +16,147 @@ func Formats() []string { return []string{".png", ".svg", ".pdf"} }
 
 // Axis describes one axis. With Min equal to Max, its range fits the curves.
 type Axis struct {
-	Label    string
+	Label string
+	// Unit, if given, follows the label and takes the factor that keeps the
+	// ticks short. A range that is narrow for its size is then drawn as an offset.
+	Unit     string
 	Log      bool
 	Min, Max float64
 	// Ticks, if given, are the values to label.
 	Ticks []float64
 }
 
-// Black is the last colour of the palette.
-const Black = 6
+// Form is how the points of a curve are drawn.
+type Form int
 
-// Curve is one line. Measured values have markers, and theory is dashed. With
-// no points, it is only an entry in the legend.
+// The forms. All but Bars show Low and High as a shaded band.
+const (
+	Marked Form = iota // a line with a marker on each point
+	Line
+	Dots
+	Bars // Marked, with error bars
+)
+
+// The colours, which colour-blind readers can tell apart.
+const (
+	Blue = iota
+	Red
+	Green
+	Pink
+	Orange
+	Sky
+	Black
+)
+
+// Curve is one series of points. It is broken where a value is not finite.
+// With no points, it is only an entry in the legend.
 type Curve struct {
 	// Name is shown in the legend, if it is not empty.
 	Name string
 	X, Y []float64
-	// Low and High, if given, bound a shaded band.
+	// Low and High, if given, are the limits of each value.
 	Low, High []float64
-	Theory    bool
-	// Colour counts from 0 in a palette that colour-blind readers can tell apart.
+	Form      Form
+	// Theory makes it a dashed line, with no markers.
+	Theory bool
 	Colour int
 }
 
-// Panel is one set of axes, with its legend to the right.
+// Span shades a stretch of the x axis. Spans of one name share a legend entry.
+type Span struct {
+	Name     string
+	From, To float64
+	Colour   int
+}
+
+// Panel is one set of axes, under its title and legend.
 type Panel struct {
 	Title  string
 	X, Y   Axis
+	Raster *Raster
+	Spans  []Span
 	Curves []Curve
 }
 
-const (
-	panelWidth  = 15 * vg.Centimeter
-	panelHeight = 8.5 * vg.Centimeter
-	legendWidth = 3.9 * vg.Centimeter
-	margin      = 3 * vg.Millimeter
-	dotsPerInch = 120
-)
+// Row is a line of panels of equal width. Height is that of their frames.
+type Row struct {
+	Height float64
+	Panels []Panel
+}
+
+// Figure is a stack of rows, which is as tall as they need.
+type Figure struct {
+	// Title and Caption stand above the rows, and are wrapped to the width.
+	Title, Caption  string
+	Rows            []Row
+	Width, FontSize float64
+	// DPI is the resolution of a PNG, and of the rasters in any format.
+	DPI int
+}
 
 // Render draws the panels two to a row, in one of [Formats].
 func Render(format string, panels ...Panel) ([]byte, error) {
-	tiles := draw.Tiles{Cols: min(len(panels), 2), Rows: (len(panels) + 1) / 2}
-	canvas, err := newCanvas(format, panelWidth*vg.Length(tiles.Cols), panelHeight*vg.Length(tiles.Rows))
+	figure := Figure{Width: 420 * float64(min(len(panels), 2)), FontSize: 11, DPI: 150}
+	for pair := range slices.Chunk(panels, 2) {
+		figure.Rows = append(figure.Rows, Row{Height: 190, Panels: pair})
+	}
+	return figure.Render(format)
+}
+
+// Render draws the figure in one of [Formats].
+func (f Figure) Render(format string) ([]byte, error) {
+	p, err := newPen(vg.Length(f.FontSize), format != ".svg")
 	if err != nil {
 		return nil, err
 	}
-	for i, panel := range panels {
-		tile := tiles.At(draw.New(canvas), i%2, i/2)
-		if err := panel.draw(draw.Crop(tile, margin, -margin, margin, -margin)); err != nil {
-			return nil, fmt.Errorf("%s: %w", panel.Title, err)
-		}
+	// Nothing is drawn on a canvas of no canvases, so this only measures.
+	height := -f.draw(p.on(vg.MultiCanvas(), f.DPI), 0)
+	canvas, err := newCanvas(format, vg.Length(f.Width), height, f.DPI)
+	if err != nil {
+		return nil, err
 	}
+	p = p.on(canvas, f.DPI)
+	p.fill(color.White, vg.Rectangle{Max: vg.Point{X: vg.Length(f.Width), Y: height}})
+	f.draw(p, height)
 	var image bytes.Buffer
 	_, err = canvas.WriteTo(&image)
 	return image.Bytes(), err
 }
 
-func newCanvas(format string, width, height vg.Length) (vg.CanvasWriterTo, error) {
-	if format == ".png" {
-		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}, nil
+// draw works down from top, and returns the level of the lower edge.
+func (f Figure) draw(p pen, top vg.Length) vg.Length {
+	width, margin := vg.Length(f.Width), p.em/2
+	top = p.bold().paragraph(f.Title, margin, width-margin, top-margin)
+	top = p.paragraph(f.Caption, margin, width-margin, top)
+	if f.Title+f.Caption != "" {
+		top -= p.em / 2
 	}
-	return draw.NewFormattedCanvas(width, height, strings.TrimPrefix(format, "."))
+	for _, row := range f.Rows {
+		share, frameTop := width/vg.Length(len(row.Panels)), top
+		frames := make([]frame, len(row.Panels))
+		for i, panel := range row.Panels {
+			frames[i] = newFrame(p, panel, share*vg.Length(i), share*vg.Length(i+1), vg.Length(row.Height))
+			frameTop = min(frameTop, frames[i].drawHeader(top))
+		}
+		for _, each := range frames {
+			top = each.draw(frameTop)
+		}
+	}
+	return top
 }
 
-func (panel Panel) draw(c draw.Canvas) error {
-	p, legend := plot.New(), plot.NewLegend()
-	p.Title.Text, p.Title.Padding = panel.Title, margin/2
-	grid := plotter.NewGrid()
-	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
-	p.Add(grid)
-	for _, curve := range panel.Curves {
-		thumbnails, err := curve.addTo(p)
-		if err != nil {
-			return err
-		}
-		if curve.Name != "" {
-			legend.Add(curve.Name, thumbnails...)
-		}
-	}
-	panel.X.apply(&p.X)
-	panel.Y.apply(&p.Y)
-	// gonum would make room for a label at the arithmetic middle of a
-	// logarithmic axis, which squeezes the curves.
-	area, style := draw.Crop(c, 0, -legendWidth, 0, 0), p.X.Label.TextStyle
-	room := style.Height(panel.X.Label) + vg.Millimeter
-	inner := draw.Crop(area, room, 0, room, 0)
-	p.Draw(inner)
-	data := p.DataCanvas(inner)
-	area.FillText(style, vg.Point{X: data.Center().X, Y: area.Min.Y}, panel.X.Label)
-	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
-	area.FillText(style, vg.Point{X: area.Min.X, Y: data.Center().Y}, panel.Y.Label)
-	legend.Top, legend.Left, legend.Padding = true, true, vg.Millimeter
-	legend.TextStyle.Font.Size = 10
-	legend.Draw(draw.Crop(c, c.Size().X-legendWidth+margin, 0, 0, -2*margin))
-	return nil
+// ink returns a colour of Okabe and Ito's palette, less its yellow.
+func ink(colour int, opacity uint8) color.NRGBA {
+	palette := [...][3]uint8{{0, 114, 178}, {213, 94, 0}, {0, 158, 115}, {204, 121, 167}, {230, 159, 0}, {86, 180, 233}, {0, 0, 0}}
+	c := palette[colour%len(palette)]
+	return color.NRGBA{c[0], c[1], c[2], opacity}
 }
 
-func (a Axis) apply(axis *plot.Axis) {
-	if a.Min != a.Max {
-		axis.Min, axis.Max = a.Min, a.Max
-	}
-	values := a.Ticks
-	if a.Log {
-		if axis.Min == axis.Max {
-			axis.Min, axis.Max = axis.Min/2, axis.Max*2
-		}
-		axis.Scale = plot.LogScale{}
-		if values == nil {
-			values = decades(axis.Min, axis.Max)
-		}
-	}
-	if values != nil {
-		ticks := make(plot.ConstantTicks, len(values))
-		for i, value := range values {
-			ticks[i] = plot.Tick{Value: value, Label: phrase.Number(value, 4)}
-		}
-		axis.Tick.Marker = ticks
-	}
-}
+const (
+	opaque = 255
+	shaded = 60
+)
 
-// decades returns the powers of ten in a range, or its ends if it spans under two.
-func decades(low, high float64) []float64 {
-	var values []float64
-	for power := math.Ceil(math.Log10(low) - 1e-9); power <= math.Log10(high)+1e-9; power++ {
-		values = append(values, math.Pow(10, power))
-	}
-	if len(values) < 2 {
-		return []float64{low, high}
-	}
-	return values
-}
-
-func (c Curve) addTo(p *plot.Plot) ([]plot.Thumbnailer, error) {
-	// Okabe and Ito's palette, less its yellow.
-	palette := []color.NRGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}, {0, 0, 0, 255}}
-	ink := palette[c.Colour%len(palette)]
-	if c.Low != nil {
-		upper := points(c.X, c.High)
-		slices.Reverse(upper)
-		band, err := plotter.NewPolygon(append(points(c.X, c.Low), upper...))
-		if err != nil {
-			return nil, err
-		}
-		band.Color, band.LineStyle.Width = color.NRGBA{ink.R, ink.G, ink.B, 50}, 0
-		band.LineStyle.Color = color.Transparent
-		p.Add(band)
-	}
-	line, markers, err := plotter.NewLinePoints(points(c.X, c.Y))
-	if err != nil {
-		return nil, err
-	}
-	line.Color, line.Width = ink, 1.2
-	if len(c.X) > 0 {
-		p.Add(line)
-	}
-	if c.Theory {
-		line.Dashes = []vg.Length{5, 3}
-		return []plot.Thumbnailer{line}, nil
-	}
-	markers.GlyphStyle = draw.GlyphStyle{Color: ink, Radius: 1.8, Shape: draw.CircleGlyph{}}
-	p.Add(markers)
-	return []plot.Thumbnailer{line, markers}, nil
-}
-
-func points(x, y []float64) plotter.XYs {
-	xy := make(plotter.XYs, len(x))
-	for i := range xy {
-		xy[i] = plotter.XY{X: x[i], Y: y[i]}
-	}
-	return xy
+func stroke(c color.Color, width vg.Length) draw.LineStyle {
+	return draw.LineStyle{Color: c, Width: width}
 }
