@@ -43,6 +43,7 @@ type request struct {
 	List     *lsTask       `json:",omitempty"`
 	Validate *validateTask `json:",omitempty"`
 	Remove   *removeTask   `json:",omitempty"`
+	Report   *reportTask   `json:",omitempty"`
 }
 
 func (r request) task() task {
@@ -55,6 +56,8 @@ func (r request) task() task {
 		return r.List
 	case r.Remove != nil:
 		return r.Remove
+	case r.Report != nil:
+		return r.Report
 	}
 	return r.Validate
 }

@@ -1,0 +1,189 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/batch"
+	"github.com/tonewalk/tonewalk/internal/chart"
+	"github.com/tonewalk/tonewalk/internal/outfile"
+	"github.com/tonewalk/tonewalk/internal/plain"
+	"github.com/tonewalk/tonewalk/internal/report"
+	"github.com/tonewalk/tonewalk/pipeline"
+)
+
+const (
+	defaultIndex   = "tonewalk-index.html"
+	minDPI, maxDPI = 50, 1200
+)
+
+func reportCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "report",
+		Usage:     "draw stored results as a web page or a figure",
+		ArgsUsage: "FILE|DIR...",
+		Description: "One file gives a self-contained page, or a figure if the output ends in .png, .svg or .pdf.\n" +
+			"Several files, or a directory, give a sortable index of all verdicts. Nothing is analysed again.\n\n" +
+			"Example:\n" +
+			"   tonewalk report run7.h5 -o report.html\n" +
+			"   tonewalk report run7.h5 -o figure.pdf --bare\n" +
+			"   tonewalk report results/ -o index.html",
+		Flags: append(fileFlags(),
+			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write to `FILE`", DefaultText: "run7.report.html for run7.h5, or " + defaultIndex},
+			&cli.StringFlag{Name: "name", Usage: "draw only this `RUN`"},
+			&cli.BoolFlag{Name: "bare", Usage: "leave the verdict out of a figure", DisableDefaultText: true},
+			&cli.IntFlag{Name: "dpi", Usage: "draw a figure with `N` pixels to the inch", Value: 300},
+		),
+		Action: drawReport,
+	}
+}
+
+func drawReport(c *cli.Context) error {
+	paths := c.Args().Slice()
+	if len(paths) == 0 {
+		return noInput(c)
+	}
+	single, output := len(paths) == 1 && !isDir(paths[0]), defaultIndex
+	if c.IsSet("output") {
+		output = c.String("output")
+	} else if single {
+		output = strings.TrimSuffix(filepath.Base(paths[0]), filepath.Ext(paths[0])) + ".report.html"
+	}
+	t := &reportTask{Name: runName(c.String("name"))}
+	t.Format, t.DPI, t.Bare = strings.ToLower(filepath.Ext(output)), c.Int("dpi"), c.Bool("bare")
+	switch {
+	case !t.isFigure() && t.Format != ".html" && t.Format != ".htm":
+		return usagef("-o %q is not a page or a figure; end the name in .html, %s", output, strings.Join(chart.Formats(), ", "))
+	case t.isFigure() && !single:
+		return usagef("a figure shows one run; give one file, or -o with .html for an index of all")
+	case !t.isFigure() && (t.Bare || c.IsSet("dpi")):
+		return usagef("--bare and --dpi are for a figure; give -o with one of %s", strings.Join(chart.Formats(), ", "))
+	case t.DPI < minDPI || t.DPI > maxDPI:
+		return usagef("--dpi %d is out of range; give %d to %d", t.DPI, minDPI, maxDPI)
+	}
+	if err := outfile.Check(output); err != nil {
+		return err
+	}
+	if !single {
+		return writeIndex(c, paths, t, output)
+	}
+	t.Output = batch.Path(output)
+	return eachFile(c, paths, "", request{Report: t}, printing{})
+}
+
+// writeIndex lists what can be read, and names on the page what cannot.
+func writeIndex(c *cli.Context, paths []string, t *reportTask, output string) error {
+	var index report.Index
+	var garbled error
+	err := eachFile(c, paths, "", request{Report: t}, printing{keep: func(path string, out outcome) {
+		for _, item := range out.Items {
+			var entry report.Entry
+			garbled = cmp.Or(garbled, json.Unmarshal([]byte(item), &entry))
+			index.Entries = append(index.Entries, entry)
+		}
+		for _, f := range out.Errors {
+			index.Failures = append(index.Failures, f.Message)
+		}
+		if out.Empty {
+			index.Empty = append(index.Empty, path)
+		}
+	}})
+	title := paths[0]
+	if len(paths) > 1 {
+		title += fmt.Sprintf(" and %d more", len(paths)-1)
+	}
+	switch {
+	case garbled != nil || err != nil && !errors.As(err, new(reported)):
+		return cmp.Or(garbled, err)
+	case len(index.Entries) == 0 && t.Name != "":
+		return cmp.Or(err, fmt.Errorf("%s: no run is named %q; 'tonewalk show' lists the names", title, t.Name))
+	case len(index.Entries) == 0:
+		return cmp.Or(err, fmt.Errorf("%s: no results to list; run 'tonewalk analyze' first", title))
+	}
+	page, renderErr := index.Page(title)
+	if renderErr != nil {
+		return renderErr
+	}
+	if err := outfile.Write(output, page); err != nil {
+		return err
+	}
+	fmt.Fprintf(c.App.Writer, "wrote %s: %s\n", plain.Line(output), index.Tally())
+	return err
+}
+
+// reportTask writes the page or the figure of a file, or, with no Output,
+// returns its entries in an index.
+type reportTask struct {
+	Name   string
+	Output batch.Path
+	report.FigureOptions
+}
+
+func (t *reportTask) isFigure() bool { return slices.Contains(chart.Formats(), t.Format) }
+
+func (t *reportTask) do(ctx context.Context, in input, out *outcome) error {
+	file, err := h5io.Open(ctx, in.Path, in.OpenOptions)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	runs, damage := pipeline.Runs(file)
+	runs, err = chooseRuns(in.Path, runs, t.Name, t.Output != "" && damage == nil, t.isFigure())
+	if err != nil || len(runs) == 0 {
+		out.Empty = err == nil && damage == nil
+		return errors.Join(damage, err)
+	}
+	if t.Output != "" {
+		out.print("wrote "+plain.Line(string(t.Output))+"\n", t.write(ctx, file, runs))
+		return damage
+	}
+	for _, run := range runs {
+		entry, err := json.Marshal(report.NewEntry(run))
+		out.print(string(entry), err)
+	}
+	return damage
+}
+
+func (t *reportTask) write(ctx context.Context, file *h5io.File, runs []*pipeline.Run) (err error) {
+	var content []byte
+	if t.isFigure() {
+		content, err = report.Figure(ctx, file, runs[0], t.FigureOptions)
+	} else {
+		content, err = report.Page(ctx, file, runs, reproduce)
+	}
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return err
+	}
+	return outfile.Write(string(t.Output), content)
+}
+
+// chooseRuns returns the runs of a file that have a name, or all if it is "".
+// It fails if some are required and there is none, or one only and there are more.
+func chooseRuns(path string, runs []*pipeline.Run, name string, required, oneOnly bool) ([]*pipeline.Run, error) {
+	var names []string
+	for _, run := range runs {
+		names = append(names, run.Name())
+	}
+	runs = slices.DeleteFunc(runs, func(run *pipeline.Run) bool { return name != "" && run.Name() != name })
+	var problem error
+	switch {
+	case required && len(names) == 0:
+		problem = errors.New("holds no results; run 'tonewalk analyze' on it first")
+	case required && len(runs) == 0:
+		problem = fmt.Errorf("has no run %q; give --name as one of %s", name, strings.Join(names, ", "))
+	case oneOnly && len(runs) > 1:
+		problem = fmt.Errorf("holds %d runs; give --name as one of %s", len(runs), strings.Join(names, ", "))
+	default:
+		return runs, nil
+	}
+	return nil, &h5io.Error{File: path, Err: problem}
+}

@@ -1,0 +1,106 @@
+// Package report shows stored results: as one self-contained page, as a figure
+// for a paper, or as an index of many verdicts.
+package report
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/chart"
+	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/phrase"
+	"github.com/tonewalk/tonewalk/pipeline"
+	"github.com/tonewalk/tonewalk/stages/verdict"
+)
+
+// The heights of panels, in units of the font size.
+const short, medium, tall = 9, 14, 19
+
+// exhibit is one picture of a run, with what is said of it. With no panel, the
+// caption says why there is none.
+type exhibit struct {
+	Title, Caption string
+	Finding        string // in the words of the stage
+	Table          [][]string
+	Half           bool // needs half of the width
+
+	panel    *chart.Panel
+	height   float64
+	pageOnly bool // not in the figure
+}
+
+func (e exhibit) absent(why string) exhibit {
+	e.Caption = why
+	return e
+}
+
+// sheet is a run being drawn.
+type sheet struct {
+	*pipeline.Run
+	trace trace
+	write phrase.Units
+}
+
+// exhibits returns the pictures of a run, in the order in which they are read.
+func exhibits(ctx context.Context, file *h5io.File, run *pipeline.Run) ([]exhibit, error) {
+	if len(run.Track.Time) == 0 {
+		return nil, &h5io.Error{File: run.File, Object: run.Group, Err: errors.New("has an empty track; analyse the file again")}
+	}
+	s := sheet{run, newTrace(run.Track, mostColumns), phrase.Units{Timed: run.Track.Timed}}
+	spectrogram, spectrum, spectraErr := s.spectra(ctx, file)
+	allan, allanErr := s.allan()
+	ladder, ladderErr := s.ladder()
+	windows, windowsErr := s.windows()
+	all := []exhibit{spectrogram, s.track(), s.varianceRatio(), allan, ladder, windows, spectrum}
+	return slices.DeleteFunc(all, func(e exhibit) bool { return e.Title == "" }), errors.Join(spectraErr, allanErr, ladderErr, windowsErr)
+}
+
+// hasStableTone reports whether the track follows something from block to block.
+func hasStableTone(run *pipeline.Run) bool {
+	return run.Verdict.Hypothesis != verdict.H0 && run.Verdict.Hypothesis != verdict.H3
+}
+
+// unit returns Hz or s as this run has them.
+func (s sheet) unit(timed string) string { return codec.Units{Timed: s.Track.Timed}.Spell(timed) }
+
+func (s sheet) timeAxis() chart.Axis {
+	t := s.Track
+	return chart.Axis{Label: "Time", Unit: s.unit("s"), Min: min(t.Time[0]-t.Hop/2, max(0, t.Time[0]-t.Hop)), Max: t.Time[len(t.Time)-1] + t.Hop/2}
+}
+
+func (s sheet) frequencyAxis() chart.Axis { return chart.Axis{Label: "Frequency", Unit: s.unit("Hz")} }
+
+// level returns the confidence of the intervals, as in "95%".
+func (s sheet) level() string { return phrase.Number(100*(1-s.Verdict.Alpha), 13) + "%" }
+
+// kind is a verdict as the pictures and the headings show it.
+type kind struct {
+	name, heading string
+	colour        int
+}
+
+func kindOf(hypothesis, reason string) kind {
+	switch hypothesis {
+	case verdict.H0:
+		return kind{"noise", "No tone", chart.Black}
+	case verdict.H1:
+		return kind{"random walk", "A tone whose frequency is a random walk", chart.Green}
+	case verdict.H3:
+		return kind{"unstable", "An unstable tone", chart.Red}
+	}
+	switch reason {
+	case verdict.Steady:
+		return kind{reason, "A steady tone, not a random walk", chart.Sky}
+	case verdict.Drifting:
+		return kind{reason, "A drifting tone, not a random walk", chart.Blue}
+	case verdict.MeanReverting:
+		return kind{reason, "A mean-reverting tone, not a random walk", chart.Orange}
+	case verdict.Persistent:
+		return kind{reason, "A tone whose steps persist, not a random walk", chart.Pink}
+	case verdict.Weak, verdict.Short:
+		return kind{"undecided", "A tone, too " + reason + " to classify", chart.Black}
+	}
+	return kind{"not a walk", "A stable tone, not a random walk", chart.Blue}
+}
