@@ -89,7 +89,7 @@ func (r *runner) lastingPeaks(ctx context.Context, layout schemas.Group, design 
 }
 
 // settledBlocks returns how many of the stored blocks no new sample can change.
-// Zeros at the old end of the record may have become the start of a gap.
+// Stored zeros at the old end of the record may have become the start of a gap.
 func (r *runner) settledBlocks(blocks *baseband.Blocks, stored int) (int, error) {
 	const longest = 1 << 16 // a longer run was a gap already
 	n, width := min(longest, r.before.SourceLength), r.reader.width()
@@ -98,7 +98,7 @@ func (r *runner) settledBlocks(blocks *baseband.Blocks, stored int) (int, error)
 		return 0, err
 	}
 	slices.Reverse(tail)
-	zeros := slices.IndexFunc(tail, func(x float64) bool { return x != 0 })
+	zeros := slices.IndexFunc(tail, func(x float64) bool { return x != 0 && x != r.reader.Blank() })
 	if zeros < 0 {
 		zeros = len(tail)
 	}

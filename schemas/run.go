@@ -63,7 +63,7 @@ func Stages() []Group {
 
 // Extras declares the groups of the built-in stages that run only on request.
 func Extras() []Group {
-	return []Group{scanGroup(), allanGroup(), windowsGroup()}
+	return []Group{scanGroup(), allanGroup(), windowsGroup(), structureGroup()}
 }
 
 // Stage returns the declaration of a built-in stage's group.

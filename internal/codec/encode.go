@@ -21,7 +21,7 @@ func tagged(value any) (map[string]reflect.Value, error) {
 	if v.Kind() != reflect.Struct {
 		return nil, fmt.Errorf("%T is not a struct or a pointer to one", value)
 	}
-	fields := map[string]reflect.Value{}
+	fields := make(map[string]reflect.Value, 2*v.NumField())
 	collect(fields, v, "")
 	return fields, nil
 }

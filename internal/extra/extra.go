@@ -13,6 +13,7 @@ import (
 	"github.com/tonewalk/tonewalk/schemas"
 	"github.com/tonewalk/tonewalk/stages/scan"
 	"github.com/tonewalk/tonewalk/stages/statistics"
+	"github.com/tonewalk/tonewalk/stages/structure"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
@@ -47,6 +48,9 @@ func Of(run *pipeline.Run) (Choice, error) {
 func (c Choice) Extend(a pipeline.Analysis) pipeline.Analysis {
 	options := statistics.Options{Alpha: a.Alpha, Seed: a.Seed}
 	a.Stages = slices.Clone(a.Stages)
+	if c.Structure {
+		a.Stages = append(a.Stages, structureStage{a.Alpha})
+	}
 	if c.Scan {
 		a.Suffix, a.Spectra = "scan", cmp.Or(a.Spectra, pipeline.NoSpectra)
 		a.Stages = append(a.Stages,
@@ -89,4 +93,23 @@ func (s onTrack) Run(ctx context.Context, in *pipeline.Input) (any, error) {
 		return nil, err
 	}
 	return s.run(ctx, t)
+}
+
+type structureStage struct {
+	Alpha float64 `json:"alpha"`
+}
+
+func (s structureStage) Spec() pipeline.Spec {
+	layout, _ := schemas.Stage("structure")
+	return pipeline.Spec{Layout: layout, Version: structure.Version, Params: s, Needs: []string{"track", "statistics"}}
+}
+
+func (s structureStage) Run(ctx context.Context, in *pipeline.Input) (any, error) {
+	blocks, blocksErr := in.Blocks(ctx)
+	t, trackErr := in.Track()
+	stats := new(statistics.Statistics)
+	if err := cmp.Or(blocksErr, trackErr, in.Result("statistics", stats)); err != nil {
+		return nil, err
+	}
+	return structure.Measure(ctx, blocks, t, stats, s.Alpha)
 }
