@@ -73,11 +73,11 @@ func run(ctx context.Context, out io.Writer, sections []section, s settings) (mi
 
 // columns lists what a table shows of each cell, under these titles.
 func columns() []string {
-	return []string{"Calibrated", "Paper", "Step covered", "Drift covered", "Reversion time covered"}
+	return []string{"Calibrated", "Paper", "SNR", "Drift", "Step", "Reversion time"}
 }
 
 func (c *cell) shares() []share {
-	return []share{c.calibrated, c.paper, c.step, c.drift, c.reversion}
+	return []share{c.calibrated, c.paper, c.snr, c.drift, c.step, c.reversion}
 }
 
 func heading(out io.Writer, s section, records int) {

@@ -35,7 +35,7 @@ func (s share) value() float64 { return float64(s.hits) / float64(s.trials) }
 type cell struct {
 	calibrated, paper share
 	// How often the interval holds the truth, among the records that have one.
-	step, drift, reversion share
+	snr, drift, step, reversion share
 	// wrong counts the calibrated method's wrong answers by name.
 	wrong map[string]int
 }
@@ -104,6 +104,9 @@ func (c *cell) cover(r row, result *tonewalk.Result) {
 		if !math.IsNaN(e.Low) || !math.IsNaN(e.High) {
 			into.add(!(truth < e.Low) && !(truth > e.High))
 		}
+	}
+	if !r.signal.Noiseless {
+		count(&c.snr, s.SNR, r.signal.SNR+10*math.Log10(float64(t.BlockLength)))
 	}
 	if r.step > 0 {
 		count(&c.step, s.Step, r.step*t.BinWidth)

@@ -32,7 +32,7 @@ type section struct {
 	target float64
 	// growth multiplies the number of records, to resolve a small error rate.
 	growth int
-	// intervals is how many of step, drift and reversion time are checked.
+	// intervals is how many of SNR, drift, step and reversion time are shown.
 	intervals int
 	rows      []row
 }
@@ -59,10 +59,10 @@ func table() []section {
 			{name: "white", signal: noise, alpha: 0.001},
 			{name: "AR(1), 0.9", signal: model.Signal{Kind: model.Noise, NoiseRho: 0.9}, alpha: 0.001},
 		}},
-		{title: "A walk is H1", blocks: []int{64, 256, 4096}, right: is(verdict.H1), target: 0.92, intervals: 2, rows: walks()},
+		{title: "A walk is H1", blocks: []int{64, 256, 4096}, right: is(verdict.H1), target: 0.92, intervals: 3, rows: walks()},
 		{title: "A line is H2, steady or drifting as it should be", blocks: []int{64, 256}, right: isLine, target: 0.92, intervals: 2, rows: lines()},
-		{title: "Other wander is H2", blocks: []int{256}, right: is(verdict.H2, verdict.MeanReverting, verdict.Persistent), target: 0.95, intervals: 3, rows: rivals()},
-		{title: "Other wander is H2, in short records", blocks: []int{16, 64}, right: is(verdict.H2, verdict.MeanReverting, verdict.Persistent), intervals: 3, rows: rivals()},
+		{title: "Other wander is H2", blocks: []int{256}, right: is(verdict.H2, verdict.MeanReverting, verdict.Persistent), target: 0.95, intervals: 4, rows: rivals()},
+		{title: "Other wander is H2, in short records", blocks: []int{16, 64}, right: is(verdict.H2, verdict.MeanReverting, verdict.Persistent), intervals: 4, rows: rivals()},
 		{title: "A hopping tone is H3", blocks: []int{64, 256}, right: is(verdict.H3), target: 0.95, rows: []row{
 			{name: "anywhere in the band", signal: model.Signal{Kind: model.Hop}},
 		}},

@@ -82,7 +82,8 @@ func whiteP(s Series) float64 {
 	plain := walkModel()
 	plain.low[shape], plain.high[shape] = 0, 0
 	walk := min(sp.fit(plain, broadStart()).deviance, sp.fit(plain, steady.parameters).deviance)
-	return boundaryP(steady.deviance - walk)
+	// With a dozen steps the χ² tail is too thin; the factor makes up for that.
+	return boundaryP((steady.deviance - walk) * (1 - 1/sp.count))
 }
 
 // residuals fills dst with the distances from the line, in stated errors. The

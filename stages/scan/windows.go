@@ -84,7 +84,7 @@ func Windows(ctx context.Context, t *track.Track, seconds float64, o statistics.
 
 // windowSize returns the number of blocks in a window.
 func windowSize(t *track.Track, seconds float64) (int, error) {
-	const fewest = statistics.FewestSteps + 1
+	const fewest = 16 // leaves enough steps when a block is lost
 	write := phrase.Units{Timed: t.Timed}.Duration
 	switch blocks := math.Round(seconds / t.Hop); {
 	case !(blocks >= fewest):

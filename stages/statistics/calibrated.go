@@ -11,7 +11,7 @@ import (
 // and this many steps between adjacent valid blocks.
 const (
 	LowestSNR   = 9.0
-	FewestSteps = 15
+	FewestSteps = 12
 )
 
 // A steady tone can be mistaken in two ways, so the tests for drift and for

@@ -15,7 +15,7 @@ const (
 	comfortableSNR    = 13.0
 	comfortableBlocks = 64
 	enoughSNR         = statistics.LowestSNR + 1
-	enoughBlocks      = statistics.FewestSteps + 2
+	enoughBlocks      = statistics.FewestSteps + 5
 )
 
 // summary writes the sentences of a calibrated verdict.
