@@ -71,13 +71,7 @@ func Load(name string, keys []Key) (*File, error) {
 func parse(text string, keys []Key) (*File, error) {
 	var top map[string]any
 	if err := toml.Unmarshal([]byte(text), &top); err != nil {
-		where := ""
-		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
-			line, _ := syntax.Position()
-			where = fmt.Sprintf("line %d: ", line)
-		}
-		return nil, fmt.Errorf(`%s%s; write TOML, as in alpha = 0.01 or block = "2s", with text in straight quotes`,
-			where, strings.TrimPrefix(err.Error(), "toml: "))
+		return nil, explain(err, text)
 	}
 	overrides, isList := top["override"].([]any)
 	if top["override"] != nil && !isList {
@@ -97,6 +91,24 @@ func parse(text string, keys []Key) (*File, error) {
 		file.Overrides = append(file.Overrides, override)
 	}
 	return file, nil
+}
+
+// explain words a syntax error, and names what a word processor may have put
+// into the line.
+func explain(err error, text string) error {
+	cause := strings.TrimPrefix(err.Error(), "toml: ")
+	if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
+		number, _ := syntax.Position()
+		lines := strings.Split(text, "\n")
+		switch line := lines[min(max(number, 1), len(lines))-1]; {
+		case strings.ContainsRune(line, '\u00a0'):
+			return fmt.Errorf("line %d has a no-break space; type a plain space in its place", number)
+		case strings.ContainsAny(line, "“”‘’„"):
+			return fmt.Errorf(`line %d has curly quotes; type straight ones, as in block = "2s"`, number)
+		}
+		cause = fmt.Sprintf("line %d: %s", number, cause)
+	}
+	return fmt.Errorf(`%s; write TOML, as in alpha = 0.01 or block = "2s"`, cause)
 }
 
 func parseOverride(value any, keys []Key) (Override, error) {

@@ -75,6 +75,8 @@ func TestMistakesAreNamed(t *testing.T) {
 		"alhpa = 0.1":                               "did you mean alpha?",
 		"force = true\nblock = 2s":                  "line 2",
 		"alpha: 0.1":                                "write TOML",
+		"alpha =\u00a00.1":                          "no-break space",
+		"block = “2s”":                              "curly quotes",
 		"force = 1":                                 "true or false",
 		"band = [1, 2, 3]":                          "[LO, HI]",
 		"[override]\nmatch = 'a'":                   "[[override]]",
