@@ -144,7 +144,7 @@ func pathNames(path string) []string {
 // on its first axis if it is extendable.
 func (c *calls) newSpace(shape []int, extendable bool) C.hid_t {
 	if len(shape) == 0 {
-		return c.own(C.H5Screate(C.H5S_SCALAR))
+		return presets().scalar
 	}
 	limits := hsizes(shape)
 	if extendable {

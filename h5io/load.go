@@ -5,7 +5,6 @@ import "C"
 
 import (
 	"path"
-	"slices"
 	"unsafe"
 )
 
@@ -17,8 +16,8 @@ const (
 
 // ReadGroup returns the group at groupPath with all that is below it, or nil
 // if there is none. A dataset's elements are read only if data, which may be
-// nil, returns true for it and the path of its group; data must not call this
-// package.
+// nil, returns true for it and the path of its group; its Dims are not known
+// yet, and data must not call this package.
 func (f *File) ReadGroup(groupPath string, data func(groupPath string, d *Dataset) bool) (*Group, error) {
 	var group *Group
 	loader := treeLoader{wanted: data, object: groupPath}
@@ -43,7 +42,7 @@ type treeLoader struct {
 
 func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *Group {
 	group := &Group{Name: path.Base(groupPath), Attrs: l.readAttributes(id)}
-	axes := l.readAxes(id)
+	finder := newAxisFinder()
 	for _, name := range l.memberNames(id) {
 		if l.members++; l.members > maxTreeMembers || depth > maxTreeDepth {
 			l.failf("has over %d members or %d levels below it", maxTreeMembers, maxTreeDepth)
@@ -58,31 +57,32 @@ func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *Group {
 		case C.H5I_GROUP:
 			group.Groups = append(group.Groups, l.group(member, l.object, depth+1))
 		case C.H5I_DATASET:
-			d := &Dataset{Name: name, Dims: axes[name]}
-			l.dataset(member, groupPath, d)
-			group.Datasets = append(group.Datasets, d)
+			finder.see(l.calls, member, name)
+			group.Datasets = append(group.Datasets, l.dataset(member, groupPath, name))
 		default:
 			group.Others = append(group.Others, name)
 		}
 		release()
 	}
+	axes := finder.axes()
+	for _, d := range group.Datasets {
+		d.Dims = axes[d.Name]
+	}
 	return group
 }
 
-func (l *treeLoader) dataset(id C.hid_t, groupPath string, d *Dataset) {
+func (l *treeLoader) dataset(id C.hid_t, groupPath, name string) *Dataset {
 	stored := l.own(C.H5Dget_type(id))
-	d.Attrs = slices.DeleteFunc(l.readAttributes(id), func(a Attr) bool { return slices.Contains(scaleAttributes, a.Name) })
-	if len(d.Attrs) == 0 {
-		d.Attrs = nil
-	}
+	d := &Dataset{Name: name, Attrs: l.readAttributes(id, scaleAttributes...)}
 	d.Shape = l.spaceShape(l.own(C.H5Dget_space(id)))
 	d.Data = emptyFor(stored)
 	if l.err != nil || d.Data == nil || l.wanted == nil || !l.wanted(groupPath, d) {
-		return
+		return d
 	}
 	d.Data = l.readValues(d.Data, stored, d.Shape, func(memoryType C.hid_t, buffer unsafe.Pointer) C.herr_t {
 		return C.H5Dread(id, memoryType, C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, buffer)
 	})
+	return d
 }
 
 // ReadRows returns count rows of a stored dataset, as a [Dataset.Data].

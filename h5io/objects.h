@@ -31,6 +31,7 @@ hid_t tw_new_properties(tw_property_class class);
 typedef struct {
 	hobj_ref_t dataset;
 	int dimension;
+	int padding; /* stored too, so it must be zero */
 } tw_scale_use;
 
 /* These write the attributes that the HDF5 Dimension Scale Specification

@@ -10,13 +10,8 @@ import (
 	"unsafe"
 )
 
-const (
-	// maxHeaderEntries is how many links or attributes stay in an object's
-	// header. More move to a heap and two B-trees, which cost kilobytes.
-	maxHeaderEntries = 128
-	// maxCompactElements is the size up to which a dataset is kept in its header.
-	maxCompactElements = 64
-)
+// maxCompactElements is the size up to which a dataset is kept in its header.
+const maxCompactElements = 64
 
 // Put stores g as a member of the group at parent, or as that group itself if
 // g.Name is empty. Missing groups are created. A group that exists is added
@@ -49,7 +44,7 @@ func (t *Tx) Delete(objectPath string) error {
 		c.check(C.H5Ldelete(group, terminated(name), C.H5P_DEFAULT))
 		if axes[name] != nil {
 			delete(axes, name)
-			c.attachAxes(group, axes, []string{name})
+			c.attachAxes(group, axes, map[string]C.hid_t{name: -1})
 		}
 	})
 }
@@ -75,7 +70,7 @@ func (c *calls) requireGroup(parent C.hid_t, name string) C.hid_t {
 	if c.hasMember(parent, name) {
 		return c.openSubgroup(parent, name)
 	}
-	return c.own(C.H5Gcreate2(parent, terminated(name), link, c.groupCreation(C.TW_GROUP_CREATE), C.H5P_DEFAULT))
+	return c.own(C.H5Gcreate2(parent, terminated(name), link, presets().group, C.H5P_DEFAULT))
 }
 
 // linkCreation checks a member's name and returns the properties of its link.
@@ -89,37 +84,16 @@ func (c *calls) linkCreation(name string) C.hid_t {
 	if utf8.RuneCountInString(name) == len(name) {
 		return C.H5P_DEFAULT
 	}
-	properties := c.own(C.tw_new_properties(C.TW_LINK_CREATE))
-	c.check(C.H5Pset_char_encoding(properties, C.H5T_CSET_UTF8))
-	return properties
-}
-
-// objectCreation leaves out timestamps, so that equal results are equal bytes.
-func (c *calls) objectCreation(class C.tw_property_class) C.hid_t {
-	properties := c.own(C.tw_new_properties(class))
-	c.check(C.H5Pset_obj_track_times(properties, false))
-	c.check(C.H5Pset_attr_creation_order(properties, C.H5P_CRT_ORDER_TRACKED|C.H5P_CRT_ORDER_INDEXED))
-	c.check(C.H5Pset_attr_phase_change(properties, maxHeaderEntries, maxHeaderEntries/2))
-	return properties
-}
-
-// groupCreation tracks creation order, without which netCDF-C will not append.
-func (c *calls) groupCreation(class C.tw_property_class) C.hid_t {
-	properties := c.objectCreation(class)
-	c.check(C.H5Pset_link_creation_order(properties, C.H5P_CRT_ORDER_TRACKED|C.H5P_CRT_ORDER_INDEXED))
-	c.check(C.H5Pset_link_phase_change(properties, maxHeaderEntries, maxHeaderEntries/2))
-	return properties
+	return presets().utf8Link
 }
 
 func (c *calls) putGroup(group C.hid_t, g *Group) {
 	c.putAttributes(group, g.Attrs)
 	if len(g.Datasets) > 0 {
 		axes := c.readAxes(group)
-		var changed []string
+		changed := map[string]C.hid_t{}
 		for _, d := range g.Datasets {
-			c.putDataset(group, d)
-			axes[d.Name] = d.Dims
-			changed = append(changed, d.Name)
+			axes[d.Name], changed[d.Name] = d.Dims, c.putDataset(group, d)
 		}
 		c.attachAxes(group, axes, changed)
 	}
@@ -130,20 +104,20 @@ func (c *calls) putGroup(group C.hid_t, g *Group) {
 	}
 }
 
-func (c *calls) putDataset(group C.hid_t, d *Dataset) {
-	defer c.scope()()
+func (c *calls) putDataset(group C.hid_t, d *Dataset) C.hid_t {
 	noteProgress()
 	if c.hasMember(group, d.Name) {
 		c.check(C.H5Ldelete(group, terminated(d.Name), C.H5P_DEFAULT))
 	}
-	creation := c.objectCreation(C.TW_DATASET_CREATE)
+	creation := presets().contiguous
 	if count, _ := elementsIn(d.Shape, maxCompactElements); count > 0 {
-		c.check(C.H5Pset_layout(creation, C.H5D_COMPACT))
+		creation = presets().compact
 	}
 	dataset := c.createDataset(group, d, c.newSpace(d.Shape, false), creation)
 	c.writeValues(d.Data, d.Shape, func(memoryType C.hid_t, buffer unsafe.Pointer) C.herr_t {
 		return C.H5Dwrite(dataset, memoryType, C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, buffer)
 	})
+	return dataset
 }
 
 // createDataset creates d with its attributes, but not its elements or scales.

@@ -72,7 +72,7 @@ func (c *calls) createRows(group C.hid_t, d *Dataset, rowElements int) C.hid_t {
 	axes := c.readAxes(group)
 	dataset := c.createDataset(group, d, c.newSpace(d.Shape, true), creation)
 	axes[d.Name] = d.Dims
-	c.attachAxes(group, axes, []string{d.Name})
+	c.attachAxes(group, axes, map[string]C.hid_t{d.Name: dataset})
 	return dataset
 }
 

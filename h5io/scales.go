@@ -27,82 +27,97 @@ func (c *calls) referenceTo(group C.hid_t, name string) C.hobj_ref_t {
 	return reference
 }
 
-// readAxes returns the scales of the datasets in a group that have any. It
-// compares references and never follows one, since it may dangle.
-func (c *calls) readAxes(group C.hid_t) groupAxes {
-	axes := groupAxes{}
-	scales := map[C.hobj_ref_t]string{}
-	attached := map[string][]C.hobj_ref_t{}
-	for _, name := range c.memberNames(group) {
-		release := c.scope()
-		switch dataset, kind := c.openMember(group, name); {
-		case kind != C.H5I_DATASET:
-		case c.hasAttribute(dataset, "DIMENSION_LIST"):
-			references := make([]C.hobj_ref_t, len(c.spaceShape(c.own(C.H5Dget_space(dataset)))))
-			if len(references) > 0 && C.tw_read_axis_scales(dataset, &references[0], C.hsize_t(len(references))) >= 0 {
-				attached[name] = references
-			}
-		case c.hasAttribute(dataset, "CLASS") && c.readAttribute(dataset, "CLASS") == "DIMENSION_SCALE":
-			scales[c.referenceTo(group, name)] = name
-			axes[name] = []string{name}
+// axisFinder works out the axes of a group from its datasets, seen one by one.
+// It compares references and never follows one, since it may dangle.
+type axisFinder struct {
+	scales   map[C.hobj_ref_t]string
+	attached map[string][]C.hobj_ref_t
+}
+
+func newAxisFinder() axisFinder {
+	return axisFinder{map[C.hobj_ref_t]string{}, map[string][]C.hobj_ref_t{}}
+}
+
+func (f axisFinder) see(c *calls, dataset C.hid_t, name string) {
+	switch {
+	case c.hasAttribute(dataset, "DIMENSION_LIST"):
+		references := make([]C.hobj_ref_t, len(c.spaceShape(c.own(C.H5Dget_space(dataset)))))
+		if len(references) > 0 && C.tw_read_axis_scales(dataset, &references[0], C.hsize_t(len(references))) >= 0 {
+			f.attached[name] = references
 		}
-		release()
+	case c.hasAttribute(dataset, "CLASS") && c.readAttribute(dataset, "CLASS") == "DIMENSION_SCALE":
+		f.scales[c.referenceTo(dataset, ".")] = name
 	}
-	for name, references := range attached {
+}
+
+func (f axisFinder) axes() groupAxes {
+	axes := groupAxes{}
+	for _, name := range f.scales {
+		axes[name] = []string{name}
+	}
+	for name, references := range f.attached {
 		for _, reference := range references {
-			axes[name] = append(axes[name], scales[reference])
+			axes[name] = append(axes[name], f.scales[reference])
 		}
 	}
 	return axes
 }
 
-// attachAxes makes the references between datasets and scales match axes,
-// after the named datasets were created, replaced or deleted.
-func (c *calls) attachAxes(group C.hid_t, axes groupAxes, changed []string) {
-	isChanged := func(name string) bool { return slices.Contains(changed, name) }
-	uses := map[string][]C.tw_scale_use{}
-	var scales []string
-	for _, name := range slices.Sorted(maps.Keys(axes)) {
-		dims := axes[name]
-		if slices.Equal(dims, []string{name}) {
-			scales = append(scales, name)
-			continue
+func (c *calls) readAxes(group C.hid_t) groupAxes {
+	finder := newAxisFinder()
+	for _, name := range c.memberNames(group) {
+		release := c.scope()
+		if dataset, kind := c.openMember(group, name); kind == C.H5I_DATASET {
+			finder.see(c, dataset, name)
 		}
-		references := make([]C.hobj_ref_t, len(dims))
-		for axis, scale := range dims {
-			if slices.Equal(axes[scale], []string{scale}) {
-				references[axis] = c.referenceTo(group, scale)
-				// Set field by field, so that the padding, which is stored too, stays zero.
-				uses[scale] = append(uses[scale], make([]C.tw_scale_use, 1)...)
-				use := &uses[scale][len(uses[scale])-1]
-				use.dataset, use.dimension = c.referenceTo(group, name), C.int(axis)
-			} else if scale != "" && isChanged(name) {
-				c.failf("%q names the dimension scale %q, which its group lacks", name, scale)
-			}
-		}
-		if len(dims) > 0 && (isChanged(name) || slices.ContainsFunc(dims, isChanged)) {
-			c.rewriteList(group, name, "DIMENSION_LIST", func(dataset C.hid_t) C.herr_t {
-				return C.tw_write_axis_scales(dataset, &references[0], C.hsize_t(len(dims)))
-			})
-		}
+		release()
 	}
-	for _, name := range scales {
-		c.rewriteList(group, name, "REFERENCE_LIST", func(scale C.hid_t) C.herr_t {
-			if len(uses[name]) == 0 {
-				return 0
-			}
-			return C.tw_write_scale_uses(scale, &uses[name][0], C.hsize_t(len(uses[name])))
-		})
-	}
+	return finder.axes()
 }
 
-func (c *calls) rewriteList(group C.hid_t, name, attribute string, write func(dataset C.hid_t) C.herr_t) {
-	defer c.scope()()
-	dataset, _ := c.openMember(group, name)
-	if c.hasAttribute(dataset, attribute) {
-		c.check(C.H5Adelete(dataset, terminated(attribute)))
+// attachAxes makes the references between datasets and scales match axes,
+// after some datasets were created or replaced, and are open, or were deleted.
+func (c *calls) attachAxes(group C.hid_t, axes groupAxes, changed map[string]C.hid_t) {
+	isChanged := func(name string) bool { return changed[name] != 0 }
+	// without opens a dataset and takes away its list, if it has one.
+	without := func(name, list string) C.hid_t {
+		if isChanged(name) {
+			return changed[name]
+		}
+		dataset, _ := c.openMember(group, name)
+		c.putAttributes(dataset, Attrs{{list, nil}})
+		return dataset
 	}
-	if c.err == nil && write(dataset) < 0 {
-		c.failf("cannot write the %s of %q", attribute, name)
+	names := slices.Sorted(maps.Keys(axes))
+	scales := map[string]C.hobj_ref_t{}
+	for _, name := range names {
+		if slices.Equal(axes[name], []string{name}) {
+			scales[name] = c.referenceTo(group, name)
+		}
+	}
+	uses := map[string][]C.tw_scale_use{}
+	for _, name := range names {
+		dims := axes[name]
+		if len(dims) == 0 || scales[name] != 0 {
+			continue
+		}
+		self, references := c.referenceTo(group, name), make([]C.hobj_ref_t, len(dims))
+		for axis, scale := range dims {
+			if references[axis] = scales[scale]; references[axis] == 0 && scale != "" && isChanged(name) {
+				c.failf("%q names the dimension scale %q, which its group lacks", name, scale)
+			}
+			uses[scale] = append(uses[scale], C.tw_scale_use{dataset: self, dimension: C.int(axis)})
+		}
+		if isChanged(name) || slices.ContainsFunc(dims, isChanged) {
+			c.check(C.tw_write_axis_scales(without(name, "DIMENSION_LIST"), &references[0], C.hsize_t(len(dims))))
+		}
+	}
+	for _, name := range names {
+		if scales[name] == 0 {
+			continue
+		}
+		if scale := without(name, "REFERENCE_LIST"); len(uses[name]) > 0 {
+			c.check(C.tw_write_scale_uses(scale, &uses[name][0], C.hsize_t(len(uses[name]))))
+		}
 	}
 }

@@ -5,6 +5,7 @@ import "C"
 
 import (
 	"reflect"
+	"slices"
 	"strings"
 	"unsafe"
 )
@@ -23,9 +24,9 @@ func (c *calls) typeFor(data any) C.hid_t {
 	case []float32:
 		return C.H5T_NATIVE_FLOAT_g
 	case []complex128:
-		return c.complexOf(C.H5T_NATIVE_DOUBLE_g)
+		return presets().complex128
 	case []complex64:
-		return c.complexOf(C.H5T_NATIVE_FLOAT_g)
+		return presets().complex64
 	case []int64:
 		return C.H5T_NATIVE_INT64_g
 	case []int32:
@@ -37,27 +38,10 @@ func (c *calls) typeFor(data any) C.hid_t {
 	case []uint8:
 		return C.H5T_NATIVE_UINT8_g
 	case []string:
-		return c.stringOf(C.H5T_CSET_UTF8)
+		return presets().utf8
 	}
 	c.failf("cannot store a value of type %T", data)
 	return -1
-}
-
-// complexOf returns the compound that h5py reads as complex.
-func (c *calls) complexOf(part C.hid_t) C.hid_t {
-	size := C.H5Tget_size(part)
-	compound := c.own(C.H5Tcreate(C.H5T_COMPOUND, 2*size))
-	c.check(C.H5Tinsert(compound, terminated("r"), 0, part))
-	c.check(C.H5Tinsert(compound, terminated("i"), size, part))
-	return compound
-}
-
-// stringOf returns a string type of variable length, which h5py reads as str.
-func (c *calls) stringOf(charset C.H5T_cset_t) C.hid_t {
-	text := c.own(C.H5Tcopy(C.H5T_C_S1_g))
-	c.check(C.H5Tset_size(text, ^C.size_t(0))) // H5T_VARIABLE
-	c.check(C.H5Tset_cset(text, charset))
-	return text
 }
 
 // emptyFor returns an empty Dataset.Data that can hold a stored type, or nil.
@@ -150,7 +134,11 @@ func (c *calls) readStrings(stored C.hid_t, count int, read transfer) []string {
 	texts := make([]string, count)
 	if c.holds(C.H5Tis_variable_str(stored)) {
 		pointers := make([]*C.char, count)
-		if c.check(read(c.stringOf(C.H5Tget_cset(stored)), unsafe.Pointer(&pointers[0]))) {
+		memoryType := presets().utf8
+		if C.H5Tget_cset(stored) == C.H5T_CSET_ASCII {
+			memoryType = presets().ascii // libhdf5 will not convert between the two
+		}
+		if c.check(read(memoryType, unsafe.Pointer(&pointers[0]))) {
 			for i, pointer := range pointers {
 				texts[i] = C.GoString(pointer)
 				C.H5free_memory(unsafe.Pointer(pointer))
@@ -176,9 +164,12 @@ func readAttrs(object C.hid_t) (Attrs, error) {
 
 // readAttributes gives nil for a value that it cannot read: one odd attribute
 // must not hide an object.
-func (c *calls) readAttributes(object C.hid_t) Attrs {
+func (c *calls) readAttributes(object C.hid_t, except ...string) Attrs {
 	var attrs Attrs
 	for _, name := range c.attributeNames(object) {
+		if slices.Contains(except, name) {
+			continue
+		}
 		var attempt calls
 		value := attempt.readAttribute(object, name)
 		if attempt.err != nil {

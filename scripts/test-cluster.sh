@@ -97,14 +97,19 @@ test_slurm() {
 
 	# A lock on the last file of shard 0 keeps that task running until it is killed.
 	rm -r 'slurm 100%'
-	local array _
+	local array _ job pid killed=
 	exec 9<"$(tonewalk inputs "$archive" --shard 0/4 | tail -n 1)"
 	flock 9
 	read -r array _ < <(submit --wait 5m)
 	await "shard 0 to store results" test -s 'slurm 100%/shards/0.jsonl'
-	scancel --signal=STOP --full "${array}_0"
+	# Its script is frozen first, so that Slurm sees a running job, as after a node's failure.
+	job=$(squeue --noheader --jobs "${array}_0" --format=%A)
+	scancel --signal=STOP --batch "$job"
+	for pid in $(scontrol listpids "$job" | awk 'NR > 1 { print $1 }'); do
+		[[ $(cat "/proc/$pid/comm" 2>/dev/null) != tonewalk ]] || { kill -KILL "$pid" && killed=yes; }
+	done
+	[[ $killed ]] || fail "there was no task to kill"
 	scontrol requeue "${array}_0"
-	scancel --signal=KILL --full "${array}_0" 2>/dev/null || true
 	await "shard 0 to be requeued" is_in_state "${array}_0" PENDING
 	exec 9<&-
 	scontrol update JobId="${array}_0" StartTime=now
