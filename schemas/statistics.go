@@ -49,7 +49,7 @@ func statisticsGroup() Group {
 			estimateFields("step", "Hz", "step of the frequency in one block", "A standard deviation. A steady or drifting tone has only the upper limit."),
 			estimateFields("diffusion", "Hz^2/s", "diffusion of the frequency", "The square of `step` over the hop."),
 			estimateFields("drift", "Hz/s", "drift of the frequency", ""),
-			estimateFields("snr", "dB", "mean signal-to-noise ratio of a block", ""),
+			estimateFields("snr", "dB", "median signal-to-noise ratio of a block", ""),
 			estimateFields("reversion_time", "s", "reversion time", "An excursion decays by 1/e in this time. A walk has only the lower limit."),
 		),
 	}

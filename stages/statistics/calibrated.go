@@ -28,7 +28,7 @@ func Calibrated(ctx context.Context, t *track.Track, o Options) (*Statistics, er
 	series := wander.InBins(t.Frequency, t.FrequencyErrors, t.Valid, t.BinWidth).Runs()
 	s := begin(t, series.Count())
 	if t.ToneP <= o.Alpha {
-		s.SNR = meanSNR(t, o.Alpha)
+		s.SNR = usualSNR(t, o.Alpha)
 	}
 	var tests wander.Tests
 	if s.Steps >= FewestSteps && t.MeanSNR >= LowestSNR {

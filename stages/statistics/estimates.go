@@ -69,9 +69,14 @@ func scaled(i wander.Interval, unit float64) Estimate {
 	return Estimate{i.Value * unit, i.Low * unit, i.High * unit}
 }
 
-// meanSNR puts an interval round the track's mean signal-to-noise ratio, from
-// the scatter of that of its blocks.
-func meanSNR(t *track.Track, alpha float64) Estimate {
+// usualSNR puts an interval round the track's signal-to-noise ratio, which is a
+// median over the blocks.
+func usualSNR(t *track.Track, alpha float64) Estimate {
+	// The noise level is itself measured, from a few bins of each block, which
+	// leaves it this relative variance a block. Its error is shared by all the
+	// blocks, so their scatter does not show it, nor does it show the bias that is
+	// left from picking the best peak. `make calibrate` checks both allowances.
+	const noiseVariance, leastBias, peakBias = 0.21, 0.01, 0.25
 	ratios := make([]float64, 0, len(t.SNR))
 	for k, decibels := range t.SNR {
 		if ratio := math.Exp(float64(decibels) * math.Ln10 / 10); t.Valid[k] && ratio < math.Inf(1) {
@@ -81,8 +86,9 @@ func meanSNR(t *track.Track, alpha float64) Estimate {
 	snr := unknown()
 	snr.Value = t.MeanSNR
 	if n := float64(len(ratios)); n > 1 {
-		mean, deviation := stat.MeanStdDev(ratios, nil)
-		reach := -distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(alpha/2) * deviation / mean / math.Sqrt(n) * 10 / math.Ln10
+		mean, variance := stat.MeanVariance(ratios, nil)
+		relative := math.Hypot(math.Sqrt((math.Pi/2*variance/(mean*mean)+noiseVariance)/n), leastBias+peakBias/mean)
+		reach := -distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(alpha/2) * relative * 10 / math.Ln10
 		snr.Low, snr.High = snr.Value-reach, snr.Value+reach
 	}
 	return snr

@@ -150,7 +150,7 @@ type Statistics struct {
 	Diffusion Estimate `h5:"diffusion"`
 	// Drift is the mean slope of the frequency, in Hz/s.
 	Drift Estimate `h5:"drift"`
-	// SNR is the mean signal-to-noise ratio of a block, in dB.
+	// SNR is the median signal-to-noise ratio of a block, in dB.
 	SNR Estimate `h5:"snr"`
 	// ReversionTime is the time in which an excursion decays by 1/e, in seconds.
 	ReversionTime Estimate `h5:"reversion_time"`
