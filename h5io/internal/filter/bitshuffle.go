@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
 // How the bitshuffle filter compresses its blocks.
@@ -47,7 +49,7 @@ func (d *Decoder) bitunshuffle(dst, src []byte, f Filter) (_ []byte, err error) 
 			return nil, err
 		}
 		transposeBits(d.block, rest[:n], size)
-		unshuffle(rest[:n], d.block, size)
+		unshuffle(kernel.Best(), rest[:n], d.block, size)
 		rest = rest[n:]
 	}
 	if len(src) != len(rest) {
@@ -79,7 +81,7 @@ func (d *Decoder) bitBlock(dst, src []byte, method int) ([]byte, error) {
 func transposeBits(dst, src []byte, size int) {
 	plane := len(src) / size
 	for at := 0; at < len(src); at += plane {
-		unshuffle(dst[at:at+plane], src[at:at+plane], 8)
+		unshuffle(kernel.Best(), dst[at:at+plane], src[at:at+plane], 8)
 	}
 	for ; len(dst) >= 8; dst = dst[8:] {
 		// Transpose an 8 by 8 matrix of bits, by swapping ever larger corners.

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
 // The registered identifiers of the filters that this package undoes.
@@ -104,7 +106,7 @@ func (d *Decoder) undo(f Filter, dst, src []byte) ([]byte, error) {
 		if len(src) > len(dst) || f.param(0) < 1 {
 			return nil, errCorrupt
 		}
-		unshuffle(dst, src, f.param(0))
+		unshuffle(kernel.Best(), dst, src, f.param(0))
 		return dst[:len(src)], nil
 	case LZF:
 		return expandLZF(dst, src)

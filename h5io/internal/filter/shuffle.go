@@ -1,24 +1,21 @@
 package filter
 
+import (
+	"github.com/tonewalk/tonewalk/h5io/internal/vector"
+	"github.com/tonewalk/tonewalk/internal/kernel"
+)
+
 // unshuffle rebuilds elements of size bytes from their planes: all the first
 // bytes, then all the second ones, and so on. Bytes that make no whole
 // element follow unchanged.
-func unshuffle(dst, src []byte, size int) {
+func unshuffle(level kernel.Level, dst, src []byte, size int) {
 	count := len(src) / size
-	if count > 0 {
-		unshufflePortable(dst, src, size, unshuffleVector(dst[:len(src)], src, size))
-	}
-	copy(dst[count*size:], src[count*size:])
-}
-
-// unshufflePortable rebuilds the elements from first on.
-func unshufflePortable(dst, src []byte, size, first int) {
-	count := len(src) / size
-	for plane := range size {
-		at := first*size + plane
-		for _, b := range src[plane*count+first : (plane+1)*count] {
-			dst[at] = b
-			at += size
+	if count > 0 && !vector.Unshuffle(level, dst, src, size) {
+		for plane := range size {
+			for i, b := range src[plane*count:][:count] {
+				dst[i*size+plane] = b
+			}
 		}
 	}
+	copy(dst[count*size:], src[count*size:])
 }

@@ -23,6 +23,13 @@ func (b Buffer) Slice(low, high int) Buffer {
 	return Buffer{Single: b.Single[low:high]}
 }
 
+func (b Buffer) valueSize() int {
+	if b.Double != nil {
+		return 8
+	}
+	return 4
+}
+
 // Bytes returns the memory behind the values.
 func (b Buffer) Bytes() []byte {
 	if b.Double != nil {

@@ -4,6 +4,9 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+
+	"github.com/tonewalk/tonewalk/h5io/internal/vector"
+	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
 // Format says how one sample is stored.
@@ -34,12 +37,9 @@ func (f *Format) Paired() Format {
 
 // Matches reports whether stored samples are already values of dst's type.
 func (f *Format) Matches(dst Buffer) bool {
-	n, size := f.Parts[0], 4
-	if dst.Double != nil {
-		size = 8
-	}
+	n := f.Parts[0]
 	hostIsBigEndian := binary.NativeEndian.Uint16([]byte{0, 1}) == 1
-	return f.uniform() && n.Kind == Float && n.Size == size && n.BigEndian == hostIsBigEndian
+	return f.uniform() && n.Kind == Float && n.Size == dst.valueSize() && n.BigEndian == hostIsBigEndian
 }
 
 // uniform reports whether stored samples are a plain run of like numbers.
@@ -54,10 +54,13 @@ func (f *Format) uniform() bool {
 }
 
 // Decode fills dst with the values of the stored samples.
-func (f *Format) Decode(dst Buffer, stored []byte) {
-	if f.uniform() {
-		samples := convertVector(dst, stored, f.Parts[0]) / len(f.Parts)
-		dst, stored = dst.Slice(samples*len(f.Parts), dst.Len()), stored[samples*f.Size:]
+func (f *Format) Decode(dst Buffer, stored []byte) { f.decode(kernel.Best(), dst, stored) }
+
+func (f *Format) decode(level kernel.Level, dst Buffer, stored []byte) {
+	n := f.Parts[0]
+	number := vector.Number{Size: n.Size, Float: n.Kind == Float, Offset: n.Kind == Offset, BigEndian: n.BigEndian}
+	if f.uniform() && n.Kind != Unsigned && vector.Convert(level, dst.Bytes(), dst.valueSize(), stored, number) {
+		return
 	}
 	convertPortable(dst.Single, stored, f)
 	convertPortable(dst.Double, stored, f)

@@ -1,5 +1,0 @@
-//go:build !amd64 || !cgo
-
-package sample
-
-func convertVector(Buffer, []byte, Number) int { return 0 }
