@@ -19,13 +19,25 @@ type canvas interface {
 func newCanvas(format string, width, height vg.Length, dpi int) (canvas, error) {
 	switch format {
 	case ".png":
-		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}, nil
+		return pngCanvas{vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dpi))}}, nil
 	case ".svg":
 		return &svgCanvas{Canvas: vgsvg.New(width, height)}, nil
 	case ".pdf":
 		return newPDF(width, height), nil
 	}
 	return nil, fmt.Errorf("cannot draw a %s file; use one of %s", format, strings.Join(Formats(), ", "))
+}
+
+// pngCanvas places each letter itself. The rasteriser kerns by a fixed number
+// of pixels, which runs words together at a low resolution.
+type pngCanvas struct{ vgimg.PngCanvas }
+
+func (c pngCanvas) FillString(face font.Face, at vg.Point, text string) {
+	for i, r := range text {
+		letter := string(r)
+		advance := face.Width(text[:i]+letter) - face.Width(letter)
+		c.PngCanvas.FillString(face, at.Add(vg.Point{X: advance}), letter)
+	}
 }
 
 // svgCanvas mends gonum's SVG, which calls a PNG a JPEG, and whose labels run

@@ -27,7 +27,7 @@ func newFrame(p pen, panel Panel, left, right, height vg.Length) frame {
 	for _, t := range f.y.ticks {
 		labels = max(labels, p.tickWidth(t))
 	}
-	f.Min.X, f.Max.X = left+labels+2.4*p.em, right-p.em
+	f.Min.X, f.Max.X = left+labels+2.6*p.em, right-p.em
 	f.x = newScale(panel.X, xs, max(3, float64(f.Size().X/(7*p.em))))
 	return f
 }
@@ -94,7 +94,7 @@ func (f frame) drawYAxis() {
 	f.Push()
 	f.Translate(vg.Point{X: f.left + 1.3*f.em, Y: f.Center().Y})
 	f.Rotate(math.Pi / 2)
-	f.fitted(y.title(), f.high+3*f.em).write(y.title(), 0, 0, 0.5)
+	f.fitted(y.title(), f.high+f.em).write(y.title(), 0, 0, 0.5)
 	f.Pop()
 }
 

@@ -101,7 +101,7 @@ func (s *scale) addLinearTicks(count float64) {
 	span, origin := s.Max-s.Min, 0.0
 	if middle := s.Min + span/2; s.Unit != "" && math.Abs(middle) > longestTick*span {
 		var power int
-		origin, power = roundest(middle, 10*span)
+		origin, power = roundest(middle, 300*span)
 		s.offset = grouped(origin, max(0, -power)) + " " + s.Unit
 	}
 	step, power := roundStep(span / count)

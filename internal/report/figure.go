@@ -36,7 +36,7 @@ func Figure(ctx context.Context, file *h5io.File, run *pipeline.Run, o FigureOpt
 	figure := chart.Figure{Width: width, FontSize: fontSize, DPI: o.DPI}
 	if !o.Bare {
 		figure.Title = fmt.Sprintf("%s:%s: %s (%s)", filepath.Base(run.Source()), present.SeriesName(run.Provenance),
-			kindOf(run.Verdict.Hypothesis, run.Verdict.Reason).heading, run.Verdict.Hypothesis)
+			heading(run), run.Verdict.Hypothesis)
 		figure.Caption = run.Verdict.Summary
 	}
 	for i, e := range all {

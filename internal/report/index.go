@@ -8,10 +8,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/phrase"
 	"github.com/tonewalk/tonewalk/internal/plain"
 	"github.com/tonewalk/tonewalk/internal/present"
 	"github.com/tonewalk/tonewalk/pipeline"
+	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
 // Entry is a run as one row of an index. It can be sent as JSON.
@@ -36,6 +38,9 @@ func NewEntry(run *pipeline.Run) Entry {
 		Hypothesis: v.Hypothesis, Kind: kindOf(v.Hypothesis, v.Reason).name, Headline: present.Headline(v), Summary: v.Summary,
 		Command: "tonewalk report --name " + plain.Word(run.Name()) + " " + plain.Word(asOperand(run.File)),
 	}
+	if run.Provenance.Method == tonewalk.Paper {
+		e.Kind += " (paper's method)"
+	}
 	cell := func(known bool, x float64, text string) {
 		var c Cell
 		if known && finite(x) {
@@ -51,7 +56,7 @@ func NewEntry(run *pipeline.Run) Entry {
 	cell(stable, s.Frequency, write.Frequency(s.Frequency, run.Track.BinWidth/100))
 	cell(stable, s.SNR.Value, fmt.Sprintf("%.1f dB", s.SNR.Value))
 	cell(stable, s.Step.Value, write.Change(s.Step.Value))
-	cell(stable, s.PWalk, pWalk)
+	cell(stable && !keepsToLine(run), s.PWalk, pWalk)
 	cell(true, float64(run.Provenance.Blocks), strconv.Itoa(run.Provenance.Blocks))
 	if stable {
 		e.Sparkline = sparkline(run)
@@ -71,6 +76,9 @@ func sparkline(run *pipeline.Run) string {
 	const points, width, height = 50, 100, 24
 	means := newTrace(run.Track, points).mean
 	low, high := extent(means)
+	if run.Verdict.Reason == verdict.Steady {
+		low, high = low-2*(high-low), high+2*(high-low) // so that its errors do not look like wander
+	}
 	var path strings.Builder
 	pen := "M"
 	for i, mean := range means {

@@ -87,7 +87,7 @@ func Page(ctx context.Context, file *h5io.File, runs []*pipeline.Run, settings f
 
 func newSection(ctx context.Context, file *h5io.File, run *pipeline.Run, entry Entry) (section, error) {
 	s := section{
-		Entry: entry, Heading: kindOf(run.Verdict.Hypothesis, run.Verdict.Reason).heading,
+		Entry: entry, Heading: heading(run),
 		Notes: slices.Concat(present.Notes(run), structure(run)), Facts: present.Facts(run), Provenance: provenance(run),
 	}
 	all, err := exhibits(ctx, file, run)

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/chart"
 	"github.com/tonewalk/tonewalk/internal/codec"
@@ -62,18 +63,31 @@ func hasStableTone(run *pipeline.Run) bool {
 	return run.Verdict.Hypothesis != verdict.H0 && run.Verdict.Hypothesis != verdict.H3
 }
 
+// keepsToLine reports whether the tone shows no wander beyond its errors.
+func keepsToLine(run *pipeline.Run) bool {
+	return run.Verdict.Reason == verdict.Steady || run.Verdict.Reason == verdict.Drifting
+}
+
 // unit returns Hz or s as this run has them.
 func (s sheet) unit(timed string) string { return codec.Units{Timed: s.Track.Timed}.Spell(timed) }
 
 func (s sheet) timeAxis() chart.Axis {
 	t := s.Track
-	return chart.Axis{Label: "Time", Unit: s.unit("s"), Min: min(t.Time[0]-t.Hop/2, max(0, t.Time[0]-t.Hop)), Max: t.Time[len(t.Time)-1] + t.Hop/2}
+	return chart.Axis{Label: "Time", Unit: s.unit("s"), Min: t.Time[0] - t.Hop/2, Max: t.Time[len(t.Time)-1] + t.Hop/2}
 }
 
 func (s sheet) frequencyAxis() chart.Axis { return chart.Axis{Label: "Frequency", Unit: s.unit("Hz")} }
 
 // level returns the confidence of the intervals, as in "95%".
 func (s sheet) level() string { return phrase.Number(100*(1-s.Verdict.Alpha), 13) + "%" }
+
+// heading returns the verdict of a run as a title.
+func heading(run *pipeline.Run) string {
+	if run.Provenance.Method == tonewalk.Paper && run.Verdict.Hypothesis == verdict.H1 {
+		return "A stable tone; the paper's test does not reject a random walk"
+	}
+	return kindOf(run.Verdict.Hypothesis, run.Verdict.Reason).heading
+}
 
 // kind is a verdict as the pictures and the headings show it.
 type kind struct {
@@ -92,15 +106,15 @@ func kindOf(hypothesis, reason string) kind {
 	}
 	switch reason {
 	case verdict.Steady:
-		return kind{reason, "A steady tone, not a random walk", chart.Sky}
+		return kind{reason, "A steady tone", chart.Sky}
 	case verdict.Drifting:
-		return kind{reason, "A drifting tone, not a random walk", chart.Blue}
+		return kind{reason, "A tone that drifts along a line", chart.Blue}
 	case verdict.MeanReverting:
 		return kind{reason, "A mean-reverting tone, not a random walk", chart.Orange}
 	case verdict.Persistent:
 		return kind{reason, "A tone whose steps persist, not a random walk", chart.Pink}
 	case verdict.Weak, verdict.Short:
-		return kind{"undecided", "A tone, too " + reason + " to classify", chart.Black}
+		return kind{"too " + reason, "A tone too " + reason + " to classify", chart.Black}
 	}
 	return kind{"not a walk", "A stable tone, not a random walk", chart.Blue}
 }

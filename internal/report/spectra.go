@@ -9,7 +9,6 @@ import (
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/chart"
 	"github.com/tonewalk/tonewalk/internal/plain"
-	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
 // band is the frequency axis of the stored spectra.
@@ -105,16 +104,12 @@ func quantile(values []float64, share float64) float64 {
 
 // overlay returns the track as it lies over a spectrogram.
 func (s sheet) overlay(b band, v view) []chart.Curve {
+	if !hasStableTone(s.Run) {
+		return nil
+	}
 	curve := chart.Curve{Name: "track", X: s.trace.time, Y: s.trace.mean, Form: chart.Line, Colour: chart.Red}
 	if s.folds(b, v) {
 		curve.X, curve.Y = s.trace.folded(b.frequency(-0.5), float64(b.bins)*b.binWidth)
-	}
-	switch {
-	case hasStableTone(s.Run):
-	case s.Verdict.Hypothesis == verdict.H3 && len(s.Track.Time) <= mostDots:
-		curve.Form = chart.Dots
-	default:
-		return nil
 	}
 	return []chart.Curve{curve}
 }
@@ -129,7 +124,7 @@ func (s sheet) folds(b band, v view) bool {
 func (s sheet) spectrogramCaption(b band, p *pool) string {
 	const leakingSNR = 30 // dB
 	text := "The power in each block and in each bin of " + s.write.Change(b.binWidth)
-	if units := s.Provenance.SourceUnits; units != "" {
+	if units := s.Provenance.SourceUnits; units != "" && units != "1" {
 		text += ", in dB re 1 (" + plain.Line(units) + ")²"
 	}
 	text += "."
@@ -151,7 +146,7 @@ func (s sheet) spectrogramCaption(b band, p *pool) string {
 		text += fmt.Sprintf(" A row shows the strongest of %d bins.", p.binsPerRow)
 	}
 	if low, high := extent(s.Track.Frequency); hasStableTone(s.Run) && high-low < b.binWidth {
-		text += " The tone moves by less than a bin, which only the track below can resolve."
+		text += " The track covers less than a bin; the next picture shows it in detail."
 	}
 	if s.Track.MeanSNR > leakingSNR {
 		text += " Blocks have no window, so a tone this strong leaks into other bins as vertical streaks."

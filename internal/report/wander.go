@@ -12,8 +12,8 @@ import (
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
-// The most blocks that are drawn with error bars, and as separate dots.
-const mostBars, mostDots = 100, 400
+// mostBars is the most blocks that get error bars in place of a band.
+const mostBars = 100
 
 const needsStableTone = "This applies only to a tone that is stable from block to block."
 
@@ -22,16 +22,17 @@ func (s sheet) track() exhibit {
 	if s.Verdict.Hypothesis == verdict.H0 || !anyFinite(tr.mean) {
 		return e.absent("There is no tone to follow.")
 	}
+	hop := s.write.Duration(s.Track.Hop)
 	curve := chart.Curve{Name: "carrier ± standard error", X: tr.time, Y: tr.mean, Low: tr.low, High: tr.high, Form: chart.Line}
-	e.Caption = "The frequency of the tone in each block of " + s.write.Duration(s.Track.Hop) + ", with its standard error."
+	e.Caption = "The frequency of the tone in each block, one every " + hop + ", with its standard error."
 	switch {
 	case tr.perPoint > 1:
 		curve.Name = fmt.Sprintf("mean and range of %d blocks", tr.perPoint)
-		e.Caption = fmt.Sprintf("The line is the mean frequency of %d blocks at a time, each of %s. The band covers all of them, with their standard errors.",
-			tr.perPoint, s.write.Duration(s.Track.Hop))
+		e.Caption = fmt.Sprintf("The line is the mean frequency of %d blocks at a time, which come every %s. The band covers all of them, with their standard errors.",
+			tr.perPoint, hop)
 	case !hasStableTone(s.Run):
 		curve.Name, curve.Low, curve.High, curve.Form = "carrier", nil, nil, chart.Dots
-		e.Caption = "The frequency found in each block of " + s.write.Duration(s.Track.Hop) + "."
+		e.Caption = "The frequency found in each block, one every " + hop + "."
 	case len(tr.time) <= mostBars:
 		curve.Form = chart.Bars
 	}
@@ -42,6 +43,9 @@ func (s sheet) track() exhibit {
 		e.Caption += fmt.Sprintf(" Gaps or glitches spoilt %d of the %d blocks, which are left out.", dropped, len(s.Track.Time))
 	}
 	e.panel = &chart.Panel{X: s.timeAxis(), Y: s.frequencyAxis(), Curves: []chart.Curve{curve}}
+	if x, mean := e.panel.X, s.Statistics.Frequency; s.Verdict.Reason == verdict.Steady {
+		e.panel.Curves = append(e.panel.Curves, chart.Curve{Name: "mean", X: []float64{x.Min, x.Max}, Y: []float64{mean, mean}, Theory: true, Colour: chart.Red})
+	}
 	return e
 }
 
@@ -69,10 +73,16 @@ func (s sheet) varianceRatio() exhibit {
 	if len(lags) <= 8 {
 		e.panel.X.Ticks = lags
 	}
-	e.Caption = "The variance of the change of frequency over a lag, per block, against that of a single step. " +
-		"A walk stays in the band; above it the steps persist, and below it the frequency is pulled back."
-	if s.Provenance.Method != tonewalk.Paper {
-		e.Caption += " The band is that of the best-fitting walk, with the errors of the track. The verdict rests on a sharper test, and can differ from it."
+	e.Caption = "The variance of the change of frequency over a lag, per block, against that of a single step. "
+	const reading = "A walk stays in the band. Above it the steps persist, and below it the frequency is pulled back."
+	switch {
+	case s.Provenance.Method == tonewalk.Paper:
+		e.Caption += reading
+	case keepsToLine(s.Run):
+		e.panel.Curves[0].Name = "no wander, " + s.level() + " band"
+		e.Caption += "No wander stands out, so the walk that fits best has next to no step, and the band shows what the errors of the track give."
+	default:
+		e.Caption += reading + " The band is that of the walk that fits best, errors included; the verdict rests on a sharper test."
 	}
 	return e
 }
@@ -99,7 +109,7 @@ func (s sheet) allan() (exhibit, error) {
 	if _, most := extent(d.Deviation); !(most > 0) || len(d.Tau) != len(d.Deviation) {
 		return e.absent("The track gives none: its frequency never changes, or no two valid blocks are adjacent."), nil
 	}
-	// The guide passes through the point that is in the middle of those that are well measured.
+	// The guide passes through an early point, since the late ones are uncertain.
 	anchor, guide := len(d.Tau)/3, make([]float64, len(d.Tau))
 	e.Table = [][]string{{"τ (" + s.unit("s") + ")", "Deviation (" + s.unit("Hz") + ")", "Interval", "Noise"}}
 	for i, tau := range d.Tau {
