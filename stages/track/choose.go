@@ -25,6 +25,8 @@ const (
 	// ampleBlocks is the number of blocks below which a longer block costs the
 	// tests more than it gains them.
 	ampleBlocks = 100
+	// fewBins is the narrowest spectrum worth having for the sake of more blocks.
+	fewBins = 16
 )
 
 // ChooseBlock picks a block length from a ladder of powers of two: the shortest,
@@ -54,10 +56,10 @@ func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) 
 		if best == nil || direction > 0 && t.beatsShorter(best) || direction < 0 && t.beatsLonger(best) {
 			best, choice.Length = t, t.length
 		}
-		if i == start && t.couldBeShorter() {
+		if i == start && (t.tooFast() || t.slowButPlain()) {
 			direction = -1
 		}
-		if direction < 0 && !t.couldBeShorter() || direction > 0 && best.suffices(t) {
+		if direction < 0 && !t.tooFast() && (t != best || !t.slowButPlain()) || direction > 0 && best.suffices(t) {
 			break
 		}
 	}
@@ -97,11 +99,11 @@ func ladder(signal *baseband.Signal) (lengths []int, start int, err error) {
 
 // A trial is what one block length shows.
 type trial struct {
-	length, blocks int
-	toneP          float64
-	smooth         bool    // the tone is stable, and hardly ever jumps
-	snr            float64 // in a block
-	step, error    float64 // the rms step, and a carrier's standard error, in bins
+	length, blocks, bins int
+	toneP                float64
+	smooth               bool    // the tone is stable, and hardly ever jumps
+	snr                  float64 // in a block
+	step, error          float64 // the rms step, and a carrier's standard error, in bins
 }
 
 // try follows the strongest tone through the middle of the record.
@@ -122,7 +124,7 @@ func try(ctx context.Context, signal *baseband.Signal, length int, options Optio
 		return nil, err
 	}
 	t := tones[0]
-	result := &trial{length: length, blocks: blocks.Count, toneP: t.toneP, snr: t.meanSNR()}
+	result := &trial{length: length, blocks: blocks.Count, bins: blocks.Bins, toneP: t.toneP, snr: t.meanSNR()}
 	result.smooth = t.stable() && (t.snr < strongSNR || f.jumpShare(t, float64(blocks.Bins)/4) < 0.01)
 	result.error = math.Sqrt(f.noiseVariance(result.snr))
 	result.step = f.rmsStep(t, result.error)
@@ -132,14 +134,13 @@ func try(ctx context.Context, signal *baseband.Signal, length int, options Optio
 // rmsStep estimates a tone's rms step from the median change between steps,
 // which neither a drift nor a few wild carriers affect.
 func (f *follower) rmsStep(t *tone, standardError float64) float64 {
-	const quartile = 0.6745 // of the normal distribution
 	var changes []float64
 	for k := 2; k < f.count; k++ {
 		if t.states[k] == valid && t.states[k-1] == valid && t.states[k-2] == valid {
 			changes = append(changes, math.Abs(f.wrap(t.fits[k].Frequency-2*t.fits[k-1].Frequency+t.fits[k-2].Frequency)))
 		}
 	}
-	spread := median(changes) / quartile
+	spread := median(changes) / normalQuartile
 	return math.Sqrt(max(0, spread*spread-6*standardError*standardError))
 }
 
@@ -156,8 +157,6 @@ func (t *trial) slowButPlain() bool {
 	return t.ample() && t.smooth && t.step < clearStep/10 && t.step > 3*t.error
 }
 
-func (t *trial) couldBeShorter() bool { return t.tooFast() || t.slowButPlain() }
-
 // suffices reports whether no length above the latest tried could do better.
 func (t *trial) suffices(latest *trial) bool {
 	// Doubling the block makes the steps three to five times as many bins.
@@ -166,7 +165,9 @@ func (t *trial) suffices(latest *trial) bool {
 }
 
 func (t *trial) beatsLonger(longer *trial) bool {
-	return t.slowButPlain() || longer.tooFast() && t.ample() && !t.tooFast()
+	// What does not shrink with the block is interference, not wander.
+	shrinks := t.step < longer.step/2
+	return t.slowButPlain() && shrinks && t.bins >= fewBins || longer.tooFast() && t.ample() && !t.tooFast()
 }
 
 func (t *trial) beatsShorter(shorter *trial) bool {

@@ -150,7 +150,7 @@ func eitherP(strongP, markovP float64) float64 {
 // followWeak tracks what the Markov model has found, or failed to find.
 func (f *follower) followWeak(ctx context.Context, band *view, d *detection) (*tone, error) {
 	toneP := eitherP(1, d.toneP())
-	stableP := f.eitherStableP(d.positions(), d.stableP())
+	stableP := f.eitherStableP(d.positions(), false, d.stableP())
 	if d.onlyMoving() {
 		stableP = min(stableP, toneP)
 	}
@@ -187,8 +187,8 @@ func (f *follower) followStrong(ctx context.Context, s *survey, strongP float64)
 	if err != nil {
 		return nil, err
 	}
-	peaks, pathP := f.positions(t), 1.0
-	if f.jumpShare(t, 0) > 0 {
+	peaks, unbroken, pathP := f.positions(t), f.jumpShare(t, 0) == 0, 1.0
+	if !unbroken {
 		whole := f.wholeView()
 		d, err := f.detect(ctx, whole, s.runs)
 		if err != nil {
@@ -202,7 +202,7 @@ func (f *follower) followStrong(ctx context.Context, s *survey, strongP float64)
 			t, pathP = steady, d.stableP()
 		}
 	}
-	t.toneP, t.stableP = eitherP(strongP, markovP), f.eitherStableP(peaks, pathP)
+	t.toneP, t.stableP = eitherP(strongP, markovP), f.eitherStableP(peaks, unbroken, pathP)
 	if f.jumpShare(t, float64(f.blocks.Bins)/8) > mostLeaps {
 		t.stableP = 1 // it hops, though it may dwell for a few blocks
 	}

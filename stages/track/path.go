@@ -2,6 +2,7 @@ package track
 
 import (
 	"context"
+	"math"
 
 	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
 	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
@@ -77,7 +78,67 @@ func (f *follower) fitAlong(ctx context.Context, path []int32, step float64) (*t
 		return nil, err
 	}
 	t.assess()
-	return t, f.mend(ctx, t)
+	if err := f.mend(ctx, t); err != nil {
+		return nil, err
+	}
+	return t, f.reconsider(ctx, t)
+}
+
+// reconsider looks again at the fits that are unlike the tone's others. At a
+// modest SNR, noise now and then favours a steep chirp a bin away, or a far peak,
+// by a little. It takes more than a little to believe in either.
+func (f *follower) reconsider(ctx context.Context, t *tone) error {
+	const beyondDoubt, margin = 200, 7 // an SNR, and nats
+	if t.snr > beyondDoubt {
+		return nil
+	}
+	usual := float64(t.median(func(k int) float32 { return float32(t.fits[k].Rate) }))
+	spread := float64(t.median(func(k int) float32 { return float32(math.Abs(t.fits[k].Rate - usual)) })) / normalQuartile
+	var doubted []span
+	var guesses []carrier.Chirp
+	for k, fit := range t.fits {
+		if t.states[k] == gap {
+			continue
+		}
+		expected, far := f.betweenNeighbours(t, k, 2.5+3*spread)
+		if far || math.Abs(fit.Rate-usual) > 1+3*spread {
+			doubted, guesses = append(doubted, span{k, k + 1}), append(guesses, carrier.Chirp{Frequency: expected, Rate: usual})
+		}
+	}
+	if len(doubted) == 0 {
+		return nil
+	}
+	err := f.each(ctx, doubted, func(r *reader, i int, s span) {
+		if block := r.block(s.first, t); block != nil {
+			fit := r.fitter.Search(block, guesses[i], 2+spread, 1.5*spread)
+			if fit.Energy > t.fits[s.first].Energy-margin*t.noise[s.first] {
+				t.put(s.first, fit)
+			}
+		}
+	})
+	t.assess()
+	return err
+}
+
+// betweenNeighbours returns the frequency half way between block k's neighbours
+// if they are within reach of each other and it is not. Otherwise it returns the
+// block's own, and false.
+func (f *follower) betweenNeighbours(t *tone, k int, reach float64) (float64, bool) {
+	own, before, after := t.fits[k].Frequency, k-1, k+1
+	if before < 0 {
+		before = k + 2
+	} else if after == f.count {
+		after = k - 2
+	}
+	if t.states[before] != valid || t.states[after] != valid {
+		return own, false
+	}
+	apart := f.wrap(t.fits[after].Frequency - t.fits[before].Frequency)
+	middle := t.fits[before].Frequency + apart/2
+	if math.Abs(apart) > reach || math.Abs(f.wrap(own-middle)) <= reach {
+		return own, false
+	}
+	return middle, true
 }
 
 // mend looks again in the blocks where a strong tone has gone missing. A rare

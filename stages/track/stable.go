@@ -4,8 +4,8 @@ import "math"
 
 // eitherStableP combines the count of small steps between the peaks at the given
 // positions with another test of stability.
-func (f *follower) eitherStableP(peaks []float64, otherP float64) float64 {
-	return min(1, 2*min(f.smallStepsP(peaks), otherP))
+func (f *follower) eitherStableP(peaks []float64, unbroken bool, otherP float64) float64 {
+	return min(1, 2*min(f.smallStepsP(peaks, unbroken), otherP))
 }
 
 // smallStepsP returns the chance that peaks which hop at random take so many
@@ -13,8 +13,9 @@ func (f *follower) eitherStableP(peaks []float64, otherP float64) float64 {
 // null, and with a count in place of a variance, which a few wild peaks cannot sway.
 //
 // A tone may hop within a part of the band. So a step must also be smaller than
-// those between blocks far apart, unless most steps are of a few bins at most.
-func (f *follower) smallStepsP(peaks []float64) float64 {
+// those between blocks far apart, unless most steps are of a few bins at most,
+// or the peaks are known to form an unbroken line.
+func (f *follower) smallStepsP(peaks []float64, unbroken bool) float64 {
 	const fewBins = 4
 	limits := [...]float64{0.25, 1.25, fewBins + 0.25, 16.25} // between cells, so ties do not count
 	var near, far [len(limits)]int
@@ -38,8 +39,10 @@ func (f *follower) smallStepsP(peaks []float64) float64 {
 	p := 1.0
 	for i, limit := range limits {
 		apart := float64(far[i]) / float64(max(pairs, 1))
-		if limit < fewBins+1 {
-			apart = min(apart, 0.5)
+		if unbroken {
+			apart = 0
+		} else if limit < fewBins+1 {
+			apart = min(apart, 0.4)
 		}
 		uniform := 2 * limit * cellsPerBin / float64(f.activeCells())
 		p = min(p, binomialTail(near[i], steps, max(uniform, apart)))

@@ -215,6 +215,9 @@ func binomialTail(k, n int, chance float64) float64 {
 	return mathext.RegIncBeta(float64(k), float64(n-k+1), chance)
 }
 
+// normalQuartile is the median size of a standard normal variable.
+const normalQuartile = 0.6745
+
 // median returns the middle of x, or of an even sample of a long x, which it
 // leaves as it was. It is zero for no values.
 func median[T float32 | float64](x []T) T {

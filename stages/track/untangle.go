@@ -32,11 +32,27 @@ func (f *follower) untangle() {
 			}
 		}
 		for i, t := range f.tones {
-			if t.states[k] != gap && contrast(t.fits[k]) > clearContrast/2 && f.nearest(t, k) >= resolution {
+			if f.standsAlone(t, k) {
 				f.extend(&courses[i], t, k)
 			}
 		}
 	}
+}
+
+// standsAlone reports whether a tone's fit in block k is surely its own. Where
+// two tones meet, one fit may take both and leave the other to the noise, so a
+// near neighbour must have its usual energy too.
+func (f *follower) standsAlone(t *tone, k int) bool {
+	if t.states[k] == gap || contrast(t.fits[k]) < clearContrast/4 || f.nearest(t, k) < resolution {
+		return false
+	}
+	for _, other := range f.tones {
+		near := math.Abs(f.wrap(other.fits[k].Frequency-t.fits[k].Frequency)) < 4*resolution
+		if ratio := other.fits[k].Energy / other.energy; near && f.nearest(t, k) < 4*resolution && (ratio < 0.5 || ratio > 2) {
+			return false
+		}
+	}
+	return true
 }
 
 // surprise returns minus the log likelihood, with heavy tails, that a course

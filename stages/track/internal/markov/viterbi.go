@@ -7,9 +7,9 @@ import (
 	"github.com/tonewalk/tonewalk/stages/track/internal/vector"
 )
 
-// leapCost is the price in nats of a move to anywhere in the band. It is more
-// than one block can earn, so a path leaps only to stay.
-const leapCost = 2.5 * maxReward
+// leapCost is the price in nats of a move to anywhere in the band. It is what
+// forty blocks can earn, so a path does not leave a fading tone for another.
+const leapCost = 40 * maxReward
 
 // maxReward is the most that a path earns in one block, in nats.
 const maxReward = 12
