@@ -50,17 +50,24 @@ func measure(ctx context.Context, s section, r row, blocks, records int) (*cell,
 	err := parallel.Each(ctx, records, func() func(int) error {
 		return func(i int) error {
 			signal := r.signal
-			signal.Block, signal.Blocks, signal.Seed = cmp.Or(signal.Block, blockLength), blocks, seeds.Sum64()+uint64(i)
+			signal.Block, signal.Blocks, signal.Seed = blockLength, blocks, seeds.Sum64()+uint64(i)
 			calibrated, paper, err := analyse(ctx, r, signal)
 			if err != nil {
 				return fmt.Errorf("%s, K = %d, seed %d: %w", r.name, blocks, signal.Seed, err)
 			}
+			right, err := s.right(ctx, r, calibrated)
+			if err != nil {
+				return err
+			}
 			lock.Lock()
 			defer lock.Unlock()
 			if paper != nil {
-				c.paper.add(s.right(r, paper.Verdict))
+				paperRight, err := s.right(ctx, r, paper)
+				if err != nil {
+					return err
+				}
+				c.paper.add(paperRight)
 			}
-			right := s.right(r, calibrated.Verdict)
 			c.calibrated.add(right)
 			if !right {
 				c.wrong[cmp.Or(calibrated.Verdict.Reason, calibrated.Verdict.Label)]++

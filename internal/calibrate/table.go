@@ -1,18 +1,22 @@
 package main
 
 import (
+	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/stages/scan"
+	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
 // A row is one truth, measured at several record lengths.
 type row struct {
 	name string
-	// signal has N = 128 and 0 dB unless it says otherwise.
+	// signal is given N = 128, and has 0 dB unless it says otherwise.
 	signal model.Signal
 	// alpha is 0.05 when zero.
 	alpha float64
@@ -27,7 +31,7 @@ type row struct {
 type section struct {
 	title  string
 	blocks []int
-	right  func(row, *verdict.Verdict) bool
+	right  judge
 	// target is the least share of right answers, or zero for none.
 	target float64
 	// growth multiplies the number of records, to resolve a small error rate.
@@ -37,18 +41,37 @@ type section struct {
 	rows      []row
 }
 
-func is(hypothesis string, reasons ...string) func(row, *verdict.Verdict) bool {
-	return func(_ row, v *verdict.Verdict) bool {
+// A judge tells whether a result is right for the truth of a row.
+type judge func(context.Context, row, *tonewalk.Result) (bool, error)
+
+func is(hypothesis string, reasons ...string) judge {
+	return func(_ context.Context, _ row, result *tonewalk.Result) (bool, error) {
+		v := result.Verdict
 		// The paper's table has no steady or drifting, so any H2 of its own counts.
-		return v.Hypothesis == hypothesis && (reasons == nil || v.Method == string(tonewalk.Paper) || slices.Contains(reasons, v.Reason))
+		return v.Hypothesis == hypothesis && (reasons == nil || v.Method == string(tonewalk.Paper) || slices.Contains(reasons, v.Reason)), nil
 	}
 }
 
-func isLine(r row, v *verdict.Verdict) bool {
+func isLine(ctx context.Context, r row, result *tonewalk.Result) (bool, error) {
 	if r.signal.Drift != 0 {
-		return is(verdict.H2, verdict.Drifting)(r, v)
+		return is(verdict.H2, verdict.Drifting)(ctx, r, result)
 	}
-	return is(verdict.H2, verdict.Steady)(r, v)
+	return is(verdict.H2, verdict.Steady)(ctx, r, result)
+}
+
+// scansRight wants a walk on every rung, or else a walk that turns to reversion
+// within a factor of 3 of the true time.
+func scansRight(ctx context.Context, r row, result *tonewalk.Result) (bool, error) {
+	scales, err := scan.Ladder(ctx, result.Track, statistics.Options{Alpha: result.Verdict.Alpha})
+	if err != nil {
+		return false, err
+	}
+	if r.signal.Kind != model.Reverting {
+		return slices.Equal(scales.RangeKind, []string{string(statistics.Walk)}), nil
+	}
+	truth := -(blockLength - 1) / math.Log(r.signal.Rho)
+	return slices.Equal(scales.RangeKind, []string{string(statistics.Walk), verdict.MeanReverting}) &&
+		math.Abs(math.Log(scales.RangeStart[1]/truth)) <= math.Log(3), nil
 }
 
 func table() []section {
@@ -71,6 +94,11 @@ func table() []section {
 		}},
 		{title: "A walk is H1 at alpha = 0.001", blocks: []int{64, 256}, right: is(verdict.H1), target: 0.997, growth: 4, rows: []row{
 			{name: "normal jumps", signal: model.Signal{Kind: model.Walk}, alpha: 0.001},
+		}},
+		{title: "The scan finds the true ranges", blocks: []int{1024}, right: scansRight, target: 0.92, rows: []row{
+			{name: "a walk on every rung", signal: model.Signal{Kind: model.Walk}, chooseBlock: true},
+			{name: "reversion from 4.5 blocks", signal: model.Signal{Kind: model.Reverting, Rho: 0.8}, chooseBlock: true},
+			{name: "reversion from 19.5 blocks", signal: model.Signal{Kind: model.Reverting, Rho: 0.95}, chooseBlock: true},
 		}},
 	}
 }
