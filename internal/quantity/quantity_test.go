@@ -1,0 +1,95 @@
+package quantity
+
+import (
+	"math"
+	"strconv"
+	"testing"
+)
+
+func TestClassifyNames(t *testing.T) {
+	names := NewNames()
+	for name, want := range map[string]Name{
+		"Sample Rate":             {Kind: Rate},
+		"SamplingFrequency[Hz]":   {Kind: Rate, Unit: "Hz"},
+		"sampleRateKHz":           {Kind: Rate, Unit: "khz"},
+		"fs_mHz":                  {Kind: Rate, Unit: "mHz"},
+		"core:sample_rate":        {Kind: Rate},
+		"adc_sample_rate":         {Kind: Rate, Weak: true, Qualifier: "adc"},
+		"dt_in_ms":                {Kind: Interval, Unit: "ms"},
+		"timestep_s":              {Kind: Interval, Unit: "s"},
+		"RF carrier frequency":    {Kind: Center},
+		"timesteps":               {},
+		"pulse_rate":              {},
+		"max_sample_rate":         {},
+		"SpatialSamplingInterval": {},
+		"carrier_frequency":       {},
+	} {
+		if got := names.Classify(name); got != want {
+			t.Errorf("%q: got %+v, want %+v", name, got, want)
+		}
+	}
+}
+
+func TestReadSpellings(t *testing.T) {
+	refused := math.NaN()
+	for _, c := range []struct {
+		kind  Kind
+		value any
+		unit  string
+		want  float64
+	}{
+		{Rate, " 48 kHz\x00", "MHz", 48e3},
+		{Rate, "44,1\u00a0kHz", "", 44100},
+		{Rate, "2.4M", "", 2.4e6},
+		{Rate, "5 mHz", "", 0.005},
+		{Rate, "1,000,000", "", 1e6},
+		{Rate, "48 000 Sa/s", "", 48e3},
+		{Rate, "1,000.5", "", 1000.5},
+		{Rate, "1E3", "", 1000},
+		{Rate, "200/8", "", 25},
+		{Rate, float64(float32(0.1)), "", 0.1},
+		{Rate, 16777215.0, "", 16777215},
+		{Interval, ".5 ms", "", 2000},
+		{Interval, 1.0 / 44100, "Seconds", 44100},
+		{Interval, "20 µs", "", 50e3},
+		{Center, "\u22121.5 GHz", "", -1.5e9},
+		{Start, 2.0, "days since 1970-01-02", 3 * 86400},
+		{Start, "1970-01-01 00:01:00.25", "", 60.25},
+		{Rate, "48,000", "", refused},
+		{Rate, "1 2", "", refused},
+		{Rate, "1.000,5", "", refused},
+		{Rate, "fast", "", refused},
+		{Rate, "1/0", "", refused},
+		{Rate, 5.0, "m", refused},
+		{Rate, []float64{1, 2}, "", refused},
+		{Interval, 0.0, "", refused},
+	} {
+		got, err := Read(c.kind, c.value, c.unit)
+		if (err != nil) != math.IsNaN(c.want) || err == nil && got != c.want {
+			t.Errorf("%q in %q: got %v, %v; want %v", c.value, c.unit, got, err, c.want)
+		}
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	f.Add("Sampling frequency (Hz)", "1,5 kHz", "ms since 2020-01-01")
+	f.Add("starttime", "2020-01-01T00:00:00Z", "")
+	f.Add("dt_us", "200/3", "s")
+	names := NewNames()
+	f.Fuzz(func(t *testing.T, name, text, unit string) {
+		if _, isTime := IsTime(name); isTime && IsPair(name, name) {
+			t.Errorf("%q is its own imaginary part", name)
+		}
+		kind := max(Rate, names.Classify(name).Kind)
+		value, err := Read(kind, text, unit)
+		if err != nil {
+			return
+		}
+		if math.IsNaN(value) || math.IsInf(value, 0) || value <= 0 && kind != Center && kind != Start {
+			t.Fatalf("%q in %q reads as %g", text, unit, value)
+		}
+		if again, err := Read(Center, strconv.FormatFloat(value, 'g', -1, 64), "Hz"); err != nil || math.Abs(again-value) > 1e-15*math.Abs(value) {
+			t.Errorf("%g reads back as %g, %v", value, again, err)
+		}
+	})
+}
