@@ -9,7 +9,7 @@ func structureGroup() Group {
 		Doc:  "The order of the modulation, the trend and the pivots, with `--structure`.",
 		Fields: []Field{
 			{Name: "modulation", Type: Text, Attribute: true, LongName: "order of the modulation within a block", Doc: "`constant`, `linear`, `higher` or `undecided`."},
-			{Name: "structure_summary", Type: Text, Attribute: true, LongName: "structure in plain words"},
+			{Name: "summary", Type: Text, Attribute: true, LongName: "structure in plain words"},
 			number("p_constant", "1", "p-value of a constant frequency within a block", ""),
 			number("p_linear", "1", "p-value of a linear ramp within a block", ""),
 			number("p_trend", "1", "p-value of no trend", "The same as `statistics/p_drift`."),

@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/stat"
@@ -49,7 +50,7 @@ func trend(l *lab) {
 // structures measures how often each order of modulation, and pivots, are reported.
 func structures(l *lab) {
 	const n, k, trials = 128, 128, 400
-	l.table("Share of 400 records; N = K = 128, α = 0.05", "Truth | constant | linear | higher | pivots | rms error of their period")
+	l.table("Share of 400 records; N = K = 128, α = 0.05", "Truth | constant | linear | higher | pivots | median error of their period")
 	for i, truth := range []namedSignal{
 		{"steady, −9 dB", model.Signal{Kind: model.Constant, SNR: -9}},
 		{"steady, 40 dB", model.Signal{Kind: model.Constant, SNR: 40}},
@@ -66,7 +67,8 @@ func structures(l *lab) {
 		s.Block, s.Blocks, s.Seed = n, k, uint64(i)
 		period := s.Tones()[0].WithDefaults(n).Spacing
 		var mu sync.Mutex
-		orders, found, squares := map[string]float64{}, 0.0, 0.0
+		orders := map[string]float64{}
+		var misses []float64
 		count := max(int(trials*l.effort), 2)
 		if l.err != nil {
 			return
@@ -80,16 +82,16 @@ func structures(l *lab) {
 			defer mu.Unlock()
 			orders[got.Modulation] += 1 / float64(count)
 			if miss := got.PivotPeriod/period - 1; !math.IsNaN(miss) {
-				found, squares = found+1, squares+miss*miss
+				misses = append(misses, math.Abs(miss))
 			}
 			return nil
 		})
 		precision := ""
-		if s.Kind == model.Walk || s.Kind == model.Gauss {
-			precision = phrase.Number(100*math.Sqrt(squares/found), 2) + "%"
+		if slices.Sort(misses); len(misses) > 0 && (s.Kind == model.Walk || s.Kind == model.Gauss) {
+			precision = phrase.Number(100*misses[len(misses)/2], 1) + "%"
 		}
 		l.row("%s | %.2f | %.2f | %.2f | %.2f | %s", truth.name,
-			orders[structure.Constant], orders[structure.Linear], orders[structure.Higher], found/float64(count), precision)
+			orders[structure.Constant], orders[structure.Linear], orders[structure.Higher], float64(len(misses))/float64(count), precision)
 	}
 }
 

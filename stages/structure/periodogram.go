@@ -37,16 +37,17 @@ func newPeriodogram(fft *fourier.FFT, series []float64) *periodogram {
 	return &periodogram{series, power, floats.CumSum(make([]float64, len(power)), power)}
 }
 
-// periodic reports whether the series has a line: one that is significant, or
-// one too slow to test that holds half of the power.
-func (g *periodogram) periodic() bool {
-	found, looks := g.strongest(0, 0.5)
+// periodic reports whether the series has a line: a significant one up to the
+// given rate, or one too slow to test that holds half of the power.
+func (g *periodogram) periodic(highest float64) bool {
+	found, looks := g.strongest(0, highest)
 	return found.p(looks) < modulationLevel || 2*floats.Max(g.power) > floats.Dot(g.series, g.series)/2
 }
 
 // strongest returns the most significant peak between two rates, and the number
 // of independent bins there. A peak is set against the mean power on both sides
-// of it, which makes its ratio F-distributed.
+// of it, which makes its ratio F-distributed; the sides span at most a quarter
+// of its rate, over which the spectrum is nearly straight.
 func (g *periodogram) strongest(low, high float64) (best line, looks float64) {
 	const (
 		guardBins = 2
@@ -58,7 +59,7 @@ func (g *periodogram) strongest(low, high float64) (best line, looks float64) {
 	bin := points / float64(len(g.series))
 	guard := int(guardBins * bin)
 	for i := int(max(low*points, fewestPivots*bin)); i <= int(high*points); i++ {
-		side := min(int(sideBins*bin), i/2, len(g.power)-1-i-guard)
+		side := min(int(sideBins*bin), i/4, len(g.power)-1-i-guard)
 		if side < guard {
 			break
 		}

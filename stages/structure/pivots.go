@@ -13,9 +13,11 @@ import (
 const (
 	fewestPivots = 12 // periods that the stretch must hold
 	oversampling = 4  // of the periodogram
+	// A window shows pivots best with this many of them in it.
+	slowest, fastest = 0.9, 2.4
 	// Below this p-value, a line in the bends themselves is a periodic
 	// modulation, which would pass for pivots.
-	modulationLevel = 1e-3
+	modulationLevel = 1e-4
 	// Below this, a line at a fraction of the strongest is its fundamental.
 	fundamentalLevel = 1e-4
 )
@@ -25,7 +27,7 @@ type pivots struct {
 	p                   float64
 	period, periodError float64
 	time, timeError     float64 // of the first pivot in the stretch
-	modulated           bool    // a periodic modulation rules the search out
+	modulated           bool    // the line comes from a periodic modulation
 }
 
 // findPivots looks for evenly spaced kinks in the frequency.
@@ -47,16 +49,13 @@ func findPivots(phase *phaseSeries) pivots {
 	for w := 6; w*fewestPivots <= 2*n; w += w / 2 {
 		bend, size := bends(phase.radians, w)
 		spectrum := newPeriodogram(fft, size)
-		found, tried := spectrum.strongest(0.9/float64(w), 2.4/float64(w))
+		found, tried := spectrum.strongest(slowest/float64(w), fastest/float64(w))
 		if looks += tried; found.logP < best.logP {
 			best, width, signed, sizes = found, w, bend, spectrum
 		}
 	}
 	if width == 0 {
 		return pivots{p: 1}
-	}
-	if newPeriodogram(fft, signed).periodic() {
-		return pivots{p: 1, modulated: true}
 	}
 	fundamental := best
 	for _, harmonic := range []float64{2, 3} {
@@ -66,7 +65,8 @@ func findPivots(phase *phaseSeries) pivots {
 		}
 	}
 	found := fundamental.locate(sizes.series, phase.start+phase.spacing*float64(width-1)/2, phase)
-	found.p = best.p(looks)
+	// Squaring doubles the rate of a modulation.
+	found.p, found.modulated = best.p(looks), newPeriodogram(fft, signed).periodic(fastest/2/float64(width))
 	return found
 }
 

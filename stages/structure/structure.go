@@ -52,7 +52,8 @@ type Structure struct {
 	PTrend float64 `h5:"p_trend"`
 
 	// PPivots is the p-value of "the frequency bends as much at one time as at
-	// any other". The four estimates exist only where that is rejected.
+	// any other". It is NaN where a periodic modulation spoils the test. The four
+	// estimates exist only where it is below alpha.
 	PPivots float64 `h5:"p_pivots"`
 	// PivotPeriod is the time from one pivot to the next, and PivotTime that of
 	// one pivot from the first sample. Each is in seconds, with a standard error.
@@ -62,7 +63,7 @@ type Structure struct {
 	PivotTimeError   float64 `h5:"pivot_time_error"`
 
 	// Summary says the same in plain words.
-	Summary string `h5:"structure_summary"`
+	Summary string `h5:"summary"`
 }
 
 // Measure tests the structure of a tone at the error rate alpha. The track and
@@ -98,11 +99,15 @@ func Measure(ctx context.Context, b *baseband.Blocks, t *track.Track, stats *sta
 		return nil, err
 	}
 	found := findPivots(phase)
-	if s.PPivots = found.p; found.p < alpha {
+	switch {
+	case found.p >= alpha:
+		s.PPivots = found.p
+	case !found.modulated:
+		s.PPivots = found.p
 		s.PivotPeriod, s.PivotPeriodError = found.period, found.periodError
 		s.PivotTime, s.PivotTimeError = found.time, found.timeError
 	}
-	s.Summary = s.describe(t, stats, found.modulated, alpha)
+	s.Summary = s.describe(t, stats, alpha)
 	return s, nil
 }
 

@@ -10,7 +10,7 @@ import (
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
-func (s *Structure) describe(t *track.Track, stats *statistics.Statistics, modulated bool, alpha float64) string {
+func (s *Structure) describe(t *track.Track, stats *statistics.Statistics, alpha float64) string {
 	sentences := []string{map[string]string{
 		Constant: "Within a block, the frequency shows no ramp or bend.",
 		Linear:   "Within a block, the frequency ramps, and shows no bend.",
@@ -25,7 +25,7 @@ func (s *Structure) describe(t *track.Track, stats *statistics.Statistics, modul
 	}
 
 	switch {
-	case modulated:
+	case math.IsNaN(s.PPivots):
 		sentences = append(sentences, "A periodic modulation, or a tone close by, hides any pivots.")
 	case math.IsNaN(s.PivotPeriod):
 		sentences = append(sentences, "It shows no evenly spaced pivots.")
