@@ -24,6 +24,9 @@ type presetHandles struct {
 var presets = sync.OnceValue(func() *presetHandles {
 	var c calls
 	c.check(C.H5open())
+	// With the default limits, the library frees its pools after every few objects.
+	const all, each = 8 << 20, 2 << 20
+	c.check(C.H5set_free_list_limits(all, each, all, each, all, each))
 	p := &presetHandles{
 		scalar: C.H5Screate(C.H5S_SCALAR),
 		utf8:   c.stringOf(C.H5T_CSET_UTF8), ascii: c.stringOf(C.H5T_CSET_ASCII),

@@ -112,7 +112,6 @@ test_slurm() {
 	scontrol requeue "${array}_0"
 	await "shard 0 to be requeued" is_in_state "${array}_0" PENDING
 	exec 9<&-
-	scontrol update JobId="${array}_0" StartTime=now
 	await "the array" queue_is_empty
 	grep -q '"track":"reused"' 'slurm 100%/shards/0.jsonl' || fail "the requeued task did not resume"
 	same_table 'slurm 100%'
