@@ -23,6 +23,7 @@ const (
 	maxChunkBytes = 256 << 20
 	// maxPlainChunkBytes is where reading parts of an unfiltered chunk beats holding it.
 	maxPlainChunkBytes = 32 << 20
+	maxElementBytes    = 1 << 20
 	// maxArrayBytes keeps the arithmetic on offsets within an int64.
 	maxArrayBytes = 1 << 56
 )
@@ -34,8 +35,8 @@ type array struct {
 	// memory is the type that reads deliver: the stored one, unless that is foreign.
 	memory    C.hid_t
 	delivered element
-	// fill is the declared fill value, as an element, or nil.
-	fill []byte
+	// fills holds, as elements, the fill values that it or its sources declare.
+	fills [][]byte
 	// storage describes the layout to the user.
 	storage string
 	// capacity bounds the bytes that can have been written.
@@ -74,6 +75,10 @@ func (o *object) openOnce() (*array, error) {
 }
 
 func (o *object) checkSize() error {
+	if o.element.size > maxElementBytes {
+		return unsupportedf("each of its elements fills %d bytes, more than the limit of %d; save the samples as a dataset of their own",
+			o.element.size, maxElementBytes)
+	}
 	if o.elements()*float64(o.element.size) > maxArrayBytes {
 		return fmt.Errorf("declares %.3g samples, more than any file holds (the limit is %d PiB); it is damaged", o.elements(), maxArrayBytes>>50)
 	}
@@ -110,12 +115,7 @@ func (a *array) inspect(c *calls) {
 	}
 	a.memory = c.keep(memory)
 	creation := c.own(C.H5Dget_create_plist(a.id))
-	var defined C.H5D_fill_value_t
-	if c.check(C.H5Pfill_value_defined(creation, &defined)) && defined == C.H5D_FILL_VALUE_USER_DEFINED {
-		a.fill = make([]byte, a.delivered.size)
-		c.check(C.H5Pget_fill_value(creation, memory, unsafe.Pointer(&a.fill[0])))
-	}
-	if c.err != nil {
+	if a.addFill(c, creation); c.err != nil {
 		return
 	}
 	a.capacity = a.elements() * float64(a.element.size)
@@ -133,6 +133,18 @@ func (a *array) inspect(c *calls) {
 	}
 	if a.element.foreign {
 		a.flat = nil
+	}
+}
+
+func (a *array) addFill(c *calls, creation C.hid_t) {
+	var defined C.H5D_fill_value_t
+	if !c.check(C.H5Pfill_value_defined(creation, &defined)) || defined != C.H5D_FILL_VALUE_USER_DEFINED {
+		return
+	}
+	fill := make([]byte, a.delivered.size)
+	c.check(C.H5Pget_fill_value(creation, a.memory, unsafe.Pointer(&fill[0])))
+	if !slices.ContainsFunc(a.fills, func(other []byte) bool { return bytes.Equal(fill, other) }) {
+		a.fills = append(a.fills, fill)
 	}
 }
 

@@ -32,6 +32,8 @@ type catalog struct {
 	id      C.hid_t
 	names   *quantity.Names
 	objects map[string]*object
+	// real holds the objects that have been met under a real name.
+	real map[identity]*object
 	// found is the result of the search, once it has run.
 	found []*object
 	// distant is the result of distantClaims, once it has run.
@@ -44,7 +46,8 @@ type catalog struct {
 func newCatalog(file string, id C.hid_t, names *quantity.Names) *catalog {
 	return &catalog{
 		file: file, id: id, names: names,
-		objects: map[string]*object{}, linked: map[string]*catalog{}, arrays: map[string]*array{},
+		objects: map[string]*object{}, real: map[identity]*object{},
+		linked: map[string]*catalog{}, arrays: map[string]*array{},
 	}
 }
 
@@ -87,8 +90,9 @@ type object struct {
 	scales    []C.hobj_ref_t
 
 	// These are worked out when first asked for.
-	claims []claim
-	times  []string
+	claims   []claim
+	times    []string
+	spacings map[string]spacing // by the field and the range measured
 }
 
 func (o *object) name() string { return path.Base(o.path) }
@@ -163,6 +167,9 @@ func (cat *catalog) object(objectPath string) *object {
 		o = &object{catalog: cat, path: objectPath}
 		o.err = runCalls(o.load)
 		cat.objects[objectPath] = o
+		if o.err == nil && o.target == "" && cat.real[o.identity] == nil {
+			cat.real[o.identity] = o
+		}
 	}
 	return o
 }
@@ -368,18 +375,15 @@ func (o *object) scale(ctx context.Context, axis int) *object {
 	}
 	want := o.identity
 	want.address = o.scales[axis]
-	isIt := func(other *object) bool { return other.isDataset && other.identity == want }
-	home := o.home()
-	for _, name := range home.parent().members {
-		if sibling := home.parent().member(name); isIt(sibling) {
-			return sibling
-		}
+	group := o.home().parent()
+	cat := group.catalog
+	for i := 0; cat.real[want] == nil && cat.found == nil && i < len(group.members); i++ {
+		group.member(group.members[i])
 	}
-	everything, _ := home.catalog.search(ctx)
-	if i := slices.IndexFunc(everything, isIt); i >= 0 {
-		return everything[i]
+	if cat.real[want] == nil {
+		_, _ = cat.search(ctx) // an axis whose scale is not found has none
 	}
-	return nil
+	return cat.real[want]
 }
 
 // value returns the content of a small dataset, as single does, or nil.

@@ -40,19 +40,17 @@ func (o *object) isTruth() bool {
 // purpose says what an array is for, if that is not to hold a signal.
 func (o *object) purpose() string {
 	_, isTime := quantity.IsTime(o.name())
-	words := quantity.Words(o.name())
 	endsIn := func(suffixes ...string) bool {
-		return len(words) > 0 && slices.ContainsFunc(suffixes, func(s string) bool { return strings.HasSuffix(words[len(words)-1], s) })
+		return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(quantity.Key(o.name()), suffix) })
 	}
 	isVector := o.elements() == float64(o.length()) && len(o.element.fields) == 1 && !o.element.fields[0].isComplex()
 	listed, _ := o.parent().attr("axes").([]string)
 	switch {
 	case o.isTruth():
 		return "known answer"
-	case isVector && (isTime || endsIn("time", "times", "timestamp", "timestamps") || len(words) > 0 && slices.Contains(
-		[]string{"tick", "ticks"}, words[len(words)-1]) || strings.HasSuffix(quantity.Key(o.name()), "timearray")):
+	case isVector && (isTime || endsIn("time", "times", "timestamp", "timestamps", "timearray") || quantity.Mentions(o.name(), "tick", "ticks")):
 		return "time axis"
-	case o.text("CLASS") == "DIMENSION_SCALE" || isVector && slices.Contains(append(listed, o.parent().text("axes")), o.name()):
+	case o.text("CLASS") == "DIMENSION_SCALE" || isVector && (slices.Contains(listed, o.name()) || o.parent().text("axes") == o.name()):
 		return "axis"
 	case endsIn("mask", "flag", "flags", "quality") || o.attr("flag_meanings", "flag_masks") != nil:
 		return "flags"
@@ -87,7 +85,24 @@ func (cat *catalog) survey(ctx context.Context) ([]*object, map[*object]string, 
 			purposes[o] = "metadata"
 		}
 	}
+	markCoordinates(objects, purposes)
 	return objects, purposes, nil
+}
+
+// markCoordinates finds, among a few rival series, those that are by their
+// values only the coordinates of another, whatever their names.
+func markCoordinates(objects []*object, purposes map[*object]string) {
+	const few = 16
+	rivals := slices.DeleteFunc(slices.Clone(objects), func(o *object) bool { return o.err != nil || purposes[o] != "" })
+	for i := 0; i < len(rivals) && len(rivals) <= few; i++ {
+		o := rivals[i]
+		hasUser := slices.ContainsFunc(rivals, func(user *object) bool {
+			return user != o && purposes[user] == "" && slices.Contains(user.shape, o.length())
+		})
+		if hasUser && o.isRamp() {
+			purposes[o] = "axis"
+		}
+	}
 }
 
 // only returns the file's one series, apart from the imaginary parts in imag.

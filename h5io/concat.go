@@ -7,7 +7,9 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/sample"
 	"github.com/tonewalk/tonewalk/h5io/internal/storage"
@@ -91,6 +93,9 @@ func placeSegments(segments []segment) (runs []stream.Run, note string, err erro
 		wholeSeconds = wholeSeconds && start(s) == math.Round(start(s))
 	}
 	note = fmt.Sprintf("%d files are joined in the order given, with no gaps between them", len(segments))
+	if !slices.IsSortedFunc(segments, func(a, b segment) int { return byNumber(a.file, b.file) }) {
+		note += "; that is not the order of the numbers in their names"
+	}
 	if timed {
 		slices.SortStableFunc(segments, func(a, b segment) int { return cmp.Compare(start(a), start(b)) })
 		note = fmt.Sprintf("%d files are joined by their start times", len(segments))
@@ -118,6 +123,12 @@ func placeSegments(segments []segment) (runs []stream.Run, note string, err erro
 		at += s.route.count()
 	}
 	return runs, note, nil
+}
+
+// byNumber orders file names that differ in one number, so that 9 precedes 10.
+func byNumber(a, b string) int {
+	a, b = filepath.Base(a), filepath.Base(b)
+	return cmp.Or(cmp.Compare(len(a), len(b)), strings.Compare(a, b))
 }
 
 // join returns a reader of the whole series, which runs lay out from segments.

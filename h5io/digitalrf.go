@@ -13,7 +13,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"unsafe"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/stream"
@@ -42,10 +41,7 @@ func IsDigitalRF(dir string) bool {
 // the times in their names.
 func filesByTime(dir, pattern string) []string {
 	names, _ := fs.Glob(os.DirFS(dir), pattern)
-	slices.SortFunc(names, func(a, b string) int {
-		a, b = filepath.Base(a), filepath.Base(b)
-		return cmp.Or(cmp.Compare(len(a), len(b)), strings.Compare(a, b))
-	})
+	slices.SortFunc(names, byNumber)
 	for i, name := range names {
 		names[i] = filepath.Join(dir, name)
 	}
@@ -196,7 +192,7 @@ func (r *Recording) describeDigitalRF(ctx context.Context, s *Series) error {
 
 func (r *Recording) channelStart(x *channelIndex) Quantity {
 	if rates := r.first.object(digitalRFData).stated(quantity.Rate); len(rates) > 0 {
-		return Quantity{float64(x.origin) / rates[0], digitalRFIndex}
+		return Quantity{quantity.Round(float64(x.origin)/rates[0], 0x1p-50), digitalRFIndex}
 	}
 	return Quantity{}
 }

@@ -32,6 +32,8 @@ type field struct {
 	parts []sample.Number
 	// guessed marks a pair of members that need not be complex, such as x and y.
 	guessed bool
+	// halves are the two members of a pair, as fields of their own.
+	halves []field
 }
 
 func (f field) isComplex() bool { return len(f.parts) == 2 }
@@ -89,7 +91,7 @@ func (c *calls) describeTwin(e *element, part C.hid_t, at, size, depth int) []fi
 	}
 	re, im := inner[0].parts[0], inner[0].parts[0]
 	im.At += re.Size
-	return []field{{parts: []sample.Number{re, im}, guessed: true}}
+	return []field{{parts: []sample.Number{re, im}}}
 }
 
 func memberName(compound C.hid_t, i int) string {
@@ -104,6 +106,7 @@ func (c *calls) describeMembers(e *element, compound C.hid_t, at, depth int) []f
 		member := c.own(C.H5Tget_member_type(compound, C.uint(i)))
 		for _, f := range c.describeFields(e, member, at+int(C.H5Tget_member_offset(compound, C.uint(i))), depth+1) {
 			f.name = strings.TrimSuffix(memberName(compound, i)+"."+f.name, ".")
+			f.halves, f.guessed = nil, false
 			fields = append(fields, f)
 		}
 	}
@@ -125,7 +128,7 @@ func pairUp(fields []field) []field {
 		if cartesian && hasZ {
 			continue
 		}
-		fields[i] = field{name: re.name + "+" + im.name, parts: []sample.Number{re.parts[0], im.parts[0]}, guessed: cartesian}
+		fields[i] = field{name: re.name + "+" + im.name, parts: []sample.Number{re.parts[0], im.parts[0]}, guessed: cartesian, halves: []field{re, im}}
 		if len(fields) == 2 {
 			fields[i].name = ""
 		}
@@ -198,14 +201,19 @@ func (e element) signals() []field {
 
 // field returns the field with a name, in any case.
 func (e element) field(name string) (field, error) {
-	i := slices.IndexFunc(e.fields, func(f field) bool { return f.name == name })
+	fields := slices.Clone(e.fields)
+	for _, f := range e.fields {
+		fields = append(fields, f.halves...)
+	}
+	i := slices.IndexFunc(fields, func(f field) bool { return f.name == name })
 	if i < 0 {
-		i = slices.IndexFunc(e.fields, func(f field) bool { return strings.EqualFold(f.name, name) })
+		i = slices.IndexFunc(fields, func(f field) bool { return strings.EqualFold(f.name, name) })
 	}
 	if i < 0 {
-		return field{}, fmt.Errorf("has no field %q; it has %s", name, cmp.Or(abridged(fieldNames(e.fields)), "none, so leave out --field"))
+		names := slices.DeleteFunc(fieldNames(fields), func(name string) bool { return name == "" })
+		return field{}, fmt.Errorf("has no field %q; it has %s", name, cmp.Or(abridged(names), "none, so leave out --field"))
 	}
-	return e.fields[i], nil
+	return fields[i], nil
 }
 
 func fieldNames(fields []field) []string {

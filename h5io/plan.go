@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/index"
+	"github.com/tonewalk/tonewalk/internal/plain"
 )
 
 // plan is one whole series in one file, before --start and --end.
@@ -130,8 +131,12 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 		return p, err
 	}
 	if (v.paired || f.guessed) && v.startsWithRamp(p.route, f) {
-		return p, errors.New("its first column rises evenly like a time axis, so the two are not read as complex samples; " +
-			"pick the second with --channel 1 and give --rate, or join them with --channel 0+1")
+		second := "--slice '...,1'"
+		if f.guessed {
+			second = "--field " + plain.Word(f.halves[1].name)
+		}
+		return p, fmt.Errorf("its first column rises evenly like a time axis, so the two are not read as complex samples; "+
+			"pick the second with %s, and give --rate", second)
 	}
 	t, err := v.findTiming(ctx, r, v.arrangement, channel.Real/int64(len(v.fields)))
 	if err != nil {

@@ -37,6 +37,8 @@ func TestGapsReadAsNaNAndHonestValuesDoNot(t *testing.T) {
 		{python: create(`"f4"`) + `x[:] = 1; x[8] = x.attrs["_FillValue"] = -999.9`, want: "<8:9>"},
 		{python: create(`"c8", fillvalue=-9-9j`) + `x[2:] = 1; x[7] = 1-9j`, want: "<0:2 7:8>"},
 		{python: create(pair+`, fillvalue=np.array((-32768, -32768), `+pair+`)`) + `x[1:] = np.array((-32768, 5), x.dtype)`, want: "<0:1>"},
+		{python: `del g["x"]; v = h5py.VirtualLayout((500,), "f4"); s = f.create_dataset("s", (400,), "f4", fillvalue=-7); s[50:] = 1
+v[:400] = h5py.VirtualSource(s); g.create_virtual_dataset("x", v, fillvalue=-1)`, query: Query{Datasets: []string{"g/x"}}, want: "<0:50 400:500>"},
 		{python: `g["y"] = np.r_[np.ones(9), np.nan, np.ones(490)]`, query: Query{Imag: "y"}, want: "<9:10>"},
 	})
 }

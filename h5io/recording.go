@@ -205,6 +205,8 @@ func (o *object) describeSeries(ctx context.Context, s *Series) error {
 	}
 	v, err := o.view(ctx, request{})
 	if err != nil {
+		var t timing
+		s.Rate, _ = t.settle(o.nearClaims(), quantity.Rate, "rate", "--rate") // the first problem is enough
 		return err
 	}
 	s.Samples, s.Channels, s.TimeAxis = v.ranges[v.time].Count, v.arrangement.channels(), v.time

@@ -19,6 +19,7 @@ func TestDatasetsAreChosenAsAPersonWould(t *testing.T) {
 	checkCases(t, nameAndLength, []fileCase{
 		{python: `f["tonewalk/run/track"] = x[:]; f["link"] = h5py.SoftLink("/tonewalk/run/track")`, want: "</g/x float64 500>"},
 		{python: `f["DQmask"] = f["gps_time"] = x[:]; f["gains"] = x[:40]; f["ok"] = x[:] > 0`, want: "</g/x float64 500>"},
+		{python: `g["w"] = np.linspace(3, 4, 500)`, want: "</g/x float64 500>"},
 		{python: `f["truth"] = x[:]`, want: "holds 2 series"},
 		{python: `f["slow"] = x[:200]`, want: "holds 2 series: /g/x, /slow; pick with --dataset"},
 		{python: `g["y"] = x[:]`, want: "--dataset /g/x --imag /g/y"},
@@ -65,6 +66,8 @@ func TestAxesAreToldApartOrAskedFor(t *testing.T) {
 		{python: shaped("(20, 500)") + `x.attrs.update(fs=10, duration=2)`, query: first, want: " 20>"},
 		{python: shaped("(20, 500)") + `g.attrs["NumberOfChannels"] = 500`, query: first, want: " 20>"},
 		{python: table("x,y,z"), want: "has the fields x, y, z; pick one with --field"},
+		{python: table("x,y,w") + `; g["x"]["x"] = np.arange(500.0)`, want: "pick the second with --field y"},
+		{python: table("x,y,w"), query: Query{Field: "y"}, want: "</g/x y float64 500>"},
 		{python: table("a,b,c"), query: Query{Field: "B"}, want: "</g/x B float64 500>"},
 		{python: table("a,b,c"), query: Query{Channel: "0+2"}, want: "</g/x ch0+2 complex float64 500>"},
 		{python: table("Q,gain,I"), want: "</g/x complex float64 500>"},

@@ -157,6 +157,7 @@ func (c *calls) checkSource(s virtualSource, file, name string) (elements float6
 		c.checkSources(s.array, source, s.chain)
 	}
 	c.requireFilters(c.filtersOf(creation))
+	s.array.addFill(c, creation)
 	if c.err == nil {
 		elements = c.checkExtent(s, c.own(C.H5Dget_space(source)))
 	}

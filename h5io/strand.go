@@ -134,8 +134,10 @@ func (a *array) format(f field) sample.Format {
 		}
 	}
 	// netCDF gives bytes a fill value in HDF5, but tells readers to ignore it.
-	if a.fill != nil && (first.Size > 1 || a.attr("_Netcdf4Coordinates", "_Netcdf4Dimid") == nil) {
-		add(first.Value(a.fill), last.Value(a.fill))
+	if first.Size > 1 || a.attr("_Netcdf4Coordinates", "_Netcdf4Dimid") == nil {
+		for _, fill := range a.fills {
+			add(first.Value(fill), last.Value(fill))
+		}
 	}
 	const mostValues = 8
 	for _, name := range []string{"_FillValue", "missing_value"} {

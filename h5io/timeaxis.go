@@ -121,6 +121,10 @@ type spacing struct {
 
 // measure returns the spacing of the picked times, which must be uniform.
 func (t *timeAxis) measure(picked index.Range) (spacing, error) {
+	key := fmt.Sprint(t.field.name, picked)
+	if known, ok := t.spacings[key]; ok {
+		return known, nil
+	}
 	line := storage.Line{Origin: make([]int64, len(t.shape)), Step: picked.Step, Count: picked.Count, Span: 1}
 	line.Axis = slices.Index(t.shape, t.length())
 	line.Origin[line.Axis] = picked.Start
@@ -142,7 +146,18 @@ func (t *timeAxis) measure(picked index.Range) (spacing, error) {
 	if err != nil {
 		return spacing{}, fmt.Errorf("its time axis %s %w; pick an even stretch with --slice, or give --rate to take the samples as even", t, err)
 	}
+	t.spacings = map[string]spacing{key: r}
 	return r, nil
+}
+
+// isRamp reports whether a dataset is a vector of evenly rising values.
+func (o *object) isRamp() bool {
+	t := o.asTimeAxis(o.length())
+	if t == nil || o.length() < 2 {
+		return false
+	}
+	_, err := t.measure(index.Range{Step: 1, Count: o.length()})
+	return err == nil
 }
 
 // measureRamp fails unless the first value of each sample lies on a rising

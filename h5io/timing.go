@@ -117,7 +117,7 @@ func (o *object) nearClaims() []claim {
 			isNamed := func(name string) bool { return c.qualifier != "" && quantity.Key(name) == c.qualifier }
 			if isNamed(o.name()) {
 				c.weak = false
-			} else if slices.ContainsFunc(group.members, isNamed) && !slices.ContainsFunc(pathNames(o.path), isNamed) {
+			} else if c.qualifier != "" && slices.ContainsFunc(group.members, isNamed) && !slices.ContainsFunc(pathNames(o.path), isNamed) {
 				continue
 			}
 			claims = append(claims, c)
@@ -176,6 +176,10 @@ func (o *object) findTiming(ctx context.Context, r request, a arrangement, chann
 		if !slices.ContainsFunc(claims, func(c claim) bool { return c.kind == quantity.Rate }) {
 			claims = append(claims, o.catalog.distantClaims(ctx)...)
 		}
+	}
+	if !slices.ContainsFunc(o.element.fields, field.isComplex) && !a.paired && r.Imag == "" && !r.Interleaved {
+		// Beside real samples, "fc" is more likely a filter's cut-off.
+		claims = slices.DeleteFunc(claims, func(c claim) bool { return c.kind == quantity.Center && c.weak })
 	}
 	for i, c := range claims {
 		if int64(len(c.each)) == a.channels() && len(r.slice) == 0 {

@@ -94,6 +94,7 @@ func TestCentreAndStartAreFound(t *testing.T) {
 		{python: `x.attrs.update(center_freq=1e9, center_frequency=1e9 + 500)`, want: "say which with --center"},
 		{python: `x.attrs.update(center_freq=1, center_frequency=2)`, query: Query{Center: new(0.0)}, want: "<{0 --center}"},
 		{python: `del g["x"]; g["x"] = np.ones((500, 3)); g["center_frequencies"] = [5, 6, 7]`, query: Query{Channel: "2"}, want: "<{7 "},
+		{python: `x.attrs["fc"] = 40`, want: "<{0 }"},
 		{python: `x.attrs["starttime"] = 1500000000 * 10**9`, want: "{1.5e+09 /g/x@starttime}"},
 		{python: `g.attrs["StartTime"] = "1970-01-01T02:00:00.5+01:00"`, want: "{3600.5 /g@StartTime}"},
 		{python: `x.attrs["fs"] = 100`, query: Query{Start: 0.07, End: 1.1}, want: " 7 103>"},

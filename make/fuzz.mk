@@ -1,6 +1,6 @@
 # Each parser's fuzz target, as PACKAGE:TARGET.
 FUZZ_TARGETS = h5io:FuzzQuery h5io:FuzzDigitalRFIndex h5io/internal/filter:FuzzDecode \
-	internal/quantity:FuzzRead internal/ingest:FuzzRecording
+	internal/quantity:FuzzRead internal/ingest:FuzzRecording internal/config:FuzzParse
 FUZZ_TIME ?= 5m
 
 .PHONY: fuzz

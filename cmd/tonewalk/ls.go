@@ -136,7 +136,7 @@ func printSeries(w io.Writer, s h5io.Series) {
 		line("centre", "%.12g Hz, from %s", s.Center.Value, s.Center.From)
 	}
 	if s.StartTime.From != "" {
-		line("start", "%.16g s, from %s", s.StartTime.Value, s.StartTime.From)
+		line("start", "%.15g s, from %s", s.StartTime.Value, s.StartTime.From)
 	}
 	for _, note := range s.Notes {
 		line("note", "%s", note)
