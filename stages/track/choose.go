@@ -25,8 +25,6 @@ const (
 	// ampleBlocks is the number of blocks below which a longer block costs the
 	// tests more than it gains them.
 	ampleBlocks = 100
-	// fewBins is the narrowest spectrum worth having for the sake of more blocks.
-	fewBins = 16
 )
 
 // ChooseBlock picks a block length from a ladder of powers of two: the shortest,
@@ -102,6 +100,7 @@ type trial struct {
 	length, blocks, bins int
 	toneP                float64
 	smooth               bool    // the tone is stable, and hardly ever jumps
+	wanders              bool    // its steps add up, as those of mere jitter do not
 	snr                  float64 // in a block
 	step, error          float64 // the rms step, and a carrier's standard error, in bins
 }
@@ -127,21 +126,24 @@ func try(ctx context.Context, signal *baseband.Signal, length int, options Optio
 	result := &trial{length: length, blocks: blocks.Count, bins: blocks.Bins, toneP: t.toneP, snr: t.meanSNR()}
 	result.smooth = t.stable() && (t.snr < strongSNR || f.jumpShare(t, float64(blocks.Bins)/4) < 0.01)
 	result.error = math.Sqrt(f.noiseVariance(result.snr))
-	result.step = f.rmsStep(t, result.error)
+	// Jitter gives the same changes at any lag; a walk's grow.
+	near, far := f.rmsChange(t, 1), f.rmsChange(t, 3)
+	result.step = math.Sqrt(max(0, near*near-6*result.error*result.error))
+	result.wanders = far > 2*near
 	return result, nil
 }
 
-// rmsStep estimates a tone's rms step from the median change between steps,
-// which neither a drift nor a few wild carriers affect.
-func (f *follower) rmsStep(t *tone, standardError float64) float64 {
+// rmsChange returns the rms second difference of a tone's carriers at a lag, in
+// bins. At lag 1 that is about a walk's step, and a drift adds nothing. It comes
+// from the median, so a few wild carriers add nothing either.
+func (f *follower) rmsChange(t *tone, lag int) float64 {
 	var changes []float64
-	for k := 2; k < f.count; k++ {
-		if t.states[k] == valid && t.states[k-1] == valid && t.states[k-2] == valid {
-			changes = append(changes, math.Abs(f.wrap(t.fits[k].Frequency-2*t.fits[k-1].Frequency+t.fits[k-2].Frequency)))
+	for k := lag; k+lag < f.count; k++ {
+		if t.states[k-lag] == valid && t.states[k] == valid && t.states[k+lag] == valid {
+			changes = append(changes, math.Abs(f.wrap(t.fits[k+lag].Frequency-2*t.fits[k].Frequency+t.fits[k-lag].Frequency)))
 		}
 	}
-	spread := median(changes) / normalQuartile
-	return math.Sqrt(max(0, spread*spread-6*standardError*standardError))
+	return median(changes) / normalQuartile
 }
 
 func (t *trial) found() bool { return t.toneP <= certain }
@@ -154,7 +156,7 @@ func (t *trial) tooFast() bool { return t.ample() && (!t.smooth || t.step > larg
 // slowButPlain reports whether the tone moves by a sliver of a bin, and is so
 // strong that this shows all the same.
 func (t *trial) slowButPlain() bool {
-	return t.ample() && t.smooth && t.step < clearStep/10 && t.step > 3*t.error
+	return t.ample() && t.smooth && t.step < clearStep/10 && t.step > 3*t.error && t.wanders
 }
 
 // suffices reports whether no length above the latest tried could do better.
@@ -165,9 +167,7 @@ func (t *trial) suffices(latest *trial) bool {
 }
 
 func (t *trial) beatsLonger(longer *trial) bool {
-	// What does not shrink with the block is interference, not wander.
-	shrinks := t.step < longer.step/2
-	return t.slowButPlain() && shrinks && t.bins >= fewBins || longer.tooFast() && t.ample() && !t.tooFast()
+	return t.slowButPlain() && t.bins >= fewBins || longer.tooFast() && t.ample() && !t.tooFast()
 }
 
 func (t *trial) beatsShorter(shorter *trial) bool {

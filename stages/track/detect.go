@@ -49,6 +49,18 @@ func (f *follower) wholeView() *view {
 	return &view{gains: slices.Repeat([]float32{1}, f.cells()), active: f.cells(), circular: true}
 }
 
+// flat returns a view of the same bins with no floor. It leaves out the cells
+// between them, where two lines a bin apart add up to a third.
+func (v *view) flat() *view {
+	gains := make([]float32, len(v.gains))
+	for i, gain := range v.gains {
+		if gain > 0 && i%cellsPerBin == 0 {
+			gains[i] = 1
+		}
+	}
+	return &view{gains, v.bins(), v.circular}
+}
+
 func (v *view) bins() int { return (v.active + 1) / cellsPerBin }
 
 // A whitener brings consecutive rows to a mean of one, each by its own level, so

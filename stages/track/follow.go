@@ -30,11 +30,13 @@ const (
 	certain = 1e-3
 	// hopeless is the p-value above which no error rate would accept a tone.
 	hopeless = 0.5
+	// fewBins is the width of band below which a tone has little room to show.
+	fewBins = 16
 )
 
 // Follow finds the tones in the blocks and measures their frequency in each. It
 // returns them strongest first. There is always one track: where there is only
-// noise, its ToneP is large and it holds the highest peak of each block.
+// noise, its ToneP is large and it holds no more than a sketch of the peaks.
 //
 // Tones are found one at a time, each in what the earlier ones leave, and are
 // then fitted together. That goes on past the number asked for, as long as a
@@ -158,7 +160,7 @@ func (f *follower) followWeak(ctx context.Context, band *view, d *detection) (*t
 	var err error
 	switch {
 	case toneP*f.looks > hopeless:
-		t = f.barePeaks(d)
+		t, err = f.sketch(ctx, band, d)
 	case stableP > hopeless:
 		t, err = f.fitAlong(ctx, d.cells, fastStep)
 	default:
@@ -198,7 +200,7 @@ func (f *follower) followStrong(ctx context.Context, s *survey, strongP float64)
 		if err != nil {
 			return nil, err
 		}
-		if steady.holds(t.energy) {
+		if steady.share(func(k int) bool { return steady.fits[k].Energy >= t.energy/3 }) >= 0.75 {
 			t, pathP = steady, d.stableP()
 		}
 	}

@@ -88,7 +88,7 @@ func (f *follower) fitAlong(ctx context.Context, path []int32, step float64) (*t
 // modest SNR, noise now and then favours a steep chirp a bin away, or a far peak,
 // by a little. It takes more than a little to believe in either.
 func (f *follower) reconsider(ctx context.Context, t *tone) error {
-	const beyondDoubt, margin = 200, 7 // an SNR, and nats
+	const beyondDoubt = 200 // SNR
 	if t.snr > beyondDoubt {
 		return nil
 	}
@@ -111,7 +111,10 @@ func (f *follower) reconsider(ctx context.Context, t *tone) error {
 	err := f.each(ctx, doubted, func(r *reader, i int, s span) {
 		if block := r.block(s.first, t); block != nil {
 			fit := r.fitter.Search(block, guesses[i], 2+spread, 1.5*spread)
-			if fit.Energy > t.fits[s.first].Energy-margin*t.noise[s.first] {
+			// The price in nats of a steep chirp, and more for each bin of distance.
+			old := t.fits[s.first]
+			margin := float32(min(6+math.Abs(f.wrap(old.Frequency-guesses[i].Frequency)), 18))
+			if fit.Energy > old.Energy-margin*t.noise[s.first] {
 				t.put(s.first, fit)
 			}
 		}
@@ -205,13 +208,21 @@ func (r *reader) continueFrom(t *tone, neighbour, k int) bool {
 	return true
 }
 
-// barePeaks returns the highest cell of each block, unrefined: all that is worth
-// saying of noise.
-func (f *follower) barePeaks(d *detection) *tone {
+// sketch returns all that is worth saying of noise: the highest cell of each
+// block, unrefined. In a narrow band that is a toss-up between a few cells, and
+// the floor has taken up whatever is there, so it follows the loudest part.
+func (f *follower) sketch(ctx context.Context, band *view, d *detection) (*tone, error) {
+	cells := d.cells
+	if band.bins() < fewBins {
+		var err error
+		if cells, err = f.viterbi(ctx, band.flat(), 0, 0); err != nil {
+			return nil, err
+		}
+	}
 	t := newTone(f.count)
 	t.bare = true
-	for k, cell := range d.cells {
-		if cell >= 0 {
+	for k, cell := range cells {
+		if d.cells[k] >= 0 {
 			t.fits[k] = carrier.Fit{Chirp: carrier.Chirp{Frequency: f.frequency(cell)}, Energy: d.peaks[k]}
 			t.states[k], t.noise[k] = valid, 1
 		}
@@ -221,5 +232,5 @@ func (f *follower) barePeaks(d *detection) *tone {
 			t.states[k] = glitch
 		}
 	}
-	return t
+	return t, nil
 }

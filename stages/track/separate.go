@@ -20,7 +20,7 @@ func (f *follower) include(ctx context.Context, s *survey, t *tone) (bool, error
 		if err := f.refitAll(ctx); err != nil {
 			return false, err
 		}
-		if newest := f.tones[len(known)]; newest.share(crossed) > 0.5 {
+		if !f.resolved(f.tones[len(known)]) {
 			f.tones = known
 			return false, nil
 		}
@@ -30,6 +30,17 @@ func (f *follower) include(ctx context.Context, s *survey, t *tone) (bool, error
 		err = f.refitAll(ctx)
 	}
 	return true, err
+}
+
+// resolved reports whether a tone stands apart from the others. A faint one that
+// keeps running into a strong one, and never gets clear of it, is that tone's
+// sidebands.
+func (f *follower) resolved(t *tone) bool {
+	const away, faint = 3, 100 // bins, and a ratio of energies
+	crossing := t.share(func(k int) bool { return t.states[k] == crossed })
+	apart := t.share(func(k int) bool { return f.nearest(t, k) > away })
+	outshone := slices.ContainsFunc(f.tones, func(other *tone) bool { return other.energy > faint*t.energy })
+	return crossing <= 0.5 && !(outshone && crossing > 0.05 && apart < crossing)
 }
 
 // refitAll replaces the known tones with ones fitted together in every block.

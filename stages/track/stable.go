@@ -16,8 +16,8 @@ func (f *follower) eitherStableP(peaks []float64, unbroken bool, otherP float64)
 // those between blocks far apart, unless most steps are of a few bins at most,
 // or the peaks are known to form an unbroken line.
 func (f *follower) smallStepsP(peaks []float64, unbroken bool) float64 {
-	const fewBins = 4
-	limits := [...]float64{0.25, 1.25, fewBins + 0.25, 16.25} // between cells, so ties do not count
+	const smallStep = 4
+	limits := [...]float64{0.25, 1.25, smallStep + 0.25, 16.25} // between cells, so ties do not count
 	var near, far [len(limits)]int
 	count := func(tally *[len(limits)]int, a, b float64) int {
 		step := math.Abs(f.wrap(a - b))
@@ -41,7 +41,7 @@ func (f *follower) smallStepsP(peaks []float64, unbroken bool) float64 {
 		apart := float64(far[i]) / float64(max(pairs, 1))
 		if unbroken {
 			apart = 0
-		} else if limit < fewBins+1 {
+		} else if limit < smallStep+1 {
 			apart = min(apart, 0.4)
 		}
 		uniform := 2 * limit * cellsPerBin / float64(f.activeCells())

@@ -164,28 +164,15 @@ func meanAround(x []float32, k, reach int) float32 {
 	return sum / max(count, 1)
 }
 
-// holds reports whether most blocks hold at least a third of the given energy.
-func (t *tone) holds(energy float32) bool {
-	held, blocks := 0, 0
-	for k, fit := range t.fits {
-		if t.states[k] != gap {
-			if blocks++; fit.Energy >= energy/3 {
-				held++
-			}
-		}
-	}
-	return 4*held >= 3*blocks
-}
-
-// share returns the share of the blocks without a gap that are in a given state.
-func (t *tone) share(want state) float64 {
+// share returns the share of the blocks without a gap that meet a condition.
+func (t *tone) share(meets func(k int) bool) float64 {
 	found, blocks := 0, 0
-	for _, s := range t.states {
-		if s == want {
-			found++
+	for k, s := range t.states {
+		if s == gap {
+			continue
 		}
-		if s != gap {
-			blocks++
+		if blocks++; meets(k) {
+			found++
 		}
 	}
 	return float64(found) / float64(max(blocks, 1))

@@ -57,11 +57,11 @@ func (c *comb) bridgeMasked() {
 // removeLines lowers what is not noise to the level around it: peaks up to two
 // bins wide, and cells of steady power however many stand together.
 func (c *comb) removeLines() {
-	const narrow, wide, threshold = 2, 12, 2.5
+	const narrow, threshold = 2, 2.5
 	raw := slices.Clone(c.level)
 	for i := range raw {
 		if c.steady[i] {
-			c.level[i] = min(raw[i], medianAround(raw, i, wide, c.circular))
+			c.level[i] = min(raw[i], c.background(raw, i))
 		}
 	}
 	copy(raw, c.level)
@@ -70,6 +70,31 @@ func (c *comb) removeLines() {
 			c.level[i] = around
 		}
 	}
+}
+
+// background returns the median of the levels within a dozen bins of the i-th.
+func (c *comb) background(levels []float64, i int) float64 {
+	const reach = 12
+	if !c.circular { // near an end, look inwards
+		inset := min(reach, (len(levels)-1)/2)
+		i = max(inset, min(i, len(levels)-1-inset))
+	}
+	return medianAround(levels, i, reach, c.circular)
+}
+
+// pileMargins returns what to add to the log floor where noise has piled up. Such
+// noise is also slow: it stays loud for several blocks together, as a tone does.
+func (c *comb) pileMargins(levels []float64) []float64 {
+	own, margins := make([]float64, len(c.level)), make([]float64, len(c.level))
+	for i := range own {
+		own[i] = levels[c.cell(i)]
+	}
+	for i, piled := range c.piled {
+		if piled {
+			margins[i] = max(0, min(own[i]-c.background(own, i)-c.sigma, math.Ln2))
+		}
+	}
+	return margins
 }
 
 // medianAround returns the median of x within reach of x[i]. Near the ends of a

@@ -32,7 +32,7 @@ type Spectra struct {
 // autoregression, corrected wherever the data plainly depart from that.
 func Estimate(s Spectra) []float32 {
 	levels, steady := cellLevels(s.Rows), steadyCells(s.Rows)
-	combs := [2]*comb{s.comb(0, steady), s.comb(1, steady)}
+	combs := [2]*comb{s.comb(0, levels, steady), s.comb(1, levels, steady)}
 
 	// Lines must not shape the autoregression, and the top of a hump that it
 	// explains is no line: the two are settled in turn.
@@ -53,9 +53,10 @@ func Estimate(s Spectra) []float32 {
 	floor := make([]float32, len(levels))
 	for _, c := range combs {
 		c.load(levels, shape)
+		margins := c.pileMargins(levels)
 		for i, e := range c.smooth() {
 			// Blocks outside the sample do not share its luck.
-			floor[c.cell(i)] = float32(math.Exp(shape[c.cell(i)] + e.value + 2*unseen*e.sigma))
+			floor[c.cell(i)] = float32(math.Exp(shape[c.cell(i)] + e.value + margins[i] + 2*unseen*e.sigma))
 		}
 	}
 	return floor
@@ -65,14 +66,14 @@ func nonzero(x float64) bool { return x != 0 }
 
 // comb returns the even or the odd cells. Leakage differs between the bins and
 // the cells half way between them, so each gets a correction of its own.
-func (s Spectra) comb(parity int, steady []bool) *comb {
+func (s Spectra) comb(parity int, levels []float64, steady []bool) *comb {
 	// The standard error of the log of a mean of exponentials.
 	c := &comb{parity: parity, circular: s.Circular, sigma: math.Sqrt(mathext.Zeta(2, float64(len(s.Rows))))}
 	for i := parity; i < len(steady); i += 2 {
 		c.masked = append(c.masked, s.Masked != nil && s.Masked[i])
 		skirt := s.nearMask(i)
 		c.steady = append(c.steady, steady[i] && !skirt)
-		c.piled = append(c.piled, skirt || !steady[i] && s.nearPile(i))
+		c.piled = append(c.piled, skirt || !steady[i] && s.onPile(i, levels))
 	}
 	c.level = make([]float64, len(c.masked))
 	return c
@@ -84,11 +85,17 @@ func (s Spectra) nearMask(cell int) bool {
 	return s.Masked != nil && slices.Contains(s.Masked[max(0, cell-reach):min(len(s.Masked), cell+reach+1)], true)
 }
 
-func (s Spectra) nearPile(cell int) bool {
-	const reach = 3 // cells
+// onPile reports whether a cell is next to a place where noise piles up, or on
+// the slope of a pile that is higher than it.
+func (s Spectra) onPile(cell int, levels []float64) bool {
+	const top, slope = 3, 9 // cells
 	return slices.ContainsFunc(s.Piled, func(pile int) bool {
 		d := max(cell-pile, pile-cell)
-		return d <= reach || s.Circular && len(s.Rows[0])-d <= reach
+		if s.Circular {
+			d = min(d, len(levels)-d)
+		}
+		height := levels[max(0, min(pile, len(levels)-1))]
+		return d <= top || d <= slope && height > levels[cell]+math.Ln2
 	})
 }
 
