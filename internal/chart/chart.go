@@ -96,7 +96,7 @@ type Figure struct {
 
 // Render draws the panels two to a row, in one of [Formats].
 func Render(format string, panels ...Panel) ([]byte, error) {
-	figure := Figure{Width: 420 * float64(min(len(panels), 2)), FontSize: 11, DPI: 150}
+	figure := Figure{Width: 420 * float64(min(len(panels), 2)), FontSize: 10, DPI: 150}
 	for pair := range slices.Chunk(panels, 2) {
 		figure.Rows = append(figure.Rows, Row{Height: 190, Panels: pair})
 	}

@@ -16,22 +16,30 @@ type entry struct {
 // drawHeader sets the title and the legend from top down, in as many lines as
 // they take, and returns the level below them.
 func (f frame) drawHeader(top vg.Length) vg.Length {
-	left := f.left + f.em/2
+	left, right, spacing, legend := f.left+f.em/2, f.Max.X+f.em/2, 1.2*f.em, f.legend()
 	x, baseline := left, top-f.em
 	if f.Title != "" {
 		baseline = f.bold().paragraph(f.Title, left, f.Max.X, top) + (lineSpacing-1)*f.em
+		// The legend stands beside the title only if all of it fits there.
 		x += f.bold().width(f.Title) + 1.5*f.em
+		end := x - spacing
+		for _, e := range legend {
+			end += e.width + f.width(e.name) + spacing
+		}
+		if end > right {
+			x = right
+		}
 	}
-	for _, e := range f.legend() {
+	for _, e := range legend {
 		width := e.width + f.width(e.name)
-		if x > left && x+width > f.Max.X+f.em/2 {
+		if x > left && x+width > right {
 			x, baseline = left, baseline-lineSpacing*f.em
 		}
 		if e.drawKey != nil {
 			e.drawKey(vg.Rectangle{Min: vg.Point{X: x, Y: baseline - 0.1*f.em}, Max: vg.Point{X: x + e.width - f.em/3, Y: baseline + 0.75*f.em}})
 		}
 		f.write(e.name, x+e.width, baseline, 0)
-		x += width + 1.2*f.em
+		x += width + spacing
 	}
 	if x == left {
 		return top

@@ -9,6 +9,9 @@ import (
 	"github.com/tonewalk/tonewalk/internal/phrase"
 )
 
+// tiny and its inverse bound the sizes on an axis, so that no arithmetic overflows.
+const tiny = 1e-150
+
 // tick is a mark on an axis. A minor one has no label.
 type tick struct {
 	value           float64
@@ -26,7 +29,7 @@ type scale struct {
 // newScale fits an axis to the values, with about so many labelled ticks.
 func newScale(a Axis, values [][]float64, ticks float64) scale {
 	s := scale{Axis: a}
-	if !(s.Min < s.Max && s.holds(s.Min) && s.holds(s.Max)) {
+	if !(s.Max-s.Min > tiny && s.holds(s.Min) && s.holds(s.Max) && s.share(s.Max) == 1) {
 		s.fit(values)
 	}
 	switch {
@@ -44,7 +47,7 @@ func newScale(a Axis, values [][]float64, ticks float64) scale {
 
 // holds reports whether a value has a place on an axis of this kind.
 func (s *scale) holds(value float64) bool {
-	return math.Abs(value) < 1e300 && (!s.Log || value > 1e-300)
+	return math.Abs(value) < 1/tiny && (!s.Log || value > tiny)
 }
 
 func (s *scale) fit(values [][]float64) {
@@ -65,7 +68,7 @@ func (s *scale) fit(values [][]float64) {
 		s.Min, s.Max = low/room, high*room
 		return
 	}
-	room := max(padding*(high-low), 1e-15*math.Abs(low))
+	room := max(padding*(high-low), 1e-15*math.Abs(low), tiny)
 	if low == high {
 		room = max(padding*math.Abs(low), 1e-12)
 	}

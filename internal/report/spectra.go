@@ -20,10 +20,11 @@ type band struct {
 
 func (b band) frequency(bin float64) float64 { return b.lowest + bin*b.binWidth }
 
-// around returns the bins that show carriers from low to high with some room,
+// around returns the bins that show where the carriers live, with some room,
 // or the whole band if that is most of it.
-func (b band) around(low, high float64) view {
+func (b band) around(carriers []float64) view {
 	const leastRoom, mostOfBand = 10, 0.8
+	low, high := withoutStrays(carriers, leastRoom*b.binWidth)
 	low, high = (low-b.lowest)/b.binWidth, (high-b.lowest)/b.binWidth
 	room := max(leastRoom, (high-low)/5)
 	first, end := math.Floor(low-room), math.Ceil(high+room)+1
@@ -34,6 +35,19 @@ func (b band) around(low, high float64) view {
 		return view{0, b.bins}
 	}
 	return view{int(first), int(end - first)}
+}
+
+// withoutStrays returns the extent of the carriers, less any that lie far from
+// the bulk, as a peak of noise does when it outshines the tone.
+func withoutStrays(carriers []float64, slack float64) (low, high float64) {
+	sorted := sortedFinite(carriers)
+	if len(sorted) == 0 {
+		return extent()
+	}
+	tail := len(sorted) / 10
+	low, high = sorted[tail], sorted[len(sorted)-1-tail]
+	reach := 3*(high-low) + slack
+	return extent(slices.DeleteFunc(sorted, func(f float64) bool { return f < low-reach || f > high+reach }))
 }
 
 // edges returns the frequencies at which a view begins and ends.
@@ -56,7 +70,7 @@ func (s sheet) spectra(ctx context.Context, file *h5io.File) (gram, mean exhibit
 	b := band{axis.Frequency[0], s.Track.BinWidth, len(axis.Frequency), len(axis.Frequency) == s.Track.BlockLength}
 	v := view{0, b.bins}
 	if hasStableTone(s.Run) {
-		v = b.around(extent(s.Track.Frequency))
+		v = b.around(s.Track.Frequency)
 	}
 	p := newPool(len(s.Track.Time), b.bins, v)
 	if err := p.read(ctx, file, s.Group+"/spectra/power"); err != nil {
@@ -95,13 +109,6 @@ func (s sheet) raster(p *pool) *chart.Raster {
 	return r
 }
 
-// quantile is that of the finite values, of which there must be one.
-func quantile(values []float64, share float64) float64 {
-	sorted := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !finite(x) })
-	slices.Sort(sorted)
-	return sorted[int(share*float64(len(sorted)))]
-}
-
 // overlay returns the track as it lies over a spectrogram.
 func (s sheet) overlay(b band, v view) []chart.Curve {
 	if !hasStableTone(s.Run) {
@@ -134,7 +141,7 @@ func (s sheet) spectrogramCaption(b band, p *pool) string {
 	case p.bins < b.bins:
 		text += fmt.Sprintf(" Shown are the %d bins round the track, of the band's %d.", p.bins, b.bins)
 	case hasStableTone(s.Run) && s.folds(b, p.view):
-		text += " Where the track leaves the band at one edge it comes back at the other."
+		text += " Where the track leaves the band at one edge it comes back at the other; the next picture shows it unwrapped."
 	}
 	switch {
 	case p.blocksPerColumn > p.averaged:

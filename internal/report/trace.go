@@ -62,25 +62,3 @@ func (tr trace) folded(low, width float64) (time, frequency []float64) {
 	}
 	return time, frequency
 }
-
-// extent returns the least and the greatest finite value; low > high if there is none.
-func extent(series ...[]float64) (low, high float64) {
-	low, high = math.Inf(1), math.Inf(-1)
-	for _, values := range series {
-		for _, value := range values {
-			if finite(value) {
-				low, high = min(low, value), max(high, value)
-			}
-		}
-	}
-	return low, high
-}
-
-func anyFinite(values []float64) bool {
-	low, high := extent(values)
-	return low <= high
-}
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
-
-func ceilDiv(a, b int) int { return (a + b - 1) / b }
