@@ -17,13 +17,14 @@ import (
 
 // settings chooses the part of the table to measure.
 type settings struct {
-	records, mostBlocks int
-	only                *regexp.Regexp
+	records, fewestBlocks, mostBlocks int
+	only                              *regexp.Regexp
 }
 
 func main() {
 	s := settings{only: regexp.MustCompile("")}
 	flag.IntVar(&s.records, "records", 1000, "records a cell")
+	flag.IntVar(&s.fewestBlocks, "fewest-blocks", 0, "skip records with fewer blocks")
 	flag.IntVar(&s.mostBlocks, "most-blocks", 4096, "skip records with more blocks")
 	flag.Func("only", "measure the rows whose \"title: name\" matches this `regexp`", func(text string) (err error) {
 		s.only, err = regexp.Compile(text)
@@ -45,7 +46,7 @@ func main() {
 // run prints a table for each section, and returns a line for each missed target.
 func run(ctx context.Context, out io.Writer, sections []section, s settings) (misses []string, err error) {
 	for _, section := range sections {
-		section.blocks = slices.DeleteFunc(section.blocks, func(k int) bool { return k > s.mostBlocks })
+		section.blocks = slices.DeleteFunc(section.blocks, func(k int) bool { return k < s.fewestBlocks || k > s.mostBlocks })
 		section.rows = slices.DeleteFunc(section.rows, func(r row) bool { return !s.only.MatchString(section.title + ": " + r.name) })
 		if len(section.rows) == 0 || len(section.blocks) == 0 {
 			continue

@@ -4,15 +4,18 @@ import "math"
 
 // Every model gives the steps of the carriers the spectrum
 //
-//	step · memory(ω) · cos²(ω/2) · (1 + shape · sin²(ω/2))  +  noise · 4 sin²(ω/2).
+//	step · memory(ω) · cos²(ω/2) · (1 + shape · sin²(ω/2))
+//	+ noise · 4 sin²(ω/2) · (1 − 4 overlap · cos²(ω/2)).
 //
 // The first term is the wander. Its cosine is there because a carrier is the
 // mean of two pivots; memory is 1 for a walk. The second is the error of the
-// carriers. These constants index the parameters.
+// carriers, which overlapping blocks correlate a little. These constants index
+// the parameters.
 const (
 	step = iota
 	shape
 	noise
+	overlap
 )
 
 // The paper's displacement of a pivot within its bin gives a shape of up to
@@ -23,7 +26,7 @@ const (
 	highestShape = 0.6
 )
 
-type parameters [3]float64
+type parameters [4]float64
 
 // model is a family of spectra: a memory, and a range for each parameter.
 type model struct {
@@ -35,7 +38,7 @@ type model struct {
 func walkModel() model {
 	return model{
 		low:  parameters{0, lowestShape, 0},
-		high: parameters{math.Inf(1), highestShape, math.Inf(1)},
+		high: parameters{math.Inf(1), highestShape, math.Inf(1), math.Inf(1)},
 	}
 }
 
@@ -94,6 +97,7 @@ type fitter struct {
 // fit returns the best member of a model, searching from start.
 func (sp *spectrum) fit(m model, start parameters) fit {
 	const iterations, halvings, tolerance = 60, 12, 1e-4
+	m.high[overlap] = min(m.high[overlap], sp.mostOverlap)
 	f := fitter{sp, m, make([]float64, len(sp.bands))}
 	for i := range f.gain {
 		f.gain[i] = 1
@@ -143,7 +147,7 @@ func (f fitter) evaluate(at *fit) {
 	var zo, oo float64
 	for i := range f.bands {
 		b := &f.bands[i]
-		v := at.parameters[step]*f.gain[i]*(1-b.x+at.parameters[shape]*b.lag2) + at.parameters[noise]*4*b.x + floor
+		v := at.parameters[step]*f.gain[i]*(1-b.x+at.parameters[shape]*b.lag2) + at.parameters[noise]*(4*b.x-16*at.parameters[overlap]*b.lag2) + floor
 		at.variance[i] = v
 		zo, oo = zo+b.zo/v, oo+b.oo/v
 	}
@@ -156,13 +160,14 @@ func (f fitter) evaluate(at *fit) {
 // direction returns the scoring step from a fit, kept within the model's ranges.
 func (f fitter) direction(at *fit) parameters {
 	var score parameters
-	var information [3]parameters
+	var information [4]parameters
 	for i, v := range at.variance {
 		b := &f.bands[i]
 		slope := parameters{
-			step:  f.gain[i] * (1 - b.x + at.parameters[shape]*b.lag2) / v,
-			shape: f.gain[i] * at.parameters[step] * b.lag2 / v,
-			noise: 4 * b.x / v,
+			step:    f.gain[i] * (1 - b.x + at.parameters[shape]*b.lag2) / v,
+			shape:   f.gain[i] * at.parameters[step] * b.lag2 / v,
+			noise:   (4*b.x - 16*at.parameters[overlap]*b.lag2) / v,
+			overlap: -16 * at.parameters[noise] * b.lag2 / v,
 		}
 		dof := max(0, b.count-b.oo*at.driftVariance/v) // the drift uses up the rest
 		excess := b.power(at.drift)/v - dof
@@ -181,16 +186,16 @@ func (f fitter) direction(at *fit) parameters {
 }
 
 // solveInBox minimises x·Ax/2 − b·x between low and high, which enclose zero, by
-// coordinate descent. With three variables that is quicker than finding which
+// coordinate descent. With four variables that is quicker than finding which
 // bounds bind, and a singular A does it no harm.
-func solveInBox(a [3]parameters, b, low, high parameters) parameters {
+func solveInBox(a [4]parameters, b, low, high parameters) parameters {
 	const sweeps, tolerance = 200, 1e-7
 	var x parameters
 	for range sweeps {
 		var gain float64
 		for i, row := range a {
 			if row[i] > 0 {
-				next := min(max(x[i]+(b[i]-row[0]*x[0]-row[1]*x[1]-row[2]*x[2])/row[i], low[i]), high[i])
+				next := min(max(x[i]+(b[i]-row[0]*x[0]-row[1]*x[1]-row[2]*x[2]-row[3]*x[3])/row[i], low[i]), high[i])
 				gain += (next - x[i]) * (next - x[i]) * row[i]
 				x[i] = next
 			}

@@ -78,6 +78,7 @@ func whiteP(s Series) float64 {
 		return 1
 	}
 	sp := newSpectrum(s)
+	sp.mostOverlap = 0 // errors that pull apart only make this test cautious
 	steady := sp.fit(walkModel().withStep(0), broadStart())
 	plain := walkModel()
 	plain.low[shape], plain.high[shape] = 0, 0

@@ -9,10 +9,10 @@ func (m *Motion) RatioBand(lag int) (mean, dof float64) {
 	// The change over a lag has the variance lag × step + nugget. The correction
 	// that makes the ratio unbiased for the first term inflates the second, and
 	// so does the error of the end points, through the mean step.
-	nugget := p[step]*(p[shape]/4-0.5) + 2*p[noise]
+	nugget := p[step]*(p[shape]/4-0.5) + 2*p[noise]*(1-2*p[overlap])
 	ends := tau * tau * m.steps.runs / (n * n)
 	long := tau*p[step] + nugget*(1+ends)*(n-1)/max(n-tau, 1)
-	short := p[step]*(0.5+p[shape]/8) + 2*p[noise]
+	short := p[step]*(0.5+p[shape]/8) + 2*p[noise]*(1-p[overlap])
 	long = max(long, tau*p[step]/2)
 	fromEnds := 2 * p[noise] * ends / long
 	spread := m.ratioSpread(tau) + 2*fromEnds*fromEnds

@@ -3,30 +3,38 @@ package wander
 import (
 	"math"
 	"slices"
+
+	"github.com/tonewalk/tonewalk/stages/track"
 )
 
 // Record has a carrier for every block, NaN where the block is not valid.
 type Record struct {
 	// Errors holds the standard errors of the carriers, or is nil.
 	Carriers, Errors []float64
+	// Shared is minus the correlation of adjacent errors, 3(N − 1)/(N² + N). The
+	// sample that two blocks share pulls their carriers in opposite directions.
+	Shared float64
 }
 
-// InBins turns the valid carriers of a track, and their errors, from Hz into
-// bins from the first of them. An error is at least the rounding of its carrier.
-func InBins(frequency, errors []float64, valid []bool, binWidth float64) Record {
+// FromTrack returns the carriers of a track and their errors, in bins from the
+// first valid one. An error is at least the rounding of its carrier.
+func FromTrack(t *track.Track) Record {
 	const epsilon, finest = 0x1p-52, 1e-12
-	r := Record{make([]float64, len(valid)), make([]float64, len(valid))}
+	r := Record{Carriers: make([]float64, len(t.Valid)), Errors: make([]float64, len(t.Valid))}
+	// Blocks of N samples are N − 1 apart, and a bin is 1/N wide.
+	share := max(0, 1-t.Hop*t.BinWidth)
+	r.Shared = 3 * share * (1 - share) / (1 + share)
 	origin := math.NaN()
-	for k, f := range frequency {
+	for k, f := range t.Frequency {
 		r.Carriers[k] = math.NaN()
-		if !valid[k] || math.IsNaN(f+errors[k]) || math.IsInf(f+errors[k], 0) {
+		if sum := f + t.FrequencyErrors[k]; !t.Valid[k] || math.IsNaN(sum) || math.IsInf(sum, 0) {
 			continue
 		}
 		if math.IsNaN(origin) {
 			origin = f
 		}
-		r.Carriers[k] = (f - origin) / binWidth
-		r.Errors[k] = max(errors[k]/binWidth, math.Abs(f)*epsilon/binWidth, finest)
+		r.Carriers[k] = (f - origin) / t.BinWidth
+		r.Errors[k] = max(t.FrequencyErrors[k]/t.BinWidth, math.Abs(f)*epsilon/t.BinWidth, finest)
 	}
 	return r
 }
@@ -41,7 +49,7 @@ func (r Record) Runs() Series {
 			continue
 		}
 		if k-first > 1 {
-			run := Run{First: first, Carriers: r.Carriers[first:k]}
+			run := Run{First: first, Carriers: r.Carriers[first:k], shared: r.Shared}
 			if r.Errors != nil {
 				run.Errors = r.Errors[first:k]
 			}
@@ -55,7 +63,7 @@ func (r Record) Runs() Series {
 // Bridged prepares the record for means over so many blocks: a gap under half
 // that long is only part of such a mean, and is filled with a straight line.
 func (r Record) Bridged(blocks int) Record {
-	out := Record{slices.Clone(r.Carriers), slices.Clone(r.Errors)}
+	out := Record{slices.Clone(r.Carriers), slices.Clone(r.Errors), r.Shared}
 	before := -1
 	for k, c := range r.Carriers {
 		if math.IsNaN(c) {
@@ -77,7 +85,7 @@ func (r Record) Bridged(blocks int) Record {
 // Averaged returns the record in blocks that are so many times longer.
 func (r Record) Averaged(blocks int) Record {
 	fine, count := r.Bridged(blocks), len(r.Carriers)/blocks
-	coarse := Record{make([]float64, count), make([]float64, count)}
+	coarse := Record{Carriers: make([]float64, count), Errors: make([]float64, count)}
 	for k := range count {
 		var sum, variance float64
 		for j := k * blocks; j < (k+1)*blocks; j++ {

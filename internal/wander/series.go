@@ -10,6 +10,7 @@ type Run struct {
 	First int
 	// Carriers has one frequency a block, and Errors their standard errors.
 	Carriers, Errors []float64
+	shared           float64 // as in Record
 }
 
 // Series is a record cut at its gaps. Nothing here compares carriers of

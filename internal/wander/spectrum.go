@@ -43,12 +43,17 @@ type spectrum struct {
 	count, runs float64
 	// The coefficients are those of (step − mean)/scale, which has unit variance.
 	mean, scale float64
+	// mostOverlap bounds the parameter overlap.
+	mostOverlap float64
 }
 
 // newSpectrum transforms a series whose steps are not all the same.
 func newSpectrum(s Series) *spectrum {
 	moments := s.Moments()
 	sp := &spectrum{mean: moments.Mean, scale: math.Sqrt(moments.Variance)}
+	// Outliers weaken the correlation of the errors, and a filter may add to it.
+	const margin, limit = 1.5, 0.23 // the spectrum is positive below ¼
+	sp.mostOverlap = min(margin*s[0].shared/(1+2*s[0].shared), limit)
 	plans := map[int]*fourier.DST{}
 	var z []float64
 	for _, run := range s {

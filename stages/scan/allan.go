@@ -40,7 +40,7 @@ type Deviation struct {
 // not removed. A gap under half the averaging time is bridged by a straight line,
 // and no difference is taken across a longer one.
 func Allan(t *track.Track, alpha float64) *Deviation {
-	record := wander.InBins(t.Frequency, t.FrequencyErrors, t.Valid, t.BinWidth)
+	record := wander.FromTrack(t)
 	d := &Deviation{}
 	var factors []int
 	for decade := 1; 3*decade <= len(t.Valid); decade *= 10 {

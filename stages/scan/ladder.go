@@ -90,7 +90,7 @@ type view struct {
 }
 
 func plan(t *track.Track) []*view {
-	record := wander.InBins(t.Frequency, t.FrequencyErrors, t.Valid, t.BinWidth)
+	record := wander.FromTrack(t)
 	views := []*view{{blocks: 1, top: reach(record.Runs()), record: record}}
 	for blocks := 2 * views[0].top; len(t.Valid)/blocks > statistics.FewestSteps; blocks *= 2 {
 		last := views[len(views)-1]
@@ -142,19 +142,21 @@ func (v *view) test(ctx context.Context, fine *track.Track, o statistics.Options
 	case finer != nil && finer.kindAt(float64(finer.top)) == verdict.MeanReverting && !slower:
 		v.verdict.Hypothesis, v.verdict.Reason = verdict.H2, verdict.MeanReverting
 	case s.Model == statistics.Reverting || s.Model == statistics.Persistent:
-		profile := wander.Test(v.record.Runs()).Walk.Profile(o.Alpha)
+		profile := wander.Test(wander.FromTrack(t).Runs()).Walk.Profile(o.Alpha)
 		v.profile = &profile
 	}
 	return ctx.Err()
 }
 
 // track returns the view as a track, with as much filled in as the tests read.
+// Its frequencies are in the fine track's bins, since no test depends on the unit.
 func (v *view) track(fine *track.Track) *track.Track {
 	t := *fine
 	if v.blocks == 1 {
 		return &t
 	}
-	t.Hop, t.BlockLength, t.BinWidth, t.SNR = fine.Hop*float64(v.blocks), fine.BlockLength*v.blocks, 1, nil
+	t.Hop, t.BlockLength, t.SNR = fine.Hop*float64(v.blocks), fine.BlockLength*v.blocks, nil
+	t.BinWidth = (1 - (1-fine.Hop*fine.BinWidth)/float64(v.blocks)) / t.Hop // still one sample shared
 	t.Frequency, t.FrequencyErrors, t.Valid = v.record.Carriers, v.record.Errors, make([]bool, len(v.record.Carriers))
 	for k, c := range t.Frequency {
 		t.Valid[k] = !math.IsNaN(c)

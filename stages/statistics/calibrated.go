@@ -25,7 +25,7 @@ func Calibrated(ctx context.Context, t *track.Track, o Options) (*Statistics, er
 	if err := o.ValidateFor(len(t.Valid)); err != nil {
 		return nil, err
 	}
-	series := wander.InBins(t.Frequency, t.FrequencyErrors, t.Valid, t.BinWidth).Runs()
+	series := wander.FromTrack(t).Runs()
 	s := begin(t, series.Count())
 	if t.ToneP <= o.Alpha {
 		s.SNR = usualSNR(t, o.Alpha)

@@ -64,6 +64,7 @@ func TestModels(t *testing.T) {
 		{"a short walk", recipe{Signal: signal{Kind: model.Brownian, Blocks: 16}}, statistics.Walk},
 		{"heavy tails", recipe{Signal: signal{Kind: model.Heavy, Blocks: 64}}, statistics.Walk},
 		{"a walk under its errors", recipe{Signal: signal{Kind: model.Gauss, Blocks: 256, Step: 0.1}, Error: 0.15}, statistics.Walk},
+		{"a walk under the errors of short blocks", recipe{Signal: signal{Kind: model.Gauss, Blocks: 4096, Step: 0.03}, Error: 0.1, Samples: 16}, statistics.Walk},
 		{"a walk with faults", recipe{Signal: signal{Kind: model.Gauss, Blocks: 256, Step: 0.2}, Fading: 4, Outliers: 0.03, Lost: 0.1}, statistics.Walk},
 		{"steady", recipe{Signal: signal{Kind: model.Constant, Blocks: 64}}, statistics.Steady},
 		{"steady with faults", recipe{Signal: signal{Kind: model.Constant, Blocks: 256}, Fading: 4, Outliers: 0.03, Lost: 0.1}, statistics.Steady},

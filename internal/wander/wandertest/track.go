@@ -1,5 +1,5 @@
 // Package wandertest makes tracks with a known answer without the cost of
-// tracking: the true carriers of a signal, plus independent errors.
+// tracking: the true carriers of a signal, plus errors.
 package wandertest
 
 import (
@@ -17,6 +17,9 @@ type Recipe struct {
 	model.Signal
 	// Error is the standard error of a carrier in bins; zero means 0.03.
 	Error float64
+	// Samples, if set, correlates the errors as blocks of so many samples do,
+	// and shortens the hop by one of them.
+	Samples int
 	// Fading makes the errors swell and shrink by this factor, three times over.
 	Fading float64
 	// Outliers is the share of carriers that are off by up to 3 bins.
@@ -41,9 +44,17 @@ func Track(tb testing.TB, r Recipe) *track.Track {
 	random := rand.New(rand.NewPCG(r.Seed, 1))
 	t := &track.Track{BlockLength: 128, Hop: 1, BinWidth: 1, Bins: 128, Timed: true, MeanSNR: 21}
 	lostRun, lost := max(r.LostRun, 1), 0
+	var shared float64
+	if n := float64(r.Samples); n > 0 {
+		t.Hop, shared = 1-1/n, 3*(n-1)/(n*n+n)
+	}
+	ends := rand.New(rand.NewPCG(r.Seed, 2))
+	end := ends.NormFloat64()
 	for k, carrier := range record.Carriers {
 		sigma := r.Error * math.Pow(max(r.Fading, 1), math.Sin(6*math.Pi*float64(k)/float64(r.Blocks)))
-		frequency := carrier*block + sigma*random.NormFloat64()
+		start := end
+		end = ends.NormFloat64()
+		frequency := carrier*block + sigma*(math.Sqrt(1-2*shared)*random.NormFloat64()+math.Sqrt(shared)*(end-start))
 		if random.Float64() < r.Outliers {
 			frequency += 6 * (random.Float64() - 0.5)
 		}
