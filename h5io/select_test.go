@@ -94,9 +94,9 @@ func TestBrokenStorageIsAnErrorNeverZeros(t *testing.T) {
 		{python: `del g["x"]; g.create_dataset("x", data=x[:9], external=[("short.raw", 0, 4000)]); os.truncate("short.raw", 70)`,
 			want: "short.raw, which ends before they do"},
 		{python: virtual + `v[:] = h5py.VirtualSource("gone.h5", "x", (500,))` + create, want: "its virtual source gone.h5 is missing"},
-		{python: virtual + `v[:] = h5py.VirtualSource("0.h5", "none", (500,))` + create, want: "its virtual source 0.h5:none"},
+		{python: virtual + `v[:] = h5py.VirtualSource(".", "none", (500,))` + create, want: "its virtual source .:none"},
 		{python: virtual + `f["s"] = [1.0] * 9; v[:] = h5py.VirtualSource(".", "s", (500,))` + create, want: "it is shorter"},
-		{python: virtual + `v[:] = h5py.VirtualSource("0.h5", "g/x", (900,))[400:]` + create, want: "it is shorter"},
+		{python: virtual + `f["s"] = [1.0] * 9; v[:] = h5py.VirtualSource(".", "s", (900,))[400:]` + create, want: "it is shorter"},
 		{python: virtual + `v[:] = h5py.VirtualSource(".", "g/x", (500,))` + create, want: "in a circle"},
 	})
 }
