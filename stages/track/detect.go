@@ -18,6 +18,7 @@ import (
 type view struct {
 	gains    []float32
 	active   int // cells with a gain above zero
+	total float32 // what a row of noise is scaled to add up to
 	circular bool
 }
 
@@ -35,7 +36,8 @@ func (f *follower) bandView(s *survey) *view {
 	if v.circular {
 		piled = append(piled, 0) // half the sample rate
 	}
-	levels := floor.Estimate(floor.Spectra{Rows: rows, Blocks: f.count, Circular: v.circular, Masked: f.excluded, Piled: piled})
+	levels, total := floor.Estimate(floor.Spectra{Rows: rows, Blocks: f.count, Circular: v.circular, Masked: f.excluded, Piled: piled})
+	v.total = float32(total)
 	for i, level := range levels {
 		if !f.excluded[i] {
 			v.gains[i] = 1 / level
@@ -46,7 +48,7 @@ func (f *follower) bandView(s *survey) *view {
 
 // wholeView shows the whole spectrum as it is, for tones far above any noise.
 func (f *follower) wholeView() *view {
-	return &view{gains: slices.Repeat([]float32{1}, f.cells()), active: f.cells(), circular: true}
+	return &view{gains: slices.Repeat([]float32{1}, f.cells()), active: f.cells(), total: float32(f.cells()), circular: true}
 }
 
 // flat returns a view of the same bins with no floor. It leaves out the cells
@@ -58,7 +60,7 @@ func (v *view) flat() *view {
 			gains[i] = 1
 		}
 	}
-	return &view{gains, v.bins(), v.circular}
+	return &view{gains, v.bins(), float32(v.bins()), v.circular}
 }
 
 func (v *view) bins() int { return (v.active + 1) / cellsPerBin }
@@ -82,7 +84,7 @@ func (w *whitener) whiten(dst, power []float32) ([]float32, vector.Level) {
 	recent := w.recent
 	slices.Sort(recent[:min(w.seen, len(recent))])
 	least := recent[min(w.seen, len(recent))/2] * float32(1-3/math.Sqrt(float64(w.bins())))
-	level := vector.Whiten(kernel.Best(), dst, power, w.gains, w.active, least)
+	level := vector.Whiten(kernel.Best(), dst, power, w.gains, w.total, least)
 	if !(level.Mean > 1e-30 && level.Mean <= math.MaxFloat32) {
 		return nil, vector.Level{}
 	}

@@ -30,7 +30,10 @@ type Spectra struct {
 
 // Estimate returns the floor of each cell, up to a common factor. It is an
 // autoregression, corrected wherever the data plainly depart from that.
-func Estimate(s Spectra) []float32 {
+//
+// Where it is unsure, the floor errs on the high side. So a row of noise divided
+// by it adds up to total, which is a little less than the number of cells unmasked.
+func Estimate(s Spectra) (floor []float32, total float64) {
 	levels, steady := cellLevels(s.Rows), steadyCells(s.Rows)
 	combs := [2]*comb{s.comb(0, levels, steady), s.comb(1, levels, steady)}
 
@@ -50,16 +53,20 @@ func Estimate(s Spectra) []float32 {
 	}
 
 	unseen := 1 - float64(len(s.Rows))/float64(s.Blocks)
-	floor := make([]float32, len(levels))
+	floor = make([]float32, len(levels))
 	for _, c := range combs {
 		c.load(levels, shape)
 		margins := c.pileMargins(levels)
 		for i, e := range c.smooth() {
 			// Blocks outside the sample do not share its luck.
-			floor[c.cell(i)] = float32(math.Exp(shape[c.cell(i)] + e.value + margins[i] + 2*unseen*e.sigma))
+			margin := margins[i] + 2*unseen*e.sigma
+			floor[c.cell(i)] = float32(math.Exp(shape[c.cell(i)] + e.value + margin))
+			if !c.masked[i] {
+				total += math.Exp(-margin)
+			}
 		}
 	}
-	return floor
+	return floor, total
 }
 
 func nonzero(x float64) bool { return x != 0 }

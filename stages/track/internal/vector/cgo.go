@@ -28,8 +28,8 @@ func relax(level kernel.Level, dst, src, power, costs []float32, r Reward) float
 		floats(costs), C.size_t(len(costs)), reward))
 }
 
-func whiten(level kernel.Level, dst, power, gains []float32, active int, least float32) Level {
-	l := C.tw_whiten(C.int(level), floats(dst), C.size_t(len(dst)), floats(power), floats(gains), C.float(active), C.float(least))
+func whiten(level kernel.Level, dst, power, gains []float32, cells, least float32) Level {
+	l := C.tw_whiten(C.int(level), floats(dst), C.size_t(len(dst)), floats(power), floats(gains), C.float(cells), C.float(least))
 	return Level{float32(l.mean), float32(l.peak), int32(l.cell)}
 }
 

@@ -14,8 +14,8 @@ func relax(_ kernel.Level, dst, src, power, costs []float32, r Reward) float32 {
 	return Relax(kernel.Portable, dst, src, power, costs, r)
 }
 
-func whiten(_ kernel.Level, dst, power, gains []float32, active int, least float32) Level {
-	return Whiten(kernel.Portable, dst, power, gains, active, least)
+func whiten(_ kernel.Level, dst, power, gains []float32, cells, least float32) Level {
+	return Whiten(kernel.Portable, dst, power, gains, cells, least)
 }
 
 func dots(_ kernel.Level, dst, rows, w []complex64) { Dots(kernel.Portable, dst, rows, w) }

@@ -81,11 +81,11 @@ type Level struct {
 }
 
 // Whiten sets dst[i] to power[i]·gains[i], divided by the larger of least and
-// the mean of those products over the given number of active cells.
-func Whiten(level kernel.Level, dst, power, gains []float32, active int, least float32) Level {
+// the mean of those products over so many cells, which need not be all.
+func Whiten(level kernel.Level, dst, power, gains []float32, cells, least float32) Level {
 	power, gains = power[:len(dst)], gains[:len(dst)]
 	if level != kernel.Portable {
-		return whiten(level, dst, power, gains, active, least)
+		return whiten(level, dst, power, gains, cells, least)
 	}
 	var l Level
 	for i := range dst {
@@ -95,7 +95,7 @@ func Whiten(level kernel.Level, dst, power, gains []float32, active int, least f
 			l.Peak, l.Cell = dst[i], int32(i)
 		}
 	}
-	l.Mean /= float32(active)
+	l.Mean /= cells
 	scale := 1 / max(l.Mean, least)
 	for i := range dst {
 		dst[i] *= scale
