@@ -41,7 +41,9 @@ func (g Goal) calibratedPlan(ctx context.Context) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	walk := truth{signal: g.standIn(model.Gauss, block), hypothesis: verdict.H1}
+	// A frequency that steps at every sample is harder to tell from a steady one
+	// than the paper's, whose ramps smooth the track.
+	walk := truth{signal: g.standIn(model.Brownian, block), hypothesis: verdict.H1}
 	walk.test = func(ctx context.Context, _ int, r *model.Record) (*verdict.Verdict, error) {
 		result, err := tonewalk.Analyze(ctx, baseband.Complex64(r.Samples), tonewalk.Options{Block: walk.signal.Block, Alpha: g.Alpha})
 		if err != nil {
@@ -93,8 +95,10 @@ func (g Goal) calibratedBlock() (int, error) {
 func (g Goal) outlastReversion(ctx context.Context, forWalk *Plan, walk truth, hops float64) (*Plan, error) {
 	simulated := min(hops, slowestSimulated)
 	reverting := walk.signal
-	reverting.Kind, reverting.Rho = model.Reverting, max(math.Exp(-1/simulated), math.SmallestNonzeroFloat64)
-	reverting.Step *= math.Sqrt(-math.Expm1(-2/simulated) * simulated / 2)
+	hop := float64(reverting.Block - 1)
+	samples := max(simulated*hop, 1)
+	reverting.Kind, reverting.Spacing, reverting.Rho = model.Reverting, 1, math.Exp(-1/samples)
+	reverting.Step /= math.Sqrt(hop)
 	plan, err := g.fewestBlocks(ctx, truth{reverting, verdict.H2, walk.test}, forWalk.Blocks, mostBlocks)
 	if plan == nil {
 		return nil, err

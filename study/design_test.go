@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/stat"
@@ -20,9 +21,8 @@ func TestPlansKeepTheirPromise(t *testing.T) {
 		"clear":        {Method: tonewalk.Paper, Rate: 100, SNR: 0, Wander: 1},
 		"weak":         {Method: tonewalk.Paper, Rate: 200, SNR: -12, Wander: 1},
 		"short blocks": {Method: tonewalk.Paper, Rate: 100, SNR: 5, Wander: 8},
-		"off centre":   {Method: tonewalk.Paper, Rate: 200, SNR: -11, Wander: 1, Frequency: new(-60.0)},
 		"calibrated":   {Rate: 100, SNR: -7, Wander: 0.2},
-		"reverting":    {Rate: 100, SNR: 10, Wander: 2, ReversionTime: 0.2},
+		"reverting":    {Rate: 100, SNR: 10, Wander: 2, ReversionTime: 0.1},
 	} {
 		g.Alpha, g.Power = 0.05, 0.8
 		plan, err := Design(t.Context(), g)
@@ -32,9 +32,6 @@ func TestPlansKeepTheirPromise(t *testing.T) {
 		hop := float64(plan.Block-1) / g.Rate
 		s := model.Signal{Kind: model.Walk, Block: plan.Block, Blocks: plan.Blocks, SNR: g.SNR, Seed: 99}
 		s.Step = g.Wander * math.Sqrt(hop) / (g.Rate / float64(plan.Block))
-		if g.Frequency != nil {
-			s.Start = new(*g.Frequency / g.Rate)
-		}
 		want := "H1"
 		if g.ReversionTime != 0 {
 			s.Kind, s.Spacing, s.Rho, want = model.Reverting, 1, math.Exp(-1/(g.ReversionTime*g.Rate)), "H2"
@@ -102,6 +99,33 @@ func TestMissChanceAgreesWithSimulation(t *testing.T) {
 		mean, spread := stat.MeanStdDev(shares, nil)
 		if want := missChance(n, math.Pow(10, snr/10)); math.Abs(mean-want) > 4*spread/math.Sqrt(trials) {
 			t.Errorf("at %g dB, noise won %.3f of the blocks, want %.3f", snr, mean, want)
+		}
+	}
+}
+
+func TestWideningMatchesFullBlocks(t *testing.T) {
+	const long, blocks, trials = 126, 80, 400
+	for _, hz := range []float64{0, 25, -60} {
+		g := Goal{Rate: 200, SNR: -13, Wander: 1, Frequency: &hz, Alpha: 0.05}
+		short := g.standIn(model.Walk, long)
+		short.Blocks = blocks
+		var hits atomic.Int64
+		err := trial.Records(t.Context(), short, trials, func(i int, r *model.Record) error {
+			v, err := widening{g, short.Block, long}.test(t.Context(), i, r)
+			if err == nil && v.Hypothesis == "H1" {
+				hits.Add(1)
+			}
+			return err
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		full := model.Signal{Kind: model.Walk, Block: long, Blocks: blocks, SNR: g.SNR, Step: short.Step, Start: short.Start}
+		want := share(t, full, tonewalk.Options{Method: tonewalk.Paper, Lags: paperLags(blocks)}, trials, "H1")
+		got := float64(hits.Load()) / trials
+		t.Logf("at %g Hz: %.3f widened, %.3f in full", hz, got, want)
+		if mean := (got + want) / 2; math.Abs(got-want) > 3.5*math.Sqrt(2*mean*(1-mean)/trials) {
+			t.Fail()
 		}
 	}
 }

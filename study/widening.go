@@ -52,13 +52,14 @@ func (w widening) test(ctx context.Context, index int, r *model.Record) (*verdic
 func (w widening) peak(index int, power, carrier float64, rng *rand.Rand) int {
 	short, others := float64(w.short), float64(w.long-w.short)
 	if others > 0 && -math.Log(-math.Expm1(-rng.ExpFloat64()/others)) > power*short {
-		return rng.IntN(w.long)
+		index = int(math.Ceil(short*(carrier+0.5))) + rng.IntN(w.long-w.short)
+	} else {
+		index += w.short * int(math.Round(carrier-float64(index)/short))
 	}
 	start := 1.0 / 8
 	if w.goal.Frequency != nil {
 		start = *w.goal.Frequency / w.goal.Rate
 	}
-	unwrapped := index + w.short*int(math.Round(carrier-float64(index)/short))
-	bin := (unwrapped + int(math.Round(start*others)) + w.long/2) % w.long
+	bin := (index + int(math.Round(start*others)) + w.long/2) % w.long
 	return (bin + w.long) % w.long
 }

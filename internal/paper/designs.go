@@ -24,7 +24,7 @@ func goals() []study.Goal {
 		{Method: calibrated, Rate: 10, SNR: 30, Wander: 0.001, Alpha: 0.01, Power: 0.95},
 		{Method: calibrated, Rate: 200, SNR: 0, Wander: 0.5, ReversionTime: 2, Alpha: 0.05, Power: 0.9},
 		{Method: calibrated, Rate: 100, SNR: 5, Wander: 0.1, ReversionTime: 0.3, Alpha: 0.01, Power: 0.9},
-		{Method: calibrated, Rate: 100, SNR: 5, Wander: 6, ReversionTime: 15, Alpha: 0.05, Power: 0.8},
+		{Method: calibrated, Rate: 100, SNR: 5, Wander: 6, ReversionTime: 8, Alpha: 0.05, Power: 0.8},
 	}
 }
 
