@@ -12,7 +12,7 @@ import (
 // flagsFirst moves a command's flags ahead of its file names, because the
 // parser stops reading flags at the first name.
 func flagsFirst(app *cli.App, args []string) ([]string, error) {
-	if len(args) < 2 || args[len(args)-1] == "--generate-bash-completion" {
+	if len(args) < 2 {
 		return args, nil
 	}
 	command := app.Command(args[1])

@@ -54,7 +54,6 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 
 		Writer:                    stdout,
 		ErrWriter:                 stderr,
-		EnableBashCompletion:      true,
 		DisableSliceFlagSeparator: true, // dataset names may hold commas
 		OnUsageError:              badFlag,
 		ExitErrHandler:            func(*cli.Context, error) {}, // conclude reports
@@ -71,12 +70,17 @@ type interrupted struct{ signal syscall.Signal }
 
 func (i interrupted) Error() string { return "stopped by signal: " + i.signal.String() }
 
-// cancelOnSignal returns a context that the first Ctrl-C or SIGTERM ends. A
-// second one kills the process, which files survive as they do any kill.
+// cancelOnSignal returns a context that the first Ctrl-C, SIGTERM or hang-up
+// ends. A second one kills the process, which files survive as they do any kill.
 func cancelOnSignal() (context.Context, func()) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	// A closed stdout must be an error, not a kill that finds a worker in a commit.
+	signal.Ignore(syscall.SIGPIPE)
 	go func() {
 		defer signal.Stop(signals)
 		select {

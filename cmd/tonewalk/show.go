@@ -3,13 +3,11 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/present"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
@@ -76,30 +74,13 @@ type showTask struct {
 func (t *showTask) takesOneRun() bool { return t.Form == showTrack || t.Form == showConfig }
 
 func (t *showTask) do(ctx context.Context, in input, out *outcome) error {
-	runs, err := pipeline.Read(ctx, in.Path, in.OpenOptions)
-	var names []string
-	for _, run := range runs {
-		names = append(names, run.Name())
-	}
-	runs = slices.DeleteFunc(runs, func(run *pipeline.Run) bool { return t.Name != "" && run.Name() != t.Name })
-	var problem error
-	switch {
-	case err == nil && len(names) == 0 && t.Single:
-		problem = errors.New("holds no results; run 'tonewalk analyze' on it first")
-	case err == nil && len(runs) == 0 && t.Single:
-		problem = fmt.Errorf("has no run %q; give --name as one of %s", t.Name, strings.Join(names, ", "))
-	case len(runs) > 1 && t.takesOneRun():
-		problem = fmt.Errorf("holds %d runs; give --name as one of %s", len(runs), strings.Join(names, ", "))
-	case err == nil && len(runs) == 0:
-		out.Empty = true
-	}
-	if problem != nil {
-		return &h5io.Error{File: in.Path, Err: problem}
-	}
+	runs, damage := pipeline.Read(ctx, in.Path, in.OpenOptions)
+	runs, err := chooseRuns(in.Path, runs, t.Name, t.Single && damage == nil, t.takesOneRun())
+	out.Empty = len(runs) == 0 && err == nil && damage == nil
 	for _, run := range runs {
 		out.print(t.render(run))
 	}
-	return err
+	return errors.Join(damage, err)
 }
 
 func (t *showTask) render(run *pipeline.Run) (string, error) {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"syscall"
 
 	"github.com/urfave/cli/v2"
 
@@ -40,6 +41,9 @@ func conclude(ctx context.Context, err error, stderr io.Writer) int {
 	if stop, ok := errors.AsType[interrupted](context.Cause(ctx)); ok {
 		complain(stderr, stop.Error())
 		return exitSignal + int(stop.signal)
+	}
+	if errors.Is(err, syscall.EPIPE) { // as in "tonewalk show . | head"
+		return exitSignal + int(syscall.SIGPIPE)
 	}
 	if status, ok := errors.AsType[reported](err); ok {
 		return int(status)
