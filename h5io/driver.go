@@ -71,12 +71,12 @@ func (d *driver) read(data []byte, offset int64) error {
 }
 
 func driverOf(handle C.uintptr_t) *driver {
-	noteProgress()
 	return cgo.Handle(handle).Value().(*driver)
 }
 
 //export twDriverRead
 func twDriverRead(handle C.uintptr_t, buffer unsafe.Pointer, size C.size_t, offset C.int64_t) C.int {
+	defer crossOver()()
 	if driverOf(handle).read(unsafe.Slice((*byte)(buffer), size), int64(offset)) != nil {
 		return -1
 	}
@@ -85,6 +85,7 @@ func twDriverRead(handle C.uintptr_t, buffer unsafe.Pointer, size C.size_t, offs
 
 //export twDriverWrite
 func twDriverWrite(handle C.uintptr_t, buffer unsafe.Pointer, size C.size_t, offset C.int64_t) {
+	defer crossOver()()
 	driverOf(handle).write(unsafe.Slice((*byte)(buffer), size), int64(offset))
 }
 

@@ -21,6 +21,13 @@ var steps atomic.Uint64
 
 func noteProgress() { steps.Add(2) }
 
+// crossOver notes an entry to libhdf5, or a call out of it to wait for a disk,
+// and returns the function that notes the way back.
+func crossOver() func() {
+	steps.Add(1)
+	return func() { steps.Add(1) }
+}
+
 // Activity lets a watchdog tell a slow job from one that is stuck in libhdf5,
 // which a damaged file can send into an endless loop. The library is stuck
 // while inside stays true and step does not change.
@@ -37,8 +44,7 @@ func locked(fn func() error) error {
 	defer library.Unlock()
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	steps.Add(1)
-	defer steps.Add(1)
+	defer crossOver()()
 	C.tw_silence()
 	return fn()
 }

@@ -22,7 +22,7 @@ root=$($go env GOROOT)
 modules=$($go list -tags "${TAGS:-}" -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/tonewalk)
 echo "$modules" | sort -u | while read -r module directory; do
 	found=
-	for file in "$directory"/LICEN[SC]E* "$directory"/COPYING* "$directory"/NOTICE* "$directory"/licenses/* "$directory"/THIRD_PARTY_LICENSES/*; do
+	for file in "$directory"/L[Ii][Cc][Ee][Nn]* "$directory"/NOTICE* "$directory"/licenses/* "$directory"/THIRD_PARTY_LICENSES/*; do
 		[ ! -f "$file" ] || { found=yes && notice "$module: ${file##*/}" "$file"; }
 	done
 	[ -n "$found" ] || { echo "$module has no licence file" >&2 && exit 1; }

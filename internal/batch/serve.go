@@ -57,6 +57,7 @@ func Serve(args []string, tasks ...AnyTask) bool {
 func serve(task AnyTask, stall time.Duration) {
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM)
 	defer stop()
+	signal.Ignore(syscall.SIGHUP) // that is for the parent to weigh
 	out := &answerer{encoder: json.NewEncoder(os.NewFile(answerDescriptor, "answers"))}
 	go func() {
 		watch(ctx, stall, h5io.Activity)
