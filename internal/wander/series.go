@@ -72,12 +72,19 @@ func (s Series) Moments() Moments {
 // lag × drift, and the number of such changes. It uses those that end at or
 // before block last.
 func (s Series) LagVariance(lag int, drift float64, last int) (variance float64, count int) {
+	expected := float64(lag) * drift
 	for _, run := range s {
-		for k := lag; k < min(len(run.Carriers), last-run.First+1); k++ {
-			d := run.Carriers[k] - run.Carriers[k-lag] - float64(lag)*drift
-			variance += d * d
-			count++
+		end := min(len(run.Carriers), last-run.First+1)
+		if end <= lag {
+			continue
 		}
+		later := run.Carriers[lag:end]
+		earlier := run.Carriers[:len(later)]
+		for k, c := range later {
+			d := c - earlier[k] - expected
+			variance += d * d
+		}
+		count += len(later)
 	}
 	return variance / float64(max(count, 1)), count
 }

@@ -114,7 +114,11 @@ func (sp *spectrum) add(transform []float64) {
 // about n log n: one with no large prime factor, and no more factors than its
 // plans have room for. Cutting a run there costs one step.
 func quickLength(n int) int {
-	const largestFactor, mostFactors = 127, 13
+	const mostFactors, long = 13, 4096
+	largestFactor := 127
+	if n > long {
+		largestFactor = 5 // the quickest, and never more than a few percent away
+	}
 	for ; ; n-- {
 		rest, factors := n, 0
 		for ; rest%4 == 0; rest /= 4 {

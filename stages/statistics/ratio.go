@@ -3,6 +3,7 @@ package statistics
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -16,7 +17,7 @@ import (
 func (s *Statistics) addRatios(series wander.Series, walk *wander.Motion, lags []int, alpha float64) {
 	steps := series.Moments()
 	n := float64(steps.Count)
-	products := squareProducts(series, steps)
+	products := squareProducts(series, steps, slices.Max(lags))
 	var dofs []float64
 	for _, lag := range lags {
 		variance, count := series.LagVariance(lag, steps.Mean, math.MaxInt-1)
@@ -65,12 +66,13 @@ func (s *Statistics) addNullBand(dofs []float64, alpha float64) {
 	}
 }
 
-// squareProducts returns, for each lag j up to half the record, the sum over k
+// squareProducts returns, for each lag j below longest, the sum over k
 // of u[k]² u[k−j]², where u are the standardised steps. An FFT keeps that cheap.
-func squareProducts(series wander.Series, steps wander.Moments) []float64 {
+func squareProducts(series wander.Series, steps wander.Moments, longest int) []float64 {
 	last := series[len(series)-1]
-	blocks := last.First + len(last.Carriers)
-	squares := make([]float64, 1<<bits.Len(uint(2*blocks-1)))
+	padded := last.First + len(last.Carriers) + longest
+	unit := 1 << max(0, bits.Len(uint(padded))-3) // lengths of 4 to 8 units transform quickly
+	squares := make([]float64, (padded+unit-1)/unit*unit)
 	for _, run := range series {
 		for k, c := range run.Carriers[1:] {
 			d := c - run.Carriers[k] - steps.Mean
@@ -82,7 +84,7 @@ func squareProducts(series wander.Series, steps wander.Moments) []float64 {
 	for i, z := range spectrum {
 		spectrum[i] = complex((real(z)*real(z)+imag(z)*imag(z))/float64(len(squares)), 0)
 	}
-	products := plan.Sequence(squares, spectrum)[:blocks]
+	products := plan.Sequence(squares, spectrum)[:longest]
 	for j, p := range products {
 		products[j] = max(p, 0) // rounding
 	}
