@@ -55,7 +55,7 @@ func (f frame) draw(top vg.Length) vg.Length {
 		f.drawCurve(curve)
 	}
 	f.SetLineStyle(f.rule())
-	f.Stroke(f.Rectangle.Path())
+	f.Stroke(f.Path())
 	f.drawYAxis()
 	return f.drawXAxis()
 }

@@ -122,7 +122,7 @@ func (e exhibit) svg(figure chart.Figure) (template.HTML, error) {
 
 func structure(run *pipeline.Run) []string {
 	if group := run.Stored("structure"); group != nil {
-		return []string{group.Attrs.Text("structure_summary")}
+		return []string{group.Attrs.Text("summary")}
 	}
 	return nil
 }

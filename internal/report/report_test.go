@@ -20,9 +20,9 @@ import (
 // recording is a simulated series and the way to analyse it.
 type recording struct {
 	model.Signal
-	pipeline.Analysis
-	dataset string
-	untimed bool
+	analysis pipeline.Analysis
+	dataset  string
+	untimed  bool
 }
 
 func check(t *testing.T, errs ...error) {
@@ -35,8 +35,8 @@ func check(t *testing.T, errs ...error) {
 // analysed returns the open file with the recording's runs.
 func (r recording) analysed(t *testing.T) (*h5io.File, []*pipeline.Run) {
 	t.Helper()
-	r.Kind, r.Signal.Block, r.Blocks, r.Signal.Seed = cmp.Or(r.Kind, model.Gauss), cmp.Or(r.Signal.Block, 128), cmp.Or(r.Blocks, 128), 1
-	r.Analysis.Block = r.Signal.Block
+	r.Kind, r.Block, r.Blocks, r.Seed = cmp.Or(r.Kind, model.Gauss), cmp.Or(r.Block, 128), cmp.Or(r.Blocks, 128), 1
+	r.analysis.Block = r.Block
 	record, err := model.Generate(r.Signal)
 	path := filepath.Join(t.TempDir(), "run.h5")
 	tx, createErr := h5io.Create(t.Context(), path)
@@ -46,7 +46,7 @@ func (r recording) analysed(t *testing.T) (*h5io.File, []*pipeline.Run) {
 		series.Attrs = append(series.Attrs, h5io.Attr{Name: "sample_rate", Value: 1000.0})
 	}
 	check(t, tx.Put("/", &h5io.Group{Datasets: []*h5io.Dataset{series}}), tx.Commit())
-	_, err = pipeline.Analyze(t.Context(), path, pipeline.Options{Analysis: r.Analysis})
+	_, err = pipeline.Analyze(t.Context(), path, pipeline.Options{Analysis: r.analysis})
 	check(t, err)
 	file, err := h5io.Open(t.Context(), path, h5io.OpenOptions{})
 	check(t, err)
@@ -77,15 +77,15 @@ func TestEveryKindOfRun(t *testing.T) {
 		"noise":      {recording{Signal: model.Signal{Kind: model.Noise}}, "Spectrogram,Mean spectrum", "no tone to follow"},
 		"unstable":   {recording{Signal: model.Signal{Kind: model.Hop}}, "Spectrogram,Track,Mean spectrum", needsStableTone},
 		"short":      {recording{Signal: model.Signal{Step: 1, Blocks: 12}}, usual, "A tone too short to classify"},
-		"paper":      {recording{Signal: model.Signal{Step: 1, Block: 127}, Analysis: with(tonewalk.Options{Method: tonewalk.Paper})}, usual, "the paper's test does not reject"},
-		"no spectra": {recording{Signal: model.Signal{Step: 1}, Analysis: pipeline.Analysis{Spectra: pipeline.NoSpectra}}, "Track,Variance ratio,Allan deviation", "--spectra power"},
+		"paper":      {recording{Signal: model.Signal{Step: 1, Block: 127}, analysis: with(tonewalk.Options{Method: tonewalk.Paper})}, usual, "the paper's test does not reject"},
+		"no spectra": {recording{Signal: model.Signal{Step: 1}, analysis: pipeline.Analysis{Spectra: pipeline.NoSpectra}}, "Track,Variance ratio,Allan deviation", "--spectra power"},
 		"gaps":       {recording{Signal: model.Signal{Step: 1, Gaps: 0.1}}, usual, ">no data<"},
 		"no rate":    {recording{Signal: model.Signal{Step: 1}, untimed: true}, usual, "Frequency (cycles/sample)"},
 		"faint":      {recording{Signal: model.Signal{Step: 1, Amplitude: 1e-23}}, usual, ">power −4"},
-		"10 GHz":     {recording{Signal: model.Signal{Step: 0.1, SNR: 20}, Analysis: with(tonewalk.Options{Rate: 0.1, Center: 1e10})}, usual, "Offset (mHz)"},
+		"10 GHz":     {recording{Signal: model.Signal{Step: 0.1, SNR: 20}, analysis: with(tonewalk.Options{Rate: 0.1, Center: 1e10})}, usual, "Offset (mHz)"},
 		"band edge":  {recording{Signal: model.Signal{Step: 0.3, Drift: 0.2, Start: new(0.45)}}, usual, "crosses the edge"},
 		"wrapping":   {recording{Signal: model.Signal{Step: 0.3, Drift: 1, Block: 32, SNR: 10}}, usual, "comes back at the other"},
-		"scanned":    {recording{Signal: model.Signal{Step: 1}, Analysis: scanned}, "Spectrogram,Track,Variance ratio,Allan deviation,Time scales,Along time,Mean spectrum", "each window of"},
+		"scanned":    {recording{Signal: model.Signal{Step: 1}, analysis: scanned}, "Spectrogram,Track,Variance ratio,Allan deviation,Time scales,Along time,Mean spectrum", "each window of"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			file, runs := c.analysed(t)
@@ -140,7 +140,7 @@ const pageLimit = 5_000_000
 func TestMillionBlocksMakeASmallPage(t *testing.T) {
 	file, runs := recording{
 		Signal:   model.Signal{Block: 8, Blocks: 1_000_000, Step: 0.001, SNR: 15, Gaps: 0.2, GapLength: 1500},
-		Analysis: with(tonewalk.Options{Method: tonewalk.Paper}),
+		analysis: with(tonewalk.Options{Method: tonewalk.Paper}),
 	}.analysed(t)
 	page := pageOf(t, file, runs)
 	if len(page) > pageLimit || !strings.Contains(page, "mean and range of 1250 blocks") {
