@@ -60,7 +60,7 @@ func (v *view) flat() *view {
 			gains[i] = 1
 		}
 	}
-	return &view{gains, v.bins(), float32(v.bins()), v.circular}
+	return &view{gains, v.active, float32(v.active), v.circular}
 }
 
 func (v *view) bins() int { return (v.active + 1) / cellsPerBin }
@@ -77,6 +77,8 @@ type whitener struct {
 //
 // A row well below the recent level is not raised to it: in a steep spectrum,
 // most cells hold leakage that comes and goes while the noise behind it stays.
+// The bins and the cells between them hold different leakage, so the louder of
+// the two sets the level.
 func (w *whitener) whiten(dst, power []float32) ([]float32, vector.Level) {
 	if power == nil {
 		return nil, vector.Level{}

@@ -90,7 +90,12 @@ func (f *follower) meanResidual(ctx context.Context, s *survey) (complex128, flo
 		}
 	})
 	left, standardError := combine(means)
-	return left, standardError, err
+	// Near a tone, the offset itself scatters the means; the weights know better.
+	var weights float64
+	for _, m := range means {
+		weights += m.weight
+	}
+	return left, min(standardError, 2/math.Sqrt(float64(f.blocks.N)*weights)), err
 }
 
 type weightedMean struct {

@@ -227,8 +227,8 @@ func (f *follower) sketch(ctx context.Context, band *view, d *detection) (*tone,
 			t.states[k], t.noise[k] = valid, 1
 		}
 	}
-	for k, level := range d.levels {
-		if t.states[k] == valid && level > glitchRatio*t.around(d.levels, k) {
+	for k := range t.states {
+		if t.states[k] == valid && t.standsOut(d.levels, k) {
 			t.states[k] = glitch
 		}
 	}

@@ -2,7 +2,6 @@ package track
 
 import (
 	"math"
-	"slices"
 
 	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
 )
@@ -86,18 +85,21 @@ func (t *tone) median(value func(k int) float32) float32 {
 	return median(values)
 }
 
-// around returns the median of x over block k and two on either side.
-func (t *tone) around(x []float32, k int) float32 {
+// standsOut reports whether x[k] is as far above most of its four nearest
+// neighbours as a glitch would make it.
+func (t *tone) standsOut(x []float32, k int) bool {
 	const reach = 2
-	window := make([]float32, 0, 2*reach+1)
-	first := max(0, min(k-reach, len(x)-cap(window)))
-	for j := first; j < min(first+cap(window), len(x)); j++ {
-		if t.states[j] != gap {
-			window = append(window, x[j])
+	first := max(0, min(k-reach, len(x)-2*reach-1))
+	lower, blocks := 0, 0
+	for j := first; j < min(first+2*reach+1, len(x)); j++ {
+		if t.states[j] == gap {
+			continue
+		}
+		if blocks++; x[k] > glitchRatio*x[j] {
+			lower++
 		}
 	}
-	slices.Sort(window)
-	return window[(len(window)-1)/2]
+	return 2*lower >= blocks
 }
 
 // assess works out the noise and the state of each block from the fits.
@@ -115,7 +117,7 @@ func (t *tone) assess() {
 		if contrast(fit) > 100*clearContrast {
 			continue
 		}
-		if residuals[k] > glitchRatio*t.around(residuals, k) && fit.Radial > residuals[k]/50 {
+		if t.standsOut(residuals, k) && fit.Radial > residuals[k]/50 {
 			t.states[k], radials[k] = glitch, 0
 		}
 	}
@@ -136,12 +138,16 @@ func (t *tone) assess() {
 // stands for none. One block's has only ten degrees of freedom, so it takes the
 // mean over many blocks unless the level is plainly changing.
 func (t *tone) smoothNoise(radials []float32) {
-	const wide, narrow = 16, 2
+	const wide, narrow, refresh = 16, 2, 4
+	var usual float32
 	for k, fit := range t.fits {
+		if k%refresh == 0 {
+			usual = meanAround(radials, k+refresh/2, wide)
+		}
 		if t.states[k] == gap {
 			continue
 		}
-		noise := meanAround(radials, k, wide)
+		noise := usual
 		if local := meanAround(radials, k, narrow); local > 2*noise || local < noise/2.5 {
 			noise = local
 		}

@@ -31,6 +31,9 @@ const (
 
 func newDesign(n int) *design {
 	d := &design{n: n, length: (n + maxSegments - 1) / maxSegments}
+	if n >= 64 {
+		d.length = max(d.length, 4) // a whole vector, and fewer segments for a short block
+	}
 	for first := 0; first < n; first += d.length {
 		size := float64(min(d.length, n-first))
 		d.weights = append(d.weights, size)
@@ -111,6 +114,3 @@ func (d *design) buildGrid() {
 func (d *design) rateRow(r int) []complex128 {
 	return d.rates[(r+rateRows)*len(d.times):][:len(d.times)]
 }
-
-// Freedom returns the degrees of freedom of a fit's Radial and Angular.
-func (d *design) Freedom() int { return len(d.residuals) }

@@ -115,49 +115,33 @@ func medianAround(x []float64, i, reach int, circular bool) float64 {
 
 // smooth estimates each level from the widest window that agrees with all the
 // narrower ones (Lepski's rule). The widest of all is the flat floor.
+//
+// The margin of agreement is wide, so that the bump that a weak tone makes is
+// not taken for noise, except below a level where noise is known to pile up.
 func (c *comb) smooth() []estimate {
+	const margin, piledMargin = 4.6, 1.3 // standard errors
 	n := len(c.level)
 	sums := newMoments(c.level, c.circular)
 	flat := estimate{sums.mean, c.sigma / math.Sqrt(float64(n))}
 	result := make([]estimate, n)
-	var accepted []estimate
 	for i := range result {
-		accepted = accepted[:0]
+		below, low, high := margin, math.Inf(-1), math.Inf(1)
 		if c.piled[i] {
-			accepted = append(accepted, estimate{c.level[i], c.sigma})
+			below, low = piledMargin, c.level[i]-piledMargin*c.sigma
+			result[i] = estimate{c.level[i], c.sigma}
 		}
-		for reach := 1; ; reach += (reach + 1) / 2 {
-			e, widest := flat, 2*reach+1 >= n
-			if !widest {
+		for reach, widest := 1, false; !widest; reach += (reach + 1) / 2 {
+			e := flat
+			if widest = 2*reach+1 >= n; !widest {
 				e = sums.line(i, reach, c.sigma)
 			}
-			if !agrees(e, accepted, c.piled[i]) {
+			if e.value < low || e.value > high {
 				break
 			}
-			if accepted = append(accepted, e); widest {
-				break
-			}
+			result[i], low, high = e, max(low, e.value-below*e.sigma), min(high, e.value+margin*e.sigma)
 		}
-		result[i] = accepted[len(accepted)-1]
 	}
 	return result
-}
-
-// agrees reports whether a wide window's estimate is within the scatter of each
-// narrower one. The margin is wide, so that the bump that a weak tone makes is
-// not taken for noise, except below a level where noise is known to pile up.
-func agrees(wide estimate, narrower []estimate, piled bool) bool {
-	const margin, piledMargin = 5.0, 1.5 // standard errors
-	for _, e := range narrower {
-		d, limit := wide.value-e.value, margin
-		if piled && d < 0 {
-			limit = piledMargin
-		}
-		if d*d > limit*limit*max(e.sigma*e.sigma-wide.sigma*wide.sigma, e.sigma*e.sigma/4) {
-			return false
-		}
-	}
-	return true
 }
 
 // moments holds the running sums of y and of i·y, from which a straight line

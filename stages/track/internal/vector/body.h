@@ -118,10 +118,12 @@ static TARGET struct tw_level whiten(float *dst, size_t cells, const float *powe
 		sums += p;
 		tops = larger(p, tops);
 	}
-	float sum = total(sums), top = highest(tops);
+	float combs[2] = {0}, top = highest(tops);
+	for (int lane = 0; lane < LANES; lane++)
+		combs[lane % 2] += sums[lane];
 	for (size_t i = whole; i < cells; i++) {
 		dst[i] = power[i] * gains[i];
-		sum += dst[i];
+		combs[i % 2] += dst[i];
 		top = LARGER(dst[i], top);
 	}
 
@@ -135,7 +137,7 @@ static TARGET struct tw_level whiten(float *dst, size_t cells, const float *powe
 		if (dst[i] == top)
 			cell = i;
 
-	float mean = sum / active, scale = 1 / LARGER(mean, least);
+	float mean = (combs[0] + combs[1] + __builtin_fabsf(combs[0] - combs[1])) / active, scale = 1 / LARGER(mean, least);
 	for (size_t i = 0; i < whole; i += LANES)
 		AT(dst + i) *= scale;
 	for (size_t i = whole; i < cells; i++)

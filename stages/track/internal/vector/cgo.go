@@ -4,6 +4,14 @@ package vector
 
 /*
 #cgo CFLAGS: -O2
+#cgo noescape tw_advance
+#cgo noescape tw_relax
+#cgo noescape tw_whiten
+#cgo noescape tw_dots
+#cgo nocallback tw_advance
+#cgo nocallback tw_relax
+#cgo nocallback tw_whiten
+#cgo nocallback tw_dots
 #include "vector.h"
 */
 import "C"

@@ -81,21 +81,23 @@ type Level struct {
 }
 
 // Whiten sets dst[i] to power[i]·gains[i], divided by the larger of least and
-// the mean of those products over so many cells, which need not be all.
+// the mean of those products over so many cells. The mean is that of the even
+// cells or of the odd ones, whichever is higher.
 func Whiten(level kernel.Level, dst, power, gains []float32, cells, least float32) Level {
 	power, gains = power[:len(dst)], gains[:len(dst)]
 	if level != kernel.Portable {
 		return whiten(level, dst, power, gains, cells, least)
 	}
 	var l Level
+	var combs [2]float32
 	for i := range dst {
 		dst[i] = power[i] * gains[i]
-		l.Mean += dst[i]
+		combs[i%2] += dst[i]
 		if dst[i] > l.Peak {
 			l.Peak, l.Cell = dst[i], int32(i)
 		}
 	}
-	l.Mean /= cells
+	l.Mean = 2 * max(combs[0], combs[1]) / cells
 	scale := 1 / max(l.Mean, least)
 	for i := range dst {
 		dst[i] *= scale
