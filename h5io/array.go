@@ -41,6 +41,8 @@ type array struct {
 	storage string
 	// capacity bounds the bytes that can have been written.
 	capacity float64
+	// fileBytes is the size of the file that holds the chunks, if there are any.
+	fileBytes float64
 
 	// At most one of these is set. With neither, libhdf5 does the reading.
 	flat io.ReaderAt
@@ -214,7 +216,8 @@ func (a *array) inspectChunks(c *calls, creation C.hid_t) {
 	}
 	// Real recordings compress by far less than this.
 	const maxCompression = 1000
-	a.capacity = c.fileBytes(a.id) * maxCompression
+	a.fileBytes = c.fileBytes(a.id)
+	a.capacity = a.fileBytes * maxCompression
 	for _, f := range grid.Filters {
 		names = append(names, f.Name())
 	}
@@ -226,8 +229,8 @@ func (a *array) inspectChunks(c *calls, creation C.hid_t) {
 		c.failf("is damaged: its chunks are empty")
 	case len(grid.Filters) == 0 && chunkBytes > maxPlainChunkBytes:
 		return
-	case chunkBytes > maxChunkBytes && c.err == nil:
-		c.err = unsupportedf("its chunks of %.0f MiB are larger than the %d MiB that are decoded at once; "+
+	case c.err == nil && (chunkBytes > maxChunkBytes || chunkBytes > maxPlainChunkBytes && !storage.HasRoomFor(int(chunkBytes))):
+		c.err = unsupportedf("its chunks of %.0f MiB are too large to decode (the limit is %d MiB, or a third of the memory allowed); "+
 			"make them smaller with h5repack -l CHUNK=...", math.Ceil(chunkBytes/(1<<20)), maxChunkBytes>>20)
 	case a.element.foreign || options != 0 || !grid.Filters.BuiltIn():
 		c.requireFilters(grid.Filters)

@@ -331,7 +331,7 @@ func (cat *catalog) search(ctx context.Context) ([]*object, error) {
 		}
 		seen[o.identity] = true
 		if len(o.members) > 0 && strings.Count(o.path, "/") >= maxSearchDepth {
-			o = &object{catalog: cat, path: o.path, err: fmt.Errorf(
+			o = &object{catalog: cat, path: "/" + strings.Join(pathNames(o.path)[:3], "/") + "/...", err: fmt.Errorf(
 				"groups nested more than %d deep are not searched; name a dataset in them with --dataset", maxSearchDepth)}
 		}
 		found = append(found, o)

@@ -226,5 +226,5 @@ func (o *object) describeSeries(ctx context.Context, s *Series) error {
 		return err
 	}
 	s.Storage = a.storage
-	return errors.Join(cmp.Or(a.checkFilled(s.Samples), timingErr), a.close())
+	return errors.Join(cmp.Or(a.checkFilled(v.line(0)), timingErr), a.close())
 }

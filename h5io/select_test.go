@@ -109,7 +109,8 @@ func TestHostileDeclarationsAreRefusedAtOnce(t *testing.T) {
 		{python: declare + `(2**40,), "f4", chunks=(1024,)); x[:9] = 1`, query: Query{End: 5000}, want: " 5000>"},
 		{python: declare + `(2**50, 2**50, 9), "f4", chunks=(1, 1, 9))`, query: Query{Channel: "all"}, want: "more than any file holds"},
 		{python: declare + `(2**30, 2**20), "f4", chunks=(1, 9))`, query: Query{Channel: "all"}, want: "narrow them with --slice"},
-		{python: declare + `(500,), "f4", maxshape=(None,), chunks=(2**29,), compression="gzip")`, want: "chunks of 2048 MiB are larger"},
+		{python: declare + `(500,), "f4", maxshape=(None,), chunks=(2**29,), compression="gzip")`, want: "chunks of 2048 MiB are too large"},
+		{python: declare + `(2**24,), "f4", chunks=(1,)); x[:9] = 1`, want: "the file can hold only a small part"},
 		{python: "d = f.id\nfor _ in range(10000): d = h5py.h5g.create(d, b'd')", want: "</g/x float64 500>"},
 		{python: "del f['g']; d = f.id\nfor _ in range(200): d = h5py.h5g.create(d, b'd')", want: "nested more than 100 deep"},
 	})

@@ -69,7 +69,7 @@ func (o *object) openStrand(s strand) (*array, sample.Format, error) {
 	if err != nil {
 		return nil, sample.Format{}, err
 	}
-	return a, a.format(f), a.checkFilled(s.line.Count)
+	return a, a.format(f), a.checkFilled(s.line)
 }
 
 func fits(line storage.Line, shape []int64) bool {
@@ -89,8 +89,13 @@ func fits(line storage.Line, shape []int64) bool {
 
 // checkFilled refuses a long series that is nearly all gap, which would take
 // hours to read from a file of a few kilobytes.
-func (a *array) checkFilled(count int64) error {
-	if count > longestHollow && float64(count)*float64(a.element.size) > 2*a.capacity {
+func (a *array) checkFilled(line storage.Line) error {
+	const fewChunks = 1 << 14
+	count, chunks := line.Count, int64(0)
+	if a.grid != nil {
+		chunks = min(count, (count-1)*line.Step/a.grid.Shape[line.Axis])
+	}
+	if count > longestHollow && float64(count)*float64(a.element.size) > 2*a.capacity || chunks > fewChunks && float64(chunks) > a.fileBytes {
 		return fmt.Errorf("declares %d samples, but the file can hold only a small part of them; "+
 			"pick the part that was written with --start and --end, or --slice", count)
 	}

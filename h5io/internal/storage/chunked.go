@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/zeebo/xxh3"
+	"golang.org/x/sys/unix"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/filter"
 )
@@ -80,6 +81,13 @@ func NewChunked(grid Grid, line Line) *Chunked {
 	c.cache = newCache(slots, c.pack, c.next)
 	c.workers.New = func() any { return &worker{chunk: Chunk{Origin: slices.Clone(line.Origin)}} }
 	return c
+}
+
+// HasRoomFor reports whether a limit on address space, if there is one, leaves
+// room to decode a chunk: as stored, between two filters, and decoded.
+func HasRoomFor(chunkBytes int) bool {
+	probe, err := unix.Mmap(-1, 0, 3*chunkBytes, unix.PROT_NONE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	return err == nil && unix.Munmap(probe) == nil
 }
 
 // holding returns the chunk that holds a sample.

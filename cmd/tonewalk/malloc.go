@@ -1,0 +1,5 @@
+package main
+
+// Importing C links malloc.c into the program.
+
+import "C"
