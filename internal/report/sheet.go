@@ -46,8 +46,8 @@ type sheet struct {
 
 // exhibits returns the pictures of a run, in the order in which they are read.
 func exhibits(ctx context.Context, file *h5io.File, run *pipeline.Run) ([]exhibit, error) {
-	if len(run.Track.Time) == 0 {
-		return nil, &h5io.Error{File: run.File, Object: run.Group, Err: errors.New("has an empty track; analyse the file again")}
+	if t, alpha := run.Track, run.Verdict.Alpha; !(len(t.Time) > 0 && t.Hop > 0 && t.BinWidth > 0 && alpha > 0 && alpha < 1) {
+		return nil, &h5io.Error{File: run.File, Object: run.Group, Err: errors.New("has no blocks, or a hop, bin width or alpha that cannot be; analyse the file again")}
 	}
 	s := sheet{run, newTrace(run.Track, mostColumns), phrase.Units{Timed: run.Track.Timed}}
 	spectrogram, spectrum, spectraErr := s.spectra(ctx, file)
