@@ -17,8 +17,8 @@ import (
 // len(gains) cells, each multiplied by its gain.
 type view struct {
 	gains    []float32
-	active   int // cells with a gain above zero
-	total float32 // what a row of noise is scaled to add up to
+	active   int     // cells with a gain above zero
+	total    float32 // what a row of noise is scaled to add up to
 	circular bool
 }
 

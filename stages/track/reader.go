@@ -3,6 +3,7 @@ package track
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/fft"
 	"github.com/tonewalk/tonewalk/internal/kernel"
@@ -81,13 +82,13 @@ func (r *reader) block(k int, keep *tone) []complex64 {
 }
 
 // spectrum returns the power in each cell of what the known tones leave of
-// block k, or nil for a gap.
+// block k. It returns nil for a gap, and where they cross and so fit badly.
 func (r *reader) spectrum(k int) []float32 {
 	if r.rows != nil {
 		return r.rows[k]
 	}
 	block := r.block(k, nil)
-	if block == nil {
+	if block == nil || slices.ContainsFunc(r.tones, func(t *tone) bool { return t.states[k] == crossed }) {
 		return nil
 	}
 	copy(r.padded, block)

@@ -1,0 +1,102 @@
+package track_test
+
+import (
+	"math/cmplx"
+	"testing"
+
+	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/track"
+)
+
+// filter returns a function that passes a record through the given poles.
+func filter(poles ...complex128) func([]complex64) {
+	return func(x []complex64) {
+		for _, pole := range poles {
+			var y complex128
+			for _, v := range x { // settle
+				y = pole*y + complex128(v)
+			}
+			for i, v := range x {
+				y = pole*y + complex128(v)
+				x[i] = complex64(y)
+			}
+		}
+	}
+}
+
+func TestNoiseIsNotATone(t *testing.T) {
+	line := []model.Tone{{Kind: model.Constant, SNR: 40, Start: new(0.26)}}
+	faintLine := []model.Tone{{Kind: model.Constant, SNR: -8, Start: new(0.26)}}
+	excluded := track.Options{Exclude: []baseband.Band{{Low: 0.255, High: 0.265}}}
+	run(t, map[string]trial{
+		"white":               {},
+		"barely coloured":     {Signal: model.Signal{NoiseRho: 0.06}},
+		"AR(1)":               {Signal: model.Signal{NoiseRho: 0.9}},
+		"AR(1), short blocks": {Signal: model.Signal{NoiseRho: 0.9, Block: 32}},
+		"real":                {Signal: model.Signal{Real: true}},
+		"real and red":        {Signal: model.Signal{Real: true, NoiseRho: 0.999}},
+		"a resonance":         {spoil: filter(cmplx.Rect(0.9, 1))},
+		"100 dB steep":        {spoil: filter(0.9, 0.9, 0.9, 0.9)},
+		"17 bins":             {band: baseband.Band{Low: 0.125, High: 0.25}},
+		"gaps":                {Signal: model.Signal{Gaps: 0.1}},
+		"glitches":            {Signal: model.Signal{Glitches: 0.1}},
+		"changing level":      {Signal: model.Signal{NoiseSwing: 20}},
+		"an offset":           {Signal: model.Signal{Offset: 30 + 10i}},
+		"line excluded":       {Signal: model.Signal{Others: line}, options: excluded},
+		"faint line excluded": {Signal: model.Signal{Others: faintLine}, options: excluded},
+		"line out of band":    {Signal: model.Signal{Others: line}, band: baseband.Band{Low: 0.1, High: 0.25}},
+	}, func(t *testing.T, c trial) {
+		const alpha = 0.05
+		c.Kind = model.Noise
+		for blocks, records := range map[int]int{16: 150, 64: 40, 1200: 2} {
+			c.Blocks = blocks
+			if n := c.count(records, func(t *track.Track) bool { return t.ToneP <= alpha }); n > atMost(records, alpha)-1 {
+				t.Errorf("K = %d: %d of %d records are called a tone", blocks, n, records)
+			}
+		}
+	})
+}
+
+func TestWeakTonesAreFound(t *testing.T) {
+	run(t, map[string]trial{
+		"walk at 3 dB a block":      {Signal: model.Signal{Kind: model.Walk, Block: 64, SNR: -15}},
+		"steady at 1 dB":            {Signal: model.Signal{Kind: model.Constant, SNR: -20}},
+		"reverting at 6 dB":         {Signal: model.Signal{Kind: model.Reverting, SNR: -15}},
+		"reverting, in 11 blocks":   {Signal: model.Signal{Kind: model.Reverting, Blocks: 11}},
+		"beside 0 Hz":               {Signal: model.Signal{Kind: model.Constant, SNR: -10, Start: new(0.004)}},
+		"on the slope of red noise": {Signal: model.Signal{Kind: model.Gauss, Step: 0.3, SNR: -20, NoiseRho: 0.9, Start: new(0.2)}},
+	}, func(t *testing.T, c trial) {
+		const records, alpha = 150, 0.01
+		missed := c.count(records, func(t *track.Track) bool { return t.ToneP > alpha })
+		unstable := c.count(records/5, func(t *track.Track) bool { return t.ToneP <= alpha && t.StableP > alpha })
+		if missed > records/10 || unstable > 0 {
+			t.Errorf("%d of %d records are missed, and %d called unstable", missed, records, unstable)
+		}
+	})
+}
+
+func TestHoppingToneIsUnstable(t *testing.T) {
+	run(t, map[string]trial{
+		"strong":           {Signal: model.Signal{SNR: 20}},
+		"at 12 dB a block": {Signal: model.Signal{SNR: -9}},
+		"in 16 blocks":     {Signal: model.Signal{Blocks: 16}},
+		"every 3 blocks":   {Signal: model.Signal{Spacing: 3 * 127}},
+		"in 40 bins":       {Signal: model.Signal{Step: 0.3, Blocks: 256}},
+	}, func(t *testing.T, c trial) {
+		const records, alpha = 30, 0.05
+		c.Kind = model.Hop
+		if n := c.count(records, func(t *track.Track) bool { return t.ToneP > alpha || t.StableP <= alpha }); n > atMost(records, alpha/2) {
+			t.Errorf("%d of %d records are not an unstable tone", n, records)
+		}
+	})
+}
+
+func TestLooksMultiplyThePValues(t *testing.T) {
+	c := trial{Signal: model.Signal{Kind: model.Walk, SNR: -15}}
+	_, once := c.follow(1)
+	c.options.Looks = 4
+	if _, often := c.follow(1); often[0].ToneP != 4*once[0].ToneP || often[0].StableP != 4*once[0].StableP {
+		t.Errorf("ToneP goes from %g to %g, and StableP from %g to %g", once[0].ToneP, often[0].ToneP, once[0].StableP, often[0].StableP)
+	}
+}
