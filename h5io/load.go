@@ -4,6 +4,7 @@ package h5io
 import "C"
 
 import (
+	"fmt"
 	"path"
 	"unsafe"
 )
@@ -28,6 +29,7 @@ func (f *File) ReadGroup(groupPath string, data func(groupPath string, d *Datase
 		}
 	})
 	if err != nil {
+		err = fmt.Errorf("cannot be read (%w); to analyse the file all the same, store the results elsewhere with --output", err)
 		return nil, &Error{File: f.path, Object: loader.object, Err: err}
 	}
 	return group, nil

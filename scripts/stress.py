@@ -30,7 +30,8 @@ def tonewalk(*args: str | Path) -> None:
 
 
 def start(*args: str | Path) -> "subprocess.Popen[bytes]":
-    return subprocess.Popen([TONEWALK, *args], stdout=subprocess.DEVNULL, start_new_session=True)
+    quiet = subprocess.DEVNULL
+    return subprocess.Popen([TONEWALK, *args], stdout=quiet, stderr=quiet, start_new_session=True)
 
 
 def record(directory: Path, name: str) -> Path:
