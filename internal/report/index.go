@@ -39,7 +39,7 @@ func NewEntry(run *pipeline.Run) Entry {
 		Command: "tonewalk report --name " + plain.Word(run.Name()) + " " + plain.Word(asOperand(run.File)),
 	}
 	if run.Provenance.Method == tonewalk.Paper {
-		e.Kind += " (paper's method)"
+		e.Kind += " (paper)"
 	}
 	cell := func(known bool, x float64, text string) {
 		var c Cell
