@@ -73,9 +73,10 @@ func (g Goal) calibratedPlan(ctx context.Context) (*Plan, error) {
 // tracker in it.
 func (g Goal) calibratedBlock() (int, error) {
 	longest := g.blockForStep(widestStep)
-	switch {
-	case g.Power > 1-1.5*g.Alpha:
-		return 0, outOfReach("however long the record, a true walk is rejected in a share alpha of them; for this power give --alpha %.2g or less", (1-g.Power)/2)
+	count, allowed := g.trials()
+	switch tolerated := float64(allowed) / float64(count); {
+	case g.Alpha > 0.8*tolerated:
+		return 0, outOfReach("however long the record, a true walk is rejected in a share alpha of them; for this power give --alpha %.1g or less", tolerated/2)
 	case longest < shortestTracked:
 		return 0, outOfReach("the tone moves by more than %d bins in even %d samples; raise the sample rate", widestStep, shortestTracked)
 	case g.blockSNR(longest) < leastSNR:

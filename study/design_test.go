@@ -70,7 +70,7 @@ func TestGoalsOutOfReach(t *testing.T) {
 		"noise outshines":       {SNR: -40, Method: tonewalk.Paper},
 		"raise the sample rate": {Wander: 1e4},
 		"crosses too much":      {Wander: 1e4, Method: tonewalk.Paper},
-		"give --alpha 0.005":    {Power: 0.99},
+		"give --alpha 0.003":    {Power: 0.99},
 		"does not tell":         {ReversionTime: 10, Method: tonewalk.Paper},
 	} {
 		g.Rate, g.Alpha, g.Wander, g.Power = 1000, 0.05, max(g.Wander, 1), max(g.Power, 0.9)

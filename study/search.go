@@ -14,11 +14,12 @@ import (
 const (
 	// mostBlocks bounds the records that a design simulates, and so its time.
 	mostBlocks = 4096
-	// A length is tried on enough records to expect this many wrong verdicts at
-	// the goal's power, and passes if the power is higher at oneSided95.
-	expectedMisses = 50
-	fewestTrials   = 400
-	oneSided95     = 1.6448536269514722
+	// A length is tried on enough records to expect manyMisses wrong verdicts at
+	// the goal's power, or as few as fewMisses where that would take long. It
+	// passes if the power is higher at oneSided95.
+	manyMisses, fewMisses = 50, 10
+	fewTrials, manyTrials = 400, 1500
+	oneSided95            = 1.6448536269514722
 )
 
 // A truth is a kind of record, bar its length, with the hypothesis that it
@@ -32,7 +33,8 @@ type truth struct {
 // trials returns how many records to try a length on, and how many of them may
 // get a wrong verdict.
 func (g Goal) trials() (count, allowed int) {
-	count = max(int(math.Round(expectedMisses/(1-g.Power))), fewestTrials)
+	miss := 1 - g.Power
+	count = int(math.Round(max(fewTrials, min(manyMisses/miss, manyTrials), fewMisses/miss)))
 	for {
 		if low, _ := trial.Interval(count-allowed-1, count, oneSided95); low < g.Power {
 			return count, allowed

@@ -122,7 +122,7 @@ func TestFaults(t *testing.T) {
 		}
 		return count / k
 	}
-	near(t, "blocks in gaps", share(Signal{Gaps: 0.1, GapLength: 2}, func(z complex64) bool { return z != z }), 0.1, 0.012)
+	near(t, "blocks in gaps", share(Signal{Gaps: 0.1, GapLength: 2}, func(z complex64) bool { return cmplx.IsNaN(complex128(z)) }), 0.1, 0.012)
 	loud := func(z complex64) bool { return power(z) > 100 }
 	near(t, "blocks with glitches", share(Signal{Glitches: 0.05}, loud), 0.05, 0.007)
 	// The swing is past 15 dB, where a block tends to hold a loud sample, half the time.
