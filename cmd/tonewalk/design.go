@@ -135,7 +135,8 @@ func (a designAnswer) print(w io.Writer) {
 	} else if g.ReversionTime != 0 {
 		purpose += ", and from one that reverts in " + units.Duration(g.ReversionTime)
 	}
-	fmt.Fprintf(w, "%s: record for %s (%d samples) to %s.\n", name, units.Duration(a.duration()), p.Samples, purpose)
+	digit := math.Pow(10, math.Floor(math.Log10(a.duration()))-2) // rounding down would lose a block
+	fmt.Fprintf(w, "%s: record for %s (%d samples) to %s.\n", name, units.Duration(digit*math.Ceil(a.duration()/digit)), p.Samples, purpose)
 	line("N", "%d samples (%s), with %.1f dB and a step of %s bins", p.Block, units.Duration(float64(p.Block)/g.Rate), a.blockSNR(), phrase.Number(p.Step, 2))
 	if g.Method == tonewalk.Paper {
 		if p.Undersampling != 0 && p.Undersampling <= p.Oversampling {
