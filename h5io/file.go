@@ -57,7 +57,11 @@ func Open(ctx context.Context, path string, options OpenOptions) (*File, error) 
 func newFile(path string, options OpenOptions) *File {
 	return &File{
 		path: path, id: -1, wait: options.Wait, locks: lock.FromEnvironment(),
-		medium: func(file *os.File) journal.File { return disk.Wrap(file) },
+		medium: func(file *os.File) journal.File {
+			wrapped := disk.Wrap(file)
+			wrapped.Uncached = true
+			return wrapped
+		},
 	}
 }
 

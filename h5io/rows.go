@@ -8,7 +8,10 @@ import (
 	"path"
 	"reflect"
 	"slices"
+	"strings"
 	"unsafe"
+
+	"github.com/tonewalk/tonewalk/h5io/internal/draft"
 )
 
 // rowChunkBytes fits the chunk cache that readers have by default.
@@ -36,6 +39,10 @@ func (t *Tx) Rows(groupPath string, d *Dataset) (*RowWriter, error) {
 		if w.rowElements == 0 || d.Shape[0] < 0 {
 			c.failf("the shape %v cannot be written by rows", d.Shape)
 			return
+		}
+		// A new recording is about to be analysed, but results are only kept.
+		if file, isNew := t.driver.staging.(*draft.File); isNew && strings.HasPrefix(w.path, "/tonewalk/") {
+			file.Uncached = true
 		}
 		group := c.requirePath(t.id, groupPath)
 		if c.hasMember(group, d.Name) {

@@ -2,6 +2,7 @@
 package disk
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -9,15 +10,24 @@ import (
 	"os"
 )
 
-// writeBackBytes is how much may be written before the disk is set to work.
-const writeBackBytes = 8 << 20
+const (
+	// writeBackBytes is how much may be written before the disk is set to work.
+	writeBackBytes = 8 << 20
+	// cachedBytes is how far behind the writer an Uncached file leaves the cache.
+	cachedBytes = 32 << 20
+)
 
 // File starts writing data out while more is still being computed, so that
 // little is left for Sync to wait for. Its errors leave the file's name to the
 // caller, who knows it as the user gave it.
 type File struct {
-	file    *os.File
-	pending int
+	// Uncached says that what is written in bulk will not be read soon. Its
+	// pages are then recycled, which is faster and evicts nobody's input.
+	Uncached bool
+
+	file      *os.File
+	pending   int
+	bulkStart int64
 }
 
 // Wrap returns a File that writes to file.
@@ -39,6 +49,10 @@ func (f *File) WriteAt(p []byte, offset int64) (int, error) {
 	if f.pending += n; f.pending >= writeBackBytes {
 		f.pending = 0
 		startWriteBack(f.file)
+		f.bulkStart = cmp.Or(f.bulkStart, offset)
+		if behind := offset - cachedBytes - f.bulkStart; f.Uncached && behind > 0 {
+			uncache(f.file, f.bulkStart, behind)
+		}
 	}
 	return n, Failed("write", err)
 }
