@@ -190,7 +190,7 @@ func (c *calls) filtersOf(creation C.hid_t) filter.Pipeline {
 		var params [32]uint32
 		count := C.size_t(len(params))
 		id := C.H5Pget_filter2(creation, C.uint(i), nil, &count, (*C.uint)(&params[0]), 0, nil, nil)
-		c.check(C.herr_t(id))
+		c.check(id)
 		pipeline = append(pipeline, filter.Filter{ID: int(id), Params: params[:min(int(count), len(params))]})
 	}
 	return pipeline

@@ -105,8 +105,8 @@ func markCoordinates(objects []*object, purposes map[*object]string) {
 	}
 }
 
-// only returns the file's one series, apart from the imaginary parts in imag.
-func (cat *catalog) only(ctx context.Context, imag string) (*object, error) {
+// only returns the file's one series, apart from the imaginary parts in imagPath.
+func (cat *catalog) only(ctx context.Context, imagPath string) (*object, error) {
 	objects, purposes, err := cat.survey(ctx)
 	if err != nil {
 		return nil, err
@@ -116,7 +116,7 @@ func (cat *catalog) only(ctx context.Context, imag string) (*object, error) {
 		switch {
 		case o.err != nil && !errors.Is(o.err, errors.ErrUnsupported):
 			broken = append(broken, o)
-		case purposes[o] == "" && (imag == "" || o.sibling(imag) != o):
+		case purposes[o] == "" && (imagPath == "" || o.sibling(imagPath) != o):
 			series = append(series, o)
 		}
 	}

@@ -1,8 +1,5 @@
 package h5io
 
-// #include "lib.h"
-import "C"
-
 import (
 	"cmp"
 	"context"
@@ -13,7 +10,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"unsafe"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/stream"
 	"github.com/tonewalk/tonewalk/internal/quantity"
@@ -23,8 +19,9 @@ import (
 // samples in /rf_data, and in /rf_data_index one row for each unbroken run: the
 // number of its first sample since 1970, and its row in /rf_data.
 const (
-	digitalRFData  = "/rf_data"
-	digitalRFIndex = "/rf_data_index"
+	digitalRFData   = "/rf_data"
+	digitalRFIndex  = "/rf_data_index"
+	maxIndexEntries = 1 << 24
 )
 
 // IsDigitalRF reports whether dir is a channel of a Digital RF recording.
@@ -97,9 +94,12 @@ func (x *channelIndex) add(file *catalog, model *object) error {
 	if len(data.shape) == 0 || !slices.Equal(data.shape[1:], model.shape[1:]) || fmt.Sprint(data.element) != fmt.Sprint(model.element) {
 		return data.fail(fmt.Errorf("its samples are not like those in %s; move it out of the channel", model.catalog.file))
 	}
-	entries, err := table.integers()
+	if table.elements() > maxIndexEntries {
+		return table.fail(fmt.Errorf("has more than %d entries", maxIndexEntries))
+	}
+	entries, err := table.readWhole([]int64{}) // sample numbers are beyond a float64
 	if err == nil {
-		err = x.addRuns(entries, data.shape[0])
+		err = x.addRuns(entries.([]int64), data.shape[0])
 	}
 	return table.fail(err)
 }
@@ -127,19 +127,14 @@ func (x *channelIndex) addRuns(entries []int64, rows int64) error {
 	return nil
 }
 
-// integers reads a whole dataset exactly; sample numbers are beyond a float64.
-func (o *object) integers() (values []int64, err error) {
-	const most = 1 << 24
-	if o.elements() > most {
-		return nil, fmt.Errorf("has more than %d entries", most)
+// checkLoose refuses Digital RF files outside their channel if that would close
+// up their gaps.
+func (r *Recording) checkLoose(p plan) error {
+	data := r.first.object(p.info.Dataset)
+	if r.digitalRF || !data.isDigitalRF() || len(r.paths) == 1 && r.first.object(digitalRFIndex).elements() <= 2 {
+		return nil
 	}
-	err = runCalls(func(c *calls) {
-		id := c.own(C.H5Dopen2(o.catalog.id, terminated(o.path), C.H5P_DEFAULT))
-		values, _ = c.readValues([]int64{}, c.own(C.H5Dget_type(id)), []int{int(o.elements())}, func(memory C.hid_t, buffer unsafe.Pointer) C.herr_t {
-			return C.H5Dread(id, memory, C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, buffer)
-		}).([]int64)
-	})
-	return values, err
+	return data.fail(errors.New("is part of a Digital RF channel, whose index places its gaps; give the channel's directory, with --output"))
 }
 
 func (r *Recording) selectDigitalRF(ctx context.Context, req request, plans []plan) ([]*Reader, error) {

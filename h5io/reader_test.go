@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"testing"
 )
@@ -103,6 +104,9 @@ for layout, options in dict(flat={}, chunked=dict(chunks=(7000,), compression="g
 }
 
 func TestReadsDoNotAllocate(t *testing.T) {
+	if build, _ := debug.ReadBuildInfo(); strings.Contains(build.String(), "-race=true") {
+		t.Skip("the race detector empties pools at random")
+	}
 	dir := writeFiles(t, `
 with new("a") as f:
   f["flat"], f["strided"] = np.ones(100000, "c8"), np.ones((100000, 3), "i2")
@@ -172,6 +176,8 @@ with new("metadata/hour/metadata@9") as f: f["900/center_frequencies"] = [1e6, 2
 	if got, want := fmt.Sprint(r.Len(), r.Info().Center.Value, " ", gapsIn(t, r)), "260 2e+06 10:40 90:190"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
+	_, err := openRecording(t, filepath.Join(dir, "hour", "rf@9.000.h5")).Select(t.Context(), Query{Channel: "1"})
+	wantError(t, err, "give the channel's directory")
 }
 
 func FuzzDigitalRFIndex(f *testing.F) {

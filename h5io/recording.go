@@ -97,6 +97,9 @@ func (r *Recording) Select(ctx context.Context, q Query) ([]*Reader, error) {
 		return nil, err
 	}
 	plans, err := r.first.plans(ctx, request)
+	if err == nil {
+		err = r.checkLoose(plans[0])
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ The record is a walking tone at 1000 Hz sample rate, in whole numbers that every
 type holds exactly. DIRECTORY gets the files, the samples as reference.c128,
 and forms.json, which gives each form's files and the query that reads it.
 """
+# mypy: allow-untyped-defs
 import json
 import os
 import struct
@@ -22,13 +23,14 @@ noise = rng.normal(size=(len(frequency), 2)) @ [1, 1j]
 X = np.round(30 * np.exp(2j * np.pi * np.cumsum(frequency)) + 8 * noise)
 N = len(X)
 PAIRS = np.stack([X.real, X.imag], -1)
-FORMS = []
+FORMS: list[dict[str, object]] = []
 
 
 def form(name, files=None, options=None, **query):
     """Open the file of a new form."""
-    FORMS.append({"name": name, "files": files or [name + ".h5"], "query": query})
-    return h5py.File(FORMS[-1]["files"][0], "w", **(options or {}))
+    files = files or [name + ".h5"]
+    FORMS.append({"name": name, "files": files, "query": query})
+    return h5py.File(files[0], "w", **(options or {}))
 
 
 def put(group, data=X.astype("c8"), name="iq", attrs={"sample_rate": RATE}, **options):
@@ -55,9 +57,9 @@ def types():
         with form("complex_" + np.dtype(kind).str.replace("<", "l").replace(">", "b")) as f:
             put(f, X.astype(kind))
     for i, (re, im, kind) in enumerate([
-        ("re", "im", "<f2"), ("Re", "Im", ">f2"), ("real", "imag", "<i2"), ("REAL", "IMAGINARY", ">i2"), ("I", "Q", "i1"),
-        ("x", "y", "<f8"), ("r", "i", "<i4"), ("i", "q", ">i4"), ("ch1_re", "ch1_im", "<i8"), ("Real", "Imag", ">i8"),
-        ("r", "i", "longdouble"),
+        ("re", "im", "<f2"), ("Re", "Im", ">f2"), ("real", "imag", "<i2"), ("REAL", "IMAGINARY", ">i2"),
+        ("I", "Q", "i1"), ("x", "y", "<f8"), ("r", "i", "<i4"), ("i", "q", ">i4"), ("ch1_re", "ch1_im", "<i8"),
+        ("Real", "Imag", ">i8"), ("r", "i", "longdouble"),
     ]):
         with form(f"members_{i}_{re}_{im}") as f:
             put(f, compound(re, im, kind))
@@ -162,7 +164,8 @@ def filters():
     with form("bitshuffle_zstd") as f:
         precompressed(f, bitshuffle_zstd, compression=32008, compression_opts=(512, 3))
     with form("filter_skipped") as f:
-        precompressed(f, lambda chunk, at: (chunk.tobytes(), 1) if at % 2 else (zstd(chunk.tobytes()), 0), compression=32015)
+        precompressed(f, lambda chunk, at: (chunk.tobytes(), 1) if at % 2 else (zstd(chunk.tobytes()), 0),
+                      compression=32015)
 
 
 def storage():

@@ -26,9 +26,9 @@ func (f *Format) IsDouble() bool {
 
 // Paired returns the format of two real samples in a row, read as a complex one.
 func (f *Format) Paired() Format {
-	imag := f.Parts[0]
-	imag.At += f.Size
-	paired := Format{Size: 2 * f.Size, Parts: []Number{f.Parts[0], imag}}
+	second := f.Parts[0]
+	second.At += f.Size
+	paired := Format{Size: 2 * f.Size, Parts: []Number{f.Parts[0], second}}
 	for _, fill := range f.Fills {
 		paired.Fills = append(paired.Fills, [2]float64{fill[0], fill[0]})
 	}
