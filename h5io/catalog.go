@@ -100,12 +100,18 @@ func (o *object) home() *object {
 }
 
 // ancestors returns the groups above the object, nearest first: those above
-// its name, then those above its real name.
+// its name, then those above its real name. Far up, only the root counts.
 func (o *object) ancestors() []*object {
+	const nearest = 12
 	var groups []*object
 	for _, from := range []*object{o, o.home()} {
-		for depth := 0; from.path != "/" && depth < maxSearchDepth; depth++ {
-			if from = from.parent(); !slices.Contains(groups, from) {
+		for height := 0; from.path != "/"; height++ {
+			if height < nearest {
+				from = from.parent()
+			} else {
+				from = from.catalog.object("/")
+			}
+			if !slices.Contains(groups, from) {
 				groups = append(groups, from)
 			}
 		}

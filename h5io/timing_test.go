@@ -51,6 +51,7 @@ func TestRateIsFoundOrNamedAsDoubtful(t *testing.T) {
 		{python: `x.attrs.update(dx=0.25, x0=7, xunit="Hz")`, want: "<0>"},
 		{python: `g.attrs.update(XInc=1e-9, XUnits="Second")`, want: "<1e+09 /g@XInc>"},
 		{python: `f.attrs["timestep"] = np.float32(1 / 48000)`, want: "<48000 /@timestep>"},
+		{python: `f.move("g/x", "d/" * 20 + "x"); f.attrs["fs"] = 6`, want: "<6 /@fs>"},
 		{python: `g["Fs"] = [[44100.0]]`, want: "<44100 /g/Fs>"},
 		{python: `f["fs/value"] = 8000.0`, want: "<8000 /fs/value>"},
 		{python: `g["sampling_rate"] = "1.5 MS/s"`, want: "<1.5e+06 /g/sampling_rate>"},
