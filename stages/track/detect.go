@@ -20,6 +20,9 @@ type view struct {
 	active   int     // cells with a gain above zero
 	total    float32 // what a row of noise is scaled to add up to
 	circular bool
+	// regions splits a steep spectrum into its loud cells and those that hold
+	// mostly their leakage, whose level varies on its own.
+	regions []*view
 }
 
 // bandView divides the band by its noise floor, and blanks what is excluded.
@@ -43,7 +46,33 @@ func (f *follower) bandView(s *survey) *view {
 			v.gains[i] = 1 / level
 		}
 	}
+	v.splitRegions(f.blocks.N)
 	return v
+}
+
+// splitRegions sets the regions, if a good part of the view is leakage. The ends
+// of a block of n samples spread a few n-ths of the mean power over every bin.
+func (v *view) splitRegions(n int) {
+	const leakage = 6
+	var mean float32
+	for _, gain := range v.gains {
+		if gain > 0 {
+			mean += 1 / gain / float32(v.active)
+		}
+	}
+	loud, leaky := &view{gains: make([]float32, len(v.gains))}, &view{gains: make([]float32, len(v.gains))}
+	for i, gain := range v.gains {
+		region := loud
+		if gain*mean*leakage > float32(max(n, 8*leakage)) {
+			region = leaky
+		}
+		if region.gains[i] = gain; gain > 0 {
+			region.active++
+		}
+	}
+	if loud.active > 0 && leaky.active > v.active/8 {
+		v.regions = []*view{loud, leaky}
+	}
 }
 
 // wholeView shows the whole spectrum as it is, for tones far above any noise.
@@ -60,7 +89,7 @@ func (v *view) flat() *view {
 			gains[i] = 1
 		}
 	}
-	return &view{gains, v.active, float32(v.active), v.circular}
+	return &view{gains: gains, active: v.active, total: float32(v.active), circular: v.circular}
 }
 
 func (v *view) bins() int { return (v.active + 1) / cellsPerBin }
@@ -73,25 +102,33 @@ type whitener struct {
 	seen   int
 }
 
-// whiten fills dst from a spectrum and returns it, or nil for a gap.
+// whiten fills dst from a spectrum and returns it. It returns nil for a gap, and
+// for a row so much louder than the last few that it may hold a burst.
 //
-// A row well below the recent level is not raised to it: in a steep spectrum,
-// most cells hold leakage that comes and goes while the noise behind it stays.
-// The bins and the cells between them hold different leakage, so the louder of
-// the two sets the level.
+// In a steep spectrum, most cells hold leakage that comes and goes while the
+// noise behind it stays. So a row's level is that of its loudest region, and of
+// the louder of its bins and the cells between them, and is never taken to be
+// far below the recent level.
 func (w *whitener) whiten(dst, power []float32) ([]float32, vector.Level) {
+	const burst = 3
 	if power == nil {
 		return nil, vector.Level{}
 	}
-	recent := w.recent
+	recent, scatter := w.recent, float32(1/math.Sqrt(float64(w.bins())))
 	slices.Sort(recent[:min(w.seen, len(recent))])
-	least := recent[min(w.seen, len(recent))/2] * float32(1-3/math.Sqrt(float64(w.bins())))
+	usual := recent[min(w.seen, len(recent))/2]
+	least := usual * (1 - 3*scatter)
+	for _, region := range w.regions {
+		least = max(least, vector.Whiten(kernel.Best(), dst, power, region.gains, float32(region.active), 0).Mean)
+	}
 	level := vector.Whiten(kernel.Best(), dst, power, w.gains, w.total, least)
 	if !(level.Mean > 1e-30 && level.Mean <= math.MaxFloat32) {
 		return nil, vector.Level{}
 	}
 	w.recent[w.seen%len(w.recent)] = level.Mean
-	w.seen++
+	if w.seen++; w.seen > len(recent) && level.Mean > usual*(burst+3*scatter) {
+		return nil, level
+	}
 	return dst, level
 }
 
@@ -124,9 +161,12 @@ func (f *follower) detect(ctx context.Context, v *view, runs []span) (*detection
 	err := f.each(ctx, runs, func(r *reader, task int, run span) {
 		forward := markov.NewForward(len(v.gains), v.bins(), v.circular)
 		w, buffer := whitener{view: v}, make([]float32, len(v.gains))
+		for k := run.first; k < min(run.first+len(w.recent), run.end); k++ {
+			w.whiten(buffer, r.spectrum(k)) // to learn the level
+		}
 		for k := run.first; k < run.end && r.err == nil; k++ {
 			row, level := w.whiten(buffer, r.spectrum(k))
-			if forward.Advance(row); row != nil {
+			if forward.Advance(row); level.Mean > 0 {
 				d.cells[k], d.peaks[k], d.levels[k] = level.Cell, level.Peak, level.Mean
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"math/cmplx"
 	"testing"
 
+	"github.com/tonewalk/tonewalk/internal/fft"
 	"github.com/tonewalk/tonewalk/internal/model"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/track"
@@ -25,6 +26,17 @@ func filter(poles ...complex128) func([]complex64) {
 	}
 }
 
+// lowPass takes 80 dB off all above a fifth of the sample rate.
+func lowPass(x []complex64) {
+	n := len(x)
+	plan, spectrum := fft.New(n), make([]complex64, n)
+	plan.Forward(spectrum, x, n, 1)
+	for i := n / 5; i < n-n/5; i++ {
+		spectrum[i] *= 1e-4
+	}
+	plan.Forward(x, spectrum, n, 1) // the inverse, but for scale and the direction of time
+}
+
 func TestNoiseIsNotATone(t *testing.T) {
 	line := []model.Tone{{Kind: model.Constant, SNR: 40, Start: new(0.26)}}
 	faintLine := []model.Tone{{Kind: model.Constant, SNR: -8, Start: new(0.26)}}
@@ -38,6 +50,17 @@ func TestNoiseIsNotATone(t *testing.T) {
 		"real and red":        {Signal: model.Signal{Real: true, NoiseRho: 0.999}},
 		"a resonance":         {spoil: filter(cmplx.Rect(0.9, 1))},
 		"100 dB steep":        {spoil: filter(0.9, 0.9, 0.9, 0.9)},
+		"an ideal low-pass":   {spoil: lowPass},
+		"a drifting offset": {spoil: func(x []complex64) {
+			for i := range x {
+				x[i] += complex(3*float32(i)/float32(len(x)), 0)
+			}
+		}},
+		"a chirp in one block": {spoil: func(x []complex64) {
+			for i := range 100 {
+				x[650+i] += complex64(cmplx.Rect(20, float64(i*i)/500+float64(i)))
+			}
+		}},
 		"17 bins":             {band: baseband.Band{Low: 0.125, High: 0.25}},
 		"gaps":                {Signal: model.Signal{Gaps: 0.1}},
 		"glitches":            {Signal: model.Signal{Glitches: 0.1}},

@@ -42,7 +42,8 @@ func (f *follower) usable(t *tone, k int) bool {
 }
 
 // hidden reports whether a tone is only there to be subtracted: it is nearly
-// always out of the band or excluded.
+// always out of the band or excluded, or it stays at 0 Hz and is an offset
+// that drifts.
 func (f *follower) hidden(t *tone) bool {
 	inside, outside := 0, 0
 	for k, fit := range t.fits {
@@ -54,7 +55,14 @@ func (f *follower) hidden(t *tone) bool {
 			outside++
 		}
 	}
-	return outside > 4*inside
+	if outside > 4*inside {
+		return true
+	}
+	const still = 0.04 // bins
+	fromZero := t.median(func(k int) float32 {
+		return float32(math.Abs(f.position(t.fits[k].Frequency) - float64(f.blocks.ZeroBin())))
+	})
+	return f.blocks.OffsetRemoved() && float64(fromZero) < still+math.Sqrt(f.noiseVariance(float64(t.snr)))
 }
 
 // fittedNoise is what the fit adds to the median energy of a tone, in units of

@@ -58,7 +58,8 @@ func TestErrorsMeetTheBoundAndResidualsTheNoise(t *testing.T) {
 		var squares, radial, angular float64
 		for range trials {
 			fit := fitter.Search(sample(n, chirp(3.3, 1), math.Sqrt(noise), rng), Chirp{Frequency: 3}, 2, 3)
-			squares += math.Pow(fit.Frequency-3.3, 2) / (3 / (2 * math.Pi * math.Pi * snr)) / trials
+			miss := fit.Frequency - 3.3
+			squares += miss * miss / (3 / (2 * math.Pi * math.Pi * snr)) / trials
 			radial += float64(fit.Radial) / noise / trials
 			angular += float64(fit.Angular) / noise / trials
 		}

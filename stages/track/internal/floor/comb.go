@@ -82,19 +82,13 @@ func (c *comb) background(levels []float64, i int) float64 {
 	return medianAround(levels, i, reach, c.circular)
 }
 
-// pileMargins returns what to add to the log floor where noise has piled up. Such
+// pileMargin returns what to add to the log floor where noise has piled up. Such
 // noise is also slow: it stays loud for several blocks together, as a tone does.
-func (c *comb) pileMargins(levels []float64) []float64 {
-	own, margins := make([]float64, len(c.level)), make([]float64, len(c.level))
-	for i := range own {
-		own[i] = levels[c.cell(i)]
+func (c *comb) pileMargin(levels []float64, i int) float64 {
+	if !c.piled[i] {
+		return 0
 	}
-	for i, piled := range c.piled {
-		if piled {
-			margins[i] = max(0, min(own[i]-c.background(own, i)-c.sigma, math.Ln2))
-		}
-	}
-	return margins
+	return max(0, min(levels[i]-c.background(levels, i)-c.sigma, math.Ln2))
 }
 
 // medianAround returns the median of x within reach of x[i]. Near the ends of a
@@ -117,15 +111,19 @@ func medianAround(x []float64, i, reach int, circular bool) float64 {
 // narrower ones (Lepski's rule). The widest of all is the flat floor.
 //
 // The margin of agreement is wide, so that the bump that a weak tone makes is
-// not taken for noise, except below a level where noise is known to pile up.
-func (c *comb) smooth() []estimate {
-	const margin, piledMargin = 4.6, 1.3 // standard errors
+// not taken for noise, except on the low side in a steep spectrum, whose edges
+// must not be rounded off, and where noise is known to pile up.
+func (c *comb) smooth(steep bool) []estimate {
+	const margin, steepMargin, piledMargin = 4.6, 1.8, 1.3 // standard errors
 	n := len(c.level)
 	sums := newMoments(c.level, c.circular)
 	flat := estimate{sums.mean, c.sigma / math.Sqrt(float64(n))}
 	result := make([]estimate, n)
 	for i := range result {
 		below, low, high := margin, math.Inf(-1), math.Inf(1)
+		if steep {
+			below = steepMargin
+		}
 		if c.piled[i] {
 			below, low = piledMargin, c.level[i]-piledMargin*c.sigma
 			result[i] = estimate{c.level[i], c.sigma}

@@ -54,19 +54,36 @@ func Estimate(s Spectra) (floor []float32, total float64) {
 
 	unseen := 1 - float64(len(s.Rows))/float64(s.Blocks)
 	floor = make([]float32, len(levels))
+	steep := isSteep(shape)
+	allowance := 2.5 // standard errors
+	if steep {
+		allowance = 0.5
+	}
 	for _, c := range combs {
+		c.load(levels, make([]float64, len(levels)))
+		own := slices.Clone(c.level)
 		c.load(levels, shape)
-		margins := c.pileMargins(levels)
-		for i, e := range c.smooth() {
+		for i, e := range c.smooth(steep) {
+			// A running median keeps the shoulder of a filter's edge.
+			level := max(shape[c.cell(i)]+e.value, medianAround(own, i, 2, s.Circular)-allowance*c.sigma)
 			// Blocks outside the sample do not share its luck.
-			margin := margins[i] + 2*unseen*e.sigma
-			floor[c.cell(i)] = float32(math.Exp(shape[c.cell(i)] + e.value + margin))
+			margin := c.pileMargin(own, i) + 2*unseen*e.sigma
+			floor[c.cell(i)] = float32(math.Exp(level + margin))
 			if !c.masked[i] {
 				total += math.Exp(-margin)
 			}
 		}
 	}
 	return floor, total
+}
+
+// isSteep reports whether a log spectrum is further from flat than a weak tone
+// makes it: by 15 dB anywhere, or by 3.5 dB over a tenth of the band.
+func isSteep(shape []float64) bool {
+	const anywhere, broadly = 3.5, 0.8
+	sorted := slices.Sorted(slices.Values(shape))
+	last, tenth := len(sorted)-1, len(sorted)/10
+	return sorted[last]-sorted[0] > anywhere || sorted[last-tenth]-sorted[tenth] > broadly
 }
 
 func nonzero(x float64) bool { return x != 0 }

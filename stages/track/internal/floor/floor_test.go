@@ -28,6 +28,9 @@ func pole(cell int) float64 {
 }
 
 func TestEstimate(t *testing.T) {
+	// A steep floor is kept above a running median of five levels, and so has the
+	// upper part of their scatter: up to three standard errors of one level.
+	steepScatter := math.Exp(3 / math.Sqrt(blocks))
 	line := func(level float32, from, to int) func(*Spectra) {
 		return func(s *Spectra) {
 			for _, row := range s.Rows {
@@ -46,13 +49,13 @@ func TestEstimate(t *testing.T) {
 	}{
 		{"white", flat, true, nil, 1.03},
 		{"white in a band", flat, false, nil, 1.03},
-		{"one pole", pole, true, nil, 1.2},
+		{"one pole", pole, true, nil, steepScatter},
 		{"80 dB of slope", func(i int) float64 { return math.Pow(10, -8*float64(i)/cells) }, false, nil, 1.9},
 		{"a weak line", flat, true, line(1, 99, 102), 1.03},
 		{"steady lines side by side", flat, true, line(50, 100, 112), 1.1},
 		{"a steady line at the edge", flat, false, line(50, 0, 3), 1.1},
-		{"a line beside a pole", pole, true, line(30, 99, 102), 1.2},
-		{"a loud row", pole, true, func(s *Spectra) { s.Rows[5] = draw(func(int) float64 { return 1e9 })[0] }, 1.25},
+		{"a line beside a pole", pole, true, line(30, 99, 102), steepScatter},
+		{"a loud row", pole, true, func(s *Spectra) { s.Rows[5] = draw(func(int) float64 { return 1e9 })[0] }, steepScatter},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			s := Spectra{Rows: draw(c.spectrum), Blocks: blocks, Circular: c.circular}
