@@ -57,7 +57,7 @@ func Estimate(s Spectra) (floor []float32, total float64) {
 	steep := isSteep(shape)
 	allowance := 2.5 // standard errors
 	if steep {
-		allowance = 0.5
+		allowance = 0
 	}
 	for _, c := range combs {
 		c.load(levels, make([]float64, len(levels)))
