@@ -54,7 +54,7 @@ func estimation(l *lab) {
 	add := func(p *chart.Panel, name string, colour int, xs []float64, point func(x float64) (model.Signal, float64)) {
 		p.Curves = append(p.Curves,
 			chart.Curve{Name: name, Colour: colour, X: xs, Y: apply(xs, func(x float64) float64 { return 100 * l.carrierError(point(x)) })},
-			chart.Curve{Name: "its σε", Colour: colour, Theory: true, X: xs, Y: apply(xs, func(x float64) float64 {
+			chart.Curve{Name: "σε", Colour: colour, Theory: true, X: xs, Y: apply(xs, func(x float64) float64 {
 				s, _ := point(x)
 				return 100 * math.Sqrt(study.Setting{Block: s.Block, SNR: s.SNR}.EstimationVariance())
 			})})
