@@ -111,7 +111,7 @@ func (x samples[T]) mayHoldGap() bool {
 func (x samples[T]) nextRun(from int) (start, stop int) {
 	n, step := x.len(), shortestGap*x.width
 	for v := from * x.width; v < len(x.values); v += step {
-		if x.values[v] != x.zero || !x.isZero(v/x.width) {
+		if v = nextEqual(x.values, x.zero, v, step); v >= len(x.values) || !x.isZero(v/x.width) {
 			continue
 		}
 		for start = v / x.width; start > from && x.isZero(start-1); {
@@ -125,6 +125,18 @@ func (x samples[T]) nextRun(from int) (start, stop int) {
 		}
 	}
 	return n, n
+}
+
+// nextEqual returns the first of from, from+step, ... at which values holds
+// wanted, or which is past its end. Every read goes through this loop, which
+// stays in registers only in a function of its own.
+//
+//go:noinline
+func nextEqual[T float](values []T, wanted T, from, step int) int {
+	for uint(from) < uint(len(values)) && values[from] != wanted {
+		from += step
+	}
+	return from
 }
 
 // isNearZero tells clipping from a dropout. The zero of an unsigned type is its
