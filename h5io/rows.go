@@ -41,7 +41,7 @@ func (t *Tx) Rows(groupPath string, d *Dataset) (*RowWriter, error) {
 			return
 		}
 		// A new recording is about to be analysed, but results are only kept.
-		if file, isNew := t.driver.staging.(*draft.File); isNew && strings.HasPrefix(w.path, "/tonewalk/") {
+		if file, isNew := t.driver.staging.(*draft.File); isNew && strings.HasPrefix(w.path, resultsPath+"/") {
 			file.Uncached = true
 		}
 		group := c.requirePath(t.id, groupPath)
