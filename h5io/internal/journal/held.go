@@ -68,7 +68,7 @@ func (h *held) add(p []byte, offset int64) error {
 }
 
 func (h *held) overwrite(p []byte, stored int64) error {
-	if stored < memoryBytes && len(p) <= len(h.memory)-int(stored) {
+	if stored < memoryBytes {
 		copy(h.memory[stored:], p)
 		return nil
 	}
