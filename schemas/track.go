@@ -11,7 +11,7 @@ func trackGroup() Group {
 			{Name: "frequency_errors", Type: Float, Dims: perBlock, Units: "Hz", LongName: "standard error of the carrier"},
 			{Name: "peak_bin", Type: Int, Dims: perBlock, Units: "1", LongName: "bin of the carrier", Doc: "An index into `spectra/frequency`; -1 where the block is not valid."},
 			{Name: "snr", Type: Float, Dims: perBlock, Units: "dB", LongName: "signal-to-noise ratio of the block"},
-			{Name: "valid", Type: Bool, Dims: perBlock, Units: "1", LongName: "block is used", Doc: "0 where a gap or a glitch spoilt the block."},
+			{Name: "valid", Type: Bool, Dims: perBlock, Units: "1", LongName: "block is used", Doc: "0 where a gap or a glitch spoilt the block, or the tone dropped out, left the band or crossed another."},
 			{Name: "block_length", Type: Int, Attribute: true, Units: "samples", LongName: "block length", Doc: "In samples of the input."},
 			{Name: "hop", Type: Float, Attribute: true, Units: "s", LongName: "time from one block to the next"},
 			{Name: "bin_width", Type: Float, Attribute: true, Units: "Hz", LongName: "width of a bin"},

@@ -67,6 +67,7 @@ func TestNoiseIsNotATone(t *testing.T) {
 		"changing level":      {Signal: model.Signal{NoiseSwing: 20}},
 		"an offset":           {Signal: model.Signal{Offset: 30 + 10i}},
 		"line excluded":       {Signal: model.Signal{Others: line}, options: excluded},
+		"nothing else":        {Signal: model.Signal{Others: line, Noiseless: true}, options: excluded},
 		"faint line excluded": {Signal: model.Signal{Others: faintLine}, options: excluded},
 		"line out of band":    {Signal: model.Signal{Others: line}, band: baseband.Band{Low: 0.1, High: 0.25}},
 	}, func(t *testing.T, c trial) {

@@ -139,6 +139,9 @@ func (f *follower) findInBand(ctx context.Context) (*tone, error) {
 	if err != nil {
 		return nil, err
 	}
+	if f.onlyRounding(s) {
+		return f.sketch(ctx, band, d)
+	}
 	return f.followWeak(ctx, band, d)
 }
 

@@ -225,7 +225,7 @@ func TestFollowErrors(t *testing.T) {
 		"--tones":          {options: track.Options{Tones: 33}},
 		"LO below HI":      {options: track.Options{Exclude: []baseband.Band{{Low: 0.2, High: 0.1}}}},
 		"--exclude leaves": {options: track.Options{Exclude: []baseband.Band{{Low: -1, High: 1}}}},
-		"holds a gap": {spoil: func(x []complex64) {
+		"holds a gap": {Signal: model.Signal{Blocks: 600}, spoil: func(x []complex64) {
 			for i := 0; i < len(x); i += 100 {
 				x[i] = complex(float32(math.Inf(1)), 0)
 			}

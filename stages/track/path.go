@@ -220,7 +220,7 @@ func (f *follower) sketch(ctx context.Context, band *view, d *detection) (*tone,
 		}
 	}
 	t := newTone(f.count)
-	t.bare = true
+	t.bare, t.toneP, t.stableP = true, 1, 1
 	for k, cell := range cells {
 		if d.cells[k] >= 0 {
 			t.fits[k] = carrier.Fit{Chirp: carrier.Chirp{Frequency: f.frequency(cell)}, Energy: d.peaks[k]}

@@ -34,6 +34,7 @@ const (
 var errNoBlocks = errors.New("nearly every block is empty or holds a gap (NaN, Inf or a run of zeros); " +
 	"give a --block shorter than the stretches between gaps")
 
+// survey takes the spectra of what the known tones leave.
 func (f *follower) survey(ctx context.Context) (*survey, error) {
 	size := max(fewestSurveyed, min(mostSurveyed, surveyCells/f.cells()))
 	s, err := f.readRuns(ctx, spread(f.count, size))
@@ -43,7 +44,10 @@ func (f *follower) survey(ctx context.Context) (*survey, error) {
 			s, err = f.readRuns(ctx, runs)
 		}
 	}
-	if err == nil && len(f.tones) == 0 && f.offset == 0 {
+	if err == nil && len(f.tones) == 0 {
+		if len(s.usable()) < fewestUsable {
+			return nil, errNoBlocks
+		}
 		var stale bool
 		if stale, err = f.offsetWithoutGlitches(ctx, s); stale && err == nil {
 			s, err = f.readRuns(ctx, s.runs)
@@ -51,9 +55,6 @@ func (f *follower) survey(ctx context.Context) (*survey, error) {
 	}
 	if err != nil {
 		return nil, err
-	}
-	if len(s.usable()) < fewestUsable && len(f.tones) == 0 {
-		return nil, errNoBlocks
 	}
 	if len(s.rows) == f.count {
 		f.rows = s.rows

@@ -19,14 +19,16 @@ type Track struct {
 	// Frequency is the carrier of each block in Hz, or NaN where the block is
 	// not valid. The calibrated method unwraps it across the band edge.
 	Frequency []float64 `h5:"frequency"`
-	// FrequencyErrors is the standard error of each carrier, in Hz.
+	// FrequencyErrors is the standard error of each carrier, in Hz, as the mean
+	// frequency of its block.
 	FrequencyErrors []float64 `h5:"frequency_errors"`
 	// PeakBin is the bin of each carrier, counted from the lowest of the band,
 	// or -1 where the block is not valid.
 	PeakBin []int32 `h5:"peak_bin"`
 	// SNR is the tone's power over the noise in one bin, in dB.
 	SNR []float32 `h5:"snr"`
-	// Valid is false for a block that a gap or a glitch has spoilt.
+	// Valid is false for a block that a gap or a glitch has spoilt, and where
+	// the tone drops out, leaves the band or crosses another.
 	Valid []bool `h5:"valid"`
 
 	// BlockLength is the length of a block, in samples of the input.

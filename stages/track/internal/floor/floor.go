@@ -36,21 +36,7 @@ type Spectra struct {
 func Estimate(s Spectra) (floor []float32, total float64) {
 	levels, steady := cellLevels(s.Rows), steadyCells(s.Rows)
 	combs := [2]*comb{s.comb(0, levels, steady), s.comb(1, levels, steady)}
-
-	// Lines must not shape the autoregression, and the top of a hump that it
-	// explains is no line: the two are settled in turn.
-	shape, clean := make([]float64, len(levels)), make([]float64, len(levels))
-	for range 3 {
-		for _, c := range combs {
-			c.load(levels, shape)
-			for i, level := range c.level {
-				clean[c.cell(i)] = level + shape[c.cell(i)]
-			}
-		}
-		if shape = allPole(clean, len(s.Rows), s.Circular); !slices.ContainsFunc(shape, nonzero) {
-			break
-		}
-	}
+	shape := fitShape(combs, levels, len(s.Rows))
 
 	unseen := 1 - float64(len(s.Rows))/float64(s.Blocks)
 	floor = make([]float32, len(levels))
@@ -77,6 +63,24 @@ func Estimate(s Spectra) (floor []float32, total float64) {
 	return floor, total
 }
 
+// fitShape returns the log spectrum of the autoregression. Lines must not shape
+// it, and the top of a hump that it explains is no line: the two are settled in turn.
+func fitShape(combs [2]*comb, levels []float64, blocks int) []float64 {
+	shape, clean := make([]float64, len(levels)), make([]float64, len(levels))
+	for range 3 {
+		for _, c := range combs {
+			c.load(levels, shape)
+			for i, level := range c.level {
+				clean[c.cell(i)] = level + shape[c.cell(i)]
+			}
+		}
+		if shape = allPole(clean, blocks, combs[0].circular); slices.Min(shape) == slices.Max(shape) {
+			break
+		}
+	}
+	return shape
+}
+
 // isSteep reports whether a log spectrum is further from flat than a weak tone
 // makes it: by 15 dB anywhere, or by 3.5 dB over a tenth of the band.
 func isSteep(shape []float64) bool {
@@ -85,8 +89,6 @@ func isSteep(shape []float64) bool {
 	last, tenth := len(sorted)-1, len(sorted)/10
 	return sorted[last]-sorted[0] > anywhere || sorted[last-tenth]-sorted[tenth] > broadly
 }
-
-func nonzero(x float64) bool { return x != 0 }
 
 // comb returns the even or the odd cells. Leakage differs between the bins and
 // the cells half way between them, so each gets a correction of its own.

@@ -11,6 +11,7 @@ import (
 	"os"
 	"sync"
 
+	"github.com/tonewalk/tonewalk/internal/fft"
 	"github.com/tonewalk/tonewalk/internal/model"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/baseband"
@@ -33,6 +34,8 @@ type row struct {
 	name   string
 	signal model.Signal
 	band   baseband.Band
+	// gain, if not nil, shapes the power spectrum, as a function of cycles per sample.
+	gain func(frequency float64) float64
 }
 
 // each follows the tone in so many seeded records, and visits them one at a time.
@@ -59,6 +62,9 @@ func (r row) follow(ctx context.Context, seed int) (*model.Record, *track.Track,
 	if err != nil {
 		return nil, nil, err
 	}
+	if r.gain != nil {
+		shape(record.Samples, r.gain)
+	}
 	source := baseband.Complex64(record.Samples)
 	if r.signal.Real {
 		source = baseband.Float32(record.Real)
@@ -79,6 +85,32 @@ func (r row) follow(ctx context.Context, seed int) (*model.Record, *track.Track,
 		return nil, nil, err
 	}
 	return record, tracks[0], nil
+}
+
+// shape filters a record of noise. It also reverses time, which noise does not mind.
+func shape(x []complex64, gain func(float64) float64) {
+	n := len(x)
+	plan, spectrum := fft.New(n), make([]complex64, n)
+	plan.Forward(spectrum, x, n, 1)
+	for i := range spectrum {
+		spectrum[i] *= complex(float32(math.Sqrt(gain(math.Remainder(float64(i)/float64(n), 1)))/float64(n)), 0)
+	}
+	plan.Forward(x, spectrum, n, 1)
+}
+
+func lowPass(stopBand float64) func(float64) float64 {
+	return func(frequency float64) float64 {
+		if math.Abs(frequency) > 0.2 {
+			return stopBand
+		}
+		return 1
+	}
+}
+
+// hump is three times the floor at its top, and nine bins of 128 wide.
+func hump(frequency float64) float64 {
+	z := (frequency - 0.2) / 0.03
+	return 1 + 2*math.Exp(-z*z/2)
 }
 
 // printShares prints a table row: the share of records with a tone at each alpha.
@@ -116,6 +148,10 @@ func falseAlarms(w io.Writer, records int) error {
 		{name: "real, AR(1) 0.9, K = 16", signal: noise(16, model.Signal{NoiseRho: 0.9, Real: true})},
 		{name: "real, AR(1) 0.999, K = 16", signal: noise(16, model.Signal{NoiseRho: 0.999, Real: true})},
 		{name: "10% gaps, 10% glitches, level swinging by 20 dB, K = 32", signal: noise(32, model.Signal{Gaps: 0.1, Glitches: 0.1, NoiseSwing: 20})},
+		{name: "an ideal filter's edge of 80 dB, K = 16", signal: noise(16, model.Signal{}), gain: lowPass(1e-8)},
+		{name: "an ideal filter's edge of 10 dB, K = 16", signal: noise(16, model.Signal{}), gain: lowPass(0.1)},
+		{name: "a hump of 5 dB, 9 bins wide, K = 16", signal: noise(16, model.Signal{}), gain: hump},
+		{name: "the same hump, K = 64", signal: noise(64, model.Signal{}), gain: hump},
 	} {
 		if err := r.printShares(w, 10*records, "%.4f", 0.2, 0.05, 0.01, 1e-3, 1e-4); err != nil {
 			return err
