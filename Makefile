@@ -7,7 +7,7 @@ export PYTHON
 BUILD_PACKAGES = gcc libc6-dev pkg-config libhdf5-dev libdeflate-dev $(if $(findstring nofftw,$(TAGS)),,libfftw3-dev)
 TEST_PACKAGES = hdf5-tools python3-h5py python3-scipy python3-xarray python3-h5netcdf python3-netcdf4 \
 	python3-silx python3-matplotlib python3-hdf5plugin hdf5-filter-plugin hdf5-filter-plugin-blosc-serial \
-	chromium poppler-utils fonts-dejavu-core
+	bitshuffle zstd chromium poppler-utils fonts-dejavu-core
 LINT_VERSION = v2.15.0
 LINT = build/golangci-lint-$(LINT_VERSION)/golangci-lint
 COMMIT := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)

@@ -58,7 +58,7 @@ func analyze(ctx context.Context, path string, options Options) ([]*Run, error) 
 	}
 	defer store.Close()
 
-	job := &job{Options: options, path: path, store: store}
+	job := &job{Options: options, path: path, store: store, names: map[string]bool{}}
 	defer job.Close()
 	if err := job.choose(ctx, recording); err != nil {
 		return nil, err
@@ -75,7 +75,8 @@ type job struct {
 	path     string
 	store    *store
 	series   []*series
-	failures []error // of single series
+	names    map[string]bool // of the series' runs
+	failures []error         // of single series
 }
 
 // choose opens the series to analyse and names their runs.
@@ -97,16 +98,15 @@ func (j *job) choose(ctx context.Context, recording *h5io.Recording) error {
 	for _, s := range j.series {
 		sharing[s.analysis.Name]++
 	}
-	taken := map[string]bool{}
 	for _, s := range j.series {
 		a := s.analysis
 		if s.name = a.Name; a.Name == "" || sharing[a.Name] > 1 {
 			s.name = defaultName(s.info, a.Band, cmp.Or(a.Name, a.Suffix, string(s.steps.Options.Method)))
 		}
-		if taken[s.name] {
+		if j.names[s.name] {
 			return j.locate(s.info.Dataset, fmt.Errorf("its run would be called %s, like another's; analyse it on its own, with --name", s.name))
 		}
-		taken[s.name] = true
+		j.names[s.name] = true
 	}
 	return nil
 }
@@ -140,14 +140,9 @@ func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset strin
 	return err
 }
 
-// wants reports whether a stored run may be one of this job's.
+// wants reports whether a stored run is that of one of the job's series.
 func (j *job) wants(run string) bool {
-	for _, s := range j.series {
-		if strings.HasPrefix(run, s.name) {
-			return true
-		}
-	}
-	return false
+	return j.names[run] || j.names[strongestName(run)]
 }
 
 // run analyses each series and commits.

@@ -54,6 +54,11 @@ func toneName(name string, tone int) string {
 	return fmt.Sprintf("%s_tone%d", name, tone)
 }
 
+// strongestName undoes toneName.
+func strongestName(name string) string {
+	return strings.TrimSuffix(strings.TrimRight(name, "0123456789"), "_tone")
+}
+
 func validateName(name string) error {
 	if strings.Contains(name, "/") || strings.HasPrefix(name, ".") || len(name) > maxNameLength ||
 		strings.ContainsFunc(name, unicode.IsControl) || !utf8.ValidString(name) {

@@ -26,8 +26,8 @@ type Run struct {
 	Statistics *statistics.Statistics
 	Verdict    *verdict.Verdict
 
-	// Steps says which stages were computed, and Notes what the reading of the
-	// series gave cause to mention. Only [Analyze] sets them.
+	// Steps says which stages were computed, and Notes what the reader assumed
+	// and which stored groups were dropped. Only [Analyze] sets them.
 	Steps []Step
 	Notes []string
 
@@ -148,7 +148,7 @@ func (r *Run) Analysis() (Analysis, error) {
 	p := r.Provenance
 	analysis := Analysis{Spectra: p.Spectra, Name: r.Name()}
 	if p.Tone > 1 {
-		analysis.Name = analysis.Name[:max(0, len(analysis.Name)-len(toneName("", p.Tone)))]
+		analysis.Name = strongestName(analysis.Name)
 	}
 	err := cmp.Or(json.Unmarshal([]byte(p.Parameters), &analysis.Options), json.Unmarshal([]byte(p.Query), &analysis.Query))
 	return analysis, r.locate(err)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/codec"
@@ -202,7 +203,7 @@ func (r *runner) rehearse(ctx context.Context) (*Run, error) {
 		}
 	}
 	r.now.Tone = r.tone
-	return &Run{File: r.job.store.path, Group: runPath(r.runName()), Provenance: r.now, Steps: r.report(), Notes: r.info.Notes}, nil
+	return &Run{File: r.job.store.path, Group: runPath(r.runName()), Provenance: r.now, Steps: r.report(), Notes: r.notes()}, nil
 }
 
 func (r *runner) finish(group *h5io.Group) (*Run, error) {
@@ -210,8 +211,21 @@ func (r *runner) finish(group *h5io.Group) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	run.Steps, run.Notes = r.report(), r.info.Notes
+	run.Steps, run.Notes = r.report(), r.notes()
 	return run, nil
+}
+
+// notes adds the groups that the analysis drops to what the reader has to say.
+func (r *runner) notes() []string {
+	var notes []string
+	for _, note := range r.info.Notes {
+		notes = append(notes, "Note: "+note+".")
+	}
+	// A forced dry run has not hashed the samples, and so cannot tell.
+	if dropped := r.outdated(); len(dropped) > 0 && (!r.job.DryRun || !r.job.Force) {
+		notes = append(notes, "Dropped, as out of date or no longer asked for: "+strings.Join(dropped, ", ")+".")
+	}
+	return notes
 }
 
 func (r *runner) report() []Step {

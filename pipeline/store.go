@@ -86,13 +86,14 @@ func (s *store) begin(ctx context.Context) (err error) {
 	return err
 }
 
-// write changes one run, which it creates if need be.
+// write changes one run, which it creates if need be. The writes to a run
+// follow each other.
 func (s *store) write(run string, change func(tx *h5io.Tx) error) error {
 	var err error
 	if s.root == nil && len(s.touched) == 0 {
 		err = s.createRoot()
 	}
-	if err == nil && !slices.Contains(s.touched, run) {
+	if err == nil && (len(s.touched) == 0 || s.touched[len(s.touched)-1] != run) {
 		s.touched = append(s.touched, run)
 		err = s.tx.Put(schemas.Root, &h5io.Group{Name: run})
 	}

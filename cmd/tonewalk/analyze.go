@@ -89,6 +89,7 @@ func analyzeFiles(line *cli.Context, complete func(*cli.Context, *analyzeTask) e
 	if paths, err = t.placeResults(c, paths); err != nil {
 		return err
 	}
+	how := printing{json: t.JSON, spaced: !t.JSON}
 	analyses := []pipeline.Analysis{t.Options.Analysis}
 	for _, o := range t.Overrides {
 		analyses = append(analyses, o.Analysis)
@@ -97,9 +98,9 @@ func analyzeFiles(line *cli.Context, complete func(*cli.Context, *analyzeTask) e
 		if t.Extras != (extra.Choice{}) {
 			return usagef("scan and --structure need the finer track of the calibrated method; leave out --method paper")
 		}
-		complain(c.App.ErrWriter, paperWarning)
+		how.caveat = paperWarning
 	}
-	return eachFile(c, paths, string(t.OutputDir), request{Analyze: t}, printing{json: t.JSON, spaced: !t.JSON})
+	return eachFile(c, paths, string(t.OutputDir), request{Analyze: t}, how)
 }
 
 // configure reads the flags, from the command line and from --config.

@@ -56,6 +56,7 @@ func noInput(c *cli.Context) error {
 // printing says how the outcomes of a command are put together.
 type printing struct {
 	header  string // before the first item
+	caveat  string // for stderr, with the first item
 	spaced  bool   // a blank line between items
 	aligned bool   // items are rows of cells between tabs
 	json    bool   // errors also go to stdout, as objects
@@ -146,7 +147,9 @@ func (p *printer) deliver(r request, out outcome, crash error) error {
 	p.meter.erase()
 	var text strings.Builder
 	for _, item := range out.Items {
-		if p.items++; p.spaced && p.items > 1 {
+		if p.items++; p.items == 1 && p.caveat != "" {
+			complain(p.stderr, p.caveat)
+		} else if p.items > 1 && p.spaced {
 			text.WriteByte('\n')
 		}
 		text.WriteString(item)

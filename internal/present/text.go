@@ -66,6 +66,9 @@ func Text(file string, run *pipeline.Run, style Style, withTrack bool) string {
 	title := plain.Line(file + ":" + SeriesName(run.Provenance))
 	if run.Verdict == nil {
 		fmt.Fprintf(p, "%s: dry run for %s\n", title, plain.Line(run.File+":"+run.Group))
+		for _, note := range run.Notes {
+			p.paragraph("  ", note)
+		}
 		p.plan(run.Steps)
 		return p.String()
 	}
