@@ -268,3 +268,20 @@ func TestRerunsReuseTheirSpace(t *testing.T) {
 		t.Logf("50 reruns grew the file from %d by %d bytes", before, growth)
 	}
 }
+
+func TestALinkMayLeadBackToItsOwnFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "self.h5")
+	pytest.Run(t, `
+import sys, h5py
+with h5py.File(sys.argv[1], "w") as f:
+    f["data"] = [1.0, 2.0]
+    f["link"] = h5py.ExternalLink("self.h5", "/data")
+`, path)
+	f, err := Open(t.Context(), path, OpenOptions{})
+	succeed(t, err)
+	defer f.Close()
+	_, err = f.ReadRows("/link", 0, 2)
+	succeed(t, err)
+	_, err = f.Begin(t.Context())
+	succeed(t, err)
+}

@@ -116,11 +116,13 @@ hid_t tw_open_unlocked(const char *path, hid_t access)
 {
 	void *descriptor = NULL;
 	H5Pset_fapl_sec2(access);
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
-	H5Pset_file_locking(access, 0, 1);
-#endif
 	hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
-	/* HDF5_USE_FILE_LOCKING overrides the property, and older versions lack it. */
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
+	/* Only for a file system without locks: links are opened with the default
+	 * setting, and one that leads back to a file opened with another is refused. */
+	if (file < 0 && H5Pset_file_locking(access, 0, 1) >= 0)
+		file = H5Fopen(path, H5F_ACC_RDONLY, access);
+#endif
 	if (file >= 0 && H5Fget_vfd_handle(file, access, &descriptor) >= 0)
 		flock(*(int *)descriptor, LOCK_UN);
 	return file;
