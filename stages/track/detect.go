@@ -188,7 +188,7 @@ func (f *follower) detect(ctx context.Context, v *view, runs []span) (*detection
 // likelihood ratio exceeds x under noise with a chance of at most 1/x, but only
 // one that jumps straight to x comes near that. This one is a product of many
 // factors, and the more cells it weighs the further it stays below the bound. The
-// slack is about a quarter of the measured margin; see docs/tracking.md.
+// slack is about half of the measured margin; see docs/tracking.md.
 func slack(bins int, runs []span) float64 {
 	blocks := 0
 	for _, run := range runs {
