@@ -26,7 +26,7 @@ const (
 	Paper Method = recipe.Paper
 )
 
-// AllTones, as [Options.Tones], follows every tone that can be found.
+// AllTones is the value of [Options.Tones] that follows every tone found.
 const AllTones = -1
 
 // Options are the settings of an analysis. The zero value gives the defaults.

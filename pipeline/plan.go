@@ -132,7 +132,7 @@ func (r *runner) outdated() []string {
 		return known[group.Name] != "" || stampOf(group).Fingerprint == ""
 	})
 	// A stage is current if its inputs are, in whatever order they are stored.
-	for range len(others) {
+	for range others {
 		others = slices.DeleteFunc(others, func(group *h5io.Group) bool {
 			s := stampOf(group)
 			current := group.Name != "spectra" && s.fingerprint(known) == s.Fingerprint

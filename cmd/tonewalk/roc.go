@@ -115,19 +115,3 @@ func onlyFlags(c *cli.Context, needed ...string) error {
 	}
 	return nil
 }
-
-// listFlag reads a flag whose values are separated by commas.
-func listFlag[T any](c *cli.Context, name string, parse func(string) (T, error)) ([]T, error) {
-	if !c.IsSet(name) {
-		return nil, nil
-	}
-	var values []T
-	for text := range strings.SplitSeq(c.String(name), ",") {
-		value, err := parse(strings.TrimSpace(text))
-		if err != nil {
-			return nil, fmt.Errorf("cannot read %q in --%s; give numbers separated by commas", text, name)
-		}
-		values = append(values, value)
-	}
-	return values, nil
-}

@@ -54,7 +54,7 @@ func analysisFrom(c *cli.Context) (a pipeline.Analysis, err error) {
 	}{
 		{"band", func(text string) (err error) { a.Band, err = parseBand("band", text); return err }},
 		{"block", func(text string) (err error) { a.Block, a.BlockSeconds, err = parseLength("block", text); return err }},
-		{"lags", func(text string) (err error) { a.Lags, err = parseLags(text); return err }},
+		{"lags", func(string) (err error) { a.Lags, err = listFlag(c, "lags", strconv.Atoi); return err }},
 		{"tones", func(text string) (err error) { a.Tones, err = parseTones(text); return err }},
 	}
 	for _, p := range parsers {
@@ -105,16 +105,20 @@ func parseLength(flag, text string) (samples int, seconds float64, err error) {
 	return 0, seconds, nil
 }
 
-func parseLags(text string) ([]int, error) {
-	var lags []int
-	for field := range strings.SplitSeq(text, ",") {
-		lag, err := strconv.Atoi(strings.TrimSpace(field))
-		if err != nil {
-			return nil, usagef("--lags %q is not a list of lags; give whole numbers of blocks, such as 2,4,8", text)
-		}
-		lags = append(lags, lag)
+// listFlag reads a flag whose values are separated by commas.
+func listFlag[T any](c *cli.Context, name string, parse func(string) (T, error)) ([]T, error) {
+	if !c.IsSet(name) {
+		return nil, nil
 	}
-	return lags, nil
+	var values []T
+	for text := range strings.SplitSeq(c.String(name), ",") {
+		value, err := parse(strings.TrimSpace(text))
+		if err != nil {
+			return nil, usagef("cannot read %q in --%s; give numbers separated by commas", text, name)
+		}
+		values = append(values, value)
+	}
+	return values, nil
 }
 
 func parseTones(text string) (int, error) {
