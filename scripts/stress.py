@@ -23,6 +23,7 @@ FORMATS: dict[str, dict[str, Any]] = {
     "userblock": {"userblock_size": 512},
 }
 ANALYZE = ["analyze", "--dataset", "iq", "--block", "256", "--name", "run"]
+RERUNS = [["--alpha", "0.01"], ["--band=-100:400"]]
 
 
 def tonewalk(*args: str | Path) -> None:
@@ -81,7 +82,7 @@ def kills(directory: Path, count: int = 200) -> None:
     rng, path, cases = random.Random(1), directory / "victim.h5", []
     for name in FORMATS:
         before = record(directory, name)
-        for step, flags in enumerate([[], ["--alpha", "0.01"], ["--band=-100:400"]]):
+        for step, flags in enumerate([list[str](), *RERUNS]):
             after = Path(shutil.copy(before, directory / f"{name}.{step}.h5"))
             began = time.monotonic()
             tonewalk(*ANALYZE, *flags, after)
@@ -110,17 +111,16 @@ def kills(directory: Path, count: int = 200) -> None:
 def rivals(directory: Path, rounds: int = 60) -> None:
     """Start two different analyses of one file at once."""
     path = directory / "contested.h5"
-    flags = [["--alpha", "0.01"], ["--band=-100:400"]]
     statuses: collections.Counter[int] = collections.Counter()
     for name in FORMATS:
         original, allowed = record(directory, name), []
-        for own in flags:
+        for own in RERUNS:
             shutil.copy(original, path)
             tonewalk(*ANALYZE, *own, path)
             allowed.append(contents(path))
         for i in range(rounds // len(FORMATS)):
             shutil.copy(original, path)
-            processes = [start(*ANALYZE, *own, "--wait", "30s" if i % 4 else "0", path) for own in flags]
+            processes = [start(*ANALYZE, *own, "--wait", "30s" if i % 4 else "0", path) for own in RERUNS]
             ends = [process.wait() for process in processes]
             assert set(ends) <= ({0} if i % 4 else {0, 3}), ends
             expected = [state for state, end in zip(allowed, ends) if end == 0] or [contents(original)]

@@ -47,7 +47,7 @@ func listInputs(c *cli.Context) (status error) {
 		if err != nil {
 			return err
 		}
-		if err := c.Context.Err(); err != nil {
+		if err := c.Err(); err != nil {
 			return err
 		}
 	}
