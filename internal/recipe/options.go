@@ -24,7 +24,7 @@ const (
 	defaultAlpha = 0.05
 	minBlock     = 4
 	maxBlock     = 1 << 40
-	maxTones     = 64
+	maxTones     = 32
 )
 
 // Options mirrors tonewalk.Options, which documents it and converts to it.
