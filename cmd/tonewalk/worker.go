@@ -16,6 +16,10 @@ func work() batch.Task[request, outcome] {
 			out.Errors = []failure{{Message: r.Unreadable}}
 			return out
 		}
+		if r.Analyze == nil && r.List == nil && isDir(string(r.Path)) {
+			out.Empty = true // a Digital RF channel, whose results are always elsewhere
+			return out
+		}
 		out.fail(r.task().do(ctx, input{string(r.Path), string(r.Relative), r.OpenOptions}, &out))
 		return out
 	}}
