@@ -6,7 +6,6 @@ import "C"
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"unsafe"
 )
@@ -49,12 +48,14 @@ func (c *calls) own(id C.hid_t) C.hid_t {
 // scope returns a function that releases the handles owned from now on.
 func (c *calls) scope() func() {
 	mark := len(c.handles)
-	return func() {
-		for _, id := range slices.Backward(c.handles[mark:]) {
-			c.check(C.H5Idec_ref(id))
-		}
-		c.handles = c.handles[:mark]
+	return func() { c.releaseFrom(mark) }
+}
+
+func (c *calls) releaseFrom(mark int) {
+	for i := len(c.handles) - 1; i >= mark; i-- {
+		c.check(C.H5Idec_ref(c.handles[i]))
 	}
+	c.handles = c.handles[:mark]
 }
 
 // runCalls runs fn with the library to itself and returns its first failure.

@@ -34,6 +34,9 @@ var presets = sync.OnceValue(func() *presetHandles {
 		group: c.groupCreation(C.TW_GROUP_CREATE), utf8Link: C.tw_new_properties(C.TW_LINK_CREATE),
 		contiguous: c.objectCreation(C.TW_DATASET_CREATE), compact: c.objectCreation(C.TW_DATASET_CREATE),
 	}
+	// A header with room for its links and attributes is not grown for each.
+	const links, nameBytes = 48, 20
+	c.check(C.H5Pset_est_link_info(p.group, links, nameBytes))
 	c.check(C.H5Pset_char_encoding(p.utf8Link, C.H5T_CSET_UTF8))
 	c.check(C.H5Pset_layout(p.compact, C.H5D_COMPACT))
 	return p

@@ -18,11 +18,11 @@ const maxCompactElements = 64
 // to: only attributes and datasets of the same name are replaced.
 func (t *Tx) Put(parent string, g *Group) error {
 	return t.do(path.Join("/", parent, g.Name), func(c *calls) {
-		group := c.requirePath(t.id, parent)
+		group, isNew := c.requirePath(t.id, parent), false
 		if g.Name != "" {
-			group = c.requireGroup(group, g.Name)
+			group, isNew = c.requireGroup(group, g.Name)
 		}
-		c.putGroup(group, g)
+		c.putGroup(group, isNew, g)
 	})
 }
 
@@ -60,17 +60,17 @@ func (t *Tx) Link(linkPath, target string) error {
 func (c *calls) requirePath(file C.hid_t, groupPath string) C.hid_t {
 	group := c.findGroup(file, "/")
 	for _, name := range pathNames(groupPath) {
-		group = c.requireGroup(group, name)
+		group, _ = c.requireGroup(group, name)
 	}
 	return group
 }
 
-func (c *calls) requireGroup(parent C.hid_t, name string) C.hid_t {
+func (c *calls) requireGroup(parent C.hid_t, name string) (group C.hid_t, isNew bool) {
 	link := c.linkCreation(name)
 	if c.hasMember(parent, name) {
-		return c.openSubgroup(parent, name)
+		return c.openSubgroup(parent, name), false
 	}
-	return c.own(C.H5Gcreate2(parent, terminated(name), link, presets().group, C.H5P_DEFAULT))
+	return c.own(C.H5Gcreate2(parent, terminated(name), link, presets().group, C.H5P_DEFAULT)), true
 }
 
 // linkCreation checks a member's name and returns the properties of its link.
@@ -87,28 +87,36 @@ func (c *calls) linkCreation(name string) C.hid_t {
 	return presets().utf8Link
 }
 
-func (c *calls) putGroup(group C.hid_t, g *Group) {
+func (c *calls) putGroup(group C.hid_t, isNew bool, g *Group) {
 	c.putAttributes(group, g.Attrs)
 	if len(g.Datasets) > 0 {
-		axes := c.readAxes(group)
+		axes := groupAxes{}
+		if !isNew {
+			axes = c.readAxes(group)
+		}
 		changed := map[string]C.hid_t{}
 		for _, d := range g.Datasets {
+			if (!isNew || changed[d.Name] != 0) && c.hasMember(group, d.Name) {
+				c.check(C.H5Ldelete(group, terminated(d.Name), C.H5P_DEFAULT))
+			}
+			release := c.scope()
 			axes[d.Name], changed[d.Name] = d.Dims, c.putDataset(group, d)
+			if len(d.Dims) == 0 { // it takes no scales, and the next can use its memory
+				release()
+			}
 		}
 		c.attachAxes(group, axes, changed)
 	}
 	for _, sub := range g.Groups {
 		release := c.scope()
-		c.putGroup(c.requireGroup(group, sub.Name), sub)
+		member, isNew := c.requireGroup(group, sub.Name)
+		c.putGroup(member, isNew, sub)
 		release()
 	}
 }
 
 func (c *calls) putDataset(group C.hid_t, d *Dataset) C.hid_t {
 	noteProgress()
-	if c.hasMember(group, d.Name) {
-		c.check(C.H5Ldelete(group, terminated(d.Name), C.H5P_DEFAULT))
-	}
 	creation := presets().contiguous
 	if count, _ := elementsIn(d.Shape, maxCompactElements); count > 0 {
 		creation = presets().compact

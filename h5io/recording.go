@@ -23,6 +23,8 @@ type Recording struct {
 	readers []*Reader
 }
 
+var usualNames = sync.OnceValue(quantity.NewNames)
+
 // openFile is a file with its catalog.
 type openFile struct {
 	*catalog
@@ -37,7 +39,7 @@ func OpenRecording(ctx context.Context, paths []string, options OpenOptions) (_ 
 	if len(paths) == 0 {
 		return nil, errors.New("a recording needs at least one file")
 	}
-	r := &Recording{name: paths[0], options: options, names: quantity.NewNames(), paths: paths}
+	r := &Recording{name: paths[0], options: options, names: usualNames(), paths: paths}
 	if r.digitalRF = len(paths) == 1 && IsDigitalRF(r.name); r.digitalRF {
 		if r.paths, err = digitalRFFiles(r.name); err != nil {
 			return nil, err

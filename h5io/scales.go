@@ -76,7 +76,7 @@ func (c *calls) readAxes(group C.hid_t) groupAxes {
 }
 
 // attachAxes makes the references between datasets and scales match axes,
-// after some datasets were created or replaced, and are open, or were deleted.
+// after some datasets were created, replaced or deleted. Those with axes are open.
 func (c *calls) attachAxes(group C.hid_t, axes groupAxes, changed map[string]C.hid_t) {
 	isChanged := func(name string) bool { return changed[name] != 0 }
 	// without opens a dataset and takes away its list, if it has one.
@@ -88,11 +88,17 @@ func (c *calls) attachAxes(group C.hid_t, axes groupAxes, changed map[string]C.h
 		c.putAttributes(dataset, Attrs{{list, nil}})
 		return dataset
 	}
+	reference := func(name string) C.hobj_ref_t {
+		if changed[name] > 0 {
+			return c.referenceTo(changed[name], ".") // which needs no look-up
+		}
+		return c.referenceTo(group, name)
+	}
 	names := slices.Sorted(maps.Keys(axes))
 	scales := map[string]C.hobj_ref_t{}
 	for _, name := range names {
 		if slices.Equal(axes[name], []string{name}) {
-			scales[name] = c.referenceTo(group, name)
+			scales[name] = reference(name)
 		}
 	}
 	uses := map[string][]C.tw_scale_use{}
@@ -101,7 +107,7 @@ func (c *calls) attachAxes(group C.hid_t, axes groupAxes, changed map[string]C.h
 		if len(dims) == 0 || scales[name] != 0 {
 			continue
 		}
-		self, references := c.referenceTo(group, name), make([]C.hobj_ref_t, len(dims))
+		self, references := reference(name), make([]C.hobj_ref_t, len(dims))
 		for axis, scale := range dims {
 			if references[axis] = scales[scale]; references[axis] == 0 && scale != "" && isChanged(name) {
 				c.failf("%q names the dimension scale %q, which its group lacks", name, scale)

@@ -211,8 +211,14 @@ func (c *calls) readAttribute(object C.hid_t, name string) any {
 
 // putAttributes adds attributes to an object, replacing those that differ.
 func (c *calls) putAttributes(object C.hid_t, attrs Attrs) {
-	for _, attr := range attrs {
-		if c.hasAttribute(object, attr.Name) {
+	if len(attrs) == 0 {
+		return
+	}
+	// One listing is quicker than a look-up for each of many.
+	present := c.attributeNames(object)
+	for i, attr := range attrs {
+		repeated := slices.ContainsFunc(attrs[:i], func(earlier Attr) bool { return earlier.Name == attr.Name })
+		if (repeated || slices.Contains(present, attr.Name)) && c.hasAttribute(object, attr.Name) {
 			if attr.Value != nil && reflect.DeepEqual(c.readAttribute(object, attr.Name), attr.Value) {
 				continue
 			}

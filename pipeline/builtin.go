@@ -5,7 +5,6 @@ import (
 	"errors"
 
 	"github.com/tonewalk/tonewalk/internal/codec"
-	"github.com/tonewalk/tonewalk/schemas"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/spectra"
 	"github.com/tonewalk/tonewalk/stages/statistics"
@@ -23,8 +22,7 @@ type builtin struct {
 }
 
 func (b builtin) Spec() Spec {
-	layout, _ := schemas.Stage(b.name)
-	return Spec{Layout: layout, Version: b.version, Params: b.params, Needs: b.needs}
+	return Spec{Layout: codec.Layout(b.name), Version: b.version, Params: b.params, Needs: b.needs}
 }
 
 func (b builtin) Run(ctx context.Context, in *Input) (any, error) { return b.run(ctx, in) }

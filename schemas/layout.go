@@ -59,9 +59,9 @@ type Field struct {
 
 // Field returns the declaration of the named field.
 func (g Group) Field(name string) (Field, bool) {
-	for _, field := range g.Fields {
-		if field.Name == name {
-			return field, true
+	for i := range g.Fields {
+		if g.Fields[i].Name == name {
+			return g.Fields[i], true
 		}
 	}
 	return Field{}, false

@@ -25,7 +25,7 @@ const (
 // fileFlags are those of every command that takes files and directories.
 func fileFlags() []cli.Flag {
 	return []cli.Flag{
-		&cli.IntFlag{Name: "jobs", Aliases: []string{"j"}, Category: filesCategory, Usage: "work on `J` files at once", DefaultText: "one for each CPU"},
+		&cli.IntFlag{Name: "jobs", Aliases: []string{"j"}, Category: filesCategory, Usage: "work on `J` files at once", DefaultText: "one for each CPU, or three with small files"},
 		&cli.StringFlag{Name: "shard", Category: filesCategory, Usage: "take only share `I/N` of the files, with I from 0"},
 		&cli.StringFlag{Name: "wait", Category: filesCategory, Usage: "wait this `TIME` for a file that another program holds", Value: "5s"},
 		&cli.StringFlag{Name: "stall", Category: filesCategory, Usage: "give up on a file after this `TIME` without progress in libhdf5", Value: batch.DefaultStall.String()},
@@ -90,7 +90,7 @@ func eachFile(c *cli.Context, paths []string, skip string, r request, how printi
 	}
 	err := work().Run(c.Context, options, func(yield func(request) bool) {
 		for in := range inputs {
-			r.Path, r.Relative, r.Unreadable = batch.Path(in.Path), batch.Path(in.Relative), ""
+			r.Path, r.Relative, r.Size, r.Unreadable = batch.Path(in.Path), batch.Path(in.Relative), in.Size, ""
 			if in.Err != nil {
 				r.Unreadable = in.Err.Error() + "; check the name and the permissions"
 			}

@@ -11,7 +11,7 @@ import (
 // work is what worker processes do. Users' files are opened only there, so one
 // that crashes or hangs libhdf5 costs no other, and gets a plain error.
 func work() batch.Task[request, outcome] {
-	return batch.Task[request, outcome]{Name: "file", Do: func(ctx context.Context, r request) (out outcome) {
+	return batch.Task[request, outcome]{Name: "file", Brief: request.isBrief, Do: func(ctx context.Context, r request) (out outcome) {
 		if r.Unreadable != "" {
 			out.Errors = []failure{{Message: r.Unreadable}}
 			return out
@@ -40,6 +40,7 @@ type input struct {
 type request struct {
 	Path, Relative batch.Path
 	Unreadable     string // why the input cannot even be looked at
+	Size           int64  // of a file, in bytes
 	h5io.OpenOptions
 
 	Analyze  *analyzeTask  `json:",omitempty"`
@@ -48,6 +49,12 @@ type request struct {
 	Validate *validateTask `json:",omitempty"`
 	Remove   *removeTask   `json:",omitempty"`
 	Report   *reportTask   `json:",omitempty"`
+}
+
+// isBrief reports whether the two syncs of a commit are a good part of the work.
+func (r request) isBrief() bool {
+	const smallFile = 16 << 20
+	return (r.Analyze != nil || r.Remove != nil) && r.Size > 0 && r.Size <= smallFile
 }
 
 func (r request) task() task {

@@ -14,12 +14,19 @@ import (
 	"time"
 )
 
-// lookAhead is how many results a job may get ahead of a slow request.
-const lookAhead = 256
+const (
+	// lookAhead is how many results a job may get ahead of a slow request.
+	lookAhead = 256
+	// A job has up to spares more workers, once there have been spareAfter
+	// requests for it, which repays their start.
+	spares, spareAfter = 2, 16
+)
 
 // Options says how to run a task.
 type Options struct {
 	// Jobs is the most workers at once; 0 is one for each CPU. They share the CPUs.
+	// With 0, each CPU also gets two spare workers for a long list of brief
+	// requests, so that one computes while the others wait for the disk.
 	Jobs int
 	// Stall is how long libhdf5 may go without progress; 0 is [DefaultStall].
 	Stall time.Duration
@@ -58,9 +65,12 @@ func (t Task[Request, Reply]) Run(ctx context.Context, options Options, requests
 	defer cancel()
 
 	p := &pool[Request, Reply]{Options: options, task: t.Name, running: &running}
+	if p.Jobs <= 0 {
+		p.isBrief = t.Brief
+	}
 	p.Jobs = cmp.Or(max(p.Jobs, 0), CPUs())
 	p.Stall = cmp.Or(max(p.Stall, 0), DefaultStall)
-	p.waiting = make(chan *job[Request, Reply])
+	p.waiting, p.brief = make(chan *job[Request, Reply]), make(chan *job[Request, Reply])
 	p.ordered = make(chan *job[Request, Reply], min(p.Jobs, 1024)*lookAhead)
 	running.Go(func() { p.feed(ctx, requests) })
 
@@ -93,8 +103,10 @@ type job[Request, Reply any] struct {
 type pool[Request, Reply any] struct {
 	Options
 	task    string
+	isBrief func(Request) bool // nil if there are no spare workers
 	running *sync.WaitGroup
 	waiting chan *job[Request, Reply] // for a worker
+	brief   chan *job[Request, Reply] // for a spare worker
 	ordered chan *job[Request, Reply] // for delivery
 	display sync.Mutex
 }
@@ -103,6 +115,7 @@ type pool[Request, Reply any] struct {
 func (p *pool[Request, Reply]) feed(ctx context.Context, requests iter.Seq[Request]) {
 	defer close(p.ordered)
 	defer close(p.waiting)
+	defer close(p.brief)
 	next, stop := iter.Pull(requests)
 	defer stop()
 	var first []Request
@@ -115,7 +128,7 @@ func (p *pool[Request, Reply]) feed(ctx context.Context, requests iter.Seq[Reque
 	}
 	for i := range first {
 		threads := max(1, (CPUs()+i)/len(first)) // these sum to CPUs()
-		p.running.Go(func() { p.work(ctx, threads) })
+		p.running.Go(func() { p.work(ctx, p.waiting, threads) })
 	}
 	for number := 0; ctx.Err() == nil; number++ {
 		j := &job[Request, Reply]{number: number, done: make(chan struct{})}
@@ -124,21 +137,39 @@ func (p *pool[Request, Reply]) feed(ctx context.Context, requests iter.Seq[Reque
 		} else if j.request, more = next(); !more {
 			return
 		}
-		for _, queue := range []chan *job[Request, Reply]{p.ordered, p.waiting} {
-			select {
-			case queue <- j:
-			case <-ctx.Done():
+		if p.isBrief != nil && number == spareAfter*p.Jobs {
+			for range spares * p.Jobs {
+				p.running.Go(func() { p.work(ctx, p.brief, 1) })
 			}
 		}
+		p.deal(ctx, j)
 	}
 }
 
-// work keeps one worker busy, and replaces it when it dies.
-func (p *pool[Request, Reply]) work(ctx context.Context, threads int) {
+// deal queues a job for delivery, and hands it to the first worker that is free.
+func (p *pool[Request, Reply]) deal(ctx context.Context, j *job[Request, Reply]) {
+	var spare chan *job[Request, Reply]
+	if p.isBrief != nil && p.isBrief(j.request) {
+		spare = p.brief
+	}
+	select {
+	case p.ordered <- j:
+	case <-ctx.Done():
+	}
+	select {
+	case p.waiting <- j:
+	case spare <- j:
+	case <-ctx.Done():
+	}
+}
+
+// work keeps one worker busy. It starts it with the first job, and replaces it
+// when it dies.
+func (p *pool[Request, Reply]) work(ctx context.Context, jobs <-chan *job[Request, Reply], threads int) {
 	runtime.LockOSThread() // see dieWithParent
 	defer runtime.UnlockOSThread()
 	var w *worker
-	for j := range p.waiting {
+	for j := range jobs {
 		used := w != nil
 		w, j.err = p.attempt(ctx, w, threads, j)
 		if used && errors.Is(j.err, errCrashed) {

@@ -141,3 +141,26 @@ func TestJobsShareTheGrantedCPUs(t *testing.T) {
 		}))
 	}
 }
+
+func TestSpareWorkersTakeOnlyBriefRequests(t *testing.T) {
+	t.Setenv("SLURM_CPUS_PER_TASK", "1")
+	task := obey()
+	task.Brief = func(o order) bool { return o.Action != "" }
+	// The sleeper keeps one worker busy, so the next brief request needs another.
+	orders := slices.Concat(make([]order, spareAfter), []order{{Action: "sleep"}, {Action: "chatter"}}, make([]order, 20))
+	for jobs, wantSpare := range map[int]bool{0: true, 1: false} {
+		regular, usedSpare := 0, false
+		must(t, task.Run(t.Context(), Options{Jobs: jobs}, slices.Values(orders), func(o order, r receipt, err error) error {
+			if regular == 0 {
+				regular = r.PID
+			}
+			if usedSpare = usedSpare || r.PID != regular; r.PID != regular && !task.Brief(o) {
+				t.Error("a spare worker took a request that is not brief")
+			}
+			return err
+		}))
+		if usedSpare != wantSpare {
+			t.Errorf("with Jobs = %d, a spare worker was used: %v", jobs, usedSpare)
+		}
+	}
+}

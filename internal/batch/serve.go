@@ -20,6 +20,9 @@ type Task[Request, Reply any] struct {
 	Name string
 	// Do runs in the worker. It returns soon after ctx ends.
 	Do func(ctx context.Context, request Request) Reply
+	// Brief, if set, tells the requests that need little memory and spend much of
+	// their time waiting for the disk. See [Options.Jobs].
+	Brief func(request Request) bool
 }
 
 // AnyTask is a [Task] of any types.

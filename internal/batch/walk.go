@@ -25,6 +25,8 @@ type Input struct {
 	Relative string
 	// Named says that the user gave this very path.
 	Named bool
+	// Size is that of a regular file, in bytes, and otherwise 0.
+	Size int64
 	// Err, which names the path, says why it could not be looked at.
 	Err error
 }
@@ -84,6 +86,9 @@ func (w *walker) visit(in Input) bool {
 	}
 	if !w.Shard.Has(in.Relative) {
 		return true
+	}
+	if info.Mode().IsRegular() {
+		in.Size = info.Size()
 	}
 	if in.Named || info.IsDir() || info.Mode().IsRegular() && (hasHDF5Extension(in.Path) || h5io.HasSignature(in.Path)) {
 		return w.yield(in)

@@ -55,6 +55,9 @@ func startWorker(ctx context.Context, task string, stall time.Duration, threads 
 	w.process.Stdout, w.process.Stderr = &w.output, &w.output
 	w.process.Cancel, w.process.WaitDelay = requests.Close, stopGrace
 	w.process.SysProcAttr = dieWithParent()
+	if threads == 1 { // more need fine timers, to share out their work
+		defer coarsenTimers()()
+	}
 	if err := w.process.Start(); err != nil {
 		return nil, errors.Join(err, requests.Close(), answers.Close())
 	}

@@ -14,17 +14,19 @@ func Decode(group *h5io.Group, dst any) error {
 	if reflect.ValueOf(dst).Kind() != reflect.Pointer {
 		return fmt.Errorf("cannot decode into %T; give a pointer to a struct", dst)
 	}
-	fields, err := tagged(dst)
+	whole, fields, err := tagged(dst)
 	if err != nil {
 		return err
 	}
-	for name, field := range fields {
-		stored := Value(group, name)
+	for name, place := range fields {
+		field, stored := whole.FieldByIndex(place), Value(group, name)
 		switch {
 		case stored == nil && field.CanFloat():
 			field.SetFloat(math.NaN())
 		case stored == nil:
 			field.SetZero()
+		case field.Kind() != reflect.Slice && reflect.TypeOf(stored) == field.Type():
+			field.Set(reflect.ValueOf(stored))
 		case !assign(field, asSlice(reflect.ValueOf(stored))):
 			return fmt.Errorf("%s/%s holds %T, which does not fit %s", group.Name, name, stored, field.Type())
 		}

@@ -15,34 +15,10 @@ import (
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
-// tagged returns the tagged fields of a struct by their stored names.
-func tagged(value any) (map[string]reflect.Value, error) {
-	v := reflect.Indirect(reflect.ValueOf(value))
-	if v.Kind() != reflect.Struct {
-		return nil, fmt.Errorf("%T is not a struct or a pointer to one", value)
-	}
-	fields := make(map[string]reflect.Value, 2*v.NumField())
-	collect(fields, v, "")
-	return fields, nil
-}
-
-func collect(fields map[string]reflect.Value, v reflect.Value, prefix string) {
-	for i := range v.NumField() {
-		field := v.Type().Field(i)
-		tag, ok := field.Tag.Lookup("h5")
-		switch {
-		case field.Type.Kind() == reflect.Struct && (ok || field.Anonymous):
-			collect(fields, v.Field(i), prefix+tag)
-		case ok && field.IsExported():
-			fields[prefix+tag] = v.Field(i)
-		}
-	}
-}
-
 // Encode returns the annotated group that stores value. An optional attribute
 // that is absent gets a nil value, which clears an older one.
 func Encode(layout schemas.Group, value any, units Units) (*h5io.Group, error) {
-	fields, err := tagged(value)
+	whole, fields, err := tagged(value)
 	if err != nil {
 		return nil, err
 	}
@@ -53,8 +29,11 @@ func Encode(layout schemas.Group, value any, units Units) (*h5io.Group, error) {
 	}
 	group := &h5io.Group{Name: layout.Name}
 	for _, field := range layout.Fields {
-		v, ok := fields[field.Name]
-		if !ok || field.Optional && isAbsent(v) {
+		var v reflect.Value
+		if place := fields[field.Name]; place != nil {
+			v = whole.FieldByIndex(place)
+		}
+		if !v.IsValid() || field.Optional && isAbsent(v) {
 			if field.Attribute {
 				group.Attrs = append(group.Attrs, h5io.Attr{Name: field.Name})
 			}
@@ -121,6 +100,14 @@ var storedTypes = map[reflect.Kind]reflect.Type{
 
 // elements returns a scalar or a slice as a slice of a stored type.
 func elements(v reflect.Value) (any, error) {
+	switch v.Kind() { // the usual scalars, without the cost of reflection
+	case reflect.Float64:
+		return []float64{v.Float()}, nil
+	case reflect.Int, reflect.Int64:
+		return []int64{v.Int()}, nil
+	case reflect.String:
+		return []string{v.String()}, nil
+	}
 	v = asSlice(v)
 	stored, ok := storedTypes[v.Type().Elem().Kind()]
 	if !ok {

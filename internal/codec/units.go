@@ -20,6 +20,9 @@ func (u Units) Spell(declared string) string {
 	if u.Input == "" && strings.HasPrefix(declared, "input") {
 		return "1"
 	}
+	if declared == "1" || u.Timed && declared != "" && !strings.Contains(declared, "input") {
+		return declared
+	}
 	actual := map[string]string{"input": u.Input}
 	if !u.Timed {
 		actual["s"], actual["Hz"] = "samples", "cycles/sample"

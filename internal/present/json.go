@@ -116,10 +116,9 @@ func steps(run *pipeline.Run) object {
 
 // fields returns the stored fields of a built-in stage, without the absent ones.
 func fields(run *pipeline.Run, stage string) object {
-	layout, _ := schemas.Stage(stage)
 	group := run.Stored(stage)
 	var o object
-	for _, field := range layout.Fields {
+	for _, field := range codec.Layout(stage).Fields {
 		value := codec.Value(group, field.Name)
 		if value == nil {
 			continue

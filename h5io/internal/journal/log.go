@@ -72,7 +72,7 @@ func (e *Edit) writeLog(spans []span) error {
 		return err
 	}
 	sum := xxh3.New()
-	log := bufio.NewWriterSize(io.MultiWriter(io.NewOffsetWriter(e.file, t.LogStart), sum), bulkBytes)
+	log := bufio.NewWriterSize(io.MultiWriter(io.NewOffsetWriter(e.file, t.LogStart), sum), int(min(t.LogBytes, bulkBytes)))
 	var encoded []byte
 	var err error
 	for _, s := range spans {
