@@ -50,11 +50,15 @@ func (f *follower) viterbi(ctx context.Context, v *view, step, peak float64) ([]
 	}
 }
 
+// searchLimits returns how far from a guess a fit may go, in bins of frequency and
+// of chirp, for steps of the given rms size. The fit is free within those limits,
+// so that its errors stay independent from block to block.
+func searchLimits(step float64) (gate, rate float64) { return 1.5 + 1.5*step, 1.5 + 3*step }
+
 // search fits a chirp near the guess, allowing for steps of the given rms size.
-// The fit is free within those limits, so that its errors stay independent
-// from block to block.
 func (r *reader) search(block []complex64, guess carrier.Chirp, step float64) carrier.Fit {
-	return r.fitter.Search(block, guess, 1.5+1.5*step, 1.5+3*step)
+	gate, rate := searchLimits(step)
+	return r.fitter.Search(block, guess, gate, rate)
 }
 
 // fitAlong fits a carrier in each block near the path's cell, or near the
@@ -62,16 +66,9 @@ func (r *reader) search(block []complex64, guess carrier.Chirp, step float64) ca
 func (f *follower) fitAlong(ctx context.Context, path []int32, step float64) (*tone, error) {
 	t := newTone(f.count)
 	t.path, t.step = path, step
-	err := f.eachBlock(ctx, func(r *reader, k int) {
-		var guess carrier.Chirp
-		found := path != nil && path[k] >= 0
-		if found {
-			guess.Frequency = f.frequency(path[k])
-		} else if path == nil {
-			guess.Frequency, found = r.highestPeak(k)
-		}
-		if block := r.block(k, nil); found && block != nil {
-			t.put(k, r.search(block, guess, step))
+	err := f.each(ctx, f.pieces(span{0, f.count}), func(r *reader, _ int, s span) {
+		for _, batch := range s.split(f.blocks.BatchBlocks()) {
+			r.fitBatch(t, batch)
 		}
 	})
 	if err != nil {
@@ -82,6 +79,30 @@ func (f *follower) fitAlong(ctx context.Context, path []int32, step float64) (*t
 		return nil, err
 	}
 	return t, f.reconsider(ctx, t)
+}
+
+// fitBatch makes the first fits of a tone, in no more blocks than a reader holds.
+func (r *reader) fitBatch(t *tone, batch span) {
+	fits := r.fits[:batch.end-batch.first]
+	clear(fits)
+	if r.hold(batch); r.err != nil {
+		return
+	}
+	if t.path == nil {
+		r.guessPeaks(fits, batch.first)
+	} else {
+		for i, cell := range t.path[batch.first:batch.end] {
+			if fits[i].Frequency = r.frequency(cell); cell < 0 {
+				fits[i].Frequency = math.NaN()
+			}
+		}
+	}
+	gate, rate := searchLimits(t.step)
+	blocks, hop := r.heldBlocks()
+	r.fitter.SearchEach(fits, blocks, hop, gate, rate)
+	for i, fit := range fits {
+		t.put(batch.first+i, fit) // a guess of NaN has made nonsense of it
+	}
 }
 
 // reconsider looks again at the fits that are unlike the tone's others. At a

@@ -27,33 +27,61 @@ type reader struct {
 	plain, fine                 *fft.Plan
 	peak                        []kernel.Peak
 	parts                       []part
+	fits                        []carrier.Fit // of the held blocks
+	residuals                   []complex64   // likewise
 }
 
+// peakSamples is how many coefficients are made before they are searched, so that
+// they are still in the nearest cache.
+const peakSamples = 1 << 11
+
 func newReader(f *follower) *reader {
-	n := f.blocks.N
+	n, batch := f.blocks.N, f.blocks.BatchBlocks()
+	together := min(batch, max(1, peakSamples/n))
+	room := max(f.cells(), together*n)
 	return &reader{
 		follower: f, fitter: f.fitter.Clone(),
-		samples:  make([]complex64, f.blocks.BatchBlocks()*(n-1)+1),
-		residual: make([]complex64, n), padded: make([]complex64, f.cells()), transform: make([]complex64, f.cells()),
-		power: make([]float32, f.cells()), plain: fft.New(n), fine: fft.New(f.cells()), peak: make([]kernel.Peak, 1),
+		samples: make([]complex64, batch*(n-1)+1), fits: make([]carrier.Fit, batch),
+		residual: make([]complex64, n), padded: make([]complex64, f.cells()), transform: make([]complex64, room),
+		power: make([]float32, f.cells(), room), plain: fft.New(n), fine: fft.New(f.cells()), peak: make([]kernel.Peak, together),
 	}
 }
 
 func (r *reader) begin(ctx context.Context, task span) { r.ctx, r.task, r.held = ctx, task, span{} }
 
+// hold reads a span of no more than a batch of blocks.
+func (r *reader) hold(s span) {
+	if r.err != nil {
+		return
+	}
+	r.held = s
+	if r.err = r.ctx.Err(); r.err == nil {
+		r.err = r.blocks.Read(r.samples, r.first+s.first, s.end-s.first)
+	}
+	if r.offset != 0 {
+		for i := range (s.end-s.first)*(r.blocks.N-1) + 1 {
+			r.samples[i] -= r.offset
+		}
+	}
+}
+
+// heldBlocks returns the held blocks less the known tones, hop samples apart.
+func (r *reader) heldBlocks() (blocks []complex64, hop int) {
+	if len(r.tones) == 0 {
+		return r.samples, r.blocks.N - 1
+	}
+	r.residuals = r.residuals[:0]
+	for k := r.held.first; k < r.held.end; k++ {
+		r.residuals = append(r.residuals, r.block(k, nil)...)
+	}
+	return r.residuals, r.blocks.N
+}
+
 // raw returns the samples of block k, which must not be changed. A gap in them
 // is NaN. It returns nil after an error.
 func (r *reader) raw(k int) []complex64 {
-	if r.err == nil && (k < r.held.first || k >= r.held.end) {
-		r.held = span{k, min(k+r.blocks.BatchBlocks(), max(r.task.end, k+1))}
-		if r.err = r.ctx.Err(); r.err == nil {
-			r.err = r.blocks.Read(r.samples, r.first+k, r.held.end-k)
-		}
-		if r.offset != 0 {
-			for i := range (r.held.end-k)*(r.blocks.N-1) + 1 {
-				r.samples[i] -= r.offset
-			}
-		}
+	if k < r.held.first || k >= r.held.end {
+		r.hold(span{k, min(k+r.blocks.BatchBlocks(), max(r.task.end, k+1))})
 	}
 	if r.err != nil {
 		return nil
@@ -92,7 +120,7 @@ func (r *reader) spectrum(k int) []float32 {
 		return nil
 	}
 	copy(r.padded, block)
-	if !r.transformWith(r.fine, r.padded) {
+	if !isUsable(r.transformWith(r.fine, r.padded, 1)[0]) {
 		return nil
 	}
 	// What subtracting a tone does to the spectrum could pass for another tone.
@@ -109,15 +137,18 @@ func (r *reader) spectrum(k int) []float32 {
 	return r.power
 }
 
-// transformWith leaves the power spectrum of the samples, from the lowest bin of
-// the band, in r.power and its peak in r.peak. It reports whether there is one.
-func (r *reader) transformWith(plan *fft.Plan, samples []complex64) bool {
+// transformWith leaves the power spectra of count blocks, from the lowest bin of
+// the band, in the memory of r.power. It returns their peaks, which are in r.peak.
+func (r *reader) transformWith(plan *fft.Plan, samples []complex64, count int) []kernel.Peak {
 	n, size := r.blocks.N, plan.Len()
-	plan.Forward(r.transform[:size], samples, size, 1)
+	plan.Forward(r.transform, samples, n-1, count)
 	window := kernel.Window{N: size, First: (r.blocks.FirstBin + n) % n * (size / n), Bins: size}
-	kernel.Best().Power(r.power, r.peak, r.transform, window, float32(1/math.Sqrt(float64(n))))
-	return r.peak[0].Sum > 0 && r.peak[0].Sum <= math.MaxFloat32
+	kernel.Best().Power(r.power[:count*size], r.peak[:count], r.transform, window, float32(1/math.Sqrt(float64(n))))
+	return r.peak[:count]
 }
+
+// isUsable reports whether a spectrum is neither empty nor spoilt by a gap.
+func isUsable(peak kernel.Peak) bool { return peak.Sum > 0 && peak.Sum <= math.MaxFloat32 }
 
 // around visits the cells within reach of a carrier, with their distances in bins.
 func (r *reader) around(fit carrier.Fit, reach float64, visit func(power *float32, distance float64)) {
@@ -164,24 +195,41 @@ func (f *follower) skirt(fit carrier.Fit, distance float64) float64 {
 	return height * float64(residual(fit)) / (1 + chord*chord)
 }
 
-// highestPeak returns the carrier frequency of the block's highest peak, to a
-// fraction of a bin, and whether there is one.
-func (r *reader) highestPeak(k int) (float64, bool) {
+// guessPeaks sets the frequency of each fit to that of the highest peak of a held
+// block, from block first on, or to NaN if there is none.
+func (r *reader) guessPeaks(fits []carrier.Fit, first int) {
 	if r.rows != nil || len(r.tones) > 0 {
-		row := r.spectrum(k)
-		return r.frequency(int32(argMax(row))), row != nil
+		for i := range fits {
+			row := r.spectrum(first + i)
+			if fits[i].Frequency = r.frequency(int32(argMax(row))); row == nil {
+				fits[i].Frequency = math.NaN()
+			}
+		}
+		return
 	}
-	block := r.raw(k)
-	if block == nil || !r.transformWith(r.plain, block) {
-		return 0, false
+	n, samples := r.blocks.N, r.samples[(first-r.held.first)*(r.blocks.N-1):]
+	for some := range slices.Chunk(fits, len(r.peak)) {
+		for i, peak := range r.transformWith(r.plain, samples, len(some)) {
+			if some[i].Frequency = math.NaN(); isUsable(peak) {
+				bin := int(peak.Bin)
+				some[i].Frequency = float64(r.blocks.FirstBin+bin) + beyondBin(r.power[i*n:(i+1)*n], bin)
+			}
+		}
+		samples = samples[len(some)*(n-1):]
 	}
-	n, bin := len(block), int(r.peak[0].Bin)
-	side, neighbour := 1.0, r.power[(bin+1)%n]
-	if lower := r.power[(bin+n-1)%n]; lower > neighbour {
-		side, neighbour = -1, lower
+}
+
+// beyondBin returns how far a peak lies from its highest bin, by the larger neighbour.
+func beyondBin(power []float32, bin int) float64 {
+	lower, upper := power[len(power)-1], power[0]
+	if bin > 0 {
+		lower = power[bin-1]
 	}
-	ratio := math.Sqrt(float64(neighbour / r.power[bin]))
-	return float64(r.blocks.FirstBin+bin) + side*ratio/(1+ratio), true
+	if bin < len(power)-1 {
+		upper = power[bin+1]
+	}
+	ratio := math.Sqrt(float64(max(lower, upper) / power[bin]))
+	return math.Copysign(ratio/(1+ratio), float64(upper-lower))
 }
 
 func argMax(x []float32) int {

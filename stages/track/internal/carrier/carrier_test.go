@@ -1,10 +1,14 @@
 package carrier
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
 // sample returns a block of unit amplitude with the given phase, in cycles, plus
@@ -44,7 +48,7 @@ func TestNoiselessChirps(t *testing.T) {
 
 func TestFastChirpFromAGuess(t *testing.T) {
 	block := sample(256, chirp(20.3, 41), 0, rand.New(rand.NewPCG(2, 2)))
-	fit := NewFitter(256).Search(block, Chirp{19, 40}, 4, 4)
+	fit := NewFitter(256).Search(block, Chirp{Frequency: 19, Rate: 40}, 4, 4)
 	if math.Abs(fit.Frequency-20.3) > 1e-4 || math.Abs(fit.Rate-41) > 1e-3 || fit.Energy < 250 {
 		t.Errorf("fitted %+v", fit)
 	}
@@ -81,7 +85,7 @@ func TestWanderWithinTheBlockIsNotNoise(t *testing.T) {
 
 func TestExtractAndAddAreInverses(t *testing.T) {
 	const n = 5000
-	c, fitter := Chirp{-700.25, 3}, NewFitter(n).Clone()
+	c, fitter := Chirp{Frequency: -700.25, Rate: 3}, NewFitter(n).Clone()
 	original := sample(n, chirp(c.Frequency, c.Rate), 0, rand.New(rand.NewPCG(5, 5)))
 	block := append([]complex64(nil), original...)
 	amplitude := fitter.Extract(block, c)
@@ -89,5 +93,81 @@ func TestExtractAndAddAreInverses(t *testing.T) {
 	fitter.Add(block, c, amplitude)
 	if lost := cmplx.Abs(complex128(block[n-1] - original[n-1])); left > 1e-4 || lost > 1e-6 {
 		t.Errorf("Extract leaves %g, and Add restores to within %g", left, lost)
+	}
+}
+
+// mixture returns blocks of noise, of weak and strong chirps near 3 bins, of
+// zeros and with a gap, end to end.
+func mixture(n int, rng *rand.Rand) (blocks []complex64) {
+	for _, snr := range []float64{1e-3, 1e6, 5, 30, 1e3, 12, 100, 20, 1e10} {
+		blocks = append(blocks, sample(n, chirp(3+rng.NormFloat64()/2, 2*rng.NormFloat64()), math.Sqrt(float64(n)/snr), rng)...)
+	}
+	blocks = append(blocks, make([]complex64, 2*n)...)
+	blocks[len(blocks)-1] = complex(float32(math.NaN()), 0)
+	return blocks
+}
+
+func TestKernelsMatchTheTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	for _, n := range []int{4, 8, 31, 33, 64, 201, 1000, 1024, 20001} {
+		blocks, twin := mixture(n, rng), newFitter(newDesign(n), kernel.Portable)
+		for _, level := range kernel.Levels() {
+			fitter := newFitter(twin.design, level)
+			guess := Fit{Chirp: Chirp{Frequency: 3}}
+			together := slices.Repeat([]Fit{guess}, len(blocks)/n+2)
+			fitter.SearchEach(together[1:len(together)-1], blocks, n, 4.5, 7.5)
+			if together[0] != guess || together[len(together)-1] != guess {
+				t.Errorf("%v, N = %d: a fit outside the slice was written", level, n)
+			}
+			for k := range len(blocks) / n {
+				block, moving := blocks[k*n:][:n], Chirp{Frequency: 2.9, Rate: 1}
+				alone := fitter.Search(block, guess.Chirp, 4.5, 7.5)
+				if alone.Energy > 0 && alone != together[k+1] {
+					t.Errorf("%v, N = %d: block %d gives %+v alone and %+v among others", level, n, k, alone, together[k+1])
+				}
+				for _, pair := range [][2]Fit{
+					{together[k+1], twin.Search(block, guess.Chirp, 4.5, 7.5)},
+					{fitter.Refine(block, moving), twin.Refine(block, moving)},
+				} {
+					if !alike(pair[0], pair[1], n) {
+						t.Errorf("%v, N = %d: block %d gives %+v, and with the twin %+v", level, n, k, pair[0], pair[1])
+					}
+				}
+			}
+		}
+	}
+}
+
+// alike allows for the single precision in which segments are summed, and for
+// frequencies a whole spectrum apart.
+func alike(got, want Fit, n int) bool {
+	if !(want.Energy > 0) {
+		return !(got.Energy > 0)
+	}
+	near := func(a, b float32) bool {
+		return math.Abs(float64(a-b)) <= 1e-4*float64(b)+1e-5*math.Sqrt(float64(b)*float64(want.Energy))
+	}
+	return math.Abs(math.Remainder(got.Frequency-want.Frequency, float64(n))) < 1e-4 && math.Abs(got.Rate-want.Rate) < 1e-3 &&
+		near(got.Energy, want.Energy) && near(got.Radial, want.Radial) && near(got.Angular, want.Angular) && near(got.Cubic, want.Cubic)
+}
+
+func BenchmarkSearchEach(b *testing.B) {
+	const count = 16
+	for _, n := range []int{64, 1024} {
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			rng, fitter := rand.New(rand.NewPCG(6, 6)), NewFitter(n)
+			var blocks []complex64
+			for range count {
+				blocks = append(blocks, sample(n, chirp(3.3, rng.NormFloat64()), 1, rng)...)
+			}
+			fits := make([]Fit, count)
+			for b.Loop() {
+				for k := range fits {
+					fits[k].Chirp = Chirp{Frequency: 3.2}
+				}
+				fitter.SearchEach(fits, blocks, n, 4.5, 7.5)
+			}
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*count), "ns/block")
+		})
 	}
 }

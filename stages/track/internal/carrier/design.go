@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/tonewalk/tonewalk/stages/track/internal/vector"
 )
 
 // A design holds the tables for one block length.
@@ -20,17 +22,12 @@ type design struct {
 	frequencyGain, rateGain float64
 	maxRate                 float64
 
-	gates []complex64  // a row of segments for each frequency of the grid
-	rates []complex128 // and for each rate
+	// tables repeats the above for the kernels, and has the grid of a search.
+	tables vector.Design
 }
 
-const (
-	gateRows = int(MaxGate / gateStep)
-	rateRows = int(MaxRate / rateStep)
-)
-
 func newDesign(n int) *design {
-	d := &design{n: n, length: (n + maxSegments - 1) / maxSegments}
+	d := &design{n: n, length: (n + vector.MaxSegments - 1) / vector.MaxSegments}
 	if n >= 64 {
 		d.length = max(d.length, 4) // a whole vector, and fewer segments for a short block
 	}
@@ -50,7 +47,7 @@ func newDesign(n int) *design {
 		d.maxRate = min(MaxRate, float64(n)/2)
 		d.residuals = d.basis[3 : highest+1]
 	}
-	d.buildGrid()
+	d.buildTables()
 	return d
 }
 
@@ -93,24 +90,26 @@ func (d *design) project(order int, power float64) float64 {
 	return sum
 }
 
-func (d *design) buildGrid() {
-	m := len(d.times)
-	d.gates = make([]complex64, (2*gateRows+1)*m)
-	d.rates = make([]complex128, (2*rateRows+1)*m)
-	for j, t := range d.times {
-		phasor, step := cis(MaxGate*t), cis(-gateStep*t)
-		for i := j; i < len(d.gates); i += m {
-			d.gates[i] = complex64(phasor)
+func (d *design) buildTables() {
+	t := &d.tables
+	t.N, t.Length, t.Segments, t.Orders = int64(d.n), int64(d.length), int64(len(d.times)), int64(len(d.residuals))
+	t.FrequencyGain, t.RateGain, t.GateStep, t.RateStep = d.frequencyGain, d.rateGain, gateStep, rateStep
+	copy(t.Linear[:], d.basis[1])
+	copy(t.Quadratic[:], d.basis[2])
+	for order, polynomial := range d.residuals {
+		copy(t.Residuals[order][:], polynomial)
+	}
+	for j, time := range d.times {
+		t.Times[j], t.Shares[j] = time, 1/d.weights[j]
+		phasor, step := complex(1, 0), cis(-gateStep*time)
+		for g := range t.Gates {
+			t.Gates[g][j] = phasor
 			phasor *= step
 		}
-		phasor, step = cis(MaxRate*t*t/2), cis(-rateStep*t*t/2)
-		for i := j; i < len(d.rates); i += m {
-			d.rates[i] = phasor
+		phasor, step = cis(MaxRate*time*time/2), cis(-rateStep*time*time/2)
+		for r := range t.Rates {
+			t.Rates[r][j] = phasor
 			phasor *= step
 		}
 	}
-}
-
-func (d *design) rateRow(r int) []complex128 {
-	return d.rates[(r+rateRows)*len(d.times):][:len(d.times)]
 }

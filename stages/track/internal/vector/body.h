@@ -145,37 +145,9 @@ static TARGET struct tw_level whiten(float *dst, size_t cells, const float *powe
 	return (struct tw_level){mean, top * scale, cell};
 }
 
-// partners swaps the real and the imaginary parts.
-INLINE floats partners(floats v) {
-	ints order;
-	for (int i = 0; i < LANES; i++)
-		order[i] = i ^ 1;
-	return __builtin_shuffle(v, order);
-}
+#include "dots.h"
+#include "doubles.h"
 
-static TARGET void dots(float *dst, size_t count, const float *rows, const float *w, size_t length) {
-	size_t values = 2 * length, whole = values - values % LANES;
-	for (size_t k = 0; k < count; k++, rows += values) {
-		floats same = {0}, crossed = {0};
-		for (size_t i = 0; i < whole; i += LANES) {
-			same += AT(rows + i) * AT(w + i);
-			crossed += AT(rows + i) * partners(AT(w + i));
-		}
-		same -= partners(same);
-		crossed += partners(crossed);
-		float re = 0, im = 0;
-#pragma GCC unroll 8
-		for (int i = 0; i < LANES; i += 2) {
-			re += same[i];
-			im += crossed[i];
-		}
-		for (size_t i = whole; i < values; i += 2) {
-			re += rows[i] * w[i] - rows[i + 1] * w[i + 1];
-			im += rows[i] * w[i + 1] + rows[i + 1] * w[i];
-		}
-		dst[2 * k] = re;
-		dst[2 * k + 1] = im;
-	}
-}
+#include "chirp.h"
 
-const struct tw_track_kernels KERNELS = {advance, relax, whiten, dots};
+const struct tw_track_kernels KERNELS = {advance, relax, whiten, dots, fit_chirps};

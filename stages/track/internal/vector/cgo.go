@@ -8,10 +8,12 @@ package vector
 #cgo noescape tw_relax
 #cgo noescape tw_whiten
 #cgo noescape tw_dots
+#cgo noescape tw_fit_chirps
 #cgo nocallback tw_advance
 #cgo nocallback tw_relax
 #cgo nocallback tw_whiten
 #cgo nocallback tw_dots
+#cgo nocallback tw_fit_chirps
 #include "vector.h"
 */
 import "C"
@@ -43,4 +45,15 @@ func whiten(level kernel.Level, dst, power, gains []float32, cells, least float3
 
 func dots(level kernel.Level, dst, rows, w []complex64) {
 	C.tw_dots(C.int(level), floats(dst), C.size_t(len(dst)), floats(rows), floats(w), C.size_t(len(w)))
+}
+
+// These fail to compile unless the sizes of the Go and the C types agree.
+var (
+	_ [unsafe.Sizeof(Design{})]byte = [C.sizeof_struct_tw_design]byte{}
+	_ [unsafe.Sizeof(Fit{})]byte    = [C.sizeof_struct_tw_fit]byte{}
+)
+
+func fitChirps(level kernel.Level, fits []Fit, d *Design, blocks []complex64, hop int, mixer []complex64, gates, rates int) {
+	C.tw_fit_chirps(C.int(level), (*C.struct_tw_fit)(unsafe.Pointer(&fits[0])), C.size_t(len(fits)),
+		(*C.struct_tw_design)(unsafe.Pointer(d)), floats(blocks), C.size_t(hop), floats(mixer), C.int(gates), C.int(rates))
 }

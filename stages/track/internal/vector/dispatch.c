@@ -22,3 +22,8 @@ struct tw_level tw_whiten(int level, float *dst, size_t cells, const float *powe
 void tw_dots(int level, float *dst, size_t count, const float *rows, const float *w, size_t length) {
 	levels[level]->dots(dst, count, rows, w, length);
 }
+
+void tw_fit_chirps(int level, struct tw_fit *fits, size_t count, const struct tw_design *d, const float *blocks,
+                   size_t hop, float *mixer, int gates, int rates) {
+	levels[level]->fit_chirps(fits, count, d, blocks, hop, mixer, gates, rates);
+}

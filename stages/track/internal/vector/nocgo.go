@@ -19,3 +19,7 @@ func whiten(_ kernel.Level, dst, power, gains []float32, cells, least float32) L
 }
 
 func dots(_ kernel.Level, dst, rows, w []complex64) { Dots(kernel.Portable, dst, rows, w) }
+
+func fitChirps(kernel.Level, []Fit, *Design, []complex64, int, []complex64, int, int) {
+	panic("vector: this build can only run the portable level")
+}

@@ -2,7 +2,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { TW_TERMS = 8 };
+enum { TW_TERMS = 8, TW_SEGMENTS = 32, TW_ORDERS = 10, TW_GATES = 16, TW_RATES = 8 };
 
 struct tw_weights {
 	float likelihood[TW_TERMS], ceiling, scale, base;
@@ -21,12 +21,26 @@ struct tw_level {
 	int32_t cell;
 };
 
+struct tw_design {
+	int64_t n, length, segments, orders;
+	double frequency_gain, rate_gain, gate_step, rate_step;
+	double times[TW_SEGMENTS], shares[TW_SEGMENTS], linear[TW_SEGMENTS], quadratic[TW_SEGMENTS];
+	double residuals[TW_ORDERS][TW_SEGMENTS];
+	double gates[TW_GATES + 1][TW_SEGMENTS][2], rates[2 * TW_RATES + 1][TW_SEGMENTS][2];
+};
+
+struct tw_fit {
+	double f, rate;
+	float energy, radial, angular, cubic;
+};
+
 // One compilation of body.h.
 struct tw_track_kernels {
 	struct tw_sums (*advance)(float *, size_t, const float *, const float *, const float *, size_t, const struct tw_weights *);
 	float (*relax)(float *, size_t, const float *, const float *, const float *, size_t, struct tw_reward);
 	struct tw_level (*whiten)(float *, size_t, const float *, const float *, float, float);
 	void (*dots)(float *, size_t, const float *, const float *, size_t);
+	void (*fit_chirps)(struct tw_fit *, size_t, const struct tw_design *, const float *, size_t, float *, int, int);
 };
 
 extern const struct tw_track_kernels tw_track_avx2, tw_track_wide, tw_track_avx512;
@@ -37,3 +51,5 @@ float tw_relax(int level, float *dst, size_t cells, const float *src, const floa
                const float *costs, size_t width, struct tw_reward r);
 struct tw_level tw_whiten(int level, float *dst, size_t cells, const float *power, const float *gains, float active, float least);
 void tw_dots(int level, float *dst, size_t count, const float *rows, const float *w, size_t length);
+void tw_fit_chirps(int level, struct tw_fit *fits, size_t count, const struct tw_design *d, const float *blocks,
+                   size_t hop, float *mixer, int gates, int rates);

@@ -82,10 +82,10 @@ func TestDots(t *testing.T) {
 	}
 	for _, level := range kernel.Levels() {
 		for _, length := range []int{1, 3, 4, 8, 13, 32, 1000} {
-			const count = 3
-			rows, w, dst := draw(count*length), draw(length), []complex64{guard, 0, 0, 0, guard}
+			const count = 5
+			rows, w, dst := draw(count*length), draw(length), []complex64{guard, 0, 0, 0, 0, 0, guard}
 			Dots(level, dst[1:1+count], rows, w)
-			want := []complex128{guard, 0, 0, 0, guard}
+			want := []complex128{guard, 0, 0, 0, 0, 0, guard}
 			for i, x := range rows {
 				want[1+i/length] += complex128(x) * complex128(w[i%length])
 			}
