@@ -1,6 +1,6 @@
-// Package fft computes batches of single-precision discrete Fourier
-// transforms, with FFTW or, under the build tag nofftw or without cgo, with
-// gonum.
+// Package fft computes discrete Fourier transforms: batches of blocks in single
+// precision, and whole tracks in double. It uses FFTW or, under the build tag
+// nofftw or without cgo, gonum.
 package fft
 
 // Plan transforms blocks of one length. It is safe for concurrent use, and a

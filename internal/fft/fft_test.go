@@ -73,6 +73,27 @@ func TestPlansOutliveTheCache(t *testing.T) {
 	checkDefinition(t, dst, block)
 }
 
+func TestRealFollowsItsDefinition(t *testing.T) {
+	for _, n := range []int{2, 4, 6, 10, 254, 1000, 2 * longTransform, 2 * 3 * 3 * 5 * 5 * 5 * 5 * 5} {
+		x := make([]float64, n)
+		for i, v := range noise(n) {
+			x[i] = float64(real(v))
+		}
+		got := Real(slices.Clone(x))
+		nyquist := complex(imag(got[0]), 0)
+		got = append([]complex128{complex(real(got[0]), 0)}, append(slices.Clone(got[1:]), nyquist)...)
+		for _, m := range []int{0, 1, n / 7, n / 4, n/4 + 1, n / 3, n/2 - 1, n / 2} {
+			var want complex128
+			for i, v := range x {
+				want += cmplx.Rect(v, -2*math.Pi*float64(m*i%n)/float64(n))
+			}
+			if !(cmplx.Abs(got[m]-want) < 1e-12*math.Sqrt(float64(n))) {
+				t.Errorf("coefficient %d of %d is %v, want %v", m, n, got[m], want)
+			}
+		}
+	}
+}
+
 func BenchmarkForward(b *testing.B) {
 	for _, n := range []int{64, 1000, 1021, 1024, 65536} {
 		b.Run(fmt.Sprint(n), func(b *testing.B) {

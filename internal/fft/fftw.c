@@ -2,6 +2,7 @@
 
 #include "fftw.h"
 
+#include <pthread.h>
 #include <stdint.h>
 
 const char *tw_fft_version(void) { return fftwf_version; }
@@ -43,4 +44,19 @@ void tw_fft_forward(fftwf_plan plan, float *dst, float *src, float *scratch, siz
 		if (out != dst)
 			copy(dst, out, n);
 	}
+}
+
+// The plan holds on to z, which is Go's, so it must not outlive this call.
+int tw_fft_double(double *z, int n) {
+	static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
+	pthread_mutex_lock(&planner);
+	fftw_plan plan = fftw_plan_dft_1d(n, (fftw_complex *)z, (fftw_complex *)z, FFTW_FORWARD, FFTW_ESTIMATE);
+	pthread_mutex_unlock(&planner);
+	if (plan == NULL)
+		return 0;
+	fftw_execute(plan);
+	pthread_mutex_lock(&planner);
+	fftw_destroy_plan(plan);
+	pthread_mutex_unlock(&planner);
+	return 1;
 }

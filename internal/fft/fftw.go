@@ -4,7 +4,7 @@ package fft
 
 /*
 #cgo CFLAGS: -O2
-#cgo pkg-config: fftw3f
+#cgo pkg-config: fftw3f fftw3
 #cgo noescape tw_fft_forward
 #cgo nocallback tw_fft_forward
 #include "fftw.h"
@@ -65,6 +65,11 @@ func (e *engine) forward(dst, src []complex64, hop, count int) {
 	scratch := e.scratch.Get().(*[]complex64)
 	C.tw_fft_forward(e.plan, floats(dst), floats(src), floats(*scratch), C.size_t(e.n), C.size_t(hop), C.size_t(count))
 	e.scratch.Put(scratch) // which also keeps the plan alive until here
+}
+
+// transformDouble takes the DFT of z in place, and reports whether it could.
+func transformDouble(z []complex128) bool {
+	return C.tw_fft_double((*C.double)(unsafe.Pointer(&z[0])), C.int(len(z))) != 0
 }
 
 func floats(x []complex64) *C.float { return (*C.float)(unsafe.Pointer(&x[0])) }

@@ -18,6 +18,9 @@ const largestDirectFactor = 31
 // Name returns the library that computes the transforms.
 func Name() string { return "gonum" }
 
+// transformDouble leaves the work to its caller, which uses gonum.
+func transformDouble([]complex128) bool { return false }
+
 // engine lends each goroutine a *transform, since gonum's hold work space.
 type engine struct {
 	n    int

@@ -43,6 +43,8 @@ type Moments struct {
 	// Variance is the second central moment and Kurtosis is m4/m2², or that of
 	// a normal variable when the steps are all the same.
 	Mean, Variance, Kurtosis float64
+	// Largest is the furthest that a step is from the mean.
+	Largest float64
 }
 
 // Moments returns those of the steps. The series must have one.
@@ -53,15 +55,16 @@ func (s Series) Moments() Moments {
 		m.Mean += run.Carriers[len(run.Carriers)-1] - run.Carriers[0]
 	}
 	m.Mean /= n
-	var fourth float64
+	var second, fourth, largest float64
 	for _, run := range s {
 		for k, c := range run.Carriers[1:] {
 			d := c - run.Carriers[k] - m.Mean
-			m.Variance += d * d
-			fourth += d * d * d * d
+			if second, fourth = second+d*d, fourth+d*d*d*d; d*d > largest {
+				largest = d * d
+			}
 		}
 	}
-	m.Variance /= n
+	m.Variance, m.Largest = second/n, math.Sqrt(largest)
 	if m.Variance > 0 {
 		m.Kurtosis = fourth / n / (m.Variance * m.Variance)
 	}
@@ -79,12 +82,22 @@ func (s Series) LagVariance(lag int, drift float64, last int) (variance float64,
 			continue
 		}
 		later := run.Carriers[lag:end]
-		earlier := run.Carriers[:len(later)]
-		for k, c := range later {
-			d := c - earlier[k] - expected
-			variance += d * d
-		}
+		variance += sumOfSquares(later, run.Carriers, expected)
 		count += len(later)
 	}
 	return variance / float64(max(count, 1)), count
+}
+
+// sumOfSquares returns Σ (a[k] − b[k] − offset)². It keeps four sums, so that no
+// addition waits for the last.
+func sumOfSquares(a, b []float64, offset float64) float64 {
+	var s0, s1, s2, s3 float64
+	for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
+		d0, d1, d2, d3 := a[0]-b[0]-offset, a[1]-b[1]-offset, a[2]-b[2]-offset, a[3]-b[3]-offset
+		s0, s1, s2, s3 = s0+d0*d0, s1+d1*d1, s2+d2*d2, s3+d3*d3
+	}
+	for k, x := range a {
+		s0 += (x - b[k] - offset) * (x - b[k] - offset)
+	}
+	return s0 + s1 + s2 + s3
 }

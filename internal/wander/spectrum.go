@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
+	"github.com/tonewalk/tonewalk/internal/fft"
 )
 
 // A band spans a factor of bandRatio in frequency. The highest starts at
@@ -54,19 +54,18 @@ func newSpectrum(s Series) *spectrum {
 	// Outliers weaken the correlation of the errors, and a filter may add to it.
 	const margin, limit = 1.5, 0.23 // the spectrum is positive below ¼
 	sp.mostOverlap = min(margin*s[0].shared/(1+2*s[0].shared), limit)
-	plans := map[int]*fourier.DST{}
-	var z []float64
+	var odd []float64
 	for _, run := range s {
 		for rest := run.Carriers; len(rest) > 1; {
+			// The sine transform of the steps is the DFT of their odd extension.
 			blocks := quickLength(len(rest))
-			z = slices.Grow(z[:0], blocks-1)
-			for k, c := range rest[1:blocks] {
-				z = append(z, (c-rest[k]-sp.mean)/sp.scale)
+			odd = slices.Grow(odd[:0], 2*blocks)[:2*blocks]
+			odd[0], odd[blocks] = 0, 0
+			for k := 1; k < blocks; k++ {
+				z := (rest[k] - rest[k-1] - sp.mean) / sp.scale
+				odd[k], odd[2*blocks-k] = -z, z
 			}
-			if plans[blocks] == nil {
-				plans[blocks] = fourier.NewDST(len(z))
-			}
-			sp.add(plans[blocks].Transform(z, z))
+			sp.add(fft.Real(odd)[1:])
 			rest = rest[blocks:]
 		}
 	}
@@ -79,11 +78,12 @@ func newSpectrum(s Series) *spectrum {
 	return sp
 }
 
-// add pools the unnormalised transform of one run.
-func (sp *spectrum) add(transform []float64) {
+// add pools the unnormalised transform of one run, which is imaginary.
+func (sp *spectrum) add(transform []complex128) {
 	edge := 1 / float64(len(transform)+1)
 	norm := math.Sqrt(edge / 2)
 	index, floor := 0, topEdge
+	halfAngles := fft.NewPhasors(math.Pi/2*edge, len(transform), -1)
 	sp.runs++
 	for j := len(transform); j > 0; j-- {
 		omega := math.Pi * float64(j) * edge
@@ -93,8 +93,9 @@ func (sp *spectrum) add(transform []float64) {
 		for len(sp.bands) <= index {
 			sp.bands = append(sp.bands, band{})
 		}
-		sin, cos := math.Sincos(omega / 2)
-		z, o := transform[j-1]*norm, 0.0
+		half := halfAngles.Next()
+		sin, cos := imag(half), real(half)
+		z, o := imag(transform[j-1])*norm, 0.0
 		if j%2 == 1 {
 			o = 2 * norm * cos / sin
 		}

@@ -20,9 +20,11 @@ type Tests struct {
 }
 
 // Test runs both tests. The series needs errors, and ten steps or more.
-func Test(s Series) Tests {
+func Test(s Series) Tests { return TestFits(s, FitLine(s), nil) }
+
+// TestFits is [Test] for a caller who has the line, and perhaps the result of [AsWalk].
+func TestFits(s Series, line Line, asWalk *Motion) Tests {
 	const addsUp = 1e-3
-	line := FitLine(s)
 	dof, excess := line.Slope.DoF, line.Scatter/errorTolerance
 	pScatter := distuv.ChiSquared{K: dof}.Survival(dof * excess * excess)
 	t := Tests{Line: line, PWander: min(line.P, pScatter)}
@@ -39,7 +41,7 @@ func Test(s Series) Tests {
 		typical := s.TypicalError()
 		mostNoise = variance/6 + 2*typical*typical
 	}
-	t.Walk = TestWalk(s, mostNoise)
+	t.Walk = testWalk(s, mostNoise, asWalk)
 	return t
 }
 

@@ -34,12 +34,17 @@ type Walk struct {
 	dominant              *spectralLine // an oscillation that is most of the wander
 }
 
-// TestWalk tests a series whose steps are not all the same. The null allows the
-// carriers independent errors of any variance up to mostNoise.
-func TestWalk(s Series, mostNoise float64) *Walk {
-	clipped := clipSteps(s)
-	sp := newSpectrum(clipped)
-	w := &Walk{steps: sp, null: walkModel(), clustering: clustering(clipped), Period: math.NaN()}
+// testWalk tests a series whose steps are not all the same. The null allows the
+// carriers independent errors of any variance up to mostNoise. If asWalk is not
+// nil and no step is an outlier, its spectrum serves.
+func testWalk(s Series, mostNoise float64, asWalk *Motion) *Walk {
+	w := &Walk{null: walkModel(), Period: math.NaN()}
+	if clipped, changed := clipSteps(s); changed || asWalk == nil {
+		w.steps, w.clustering = newSpectrum(clipped), clustering(clipped)
+	} else {
+		w.steps, w.clustering = asWalk.steps, asWalk.clustering
+	}
+	sp := w.steps
 	w.null.high[noise] = mostNoise / (sp.scale * sp.scale)
 	w.walk = sp.fitTwice(w.null)
 	w.reverting = sp.fitMemory(walkModel().reverting)
@@ -97,24 +102,29 @@ func (sp *spectrum) fitTwice(m model) fit {
 
 // clipSteps limits the steps so that no few of them dominate. Clipping cannot
 // correlate steps that were independent, so a walk stays a walk.
-func clipSteps(s Series) Series {
+func clipSteps(s Series) (_ Series, changed bool) {
 	moments := s.Moments()
+	limit := max(2.5, 0.9*math.Pow(float64(moments.Count), 0.25))
+	// The clipping counts a step of zero at the start of each run.
+	if rms := math.Sqrt(moments.Variance * float64(moments.Count) / float64(moments.Count+len(s))); moments.Largest <= limit*rms {
+		return s, false
+	}
 	clipped, all := s.like()
 	for i, run := range s {
 		for k, c := range run.Carriers[1:] {
 			clipped[i].Carriers[k+1] = c - run.Carriers[k] - moments.Mean
 		}
 	}
-	clip(all, max(2.5, 0.9*math.Pow(float64(moments.Count), 0.25)))
+	clip(all, limit)
 	for _, run := range clipped {
 		for k := 1; k < len(run.Carriers); k++ {
 			run.Carriers[k] += run.Carriers[k-1]
 		}
 	}
 	if clipped.Moments().Variance < 1e-12*moments.Variance {
-		return s // nothing but outliers
+		return s, false // nothing but outliers
 	}
-	return clipped
+	return clipped, true
 }
 
 // clustering returns the mean product of the squares of steps a few blocks
@@ -125,14 +135,16 @@ func clustering(s Series) float64 {
 	moments := s.Moments()
 	var sum, pairs float64
 	for _, run := range s {
-		var recent [farthest + 1]float64
+		var recent [2 * farthest]float64 // a ring of the squares
 		for k, c := range run.Carriers[1:] {
-			copy(recent[1:], recent[:])
+			at := func(lag int) *float64 { return &recent[(k-lag)&(len(recent)-1)] }
 			d := c - run.Carriers[k] - moments.Mean
-			recent[0] = d * d / moments.Variance
-			for lag := nearest; lag <= min(k, farthest); lag++ {
-				sum, pairs = sum+recent[0]*recent[lag], pairs+1
+			*at(0) = d * d / moments.Variance
+			var earlier float64
+			for lag := nearest; lag <= farthest; lag++ {
+				earlier += *at(lag)
 			}
+			sum, pairs = sum+*at(0)*earlier, pairs+float64(max(0, min(k, farthest)-nearest+1))
 		}
 	}
 	return max(1, sum/max(pairs, 1)-1/math.Sqrt(float64(moments.Count)))

@@ -3,6 +3,7 @@ package statistics
 import (
 	"context"
 
+	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/internal/wander"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -27,26 +28,41 @@ func Calibrated(ctx context.Context, t *track.Track, o Options) (*Statistics, er
 	}
 	series := wander.FromTrack(t).Runs()
 	s := begin(t, series.Count())
+	var steps wander.Moments
+	if s.Steps >= fewestPaperSteps {
+		steps = series.Moments()
+		s.Z0, s.DoF = controlledVariations(steps, t.Bins)
+	}
+	testable := s.Steps >= FewestSteps && t.MeanSNR >= LowestSNR
+
+	// The passes over the whole track do not depend on each other.
+	var line wander.Line
+	var walk *wander.Motion
+	var sums *lagSums
+	var passes []func()
+	if testable {
+		passes = append(passes, func() { line = wander.FitLine(series) })
+	}
+	if steps.Variance > 0 {
+		passes = append(passes,
+			func() { sums = newLagSums(series, steps, o.lags(len(t.Valid))) },
+			func() { walk = wander.AsWalk(series) })
+	}
 	if t.ToneP <= o.Alpha {
-		s.SNR = usualSNR(t, o.Alpha)
+		passes = append(passes, func() { s.SNR = usualSNR(t, o.Alpha) })
 	}
-	var tests wander.Tests
-	if s.Steps >= FewestSteps && t.MeanSNR >= LowestSNR {
-		tests = wander.Test(series)
-		s.addTests(tests)
-	}
+	parallel.Split(len(t.Valid), passes...)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 
-	var walk *wander.Motion
-	if s.Steps >= fewestPaperSteps {
-		steps := series.Moments()
-		s.Z0, s.DoF = controlledVariations(steps, t.Bins)
-		if steps.Variance > 0 {
-			walk = wander.AsWalk(series)
-			s.addRatios(series, walk, o.lags(len(t.Valid)), o.Alpha)
-		}
+	var tests wander.Tests
+	if testable {
+		tests = wander.TestFits(series, line, walk)
+		s.addTests(tests)
+	}
+	if walk != nil {
+		s.addRatios(sums, walk, o.Alpha)
 	}
 
 	e := estimator{s, t, series, tests, o.Alpha}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/internal/wander"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -19,12 +20,13 @@ const fewestPaperSteps = 10
 func Paper(t *track.Track, o Options) (*Statistics, error) {
 	blocks := len(t.Valid)
 	bins := make([]float64, blocks)
-	for k, valid := range t.Valid {
-		bins[k] = math.NaN()
-		if valid {
-			bins[k] = float64(t.PeakBin[k])
+	parallel.Ranges(blocks, func(first, end int) {
+		for k := first; k < end; k++ {
+			if bins[k] = float64(t.PeakBin[k]); !t.Valid[k] {
+				bins[k] = math.NaN()
+			}
 		}
-	}
+	})
 	series := wander.Record{Carriers: bins}.Runs()
 	s := begin(t, series.Count())
 	if s.Steps < fewestPaperSteps {
@@ -38,15 +40,21 @@ func Paper(t *track.Track, o Options) (*Statistics, error) {
 	steps := series.Moments()
 	s.Z0, s.DoF = controlledVariations(steps, t.Bins)
 	s.V1 = 0
-	for _, lag := range o.lags(blocks) {
-		if ratio, ok := printedRatio(series, steps, lag, blocks); ok {
+	lags := o.lags(blocks)
+	ratios, passes := make([]float64, len(lags)), make([]func(), len(lags))
+	for i, lag := range lags {
+		passes[i] = func() { ratios[i] = printedRatio(series, steps, lag, blocks) }
+	}
+	parallel.Split(blocks, passes...)
+	for i, lag := range lags {
+		if ratio := ratios[i]; !math.IsNaN(ratio) {
 			m1 := (ratio - 1) / ratioVariance(lag)
 			s.Lags, s.VarianceRatio, s.M1 = append(s.Lags, lag), append(s.VarianceRatio, ratio), append(s.M1, m1)
 			s.V1 = max(s.V1, math.Abs(m1))
 		}
 	}
 	if len(s.Lags) == 0 {
-		return nil, fmt.Errorf("gaps leave no run of valid blocks as long as lag %d; give smaller --lags or a shorter --block", o.lags(blocks)[0])
+		return nil, fmt.Errorf("gaps leave no run of valid blocks as long as lag %d; give smaller --lags or a shorter --block", lags[0])
 	}
 
 	tests := float64(len(s.Lags))
@@ -80,13 +88,16 @@ func controlledVariations(steps wander.Moments, bins int) (z0, dof float64) {
 
 // printedRatio is the paper's VR(τ), whose numerator has the K − 2τ + 1 terms
 // k = τ..K−τ and whose denominator has K − 1. Terms lost to a gap count as the
-// mean of the others; ok is false when none is left.
-func printedRatio(series wander.Series, steps wander.Moments, lag, blocks int) (ratio float64, ok bool) {
+// mean of the others; it is NaN when none is left.
+func printedRatio(series wander.Series, steps wander.Moments, lag, blocks int) float64 {
 	variance, count := series.LagVariance(lag, steps.Mean, blocks-lag)
-	if steps.Variance == 0 {
-		return 1, count > 0
+	switch {
+	case count == 0:
+		return math.NaN()
+	case steps.Variance == 0:
+		return 1
 	}
-	return variance * float64(blocks-2*lag+1) / float64(lag) / (steps.Variance * float64(blocks-1)), count > 0
+	return variance * float64(blocks-2*lag+1) / float64(lag) / (steps.Variance * float64(blocks-1))
 }
 
 // ratioVariance is φ(τ), the variance of √n VR(τ) for n independent steps.

@@ -5,22 +5,37 @@ import (
 	"math/bits"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/tonewalk/tonewalk/internal/fft"
 	"github.com/tonewalk/tonewalk/internal/wander"
 )
+
+// lagSums holds the sums over a series that its variance ratios rest on.
+type lagSums struct {
+	steps     wander.Moments
+	lags      []int
+	variances []float64 // of the change over each lag
+	counts    []int     // of those changes
+	products  []float64 // from squareProducts
+}
+
+func newLagSums(series wander.Series, steps wander.Moments, lags []int) *lagSums {
+	sums := &lagSums{steps, lags, make([]float64, len(lags)), make([]int, len(lags)), squareProducts(series, steps, slices.Max(lags))}
+	for i, lag := range lags {
+		sums.variances[i], sums.counts[i] = series.LagVariance(lag, steps.Mean, math.MaxInt-1)
+	}
+	return sums
+}
 
 // addRatios stores the overlapping variance ratios, the band in which the
 // fitted walk keeps them, and the statistics of Lo and MacKinlay (Review of
 // Financial Studies 1, 1988). Across gaps, a sum counts the terms that are left.
-func (s *Statistics) addRatios(series wander.Series, walk *wander.Motion, lags []int, alpha float64) {
-	steps := series.Moments()
-	n := float64(steps.Count)
-	products := squareProducts(series, steps, slices.Max(lags))
+func (s *Statistics) addRatios(sums *lagSums, walk *wander.Motion, alpha float64) {
+	steps, n := sums.steps, float64(sums.steps.Count)
 	var dofs []float64
-	for _, lag := range lags {
-		variance, count := series.LagVariance(lag, steps.Mean, math.MaxInt-1)
+	for i, lag := range sums.lags {
+		variance, count := sums.variances[i], sums.counts[i]
 		if count == 0 || lag >= steps.Count {
 			continue
 		}
@@ -33,7 +48,7 @@ func (s *Statistics) addRatios(series wander.Series, walk *wander.Motion, lags [
 		var theta float64
 		for j := 1; j < lag; j++ {
 			weight := 2 * (1 - float64(j)/tau)
-			theta += weight * weight * products[j]
+			theta += weight * weight * sums.products[j]
 		}
 		robust := max(math.Sqrt(theta*thinning)/n, 1e-6*plain) // theta is zero if only lone steps differ
 
@@ -70,8 +85,8 @@ func (s *Statistics) addNullBand(dofs []float64, alpha float64) {
 // of u[k]² u[k−j]², where u are the standardised steps. An FFT keeps that cheap.
 func squareProducts(series wander.Series, steps wander.Moments, longest int) []float64 {
 	last := series[len(series)-1]
-	padded := last.First + len(last.Carriers) + longest
-	unit := 1 << max(0, bits.Len(uint(padded))-3) // lengths of 4 to 8 units transform quickly
+	padded := max(last.First+len(last.Carriers), longest) + longest
+	unit := 1 << max(1, bits.Len(uint(padded))-3) // lengths of 4 to 8 units transform quickly
 	squares := make([]float64, (padded+unit-1)/unit*unit)
 	for _, run := range series {
 		for k, c := range run.Carriers[1:] {
@@ -79,14 +94,19 @@ func squareProducts(series wander.Series, steps wander.Moments, longest int) []f
 			squares[run.First+k] = d * d / steps.Variance
 		}
 	}
-	plan := fourier.NewFFT(len(squares))
-	spectrum := plan.Coefficients(nil, squares)
-	for i, z := range spectrum {
-		spectrum[i] = complex((real(z)*real(z)+imag(z)*imag(z))/float64(len(squares)), 0)
+	// The power spectrum is real and even, so a second transform inverts it.
+	n, spectrum := len(squares), fft.Real(squares)
+	lowest, highest := real(spectrum[0]), imag(spectrum[0])
+	for m, z := range spectrum {
+		squares[m] = real(z)*real(z) + imag(z)*imag(z)
 	}
-	products := plan.Sequence(squares, spectrum)[:longest]
-	for j, p := range products {
-		products[j] = max(p, 0) // rounding
+	squares[0], squares[n/2] = lowest*lowest, highest*highest
+	for m := 1; m < n/2; m++ {
+		squares[n-m] = squares[m]
+	}
+	products := squares[:longest]
+	for j, z := range fft.Real(squares)[:longest] {
+		products[j] = max(real(z)/float64(n), 0) // rounding
 	}
 	return products
 }

@@ -139,7 +139,7 @@ type detection struct {
 	// partial is the log likelihood ratio of a tone in one of the runs alone.
 	partial float64
 	// cells holds the highest cell of each block, or −1 for a gap or a block that
-	// was not looked at; peaks its whitened power; levels the noise level.
+	// was not looked at; peaks its whitened power; levels the noise level, or NaN.
 	cells         []int32
 	peaks, levels []float32
 }
@@ -155,7 +155,8 @@ func (f *follower) segments() []span {
 // detect takes the forward sum over the runs.
 func (f *follower) detect(ctx context.Context, v *view, runs []span) (*detection, error) {
 	d := &detection{
-		cells: slices.Repeat([]int32{-1}, f.count), peaks: make([]float32, f.count), levels: make([]float32, f.count),
+		cells: slices.Repeat([]int32{-1}, f.count), peaks: make([]float32, f.count),
+		levels: slices.Repeat([]float32{float32(math.NaN())}, f.count),
 	}
 	evidence := make([]markov.Evidence, len(runs))
 	err := f.each(ctx, runs, func(r *reader, task int, run span) {

@@ -111,6 +111,9 @@ func (f *follower) position(frequency float64) float64 {
 // wrap returns the shortest way round the spectrum for a step, in bins.
 func (f *follower) wrap(step float64) float64 {
 	n := float64(f.blocks.N)
+	if math.Abs(step) < n/2 {
+		return step
+	}
 	return step - n*math.Floor(step/n+0.5)
 }
 

@@ -3,7 +3,9 @@ package track
 import (
 	"context"
 	"math"
+	"slices"
 
+	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
 	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
 )
@@ -115,19 +117,25 @@ func (f *follower) reconsider(ctx context.Context, t *tone) error {
 	}
 	usual := float64(t.median(func(k int) float32 { return float32(t.fits[k].Rate) }))
 	spread := float64(t.median(func(k int) float32 { return float32(math.Abs(t.fits[k].Rate - usual)) })) / normalQuartile
-	var doubted []span
-	var guesses []carrier.Chirp
-	for k, fit := range t.fits {
-		if t.states[k] == gap {
-			continue
-		}
-		expected, far := f.betweenNeighbours(t, k, 2.5+3*spread)
-		if far || math.Abs(fit.Rate-usual) > 1+3*spread {
-			doubted, guesses = append(doubted, span{k, k + 1}), append(guesses, carrier.Chirp{Frequency: expected, Rate: usual})
-		}
+	type doubt struct {
+		block span
+		guess carrier.Chirp
 	}
-	if len(doubted) == 0 {
+	doubts := slices.Concat(parallel.Gather(f.count, func(first, end int) (found []doubt) {
+		for k := first; k < end; k++ {
+			expected, far := f.betweenNeighbours(t, k, 2.5+3*spread)
+			if t.states[k] != gap && (far || math.Abs(t.fits[k].Rate-usual) > 1+3*spread) {
+				found = append(found, doubt{span{k, k + 1}, carrier.Chirp{Frequency: expected, Rate: usual}})
+			}
+		}
+		return found
+	})...)
+	if len(doubts) == 0 {
 		return nil
+	}
+	doubted, guesses := make([]span, len(doubts)), make([]carrier.Chirp, len(doubts))
+	for i, d := range doubts {
+		doubted[i], guesses[i] = d.block, d.guess
 	}
 	err := f.each(ctx, doubted, func(r *reader, i int, s span) {
 		if block := r.block(s.first, t); block != nil {
@@ -249,7 +257,7 @@ func (f *follower) sketch(ctx context.Context, band *view, d *detection) (*tone,
 		}
 	}
 	for k := range t.states {
-		if t.states[k] == valid && t.standsOut(d.levels, k) {
+		if t.states[k] == valid && standsOut(d.levels, k) {
 			t.states[k] = glitch
 		}
 	}

@@ -4,29 +4,36 @@ import "math"
 
 // report turns a tone into a track.
 func (f *follower) report(t *tone) *Track {
-	track := newTrack(f.blocks)
+	bent := t.isBent()
+	track := newTrack(f.blocks, func(track *Track, k int) {
+		if f.usable(t, k) {
+			position := f.position(t.fits[k].Frequency) // in place of the frequency, until it is unwrapped
+			bin := int32(max(0, min(math.Round(position), float64(f.blocks.Bins-1))))
+			snr := float64(t.fits[k].Energy/t.noise[k]) - fittedNoise
+			track.set(k, bin, position, f.standardError(t, k, bent)*f.blocks.BinWidth, snr)
+		}
+	})
 	// A p-value too small for a float64 is still not zero.
 	track.ToneP = max(min(1, t.toneP*f.looks), math.SmallestNonzeroFloat64*(1<<52))
 	track.StableP = max(min(1, t.stableP*f.looks), math.SmallestNonzeroFloat64*(1<<52))
 	track.MeanSNR = decibels(t.meanSNR())
 
-	bent := t.isBent()
-	unwrap, last := f.blocks.Circular() && t.stableP <= hopeless && !t.bare, math.NaN()
-	for k, fit := range t.fits {
+	unwrap := f.blocks.Circular() && t.stableP <= hopeless && !t.bare
+	last, turns, n := math.NaN(), 0.0, float64(f.blocks.N)
+	for k, position := range track.Frequency {
 		if t.states[k] == glitch {
 			track.Glitches++
 		}
-		if !f.usable(t, k) {
+		if !track.Valid[k] {
 			continue
 		}
-		position := f.position(fit.Frequency)
-		bin := int32(max(0, min(math.Round(position), float64(f.blocks.Bins-1))))
 		if unwrap && !math.IsNaN(last) {
-			position += float64(f.blocks.N) * math.Round((last-position)/float64(f.blocks.N))
+			if math.Abs(last-position-turns*n) >= n/2 {
+				turns = math.Round((last - position) / n)
+			}
+			position += turns * n
 		}
-		last = position
-		snr := float64(fit.Energy/t.noise[k]) - fittedNoise
-		track.set(k, bin, f.blocks.Frequency(position), f.standardError(t, k, bent)*f.blocks.BinWidth, snr)
+		last, track.Frequency[k] = position, f.blocks.Frequency(position)
 	}
 	return track
 }
@@ -45,17 +52,11 @@ func (f *follower) usable(t *tone, k int) bool {
 // always out of the band or excluded, or it stays at 0 Hz and is an offset
 // that drifts.
 func (f *follower) hidden(t *tone) bool {
-	inside, outside := 0, 0
-	for k, fit := range t.fits {
-		if position := f.position(fit.Frequency); t.states[k] != valid {
-			continue
-		} else if f.inBand(position) && !f.isExcluded(position) {
-			inside++
-		} else {
-			outside++
-		}
-	}
-	if outside > 4*inside {
+	outside := t.count(func(k int) bool {
+		position := f.position(t.fits[k].Frequency)
+		return t.states[k] == valid && (!f.inBand(position) || f.isExcluded(position))
+	})
+	if inside := t.count(func(k int) bool { return t.states[k] == valid }) - outside; outside > 4*inside {
 		return true
 	}
 	const still = 0.04 // bins

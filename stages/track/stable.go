@@ -1,6 +1,10 @@
 package track
 
-import "math"
+import (
+	"math"
+
+	"github.com/tonewalk/tonewalk/internal/parallel"
+)
 
 // eitherStableP combines the count of small steps between the peaks at the given
 // positions with another test of stability.
@@ -18,24 +22,25 @@ func (f *follower) eitherStableP(peaks []float64, unbroken bool, otherP float64)
 func (f *follower) smallStepsP(peaks []float64, unbroken bool) float64 {
 	const smallStep = 4
 	limits := [...]float64{0.25, 1.25, smallStep + 0.25, 16.25} // between cells, so ties do not count
-	var near, far [len(limits)]int
-	count := func(tally *[len(limits)]int, a, b float64) int {
-		step := math.Abs(f.wrap(a - b))
-		if math.IsNaN(step) {
-			return 0
-		}
-		for i, limit := range limits {
-			if step <= limit {
-				tally[i]++
+	// tally counts the steps of each size between each peak and another, and in all.
+	tally := func(other func(k int) int) (small [len(limits)]int, all int) {
+		for k := 1; k < len(peaks); k++ {
+			step := math.Abs(f.wrap(peaks[k] - peaks[other(k)]))
+			if math.IsNaN(step) {
+				continue
+			}
+			all++
+			for i, limit := range limits {
+				small[i] += oneIf(step <= limit)
 			}
 		}
-		return 1
+		return small, all
 	}
-	steps, pairs := 0, 0
-	for k := 1; k < len(peaks); k++ {
-		steps += count(&near, peaks[k], peaks[k-1])
-		pairs += count(&far, peaks[k], peaks[(k+len(peaks)/2)%len(peaks)])
-	}
+	var near, far [len(limits)]int
+	var steps, pairs int
+	parallel.Split(len(peaks),
+		func() { near, steps = tally(func(k int) int { return k - 1 }) },
+		func() { far, pairs = tally(func(k int) int { return (k + len(peaks)/2) % len(peaks) }) })
 	p := 1.0
 	for i, limit := range limits {
 		apart := float64(far[i]) / float64(max(pairs, 1))
@@ -50,14 +55,22 @@ func (f *follower) smallStepsP(peaks []float64, unbroken bool) float64 {
 	return min(1, p*float64(len(limits)))
 }
 
+// oneIf compiles to no branch, which a random condition would make slow.
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
 // positions returns the position of a tone in each block, or NaN.
 func (f *follower) positions(t *tone) []float64 {
 	positions := make([]float64, len(t.fits))
-	for k, fit := range t.fits {
-		if positions[k] = f.position(fit.Frequency); t.states[k] != valid {
+	t.each(func(k int) {
+		if positions[k] = f.position(t.fits[k].Frequency); t.states[k] != valid {
 			positions[k] = math.NaN()
 		}
-	}
+	})
 	return positions
 }
 
@@ -65,19 +78,17 @@ func (f *follower) positions(t *tone) []float64 {
 // account for, and further than the given number of bins.
 func (f *follower) jumpShare(t *tone, least float64) float64 {
 	usual := 4 + 4*float64(t.median(func(k int) float32 { return float32(math.Abs(t.fits[k].Rate)) }))
-	last, steps, jumps := -1, 0, 0
-	for k, fit := range t.fits {
-		if t.states[k] != valid {
-			continue
+	jumps := t.count(func(k int) bool {
+		last := k - 1
+		for t.states[k] == valid && last >= 0 && t.states[last] != valid {
+			last--
 		}
-		if last >= 0 {
-			before := t.fits[last]
-			allowed := usual*math.Sqrt(float64(k-last)) + math.Abs(fit.Rate) + math.Abs(before.Rate)
-			if steps++; math.Abs(f.wrap(fit.Frequency-before.Frequency)) > max(allowed, least) {
-				jumps++
-			}
+		if t.states[k] != valid || last < 0 {
+			return false
 		}
-		last = k
-	}
-	return float64(jumps) / float64(max(steps, 1))
+		fit, before := t.fits[k], t.fits[last]
+		allowed := usual*math.Sqrt(float64(k-last)) + math.Abs(fit.Rate) + math.Abs(before.Rate)
+		return math.Abs(f.wrap(fit.Frequency-before.Frequency)) > max(allowed, least)
+	})
+	return float64(jumps) / float64(max(t.count(func(k int) bool { return t.states[k] == valid })-1, 1))
 }

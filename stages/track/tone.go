@@ -2,7 +2,9 @@ package track
 
 import (
 	"math"
+	"sync/atomic"
 
+	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
 )
 
@@ -86,16 +88,16 @@ func (t *tone) median(value func(k int) float32) float32 {
 }
 
 // standsOut reports whether x[k] is as far above most of its four nearest
-// neighbours as a glitch would make it.
-func (t *tone) standsOut(x []float32, k int) bool {
+// neighbours as a glitch would make it. A gap is NaN.
+func standsOut(x []float32, k int) bool {
 	const reach = 2
 	first := max(0, min(k-reach, len(x)-2*reach-1))
 	lower, blocks := 0, 0
-	for j := first; j < min(first+2*reach+1, len(x)); j++ {
-		if t.states[j] == gap {
+	for _, other := range x[first:min(first+2*reach+1, len(x))] {
+		if math.IsNaN(float64(other)) {
 			continue
 		}
-		if blocks++; x[k] > glitchRatio*x[j] {
+		if blocks++; x[k] > glitchRatio*other {
 			lower++
 		}
 	}
@@ -105,43 +107,44 @@ func (t *tone) standsOut(x []float32, k int) bool {
 // assess works out the noise and the state of each block from the fits.
 func (t *tone) assess() {
 	residuals, radials := make([]float32, len(t.fits)), make([]float32, len(t.fits))
-	for k, fit := range t.fits {
-		residuals[k] = residual(fit)
-	}
-	for k, fit := range t.fits {
-		if t.states[k] == gap {
-			continue
+	t.each(func(k int) {
+		if residuals[k] = residual(t.fits[k]); t.states[k] == gap {
+			residuals[k] = float32(math.NaN())
 		}
+	})
+	t.each(func(k int) {
+		if t.states[k] == gap {
+			return
+		}
+		fit := t.fits[k]
 		t.states[k], radials[k] = valid, max(fit.Radial, fit.Energy/maxSNR)
 		// Only a residual that is large beside the tone can do harm.
-		if contrast(fit) > 100*clearContrast {
-			continue
-		}
-		if t.standsOut(residuals, k) && fit.Radial > residuals[k]/50 {
+		if contrast(fit) <= 100*clearContrast && standsOut(residuals, k) && fit.Radial > residuals[k]/50 {
 			t.states[k], radials[k] = glitch, 0
 		}
-	}
-	t.smoothNoise(radials)
+	})
+	parallel.Ranges(len(t.fits), func(first, end int) { t.smoothNoise(radials, span{first, end}) })
 
 	t.energy = t.median(func(k int) float32 { return t.fits[k].Energy })
 	t.snr = t.median(func(k int) float32 { return t.fits[k].Energy / t.noise[k] })
 	skew := t.median(func(k int) float32 { return t.fits[k].Angular / max(t.fits[k].Radial, math.SmallestNonzeroFloat32) })
 	t.rough = t.snr > strongSNR && (skew > 1.5 || skew < 1/1.5)
-	for k, fit := range t.fits {
-		if t.states[k] == valid && t.snr > strongSNR && fit.Energy < t.energy/6 && contrast(fit) < clearContrast {
+	t.each(func(k int) {
+		if fit := t.fits[k]; t.states[k] == valid && t.snr > strongSNR && fit.Energy < t.energy/6 && contrast(fit) < clearContrast {
 			t.states[k] = absent
 		}
-	}
+	})
 }
 
 // smoothNoise sets each block's noise from the radial residuals, where zero
 // stands for none. One block's has only ten degrees of freedom, so it takes the
 // mean over many blocks unless the level is plainly changing.
-func (t *tone) smoothNoise(radials []float32) {
+func (t *tone) smoothNoise(radials []float32, s span) {
 	const wide, narrow, refresh = 16, 2, 4
 	var usual float32
-	for k, fit := range t.fits {
-		if k%refresh == 0 {
+	for k := s.first; k < s.end; k++ {
+		fit := t.fits[k]
+		if (k-s.first)%refresh == 0 {
 			usual = meanAround(radials, k+refresh/2, wide)
 		}
 		if t.states[k] == gap {
@@ -170,18 +173,34 @@ func meanAround(x []float32, k, reach int) float32 {
 	return sum / max(count, 1)
 }
 
-// share returns the share of the blocks without a gap that meet a condition.
+// each visits every block, on every core.
+func (t *tone) each(visit func(k int)) {
+	parallel.Ranges(len(t.states), func(first, end int) {
+		for k := first; k < end; k++ {
+			visit(k)
+		}
+	})
+}
+
+// count returns how many of the blocks without a gap meet a condition, which it
+// tests on every core.
+func (t *tone) count(meets func(k int) bool) int {
+	var total atomic.Int64
+	parallel.Ranges(len(t.states), func(first, end int) {
+		var found int64
+		for k := first; k < end; k++ {
+			if t.states[k] != gap && meets(k) {
+				found++
+			}
+		}
+		total.Add(found)
+	})
+	return int(total.Load())
+}
+
+// share is count over the number of blocks without a gap.
 func (t *tone) share(meets func(k int) bool) float64 {
-	found, blocks := 0, 0
-	for k, s := range t.states {
-		if s == gap {
-			continue
-		}
-		if blocks++; meets(k) {
-			found++
-		}
-	}
-	return float64(found) / float64(max(blocks, 1))
+	return float64(t.count(meets)) / float64(max(t.count(func(int) bool { return true }), 1))
 }
 
 // isBent reports whether the phase has a cubic term beyond what noise gives it.

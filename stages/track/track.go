@@ -5,6 +5,7 @@ package track
 import (
 	"math"
 
+	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
@@ -55,8 +56,9 @@ type Track struct {
 	StableP float64 `h5:"p_stable"`
 }
 
-// newTrack returns a track with no valid block.
-func newTrack(b *baseband.Blocks) *Track {
+// newTrack returns a track. It calls fill for each block, on every core, to set
+// those that are valid.
+func newTrack(b *baseband.Blocks, fill func(t *Track, k int)) *Track {
 	nan := math.NaN()
 	t := &Track{
 		Time: make([]float64, b.Count), Frequency: make([]float64, b.Count), FrequencyErrors: make([]float64, b.Count),
@@ -64,9 +66,12 @@ func newTrack(b *baseband.Blocks) *Track {
 		BlockLength: b.Length, Hop: b.Hop, BinWidth: b.BinWidth, Bins: b.Bins, Timed: b.Timed,
 		MeanSNR: nan, ToneP: nan, StableP: nan,
 	}
-	for k := range b.Count {
-		t.Time[k], t.Frequency[k], t.FrequencyErrors[k], t.PeakBin[k], t.SNR[k] = b.Time(k), nan, nan, -1, float32(nan)
-	}
+	parallel.Ranges(b.Count, func(first, end int) {
+		for k := first; k < end; k++ {
+			t.Time[k], t.Frequency[k], t.FrequencyErrors[k], t.PeakBin[k], t.SNR[k] = b.Time(k), nan, nan, -1, float32(nan)
+			fill(t, k)
+		}
+	})
 	return t
 }
 

@@ -3,7 +3,7 @@
 
 #include "vector.h"
 
-#pragma GCC diagnostic ignored "-Wpsabi" // no vector crosses a call: the helpers are inlined
+// No vector crosses a call out of this file, so warnings about their ABI are off.
 #define INLINE static inline TARGET __attribute__((always_inline))
 
 typedef float floats __attribute__((vector_size(VECTOR_BYTES), aligned(4), may_alias));

@@ -3,7 +3,7 @@
 package vector
 
 /*
-#cgo CFLAGS: -O2
+#cgo CFLAGS: -O2 -Wno-psabi
 #cgo noescape tw_advance
 #cgo noescape tw_relax
 #cgo noescape tw_whiten
