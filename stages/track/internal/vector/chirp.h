@@ -6,7 +6,6 @@ typedef float half_floats __attribute__((vector_size(VECTOR_BYTES / 2)));
 
 #define INDEX(i) (i)
 #define INTERLEAVED(i) (i), DOUBLES + (i)
-#define EACH_LANE _Pragma("GCC unroll 8") for (int lane = 0; lane < DOUBLES; lane++)
 
 struct chirps {
 	doubles f, rate;
@@ -14,6 +13,7 @@ struct chirps {
 
 struct fitter {
 	const struct tw_design *d;
+	struct tw_fit *fits[DOUBLES]; // where each lane's result goes, if anywhere
 	struct phasors sums[TW_SEGMENTS], turned[TW_SEGMENTS];
 	doubles total;
 	struct chirps best, tried;             // the estimate, and what is turned out
@@ -65,11 +65,12 @@ static TARGET void turn(struct fitter *s) {
 INLINE doubles energy(const struct fitter *s) { return squared(s->sum) * (1.0 / s->d->n); }
 
 // fold leaves the segments of up to DOUBLES blocks in s, with nothing turned out.
-INLINE void fold(struct fitter *s, const struct tw_fit *guesses, size_t count, const float *blocks, size_t hop, float *mixer) {
+INLINE void fold(struct fitter *s, struct tw_fit *guesses, size_t count, const float *blocks, size_t hop, float *mixer) {
 	const struct tw_design *d = s->d;
 	float sums[DOUBLES][2 * TW_SEGMENTS];
 	struct chirps guess = {0};
 	for (size_t lane = 0; lane < DOUBLES; lane++) {
+		s->fits[lane] = lane < count ? guesses + lane : NULL;
 		if (lane >= count) {
 			__builtin_memset(sums[lane], 0, sizeof *sums);
 			continue;
@@ -82,7 +83,8 @@ INLINE void fold(struct fitter *s, const struct tw_fit *guesses, size_t count, c
 	doubles total = {0};
 	for (int j = 0; j < d->segments; j++) {
 		half_floats re, im;
-		EACH_LANE {
+#pragma GCC unroll 8
+		for (int lane = 0; lane < DOUBLES; lane++) {
 			re[lane] = sums[lane][2 * j];
 			im[lane] = sums[lane][2 * j + 1];
 		}
@@ -98,21 +100,16 @@ INLINE void fold(struct fitter *s, const struct tw_fit *guesses, size_t count, c
 	s->best = s->tried = (struct chirps){0};
 }
 
-// try_best turns the best chirps out, in the given lanes.
-INLINE void try_best(struct fitter *s, mask lanes) {
-	s->tried = (struct chirps){pick(lanes, s->best.f, s->tried.f), pick(lanes, s->best.rate, s->tried.rate)};
-	turn(s);
-}
-
-INLINE void prefer(struct fitter *s, mask lanes, doubles *highest, struct phasors z, double f, double rate) {
-	mask better = lanes & (squared(z) > *highest);
+INLINE void prefer(struct chirps *best, doubles *highest, struct phasors z, double f, double rate) {
+	mask better = squared(z) > *highest;
 	*highest = pick(better, squared(z), *highest);
-	s->best = (struct chirps){pick(better, every(f), s->best.f), pick(better, every(rate), s->best.rate)};
+	*best = (struct chirps){pick(better, every(f), best->f), pick(better, every(rate), best->rate)};
 }
 
 // scan shares its products between the frequencies either side of the centre.
-static TARGET void scan(struct fitter *s, mask lanes, int gates, int rates) {
+INLINE struct chirps scan(struct fitter *s, int gates, int rates) {
 	const struct tw_design *d = s->d;
+	struct chirps best = {0};
 	doubles highest = {0};
 	for (int r = -rates; r <= rates; r++) {
 		for (int j = 0; j < d->segments; j++) {
@@ -128,10 +125,11 @@ static TARGET void scan(struct fitter *s, mask lanes, int gates, int rates) {
 				odd.re += w[1] * s->turned[j].re;
 				odd.im += w[1] * s->turned[j].im;
 			}
-			prefer(s, lanes, &highest, (struct phasors){even.re + odd.im, even.im - odd.re}, -g * d->gate_step, r * d->rate_step);
-			prefer(s, lanes, &highest, (struct phasors){even.re - odd.im, even.im + odd.re}, g * d->gate_step, r * d->rate_step);
+			prefer(&best, &highest, (struct phasors){even.re + odd.im, even.im - odd.re}, -g * d->gate_step, r * d->rate_step);
+			prefer(&best, &highest, (struct phasors){even.re - odd.im, even.im + odd.re}, g * d->gate_step, r * d->rate_step);
 		}
 	}
+	return best;
 }
 
 static TARGET void climb(struct fitter *s, mask lanes) {
@@ -150,11 +148,12 @@ static TARGET void climb(struct fitter *s, mask lanes) {
 		lanes &= f * f + rate * rate * (1.0 / 60) >= precision * precision + 1e-3 * d->n * noise * inverse;
 		if (!any(lanes))
 			return;
-		try_best(s, lanes);
+		s->tried = (struct chirps){pick(lanes, s->best.f, s->tried.f), pick(lanes, s->best.rate, s->tried.rate)};
+		turn(s);
 	}
 }
 
-INLINE void describe(const struct fitter *s, struct tw_fit *fits, size_t count) {
+static TARGET void describe(const struct fitter *s) {
 	const struct tw_design *d = s->d;
 	doubles size = roots(squared(s->sum)), shrink = pick(size > 0, 1 / size, every(0)), sum = {0};
 	struct phasors unit = {s->sum.re * shrink, -s->sum.im * shrink}, z[TW_SEGMENTS];
@@ -180,26 +179,58 @@ INLINE void describe(const struct fitter *s, struct tw_fit *fits, size_t count) 
 	}
 	doubles fitted = energy(s);
 	double scale = 2.0 / d->orders;
-	for (size_t lane = 0; lane < count; lane++)
-		fits[lane] = (struct tw_fit){fits[lane].f + s->best.f[lane], fits[lane].rate + s->best.rate[lane],
-		                             fitted[lane], scale * radial[lane], scale * angular[lane], cubic[lane]};
+	for (int lane = 0; lane < DOUBLES; lane++) {
+		struct tw_fit *fit = s->fits[lane];
+		if (fit != NULL)
+			*fit = (struct tw_fit){fit->f + s->best.f[lane], fit->rate + s->best.rate[lane],
+			                       fitted[lane], scale * radial[lane], scale * angular[lane], cubic[lane]};
+	}
 }
 
+INLINE void copy_lane(struct fitter *to, int to_lane, const struct fitter *from, int from_lane) {
+	for (int j = 0; j < from->d->segments; j++) {
+		to->sums[j].re[to_lane] = from->sums[j].re[from_lane];
+		to->sums[j].im[to_lane] = from->sums[j].im[from_lane];
+	}
+	to->total[to_lane] = from->total[from_lane];
+	to->fits[to_lane] = from->fits[from_lane];
+}
+
+// search fits the blocks in the first lanes from the best point of the grid.
+static TARGET void search(struct fitter *s, int count, int gates, int rates) {
+	for (int lane = count; lane < DOUBLES; lane++) {
+		copy_lane(s, lane, s, 0); // a spare lane repeats the first, and gives no result
+		s->fits[lane] = NULL;
+	}
+	s->best = s->tried = scan(s, gates, rates);
+	turn(s);
+	climb(s, s->total > 0);
+	describe(s);
+}
+
+// The blocks that need a search wait until they fill a vector.
 static TARGET void fit_chirps(struct tw_fit *fits, size_t count, const struct tw_design *d, const float *blocks,
                               size_t hop, float *mixer, int gates, int rates) {
-	struct fitter s;
-	s.d = d;
+	struct fitter s, lost;
+	int waiting = 0;
+	s.d = lost.d = d;
 	for (size_t k = 0; k < count; k += DOUBLES) {
-		size_t some = SMALLER(count - k, DOUBLES);
-		fold(&s, fits + k, some, blocks + 2 * hop * k, hop, mixer);
+		fold(&s, fits + k, SMALLER(count - k, DOUBLES), blocks + 2 * hop * k, hop, mixer);
 		mask whole = s.total > 0, near = gates < 0 ? whole : energy(&s) > 0.4 * s.total;
 		climb(&s, near);
-		mask lost = whole & ~(near & (energy(&s) > 0.6 * s.total));
-		if (gates >= 0 && any(lost)) {
-			scan(&s, lost, gates, rates);
-			try_best(&s, lost);
-			climb(&s, lost);
+		mask doubtful = whole & ~(near & (energy(&s) > 0.6 * s.total));
+		for (int lane = 0; lane < DOUBLES && gates >= 0; lane++) {
+			if (!doubtful[lane])
+				continue;
+			copy_lane(&lost, waiting, &s, lane);
+			s.fits[lane] = NULL;
+			if (++waiting == DOUBLES) {
+				search(&lost, waiting, gates, rates);
+				waiting = 0;
+			}
 		}
-		describe(&s, fits + k, some);
+		describe(&s);
 	}
+	if (waiting > 0)
+		search(&lost, waiting, gates, rates);
 }
