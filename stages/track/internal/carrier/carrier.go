@@ -26,8 +26,10 @@ type (
 
 // The steps of the grid of a search, and its limits, in bins.
 const (
-	gateStep, MaxGate = 0.5, vector.MaxGates * 0.5
-	rateStep, MaxRate = 1.5, vector.MaxRates * 1.5
+	gateStep = 0.5
+	rateStep = 1.5
+	MaxGate  = vector.MaxGates * gateStep
+	MaxRate  = vector.MaxRates * rateStep
 )
 
 // Fitter fits blocks of one length. It is not safe for concurrent use.
