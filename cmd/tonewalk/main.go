@@ -23,7 +23,10 @@ func main() {
 	if batch.Serve(os.Args, work()) {
 		return
 	}
-	os.Exit(run(os.Args, os.Stdout, os.Stderr))
+	dismiss := adoptFirstWorker()
+	status := run(os.Args, os.Stdout, os.Stderr)
+	dismiss()
+	os.Exit(status)
 }
 
 func run(args []string, stdout, stderr io.Writer) int {

@@ -6,15 +6,22 @@ import (
 	"time"
 )
 
-// A worker is this program run again, as "PROGRAM workerWord TASK STALL". It
-// reads one JSON request after another from one pipe and answers on a second,
-// out of reach of whatever a filter plugin prints. The end of the first pipe
-// tells it to stop.
+// A worker is this program with workerWord for its first argument. From one pipe
+// it reads a greeting and then one request after another, all in JSON. It answers
+// on a second, out of reach of whatever a filter plugin prints. The end of the
+// first pipe tells it to stop.
 const (
 	workerWord        = "--worker"
 	requestDescriptor = 3
 	answerDescriptor  = 4
 )
+
+// greeting tells a worker what kind of work is coming.
+type greeting struct {
+	Task    string
+	Stall   time.Duration
+	Threads int
+}
 
 // answer is a message from a worker, with one field set.
 type answer struct {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"sync"
 	"syscall"
 	"time"
@@ -44,23 +45,32 @@ func (t Task[Request, Reply]) answer(ctx context.Context, encoded json.RawMessag
 // Serve does the work of a worker, if that is what args, the whole command
 // line, ask for. It then returns true, and the program should exit.
 func Serve(args []string, tasks ...AnyTask) bool {
-	if len(args) != 4 || args[1] != workerWord {
+	if len(args) < 2 || args[1] != workerWord || !isPipe(requestDescriptor) || !isPipe(answerDescriptor) {
 		return false
 	}
-	stall, err := time.ParseDuration(args[3])
+	in := json.NewDecoder(os.NewFile(requestDescriptor, "requests"))
+	var g greeting
+	if in.Decode(&g) != nil {
+		return true // the parent has gone
+	}
+	runtime.GOMAXPROCS(g.Threads)
 	for _, task := range tasks {
-		if err == nil && task.name() == args[2] {
-			serve(task, stall)
-			return true
+		if task.name() == g.Task {
+			serve(task, g.Stall, in)
 		}
 	}
-	return false
+	return true
 }
 
-func serve(task AnyTask, stall time.Duration) {
+func isPipe(descriptor int) bool {
+	var info syscall.Stat_t
+	return syscall.Fstat(descriptor, &info) == nil && info.Mode&syscall.S_IFMT == syscall.S_IFIFO
+}
+
+func serve(task AnyTask, stall time.Duration, in *json.Decoder) {
 	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM)
 	defer stop()
-	signal.Ignore(syscall.SIGHUP) // that is for the parent to weigh
+	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE) // those are for the parent to weigh
 	out := &answerer{encoder: json.NewEncoder(os.NewFile(answerDescriptor, "answers"))}
 	go func() {
 		watch(ctx, stall, h5io.Activity)
@@ -71,9 +81,9 @@ func serve(task AnyTask, stall time.Duration) {
 	requests := make(chan json.RawMessage)
 	go func() {
 		defer stop()
-		for decoder := json.NewDecoder(os.NewFile(requestDescriptor, "requests")); ; {
+		for {
 			var request json.RawMessage
-			if decoder.Decode(&request) != nil {
+			if in.Decode(&request) != nil {
 				return
 			}
 			requests <- request

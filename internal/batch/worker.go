@@ -5,9 +5,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
-	"os/exec"
-	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -23,44 +22,32 @@ var (
 
 // worker is the parent's end of a worker process.
 type worker struct {
-	process  *exec.Cmd
-	requests *os.File
-	answers  *os.File
-	decoder  *json.Decoder
-	output   firstBytes
+	*process
+	decoder *json.Decoder
+	// release stops watching the context.
+	release func() bool
+	// printed is the start of the output, and is whole once drained is closed.
+	printed firstBytes
+	drained chan struct{}
+	state   *os.ProcessState // once stopped
 }
 
-// startWorker starts a process that is told to stop when ctx ends.
-func startWorker(ctx context.Context, task string, stall time.Duration, threads int) (*worker, error) {
-	program, err := os.Executable()
+// startWorker returns a worker that is told to stop when ctx ends.
+func startWorker(ctx context.Context, g greeting) (*worker, error) {
+	p, err := nextProcess(g.Threads)
 	if err != nil {
 		return nil, err
 	}
-	theirRequests, requests, err := os.Pipe()
-	if err != nil {
-		return nil, err
-	}
-	defer theirRequests.Close()
-	answers, theirAnswers, err := os.Pipe()
-	if err != nil {
-		return nil, errors.Join(err, requests.Close())
-	}
-	defer theirAnswers.Close()
-
-	w := &worker{requests: requests, answers: answers, decoder: json.NewDecoder(answers)}
-	w.process = exec.CommandContext(ctx, program, workerWord, task, stall.String())
-	w.process.Args[0] = os.Args[0]
-	w.process.Env = append(os.Environ(), "GOMAXPROCS="+strconv.Itoa(threads))
-	w.process.ExtraFiles = []*os.File{theirRequests, theirAnswers}
-	w.process.Stdout, w.process.Stderr = &w.output, &w.output
-	w.process.Cancel, w.process.WaitDelay = requests.Close, stopGrace
-	w.process.SysProcAttr = dieWithParent()
-	if threads == 1 { // more need fine timers, to share out their work
-		defer coarsenTimers()()
-	}
-	if err := w.process.Start(); err != nil {
-		return nil, errors.Join(err, requests.Close(), answers.Close())
-	}
+	w := &worker{process: p, decoder: json.NewDecoder(p.Answers), drained: make(chan struct{})}
+	go func() {
+		defer close(w.drained)
+		_, _ = io.Copy(&w.printed, p.Output) // it only serves to explain a crash
+	}()
+	w.release = context.AfterFunc(ctx, func() {
+		_ = p.Requests.Close()
+		time.AfterFunc(stopGrace, func() { _ = p.Kill() })
+	})
+	_ = json.NewEncoder(p.Requests).Encode(g) // a dead worker shows in its answer
 	return w, nil
 }
 
@@ -71,7 +58,7 @@ func (w *worker) call(request, reply any, progress func(Progress)) error {
 		w.stop()
 		return err
 	}
-	_, _ = w.requests.Write(append(encoded, '\n')) // a dead worker shows in its answer
+	_, _ = w.Requests.Write(append(encoded, '\n')) // a dead worker shows in its answer
 	for {
 		var message answer
 		if w.decoder.Decode(&message) != nil {
@@ -96,14 +83,21 @@ func (w *worker) call(request, reply any, progress func(Progress)) error {
 
 func (w *worker) stop() {
 	// The process's state says all that these errors could.
-	_ = w.requests.Close()
-	_ = w.answers.Close()
-	_ = w.process.Wait()
+	_ = w.Requests.Close()
+	_ = w.Answers.Close()
+	w.state, _ = w.Wait()
+	w.release()
+	_ = w.Output.SetReadDeadline(time.Now().Add(stopGrace)) // a plugin's child may hold it open
+	<-w.drained
+	w.close()
 }
 
 // causeOfDeath makes one line of a crash, in place of Go's traceback.
 func (w *worker) causeOfDeath() error {
-	state := w.process.ProcessState
+	state := w.state
+	if state == nil {
+		return errStopped
+	}
 	status, _ := state.Sys().(syscall.WaitStatus)
 	switch signal := status.Signal(); {
 	case signal == syscall.SIGKILL:
@@ -112,7 +106,7 @@ func (w *worker) causeOfDeath() error {
 		return errStopped
 	}
 	cause := state.String()
-	for line := range strings.Lines(string(w.output)) {
+	for line := range strings.Lines(string(w.printed)) {
 		line = strings.TrimSpace(line)
 		if strings.HasPrefix(line, "panic: ") || strings.HasPrefix(line, "fatal error: ") {
 			_, cause, _ = strings.Cut(line, ": ")

@@ -1,5 +1,0 @@
-package main
-
-// Importing C links malloc.c into the program.
-
-import "C"
