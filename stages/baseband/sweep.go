@@ -9,9 +9,9 @@ import (
 
 const (
 	// batchSamples keeps a batch in a core's cache between reading and use.
-	batchSamples = 1 << 14
+	batchSamples = 1 << 15
 	// groupBatches keeps two cores out of the same compressed chunk, mostly.
-	groupBatches = 32
+	groupBatches = 16
 	// fewestGroups leaves a short record something for each core.
 	fewestGroups = 16
 )
