@@ -189,13 +189,16 @@ def scaling(b: Bench, rows: list[str]) -> None:
 
 
 def block_lengths(b: Bench) -> None:
-    heading("N", "Paper", "Peer's `peaks`", "Ratio", "Calibrated", "Our memory")
+    def beside(us: Cost, them: Cost) -> list[str]:
+        return [f"{us.seconds:.3f} s", f"{them.seconds:.3f} s", f"{them.seconds / us.seconds:.1f}×"]
+
+    heading("N", "Paper", "Peer's `peaks`", "Ratio", "Calibrated", "Peer's `viterbi`", "Ratio", "Our memory")
     for n in 64, 1000, 1021, 1024, 65536:
         path = b.recording("length", b.samples, block=n)
-        paper, peer, calibrated = b.medians(b.ours(path, PAPER, n), b.peer("peaks", path, block=n),
-                                            b.ours(path, CALIBRATED, n))
-        row(str(n), f"{paper.seconds:.3f} s", f"{peer.seconds:.3f} s", f"{peer.seconds / paper.seconds:.1f}×",
-            f"{calibrated.seconds:.3f} s", f"{max(paper.mebibytes, calibrated.mebibytes):.0f} MiB")
+        paper, peaks, calibrated, viterbi = b.medians(b.ours(path, PAPER, n), b.peer("peaks", path, block=n),
+                                                      b.ours(path, CALIBRATED, n), b.peer("viterbi", path, block=n))
+        row(str(n), *beside(paper, peaks), *beside(calibrated, viterbi),
+            f"{max(paper.mebibytes, calibrated.mebibytes):.0f} MiB")
         path.unlink()
 
 
