@@ -131,12 +131,16 @@ def heading(*cells: str) -> None:
     print("|---" * len(cells) + "|")
 
 
+def short_unless(met: bool) -> str:
+    return "" if met else " (short)"
+
+
 def against_peer(b: Bench, rows: list[str]) -> None:
     def compare(job: str, peer_job: str, least: float, aim: float, ours: Job, peer: Job) -> None:
         us, them = b.medians(ours, peer)
         ratio = them.seconds / us.seconds
         row(job, peer_job, f"{us.seconds:.3f} s", f"{them.seconds:.3f} s",
-            f"**{ratio:.1f}×**" + (" (short)" if ratio < least else ""), f"{least:g}×", f"{aim:g}×",
+            f"**{ratio:.1f}×**" + short_unless(ratio >= least), f"{least:g}×", f"{aim:g}×",
             f"{us.mebibytes:.0f} MiB")
 
     heading("Our job", "Peer's job", "Ours", "Peer", "Ratio", "At least", "Aim", "Our memory")
@@ -174,18 +178,22 @@ def scaling(b: Bench, rows: list[str]) -> None:
     for method, flags in ("paper", PAPER), ("calibrated", CALIBRATED):
         if "cores" in rows:
             one, two = b.medians(b.ours(b.walk(), flags, cores=1), b.ours(b.walk(), flags, cores=2))
-            row(f"Two cores against one, {method}", f"{one.seconds / two.seconds:.2f}×", "at least 1.7×")
+            gain = one.seconds / two.seconds
+            row(f"Two cores against one, {method}", f"{gain:.2f}×" + short_unless(gain >= 1.7), "at least 1.7×")
         if "large" in rows:
             small, large = b.medians(b.ours(b.walk(), flags), b.ours(b.recording("large", 10 * b.samples), flags))
-            row(f"Ten times the input, {method}",
-                f"{large.seconds / small.seconds:.1f}× the time, {large.mebibytes:.0f} MiB", "at most 11×, 512 MiB")
+            growth = large.seconds / small.seconds
+            row(f"Ten times the input, {method}", f"{growth:.1f}× the time, {large.mebibytes:.0f} MiB"
+                + short_unless(growth <= 11 and large.mebibytes <= 512), "at most 11×, 512 MiB")
         if "tiny" in rows:
             tiny, = b.medians(b.ours(b.recording("tiny", 16 * N), f"--method {method}"))
-            row(f"16 blocks, start-up included, {method}", f"{1000 * tiny.seconds:.0f} ms", "under 100 ms")
+            row(f"16 blocks, start-up included, {method}",
+                f"{1000 * tiny.seconds:.0f} ms" + short_unless(tiny.seconds < 0.1), "under 100 ms")
         if "rerun" in rows:
             first, again = b.medians(b.ours(b.walk(), f"--method {method}"), b.rerun(b.walk(), f"--method {method}"))
+            share = again.seconds / first.seconds
             row(f"Unchanged rerun against the first run, {method}",
-                f"{again.seconds / first.seconds:.2f} ({again.seconds:.3f} s)", "at most 0.25")
+                f"{share:.2f}, in {again.seconds:.3f} s" + short_unless(share <= 0.25), "at most 0.25")
 
 
 def block_lengths(b: Bench) -> None:
