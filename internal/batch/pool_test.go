@@ -46,6 +46,9 @@ func obey() Task[order, receipt] {
 		case "wait":
 			Report(ctx, Progress{Stage: "waiting"})
 			<-ctx.Done()
+			time.Sleep(20 * time.Millisecond)
+			_ = syscall.Kill(os.Getpid(), syscall.SIGINT) // Ctrl-C, which the parent heard first
+			time.Sleep(20 * time.Millisecond)
 			_ = os.WriteFile(string(o.Path), nil, 0o600)
 		}
 		return receipt{o.Path, os.Getpid(), runtime.GOMAXPROCS(0)}

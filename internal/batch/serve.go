@@ -68,7 +68,10 @@ func isPipe(descriptor int) bool {
 }
 
 func serve(task AnyTask, stall time.Duration, in *json.Decoder) {
-	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM)
+	signalled, stopCatching := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM)
+	defer stopCatching()
+	// The parent may hang up before the same Ctrl-C gets here, in the middle of a rollback.
+	ctx, stop := context.WithCancel(signalled)
 	defer stop()
 	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE) // those are for the parent to weigh
 	out := &answerer{encoder: json.NewEncoder(os.NewFile(answerDescriptor, "answers"))}
