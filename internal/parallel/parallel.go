@@ -17,9 +17,6 @@ func Each(ctx context.Context, count int, newWorker func() func(task int) error)
 	run := func(ctx context.Context) error {
 		work := newWorker()
 		for task := int(next.Add(1) - 1); task < count; task = int(next.Add(1) - 1) {
-			// Go takes the processor from a goroutine that has not yielded for 10 ms,
-			// and its monitor thread then polls, which costs a sweep a tenth of its time.
-			runtime.Gosched()
 			if err := ctx.Err(); err != nil {
 				return err
 			}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"runtime"
 )
 
 const (
@@ -168,5 +169,8 @@ func (b *Blocks) read(ctx context.Context, dst []complex64, first, count int) er
 	if first < 0 || count < 1 || first+count > b.Count || len(dst) < samples {
 		return fmt.Errorf("cannot read %d blocks from block %d of %d into %d samples", count, first, b.Count, len(dst))
 	}
+	// Go takes the processor from a goroutine that has not yielded for 10 ms, and
+	// its monitor thread then polls, which costs a sweep a tenth of its time.
+	runtime.Gosched()
 	return b.stream.read(ctx, dst[:samples], int64(first)*int64(b.N-1))
 }
