@@ -1,0 +1,38 @@
+package track_test
+
+import (
+	"testing"
+
+	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/spectra"
+	"github.com/tonewalk/tonewalk/stages/track"
+)
+
+func TestABlockAllocatesNothing(t *testing.T) {
+	paper := func(b *baseband.Blocks) { track.FromPeaks(b, must(spectra.Compute(t.Context(), b, spectra.Options{}))) }
+	calibrated := func(b *baseband.Blocks) { must(track.Follow(t.Context(), b, track.Options{})) }
+	for name, c := range map[string]struct {
+		model.Signal
+		follow func(*baseband.Blocks)
+	}{
+		"paper":           {model.Signal{Kind: model.Walk}, paper},
+		"paper, filtered": {model.Signal{Kind: model.Constant, Real: true}, paper},
+		"a strong tone":   {model.Signal{Kind: model.Walk}, calibrated},
+		"a weak tone":     {model.Signal{Kind: model.Walk, SNR: -13}, calibrated},
+		"noise":           {model.Signal{Kind: model.Noise}, calibrated},
+	} {
+		allocations := func(count int) float64 {
+			record := trial{Signal: c.Signal}
+			record.Blocks = count
+			_, signal := record.signal(1)
+			blocks := must(signal.Blocks(record.Block))
+			return testing.AllocsPerRun(1, func() { c.follow(blocks) })
+		}
+		// A run of blocks may allocate, so the count grows a little.
+		const few, many = 4096, 16384
+		if each := (allocations(many) - allocations(few)) / (many - few); each > 0.1 {
+			t.Errorf("%s: %.2f allocations for each block", name, each)
+		}
+	}
+}
