@@ -38,6 +38,9 @@ func obey() Task[order, receipt] {
 			time.Sleep(time.Minute)
 		case "kill":
 			_ = syscall.Kill(os.Getpid(), syscall.SIGKILL)
+		case "starve":
+			_ = syscall.Setrlimit(syscall.RLIMIT_AS, &syscall.Rlimit{})
+			return receipt{Path: Path(make([]byte, 1<<30))}
 		case "panic":
 			panic("index out of range")
 		case "hang": // the callback runs inside the library's lock
@@ -87,7 +90,7 @@ func TestABadFileCostsItselfAlone(t *testing.T) {
 	must(t, tx.Commit())
 	causes := map[string]string{
 		"abort": "libhdf5 crashed on this file (abort)", "panic": "tonewalk crashed on this file (index out of range)",
-		"kill": "lack of memory", "hang": "no progress in 200ms",
+		"kill": "lack of memory", "hang": "no progress in 200ms", "starve": "want of memory",
 	}
 	var orders []order
 	for action := range causes {

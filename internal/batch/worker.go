@@ -108,6 +108,9 @@ func (w *worker) causeOfDeath() error {
 	cause := state.String()
 	for line := range strings.Lines(string(w.printed)) {
 		line = strings.TrimSpace(line)
+		if isShortage(line) {
+			return fmt.Errorf("its worker process %w for want of memory or threads; raise ulimit -v and -u, or lower GOMAXPROCS", errCrashed)
+		}
 		if strings.HasPrefix(line, "panic: ") || strings.HasPrefix(line, "fatal error: ") {
 			_, cause, _ = strings.Cut(line, ": ")
 			return fmt.Errorf("tonewalk %w on this file (%s); please report it", errCrashed, cause)
@@ -118,6 +121,12 @@ func (w *worker) causeOfDeath() error {
 		}
 	}
 	return fmt.Errorf("libhdf5 %w on this file (%s), so it is probably damaged; check it with h5dump", errCrashed, cause)
+}
+
+// isShortage reports whether a line is Go's runtime saying that the system refused it.
+func isShortage(line string) bool {
+	return strings.HasPrefix(line, "runtime/cgo: pthread_create failed") ||
+		strings.HasPrefix(line, "fatal error: ") && (strings.Contains(line, "out of memory") || strings.Contains(line, "cannot allocate memory"))
 }
 
 // firstBytes keeps the start of what is written to it.
