@@ -12,7 +12,7 @@ LINT_VERSION = v2.15.0
 LINT = build/golangci-lint-$(LINT_VERSION)/golangci-lint
 COMMIT := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)
 
-.PHONY: build demo test generate lint clean
+.PHONY: build demo test generate release lint clean
 
 build:
 	@scripts/need.sh $(BUILD_PACKAGES)
@@ -32,6 +32,10 @@ test:
 # Rewrites the files and pages that are made from declarations in the source.
 generate:
 	TONEWALK_GENERATE=1 $(GO) test -run Generated ./schemas ./cmd/tonewalk
+
+# Adds today's Go API, flags and JSON keys to the lists of what must keep working.
+release:
+	TONEWALK_RELEASE=1 $(GO) test -count=1 -run 'Released(API|CommandLine)' ./tools/api ./cmd/tonewalk
 
 lint: $(LINT)
 	@scripts/need.sh $(BUILD_PACKAGES) flake8 mypy

@@ -15,11 +15,12 @@ import (
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/structure"
 	"github.com/tonewalk/tonewalk/stages/track"
+	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
 // scanVersion is that of the stages that run the statistics at other scales.
-// It rises with either of its terms.
-const scanVersion = scan.Version + statistics.Version - 1
+// It rises with each of its terms.
+const scanVersion = scan.Version + statistics.Version + verdict.Version - 2
 
 // Choice says which of the stages to run.
 type Choice struct {

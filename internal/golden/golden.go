@@ -3,6 +3,7 @@ package golden
 
 import (
 	"os"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -35,4 +36,27 @@ func Tail(t testing.TB, name, want string) {
 	}
 	marker, _, _ := strings.Cut(rest, "\n")
 	File(t, name, head+"<!-- Generated"+marker+"\n"+want)
+}
+
+// Kept fails the test for each line of the named file that is not among the
+// features. Under "make release" it adds the new ones; it never drops a line.
+func Kept(t testing.TB, name string, features []string) {
+	t.Helper()
+	releasing := os.Getenv("TONEWALK_RELEASE") != ""
+	text, err := os.ReadFile(name)
+	if (err != nil || len(text) == 0) && !releasing {
+		t.Fatalf("%s lists nothing (%v)", name, err)
+	}
+	released := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' })
+	for _, feature := range released {
+		if !slices.Contains(features, feature) {
+			t.Errorf("released, and now gone or changed: %s", feature)
+		}
+	}
+	if releasing {
+		all := slices.Compact(slices.Sorted(slices.Values(append(released, features...))))
+		if err := os.WriteFile(name, []byte(strings.Join(all, "\n")+"\n"), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	}
 }
