@@ -7,6 +7,7 @@ export PYTHON
 BUILD_PACKAGES = gcc libc6-dev pkg-config libhdf5-dev libdeflate-dev $(if $(findstring nofftw,$(TAGS)),,libfftw3-dev)
 TEST_PACKAGES = hdf5-tools python3-h5py python3-scipy python3-xarray python3-h5netcdf python3-netcdf4 \
 	python3-silx python3-matplotlib python3-hdf5plugin hdf5-filter-plugin hdf5-filter-plugin-blosc-serial \
+	python3-tables python3-pandas netcdf-bin libmatio-dev matio-tools octave \
 	bitshuffle zstd chromium poppler-utils fonts-dejavu-core
 LINT_VERSION = v2.15.0
 LINT = build/golangci-lint-$(LINT_VERSION)/golangci-lint
@@ -44,7 +45,7 @@ lint: $(LINT)
 	$(GO) build ./...
 	$(GO) build -tags nofftw ./...
 	$(PYTHON) -m flake8 $$(git ls-files '*.py')
-	$(PYTHON) -m mypy $$(git ls-files '*.py')
+	$(PYTHON) -m mypy $$(git ls-files '*.py' ':!*/testdata/*' ':!*/tests/*')
 
 $(LINT):
 	GOBIN='$(abspath $(dir $@))' $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

@@ -12,6 +12,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 	"unsafe"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/filter"
@@ -47,6 +48,8 @@ type array struct {
 	// At most one of these is set. With neither, libhdf5 does the reading.
 	flat io.ReaderAt
 	grid *storage.Grid
+	// indexFault says, inside locked, why an absent chunk is damage and no gap.
+	indexFault func() error
 
 	files   []*os.File // of external storage
 	sources []C.hid_t  // the files behind a virtual dataset
@@ -236,7 +239,7 @@ func (a *array) inspectChunks(c *calls, creation C.hid_t) {
 		c.requireFilters(grid.Filters)
 		grid.Decode = a.decodeChunk
 	}
-	a.grid = grid
+	a.grid, a.indexFault = grid, sync.OnceValue(a.checkIndex)
 }
 
 func asHsizes(values []int64) *C.hsize_t {
@@ -251,10 +254,9 @@ func (a *array) fetchChunk(chunk *storage.Chunk) error {
 			if err := lastError(); !strings.Contains(err.Error(), "not allocated") {
 				return err
 			}
-			return nil
 		}
 		if chunk.Size == 0 {
-			return nil
+			return a.indexFault()
 		}
 		if chunk.Size > 2*maxChunkBytes {
 			return fmt.Errorf("it claims to fill %d bytes", chunk.Size)

@@ -1,6 +1,7 @@
 package h5io
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,7 +11,9 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/disk"
 	"github.com/tonewalk/tonewalk/h5io/internal/journal"
+	"github.com/tonewalk/tonewalk/h5io/internal/superblock"
 )
 
 var errReadOnly = errors.New("is read-only; write the results to another file with --output")
@@ -30,6 +33,10 @@ func (f *File) Begin(ctx context.Context) (*Tx, error) {
 	if f.writer != nil || f.shared == nil {
 		return nil, &Error{File: f.path, Err: errors.New("is closed, or has had a transaction since it was opened")}
 	}
+	host, err := f.identify()
+	if err != nil {
+		return nil, err
+	}
 	// Two readers that each kept their lock would wait for each other.
 	f.locks.Unshare(f.shared)
 	edit, err := f.beginEdit(ctx)
@@ -41,12 +48,14 @@ func (f *File) Begin(ctx context.Context) (*Tx, error) {
 		if committed {
 			return // the lock stays until Close, as what libhdf5 has cached is stale
 		}
-		if edit.Touched() {
+		if edit.Touched() && !edit.Disturbed() {
 			_ = os.Chtimes(f.path, time.Time{}, f.seen.ModTime()) // only the owner may
 		}
 		f.resumeReading()
 	}
-	f.tx, err = editTx(ctx, f.path, edit, ended)
+	if f.tx, err = editTx(ctx, f.path, edit, ended); err == nil {
+		f.tx.form = host.form
+	}
 	return f.tx, err
 }
 
@@ -61,6 +70,12 @@ func (f *File) beginEdit(ctx context.Context) (*journal.Edit, error) {
 	if !isUnchanged(f.seen, now) {
 		return nil, ErrChanged
 	}
+	// A writer without a lock may have come within one tick of the file's clock.
+	if header, err := superblock.Find(disk.Wrap(f.writer.file), now.Size()); err != nil || header != f.header {
+		return nil, cmp.Or(err, ErrChanged)
+	} else if header.Marked {
+		return nil, errMarked
+	}
 	// Open leaves remains in place while other programs are reading.
 	if err := f.repairOwned(); err != nil {
 		return nil, err
@@ -68,7 +83,12 @@ func (f *File) beginEdit(ctx context.Context) (*journal.Edit, error) {
 	if f.seen, err = f.writer.file.Stat(); err != nil {
 		return nil, err
 	}
-	return journal.Begin(f.medium(f.writer.file), f.seen.Size(), f.header, filepath.Dir(f.path))
+	edit, err := journal.Begin(f.medium(f.writer.file), f.seen.Size(), f.header.Offset, filepath.Dir(f.path))
+	edit.Limit, edit.Intact = f.header.Limit, func() bool {
+		now, err := f.writer.file.Stat()
+		return err == nil && isUnchanged(f.seen, now)
+	}
+	return edit, err
 }
 
 // tryOwn opens the file for writing and tries once for the writer's lock.

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -284,4 +285,30 @@ with h5py.File(sys.argv[1], "w") as f:
 	succeed(t, err)
 	_, err = f.Begin(t.Context())
 	succeed(t, err)
+}
+
+func TestAWriterWithoutALockStopsTheCommit(t *testing.T) {
+	const add = "f = h5py.File(sys.argv[1], 'a', locking=False); f['late'] = range(9000); f.flush()"
+	for _, stillOpen := range []bool{true, false} {
+		for _, touched := range []bool{true, false} {
+			path := usersFiles(t)["superblock0"]
+			f, err := Open(t.Context(), path, OpenOptions{})
+			succeed(t, err)
+			tx, err := f.Begin(t.Context())
+			succeed(t, err)
+			if touched {
+				succeed(t, growSpectra(tx, 0, 20, 512, 0))
+			}
+			release := sync.OnceFunc(holdOpen(t, path, add))
+			if !stillOpen {
+				release()
+			}
+			if err := errors.Join(tx.Put("/tonewalk/run", verdictOf(0.05)), tx.Commit()); !errors.Is(err, ErrChanged) {
+				t.Errorf("open %t, touched %t: %v", stillOpen, touched, err)
+			}
+			succeed(t, f.Close())
+			release()
+			pytest.Run(t, "import sys, h5py; f = h5py.File(sys.argv[1]); assert list(f['late']) == list(range(9000)) and 'tonewalk' not in f", path)
+		}
+	}
 }

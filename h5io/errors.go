@@ -1,8 +1,7 @@
 package h5io
 
 import (
-	"errors"
-
+	"github.com/tonewalk/tonewalk/h5io/internal/journal"
 	"github.com/tonewalk/tonewalk/h5io/internal/lock"
 )
 
@@ -11,8 +10,8 @@ import (
 var ErrBusy = lock.ErrHeld
 
 // ErrChanged reports that another program wrote to a file between [Open] and
-// [File.Begin]. What was read from it may be out of date: open it again.
-var ErrChanged = errors.New("changed by another program while it was being read")
+// [Tx.Commit]. What was read from it may be out of date: open it again.
+var ErrChanged = journal.ErrChanged
 
 // Error is a failure in one file. Input that is valid but beyond this package
 // also matches [errors.ErrUnsupported].

@@ -22,6 +22,8 @@ import (
 	"github.com/tonewalk/tonewalk/h5io/internal/superblock"
 )
 
+var errMarked = fmt.Errorf("%w, or left marked so by one that crashed (`h5clear -s` clears the mark)", ErrBusy)
+
 // OpenOptions says how to open a file. The zero value does not wait.
 type OpenOptions struct {
 	// Wait bounds the wait for a file that another program holds.
@@ -39,7 +41,8 @@ type File struct {
 
 	shared *os.File    // carries the reader's lock
 	seen   fs.FileInfo // the file as it was opened
-	header int64       // the offset of the superblock
+	header superblock.Superblock
+	host   *host // nil until it is asked for
 	writer *writeAccess
 	tx     *Tx
 }
@@ -106,6 +109,9 @@ func (f *File) tryOpen() (err error) {
 		return err
 	}
 	err = runCalls(f.openInLibrary)
+	if err != nil && f.header.Marked {
+		return errMarked // its writer has not yet flushed a whole file
+	}
 	if err != nil && !errors.Is(err, ErrBusy) {
 		return fmt.Errorf("libhdf5 %s cannot open it (%w); it is damaged, or needs a newer library", LibraryVersion(), err)
 	}
@@ -195,12 +201,12 @@ func (f *File) checkSuperblock() error {
 		return fmt.Errorf("%w; `tonewalk import` converts WAV, SigMF and raw samples", err)
 	case err != nil:
 		return err
-	case header.OpenForWriting:
-		return fmt.Errorf("%w, or left marked so by one that crashed (`h5clear -s` clears the mark)", ErrBusy)
+	case header.Marked && (header.Guarded || header.End > size):
+		return errMarked
 	case header.End > size:
 		return fmt.Errorf("truncated: it has %d of its %d bytes; copy or download it again", size, header.End)
 	}
-	f.header = header.Offset
+	f.header = header
 	return nil
 }
 

@@ -1,6 +1,8 @@
 #include "lib.h"
 
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 
 struct message {
 	char *text;
@@ -10,6 +12,13 @@ struct message {
 void tw_silence(void)
 {
 	H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
+void tw_own_locking(void)
+{
+	const char *setting = getenv("HDF5_USE_FILE_LOCKING");
+	if (setting != NULL && strcmp(setting, "FALSE") != 0 && strcmp(setting, "0") != 0)
+		unsetenv("HDF5_USE_FILE_LOCKING");
 }
 
 static herr_t keep_innermost(unsigned depth, const H5E_error2_t *error, void *data)

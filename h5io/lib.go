@@ -45,9 +45,13 @@ func locked(fn func() error) error {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	defer crossOver()()
+	ownLocking()
 	C.tw_silence()
 	return fn()
 }
+
+// ownLocking runs before libhdf5 reads its environment.
+var ownLocking = sync.OnceFunc(func() { C.tw_own_locking() })
 
 // lastError returns libhdf5's own cause for the call that just failed. Use it
 // inside locked, before any other call clears the stack.

@@ -6,6 +6,7 @@ import "C"
 import (
 	"fmt"
 	"path"
+	"slices"
 	"unsafe"
 )
 
@@ -43,7 +44,7 @@ type treeLoader struct {
 }
 
 func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *Group {
-	group := &Group{Name: path.Base(groupPath), Attrs: l.readAttributes(id)}
+	group := &Group{Name: path.Base(groupPath), Attrs: withOwnNames(l.readAttributes(id))}
 	finder := newAxisFinder()
 	for _, name := range l.memberNames(id) {
 		if l.members++; l.members > maxTreeMembers || depth > maxTreeDepth {
@@ -67,6 +68,7 @@ func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *Group {
 		release()
 	}
 	axes := finder.axes()
+	group.Datasets = slices.DeleteFunc(group.Datasets, func(d *Dataset) bool { return slices.Contains(finder.private, d.Name) })
 	for _, d := range group.Datasets {
 		d.Dims = axes[d.Name]
 	}

@@ -4,7 +4,10 @@ package h5io
 import "C"
 
 import (
+	"bytes"
 	"path"
+	"reflect"
+	"slices"
 	"strings"
 	"unicode/utf8"
 	"unsafe"
@@ -35,7 +38,14 @@ func (t *Tx) Delete(objectPath string) error {
 			return
 		}
 		release := c.scope()
-		_, kind := c.openMember(group, name)
+		member, kind := c.openMember(group, name)
+		if t.form.netCDF && parent+name == resultsPath && c.countDimensions(t.id).hasGaps() {
+			// The group stays, for the spare dimensions that fill the gaps.
+			for _, run := range c.memberNames(member) {
+				c.check(C.H5Ldelete(member, terminated(run), C.H5P_DEFAULT))
+			}
+			return
+		}
 		release()
 		var axes groupAxes
 		if kind == C.H5I_DATASET {
@@ -96,6 +106,9 @@ func (c *calls) putGroup(group C.hid_t, isNew bool, g *Group) {
 		}
 		changed := map[string]C.hid_t{}
 		for _, d := range g.Datasets {
+			if !isNew && slices.Equal(axes[d.Name], d.Dims) && c.holdsAlready(group, d) {
+				continue
+			}
 			if (!isNew || changed[d.Name] != 0) && c.hasMember(group, d.Name) {
 				c.check(C.H5Ldelete(group, terminated(d.Name), C.H5P_DEFAULT))
 			}
@@ -105,7 +118,9 @@ func (c *calls) putGroup(group C.hid_t, isNew bool, g *Group) {
 				release()
 			}
 		}
-		c.attachAxes(group, axes, changed)
+		if len(changed) > 0 {
+			c.attachAxes(group, axes, changed)
+		}
 	}
 	for _, sub := range g.Groups {
 		release := c.scope()
@@ -113,6 +128,36 @@ func (c *calls) putGroup(group C.hid_t, isNew bool, g *Group) {
 		c.putGroup(member, isNew, sub)
 		release()
 	}
+}
+
+// holdsAlready reports whether a group has the very dataset. Writing it again
+// would cost space, since libhdf5 never frees the strings of a deleted one.
+func (c *calls) holdsAlready(group C.hid_t, d *Dataset) bool {
+	defer c.scope()()
+	if !c.hasMember(group, d.Name) {
+		return false
+	}
+	id, kind := c.openMember(group, d.Name)
+	if kind != C.H5I_DATASET {
+		return false
+	}
+	loader := treeLoader{calls: new(calls), wanted: func(_ string, stored *Dataset) bool {
+		return slices.Equal(stored.Shape, d.Shape) && reflect.DeepEqual(stored.Attrs, d.Attrs)
+	}}
+	defer loader.scope()()
+	stored := loader.dataset(id, "", d.Name)
+	return loader.err == nil && loader.wanted("", stored) && sameValues(stored.Data, d.Data)
+}
+
+// sameValues compares bits, so that NaN equals NaN.
+func sameValues(a, b any) bool {
+	if _, isText := a.([]string); isText || reflect.TypeOf(a) != reflect.TypeOf(b) || a == nil {
+		return reflect.DeepEqual(a, b)
+	}
+	bytesIn := func(v reflect.Value) []byte {
+		return unsafe.Slice((*byte)(v.UnsafePointer()), v.Len()*int(v.Type().Elem().Size()))
+	}
+	return bytes.Equal(bytesIn(reflect.ValueOf(a)), bytesIn(reflect.ValueOf(b)))
 }
 
 func (c *calls) putDataset(group C.hid_t, d *Dataset) C.hid_t {

@@ -4,8 +4,10 @@ package h5io
 import "C"
 
 import (
+	"cmp"
 	"maps"
 	"slices"
+	"strings"
 	"unsafe"
 )
 
@@ -14,7 +16,7 @@ import (
 // of users at each attachment, and leave the old lists behind as dead space.
 
 // scaleAttributes are shown as Dataset.Dims, not as attributes.
-var scaleAttributes = []string{"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST"}
+var scaleAttributes = []string{"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST", plainDims, netCDFDimID, netCDFVarDims}
 
 // groupAxes maps the name of each dataset in a group to its Dataset.Dims.
 type groupAxes map[string][]string
@@ -32,38 +34,51 @@ func (c *calls) referenceTo(group C.hid_t, name string) C.hobj_ref_t {
 type axisFinder struct {
 	scales   map[C.hobj_ref_t]string
 	attached map[string][]C.hobj_ref_t
+	standIns map[C.hobj_ref_t]string // datasets that a form has stripped of their mark as scales
+	plain    groupAxes               // those given by name
+	private  []string                // the netCDF dimensions that stand in for scales
 }
 
-func newAxisFinder() axisFinder {
-	return axisFinder{map[C.hobj_ref_t]string{}, map[string][]C.hobj_ref_t{}}
+func newAxisFinder() *axisFinder {
+	return &axisFinder{scales: map[C.hobj_ref_t]string{}, standIns: map[C.hobj_ref_t]string{}, attached: map[string][]C.hobj_ref_t{}, plain: groupAxes{}}
 }
 
-func (f axisFinder) see(c *calls, dataset C.hid_t, name string) {
+func (f *axisFinder) see(c *calls, dataset C.hid_t, name string) {
 	switch {
+	case c.hasAttribute(dataset, plainDims):
+		dims, _ := c.readAttribute(dataset, plainDims).(string)
+		f.plain[name] = strings.Split(dims, "/")
+		f.standIns[c.referenceTo(dataset, ".")] = name
 	case c.hasAttribute(dataset, "DIMENSION_LIST"):
 		references := make([]C.hobj_ref_t, len(c.spaceShape(c.own(C.H5Dget_space(dataset)))))
 		if len(references) > 0 && C.tw_read_axis_scales(dataset, &references[0], C.hsize_t(len(references))) >= 0 {
-			f.attached[name] = references
+			f.attached[name], f.standIns[c.referenceTo(dataset, ".")] = references, name
 		}
 	case c.hasAttribute(dataset, "CLASS") && c.readAttribute(dataset, "CLASS") == "DIMENSION_SCALE":
+		if scale, ok := strings.CutSuffix(name, privateSuffix); ok && c.isBareDimension(dataset) {
+			f.private, name = append(f.private, name), scale
+		}
 		f.scales[c.referenceTo(dataset, ".")] = name
 	}
 }
 
-func (f axisFinder) axes() groupAxes {
-	axes := groupAxes{}
+func (f *axisFinder) axes() groupAxes {
+	axes := maps.Clone(f.plain)
 	for _, name := range f.scales {
 		axes[name] = []string{name}
 	}
 	for name, references := range f.attached {
-		for _, reference := range references {
-			axes[name] = append(axes[name], f.scales[reference])
+		axes[name] = make([]string, len(references))
+		for axis, reference := range references {
+			axes[name][axis] = cmp.Or(f.scales[reference], f.standIns[reference])
 		}
 	}
 	return axes
 }
 
-func (c *calls) readAxes(group C.hid_t) groupAxes {
+func (c *calls) readAxes(group C.hid_t) groupAxes { return c.findAxes(group).axes() }
+
+func (c *calls) findAxes(group C.hid_t) *axisFinder {
 	finder := newAxisFinder()
 	for _, name := range c.memberNames(group) {
 		release := c.scope()
@@ -72,7 +87,7 @@ func (c *calls) readAxes(group C.hid_t) groupAxes {
 		}
 		release()
 	}
-	return finder.axes()
+	return finder
 }
 
 // attachAxes makes the references between datasets and scales match axes,

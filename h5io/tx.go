@@ -27,6 +27,7 @@ type Tx struct {
 	handle cgo.Handle
 	ended  func(committed bool)
 	done   bool
+	form   form // that the results take in this file
 }
 
 // Create starts a new file, which appears whole at Commit or not at all. It
@@ -113,6 +114,9 @@ func (t *Tx) do(object string, step func(*calls)) error {
 func (t *Tx) Commit() error {
 	if t.done {
 		return t.explain(errTxEnded)
+	}
+	if t.form != (form{}) {
+		_ = t.do(resultsPath, func(c *calls) { c.conform(t.id, t.form, true) }) // shut returns the failure
 	}
 	err := t.shut(t.ctx.Err())
 	if err == nil {

@@ -219,13 +219,33 @@ func (c *calls) putAttributes(object C.hid_t, attrs Attrs) {
 	for i, attr := range attrs {
 		repeated := slices.ContainsFunc(attrs[:i], func(earlier Attr) bool { return earlier.Name == attr.Name })
 		if (repeated || slices.Contains(present, attr.Name)) && c.hasAttribute(object, attr.Name) {
-			if attr.Value != nil && reflect.DeepEqual(c.readAttribute(object, attr.Name), attr.Value) {
+			if attr.Value != nil && c.updateAttribute(object, attr) {
 				continue
 			}
 			c.check(C.H5Adelete(object, terminated(attr.Name)))
 		}
 		c.createAttribute(object, attr)
 	}
+}
+
+// updateAttribute reports whether an attribute has its value, or could be given
+// it in place. Only that frees the space of an old string.
+func (c *calls) updateAttribute(object C.hid_t, attr Attr) bool {
+	defer c.scope()()
+	stored := c.readAttribute(object, attr.Name)
+	_, wasText := stored.(string)
+	text, isText := attr.Value.(string)
+	if same := reflect.DeepEqual(stored, attr.Value); same || !wasText || !isText {
+		return same
+	}
+	attribute := c.own(C.H5Aopen(object, terminated(attr.Name), C.H5P_DEFAULT))
+	if !c.holds(C.H5Tis_variable_str(c.own(C.H5Aget_type(attribute)))) || C.H5Tget_cset(c.own(C.H5Aget_type(attribute))) != C.H5T_CSET_UTF8 {
+		return false
+	}
+	c.writeValues([]string{text}, nil, func(memoryType C.hid_t, buffer unsafe.Pointer) C.herr_t {
+		return C.H5Awrite(attribute, memoryType, buffer)
+	})
+	return true
 }
 
 func (c *calls) createAttribute(object C.hid_t, attr Attr) {

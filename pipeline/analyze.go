@@ -161,8 +161,15 @@ func (j *job) run(ctx context.Context) ([]*Run, error) {
 		}
 		j.failures = append(j.failures, err)
 	}
-	if err := j.store.commit(ctx); err != nil {
-		return nil, err
+	if !j.DryRun {
+		if err := j.store.commit(ctx); err != nil {
+			return nil, err
+		}
+	}
+	for _, run := range runs {
+		if j.store.note != "" {
+			run.Notes = append(run.Notes, j.store.note)
+		}
 	}
 	return runs, errors.Join(j.failures...)
 }

@@ -58,6 +58,9 @@ type Options struct {
 	Concat []string
 	// Output is the file that takes the results; the source is then only read.
 	Output string
+	// InPlace stores the results in the source even where they would go to its
+	// [Companion], unless data could be lost.
+	InPlace bool
 	// Wait bounds the wait for a file that another program holds.
 	Wait time.Duration
 	// Force computes every stage, whatever is stored.

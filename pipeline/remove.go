@@ -2,7 +2,9 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"os"
 	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io"
@@ -18,30 +20,61 @@ type RemoveOptions struct {
 	DryRun bool
 }
 
-// Remove deletes runs from a file, and /tonewalk itself once nothing is left
-// in it. It returns the paths of the runs.
+// Remove deletes runs from a file and from its [Companion], and /tonewalk or
+// the companion itself once nothing is left in it. It returns the paths of the runs.
 func Remove(ctx context.Context, path string, options RemoveOptions) (removed []string, err error) {
-	err = retry(path, func() error {
-		removed, err = remove(ctx, path, options)
-		return err
-	})
-	return removed, err
+	paths, err := places(ctx, path, options.OpenOptions)
+	if err != nil {
+		return nil, err
+	}
+	if err := requireRuns(ctx, paths, options); err != nil {
+		return nil, err
+	}
+	for i, path := range slices.Backward(paths) {
+		var more []string
+		if err := retry(path, func() (err error) {
+			more, err = remove(ctx, path, i > 0, options)
+			return err
+		}); err != nil {
+			return removed, err
+		}
+		removed = append(more, removed...)
+	}
+	return removed, nil
 }
 
-func remove(ctx context.Context, path string, options RemoveOptions) ([]string, error) {
+// requireRuns fails unless each named run is in one of the files.
+func requireRuns(ctx context.Context, paths []string, options RemoveOptions) error {
+	missing := slices.Clone(options.Names)
+	for _, path := range paths {
+		if len(missing) == 0 {
+			break
+		}
+		file, err := h5io.Open(ctx, path, options.OpenOptions)
+		if err != nil {
+			return err
+		}
+		root, err := readRoot(file, func(string) bool { return false })
+		if err = errors.Join(err, file.Close()); err != nil {
+			return err
+		}
+		missing = slices.DeleteFunc(missing, func(name string) bool { return isOurs(root.Group(name)) })
+	}
+	if len(missing) > 0 {
+		return &h5io.Error{File: paths[0], Err: fmt.Errorf("has no run %q; 'tonewalk ls' lists the runs", missing[0])}
+	}
+	return nil
+}
+
+func remove(ctx context.Context, path string, isCompanion bool, options RemoveOptions) ([]string, error) {
 	file, err := h5io.Open(ctx, path, options.OpenOptions)
 	if err != nil {
 		return nil, err
 	}
-	s := &store{path: path, file: file, owned: true}
+	s := &store{path: path, file: file, apart: true}
 	defer s.Close()
 	if err := s.load(func(string) bool { return false }); err != nil {
 		return nil, err
-	}
-	for _, name := range options.Names {
-		if !isOurs(s.root.Group(name)) {
-			return nil, &h5io.Error{File: path, Err: fmt.Errorf("has no run %q; 'tonewalk ls' lists the runs", name)}
-		}
 	}
 	if s.root == nil {
 		return nil, nil
@@ -67,6 +100,9 @@ func remove(ctx context.Context, path string, options RemoveOptions) ([]string, 
 	if err := s.begin(ctx); err != nil {
 		return nil, err
 	}
+	if isCompanion && doomed[0] == schemas.Root && holdsOnlyResults(file) {
+		return removed, os.Remove(path)
+	}
 	if err := s.tx.Put(schemas.Root, &h5io.Group{Attrs: h5io.Attrs{{Name: "default", Value: lastKept}}}); err != nil {
 		return nil, err
 	}
@@ -76,4 +112,9 @@ func remove(ctx context.Context, path string, options RemoveOptions) ([]string, 
 		}
 	}
 	return removed, s.tx.Commit()
+}
+
+func holdsOnlyResults(file *h5io.File) bool {
+	top, err := file.ReadGroup("/", nil)
+	return err == nil && len(members(top)) == 1 && len(top.Attrs) <= len(newFileAttrs())
 }

@@ -69,8 +69,17 @@ type Provenance struct {
 	Tones       int             `h5:"tones"`
 }
 
-// Read returns the runs stored in a file, and computes nothing.
-func Read(ctx context.Context, path string, options h5io.OpenOptions) ([]*Run, error) {
+// Read returns the runs stored in a file and in its [Companion], and computes nothing.
+func Read(ctx context.Context, path string, options h5io.OpenOptions) (runs []*Run, err error) {
+	paths, err := places(ctx, path, options)
+	for _, path := range paths {
+		more, failure := read(ctx, path, options)
+		runs, err = withNewer(runs, more), errors.Join(err, failure)
+	}
+	return runs, err
+}
+
+func read(ctx context.Context, path string, options h5io.OpenOptions) ([]*Run, error) {
 	file, err := h5io.Open(ctx, path, options)
 	if err != nil {
 		return nil, err

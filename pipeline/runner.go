@@ -185,7 +185,7 @@ func (r *runner) write(tx *h5io.Tx, run *h5io.Group) error {
 		if t.Reused {
 			continue
 		}
-		if t.Stage != "spectra" && r.stored.Group(t.Stage) != nil {
+		if stored := r.stored.Group(t.Stage); t.Stage != "spectra" && stored != nil && !isRemake(stored, r.results[t.Stage]) {
 			if err := tx.Delete(r.path(t.Stage)); err != nil {
 				return err
 			}
@@ -193,6 +193,12 @@ func (r *runner) write(tx *h5io.Tx, run *h5io.Group) error {
 		news.Groups = append(news.Groups, r.results[t.Stage])
 	}
 	return tx.Put(schemas.Root, news)
+}
+
+// isRemake reports whether a group only repeats the stored one, as under Force.
+// It then goes on top of that, and what is equal takes no new space.
+func isRemake(stored, group *h5io.Group) bool {
+	return stampOf(stored) == stampOf(group) && slices.Equal(slices.Sorted(slices.Values(members(stored))), slices.Sorted(slices.Values(members(group))))
 }
 
 // rehearse returns the plan, once it has seen that the record can be cut up.

@@ -88,11 +88,11 @@ func (s *series) begins(ctx context.Context, before Provenance) (bool, error) {
 // sourceFile returns the path of the source from the directory of the results,
 // or "" if they are one file.
 func (s *series) sourceFile() string {
-	if s.job.Output == "" {
+	if !s.job.store.apart {
 		return ""
 	}
 	source, _ := filepath.Abs(s.job.path)
-	directory, _ := filepath.Abs(filepath.Dir(s.job.Output))
+	directory, _ := filepath.Abs(filepath.Dir(s.job.store.path))
 	if relative, err := filepath.Rel(directory, source); err == nil {
 		return relative
 	}

@@ -20,7 +20,8 @@ import (
 type store struct {
 	path  string
 	file  *h5io.File  // nil while the file does not exist
-	owned bool        // file is ours to close
+	apart bool        // file is not the recording's, and is ours to close
+	note  string      // why that is, if the user did not ask for it
 	root  *h5io.Group // /tonewalk as it was; nil if absent
 
 	tx      *h5io.Tx // nil until something has to be written
@@ -30,26 +31,30 @@ type store struct {
 }
 
 func openStore(ctx context.Context, source string, recording *h5io.Recording, options Options) (*store, error) {
-	if options.Output == "" {
-		if recording.File() == nil {
-			return nil, &h5io.Error{File: source, Err: errNeedsOutput}
-		}
-		return &store{path: source, file: recording.File()}, nil
+	switch {
+	case options.Output != "":
+		return openOutput(ctx, options.Output, append([]string{source}, options.Concat...), options)
+	case recording.File() == nil:
+		return nil, &h5io.Error{File: source, Err: errNeedsOutput}
 	}
-	output, err := os.Stat(options.Output)
+	return placeFor(ctx, recording.File(), options)
+}
+
+func openOutput(ctx context.Context, path string, inputs []string, options Options) (*store, error) {
+	output, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return &store{path: options.Output}, nil
+		return &store{path: path, apart: true}, nil
 	}
-	for _, input := range append([]string{source}, options.Concat...) {
+	for _, input := range inputs {
 		if info, err := os.Stat(input); err == nil && os.SameFile(info, output) {
 			return nil, &h5io.Error{File: input, Err: errors.New("is both the source and the --output; name another output, or none")}
 		}
 	}
-	file, err := h5io.Open(ctx, options.Output, h5io.OpenOptions{Wait: options.Wait})
+	file, err := h5io.Open(ctx, path, h5io.OpenOptions{Wait: options.Wait})
 	if err != nil {
 		return nil, err
 	}
-	return &store{path: options.Output, file: file, owned: true}, nil
+	return &store{path: path, file: file, apart: true}, nil
 }
 
 // load reads the stored runs, with the data of those that are wanted.
@@ -111,9 +116,13 @@ func (s *store) createRoot() error {
 		{Name: "schema_version", Value: int64(schemas.Version)},
 	}}}}
 	if s.file == nil {
-		top.Attrs = h5io.Attrs{{Name: "NX_class", Value: "NXroot"}, {Name: "default", Value: top.Groups[0].Name}}
+		top.Attrs = newFileAttrs()
 	}
 	return s.tx.Put("/", top)
+}
+
+func newFileAttrs() h5io.Attrs {
+	return h5io.Attrs{{Name: "NX_class", Value: "NXroot"}, {Name: "default", Value: path.Base(schemas.Root)}}
 }
 
 // retire frees the name of a group now and its space only at the commit. New
@@ -145,7 +154,7 @@ func (s *store) undo(mark int) bool {
 // commit makes the changes, if there are any, last.
 func (s *store) commit(ctx context.Context) error {
 	if len(s.touched) == 0 {
-		return nil
+		return s.mend(ctx)
 	}
 	for _, spare := range s.retired {
 		if err := s.tx.Delete(spare); err != nil {
@@ -163,13 +172,28 @@ func (s *store) commit(ctx context.Context) error {
 	return s.tx.Commit()
 }
 
+// mend gives reused results the form that the file's own program can bear.
+func (s *store) mend(ctx context.Context) error {
+	if s.root == nil || s.tx != nil {
+		return nil
+	}
+	if needs, err := s.file.NeedsMending(); !needs {
+		return err
+	}
+	if err := s.begin(ctx); err != nil {
+		s.note = fmt.Sprintf("The stored results may trouble the file's own program, and could not be mended: %v.", err)
+		return ctx.Err()
+	}
+	return s.tx.Commit()
+}
+
 // Close rolls back whatever was not committed.
 func (s *store) Close() error {
 	var errs []error
 	if s.tx != nil {
 		errs = append(errs, s.tx.Rollback())
 	}
-	if s.owned {
+	if s.apart && s.file != nil {
 		errs = append(errs, s.file.Close())
 	}
 	return errors.Join(errs...)

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -16,9 +17,19 @@ type Fault struct {
 	Problem string
 }
 
-// Validate checks the results in a file against the schema and against each
-// other. It returns the paths of the runs that it checked, and their faults.
+// Validate checks the results in a file and in its [Companion] against the
+// schema and against each other. It returns the paths of the runs that it
+// checked, and their faults.
 func Validate(ctx context.Context, path string, options h5io.OpenOptions) (runs []string, faults []Fault, err error) {
+	paths, err := places(ctx, path, options)
+	for _, path := range paths {
+		moreRuns, moreFaults, failure := validate(ctx, path, options)
+		runs, faults, err = append(runs, moreRuns...), append(faults, moreFaults...), errors.Join(err, failure)
+	}
+	return runs, faults, err
+}
+
+func validate(ctx context.Context, path string, options h5io.OpenOptions) (runs []string, faults []Fault, err error) {
 	file, err := h5io.Open(ctx, path, options)
 	if err != nil {
 		return nil, nil, err

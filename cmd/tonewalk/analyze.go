@@ -14,6 +14,7 @@ import (
 	"github.com/tonewalk/tonewalk/internal/batch"
 	"github.com/tonewalk/tonewalk/internal/config"
 	"github.com/tonewalk/tonewalk/internal/extra"
+	"github.com/tonewalk/tonewalk/internal/plain"
 	"github.com/tonewalk/tonewalk/internal/present"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
@@ -25,7 +26,8 @@ func analyzeCommand() *cli.Command {
 		Name:      "analyze",
 		Usage:     "find and track a tone, give the verdict and store the results",
 		ArgsUsage: "FILE|DIR...",
-		Description: "Results go into /tonewalk in each file, or to --output. A rerun redoes only what changed.\n\n" +
+		Description: "Results go into /tonewalk in each file, or to --output. Where writing would harm a file, they go\n" +
+			"to NAME.tonewalk.h5 beside it. A rerun redoes only what changed.\n\n" +
 			"Example:\n" +
 			"   tonewalk analyze run7.h5\n" +
 			"   tonewalk analyze run7.h5 --dataset /voltage --band 45:55 --block 2s\n" +
@@ -48,6 +50,7 @@ func storingFlags() []cli.Flag {
 		&cli.BoolFlag{Name: "concat", Category: filesCategory, Usage: "read the files, in the order given, as one series; needs --output", DisableDefaultText: true},
 		&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Category: runCategory, TakesFile: true,
 			Usage: "store the results in this `FILE`, or in a directory that mirrors the inputs, and only read the inputs"},
+		&cli.BoolFlag{Name: "in-place", Category: runCategory, Usage: "store the results in the input even if its own program may then fail on it", DisableDefaultText: true},
 		&cli.BoolFlag{Name: "force", Category: runCategory, Usage: "compute everything again", DisableDefaultText: true},
 		&cli.BoolFlag{Name: "quick", Category: runCategory, Usage: "take samples of the same shape and attributes to be unchanged", DisableDefaultText: true},
 		&cli.BoolFlag{Name: "dry-run", Category: runCategory, Usage: "say what would be computed and why, and change nothing", DisableDefaultText: true},
@@ -127,7 +130,7 @@ func configure(line *cli.Context) (c *cli.Context, t *analyzeTask, err error) {
 		return nil, nil, err
 	}
 	t = &analyzeTask{JSON: c.Bool("json"), Style: styleOf(c.App.Writer)}
-	t.Options = pipeline.Options{Analysis: analysis, Force: c.Bool("force"), Quick: c.Bool("quick"), DryRun: c.Bool("dry-run")}
+	t.Options = pipeline.Options{Analysis: analysis, InPlace: c.Bool("in-place"), Force: c.Bool("force"), Quick: c.Bool("quick"), DryRun: c.Bool("dry-run")}
 	for _, o := range file.Overrides {
 		if _, analysis, err = read(o.Values, file.Values); err != nil {
 			return nil, nil, err
@@ -153,14 +156,34 @@ func (t *analyzeTask) placeResults(c *cli.Context, paths []string) ([]string, er
 	_, statErr := os.Stat(output)
 	switch {
 	case output == "":
+	case t.Options.InPlace:
+		return nil, usagef("--in-place and --output exclude each other; give one")
 	case isDir(output) || strings.HasSuffix(output, "/") || many && statErr != nil && filepath.Ext(output) == "":
 		t.OutputDir = batch.Path(output)
+	case commandFor(output) != "" && !h5io.HasSignature(output):
+		return nil, usagef("--output %s would be an HDF5 file; analyse without it, and then run '%s'", output, commandFor(output))
 	case many:
 		return nil, usagef("--output %s is one file, and there are many inputs; give a directory, such as --output results/, or join them with --concat", output)
 	default:
 		t.Output = batch.Path(output)
 	}
 	return paths, nil
+}
+
+// commandFor returns the command that writes a file of that name, unless it is HDF5.
+func commandFor(output string) string {
+	name := plain.Word(output)
+	switch strings.ToLower(filepath.Ext(output)) {
+	case ".csv", ".tsv":
+		return "tonewalk show FILE --csv > " + name
+	case ".json", ".jsonl":
+		return "tonewalk show FILE --json > " + name
+	case ".txt":
+		return "tonewalk show FILE > " + name
+	case ".html", ".htm", ".png", ".svg", ".pdf":
+		return "tonewalk report FILE -o " + name
+	}
+	return ""
 }
 
 func isDir(path string) bool {

@@ -70,7 +70,7 @@ func eachFile(c *cli.Context, paths []string, skip string, r request, how printi
 	if len(paths) == 0 {
 		return noInput(c)
 	}
-	options, selection := batch.Options{Jobs: c.Int("jobs")}, batch.Selection{Exclude: skip, Whole: h5io.IsDigitalRF}
+	options, selection := batch.Options{Jobs: c.Int("jobs")}, batch.Selection{Exclude: skip, Whole: h5io.IsDigitalRF, Recordings: r.Analyze != nil}
 	var waitErr, stallErr, shardErr error
 	r.Wait, waitErr = duration(c, "wait")
 	options.Stall, stallErr = duration(c, "stall")

@@ -34,7 +34,7 @@ func listInputs(c *cli.Context) (status error) {
 	if err != nil {
 		return usageError{err}
 	}
-	for in := range batch.Walk(c.Args().Slice(), batch.Selection{Shard: shard, Whole: h5io.IsDigitalRF}) {
+	for in := range batch.Walk(c.Args().Slice(), batch.Selection{Shard: shard, Whole: h5io.IsDigitalRF, Recordings: true}) {
 		switch {
 		case in.Err != nil:
 			complain(c.App.ErrWriter, in.Err.Error())

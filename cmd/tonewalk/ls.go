@@ -48,6 +48,7 @@ type listedRun struct {
 	Dataset    string `json:"dataset"`
 	Hypothesis string `json:"hypothesis"`
 	Label      string `json:"label"`
+	Output     string `json:"output,omitempty"`
 	headline   string
 }
 
@@ -62,12 +63,16 @@ func (t *lsTask) do(ctx context.Context, in input, out *outcome) error {
 		return err
 	}
 	var runs []*pipeline.Run
-	if file := recording.File(); file != nil {
-		runs, err = pipeline.Runs(file) // the sound ones are listed whatever the error
+	if recording.File() != nil {
+		runs, err = pipeline.Read(ctx, in.Path, in.OpenOptions) // the sound ones are listed whatever the error
 	}
 	for _, run := range runs {
 		v := run.Verdict
-		l.Runs = append(l.Runs, listedRun{run.Group, run.Provenance.Dataset, v.Hypothesis, v.Label, present.Headline(v)})
+		listed := listedRun{Group: run.Group, Dataset: run.Provenance.Dataset, Hypothesis: v.Hypothesis, Label: v.Label, headline: present.Headline(v)}
+		if run.File != in.Path {
+			listed.Output, listed.headline = run.File, listed.headline+" (in "+run.File+")"
+		}
+		l.Runs = append(l.Runs, listed)
 	}
 	if t.JSON {
 		line, err := json.Marshal(l)

@@ -131,19 +131,14 @@ type reportTask struct {
 func (t *reportTask) isFigure() bool { return slices.Contains(chart.Formats(), t.Format) }
 
 func (t *reportTask) do(ctx context.Context, in input, out *outcome) error {
-	file, err := h5io.Open(ctx, in.Path, in.OpenOptions)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	runs, damage := pipeline.Runs(file)
-	runs, err = chooseRuns(in.Path, runs, t.Name, t.Output != "" && damage == nil, t.isFigure())
+	runs, damage := pipeline.Read(ctx, in.Path, in.OpenOptions)
+	runs, err := chooseRuns(in.Path, runs, t.Name, t.Output != "" && damage == nil, t.isFigure())
 	if err != nil || len(runs) == 0 {
 		out.Empty = err == nil && damage == nil
 		return errors.Join(damage, err)
 	}
 	if t.Output != "" {
-		out.print("wrote "+plain.Line(string(t.Output))+"\n", t.write(ctx, file, runs))
+		out.print("wrote "+plain.Line(string(t.Output))+"\n", t.write(ctx, in, runs))
 		return damage
 	}
 	for _, run := range runs {
@@ -153,12 +148,21 @@ func (t *reportTask) do(ctx context.Context, in input, out *outcome) error {
 	return damage
 }
 
-func (t *reportTask) write(ctx context.Context, file *h5io.File, runs []*pipeline.Run) (err error) {
+func (t *reportTask) write(ctx context.Context, in input, runs []*pipeline.Run) (err error) {
+	files := report.Files{}
+	for _, run := range runs {
+		if files[run.File] == nil {
+			if files[run.File], err = h5io.Open(ctx, run.File, in.OpenOptions); err != nil {
+				return err
+			}
+			defer files[run.File].Close()
+		}
+	}
 	var content []byte
 	if t.isFigure() {
-		content, err = report.Figure(ctx, file, runs[0], t.FigureOptions)
+		content, err = report.Figure(ctx, files[runs[0].File], runs[0], t.FigureOptions)
 	} else {
-		content, err = report.Page(ctx, file, runs, reproduce)
+		content, err = report.Page(ctx, files, runs, reproduce)
 	}
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return err

@@ -16,7 +16,8 @@ status=$?
 
 # Status 3 means that a file was busy.
 if ((status == 3 && ${SLURM_RESTART_COUNT:-0} < 3)); then
-	scontrol requeue "$SLURM_JOB_ID"
+	# The last task has the job ID of the whole array.
+	scontrol requeue "${SLURM_ARRAY_JOB_ID}_${SLURM_ARRAY_TASK_ID}"
 fi
 echo "$status" >"$shard.status"
 exit "$status"

@@ -15,6 +15,7 @@ import (
 	"syscall"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/companion"
 )
 
 // Input is one file, or one directory that is read as a whole.
@@ -39,6 +40,9 @@ type Selection struct {
 	Exclude string
 	// Whole, if set, tells the directories that are one input.
 	Whole func(directory string) bool
+	// Recordings passes over every companion file in a directory, not only
+	// those that are found through their source.
+	Recordings bool
 }
 
 // Walk yields each root that is a file, and the HDF5 files below each that is
@@ -47,8 +51,9 @@ type Selection struct {
 func Walk(roots []string, selection Selection) iter.Seq[Input] {
 	return func(yield func(Input) bool) {
 		w := walker{Selection: selection, yield: yield, seen: map[identity]struct{}{}}
+		companions := companionsOf(roots)
 		for _, root := range roots {
-			if !w.visit(Input{Path: root, Relative: lastElement(root), Named: true}) {
+			if !companions[root] && !w.visit(Input{Path: root, Relative: lastElement(root), Named: true}) {
 				return
 			}
 		}
@@ -109,8 +114,16 @@ func (w *walker) descend(directory Input) bool {
 	if prefix == "./" {
 		prefix = ""
 	}
-	for _, entry := range entries {
-		in := Input{Path: prefix + entry.Name(), Relative: entry.Name()}
+	paths := make([]string, len(entries))
+	for i, entry := range entries {
+		paths[i] = prefix + entry.Name()
+	}
+	companions := companionsOf(paths)
+	for i, entry := range entries {
+		in := Input{Path: paths[i], Relative: entry.Name()}
+		if companions[in.Path] || w.Recordings && companion.Is(in.Path) {
+			continue
+		}
 		if !directory.Named {
 			in.Relative = directory.Relative + "/" + entry.Name()
 		}
@@ -119,6 +132,24 @@ func (w *walker) descend(directory Input) bool {
 		}
 	}
 	return true
+}
+
+// companionsOf returns those of the paths that are the companion of another.
+func companionsOf(paths []string) map[string]bool {
+	found := map[string]bool{}
+	for _, path := range paths {
+		if companion.Is(path) {
+			found[path] = false
+		}
+	}
+	for _, path := range paths {
+		for _, name := range companion.Names(path) {
+			if _, listed := found[name]; listed && !companion.Is(path) && h5io.HasSignature(path) {
+				found[name] = true
+			}
+		}
+	}
+	return found
 }
 
 // fail reports a root to every shard, since none of them can do its work.

@@ -59,13 +59,13 @@ type picture struct {
 
 // Page returns the page of some runs of an open file. Settings gives the
 // configuration that reproduces a run.
-func Page(ctx context.Context, file *h5io.File, runs []*pipeline.Run, settings func(*pipeline.Run) (string, error)) ([]byte, error) {
-	d, index, size := document{Title: filepath.Base(file.Path())}, new(Index), 0
+func Page(ctx context.Context, files Files, runs []*pipeline.Run, settings func(*pipeline.Run) (string, error)) ([]byte, error) {
+	d, index, size := document{Title: filepath.Base(runs[0].File)}, new(Index), 0
 	for i, run := range runs {
 		entry := NewEntry(run)
 		if size < pictureBudget {
 			entry.Anchor = fmt.Sprint("run", i+1)
-			s, err := newSection(ctx, file, run, entry)
+			s, err := newSection(ctx, files[run.File], run, entry)
 			if err != nil {
 				return nil, err
 			}
@@ -84,6 +84,9 @@ func Page(ctx context.Context, file *h5io.File, runs []*pipeline.Run, settings f
 	}
 	return d.render()
 }
+
+// Files holds the open file of each run, by its path.
+type Files map[string]*h5io.File
 
 func newSection(ctx context.Context, file *h5io.File, run *pipeline.Run, entry Entry) (section, error) {
 	s := section{

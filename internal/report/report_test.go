@@ -58,7 +58,7 @@ func (r recording) analysed(t *testing.T) (*h5io.File, []*pipeline.Run) {
 
 func pageOf(t *testing.T, file *h5io.File, runs []*pipeline.Run) string {
 	t.Helper()
-	page, err := Page(t.Context(), file, runs, func(run *pipeline.Run) (string, error) { return run.Provenance.Dataset, nil })
+	page, err := Page(t.Context(), Files{file.Path(): file}, runs, func(run *pipeline.Run) (string, error) { return run.Provenance.Dataset, nil })
 	check(t, err)
 	return string(page)
 }

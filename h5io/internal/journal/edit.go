@@ -15,7 +15,11 @@ package journal
 
 import (
 	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
 	"io"
+	"math"
 	"slices"
 )
 
@@ -33,12 +37,20 @@ type span struct{ start, end int64 }
 // Edit is a change in progress. It is not safe for concurrent use, and the
 // caller keeps other writers out of the file.
 type Edit struct {
+	// Limit is the largest size that the file's format can describe.
+	Limit int64
+	// Intact reports whether nobody has written to the file since Begin. It is
+	// asked only until the edit's own first write.
+	Intact func() bool
+
 	file      File
 	trailer   trailer
 	trailerAt int64 // 0 until the file is touched
+	marked    bool  // the trailer was written there
 	size      int64
 	held      held
 	applying  bool // the old bytes may have been overwritten
+	disturbed bool // another program has written to the file
 	scratch   []byte
 }
 
@@ -46,7 +58,7 @@ type Edit struct {
 // change whenever another writer moves the end of the file. Held writes that
 // do not fit in memory wait in spillDirectory.
 func Begin(file File, size, header int64, spillDirectory string) (*Edit, error) {
-	e := &Edit{file: file, size: size, held: held{directory: spillDirectory}}
+	e := &Edit{Limit: math.MaxInt64, Intact: func() bool { return true }, file: file, size: size, held: held{directory: spillDirectory}}
 	e.trailer = trailer{OldSize: size, Header: header}
 	var err error
 	e.trailer.HeaderSum, err = e.trailer.sumHeader(file)
@@ -72,7 +84,9 @@ func (e *Edit) ReadAt(p []byte, offset int64) (int, error) {
 
 // WriteAt changes the file as it will be.
 func (e *Edit) WriteAt(p []byte, offset int64) (int, error) {
-	e.size = max(e.size, offset+int64(len(p)))
+	if e.size = max(e.size, offset+int64(len(p))); e.size > e.Limit {
+		return 0, e.tooLarge()
+	}
 	inside := min(max(e.trailer.OldSize-offset, 0), int64(len(p)))
 	if err := e.held.each(p[:inside], offset, e.hold); err != nil {
 		return 0, err
@@ -104,6 +118,9 @@ func (e *Edit) appendAt(p []byte, offset int64) error {
 	if len(p) == 0 {
 		return nil
 	}
+	if err := e.checkAlone(); err != nil {
+		return err
+	}
 	if err := e.reserve(offset + int64(len(p))); err != nil {
 		return err
 	}
@@ -120,21 +137,28 @@ func (e *Edit) reserve(end int64) error {
 	const minLead, maxLead = 64 << 10, 64 << 20
 	previous := e.trailerAt
 	e.trailerAt = roundUp(end+min(max((end-e.trailer.OldSize)/8, minLead), maxLead), sectorBytes)
-	if err := e.trailer.write(e.file, e.trailerAt); err != nil || previous == 0 {
+	err := e.trailer.write(e.file, e.trailerAt)
+	if e.marked = err == nil; err != nil || previous == 0 {
 		return err
 	}
-	_, err := e.file.WriteAt(make([]byte, trailerBytes), previous)
+	_, err = e.file.WriteAt(make([]byte, trailerBytes), previous)
 	return err
 }
 
 // Commit makes the change durable. After a failure, call Rollback.
 func (e *Edit) Commit() error {
+	if e.size > e.Limit {
+		return e.tooLarge()
+	}
 	spans, err := e.changedSpans()
-	if err != nil {
+	if err = cmp.Or(err, e.checkAlone()); err != nil {
 		return err
 	}
 	if len(spans) > 0 || e.size != e.trailer.OldSize || e.Touched() {
 		if err := e.writeLog(spans); err != nil {
+			return err
+		}
+		if err := e.checkAlone(); err != nil { // the sync took its time
 			return err
 		}
 		if err := e.apply(spans); err != nil {
@@ -180,7 +204,14 @@ func (e *Edit) Rollback() error {
 	if !e.Touched() {
 		return nil
 	}
+	if errors.Is(e.checkAlone(), ErrChanged) {
+		return nil // the other writer's data may lie past the old end
+	}
 	return e.file.Truncate(e.trailer.OldSize)
+}
+
+func (e *Edit) tooLarge() error {
+	return fmt.Errorf("its addresses are too narrow for a file of over %d bytes; nothing was stored: write elsewhere with --output", e.Limit)
 }
 
 func roundUp(n, unit int64) int64 { return (n + unit - 1) / unit * unit }

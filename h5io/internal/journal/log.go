@@ -92,6 +92,7 @@ func (e *Edit) writeLog(spans []span) error {
 	}
 	e.trailer = t
 	if err := t.write(e.file, e.trailerAt); err != nil {
+		e.marked = false
 		return err
 	}
 	return e.file.Sync()

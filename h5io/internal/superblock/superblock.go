@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"math"
 )
 
 const signature = "\x89HDF\r\n\x1a\n"
@@ -19,10 +20,17 @@ type Superblock struct {
 	Offset int64
 	// End is the least size of the whole file, or 0 if that is not known.
 	End int64
-	// OpenForWriting is set by a writer of a version 3 superblock until it
-	// closes the file. A SWMR writer holds no lock, and has only this mark.
-	OpenForWriting bool
+	// Limit is the largest size that the file's addresses and lengths can describe.
+	Limit int64
+	// Marked is set by a writer until it closes the file. One that holds no
+	// lock, as on clusters or under SWMR, shows only by this mark.
+	Marked bool
+	// Guarded says that libhdf5 itself heeds the mark, as it does from version 3.
+	Guarded bool
 }
+
+// IsNarrow reports whether addresses or lengths have fewer than the usual 8 bytes.
+func (s Superblock) IsNarrow() bool { return s.Limit < math.MaxInt64 }
 
 // Find looks at byte 0 and at each power of two from 512, as libhdf5 does.
 func Find(file io.ReaderAt, size int64) (Superblock, error) {
@@ -45,22 +53,31 @@ func Find(file io.ReaderAt, size int64) (Superblock, error) {
 
 func parse(raw []byte, offset int64) Superblock {
 	const writeAccess, swmrWriteAccess = 0x01, 0x04
-	s := Superblock{Offset: offset}
-	var addressBytes byte
-	var addresses []byte // base, one other, end of file
+	s := Superblock{Offset: offset, Limit: math.MaxInt64}
+	var status byte
+	var widths, addresses []byte // of addresses and lengths; base, one other, end of file
 	switch version := raw[8]; version {
-	case 0:
-		addressBytes, addresses = raw[13], raw[24:]
-	case 1:
-		addressBytes, addresses = raw[13], raw[28:]
+	case 0, 1:
+		status, widths, addresses = raw[20], raw[13:], raw[24+4*version:]
 	case 2, 3:
-		addressBytes, addresses = raw[9], raw[12:]
-		s.OpenForWriting = version == 3 && raw[11]&(writeAccess|swmrWriteAccess) != 0
+		status, widths, addresses, s.Guarded = raw[11], raw[9:], raw[12:], version == 3
+	default:
+		return s
 	}
-	if addressBytes == 8 {
+	s.Marked = status&(writeAccess|swmrWriteAccess) != 0
+	if narrowest := min(widths[0], widths[1]); narrowest < 8 {
+		s.Limit = 1<<(8*narrowest) - 2 // all ones is the undefined address
+	}
+	if width := int(widths[0]); width <= 8 {
 		// The two differ from the offset if a user block was added afterwards.
-		base, end := binary.LittleEndian.Uint64(addresses), binary.LittleEndian.Uint64(addresses[16:])
+		base, end := littleEndian(addresses[:width]), littleEndian(addresses[2*width:3*width])
 		s.End = int64(end-base) + offset
 	}
 	return s
+}
+
+func littleEndian(number []byte) uint64 {
+	var wide [8]byte
+	copy(wide[:], number)
+	return binary.LittleEndian.Uint64(wide[:])
 }

@@ -1,0 +1,154 @@
+package h5io
+
+// #include "objects.h"
+import "C"
+
+import (
+	"path"
+	"strings"
+	"unsafe"
+)
+
+// form is how results depart from their usual layout for the sake of the
+// program that made the file. Reading undoes it. docs/layout.md describes each.
+type form struct {
+	uniqueNames bool // pynwb: a run has no attribute named like its group of spectra
+	plain       bool // PyTables: no references, and no arrays of strings of variable length
+	netCDF      bool // dimensions are numbered, and none is named like one of the root's
+}
+
+const (
+	renamedSpectra = "spectra_kind"
+	plainDims      = "dimensions"
+)
+
+// withOwnNames undoes uniqueNames.
+func withOwnNames(attrs Attrs) Attrs {
+	for i, attr := range attrs {
+		if attr.Name == renamedSpectra && attrs.Get("spectra") == nil {
+			attrs[i].Name = "spectra"
+		}
+	}
+	return attrs
+}
+
+// conformer walks the results, and finds or mends what departs from a form.
+type conformer struct {
+	*calls
+	form
+	root    C.hid_t
+	mend    bool
+	departs bool
+}
+
+// conform reports whether the results depart from a form, and mends them if told to.
+func (c *calls) conform(file C.hid_t, f form, mend bool) bool {
+	m := conformer{calls: c, form: f, root: c.findGroup(file, "/"), mend: mend}
+	if results := c.findGroup(file, resultsPath); results >= 0 {
+		c.eachMember(results, func(_ string, run C.hid_t, kind C.H5I_type_t) {
+			if kind == C.H5I_GROUP && c.hasAttribute(run, "program") && c.readAttribute(run, "program") == path.Base(resultsPath) {
+				m.run(run)
+			}
+		})
+		if f.netCDF {
+			m.numberDimensions(results)
+		}
+	}
+	return m.departs
+}
+
+func (c *calls) eachMember(group C.hid_t, visit func(name string, member C.hid_t, kind C.H5I_type_t)) {
+	for _, name := range c.memberNames(group) {
+		noteProgress()
+		release := c.scope()
+		member, kind := c.openMember(group, name)
+		visit(name, member, kind)
+		release()
+	}
+}
+
+// found notes a departure, and reports whether to mend it.
+func (m *conformer) found(departure bool) bool {
+	m.departs = m.departs || departure
+	return departure && m.mend
+}
+
+func (m *conformer) run(run C.hid_t) {
+	if m.uniqueNames && m.found(m.hasAttribute(run, "spectra")) {
+		m.putAttributes(run, Attrs{{renamedSpectra, m.readAttribute(run, "spectra")}, {"spectra", nil}})
+	}
+	m.eachMember(run, func(_ string, stage C.hid_t, kind C.H5I_type_t) {
+		switch {
+		case kind != C.H5I_GROUP || !m.hasAttribute(stage, "fingerprint"): // not ours
+		case m.plain:
+			m.makePlain(stage)
+		case m.netCDF:
+			m.makeNetCDF(stage)
+		}
+	})
+}
+
+func (m *conformer) dropScales(dataset C.hid_t) {
+	for _, name := range scaleAttributes {
+		m.putAttributes(dataset, Attrs{{name, nil}})
+	}
+}
+
+func (m *conformer) makePlain(stage C.hid_t) {
+	axes := m.readAxes(stage)
+	m.eachMember(stage, func(name string, dataset C.hid_t, kind C.H5I_type_t) {
+		if kind != C.H5I_DATASET {
+			return
+		}
+		linked := m.hasAttribute(dataset, "DIMENSION_LIST") || m.hasAttribute(dataset, "REFERENCE_LIST") || m.hasAttribute(dataset, "NAME")
+		variable := m.holds(C.H5Tis_variable_str(m.own(C.H5Dget_type(dataset))))
+		if !m.found(linked || variable) {
+			return
+		}
+		if m.dropScales(dataset); variable {
+			dataset = m.fixStrings(stage, dataset, name)
+		}
+		if len(axes[name]) > 0 {
+			m.createAttribute(dataset, Attr{plainDims, strings.Join(axes[name], "/")})
+		}
+	})
+	if !m.hasAttribute(stage, "axes") {
+		return
+	}
+	release := m.scope()
+	variable := m.holds(C.H5Tis_variable_str(m.own(C.H5Aget_type(m.own(C.H5Aopen(stage, terminated("axes"), C.H5P_DEFAULT))))))
+	release()
+	if names, ok := m.readAttribute(stage, "axes").([]string); ok && m.found(variable) {
+		m.putAttributes(stage, Attrs{{"axes", nil}})
+		text, padded := m.padded(names)
+		attribute := m.own(C.H5Acreate2(stage, terminated("axes"), text, m.newSpace([]int{len(names)}, false), C.H5P_DEFAULT, C.H5P_DEFAULT))
+		m.check(C.H5Awrite(attribute, text, padded))
+	}
+}
+
+// fixStrings replaces a dataset of strings with one of fixed length.
+func (c *calls) fixStrings(group, dataset C.hid_t, name string) C.hid_t {
+	d := (&treeLoader{calls: c, wanted: func(string, *Dataset) bool { return true }}).dataset(dataset, "", name)
+	texts, _ := d.Data.([]string)
+	text, padded := c.padded(texts)
+	c.check(C.H5Ldelete(group, terminated(name), C.H5P_DEFAULT))
+	dataset = c.own(C.H5Dcreate2(group, terminated(name), text, c.newSpace(d.Shape, false), c.linkCreation(name), presets().contiguous, C.H5P_DEFAULT))
+	c.check(C.H5Dwrite(dataset, text, C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, padded))
+	c.putAttributes(dataset, d.Attrs)
+	return dataset
+}
+
+func (c *calls) padded(texts []string) (C.hid_t, unsafe.Pointer) {
+	width := 1
+	for _, text := range texts {
+		width = max(width, len(text)+1)
+	}
+	padded := make([]byte, len(texts)*width+1)
+	for i, text := range texts {
+		copy(padded[i*width:], text)
+	}
+	text := c.own(C.H5Tcopy(C.H5T_C_S1_g))
+	c.check(C.H5Tset_cset(text, C.H5T_CSET_UTF8))
+	c.check(C.H5Tset_size(text, C.size_t(width)))
+	return text, unsafe.Pointer(&padded[0])
+}
