@@ -16,7 +16,7 @@ COMMIT := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)
 .PHONY: build demo test generate release lint clean
 
 build:
-	@scripts/need.sh $(BUILD_PACKAGES)
+	@tools/scripts/need.sh $(BUILD_PACKAGES)
 	$(GO) build -tags '$(TAGS)' -ldflags '-X github.com/tonewalk/tonewalk/internal/version.commit=$(COMMIT)' -o bin/tonewalk ./cmd/tonewalk
 
 demo: build
@@ -26,7 +26,7 @@ demo: build
 	bin/tonewalk show build/demo.h5
 
 test:
-	@scripts/need.sh $(BUILD_PACKAGES) $(TEST_PACKAGES)
+	@tools/scripts/need.sh $(BUILD_PACKAGES) $(TEST_PACKAGES)
 	$(GO) test -tags '$(TAGS)' ./...
 	$(GO) test -tags nofftw ./internal/fft ./stages/spectra
 
@@ -39,7 +39,7 @@ release:
 	TONEWALK_RELEASE=1 $(GO) test -count=1 -run 'Released(API|CommandLine)' ./tools/api ./cmd/tonewalk
 
 lint: $(LINT)
-	@scripts/need.sh $(BUILD_PACKAGES) flake8 mypy
+	@tools/scripts/need.sh $(BUILD_PACKAGES) flake8 mypy
 	$(LINT) run ./...
 	$(GO) vet ./...
 	$(GO) build ./...

@@ -8,13 +8,13 @@ import (
 	"testing"
 
 	"github.com/tonewalk/tonewalk"
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
-func generate(t *testing.T, signal model.Signal) []complex64 {
+func generate(t *testing.T, signal synth.Signal) []complex64 {
 	t.Helper()
-	record, err := model.Generate(signal)
+	record, err := synth.Generate(signal)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -22,7 +22,7 @@ func generate(t *testing.T, signal model.Signal) []complex64 {
 }
 
 func TestAmplitudeDoesNotMatter(t *testing.T) {
-	samples := generate(t, model.Signal{Kind: model.Walk, Block: 128, Blocks: 64, Seed: 1})
+	samples := generate(t, synth.Signal{Kind: synth.Walk, Block: 128, Blocks: 64, Seed: 1})
 	for _, method := range []tonewalk.Method{tonewalk.Calibrated, tonewalk.Paper} {
 		for _, band := range []baseband.Band{{}, {Low: -0.05, High: 0.3}} {
 			options := tonewalk.Options{Method: method, Block: 128, Band: band}
@@ -50,7 +50,7 @@ func TestAmplitudeDoesNotMatter(t *testing.T) {
 }
 
 func TestBadOptionsNameTheRemedy(t *testing.T) {
-	samples := baseband.Complex64(generate(t, model.Signal{Kind: model.Walk, Block: 64, Blocks: 32, Seed: 1}))
+	samples := baseband.Complex64(generate(t, synth.Signal{Kind: synth.Walk, Block: 64, Blocks: 32, Seed: 1}))
 	for remedy, options := range map[string]tonewalk.Options{
 		"--method calibrated or paper": {Method: "best"},
 		"--alpha":                      {Alpha: math.NaN()},

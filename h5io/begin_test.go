@@ -17,7 +17,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/tonewalk/tonewalk/internal/pytest"
+	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 )
 
 func wantError(t *testing.T, err error, words string) {

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tonewalk/tonewalk/internal/plain"
 	"github.com/tonewalk/tonewalk/internal/quantity"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
 // ErrNoSeries reports a file that holds nothing to analyse.
@@ -142,7 +142,7 @@ func pairHint(series []*object) string {
 	for _, re := range series {
 		for _, im := range series {
 			if quantity.IsPair(re.path, im.path) && slices.Equal(re.shape, im.shape) {
-				return fmt.Sprintf(", or join two as complex samples with --dataset %s --imag %s", plain.Word(re.path), plain.Word(im.path))
+				return fmt.Sprintf(", or join two as complex samples with --dataset %s --imag %s", usertext.Word(re.path), usertext.Word(im.path))
 			}
 		}
 	}
@@ -223,7 +223,7 @@ func (cat *catalog) matchOne(ctx context.Context, pattern string) ([]*object, er
 	case o.isGroup:
 		return nil, o.fail(fmt.Errorf("is a group, not a dataset; the series are %s", abridged(pathsOf(all))))
 	}
-	return nil, o.fail(fmt.Errorf("%w; %sthe series are %s", errNoObject, plain.Suggest(pattern, pathsOf(all)), abridged(pathsOf(all))))
+	return nil, o.fail(fmt.Errorf("%w; %sthe series are %s", errNoObject, usertext.Suggest(pattern, pathsOf(all)), abridged(pathsOf(all))))
 }
 
 // globToken matches what is special in a pattern, or a run of what is not.

@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/journal"
-	"github.com/tonewalk/tonewalk/internal/pytest"
+	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 )
 
 // usersFiles has h5py write one recording in each format.

@@ -11,7 +11,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/tonewalk/tonewalk/internal/pytest"
+	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 )
 
 // writeFiles runs Python in a new directory, which it returns. The program has

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/index"
-	"github.com/tonewalk/tonewalk/internal/plain"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
 // plan is one whole series in one file, before --start and --end.
@@ -133,7 +133,7 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 	if (v.paired || f.guessed) && v.startsWithRamp(p.route, f) {
 		second := "--slice '...,1'"
 		if f.guessed {
-			second = "--field " + plain.Word(f.halves[1].name)
+			second = "--field " + usertext.Word(f.halves[1].name)
 		}
 		return p, fmt.Errorf("its first column rises evenly like a time axis, so the two are not read as complex samples; "+
 			"pick the second with %s, and give --rate", second)

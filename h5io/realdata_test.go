@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tonewalk/tonewalk/internal/pytest"
+	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 )
 
 // asInH5py writes what h5py reads for the last channel of each listed series.

@@ -1,8 +1,8 @@
-# BENCH passes flags to bench/run.py, as in: make bench BENCH='--rows peaks tone --repeats 3'
+# BENCH passes flags to tools/bench/run.py, as in: make bench BENCH='--rows peaks tone --repeats 3'
 BENCH ?=
 
 .PHONY: bench
 
 bench: build
-	@scripts/need.sh python3-h5py python3-scipy python3-numba
-	$(PYTHON) bench/run.py $(BENCH)
+	@tools/scripts/need.sh python3-h5py python3-scipy python3-numba
+	$(PYTHON) tools/bench/run.py $(BENCH)

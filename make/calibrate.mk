@@ -2,5 +2,5 @@
 
 # CALIBRATE passes flags, e.g. CALIBRATE='-records 200 -most-blocks 256 -only walk'.
 calibrate:
-	@scripts/need.sh $(BUILD_PACKAGES)
-	$(GO) run -tags '$(TAGS)' ./internal/calibrate $(CALIBRATE)
+	@tools/scripts/need.sh $(BUILD_PACKAGES)
+	$(GO) run -tags '$(TAGS)' ./tools/calibrate $(CALIBRATE)

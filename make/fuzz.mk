@@ -1,11 +1,11 @@
 # Each parser's fuzz target, as PACKAGE:TARGET.
 FUZZ_TARGETS = h5io:FuzzQuery h5io:FuzzDigitalRFIndex h5io/internal/filter:FuzzDecode \
-	internal/quantity:FuzzRead internal/ingest:FuzzRecording internal/config:FuzzParse
+	internal/quantity:FuzzRead cmd/tonewalk/internal/ingest:FuzzRecording cmd/tonewalk/internal/config:FuzzParse
 FUZZ_TIME ?= 5m
 
 .PHONY: fuzz
 fuzz:
-	@scripts/need.sh $(BUILD_PACKAGES)
+	@tools/scripts/need.sh $(BUILD_PACKAGES)
 	set -e; for target in $(FUZZ_TARGETS); do \
 		$(GO) test ./$${target%:*} -run '^$$' -fuzz "^$${target#*:}\$$" -fuzztime $(FUZZ_TIME); \
 	done

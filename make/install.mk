@@ -9,7 +9,7 @@ ZSH_FUNCTIONS ?= site-functions
 install: build
 	@mkdir -p build
 	for form in man bash zsh; do bin/tonewalk manual $$form > build/manual.$$form || exit; done
-	GO='$(GO)' TAGS='$(TAGS)' scripts/licences.sh > build/copyright
+	GO='$(GO)' TAGS='$(TAGS)' tools/scripts/licences.sh > build/copyright
 	install -d '$(BINDIR)' '$(SHAREDIR)/man/man1' '$(SHAREDIR)/bash-completion/completions' \
 		'$(SHAREDIR)/zsh/$(ZSH_FUNCTIONS)' '$(SHAREDIR)/doc/tonewalk'
 	install -m 755 bin/tonewalk '$(BINDIR)/tonewalk'
@@ -25,12 +25,12 @@ uninstall:
 	rm -rf '$(SHAREDIR)/doc/tonewalk'
 
 dist:
-	@scripts/need.sh dpkg-dev
+	@tools/scripts/need.sh dpkg-dev
 	rm -rf build/package
 	$(MAKE) install DESTDIR=build/package PREFIX=/usr ZSH_FUNCTIONS=vendor-completions
-	scripts/debian.sh build/package dist
+	tools/scripts/debian.sh build/package dist
 
 # Installs the package on this machine, and removes it again.
 test-install:
-	@scripts/need.sh git man-db
-	scripts/test-install.sh
+	@tools/scripts/need.sh git man-db
+	tools/scripts/test-install.sh

@@ -2,8 +2,8 @@
 
 # experiments runs those named, printing tables and plotting into build/$@.
 define experiments
-	@scripts/need.sh $(BUILD_PACKAGES)
-	$(GO) run -tags '$(TAGS)' ./internal/paper build/$@ $(1)
+	@tools/scripts/need.sh $(BUILD_PACKAGES)
+	$(GO) run -tags '$(TAGS)' ./tools/paper build/$@ $(1)
 endef
 
 # The paper's experiments: docs/paper.md.

@@ -9,7 +9,7 @@ example: build
 
 # The page of a million blocks, from a file of 0.8 GB: docs/reports.md.
 report-size: build
-	@scripts/need.sh time
+	@tools/scripts/need.sh time
 	@mkdir -p build && rm -f build/million.h5
 	bin/tonewalk simulate build/million.h5 --kind gauss --block 64 --blocks 1000000 --step 0.02
 	bin/tonewalk analyze build/million.h5 --block 64

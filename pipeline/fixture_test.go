@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/model"
-	"github.com/tonewalk/tonewalk/internal/pytest"
+	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
 
@@ -21,7 +21,7 @@ const block = 128
 // walk returns a clear random walk in so many blocks.
 func walk(t *testing.T, blocks int, seed uint64) []complex64 {
 	t.Helper()
-	record, err := model.Generate(model.Signal{Kind: model.Gauss, Block: block, Blocks: blocks, Seed: seed})
+	record, err := synth.Generate(synth.Signal{Kind: synth.Gauss, Block: block, Blocks: blocks, Seed: seed})
 	if err != nil {
 		t.Fatal(err)
 	}

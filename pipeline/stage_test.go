@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/pipeline"
 	"github.com/tonewalk/tonewalk/schemas"
 )
@@ -77,8 +77,8 @@ func TestAFaultyCustomStageChangesNothing(t *testing.T) {
 }
 
 func TestEachToneHasARun(t *testing.T) {
-	signal, err := model.Generate(model.Signal{Kind: model.Constant, Block: block, Blocks: 64, SNR: 10, Seed: 1,
-		Others: []model.Tone{{Kind: model.Constant, Start: new(-0.3)}}})
+	signal, err := synth.Generate(synth.Signal{Kind: synth.Constant, Block: block, Blocks: 64, SNR: 10, Seed: 1,
+		Others: []synth.Tone{{Kind: synth.Constant, Start: new(-0.3)}}})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -12,7 +12,7 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/pytest"
+	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 	"github.com/tonewalk/tonewalk/pipeline"
 	"github.com/tonewalk/tonewalk/schemas"
 )

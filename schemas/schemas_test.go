@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tonewalk/tonewalk/internal/golden"
+	"github.com/tonewalk/tonewalk/internal/testing/golden"
 )
 
 func allGroups() []Group {

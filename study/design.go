@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/tonewalk/tonewalk"
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 )
 
 // ErrOutOfReach is wrapped by the error of a [Design] that no recording could
@@ -162,10 +162,10 @@ func quickLength(n int) int {
 
 // standIn returns a tone in short blocks that has the step, in bins, and the
 // SNR that the goal's has in a block of the given length.
-func (g Goal) standIn(kind model.Kind, block int) model.Signal {
+func (g Goal) standIn(kind synth.Kind, block int) synth.Signal {
 	const clearest = 80 // dB; more changes nothing, and single precision has little more
 	n := min(block, standInBlock)
-	signal := model.Signal{
+	signal := synth.Signal{
 		Kind: kind, Block: n, Step: g.step(block), Seed: g.Seed,
 		SNR: min(g.blockSNR(block), clearest) - 10*math.Log10(float64(n)),
 	}

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/tonewalk/tonewalk"
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/verdict"
@@ -43,8 +43,8 @@ func (g Goal) calibratedPlan(ctx context.Context) (*Plan, error) {
 	}
 	// A frequency that steps at every sample is harder to tell from a steady one
 	// than the paper's, whose ramps smooth the track.
-	walk := truth{signal: g.standIn(model.Brownian, block), hypothesis: verdict.H1}
-	walk.test = func(ctx context.Context, _ int, r *model.Record) (*verdict.Verdict, error) {
+	walk := truth{signal: g.standIn(synth.Brownian, block), hypothesis: verdict.H1}
+	walk.test = func(ctx context.Context, _ int, r *synth.Record) (*verdict.Verdict, error) {
 		result, err := tonewalk.Analyze(ctx, baseband.Complex64(r.Samples), tonewalk.Options{Block: walk.signal.Block, Alpha: g.Alpha})
 		if err != nil {
 			return nil, err
@@ -98,7 +98,7 @@ func (g Goal) outlastReversion(ctx context.Context, forWalk *Plan, walk truth, h
 	reverting := walk.signal
 	hop := float64(reverting.Block - 1)
 	samples := max(simulated*hop, 1)
-	reverting.Kind, reverting.Spacing, reverting.Rho = model.Reverting, 1, math.Exp(-1/samples)
+	reverting.Kind, reverting.Spacing, reverting.Rho = synth.Reverting, 1, math.Exp(-1/samples)
 	reverting.Step /= math.Sqrt(hop)
 	plan, err := g.fewestBlocks(ctx, truth{reverting, verdict.H2, walk.test}, forWalk.Blocks, mostBlocks)
 	if plan == nil {

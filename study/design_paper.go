@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
@@ -46,7 +46,7 @@ func (g Goal) paperPlan(ctx context.Context) (*Plan, error) {
 		if last = block; missChance(block, snr) > hopelessMisses {
 			continue
 		}
-		walk := g.standIn(model.Walk, block)
+		walk := g.standIn(synth.Walk, block)
 		plan, err := g.fewestBlocks(ctx, truth{walk, verdict.H1, widening{g, walk.Block, block}.test}, fewestBlocks, most)
 		if err != nil {
 			return nil, err

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tonewalk/tonewalk"
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/internal/trial"
 )
 
@@ -30,11 +30,11 @@ func TestPlansKeepTheirPromise(t *testing.T) {
 			t.Fatalf("%s: %v", name, err)
 		}
 		hop := float64(plan.Block-1) / g.Rate
-		s := model.Signal{Kind: model.Walk, Block: plan.Block, Blocks: plan.Blocks, SNR: g.SNR, Seed: 99}
+		s := synth.Signal{Kind: synth.Walk, Block: plan.Block, Blocks: plan.Blocks, SNR: g.SNR, Seed: 99}
 		s.Step = g.Wander * math.Sqrt(hop) / (g.Rate / float64(plan.Block))
 		want := "H1"
 		if g.ReversionTime != 0 {
-			s.Kind, s.Spacing, s.Rho, want = model.Reverting, 1, math.Exp(-1/(g.ReversionTime*g.Rate)), "H2"
+			s.Kind, s.Spacing, s.Rho, want = synth.Reverting, 1, math.Exp(-1/(g.ReversionTime*g.Rate)), "H2"
 			s.Step /= math.Sqrt(float64(plan.Block - 1))
 		}
 		o := tonewalk.Options{Method: g.Method, Alpha: g.Alpha, Lags: plan.Lags}
@@ -83,7 +83,7 @@ func TestGoalsOutOfReach(t *testing.T) {
 func TestMissChanceAgreesWithSimulation(t *testing.T) {
 	const n, trials = 64, 400
 	for _, snr := range []float64{-14, -9} {
-		s := model.Signal{Kind: model.Constant, Block: n, Blocks: 50, SNR: snr}
+		s := synth.Signal{Kind: synth.Constant, Block: n, Blocks: 50, SNR: snr}
 		shares, err := trial.Measure(t.Context(), s, tonewalk.Options{Method: tonewalk.Paper}, trials, func(r trial.Trial) float64 {
 			misses := 0.0
 			for k, f := range r.Track.Frequency {
@@ -107,10 +107,10 @@ func TestWideningMatchesFullBlocks(t *testing.T) {
 	const long, blocks, trials = 126, 80, 400
 	for _, hz := range []float64{0, 25, -60} {
 		g := Goal{Rate: 200, SNR: -13, Wander: 1, Frequency: &hz, Alpha: 0.05}
-		short := g.standIn(model.Walk, long)
+		short := g.standIn(synth.Walk, long)
 		short.Blocks = blocks
 		var hits atomic.Int64
-		err := trial.Records(t.Context(), short, trials, func(i int, r *model.Record) error {
+		err := trial.Records(t.Context(), short, trials, func(i int, r *synth.Record) error {
 			v, err := widening{g, short.Block, long}.test(t.Context(), i, r)
 			if err == nil && v.Hypothesis == "H1" {
 				hits.Add(1)
@@ -120,7 +120,7 @@ func TestWideningMatchesFullBlocks(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		full := model.Signal{Kind: model.Walk, Block: long, Blocks: blocks, SNR: g.SNR, Step: short.Step, Start: short.Start}
+		full := synth.Signal{Kind: synth.Walk, Block: long, Blocks: blocks, SNR: g.SNR, Step: short.Step, Start: short.Start}
 		want := share(t, full, tonewalk.Options{Method: tonewalk.Paper, Lags: paperLags(blocks)}, trials, "H1")
 		got := float64(hits.Load()) / trials
 		t.Logf("at %g Hz: %.3f widened, %.3f in full", hz, got, want)

@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"github.com/tonewalk/tonewalk"
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/internal/trial"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/verdict"
@@ -95,7 +95,7 @@ func ROC(ctx context.Context, e Experiment) (*Curves, error) {
 	if err != nil {
 		return nil, err
 	}
-	noise, err := e.tally(ctx, model.Signal{Kind: model.Noise, Block: e.Block, Blocks: e.Blocks, Seed: ^e.Seed}, e.Trials)
+	noise, err := e.tally(ctx, synth.Signal{Kind: synth.Noise, Block: e.Block, Blocks: e.Blocks, Seed: ^e.Seed}, e.Trials)
 	if err != nil {
 		return nil, err
 	}
@@ -109,7 +109,7 @@ func ROC(ctx context.Context, e Experiment) (*Curves, error) {
 
 // tally counts each hypothesis at each error rate. No p-value depends on the
 // error rate, so each record is analysed once.
-func (e Experiment) tally(ctx context.Context, signal model.Signal, done int) ([]map[string]int, error) {
+func (e Experiment) tally(ctx context.Context, signal synth.Signal, done int) ([]map[string]int, error) {
 	alphas := e.alphas()
 	counts := make([]map[string]int, len(alphas))
 	for i := range counts {

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/tonewalk/tonewalk"
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/internal/trial"
 )
 
@@ -39,7 +39,7 @@ func TestROCIsWhatAnalysesAtEachAlphaGive(t *testing.T) {
 }
 
 // share returns the share of records with one of the hypotheses.
-func share(t *testing.T, s model.Signal, o tonewalk.Options, trials int, hypotheses ...string) float64 {
+func share(t *testing.T, s synth.Signal, o tonewalk.Options, trials int, hypotheses ...string) float64 {
 	t.Helper()
 	hits, err := trial.Count(t.Context(), s, o, trials, trial.Is(hypotheses...))
 	if err != nil {

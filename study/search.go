@@ -6,7 +6,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/internal/trial"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
@@ -25,9 +25,9 @@ const (
 // A truth is a kind of record, bar its length, with the hypothesis that it
 // deserves and the test that it is put to.
 type truth struct {
-	signal     model.Signal
+	signal     synth.Signal
 	hypothesis string
-	test       func(ctx context.Context, index int, r *model.Record) (*verdict.Verdict, error)
+	test       func(ctx context.Context, index int, r *synth.Record) (*verdict.Verdict, error)
 }
 
 // trials returns how many records to try a length on, and how many of them may
@@ -80,7 +80,7 @@ func (g Goal) try(ctx context.Context, t truth, k int) (*Plan, error) {
 		done, misses int
 		tooMany      = errors.New("too many wrong verdicts")
 	)
-	err := trial.Records(ctx, t.signal, count, func(i int, r *model.Record) error {
+	err := trial.Records(ctx, t.signal, count, func(i int, r *synth.Record) error {
 		v, err := t.test(ctx, i, r)
 		if err != nil {
 			return err

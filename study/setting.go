@@ -11,7 +11,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 )
 
 // The least that the paper's test, and an analysis, can work with.
@@ -48,10 +48,10 @@ func (s Setting) tests() int {
 	return bits.Len(uint(s.Blocks/2)) - 1
 }
 
-func (s Setting) signal(seed uint64) model.Signal {
-	signal := model.Signal{Kind: model.Walk, Block: s.Block, Blocks: s.Blocks, SNR: s.SNR, Seed: seed}
+func (s Setting) signal(seed uint64) synth.Signal {
+	signal := synth.Signal{Kind: synth.Walk, Block: s.Block, Blocks: s.Blocks, SNR: s.SNR, Seed: seed}
 	if s.UniformJumps {
-		signal.Kind = model.Uniform
+		signal.Kind = synth.Uniform
 	}
 	return signal
 }

@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/tonewalk/tonewalk/internal/pytest"
+	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 )
 
 // scipyTheory works in Hz at a sample period T, as the paper does, and

@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/spectra"
 	"github.com/tonewalk/tonewalk/stages/statistics"
@@ -21,7 +21,7 @@ type widening struct {
 	short, long int
 }
 
-func (w widening) test(ctx context.Context, index int, r *model.Record) (*verdict.Verdict, error) {
+func (w widening) test(ctx context.Context, index int, r *synth.Record) (*verdict.Verdict, error) {
 	signal, err := baseband.New(ctx, baseband.Complex64(r.Samples), baseband.Options{})
 	if err != nil {
 		return nil, err

@@ -10,12 +10,12 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/tonewalk/tonewalk"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/batch"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/config"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/batch"
-	"github.com/tonewalk/tonewalk/internal/config"
 	"github.com/tonewalk/tonewalk/internal/extra"
-	"github.com/tonewalk/tonewalk/internal/plain"
-	"github.com/tonewalk/tonewalk/internal/present"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
 
@@ -68,7 +68,7 @@ type analyzeTask struct {
 	Output, OutputDir batch.Path
 	Extras            extra.Choice
 	JSON              bool
-	Style             present.Style
+	Style             printout.Style
 }
 
 type override struct {
@@ -172,7 +172,7 @@ func (t *analyzeTask) placeResults(c *cli.Context, paths []string) ([]string, er
 
 // commandFor returns the command that writes a file of that name, unless it is HDF5.
 func commandFor(output string) string {
-	name := plain.Word(output)
+	name := usertext.Word(output)
 	switch strings.ToLower(filepath.Ext(output)) {
 	case ".csv", ".tsv":
 		return "tonewalk show FILE --csv > " + name
@@ -216,9 +216,9 @@ func (t *analyzeTask) do(ctx context.Context, in input, out *outcome) error {
 	runs, err := pipeline.Analyze(ctx, in.Path, options)
 	for _, run := range runs {
 		if !t.JSON {
-			out.print(present.Text(in.Path, run, t.Style, false), nil)
+			out.print(printout.Text(in.Path, run, t.Style, false), nil)
 		} else {
-			out.print(present.JSON(in.Path, run))
+			out.print(printout.JSON(in.Path, run))
 		}
 	}
 	return err

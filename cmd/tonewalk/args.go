@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/tonewalk/tonewalk/internal/plain"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
 // flagsFirst moves a command's flags ahead of its file names, because the
@@ -44,7 +44,7 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		needsValue, ok := takesValue[strings.TrimLeft(flag, "-")]
 		switch {
 		case !ok:
-			return nil, usagef("%s has no flag %s; %ssee 'tonewalk %[1]s --help'", command.Name, flag, plain.Suggest(flag, known))
+			return nil, usagef("%s has no flag %s; %ssee 'tonewalk %[1]s --help'", command.Name, flag, usertext.Suggest(flag, known))
 		case !needsValue || hasValue:
 			flags = append(flags, arg)
 		case len(rest) == 1:
@@ -71,7 +71,7 @@ func noCommand(c *cli.Context) error {
 		known = append(known, command.Name)
 	}
 	name := c.Args().First()
-	return usagef("%q is not a command; %ssee 'tonewalk --help'", name, plain.Suggest(name, known))
+	return usagef("%q is not a command; %ssee 'tonewalk --help'", name, usertext.Suggest(name, known))
 }
 
 func badFlag(c *cli.Context, err error, _ bool) error {

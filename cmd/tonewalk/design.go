@@ -12,7 +12,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/tonewalk/tonewalk"
-	"github.com/tonewalk/tonewalk/internal/phrase"
+	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/study"
 )
 
@@ -120,7 +120,7 @@ func (a designAnswer) object() map[string]any {
 }
 
 func (a designAnswer) print(w io.Writer) {
-	g, p, units := a.goal, a.plan, phrase.Units{Timed: true}
+	g, p, units := a.goal, a.plan, spell.Units{Timed: true}
 	name := map[tonewalk.Method]string{tonewalk.Calibrated: "Calibrated method", tonewalk.Paper: "The paper's method"}[g.Method]
 	if p == nil {
 		fmt.Fprintf(w, "%s: %s.\n", name, a.refusal)
@@ -137,7 +137,7 @@ func (a designAnswer) print(w io.Writer) {
 	}
 	digit := math.Pow(10, math.Floor(math.Log10(a.duration()))-2) // rounding down would lose a block
 	fmt.Fprintf(w, "%s: record for %s (%d samples) to %s.\n", name, units.Duration(digit*math.Ceil(a.duration()/digit)), p.Samples, purpose)
-	line("N", "%d samples (%s), with %.1f dB and a step of %s bins", p.Block, units.Duration(float64(p.Block)/g.Rate), a.blockSNR(), phrase.Number(p.Step, 2))
+	line("N", "%d samples (%s), with %.1f dB and a step of %s bins", p.Block, units.Duration(float64(p.Block)/g.Rate), a.blockSNR(), spell.Number(p.Step, 2))
 	if g.Method == tonewalk.Paper {
 		if p.Undersampling != 0 && p.Undersampling <= p.Oversampling {
 			line("", "the paper's range is %d to %d", p.Undersampling, p.Oversampling)

@@ -12,9 +12,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/batch"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/batch"
-	"github.com/tonewalk/tonewalk/internal/present"
 )
 
 const (
@@ -157,7 +157,7 @@ func (p *printer) deliver(r request, out outcome, crash error) error {
 	for _, f := range out.Errors {
 		complain(p.stderr, f.Message)
 		if p.json {
-			text.WriteString(present.ErrorJSON(string(r.Path), f.Message))
+			text.WriteString(printout.ErrorJSON(string(r.Path), f.Message))
 		}
 	}
 	switch p.done++; {

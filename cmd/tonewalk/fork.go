@@ -8,7 +8,7 @@ import "C"
 import (
 	"os"
 
-	"github.com/tonewalk/tonewalk/internal/batch"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/batch"
 )
 
 // adoptFirstWorker hands over the worker that fork.c has started, if any.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/tonewalk/tonewalk/internal/ingest"
-	"github.com/tonewalk/tonewalk/internal/plain"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
 func importCommand() *cli.Command {
@@ -75,7 +75,7 @@ func printImport(w io.Writer, path string, source *ingest.Source) {
 		rate, next = fmt.Sprintf("in each of %d channels %s", source.Channels, rate), next+" --channel all"
 	}
 	for i, stretch := range source.Stretches {
-		fmt.Fprintf(w, "%s:/%s: %d samples (%s %s) %s", plain.Line(path), source.Dataset(i), stretch.Samples, source.Kind, source.Encoding, rate)
+		fmt.Fprintf(w, "%s:/%s: %d samples (%s %s) %s", usertext.Line(path), source.Dataset(i), stretch.Samples, source.Kind, source.Encoding, rate)
 		if stretch.Center != nil {
 			fmt.Fprintf(w, ", centred on %.12g Hz", *stretch.Center)
 		}
@@ -84,5 +84,5 @@ func printImport(w io.Writer, path string, source *ingest.Source) {
 	for _, note := range source.Notes {
 		fmt.Fprintln(w, "Note:", note)
 	}
-	fmt.Fprintf(w, "Next: tonewalk analyze %s%s\n", plain.Line(plain.Word(path)), next)
+	fmt.Fprintf(w, "Next: tonewalk analyze %s%s\n", usertext.Line(usertext.Word(path)), next)
 }

@@ -5,9 +5,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/batch"
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/batch"
-	"github.com/tonewalk/tonewalk/internal/plain"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
 func inputsCommand() *cli.Command {
@@ -42,7 +42,7 @@ func listInputs(c *cli.Context) (status error) {
 		case c.Bool("null"):
 			_, err = fmt.Fprint(c.App.Writer, in.Path, "\x00")
 		default:
-			_, err = fmt.Fprintln(c.App.Writer, plain.Line(in.Path))
+			_, err = fmt.Fprintln(c.App.Writer, usertext.Line(in.Path))
 		}
 		if err != nil {
 			return err

@@ -10,10 +10,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/phrase"
-	"github.com/tonewalk/tonewalk/internal/plain"
-	"github.com/tonewalk/tonewalk/internal/present"
+	"github.com/tonewalk/tonewalk/internal/spell"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
 
@@ -68,7 +68,7 @@ func (t *lsTask) do(ctx context.Context, in input, out *outcome) error {
 	}
 	for _, run := range runs {
 		v := run.Verdict
-		listed := listedRun{Group: run.Group, Dataset: run.Provenance.Dataset, Hypothesis: v.Hypothesis, Label: v.Label, headline: present.Headline(v)}
+		listed := listedRun{Group: run.Group, Dataset: run.Provenance.Dataset, Hypothesis: v.Hypothesis, Label: v.Label, headline: printout.Headline(v)}
 		if run.File != in.Path {
 			listed.Output, listed.headline = run.File, listed.headline+" (in "+run.File+")"
 		}
@@ -85,7 +85,7 @@ func (t *lsTask) do(ctx context.Context, in input, out *outcome) error {
 
 func (l listing) text() (string, error) {
 	var text strings.Builder
-	fmt.Fprintln(&text, plain.Line(l.File))
+	fmt.Fprintln(&text, usertext.Line(l.File))
 	var others []h5io.Series
 	for _, s := range l.Series {
 		if s.Purpose == "" {
@@ -102,13 +102,13 @@ func (l listing) text() (string, error) {
 		fmt.Fprintln(table, "  Other arrays:")
 	}
 	for _, s := range others {
-		fmt.Fprintf(table, "    %s\t%s %s\t%s\n", plain.Line(s.Dataset), dimensions(s.Shape), s.Type, s.Purpose)
+		fmt.Fprintf(table, "    %s\t%s %s\t%s\n", usertext.Line(s.Dataset), dimensions(s.Shape), s.Type, s.Purpose)
 	}
 	if len(l.Runs) > 0 {
 		fmt.Fprintln(table, "  Stored runs:")
 	}
 	for _, run := range l.Runs {
-		fmt.Fprintf(table, "    %s\t%s\t%s\n", plain.Line(run.Group), plain.Line(run.Dataset), plain.Line(run.headline))
+		fmt.Fprintf(table, "    %s\t%s\t%s\n", usertext.Line(run.Group), usertext.Line(run.Dataset), usertext.Line(run.headline))
 	}
 	err := table.Flush()
 	return text.String(), err
@@ -120,9 +120,9 @@ func dimensions(shape []int64) string {
 
 func printSeries(w io.Writer, s h5io.Series) {
 	line := func(label, format string, args ...any) {
-		fmt.Fprintf(w, "    %-9s%s\n", label, plain.Line(fmt.Sprintf(format, args...)))
+		fmt.Fprintf(w, "    %-9s%s\n", label, usertext.Line(fmt.Sprintf(format, args...)))
 	}
-	fmt.Fprintln(w, " ", plain.Line(s.Dataset))
+	fmt.Fprintln(w, " ", usertext.Line(s.Dataset))
 	if s.Samples > 0 {
 		line("samples", "%s", describeSamples(s))
 	}
@@ -154,7 +154,7 @@ func printSeries(w io.Writer, s h5io.Series) {
 func describeSamples(s h5io.Series) string {
 	text := fmt.Sprint(s.Samples)
 	if s.Rate.From != "" {
-		text += " (" + phrase.Units{Timed: true}.Duration(float64(s.Samples)/s.Rate.Value) + ")"
+		text += " (" + spell.Units{Timed: true}.Duration(float64(s.Samples)/s.Rate.Value) + ")"
 	}
 	if s.Channels > 1 {
 		text += fmt.Sprintf(" along axis %d, in each of %d channels", s.TimeAxis, s.Channels)

@@ -13,8 +13,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/batch"
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/batch"
 	"github.com/tonewalk/tonewalk/internal/fft"
 	"github.com/tonewalk/tonewalk/internal/version"
 )

@@ -5,7 +5,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/tonewalk/tonewalk/internal/manual"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/manual"
 	"github.com/tonewalk/tonewalk/internal/version"
 )
 

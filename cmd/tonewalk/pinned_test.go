@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/golden"
+	"github.com/tonewalk/tonewalk/internal/testing/golden"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
 

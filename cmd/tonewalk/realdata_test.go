@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tonewalk/tonewalk/internal/pytest"
+	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 )
 
 // TestRealRecordings holds the verdicts to what is known of each recording.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/tonewalk/tonewalk/internal/golden"
+	"github.com/tonewalk/tonewalk/internal/testing/golden"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/tonewalk/tonewalk/internal/plain"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
 
@@ -43,14 +43,14 @@ func (t *removeTask) do(ctx context.Context, in input, out *outcome) error {
 		return err
 	}
 	if len(runs) == 0 {
-		out.print(plain.Line(in.Path)+": no runs to remove\n", nil)
+		out.print(usertext.Line(in.Path)+": no runs to remove\n", nil)
 	}
 	verb := "removed"
 	if t.DryRun {
 		verb = "would be removed"
 	}
 	for _, run := range runs {
-		out.print(plain.Line(in.Path+":"+run)+": "+verb+"\n", nil)
+		out.print(usertext.Line(in.Path+":"+run)+": "+verb+"\n", nil)
 	}
 	return nil
 }

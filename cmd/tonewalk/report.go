@@ -12,12 +12,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/batch"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/outfile"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/report"
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/batch"
 	"github.com/tonewalk/tonewalk/internal/chart"
-	"github.com/tonewalk/tonewalk/internal/outfile"
-	"github.com/tonewalk/tonewalk/internal/plain"
-	"github.com/tonewalk/tonewalk/internal/report"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
 
@@ -116,7 +116,7 @@ func writeIndex(c *cli.Context, paths []string, t *reportTask, output string) er
 	if err := outfile.Write(output, page); err != nil {
 		return err
 	}
-	fmt.Fprintf(c.App.Writer, "wrote %s: %s\n", plain.Line(output), index.Tally())
+	fmt.Fprintf(c.App.Writer, "wrote %s: %s\n", usertext.Line(output), index.Tally())
 	return err
 }
 
@@ -138,7 +138,7 @@ func (t *reportTask) do(ctx context.Context, in input, out *outcome) error {
 		return errors.Join(damage, err)
 	}
 	if t.Output != "" {
-		out.print("wrote "+plain.Line(string(t.Output))+"\n", t.write(ctx, in, runs))
+		out.print("wrote "+usertext.Line(string(t.Output))+"\n", t.write(ctx, in, runs))
 		return damage
 	}
 	for _, run := range runs {

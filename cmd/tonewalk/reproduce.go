@@ -7,7 +7,7 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/extra"
-	"github.com/tonewalk/tonewalk/internal/plain"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
@@ -77,7 +77,7 @@ func reproduce(run *pipeline.Run) (string, error) {
 	}
 	body, err := toml.Marshal(c)
 	return fmt.Sprintf("# Reproduces %s, written by tonewalk %s:\n#   tonewalk %s --config THIS_FILE %s\n%s",
-		plain.Line(run.Group), plain.Line(run.Provenance.Version), command, plain.Line(plain.Word(run.Source())), body), err
+		usertext.Line(run.Group), usertext.Line(run.Provenance.Version), command, usertext.Line(usertext.Word(run.Source())), body), err
 }
 
 // length is the reverse of parseLength. It returns nil for no length.

@@ -12,7 +12,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/tonewalk/tonewalk"
-	"github.com/tonewalk/tonewalk/internal/rocfile"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/rocfile"
 	"github.com/tonewalk/tonewalk/study"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
-	"github.com/tonewalk/tonewalk/internal/config"
-	"github.com/tonewalk/tonewalk/internal/golden"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/config"
+	"github.com/tonewalk/tonewalk/internal/testing/golden"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 

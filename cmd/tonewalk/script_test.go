@@ -10,8 +10,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"github.com/tonewalk/tonewalk/internal/batch"
-	"github.com/tonewalk/tonewalk/internal/pytest"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/batch"
+	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 )
 
 func TestMain(m *testing.M) {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/tonewalk/tonewalk/internal/present"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
 
@@ -58,7 +58,7 @@ func show(c *cli.Context) error {
 	if t.takesOneRun() && !single {
 		return usagef("--%s prints one run; give one file", t.Form)
 	}
-	header := map[string]string{showTable: present.TableHeader, showCSV: present.CSVHeader}[t.Form]
+	header := map[string]string{showTable: printout.TableHeader, showCSV: printout.CSVHeader}[t.Form]
 	return eachFile(c, paths, "", request{Show: t}, printing{json: t.Form == showJSON, spaced: t.Form == showText, aligned: t.Form == showTable, header: header})
 }
 
@@ -68,7 +68,7 @@ func runName(name string) string { return strings.TrimPrefix(name, "/tonewalk/")
 type showTask struct {
 	Form, Name string
 	Single     bool // the only input, which must then hold something to show
-	Style      present.Style
+	Style      printout.Style
 }
 
 func (t *showTask) takesOneRun() bool { return t.Form == showTrack || t.Form == showConfig }
@@ -86,15 +86,15 @@ func (t *showTask) do(ctx context.Context, in input, out *outcome) error {
 func (t *showTask) render(run *pipeline.Run) (string, error) {
 	switch t.Form {
 	case showTable:
-		return present.TableRow(run), nil
+		return printout.TableRow(run), nil
 	case showJSON:
-		return present.JSON(run.Source(), run)
+		return printout.JSON(run.Source(), run)
 	case showCSV:
-		return present.CSVRow(run), nil
+		return printout.CSVRow(run), nil
 	case showTrack:
-		return present.TrackCSV(run.Track), nil
+		return printout.TrackCSV(run.Track), nil
 	case showConfig:
 		return reproduce(run)
 	}
-	return present.Text(run.Source(), run, t.Style, true), nil
+	return printout.Text(run.Source(), run, t.Style, true), nil
 }

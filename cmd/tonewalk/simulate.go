@@ -9,10 +9,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/tonewalk/tonewalk/internal/model"
-	"github.com/tonewalk/tonewalk/internal/phrase"
-	"github.com/tonewalk/tonewalk/internal/plain"
-	"github.com/tonewalk/tonewalk/internal/simulate"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/simulate"
+	"github.com/tonewalk/tonewalk/internal/spell"
+	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
 func simulateCommand() *cli.Command {
@@ -40,7 +40,7 @@ func simulateCommand() *cli.Command {
 			&cli.BoolFlag{Category: record, Name: "real", Usage: "write real samples"},
 			&cli.Float64Flag{Category: record, Name: "amplitude", Value: 1, Usage: "`RMS` of the noise; scales the whole record"},
 
-			&cli.StringFlag{Category: tone, Name: "kind", Value: string(model.Walk), Usage: "the `LAW` that the frequency follows"},
+			&cli.StringFlag{Category: tone, Name: "kind", Value: string(synth.Walk), Usage: "the `LAW` that the frequency follows"},
 			&cli.Float64Flag{Category: tone, Name: "snr", Usage: "tone over noise in one sample, in `DB`"},
 			&cli.Float64Flag{Category: tone, Name: "frequency", DefaultText: "near 1/8 of the rate, or 1/4 if real", Usage: "where the tone starts, in `HZ`"},
 			&cli.Float64Flag{Category: tone, Name: "step", Value: 1, Usage: "size of the wander, in `BINS` a pivot"},
@@ -87,13 +87,13 @@ func runSimulate(c *cli.Context) error {
 		}
 		content = strings.Join(names, ", ")
 	}
-	fmt.Fprintf(c.App.Writer, "%s: %s; %d blocks of %d samples at %g Hz (%s)\nNext: tonewalk analyze %s\n", plain.Line(path), content,
-		r.Blocks, r.Block, r.Rate, phrase.Units{Timed: true}.Duration(float64(r.Len())/r.Rate), plain.Line(plain.Word(path)))
+	fmt.Fprintf(c.App.Writer, "%s: %s; %d blocks of %d samples at %g Hz (%s)\nNext: tonewalk analyze %s\n", usertext.Line(path), content,
+		r.Blocks, r.Block, r.Rate, spell.Units{Timed: true}.Duration(float64(r.Len())/r.Rate), usertext.Line(usertext.Word(path)))
 	return nil
 }
 
 func recordingFromFlags(c *cli.Context) (simulate.Recording, error) {
-	r := simulate.Recording{Rate: c.Float64("rate"), Signal: model.Signal{
+	r := simulate.Recording{Rate: c.Float64("rate"), Signal: synth.Signal{
 		Block: c.Int("block"), Blocks: c.Int("blocks"), Seed: c.Uint64("seed"), Real: c.Bool("real"), Amplitude: c.Float64("amplitude"),
 		Noiseless: c.Bool("noiseless"), NoiseRho: c.Float64("noise-rho"), NoiseSwing: c.Float64("noise-swing"),
 		Offset: complex(c.Float64("offset"), 0), Gaps: c.Float64("gaps"), Glitches: c.Float64("glitches"),
@@ -127,8 +127,8 @@ func toneSettings() []string {
 }
 
 // parseTone reads settings of the form name=value.
-func parseTone(settings []string, rate float64) (model.Tone, error) {
-	t := model.Tone{Kind: model.Walk}
+func parseTone(settings []string, rate float64) (synth.Tone, error) {
+	t := synth.Tone{Kind: synth.Walk}
 	var hz float64
 	numbers := map[string]*float64{
 		"snr": &t.SNR, "frequency": &hz, "step": &t.Step, "drift": &t.Drift, "rho": &t.Rho, "period": &t.Period, "spacing": &t.Spacing,
@@ -137,13 +137,13 @@ func parseTone(settings []string, rate float64) (model.Tone, error) {
 		var err error
 		switch name, value, hasValue := strings.Cut(setting, "="); {
 		case name == "kind":
-			t.Kind = model.Kind(value)
+			t.Kind = synth.Kind(value)
 		case name == "unaligned" && !hasValue:
 			t.Unaligned = true
 		case name == "unaligned":
 			t.Unaligned, err = strconv.ParseBool(value)
 		case numbers[name] == nil:
-			return t, fmt.Errorf("a tone has no %q; %sit has %s", name, plain.Suggest(name, toneSettings()), strings.Join(toneSettings(), ", "))
+			return t, fmt.Errorf("a tone has no %q; %sit has %s", name, usertext.Suggest(name, toneSettings()), strings.Join(toneSettings(), ", "))
 		default:
 			*numbers[name], err = strconv.ParseFloat(value, 64)
 			if name == "frequency" {
@@ -157,10 +157,10 @@ func parseTone(settings []string, rate float64) (model.Tone, error) {
 			return t, fmt.Errorf("cannot read %q", setting)
 		}
 	}
-	if t.Rho != 0 && t.Kind != model.Reverting && t.Kind != model.Persistent {
+	if t.Rho != 0 && t.Kind != synth.Reverting && t.Kind != synth.Persistent {
 		return t, fmt.Errorf("rho belongs to the kinds reverting and persistent, not %s", t.Kind)
 	}
-	if t.Period != 0 && t.Kind != model.FM {
+	if t.Period != 0 && t.Kind != synth.FM {
 		return t, fmt.Errorf("period belongs to the kind fm, not %s", t.Kind)
 	}
 	return t, nil

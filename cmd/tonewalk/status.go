@@ -10,7 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/plain"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
 // The exit statuses.
@@ -59,5 +59,5 @@ func conclude(ctx context.Context, err error, stderr io.Writer) int {
 }
 
 func complain(stderr io.Writer, message string) {
-	fmt.Fprintln(stderr, "tonewalk:", plain.Line(message))
+	fmt.Fprintln(stderr, "tonewalk:", usertext.Line(message))
 }

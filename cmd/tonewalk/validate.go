@@ -8,7 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/plain"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
 	"github.com/tonewalk/tonewalk/schemas"
 )
@@ -40,10 +40,10 @@ func (*validateTask) do(ctx context.Context, in input, out *outcome) error {
 	case err != nil || len(faults) > 0:
 		return errors.Join(errs...)
 	case len(runs) == 0:
-		out.print(plain.Line(in.Path)+": no results to check\n", nil)
+		out.print(usertext.Line(in.Path)+": no results to check\n", nil)
 	}
 	for _, run := range runs {
-		out.print(fmt.Sprintf("%s: valid, schema version %d\n", plain.Line(in.Path+":"+run), schemas.Version), nil)
+		out.print(fmt.Sprintf("%s: valid, schema version %d\n", usertext.Line(in.Path+":"+run), schemas.Version), nil)
 	}
 	return nil
 }

@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/batch"
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/batch"
 )
 
 // work is what worker processes do. Users' files are opened only there, so one

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tonewalk/tonewalk/internal/phrase"
+	"github.com/tonewalk/tonewalk/internal/spell"
 )
 
 // tiny and its inverse bound the sizes on an axis, so that no arithmetic overflows.
@@ -35,7 +35,7 @@ func newScale(a Axis, values [][]float64, ticks float64) scale {
 	switch {
 	case a.Ticks != nil:
 		for _, value := range a.Ticks {
-			s.add(tick{value: value, label: minus(phrase.Number(value, 9))})
+			s.add(tick{value: value, label: minus(spell.Number(value, 9))})
 		}
 	case s.Log && s.Max > 4*s.Min:
 		s.addLogTicks(ticks)

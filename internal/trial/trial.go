@@ -12,7 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tonewalk/tonewalk"
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
@@ -22,14 +22,14 @@ const MaxSamples = 1 << 27
 // Trial is one record and what the analysis made of it.
 type Trial struct {
 	Index  int
-	Record *model.Record
+	Record *synth.Record
 	*tonewalk.Result
 }
 
 // Records makes count records of a signal, on every core. Each depends only on
 // the signal and its index. Records calls visit concurrently, and stops at the
 // first error.
-func Records(ctx context.Context, signal model.Signal, count int, visit func(index int, r *model.Record) error) error {
+func Records(ctx context.Context, signal synth.Signal, count int, visit func(index int, r *synth.Record) error) error {
 	if err := signal.Validate(); err != nil {
 		return err
 	}
@@ -39,7 +39,7 @@ func Records(ctx context.Context, signal model.Signal, count int, visit func(ind
 		group.Go(func() error {
 			s := signal
 			s.Seed = signal.Seed*0x9e3779b97f4a7c15 + uint64(i) // near seeds share no record
-			record, err := model.Generate(s)
+			record, err := synth.Generate(s)
 			if err != nil {
 				return err
 			}
@@ -53,9 +53,9 @@ func Records(ctx context.Context, signal model.Signal, count int, visit func(ind
 }
 
 // Run analyses the complex [Records] of a signal, in its own block length.
-func Run(ctx context.Context, signal model.Signal, options tonewalk.Options, count int, visit func(Trial) error) error {
+func Run(ctx context.Context, signal synth.Signal, options tonewalk.Options, count int, visit func(Trial) error) error {
 	options.Block = signal.Block
-	return Records(ctx, signal, count, func(i int, record *model.Record) error {
+	return Records(ctx, signal, count, func(i int, record *synth.Record) error {
 		result, err := tonewalk.Analyze(ctx, baseband.Complex64(record.Samples), options)
 		if err != nil {
 			return err
@@ -65,7 +65,7 @@ func Run(ctx context.Context, signal model.Signal, options tonewalk.Options, cou
 }
 
 // Measure returns one number from each of count trials, in order.
-func Measure(ctx context.Context, signal model.Signal, options tonewalk.Options, count int, measure func(Trial) float64) ([]float64, error) {
+func Measure(ctx context.Context, signal synth.Signal, options tonewalk.Options, count int, measure func(Trial) float64) ([]float64, error) {
 	values := make([]float64, count)
 	return values, Run(ctx, signal, options, count, func(t Trial) error {
 		values[t.Index] = measure(t)
@@ -74,7 +74,7 @@ func Measure(ctx context.Context, signal model.Signal, options tonewalk.Options,
 }
 
 // Count returns in how many of count trials a condition holds.
-func Count(ctx context.Context, signal model.Signal, options tonewalk.Options, count int, holds func(Trial) bool) (int, error) {
+func Count(ctx context.Context, signal synth.Signal, options tonewalk.Options, count int, holds func(Trial) bool) (int, error) {
 	var hits atomic.Int64
 	err := Run(ctx, signal, options, count, func(t Trial) error {
 		if holds(t) {

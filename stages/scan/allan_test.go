@@ -5,13 +5,13 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tonewalk/tonewalk/internal/model"
-	"github.com/tonewalk/tonewalk/internal/wander/wandertest"
+	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/stages/internal/wander/wandertest"
 	"github.com/tonewalk/tonewalk/stages/scan"
 )
 
 func TestAllanGivesTheValuesOfNISTSP1065(t *testing.T) {
-	tr := wandertest.Track(t, recipe{Signal: signal{Kind: model.Constant, Blocks: 1000}})
+	tr := wandertest.Track(t, recipe{Signal: signal{Kind: synth.Constant, Blocks: 1000}})
 	tr.BinWidth = 0.3 // must not matter
 	for k, n := 0, int64(1234567890); k < 1000; k, n = k+1, 16807*n%2147483647 {
 		tr.Frequency[k] = float64(n) / 2147483647
@@ -31,9 +31,9 @@ func TestAllanIntervalsAndNoiseTypes(t *testing.T) {
 		truth  float64
 		noise  string
 	}{
-		{recipe{Signal: signal{Kind: model.Constant}, Error: 1}, 1 / math.Sqrt(tau), "white-frequency"},
-		{recipe{Signal: signal{Kind: model.Gauss}}, math.Sqrt(tau / 3.0), "random-walk-frequency"},
-		{recipe{Signal: signal{Kind: model.Gauss}, Lost: 0.1}, math.Sqrt(tau / 3.0), "random-walk-frequency"},
+		{recipe{Signal: signal{Kind: synth.Constant}, Error: 1}, 1 / math.Sqrt(tau), "white-frequency"},
+		{recipe{Signal: signal{Kind: synth.Gauss}}, math.Sqrt(tau / 3.0), "random-walk-frequency"},
+		{recipe{Signal: signal{Kind: synth.Gauss}, Lost: 0.1}, math.Sqrt(tau / 3.0), "random-walk-frequency"},
 	} {
 		var covered, named float64
 		for seed := range uint64(records) {
@@ -54,7 +54,7 @@ func TestAllanIntervalsAndNoiseTypes(t *testing.T) {
 }
 
 func TestAllanOfADriftAcrossAJumpInALongGap(t *testing.T) {
-	tr := wandertest.Track(t, recipe{Signal: signal{Kind: model.Constant, Blocks: 300}})
+	tr := wandertest.Track(t, recipe{Signal: signal{Kind: synth.Constant, Blocks: 300}})
 	for k := range tr.Valid {
 		tr.Valid[k], tr.Frequency[k] = k < 120 || k >= 180, 0.5*float64(k)+1000*float64(k/150)
 	}

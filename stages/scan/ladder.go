@@ -6,7 +6,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/tonewalk/tonewalk/internal/wander"
+	"github.com/tonewalk/tonewalk/stages/internal/wander"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 	"github.com/tonewalk/tonewalk/stages/verdict"

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tonewalk/tonewalk/internal/model"
-	"github.com/tonewalk/tonewalk/internal/wander/wandertest"
+	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/stages/internal/wander/wandertest"
 	"github.com/tonewalk/tonewalk/stages/scan"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
@@ -15,7 +15,7 @@ import (
 
 type (
 	recipe = wandertest.Recipe
-	signal = model.Signal
+	signal = synth.Signal
 )
 
 func ladder(t *testing.T, tr *track.Track) *scan.Scales {
@@ -34,7 +34,7 @@ func TestAWalkIsAWalkOnEveryRung(t *testing.T) {
 	for _, lost := range []float64{0, 0.1} {
 		var wrong float64
 		for seed := range uint64(records) {
-			s := ladder(t, wandertest.Track(t, recipe{Signal: signal{Kind: model.Walk, Blocks: 512, Seed: seed}, Lost: lost}))
+			s := ladder(t, wandertest.Track(t, recipe{Signal: signal{Kind: synth.Walk, Blocks: 512, Seed: seed}, Lost: lost}))
 			if slices.ContainsFunc(s.Hypothesis, func(h string) bool { return h != "H1" }) {
 				wrong++
 			}
@@ -51,7 +51,7 @@ func TestAWalkIsAWalkOnEveryRung(t *testing.T) {
 func TestReversionBeginsAtItsTime(t *testing.T) {
 	for _, c := range []struct{ time, lost, factor float64 }{{3, 0, 1.5}, {40, 0, 2}, {20, 0.1, 3}} {
 		for seed := range uint64(5) {
-			s := ladder(t, wandertest.Track(t, recipe{Signal: signal{Kind: model.Reverting, Rho: math.Exp(-1 / c.time), Blocks: 4096, Seed: seed}, Lost: c.lost}))
+			s := ladder(t, wandertest.Track(t, recipe{Signal: signal{Kind: synth.Reverting, Rho: math.Exp(-1 / c.time), Blocks: 4096, Seed: seed}, Lost: c.lost}))
 			if kinds(s) != "random-walk mean-reverting" || math.Abs(math.Log(s.RangeStart[1]/c.time)) > math.Log(c.factor) {
 				t.Errorf("%+v: %s", c, s.Summary)
 			}
@@ -61,7 +61,7 @@ func TestReversionBeginsAtItsTime(t *testing.T) {
 
 func TestThreeRanges(t *testing.T) {
 	// Steps that persist for 3 blocks, in a frequency that is pulled back over 200.
-	tr := wandertest.Track(t, recipe{Signal: signal{Kind: model.Persistent, Rho: math.Exp(-1.0 / 3), Blocks: 30000}, Error: 1e-3})
+	tr := wandertest.Track(t, recipe{Signal: signal{Kind: synth.Persistent, Rho: math.Exp(-1.0 / 3), Blocks: 30000}, Error: 1e-3})
 	free := slices.Clone(tr.Frequency)
 	tr.Frequency[0] = 0
 	for k := 1; k < len(free); k++ {
@@ -82,11 +82,11 @@ func TestOtherLadders(t *testing.T) {
 		toneP, snr float64
 		want       string
 	}{
-		{signal{Kind: model.Constant, Blocks: 256}, 0, 20, "steady"},
-		{signal{Kind: model.FM, Blocks: 1024, Period: 40}, 0, 20, "persistent mean-reverting"},
-		{signal{Kind: model.Gauss, Blocks: 256}, 1, 20, "noise"},
-		{signal{Kind: model.Gauss, Blocks: 256}, 0, 5, "weak"},
-		{signal{Kind: model.Gauss, Blocks: 11}, 0, 20, "short"},
+		{signal{Kind: synth.Constant, Blocks: 256}, 0, 20, "steady"},
+		{signal{Kind: synth.FM, Blocks: 1024, Period: 40}, 0, 20, "persistent mean-reverting"},
+		{signal{Kind: synth.Gauss, Blocks: 256}, 1, 20, "noise"},
+		{signal{Kind: synth.Gauss, Blocks: 256}, 0, 5, "weak"},
+		{signal{Kind: synth.Gauss, Blocks: 11}, 0, 20, "short"},
 	} {
 		tr := wandertest.Track(t, recipe{Signal: c.signal})
 		tr.ToneP, tr.MeanSNR = c.toneP, c.snr
@@ -97,8 +97,8 @@ func TestOtherLadders(t *testing.T) {
 }
 
 func TestWindowsFindAChange(t *testing.T) {
-	tr := wandertest.Track(t, recipe{Signal: signal{Kind: model.Gauss, Blocks: 1030}})
-	steady := wandertest.Track(t, recipe{Signal: signal{Kind: model.Constant, Blocks: 400}})
+	tr := wandertest.Track(t, recipe{Signal: signal{Kind: synth.Gauss, Blocks: 1030}})
+	steady := wandertest.Track(t, recipe{Signal: signal{Kind: synth.Constant, Blocks: 400}})
 	copy(tr.Frequency, steady.Frequency)
 	for k := 800; k < len(tr.SNR); k++ {
 		tr.SNR[k] = 6
@@ -119,7 +119,7 @@ func TestWindowsFindAChange(t *testing.T) {
 
 func TestWindowsSeldomInventAChange(t *testing.T) {
 	const records, rate = 25, 0.1
-	for _, s := range []signal{{Kind: model.Walk}, {Kind: model.Constant}, {Kind: model.Reverting, Rho: 0.85}} {
+	for _, s := range []signal{{Kind: synth.Walk}, {Kind: synth.Constant}, {Kind: synth.Reverting, Rho: 0.85}} {
 		var changes float64
 		for seed := range uint64(records) {
 			s.Blocks, s.Seed = 1600, seed

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/parallel"
-	"github.com/tonewalk/tonewalk/internal/phrase"
+	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 	"github.com/tonewalk/tonewalk/stages/verdict"
@@ -85,7 +85,7 @@ func Windows(ctx context.Context, t *track.Track, seconds float64, o statistics.
 // windowSize returns the number of blocks in a window.
 func windowSize(t *track.Track, seconds float64) (int, error) {
 	const fewest = 16 // leaves enough steps when a block is lost
-	write := phrase.Units{Timed: t.Timed}.Duration
+	write := spell.Units{Timed: t.Timed}.Duration
 	switch blocks := math.Round(seconds / t.Hop); {
 	case !(blocks >= fewest):
 		return 0, fmt.Errorf("a window of %s holds fewer than %d blocks of %s; give a --window of %d samples or more, or a shorter --block",

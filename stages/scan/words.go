@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/tonewalk/tonewalk/internal/phrase"
+	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 	"github.com/tonewalk/tonewalk/stages/verdict"
@@ -39,7 +39,7 @@ func (s *Scales) inWords(t *track.Track, finest *verdict.Verdict) string {
 	if last == 0 && finest.Hypothesis != verdict.H1 && finest.Hypothesis != verdict.H2 {
 		return finest.Summary
 	}
-	write := phrase.Units{Timed: t.Timed}.Duration
+	write := spell.Units{Timed: t.Timed}.Duration
 	span := fmt.Sprintf("from %s to %s", write(s.RangeStart[0]), write(s.RangeEnd[last]))
 	if last == 0 {
 		return fmt.Sprintf("The frequency is %s on every time scale %s.", inWords(s.RangeKind[0]), span)
@@ -56,14 +56,14 @@ func oscillation(t *track.Track, period float64) string {
 	if math.IsNaN(period) {
 		return ""
 	}
-	return " It oscillates with a period of about " + phrase.Units{Timed: t.Timed}.Duration(period) + "."
+	return " It oscillates with a period of about " + spell.Units{Timed: t.Timed}.Duration(period) + "."
 }
 
 // describe writes the summary from the kind of each window.
 func (l *Timeline) describe(t *track.Track, kinds []string) {
 	const mostStretches = 8
 	write := func(seconds float64) string {
-		return phrase.Units{Timed: t.Timed}.Instant(seconds, l.Window/10)
+		return spell.Units{Timed: t.Timed}.Instant(seconds, l.Window/10)
 	}
 	var parts []string
 	for i, kind := range kinds[:len(kinds)-1] {

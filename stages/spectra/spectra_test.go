@@ -13,15 +13,15 @@ import (
 	"testing"
 	"unsafe"
 
-	"github.com/tonewalk/tonewalk/internal/model"
-	"github.com/tonewalk/tonewalk/internal/pytest"
+	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/spectra"
 )
 
 func walk(t testing.TB, block, blocks int, snr float64) []complex64 {
 	t.Helper()
-	record, err := model.Generate(model.Signal{Kind: model.Walk, Block: block, Blocks: blocks, SNR: snr, Seed: 1})
+	record, err := synth.Generate(synth.Signal{Kind: synth.Walk, Block: block, Blocks: blocks, SNR: snr, Seed: 1})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/tonewalk/tonewalk/internal/parallel"
-	"github.com/tonewalk/tonewalk/internal/wander"
+	"github.com/tonewalk/tonewalk/stages/internal/wander"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 

@@ -11,15 +11,15 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tonewalk/tonewalk/internal/model"
-	"github.com/tonewalk/tonewalk/internal/wander/wandertest"
+	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/stages/internal/wander/wandertest"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
 type (
 	recipe = wandertest.Recipe
-	signal = model.Signal
+	signal = synth.Signal
 )
 
 func calibrated(tb testing.TB, t *track.Track) *statistics.Statistics {
@@ -59,19 +59,19 @@ func TestModels(t *testing.T) {
 		recipe recipe
 		want   statistics.Model
 	}{
-		{"the paper's walk", recipe{Signal: signal{Kind: model.Uniform, Blocks: 256}}, statistics.Walk},
-		{"a walk with no error", recipe{Signal: signal{Kind: model.Gauss, Blocks: 2048}, Error: 1e-5}, statistics.Walk},
-		{"a short walk", recipe{Signal: signal{Kind: model.Brownian, Blocks: 16}}, statistics.Walk},
-		{"heavy tails", recipe{Signal: signal{Kind: model.Heavy, Blocks: 64}}, statistics.Walk},
-		{"a walk under its errors", recipe{Signal: signal{Kind: model.Gauss, Blocks: 256, Step: 0.1}, Error: 0.15}, statistics.Walk},
-		{"a walk under the errors of short blocks", recipe{Signal: signal{Kind: model.Gauss, Blocks: 4096, Step: 0.03}, Error: 0.1, Samples: 16}, statistics.Walk},
-		{"a walk with faults", recipe{Signal: signal{Kind: model.Gauss, Blocks: 256, Step: 0.2}, Fading: 4, Outliers: 0.03, Lost: 0.1}, statistics.Walk},
-		{"steady", recipe{Signal: signal{Kind: model.Constant, Blocks: 64}}, statistics.Steady},
-		{"steady with faults", recipe{Signal: signal{Kind: model.Constant, Blocks: 256}, Fading: 4, Outliers: 0.03, Lost: 0.1}, statistics.Steady},
-		{"drifting", recipe{Signal: signal{Kind: model.Constant, Blocks: 64, Drift: 0.01}}, statistics.Drifting},
-		{"reverting", recipe{Signal: signal{Kind: model.Reverting, Blocks: 256, Rho: 0.8}}, statistics.Reverting},
-		{"modulation too fast to add up", recipe{Signal: signal{Kind: model.FM, Blocks: 64, Period: 2.5}}, statistics.Reverting},
-		{"persistent", recipe{Signal: signal{Kind: model.Persistent, Blocks: 128}}, statistics.Persistent},
+		{"the paper's walk", recipe{Signal: signal{Kind: synth.Uniform, Blocks: 256}}, statistics.Walk},
+		{"a walk with no error", recipe{Signal: signal{Kind: synth.Gauss, Blocks: 2048}, Error: 1e-5}, statistics.Walk},
+		{"a short walk", recipe{Signal: signal{Kind: synth.Brownian, Blocks: 16}}, statistics.Walk},
+		{"heavy tails", recipe{Signal: signal{Kind: synth.Heavy, Blocks: 64}}, statistics.Walk},
+		{"a walk under its errors", recipe{Signal: signal{Kind: synth.Gauss, Blocks: 256, Step: 0.1}, Error: 0.15}, statistics.Walk},
+		{"a walk under the errors of short blocks", recipe{Signal: signal{Kind: synth.Gauss, Blocks: 4096, Step: 0.03}, Error: 0.1, Samples: 16}, statistics.Walk},
+		{"a walk with faults", recipe{Signal: signal{Kind: synth.Gauss, Blocks: 256, Step: 0.2}, Fading: 4, Outliers: 0.03, Lost: 0.1}, statistics.Walk},
+		{"steady", recipe{Signal: signal{Kind: synth.Constant, Blocks: 64}}, statistics.Steady},
+		{"steady with faults", recipe{Signal: signal{Kind: synth.Constant, Blocks: 256}, Fading: 4, Outliers: 0.03, Lost: 0.1}, statistics.Steady},
+		{"drifting", recipe{Signal: signal{Kind: synth.Constant, Blocks: 64, Drift: 0.01}}, statistics.Drifting},
+		{"reverting", recipe{Signal: signal{Kind: synth.Reverting, Blocks: 256, Rho: 0.8}}, statistics.Reverting},
+		{"modulation too fast to add up", recipe{Signal: signal{Kind: synth.FM, Blocks: 64, Period: 2.5}}, statistics.Reverting},
+		{"persistent", recipe{Signal: signal{Kind: synth.Persistent, Blocks: 128}}, statistics.Persistent},
 	} {
 		expect(t, c.name, trials(t, c.recipe, 150), 0.95, 1, func(s *statistics.Statistics) bool { return s.Model == c.want })
 	}
@@ -82,7 +82,7 @@ func covers(e statistics.Estimate, truth float64) bool {
 }
 
 func TestAWalksPValuesAndIntervals(t *testing.T) {
-	all := trials(t, recipe{Signal: signal{Kind: model.Gauss, Blocks: 64, Step: 0.5, Drift: 0.1}}, 1000)
+	all := trials(t, recipe{Signal: signal{Kind: synth.Gauss, Blocks: 64, Step: 0.5, Drift: 0.1}}, 1000)
 	for _, alpha := range []float64{0.2, 0.05, 0.005} {
 		expect(t, fmt.Sprint("rejected at ", alpha), all, alpha/2, alpha, func(s *statistics.Statistics) bool { return s.PWalk <= alpha })
 	}
@@ -100,16 +100,16 @@ func TestAWalksPValuesAndIntervals(t *testing.T) {
 }
 
 func TestBoundsHoldForWhatTheRecordCannotSee(t *testing.T) {
-	slow := trials(t, recipe{Signal: signal{Kind: model.Reverting, Blocks: 64, Rho: 0.8}}, 300)
+	slow := trials(t, recipe{Signal: signal{Kind: synth.Reverting, Blocks: 64, Rho: 0.8}}, 300)
 	expect(t, "reversion time covered", slow, 0.95, 0.98, func(s *statistics.Statistics) bool { return covers(s.ReversionTime, -1/math.Log(0.8)) })
-	faint := trials(t, recipe{Signal: signal{Kind: model.Gauss, Blocks: 64, Step: 0.01}, Error: 0.1}, 300)
+	faint := trials(t, recipe{Signal: signal{Kind: synth.Gauss, Blocks: 64, Step: 0.01}, Error: 0.1}, 300)
 	expect(t, "faint walk called steady", faint, 0.2, 0.8, func(s *statistics.Statistics) bool { return s.Model == statistics.Steady })
 	expect(t, "faint step covered", faint, 0.95, 0.99, func(s *statistics.Statistics) bool { return covers(s.Step, 0.01) })
 }
 
 func TestPeriodOfAModulation(t *testing.T) {
 	for _, period := range []float64{5, 12, 60} {
-		s := calibrated(t, wandertest.Track(t, recipe{Signal: signal{Kind: model.FM, Blocks: 512, Period: period}}))
+		s := calibrated(t, wandertest.Track(t, recipe{Signal: signal{Kind: synth.FM, Blocks: 512, Period: period}}))
 		if s.Model != statistics.Reverting || !(math.Abs(s.Period/period-1) < 0.07) {
 			t.Errorf("period %g: got %s with period %g", period, s.Model, s.Period)
 		}
@@ -117,7 +117,7 @@ func TestPeriodOfAModulation(t *testing.T) {
 }
 
 func TestRippleBelowTheErrorsIsNotWander(t *testing.T) {
-	tr := wandertest.Track(t, recipe{Signal: signal{Kind: model.Constant, Blocks: 4096}})
+	tr := wandertest.Track(t, recipe{Signal: signal{Kind: synth.Constant, Blocks: 4096}})
 	for k := range tr.Frequency {
 		tr.Frequency[k] = 5 + tr.FrequencyErrors[k]/2*math.Sin(float64(k)/1000)
 	}
@@ -127,7 +127,7 @@ func TestRippleBelowTheErrorsIsNotWander(t *testing.T) {
 }
 
 func TestResultsFollowTheUnitsAndIgnoreJumpsInGaps(t *testing.T) {
-	r := recipe{Signal: signal{Kind: model.Gauss, Blocks: 200, Seed: 3}, Lost: 0.05}
+	r := recipe{Signal: signal{Kind: synth.Gauss, Blocks: 200, Seed: 3}, Lost: 0.05}
 	plain, moved := wandertest.Track(t, r), wandertest.Track(t, r)
 	moved.BinWidth, moved.Hop = 50, 0.02
 	centre := 1e10
@@ -160,7 +160,7 @@ for q in case["Lags"]:
     robust = sum((2 * (q - j) / q) ** 2 * np.sum((u[j:] * u[:-j]) ** 2) for j in range(1, q)) / energy ** 2
     out.append([unbiased] + [(r - 1) / v ** 0.5 for r in (unbiased, biased) for v in (plain, robust)])
 print(json.dumps(out))`
-	tr := wandertest.Track(t, recipe{Signal: signal{Kind: model.Heavy, Blocks: 256}})
+	tr := wandertest.Track(t, recipe{Signal: signal{Kind: synth.Heavy, Blocks: 256}})
 	s := calibrated(t, tr)
 	var want [][]float64
 	oracle(t, program, map[string]any{"Frequency": tr.Frequency, "Lags": s.Lags}, &want)
@@ -179,7 +179,7 @@ print(json.dumps(out))`
 func oddTrack(t *testing.T, random *rand.Rand) *track.Track {
 	pick := func(values ...float64) float64 { return values[random.IntN(len(values))] }
 	tr := wandertest.Track(t, recipe{
-		Signal: signal{Kind: model.Constant, Blocks: 11 + random.IntN(120), Seed: random.Uint64()},
+		Signal: signal{Kind: synth.Constant, Blocks: 11 + random.IntN(120), Seed: random.Uint64()},
 		Lost:   pick(0, 0, 0.1, 0.5, 1),
 	})
 	size, sigma, at := pick(0, 1e-9, 1, 1e4), pick(0, 1e-7, 0.1), random.IntN(len(tr.Valid))
@@ -222,7 +222,7 @@ func TestAnyTrackGivesNumbers(t *testing.T) {
 func TestCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	tr := wandertest.Track(t, recipe{Signal: signal{Kind: model.Gauss, Blocks: 64}})
+	tr := wandertest.Track(t, recipe{Signal: signal{Kind: synth.Gauss, Blocks: 64}})
 	if _, err := statistics.Calibrated(ctx, tr, statistics.Options{Alpha: 0.05}); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
@@ -231,7 +231,7 @@ func TestCancelled(t *testing.T) {
 func BenchmarkCalibrated(b *testing.B) {
 	for _, blocks := range []int{64, 4096, 131071, 1000003} {
 		b.Run(fmt.Sprint(blocks), func(b *testing.B) {
-			tr := wandertest.Track(b, recipe{Signal: signal{Kind: model.Walk, Blocks: blocks}})
+			tr := wandertest.Track(b, recipe{Signal: signal{Kind: synth.Walk, Blocks: blocks}})
 			b.ReportAllocs()
 			for b.Loop() {
 				calibrated(b, tr)

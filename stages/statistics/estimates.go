@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/tonewalk/tonewalk/internal/wander"
+	"github.com/tonewalk/tonewalk/stages/internal/wander"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 

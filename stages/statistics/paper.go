@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tonewalk/tonewalk/internal/parallel"
-	"github.com/tonewalk/tonewalk/internal/wander"
+	"github.com/tonewalk/tonewalk/stages/internal/wander"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 

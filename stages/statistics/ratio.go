@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tonewalk/tonewalk/internal/fft"
-	"github.com/tonewalk/tonewalk/internal/wander"
+	"github.com/tonewalk/tonewalk/stages/internal/wander"
 )
 
 // lagSums holds the sums over a series that its variance ratios rest on.

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
@@ -25,9 +25,9 @@ type input struct {
 }
 
 // prepare tracks a record, from its sample first on, in blocks of the given length.
-func prepare(t *testing.T, s model.Signal, o baseband.Options, first, length int) input {
+func prepare(t *testing.T, s synth.Signal, o baseband.Options, first, length int) input {
 	t.Helper()
-	record := must(model.Generate(s))
+	record := must(synth.Generate(s))
 	var source baseband.Source
 	if s.Real {
 		source = baseband.Float32(record.Real[first:])
@@ -51,7 +51,7 @@ func must[T any](value T, err error) T {
 }
 
 // count returns how many of the records of a signal meet a condition.
-func count(t *testing.T, s model.Signal, records int, condition func(*Structure) bool) int {
+func count(t *testing.T, s synth.Signal, records int, condition func(*Structure) bool) int {
 	hits := 0
 	for seed := range records {
 		s.Seed = uint64(seed)
@@ -74,17 +74,17 @@ func mostErrors(records int) int {
 func TestOrderOfTheModulation(t *testing.T) {
 	const records = 20
 	for name, c := range map[string]struct {
-		signal model.Signal
+		signal synth.Signal
 		want   string
 	}{
-		"steady":         {model.Signal{Kind: model.Constant}, Constant},
-		"noiseless":      {model.Signal{Kind: model.Constant, Noiseless: true}, Constant},
-		"held":           {model.Signal{Kind: model.Gauss, SNR: 10, Held: true}, Constant},
-		"drifting":       {model.Signal{Kind: model.Constant, SNR: 60, Drift: 0.2}, Linear},
-		"walk":           {model.Signal{Kind: model.Walk, SNR: 5, Gaps: 0.1}, Linear},
-		"wide walk":      {model.Signal{Kind: model.Gauss, SNR: 30, Step: 3, NoiseRho: 0.5}, Linear},
-		"brownian":       {model.Signal{Kind: model.Brownian, SNR: 20}, Higher},
-		"crowded pivots": {model.Signal{Kind: model.Gauss, SNR: 20, Spacing: 30}, Higher},
+		"steady":         {synth.Signal{Kind: synth.Constant}, Constant},
+		"noiseless":      {synth.Signal{Kind: synth.Constant, Noiseless: true}, Constant},
+		"held":           {synth.Signal{Kind: synth.Gauss, SNR: 10, Held: true}, Constant},
+		"drifting":       {synth.Signal{Kind: synth.Constant, SNR: 60, Drift: 0.2}, Linear},
+		"walk":           {synth.Signal{Kind: synth.Walk, SNR: 5, Gaps: 0.1}, Linear},
+		"wide walk":      {synth.Signal{Kind: synth.Gauss, SNR: 30, Step: 3, NoiseRho: 0.5}, Linear},
+		"brownian":       {synth.Signal{Kind: synth.Brownian, SNR: 20}, Higher},
+		"crowded pivots": {synth.Signal{Kind: synth.Gauss, SNR: 20, Spacing: 30}, Higher},
 	} {
 		c.signal.Block, c.signal.Blocks = 64, 40
 		wrong := count(t, c.signal, records, func(s *Structure) bool { return s.Modulation != c.want })
@@ -97,20 +97,20 @@ func TestOrderOfTheModulation(t *testing.T) {
 func TestPivotsAreFound(t *testing.T) {
 	const rate = 500
 	for name, c := range map[string]struct {
-		signal       model.Signal
+		signal       synth.Signal
 		band         baseband.Band
 		first, block int
 		says         string
 	}{
-		"aligned":         {signal: model.Signal{Block: 128}, block: 128, says: "where the blocks meet"},
-		"shifted":         {signal: model.Signal{Block: 128}, first: 40, block: 128, says: "to align"},
-		"in short blocks": {signal: model.Signal{Block: 300}, first: 7, block: 100, says: "to align"},
-		"in long blocks":  {signal: model.Signal{Block: 90, Step: 0.3, Blocks: 300}, block: 128, says: "to align"},
-		"between gaps":    {signal: model.Signal{Block: 128, Gaps: 0.1}, block: 128, says: "where the blocks meet"},
-		"real, in a band": {signal: model.Signal{Block: 1001, Real: true}, band: baseband.Band{Low: 100, High: 150}, block: 800, says: "to align"},
+		"aligned":         {signal: synth.Signal{Block: 128}, block: 128, says: "where the blocks meet"},
+		"shifted":         {signal: synth.Signal{Block: 128}, first: 40, block: 128, says: "to align"},
+		"in short blocks": {signal: synth.Signal{Block: 300}, first: 7, block: 100, says: "to align"},
+		"in long blocks":  {signal: synth.Signal{Block: 90, Step: 0.3, Blocks: 300}, block: 128, says: "to align"},
+		"between gaps":    {signal: synth.Signal{Block: 128, Gaps: 0.1}, block: 128, says: "where the blocks meet"},
+		"real, in a band": {signal: synth.Signal{Block: 1001, Real: true}, band: baseband.Band{Low: 100, High: 150}, block: 800, says: "to align"},
 	} {
 		s := c.signal
-		s.Kind, s.SNR, s.Blocks, s.Seed = model.Gauss, 15, max(s.Blocks, 150), 3
+		s.Kind, s.SNR, s.Blocks, s.Seed = synth.Gauss, 15, max(s.Blocks, 150), 3
 		got := prepare(t, s, baseband.Options{Rate: rate, Band: c.band}, c.first, c.block).measure(t)
 		period := float64(s.Block-1) / rate
 		if !(math.Abs(got.PivotPeriod-period) < 4*got.PivotPeriodError && got.PivotPeriodError < period/1000) {
@@ -127,12 +127,12 @@ func TestPivotsAreFound(t *testing.T) {
 
 func TestPivotsAreNotInvented(t *testing.T) {
 	const records = 20
-	for name, s := range map[string]model.Signal{
-		"brownian":  {Kind: model.Brownian, SNR: 20},
-		"drifting":  {Kind: model.Constant, SNR: 60, Drift: 0.2},
-		"noiseless": {Kind: model.Constant, Noiseless: true, Drift: 0.2},
-		"smooth fm": {Kind: model.FM, SNR: 20, Spacing: 1, Period: 450},
-		"beat":      {Kind: model.Constant, SNR: 30, Start: new(0.1), Others: []model.Tone{{Kind: model.Constant, SNR: 10, Start: new(0.107)}}},
+	for name, s := range map[string]synth.Signal{
+		"brownian":  {Kind: synth.Brownian, SNR: 20},
+		"drifting":  {Kind: synth.Constant, SNR: 60, Drift: 0.2},
+		"noiseless": {Kind: synth.Constant, Noiseless: true, Drift: 0.2},
+		"smooth fm": {Kind: synth.FM, SNR: 20, Spacing: 1, Period: 450},
+		"beat":      {Kind: synth.Constant, SNR: 30, Start: new(0.1), Others: []synth.Tone{{Kind: synth.Constant, SNR: 10, Start: new(0.107)}}},
 	} {
 		s.Block, s.Blocks = 64, 60
 		if found := count(t, s, records, func(s *Structure) bool { return !math.IsNaN(s.PivotPeriod) }); found > mostErrors(records) {
@@ -143,7 +143,7 @@ func TestPivotsAreNotInvented(t *testing.T) {
 
 func TestTrendIsPutInWords(t *testing.T) {
 	for drift, want := range map[float64]string{0: "no trend", 0.8: "a trend of"} {
-		got := prepare(t, model.Signal{Kind: model.Gauss, Block: 64, Blocks: 100, Drift: drift}, baseband.Options{}, 0, 64).measure(t)
+		got := prepare(t, synth.Signal{Kind: synth.Gauss, Block: 64, Blocks: 100, Drift: drift}, baseband.Options{}, 0, 64).measure(t)
 		if !strings.Contains(got.Summary, want) {
 			t.Errorf("drift %g: %q lacks %q", drift, got.Summary, want)
 		}
@@ -151,10 +151,10 @@ func TestTrendIsPutInWords(t *testing.T) {
 }
 
 func TestNothingToMeasure(t *testing.T) {
-	for want, s := range map[string]model.Signal{
-		"no stable tone": {Kind: model.Noise, Block: 64},
-		"too weak":       {Kind: model.Constant, Block: 64, SNR: -12},
-		"needs 8":        {Kind: model.Constant, Block: 7, SNR: 20},
+	for want, s := range map[string]synth.Signal{
+		"no stable tone": {Kind: synth.Noise, Block: 64},
+		"too weak":       {Kind: synth.Constant, Block: 64, SNR: -12},
+		"needs 8":        {Kind: synth.Constant, Block: 7, SNR: 20},
 	} {
 		s.Blocks = 100
 		got := prepare(t, s, baseband.Options{}, 0, s.Block).measure(t)
@@ -165,7 +165,7 @@ func TestNothingToMeasure(t *testing.T) {
 }
 
 func TestMeasureRefusesAndStops(t *testing.T) {
-	s := model.Signal{Kind: model.Walk, Block: 64, Blocks: 40}
+	s := synth.Signal{Kind: synth.Walk, Block: 64, Blocks: 40}
 	in, other := prepare(t, s, baseband.Options{}, 0, 64), prepare(t, s, baseband.Options{}, 0, 32)
 	if _, err := Measure(t.Context(), other.blocks, in.track, in.stats, alpha); err == nil {
 		t.Error("a track of other blocks was accepted")

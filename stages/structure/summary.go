@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/tonewalk/tonewalk/internal/phrase"
+	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -19,7 +19,7 @@ func (s *Structure) describe(t *track.Track, stats *statistics.Statistics, alpha
 
 	switch {
 	case s.PTrend < alpha:
-		sentences = append(sentences, "It has a trend of "+phrase.Units{Timed: t.Timed}.Slope(stats.Drift.Value)+", more than its wander explains.")
+		sentences = append(sentences, "It has a trend of "+spell.Units{Timed: t.Timed}.Slope(stats.Drift.Value)+", more than its wander explains.")
 	case s.PTrend >= alpha:
 		sentences = append(sentences, "It shows no trend beyond what its wander explains.")
 	}

@@ -3,7 +3,7 @@ package track_test
 import (
 	"testing"
 
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/spectra"
 	"github.com/tonewalk/tonewalk/stages/track"
@@ -13,14 +13,14 @@ func TestABlockAllocatesNothing(t *testing.T) {
 	paper := func(b *baseband.Blocks) { track.FromPeaks(b, must(spectra.Compute(t.Context(), b, spectra.Options{}))) }
 	calibrated := func(b *baseband.Blocks) { must(track.Follow(t.Context(), b, track.Options{})) }
 	for name, c := range map[string]struct {
-		model.Signal
+		synth.Signal
 		follow func(*baseband.Blocks)
 	}{
-		"paper":           {model.Signal{Kind: model.Walk}, paper},
-		"paper, filtered": {model.Signal{Kind: model.Constant, Real: true}, paper},
-		"a strong tone":   {model.Signal{Kind: model.Walk}, calibrated},
-		"a weak tone":     {model.Signal{Kind: model.Walk, SNR: -13}, calibrated},
-		"noise":           {model.Signal{Kind: model.Noise}, calibrated},
+		"paper":           {synth.Signal{Kind: synth.Walk}, paper},
+		"paper, filtered": {synth.Signal{Kind: synth.Constant, Real: true}, paper},
+		"a strong tone":   {synth.Signal{Kind: synth.Walk}, calibrated},
+		"a weak tone":     {synth.Signal{Kind: synth.Walk, SNR: -13}, calibrated},
+		"noise":           {synth.Signal{Kind: synth.Noise}, calibrated},
 	} {
 		allocations := func(count int) float64 {
 			record := trial{Signal: c.Signal}

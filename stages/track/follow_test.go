@@ -9,22 +9,22 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
 func TestCarriersMeetTheBound(t *testing.T) {
 	run(t, map[string]trial{
-		"15 dB a block":         {Signal: model.Signal{Kind: model.Walk, SNR: -6}},
-		"steady at +60 dB":      {Signal: model.Signal{Kind: model.Constant, SNR: 60}},
-		"heavy steps of 3 bins": {Signal: model.Signal{Kind: model.Heavy, Step: 3}},
-		"across the band edge":  {Signal: model.Signal{Kind: model.Gauss, Drift: 0.3, Start: new(0.49)}},
-		"across 0 Hz at +40 dB": {Signal: model.Signal{Kind: model.Gauss, SNR: 40, Start: new(0.0)}},
-		"a third of a bin up":   {Signal: model.Signal{Kind: model.Constant, SNR: 60, Start: new(0.0024), Offset: 500}},
-		"gaps":                  {Signal: model.Signal{Kind: model.Gauss, Gaps: 0.1}},
+		"15 dB a block":         {Signal: synth.Signal{Kind: synth.Walk, SNR: -6}},
+		"steady at +60 dB":      {Signal: synth.Signal{Kind: synth.Constant, SNR: 60}},
+		"heavy steps of 3 bins": {Signal: synth.Signal{Kind: synth.Heavy, Step: 3}},
+		"across the band edge":  {Signal: synth.Signal{Kind: synth.Gauss, Drift: 0.3, Start: new(0.49)}},
+		"across 0 Hz at +40 dB": {Signal: synth.Signal{Kind: synth.Gauss, SNR: 40, Start: new(0.0)}},
+		"a third of a bin up":   {Signal: synth.Signal{Kind: synth.Constant, SNR: 60, Start: new(0.0024), Offset: 500}},
+		"gaps":                  {Signal: synth.Signal{Kind: synth.Gauss, Gaps: 0.1}},
 		"beside an excluded line": {
-			Signal:  model.Signal{Kind: model.Gauss, Others: []model.Tone{{Kind: model.Constant, SNR: 40, Start: new(-0.25)}}},
+			Signal:  synth.Signal{Kind: synth.Gauss, Others: []synth.Tone{{Kind: synth.Constant, SNR: 40, Start: new(-0.25)}}},
 			options: track.Options{Exclude: []baseband.Band{{Low: -0.26, High: -0.24}}},
 		},
 	}, func(t *testing.T, c trial) {
@@ -48,8 +48,8 @@ func TestCarriersMeetTheBound(t *testing.T) {
 
 func TestWanderWithinABlockIsNeitherNoiseNorATone(t *testing.T) {
 	run(t, map[string]trial{
-		"Brownian":  {Signal: model.Signal{Kind: model.Brownian}},
-		"unaligned": {Signal: model.Signal{Kind: model.Gauss, Unaligned: true}},
+		"Brownian":  {Signal: synth.Signal{Kind: synth.Brownian}},
+		"unaligned": {Signal: synth.Signal{Kind: synth.Gauss, Unaligned: true}},
 	}, func(t *testing.T, c trial) {
 		c.SNR, c.options.Tones = 40, -1
 		var s score
@@ -67,12 +67,12 @@ func TestWanderWithinABlockIsNeitherNoiseNorATone(t *testing.T) {
 
 func TestNoiselessErrorsStayWithinTheirBars(t *testing.T) {
 	run(t, map[string]trial{
-		"steady":   {Signal: model.Signal{}},
-		"drifting": {Signal: model.Signal{Drift: -0.5}},
-		"prime N":  {Signal: model.Signal{Block: 1021, Blocks: 16}},
-		"tiny":     {Signal: model.Signal{Amplitude: 1e-21}},
+		"steady":   {Signal: synth.Signal{}},
+		"drifting": {Signal: synth.Signal{Drift: -0.5}},
+		"prime N":  {Signal: synth.Signal{Block: 1021, Blocks: 16}},
+		"tiny":     {Signal: synth.Signal{Amplitude: 1e-21}},
 	}, func(t *testing.T, c trial) {
-		c.Kind, c.Noiseless, c.options.Tones = model.Constant, true, -1
+		c.Kind, c.Noiseless, c.options.Tones = synth.Constant, true, -1
 		record, tracks := c.follow(1)
 		var s score
 		if s.add(tracks[0], record.Carriers); len(tracks) != 1 || s.covered != s.blocks || s.worst > 1e-5 {
@@ -82,7 +82,7 @@ func TestNoiselessErrorsStayWithinTheirBars(t *testing.T) {
 }
 
 func TestTrackIsUnwrappedAcrossTheBandEdge(t *testing.T) {
-	record, tracks := trial{Signal: model.Signal{Kind: model.Constant, Drift: 0.5, Start: new(0.45)}}.follow(1)
+	record, tracks := trial{Signal: synth.Signal{Kind: synth.Constant, Drift: 0.5, Start: new(0.45)}}.follow(1)
 	got, last := tracks[0], len(record.Carriers)-1
 	if math.Abs(got.Frequency[last]-record.Carriers[last]) > got.BinWidth || got.PeakBin[last] != 25 {
 		t.Errorf("the track ends at %g in bin %d, want %g in bin 25", got.Frequency[last], got.PeakBin[last], record.Carriers[last])
@@ -90,7 +90,7 @@ func TestTrackIsUnwrappedAcrossTheBandEdge(t *testing.T) {
 }
 
 // matches scores each track against the true one that it is nearest to.
-func matches(record *model.Record, tracks []*track.Track) map[int]*score {
+func matches(record *synth.Record, tracks []*track.Track) map[int]*score {
 	scores := map[int]*score{}
 	for _, t := range tracks {
 		var best *score
@@ -108,19 +108,19 @@ func matches(record *model.Record, tracks []*track.Track) map[int]*score {
 
 func TestTonesKeepToTheirOwnTracks(t *testing.T) {
 	pair := func(bins, snr, drift, otherDrift float64) trial {
-		other := model.Tone{Kind: model.Constant, SNR: snr, Drift: otherDrift, Start: new((16.2 + bins) / 128)}
-		return trial{Signal: model.Signal{Kind: model.Constant, SNR: snr, Drift: drift, Start: new(16.2 / 128), Others: []model.Tone{other}}}
+		other := synth.Tone{Kind: synth.Constant, SNR: snr, Drift: otherDrift, Start: new((16.2 + bins) / 128)}
+		return trial{Signal: synth.Signal{Kind: synth.Constant, SNR: snr, Drift: drift, Start: new(16.2 / 128), Others: []synth.Tone{other}}}
 	}
 	run(t, map[string]trial{
 		"3 bins apart":          pair(3.1, 0, 0, 0),
 		"10 bins apart, +60 dB": pair(10.2, 60, 0, 0),
 		"drifting side by side": pair(5, 0, 0.1, 0.1),
 		"crossing":              pair(10, 20, 0.3, 0),
-		"a walk, a steady one 40 dB stronger and a reverting one": {Signal: model.Signal{Kind: model.Gauss, Start: new(0.2), Others: []model.Tone{
-			{Kind: model.Constant, SNR: 40, Start: new(-0.051)}, {Kind: model.Reverting, Start: new(-0.3)},
+		"a walk, a steady one 40 dB stronger and a reverting one": {Signal: synth.Signal{Kind: synth.Gauss, Start: new(0.2), Others: []synth.Tone{
+			{Kind: synth.Constant, SNR: 40, Start: new(-0.051)}, {Kind: synth.Reverting, Start: new(-0.3)},
 		}}},
-		"a faint one beside a Brownian one": {Signal: model.Signal{Kind: model.Brownian, SNR: 30, Others: []model.Tone{
-			{Kind: model.Constant, Start: new(-0.251)},
+		"a faint one beside a Brownian one": {Signal: synth.Signal{Kind: synth.Brownian, SNR: 30, Others: []synth.Tone{
+			{Kind: synth.Constant, Start: new(-0.251)},
 		}}},
 	}, func(t *testing.T, c trial) {
 		c.options.Tones = -1
@@ -140,7 +140,7 @@ func TestTonesKeepToTheirOwnTracks(t *testing.T) {
 }
 
 func TestOneToneAskedForIsTheStrongestWithoutTheOthersLeakage(t *testing.T) {
-	c := trial{Signal: model.Signal{Kind: model.Constant, SNR: 60, Others: []model.Tone{{Kind: model.Constant, SNR: 57, Start: new(0.2)}}}}
+	c := trial{Signal: synth.Signal{Kind: synth.Constant, SNR: 60, Others: []synth.Tone{{Kind: synth.Constant, SNR: 57, Start: new(0.2)}}}}
 	record, tracks := c.follow(1)
 	var s score
 	if s.add(tracks[0], record.Carriers); len(tracks) != 1 || s.rms() > 1.4*bound(c.SNR) {
@@ -150,10 +150,10 @@ func TestOneToneAskedForIsTheStrongestWithoutTheOthersLeakage(t *testing.T) {
 
 func TestSpoiltBlocksAreSetAside(t *testing.T) {
 	const hop = 127
-	c := trial{Signal: model.Signal{Kind: model.Gauss, Step: 0.3, SNR: 5}, spoil: func(x []complex64) {
+	c := trial{Signal: synth.Signal{Kind: synth.Gauss, Step: 0.3, SNR: 5}, spoil: func(x []complex64) {
 		x[10*hop+50] = complex(float32(math.NaN()), 0)
 		x[20*hop+50] += 300 + 200i
-		noise := must(model.Generate(model.Signal{Kind: model.Noise, Block: 128, Blocks: 11})).Samples
+		noise := must(synth.Generate(synth.Signal{Kind: synth.Noise, Block: 128, Blocks: 11})).Samples
 		copy(x[40*hop:43*hop], noise) // the tone drops out
 	}}
 	_, tracks := c.follow(1)
@@ -169,7 +169,7 @@ func TestSpoiltBlocksAreSetAside(t *testing.T) {
 }
 
 func TestToneIsFoundBetweenLongGaps(t *testing.T) {
-	c := trial{Signal: model.Signal{Kind: model.Gauss, Blocks: 4000}, spoil: func(x []complex64) { clear(x[100*127:]) }}
+	c := trial{Signal: synth.Signal{Kind: synth.Gauss, Blocks: 4000}, spoil: func(x []complex64) { clear(x[100*127:]) }}
 	record, tracks := c.follow(1)
 	var s score
 	if s.add(tracks[0], record.Carriers); s.valid < 98 || s.valid > 100 || s.worst > 0.2 {
@@ -181,7 +181,7 @@ func TestToneIsFoundBetweenLongGaps(t *testing.T) {
 func TestLongRecordsOnAnyNumberOfCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	for _, snr := range []float64{-10, 0} {
-		c := trial{Signal: model.Signal{Kind: model.Walk, Blocks: 9000, SNR: snr}}
+		c := trial{Signal: synth.Signal{Kind: synth.Walk, Blocks: 9000, SNR: snr}}
 		var printed []string
 		for _, cores := range []int{1, 5} {
 			runtime.GOMAXPROCS(cores)
@@ -200,9 +200,9 @@ func TestLongRecordsOnAnyNumberOfCores(t *testing.T) {
 
 func TestEveryShapeGivesNumbers(t *testing.T) {
 	for _, n := range []int{4, 5, 6, 7, 9, 17, 33, 67} {
-		for _, kind := range model.Kinds() {
-			for _, noiseless := range []bool{false, kind != model.Noise} {
-				c := trial{Signal: model.Signal{Kind: kind, Block: n, Blocks: 12, SNR: 10, Noiseless: noiseless}, options: track.Options{Tones: 3}}
+		for _, kind := range synth.Kinds() {
+			for _, noiseless := range []bool{false, kind != synth.Noise} {
+				c := trial{Signal: synth.Signal{Kind: kind, Block: n, Blocks: 12, SNR: 10, Noiseless: noiseless}, options: track.Options{Tones: 3}}
 				_, tracks := c.follow(n)
 				for _, got := range tracks {
 					sum := got.ToneP + got.StableP + got.MeanSNR
@@ -225,13 +225,13 @@ func TestFollowErrors(t *testing.T) {
 		"--tones":          {options: track.Options{Tones: 33}},
 		"LO below HI":      {options: track.Options{Exclude: []baseband.Band{{Low: 0.2, High: 0.1}}}},
 		"--exclude leaves": {options: track.Options{Exclude: []baseband.Band{{Low: -1, High: 1}}}},
-		"holds a gap": {Signal: model.Signal{Blocks: 600}, spoil: func(x []complex64) {
+		"holds a gap": {Signal: synth.Signal{Blocks: 600}, spoil: func(x []complex64) {
 			for i := 0; i < len(x); i += 100 {
 				x[i] = complex(float32(math.Inf(1)), 0)
 			}
 		}},
 	} {
-		c.Kind = model.Walk
+		c.Kind = synth.Walk
 		_, signal := c.signal(1)
 		if _, err := track.Follow(t.Context(), must(signal.Blocks(128)), c.options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got error %v, want one that says %q", err, want)
@@ -240,7 +240,7 @@ func TestFollowErrors(t *testing.T) {
 }
 
 func TestFollowStopsWhenCancelled(t *testing.T) {
-	_, signal := (&trial{Signal: model.Signal{Kind: model.Walk}}).signal(1)
+	_, signal := (&trial{Signal: synth.Signal{Kind: synth.Walk}}).signal(1)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := track.Follow(ctx, must(signal.Blocks(128)), track.Options{}); !errors.Is(err, context.Canceled) {
@@ -249,11 +249,11 @@ func TestFollowStopsWhenCancelled(t *testing.T) {
 }
 
 func BenchmarkFollow(b *testing.B) {
-	for name, signal := range map[string]model.Signal{
-		"small":  {Kind: model.Walk},
-		"strong": {Kind: model.Walk, Block: 1024, Blocks: 16384},
-		"weak":   {Kind: model.Walk, Block: 1024, Blocks: 16384, SNR: -22},
-		"noise":  {Kind: model.Noise, Block: 1024, Blocks: 16384},
+	for name, signal := range map[string]synth.Signal{
+		"small":  {Kind: synth.Walk},
+		"strong": {Kind: synth.Walk, Block: 1024, Blocks: 16384},
+		"weak":   {Kind: synth.Walk, Block: 1024, Blocks: 16384, SNR: -22},
+		"noise":  {Kind: synth.Noise, Block: 1024, Blocks: 16384},
 	} {
 		b.Run(name, func(b *testing.B) {
 			c := trial{Signal: signal}

@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/tonewalk/tonewalk/internal/model"
+	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -13,7 +13,7 @@ import (
 // A trial is a kind of simulated record, and how to analyse it. Unless they are
 // set, there are 64 blocks of 128 samples.
 type trial struct {
-	model.Signal
+	synth.Signal
 	band    baseband.Band
 	options track.Options
 	spoil   func(samples []complex64)
@@ -27,14 +27,14 @@ func must[T any](value T, err error) T {
 }
 
 // signal returns one record, with its offset removed as the pipeline does.
-func (c *trial) signal(seed int) (*model.Record, *baseband.Signal) {
+func (c *trial) signal(seed int) (*synth.Record, *baseband.Signal) {
 	if c.Seed = uint64(seed); c.Block == 0 {
 		c.Block = 128
 	}
 	if c.Blocks == 0 {
 		c.Blocks = 64
 	}
-	record := must(model.Generate(c.Signal))
+	record := must(synth.Generate(c.Signal))
 	if c.spoil != nil {
 		c.spoil(record.Samples)
 	}
@@ -46,7 +46,7 @@ func (c *trial) signal(seed int) (*model.Record, *baseband.Signal) {
 	return record, must(must(baseband.New(ctx, source, baseband.Options{Band: c.band})).WithoutOffset(ctx))
 }
 
-func (c trial) follow(seed int) (*model.Record, []*track.Track) {
+func (c trial) follow(seed int) (*synth.Record, []*track.Track) {
 	record, signal := c.signal(seed)
 	return record, must(track.Follow(context.Background(), must(signal.Blocks(c.Block)), c.options))
 }

@@ -1,7 +1,7 @@
 package verdict
 
 import (
-	"github.com/tonewalk/tonewalk/internal/phrase"
+	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -11,7 +11,7 @@ import (
 // estimates only if alpha leads to the model that they were made for.
 func Calibrated(t *track.Track, s *statistics.Statistics, alpha float64) *Verdict {
 	v := &Verdict{Alpha: alpha, Method: "calibrated"}
-	say := summary{s, t, phrase.Units{Timed: t.Timed}, alpha}
+	say := summary{s, t, spell.Units{Timed: t.Timed}, alpha}
 	model := s.ModelAt(t, alpha)
 	switch {
 	case t.ToneP > alpha:

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tonewalk/tonewalk/internal/phrase"
+	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -13,7 +13,7 @@ import (
 // Paper reads the paper's joint table from the results of [statistics.Paper].
 func Paper(t *track.Track, s *statistics.Statistics, alpha float64) *Verdict {
 	v := &Verdict{Alpha: alpha, Method: "paper"}
-	tone := "A stable tone at " + phrase.Units{Timed: t.Timed}.Frequency(s.Frequency, t.BinWidth/10)
+	tone := "A stable tone at " + spell.Units{Timed: t.Timed}.Frequency(s.Frequency, t.BinWidth/10)
 	switch stable, rejected := s.PZ0 < alpha, s.PV1 < alpha; {
 	case stable && !rejected:
 		v.Hypothesis = H1

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/tonewalk/tonewalk/internal/phrase"
+	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -22,7 +22,7 @@ const (
 type summary struct {
 	*statistics.Statistics
 	track *track.Track
-	units phrase.Units
+	units spell.Units
 	alpha float64
 }
 
@@ -149,5 +149,5 @@ func (s summary) drift() string {
 
 // interval writes an estimate and its limits.
 func (s summary) interval(e statistics.Estimate, write func(float64) string) string {
-	return fmt.Sprintf("%s (%s%% interval %s to %s)", write(e.Value), phrase.Number(100*(1-s.alpha), 13), phrase.Number(e.Low, 3), phrase.Number(e.High, 3))
+	return fmt.Sprintf("%s (%s%% interval %s to %s)", write(e.Value), spell.Number(100*(1-s.alpha), 13), spell.Number(e.Low, 3), spell.Number(e.High, 3))
 }

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tonewalk/tonewalk/internal/model"
-	"github.com/tonewalk/tonewalk/internal/wander/wandertest"
+	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/stages/internal/wander/wandertest"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 	"github.com/tonewalk/tonewalk/stages/verdict"
@@ -40,10 +40,10 @@ func analyse(t *testing.T, tr *track.Track) *statistics.Statistics {
 
 func TestCalibrated(t *testing.T) {
 	const h2, undecided = "H2 stable-not-random-walk ", "undecided tone-undecided "
-	walk, brief := model.Signal{Kind: model.Gauss, Blocks: 256}, model.Signal{Kind: model.Gauss, Blocks: 12}
+	walk, brief := synth.Signal{Kind: synth.Gauss, Blocks: 256}, synth.Signal{Kind: synth.Gauss, Blocks: 12}
 	keep := func(*track.Track) {}
 	for _, c := range []struct {
-		signal      model.Signal
+		signal      synth.Signal
 		change      func(*track.Track)
 		want, words string
 	}{
@@ -56,11 +56,11 @@ func TestCalibrated(t *testing.T) {
 		{brief, func(t *track.Track) { t.MeanSNR = 3 }, undecided + "weak", "a record of at least 170 s"},
 		{brief, keep, undecided + "short", "Try --block 24 ("},
 		{brief, func(t *track.Track) { t.MeanSNR = 10 }, undecided + "short", "it takes a longer record"},
-		{model.Signal{Kind: model.Constant, Blocks: 64}, keep, h2 + "steady", "A walk of up to"},
-		{model.Signal{Kind: model.Constant, Blocks: 256, Drift: -0.25}, keep, h2 + "drifting", "drifts at -0.25 Hz/s"},
-		{model.Signal{Kind: model.Reverting, Blocks: 1024, Rho: 0.8}, keep, h2 + "mean-reverting", "toward its mean in"},
-		{model.Signal{Kind: model.FM, Blocks: 240}, keep, h2 + "mean-reverting", "with a period of about"},
-		{model.Signal{Kind: model.Persistent, Blocks: 256}, keep, h2 + "persistent", "its steps persist"},
+		{synth.Signal{Kind: synth.Constant, Blocks: 64}, keep, h2 + "steady", "A walk of up to"},
+		{synth.Signal{Kind: synth.Constant, Blocks: 256, Drift: -0.25}, keep, h2 + "drifting", "drifts at -0.25 Hz/s"},
+		{synth.Signal{Kind: synth.Reverting, Blocks: 1024, Rho: 0.8}, keep, h2 + "mean-reverting", "toward its mean in"},
+		{synth.Signal{Kind: synth.FM, Blocks: 240}, keep, h2 + "mean-reverting", "with a period of about"},
+		{synth.Signal{Kind: synth.Persistent, Blocks: 256}, keep, h2 + "persistent", "its steps persist"},
 	} {
 		tr := wandertest.Track(t, wandertest.Recipe{Signal: c.signal})
 		c.change(tr)
@@ -72,7 +72,7 @@ func TestCalibrated(t *testing.T) {
 }
 
 func TestAnotherAlphaNeedsNoNewStatistics(t *testing.T) {
-	tr := wandertest.Track(t, wandertest.Recipe{Signal: model.Signal{Kind: model.Reverting, Blocks: 128}})
+	tr := wandertest.Track(t, wandertest.Recipe{Signal: synth.Signal{Kind: synth.Reverting, Blocks: 128}})
 	s := analyse(t, tr)
 	below, above := verdict.Calibrated(tr, s, s.PWalk*0.99), verdict.Calibrated(tr, s, s.PWalk*1.01)
 	if below.Hypothesis != verdict.H1 || above.Reason != verdict.MeanReverting || strings.Contains(below.Summary, "NaN") {

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/tonewalk/tonewalk/internal/golden"
+	"github.com/tonewalk/tonewalk/internal/testing/golden"
 )
 
 const module = "github.com/tonewalk/tonewalk"

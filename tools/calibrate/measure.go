@@ -1,0 +1,127 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"hash/fnv"
+	"math"
+	"sync"
+
+	"github.com/tonewalk/tonewalk"
+	"github.com/tonewalk/tonewalk/internal/parallel"
+	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/statistics"
+)
+
+const blockLength = 128
+
+// share counts successes among trials.
+type share struct {
+	hits, trials int
+}
+
+func (s *share) add(hit bool) {
+	s.trials++
+	if hit {
+		s.hits++
+	}
+}
+
+func (s share) value() float64 { return float64(s.hits) / float64(s.trials) }
+
+// cell is the outcome of one row at one record length.
+type cell struct {
+	calibrated, paper share
+	// How often the interval holds the truth, among the records that have one.
+	snr, drift, step, reversion share
+	// wrong counts the calibrated method's wrong answers by name.
+	wrong map[string]int
+}
+
+// measure analyses seeded records of a row by both methods. Every cell has its
+// own seeds, so that the cells are independent.
+func measure(ctx context.Context, s section, r row, blocks, records int) (*cell, error) {
+	seeds := fnv.New64a()
+	fmt.Fprint(seeds, r.name, r.signal.Kind, r.alpha, blocks)
+	c := &cell{wrong: map[string]int{}}
+	var lock sync.Mutex
+	err := parallel.Each(ctx, records, func() func(int) error {
+		return func(i int) error {
+			signal := r.signal
+			signal.Block, signal.Blocks, signal.Seed = blockLength, blocks, seeds.Sum64()+uint64(i)
+			calibrated, paper, err := analyse(ctx, r, signal)
+			if err != nil {
+				return fmt.Errorf("%s, K = %d, seed %d: %w", r.name, blocks, signal.Seed, err)
+			}
+			right, err := s.right(ctx, r, calibrated)
+			if err != nil {
+				return err
+			}
+			lock.Lock()
+			defer lock.Unlock()
+			if paper != nil {
+				paperRight, err := s.right(ctx, r, paper)
+				if err != nil {
+					return err
+				}
+				c.paper.add(paperRight)
+			}
+			c.calibrated.add(right)
+			if !right {
+				c.wrong[cmp.Or(calibrated.Verdict.Reason, calibrated.Verdict.Label)]++
+			}
+			c.cover(r, calibrated)
+			return nil
+		}
+	})
+	return c, err
+}
+
+// analyse returns the results of both methods. The paper's is nil where it needs
+// a block length, or gaps have left it too few blocks.
+func analyse(ctx context.Context, r row, signal synth.Signal) (calibrated, paper *tonewalk.Result, err error) {
+	record, err := synth.Generate(signal)
+	if err != nil {
+		return nil, nil, err
+	}
+	source := baseband.Complex64(record.Samples)
+	if signal.Real {
+		source = baseband.Float32(record.Real)
+	}
+	options := tonewalk.Options{Alpha: r.alpha}
+	if !r.chooseBlock {
+		options.Block = signal.Block
+	}
+	if calibrated, err = tonewalk.Analyze(ctx, source, options); err != nil || r.chooseBlock {
+		return calibrated, nil, err
+	}
+	options.Method = tonewalk.Paper
+	if paper, err = tonewalk.Analyze(ctx, source, options); err != nil && signal.Gaps == 0 {
+		return nil, nil, err
+	}
+	return calibrated, paper, nil
+}
+
+// cover counts the intervals that hold the truth.
+func (c *cell) cover(r row, result *tonewalk.Result) {
+	s, t := result.Statistics, result.Track
+	count := func(into *share, e statistics.Estimate, truth float64) {
+		if !math.IsNaN(e.Low) || !math.IsNaN(e.High) {
+			into.add(!(truth < e.Low) && !(truth > e.High))
+		}
+	}
+	if !r.signal.Noiseless {
+		count(&c.snr, s.SNR, r.signal.SNR+10*math.Log10(float64(t.BlockLength)))
+	}
+	if r.step > 0 {
+		count(&c.step, s.Step, r.step*t.BinWidth)
+	}
+	if r.step > 0 || r.signal.Kind == synth.Constant {
+		count(&c.drift, s.Drift, r.signal.Drift*t.BinWidth/t.Hop)
+	}
+	if r.signal.Kind == synth.Reverting {
+		count(&c.reversion, s.ReversionTime, -t.Hop/math.Log(r.signal.Rho))
+	}
+}
