@@ -37,6 +37,9 @@ func (f *File) Begin(ctx context.Context) (*Tx, error) {
 	if err != nil {
 		return nil, err
 	}
+	if f.damage != nil {
+		return nil, &Error{File: f.path, Err: f.damage}
+	}
 	// Two readers that each kept their lock would wait for each other.
 	f.locks.Unshare(f.shared)
 	edit, err := f.beginEdit(ctx)

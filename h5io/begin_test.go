@@ -119,7 +119,7 @@ func countOnce(ctx context.Context, path string, flock func(int, int) error) err
 		return err
 	}
 	step := &Group{Name: fmt.Sprint("step", count)}
-	return errors.Join(tx.Put("/counter", &Group{Attrs: Attrs{{"count", count + 1}}, Groups: []*Group{step}}), tx.Commit())
+	return errors.Join(tx.Put("/counter", &Group{Attrs: Attrs{{Name: "count", Value: count + 1}}, Groups: []*Group{step}}), tx.Commit())
 }
 
 func TestWritersTakeTurns(t *testing.T) {
@@ -249,12 +249,12 @@ func TestRerunsReuseTheirSpace(t *testing.T) {
 		for i := range 60 {
 			statistics.Datasets = append(statistics.Datasets, &Dataset{
 				Name: fmt.Sprint("statistic_", i), Data: []float64{alpha},
-				Attrs: Attrs{{"units", "Hz"}, {"long_name", "the lower end of an interval"}},
+				Attrs: Attrs{{Name: "units", Value: "Hz"}, {Name: "long_name", Value: "the lower end of an interval"}},
 			})
 		}
 		return func(tx *Tx) error {
 			return errors.Join(tx.Delete("/tonewalk/run/statistics"), tx.Delete("/tonewalk/run/verdict"), growSpectra(tx, 0, 20, 512, 0),
-				tx.Put("/tonewalk/run", &Group{Attrs: Attrs{{"date", fmt.Sprint(alpha)}}, Groups: []*Group{statistics, verdictOf(alpha)}}))
+				tx.Put("/tonewalk/run", &Group{Attrs: Attrs{{Name: "date", Value: fmt.Sprint(alpha)}}, Groups: []*Group{statistics, verdictOf(alpha)}}))
 		}
 	}
 	path := usersFiles(t)["superblock0"]

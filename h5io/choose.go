@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/tonewalk/tonewalk/internal/glob"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 )
@@ -199,14 +199,14 @@ func (cat *catalog) matchOne(ctx context.Context, pattern string) ([]*object, er
 	if err != nil {
 		return nil, err
 	}
-	glob := compileGlob(pattern)
+	wanted := glob.Compile(pattern)
 	var series, others, all []*object
 	for _, candidate := range objects {
 		if candidate.err == nil && purposes[candidate] == "" {
 			all = append(all, candidate)
 		}
 		switch {
-		case o.isGroup || !glob.MatchString(candidate.path):
+		case o.isGroup || !wanted.MatchString(candidate.path):
 		case purposes[candidate] == "" && (candidate.err == nil || errors.Is(candidate.err, errors.ErrUnsupported)):
 			series = append(series, candidate)
 		default:
@@ -224,28 +224,4 @@ func (cat *catalog) matchOne(ctx context.Context, pattern string) ([]*object, er
 		return nil, o.fail(fmt.Errorf("is a group, not a dataset; the series are %s", abridged(pathsOf(all))))
 	}
 	return nil, o.fail(fmt.Errorf("%w; %sthe series are %s", errNoObject, usertext.Suggest(pattern, pathsOf(all)), abridged(pathsOf(all))))
-}
-
-// globToken matches what is special in a pattern, or a run of what is not.
-var globToken = regexp.MustCompile(`(?s)/\*\*/|\*\*|\*|\?|\[!?[\w-]+\]|[^*?\[/]+|.`)
-
-// compileGlob reads a shell pattern, in which ** also crosses groups.
-func compileGlob(pattern string) *regexp.Regexp {
-	pattern = strings.ToValidUTF8(pattern, "?")
-	translated := globToken.ReplaceAllStringFunc(pattern, func(token string) string {
-		if wild, ok := map[string]string{"/**/": "/(?:.*/)?", "**": ".*", "*": "[^/]*", "?": "[^/]"}[token]; ok {
-			return wild
-		}
-		if class := strings.Replace(token, "[!", "[^/", 1); len(token) > 1 && token[0] == '[' {
-			if _, err := regexp.Compile(class); err == nil {
-				return "(?:" + class + "|" + regexp.QuoteMeta(token) + ")"
-			}
-		}
-		return regexp.QuoteMeta(token)
-	})
-	glob, err := regexp.Compile("(?s)^" + translated + "$")
-	if err != nil {
-		return regexp.MustCompile(`^\b$`) // too large to compile: it matches nothing
-	}
-	return glob
 }

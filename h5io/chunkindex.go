@@ -32,7 +32,7 @@ func (a *array) checkIndex() error {
 			return nil
 		}
 		if !a.nextChunk(origin) {
-			return fmt.Errorf("the index lists %d chunks, and only %d of them can be found", listed, found)
+			return fmt.Errorf("its index lists %d chunks, and only %d of them can be found", listed, found)
 		}
 	}
 	return nil
@@ -47,4 +47,12 @@ func (a *array) nextChunk(origin []int64) bool {
 		origin[axis] = 0
 	}
 	return false
+}
+
+// CheckIndex reports a damaged chunk index, wherever the damage lies.
+func (a *array) CheckIndex() error {
+	if a.grid == nil {
+		return nil
+	}
+	return locked(a.indexFault)
 }

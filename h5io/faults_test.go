@@ -130,7 +130,7 @@ func tapped(t testing.TB, path string, change func(*Tx) error, before func(strin
 func noFault(string) error { return nil }
 
 func verdictOf(alpha float64) *Group {
-	return &Group{Name: "verdict", Attrs: Attrs{{"alpha", alpha}, {"summary", fmt.Sprint("a tone at ", alpha)}},
+	return &Group{Name: "verdict", Attrs: Attrs{{Name: "alpha", Value: alpha}, {Name: "summary", Value: fmt.Sprint("a tone at ", alpha)}},
 		Datasets: []*Dataset{{Name: "threshold", Data: []float64{1 / alpha}}}}
 }
 

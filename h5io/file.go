@@ -42,6 +42,7 @@ type File struct {
 	shared *os.File    // carries the reader's lock
 	seen   fs.FileInfo // the file as it was opened
 	header superblock.Superblock
+	damage error // that a selection has met
 	host   *host // nil until it is asked for
 	writer *writeAccess
 	tx     *Tx
@@ -70,6 +71,13 @@ func newFile(path string, options OpenOptions) *File {
 
 // Path returns the path that the file was opened by.
 func (f *File) Path() string { return f.path }
+
+// Changed reports whether another program has written to the file since it was
+// opened. After [File.Begin], the transaction watches for that.
+func (f *File) Changed() bool {
+	now, err := f.shared.Stat()
+	return f.tx == nil && err == nil && !isUnchanged(f.seen, now)
+}
 
 // HasSignature reports whether the file at path is marked as HDF5, without
 // locking it or involving libhdf5.

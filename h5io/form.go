@@ -75,7 +75,7 @@ func (m *conformer) found(departure bool) bool {
 
 func (m *conformer) run(run C.hid_t) {
 	if m.uniqueNames && m.found(m.hasAttribute(run, "spectra")) {
-		m.putAttributes(run, Attrs{{renamedSpectra, m.readAttribute(run, "spectra")}, {"spectra", nil}})
+		m.putAttributes(run, Attrs{{Name: renamedSpectra, Value: m.readAttribute(run, "spectra")}, {Name: "spectra"}})
 	}
 	m.eachMember(run, func(_ string, stage C.hid_t, kind C.H5I_type_t) {
 		switch {
@@ -90,7 +90,7 @@ func (m *conformer) run(run C.hid_t) {
 
 func (m *conformer) dropScales(dataset C.hid_t) {
 	for _, name := range scaleAttributes {
-		m.putAttributes(dataset, Attrs{{name, nil}})
+		m.putAttributes(dataset, Attrs{{Name: name}})
 	}
 }
 
@@ -109,7 +109,7 @@ func (m *conformer) makePlain(stage C.hid_t) {
 			dataset = m.fixStrings(stage, dataset, name)
 		}
 		if len(axes[name]) > 0 {
-			m.createAttribute(dataset, Attr{plainDims, strings.Join(axes[name], "/")})
+			m.createAttribute(dataset, Attr{Name: plainDims, Value: strings.Join(axes[name], "/")})
 		}
 	})
 	if !m.hasAttribute(stage, "axes") {
@@ -119,7 +119,7 @@ func (m *conformer) makePlain(stage C.hid_t) {
 	variable := m.holds(C.H5Tis_variable_str(m.own(C.H5Aget_type(m.own(C.H5Aopen(stage, terminated("axes"), C.H5P_DEFAULT))))))
 	release()
 	if names, ok := m.readAttribute(stage, "axes").([]string); ok && m.found(variable) {
-		m.putAttributes(stage, Attrs{{"axes", nil}})
+		m.putAttributes(stage, Attrs{{Name: "axes"}})
 		text, padded := m.padded(names)
 		attribute := m.own(C.H5Acreate2(stage, terminated("axes"), text, m.newSpace([]int{len(names)}, false), C.H5P_DEFAULT, C.H5P_DEFAULT))
 		m.check(C.H5Awrite(attribute, text, padded))

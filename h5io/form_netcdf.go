@@ -16,6 +16,8 @@ const (
 	netCDFDimID   = "_Netcdf4Dimid"
 	netCDFVarDims = "_Netcdf4Coordinates"
 	privateSuffix = "_index"
+	scalarSuffix  = "_value"
+	ownName       = "tonewalk_name"
 	bareDimension = "This is a netCDF dimension but not a netCDF variable."
 )
 
@@ -27,6 +29,7 @@ func (c *calls) isBareDimension(scale C.hid_t) bool {
 // makeNetCDF gives each scale that is named like a member of the root a private
 // dimension. xarray would take the two for one, and refuse their lengths.
 func (m *conformer) makeNetCDF(stage C.hid_t) {
+	m.renameScalars(stage)
 	finder, departs := m.findAxes(stage), false
 	m.eachMember(stage, func(name string, dataset C.hid_t, kind C.H5I_type_t) {
 		if kind == C.H5I_DATASET && m.hasAttribute(dataset, "NAME") {
@@ -56,6 +59,23 @@ func (m *conformer) makeNetCDF(stage C.hid_t) {
 		}
 	}
 	m.attachAxes(stage, axes, open)
+}
+
+// renameScalars renames those that h5netcdf would take for a dimension of the root.
+func (m *conformer) renameScalars(stage C.hid_t) {
+	m.eachMember(stage, func(name string, dataset C.hid_t, kind C.H5I_type_t) {
+		if kind != C.H5I_DATASET || !m.hasMember(m.root, name) || len(m.spaceShape(m.own(C.H5Dget_space(dataset)))) > 0 {
+			return
+		}
+		if theirs, _ := m.openMember(m.root, name); theirs < 0 || !m.found(m.hasAttribute(theirs, "NAME")) {
+			return
+		}
+		if m.hasMember(stage, name+scalarSuffix) {
+			m.check(C.H5Ldelete(stage, terminated(name+scalarSuffix), C.H5P_DEFAULT))
+		}
+		m.createAttribute(dataset, Attr{Name: ownName, Value: name})
+		m.check(C.H5Lmove(stage, terminated(name), stage, terminated(name+scalarSuffix), C.H5P_DEFAULT, C.H5P_DEFAULT))
+	})
 }
 
 // isStale reports whether a write has attached datasets to the scale that a
@@ -175,7 +195,7 @@ func (m *conformer) renumber(d ourDimension, id int64) {
 	defer m.scope()()
 	m.eachMember(m.findGroup(m.root, d.group), func(name string, member C.hid_t, kind C.H5I_type_t) {
 		if kind == C.H5I_DATASET {
-			m.putAttributes(member, Attrs{{netCDFVarDims, nil}}) // netCDF-C falls back on the scales
+			m.putAttributes(member, Attrs{{Name: netCDFVarDims}}) // netCDF-C falls back on the scales
 		}
 		if name == d.name {
 			m.setDimensionID(member, id)
@@ -184,7 +204,7 @@ func (m *conformer) renumber(d ourDimension, id int64) {
 }
 
 func (c *calls) setDimensionID(scale C.hid_t, id int64) {
-	c.putAttributes(scale, Attrs{{netCDFDimID, nil}})
+	c.putAttributes(scale, Attrs{{Name: netCDFDimID}})
 	attribute := c.own(C.H5Acreate2(scale, terminated(netCDFDimID), C.H5T_NATIVE_INT_g, presets().scalar, C.H5P_DEFAULT, C.H5P_DEFAULT))
 	c.check(C.H5Awrite(attribute, C.H5T_NATIVE_INT64_g, unsafe.Pointer(&id)))
 }

@@ -15,8 +15,8 @@ import (
 type Hazard struct {
 	// Why completes a sentence that begins "The file".
 	Why string
-	// Certain is set where [File.Begin] refuses, because data could be lost.
-	Certain bool
+	// Certain is why [File.Begin] refuses, where data could be lost.
+	Certain error
 }
 
 // host is what the program that made a file can bear to find in it.
@@ -30,7 +30,9 @@ type host struct {
 func (f *File) Hazard() (Hazard, error) {
 	switch {
 	case f.header.Marked:
-		return Hazard{"is marked as open in another program", true}, nil
+		return Hazard{"is marked as open in another program", errMarked}, nil
+	case f.damage != nil:
+		return Hazard{"has a damaged chunk index", f.damage}, nil
 	case f.header.IsNarrow():
 		return Hazard{Why: "has narrow addresses, which results could overflow"}, nil
 	}

@@ -4,6 +4,7 @@ package h5io
 import "C"
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"slices"
@@ -70,7 +71,7 @@ func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *Group {
 	axes := finder.axes()
 	group.Datasets = slices.DeleteFunc(group.Datasets, func(d *Dataset) bool { return slices.Contains(finder.private, d.Name) })
 	for _, d := range group.Datasets {
-		d.Dims = axes[d.Name]
+		d.Dims, d.Name = axes[d.Name], cmp.Or(d.Attrs.Text(ownName), d.Name)
 	}
 	return group
 }

@@ -182,7 +182,7 @@ func (c *calls) createDataset(group C.hid_t, d *Dataset, space, creation C.hid_t
 	for _, attr := range d.Attrs {
 		c.createAttribute(dataset, attr)
 	}
-	if d.isScale() && c.err == nil {
+	if isScale(d) && c.err == nil {
 		c.check(C.tw_mark_scale(dataset, terminated(d.Name)))
 	}
 	return dataset

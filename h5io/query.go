@@ -31,6 +31,8 @@ type Query struct {
 	// rate is unknown. An End of 0 is the end.
 	Start float64 `json:"start,omitempty"`
 	End   float64 `json:"end,omitempty"`
+	// Seconds makes it an error for Start or End to be read as samples.
+	Seconds bool `json:"seconds,omitempty"`
 	// Rate, in Hz before any step in Slice, wins over the file's unless it is 0.
 	Rate float64 `json:"rate,omitempty"`
 	// Center, in Hz, wins over the file's centre frequency unless it is nil.
@@ -96,7 +98,9 @@ func (q Query) part() string {
 // window returns the samples, of count at a rate, from Start up to End.
 func (q Query) window(count int64, rate float64) (first, end int64, err error) {
 	unit := "s"
-	if rate == 0 {
+	if rate == 0 && q.Seconds {
+		return 0, 0, errors.New("a --start or --end with a unit needs a sample rate, and none is known; give --rate, or a number of samples")
+	} else if rate == 0 {
 		rate, unit = 1, "samples"
 	}
 	// The margin keeps a time that names a sample from rounding past it.

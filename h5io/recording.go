@@ -128,6 +128,10 @@ func (r *Recording) selectSingle(plans []plan) ([]*Reader, error) {
 		if reader.stream, _, err = r.first.follow(p.route.narrowed(first, reader.count)); err != nil {
 			return nil, err
 		}
+		// Reading it all would find the damage; reading a part must not lead to a write.
+		if a := r.first.arrays[p.info.Dataset]; p.info.Part != "" && r.first.handle.damage == nil {
+			r.first.handle.damage = a.CheckIndex()
+		}
 		readers[i] = reader
 	}
 	return readers, nil

@@ -21,7 +21,7 @@ var scaleAttributes = []string{"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIS
 // groupAxes maps the name of each dataset in a group to its Dataset.Dims.
 type groupAxes map[string][]string
 
-func (d *Dataset) isScale() bool { return slices.Equal(d.Dims, []string{d.Name}) }
+func isScale(d *Dataset) bool { return slices.Equal(d.Dims, []string{d.Name}) }
 
 func (c *calls) referenceTo(group C.hid_t, name string) C.hobj_ref_t {
 	var reference C.hobj_ref_t
@@ -100,7 +100,7 @@ func (c *calls) attachAxes(group C.hid_t, axes groupAxes, changed map[string]C.h
 			return changed[name]
 		}
 		dataset, _ := c.openMember(group, name)
-		c.putAttributes(dataset, Attrs{{list, nil}})
+		c.putAttributes(dataset, Attrs{{Name: list}})
 		return dataset
 	}
 	reference := func(name string) C.hobj_ref_t {

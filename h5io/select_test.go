@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/tonewalk/tonewalk/internal/glob"
 )
 
 func nameAndLength(r *Reader) string {
@@ -139,7 +141,7 @@ func FuzzQuery(f *testing.F) {
 	f.Add(":,0,6", "all", "/ch*")
 	f.Add("[..., -9:9:2]", "0+1,2", "/**/[!a-z]?")
 	f.Fuzz(func(t *testing.T, slice, channel, pattern string) {
-		if glob := compileGlob(pattern); !glob.MatchString(pattern) && regexp.MustCompile(`^[ -~]{0,500}$`).MatchString(pattern) {
+		if glob := glob.Compile(pattern); !glob.MatchString(pattern) && regexp.MustCompile(`^[ -~]{0,500}$`).MatchString(pattern) {
 			t.Errorf("the pattern %q does not match itself", pattern)
 		}
 		r, err := Query{Slice: slice, Channel: channel}.parse()

@@ -29,7 +29,7 @@ func ramp(n int, from float64) []float64 {
 }
 
 func scaleOf(name string, n int) *Dataset {
-	return &Dataset{Name: name, Attrs: Attrs{{"units", "s"}}, Shape: []int{n}, Dims: []string{name}, Data: ramp(n, 0)}
+	return &Dataset{Name: name, Attrs: Attrs{{Name: "units", Value: "s"}}, Shape: []int{n}, Dims: []string{name}, Data: ramp(n, 0)}
 }
 
 // everyKind returns a tree with each kind of value that can be stored.
@@ -40,18 +40,18 @@ func everyKind() *Group {
 	return &Group{
 		Name: "run µ",
 		Attrs: Attrs{
-			{"text", "50 µHz"}, {"empty", ""}, {"count", int64(-3)}, {"alpha", 0.05},
-			{"axes", []string{"time", "lag"}}, {"lags", []int64{2}}, {"band", []float64{45, 55}}, {"none", []float64{}},
+			{Name: "text", Value: "50 µHz"}, {Name: "empty", Value: ""}, {Name: "count", Value: int64(-3)}, {Name: "alpha", Value: 0.05},
+			{Name: "axes", Value: []string{"time", "lag"}}, {Name: "lags", Value: []int64{2}}, {Name: "band", Value: []float64{45, 55}}, {Name: "none", Value: []float64{}},
 		},
 		Datasets: []*Dataset{
 			along("z", []complex128{1 + 2i, 3}), scaleOf("time", 2), scaleOf("lag", 100),
 			along("c", []complex64{1i, 2}), along("f", []float32{1, 2}), along("i", []int32{-1, 2}),
 			along("l", []int64{1 << 40, 2}), along("valid", []uint8{0, 1}), along("label", []string{"a", "é"}),
 			{Name: "grid", Shape: []int{2, 100}, Dims: []string{"time", "lag"}, Data: ramp(200, 1)},
-			{Name: "z0", Attrs: Attrs{{"units", "1"}}, Data: []float64{1.5}},
+			{Name: "z0", Attrs: Attrs{{Name: "units", Value: "1"}}, Data: []float64{1.5}},
 			{Name: "nothing", Shape: []int{0}, Data: []float64{}},
 		},
-		Groups: []*Group{{Name: "b"}, {Name: "a", Attrs: Attrs{{"label", "noise"}}}},
+		Groups: []*Group{{Name: "b"}, {Name: "a", Attrs: Attrs{{Name: "label", Value: "noise"}}}},
 	}
 }
 

@@ -175,7 +175,7 @@ func (c *calls) readAttributes(object C.hid_t, except ...string) Attrs {
 		if attempt.err != nil {
 			value = nil
 		}
-		attrs = append(attrs, Attr{name, value})
+		attrs = append(attrs, Attr{Name: name, Value: value})
 	}
 	return attrs
 }

@@ -1,10 +1,3 @@
-// Package pipeline analyses series in HDF5 files and stores the results beside
-// them, or reads stored results back.
-//
-// Each stage is stored with a fingerprint of its input, its settings and its
-// algorithm, and is computed again only when that changes. All the results for
-// one file go in with one commit: after any failure the file holds either the
-// old results or the new.
 package pipeline
 
 import (
@@ -16,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/recipe"
+	"github.com/tonewalk/tonewalk/internal/analysis"
 )
 
 // Analyze runs the stages on the chosen series of a file, or of a Digital RF
@@ -46,24 +39,28 @@ func retry(path string, attempt func() error) error {
 	return &h5io.Error{File: path, Err: fmt.Errorf("%w, which keeps changing it; try again later", h5io.ErrBusy)}
 }
 
-func analyze(ctx context.Context, path string, options Options) ([]*Run, error) {
+func analyze(ctx context.Context, path string, options Options) (runs []*Run, err error) {
 	recording, err := h5io.OpenRecording(ctx, append([]string{path}, options.Concat...), h5io.OpenOptions{Wait: options.Wait})
 	if err != nil {
 		return nil, err
 	}
 	defer recording.Close()
-	store, err := openStore(ctx, path, recording, options)
-	if err != nil {
-		return nil, err
-	}
-	defer store.Close()
-
-	job := &job{Options: options, path: path, store: store, names: map[string]bool{}}
+	job := &job{Options: options, path: path, names: map[string]bool{}}
 	defer job.Close()
+	defer func() {
+		// A writer without a lock makes a sound file look damaged.
+		if err != nil && len(runs) == 0 && ctx.Err() == nil && recording.File() != nil && recording.File().Changed() {
+			err = h5io.ErrChanged
+		}
+	}()
 	if err := job.choose(ctx, recording); err != nil {
 		return nil, err
 	}
-	if err := store.load(job.wants); err != nil {
+	if job.store, err = openStore(ctx, path, recording, options); err != nil {
+		return nil, err
+	}
+	defer job.store.Close()
+	if err := job.store.load(job.wants); err != nil {
 		return nil, err
 	}
 	return job.run(ctx)
@@ -86,22 +83,22 @@ func (j *job) choose(ctx context.Context, recording *h5io.Recording) error {
 		return err
 	}
 	for _, dataset := range datasets {
-		analysis := j.Analysis
+		a := j.Analysis
 		if j.For != nil {
-			analysis = j.For(dataset)
+			a = j.For(dataset)
 		}
-		if err := j.open(ctx, recording, dataset, analysis); err != nil {
+		if err := j.open(ctx, recording, dataset, a); err != nil {
 			j.failures = append(j.failures, j.locate(dataset, err))
 		}
 	}
 	sharing := map[string]int{}
 	for _, s := range j.series {
-		sharing[s.analysis.Name]++
+		sharing[s.asked.Name]++
 	}
 	for _, s := range j.series {
-		a := s.analysis
+		a := s.asked
 		if s.name = a.Name; a.Name == "" || sharing[a.Name] > 1 {
-			s.name = defaultName(s.info, a.Band, cmp.Or(a.Name, a.Suffix, string(s.steps.Options.Method)))
+			s.name = defaultName(s.info, a.Band, cmp.Or(a.Name, a.Suffix, string(s.record.Options.Method)))
 		}
 		if j.names[s.name] {
 			return j.locate(s.info.Dataset, fmt.Errorf("its run would be called %s, like another's; analyse it on its own, with --name", s.name))
@@ -111,15 +108,15 @@ func (j *job) choose(ctx context.Context, recording *h5io.Recording) error {
 	return nil
 }
 
-func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset string, analysis Analysis) error {
-	if err := analysis.Validate(); err != nil {
+func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset string, a Analysis) error {
+	if err := a.Validate(); err != nil {
 		return err
 	}
-	analysis.Spectra = cmp.Or(analysis.Spectra, PowerSpectra)
-	query := analysis.Query
-	query.Datasets, query.Rate = []string{dataset}, cmp.Or(analysis.Rate, query.Rate)
-	if analysis.Center != 0 {
-		query.Center = &analysis.Center
+	a.Spectra = cmp.Or(a.Spectra, PowerSpectra)
+	query := a.Query
+	query.Datasets, query.Rate = []string{dataset}, cmp.Or(a.Rate, query.Rate)
+	if a.Center != 0 {
+		query.Center = &a.Center
 	}
 	readers, err := recording.Select(ctx, query)
 	if err != nil {
@@ -127,15 +124,16 @@ func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset strin
 	}
 	for _, selected := range readers {
 		reader := &metered{Reader: selected, report: j.Progress}
-		info, options := reader.Info(), recipe.Options(analysis.Options)
+		info, options := reader.Info(), a.withStages()
 		options.Rate, options.Center = info.Rate.Value, info.Center.Value
-		steps, failure := recipe.New(reader, float64(info.First)/cmp.Or(options.Rate, 1), options)
+		record, failure := analysis.New(reader, float64(info.First)/cmp.Or(options.Rate, 1), options)
 		if failure != nil {
 			err = failure
 			_ = reader.Close() // only read
 			continue
 		}
-		j.series = append(j.series, &series{job: j, analysis: analysis, reader: reader, info: info, steps: steps, digests: map[int64]string{}})
+		record.Units = info.Units
+		j.series = append(j.series, &series{job: j, asked: a, reader: reader, info: info, record: record, digests: map[int64]string{}})
 	}
 	return err
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io"
@@ -13,43 +14,41 @@ import (
 )
 
 // Companion returns the path of the file that takes the results of a source
-// which writing would harm, and whether it exists.
+// which writing would harm, and whether it exists. The path is "" if other files
+// have taken its names.
 func Companion(ctx context.Context, source string, options h5io.OpenOptions) (path string, exists bool, err error) {
-	names := companion.Names(source)
-	for _, name := range slices.Backward(names) {
-		if _, err := os.Lstat(name); errors.Is(err, fs.ErrNotExist) || companion.Is(source) {
+	var free []string
+	for _, name := range companion.Names(source) {
+		if _, err := os.Lstat(name); errors.Is(err, fs.ErrNotExist) {
+			free = append(free, name)
 			continue
 		}
-		if taken, err := servesAnother(ctx, name, source, options); !taken || err != nil {
+		// A file that cannot be read may be the companion; one with foreign results is not.
+		root, err := peek(ctx, name, options)
+		if root != nil && root.Attrs.Text(companionMark) == markFor(source) || err != nil && !errors.Is(err, errForeign) {
 			return name, true, err
-		} else if name == names[0] && len(names) > 1 {
-			return names[1], false, nil
 		}
 	}
-	return names[0], false, nil
+	if len(free) == 0 {
+		return "", false, nil
+	}
+	return free[0], false, nil
 }
 
-// servesAnother reports whether the runs in a file are all of other sources. One
-// that no longer exists was renamed, along with its companion.
-func servesAnother(ctx context.Context, results, source string, options h5io.OpenOptions) (taken bool, err error) {
-	file, err := h5io.Open(ctx, results, options)
+// companionMark tells a companion from an output of the same name, and says
+// which of the sources with that stem it serves. It survives renaming both.
+const companionMark = "companion_of"
+
+func markFor(source string) string { return "*" + filepath.Ext(source) }
+
+// peek returns the runs of a file, without their data.
+func peek(ctx context.Context, path string, options h5io.OpenOptions) (*h5io.Group, error) {
+	file, err := h5io.Open(ctx, path, options)
 	if err != nil {
-		return false, err
+		return nil, err
 	}
 	defer file.Close()
-	root, err := readRoot(file, func(string) bool { return false })
-	if root == nil {
-		return false, err
-	}
-	own, _ := os.Stat(source) // nil is the same as no file
-	for _, run := range root.Groups {
-		other, err := os.Stat(Provenance{SourceFile: run.Attrs.Text("source_file")}.source(results))
-		if err == nil && os.SameFile(own, other) {
-			return false, nil
-		}
-		taken = taken || err == nil
-	}
-	return taken, nil
+	return readRoot(file, func(string) bool { return false })
 }
 
 // placeFor returns the store for the results of a single file: the file
@@ -60,31 +59,34 @@ func placeFor(ctx context.Context, file *h5io.File, options Options) (*store, er
 	if err != nil || hazard.Why == "" {
 		return inPlace, err
 	}
-	if hazard.Certain && options.InPlace {
-		return nil, &h5io.Error{File: file.Path(), Err: fmt.Errorf(
-			"%w, by the mark in its header, so writing could lose data; close it there, or leave out --in-place", h5io.ErrBusy)}
+	if hazard.Certain != nil && options.InPlace {
+		return nil, &h5io.Error{File: file.Path(), Err: fmt.Errorf("%w; writing could lose data, so leave out --in-place", hazard.Certain)}
 	}
-	if !hazard.Certain {
-		if root, err := readRoot(file, func(string) bool { return false }); options.InPlace || err == nil && root != nil {
-			return inPlace, nil
-		}
+	if root, _ := readRoot(file, func(string) bool { return false }); hazard.Certain == nil && (options.InPlace || root != nil) {
+		inPlace.note = fmt.Sprintf("The results are in the file, although it %s. To move them out, run 'tonewalk remove' and analyse it again.", hazard.Why)
+		return inPlace, nil
 	}
 	path, _, err := Companion(ctx, file.Path(), h5io.OpenOptions{Wait: options.Wait})
 	if err != nil {
 		return nil, err
+	} else if path == "" {
+		return nil, &h5io.Error{File: file.Path(), Err: fmt.Errorf("%s, and other files have its companion's names; give --output", hazard.Why)}
 	}
 	s, err := openOutput(ctx, path, []string{file.Path()}, options)
 	if err == nil {
-		s.note = fmt.Sprintf("The results are in %s, because the file %s.", path, hazard.Why)
+		s.companionOf, s.note = markFor(file.Path()), fmt.Sprintf("The results are in %s, because the file %s.", path, hazard.Why)
 	}
 	return s, err
 }
 
-// places lists a file and its companion, if it has one.
+// places lists the files that may hold a source's results: itself, and its companion.
 func places(ctx context.Context, path string, options h5io.OpenOptions) ([]string, error) {
 	other, exists, err := Companion(ctx, path, options)
 	if !exists || err != nil {
 		return []string{path}, err
+	}
+	if _, err := peek(ctx, path, options); errors.Is(err, errForeign) {
+		return []string{other}, nil
 	}
 	return []string{path, other}, nil
 }

@@ -11,11 +11,9 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/analysis"
 	"github.com/tonewalk/tonewalk/internal/codec"
 )
-
-// samples stands for the source among the inputs of a stage.
-const samples = "samples"
 
 // stamp is what a stored group says of its own making.
 type stamp struct {
@@ -23,20 +21,16 @@ type stamp struct {
 	Parameters  string `h5:"parameters"`
 	Inputs      string `h5:"inputs"`
 	Fingerprint string `h5:"fingerprint"`
+	Origin      string `h5:"stage.origin"`
 }
 
-// newStamp describes a stage, all but the fingerprint. The baseband stage
-// builds on the samples, and every other on baseband and on what it needs.
-func newStamp(spec Spec) (stamp, error) {
-	parameters, err := json.Marshal(spec.Params)
+// newStamp describes a step, all but the fingerprint.
+func newStamp(step *analysis.Step) (stamp, error) {
+	parameters, err := json.Marshal(step.Params)
 	if err != nil {
-		return stamp{}, fmt.Errorf("the Params of the stage %s do not encode as JSON: %w", spec.Layout.Name, err)
+		return stamp{}, fmt.Errorf("the Params of the stage %s do not encode as JSON: %w", step.Name, err)
 	}
-	inputs := []string{samples}
-	if spec.Layout.Name != "baseband" {
-		inputs = slices.Compact(slices.Sorted(slices.Values(append([]string{"baseband"}, spec.Needs...))))
-	}
-	return stamp{Version: spec.Version, Parameters: string(parameters), Inputs: strings.Join(inputs, ",")}, nil
+	return stamp{Version: step.Version, Parameters: string(parameters), Inputs: strings.Join(step.Inputs, ","), Origin: step.Origin}, nil
 }
 
 // stampOf returns the stamp of a stored group; it is empty if there is none.
@@ -59,7 +53,7 @@ func (s stamp) fingerprint(known map[string]string) string {
 	return hash(parts...)
 }
 
-// fingerprint stands for the samples in the fingerprint of the baseband stage.
+// fingerprint stands for the samples in the fingerprints of the stages that read them.
 func (p Provenance) fingerprint() string {
 	return hash(p.SourceHash, p.SourceLength, p.SourceUnits, p.StartTime)
 }

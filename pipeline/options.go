@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/tonewalk/tonewalk"
@@ -32,7 +33,7 @@ type Analysis struct {
 	Name string
 	// Suffix ends the default name; by default it is the method.
 	Suffix string
-	// Stages run after the built-in ones, in this order.
+	// Stages run after those of the Options, in this order.
 	Stages []Stage `json:"-"`
 }
 
@@ -43,7 +44,12 @@ func (a Analysis) Validate() error {
 	default:
 		return fmt.Errorf("there are no %q spectra; give --spectra power, complex or none", a.Spectra)
 	}
-	return cmp.Or(a.Options.Validate(), a.Query.Validate(), validateName(a.Name), validateName(a.Suffix), validateStages(a.Stages))
+	return cmp.Or(a.withStages().Validate(), a.Query.Validate(), validateName(a.Name), validateName(a.Suffix))
+}
+
+func (a Analysis) withStages() tonewalk.Options {
+	a.Options.Stages = slices.Concat(a.Options.Stages, a.Stages)
+	return a.Options
 }
 
 // Options are the settings of [Analyze].

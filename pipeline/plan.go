@@ -9,7 +9,9 @@ import (
 	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/analysis"
 	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/tree"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
@@ -23,45 +25,46 @@ type Step struct {
 
 // task is a stage with the decision on it.
 type task struct {
-	Step
-	stage Stage
-	spec  Spec
+	*analysis.Step
+	why   string // it is computed; "" if it is reused
 	stamp stamp
 }
+
+func (t *task) isComputed() bool { return t.why != "" }
+
+func (t *task) readsSamples() bool { return slices.Contains(t.Inputs, analysis.Samples) }
 
 // plan decides which stages to compute. It hashes the samples only if nothing
 // else rules out reuse; otherwise the hash comes for free with the reading.
 func (r *runner) plan(ctx context.Context) error {
-	for _, stage := range r.stages() {
-		t := &task{stage: stage, spec: stage.Spec()}
-		t.Stage = t.spec.Layout.Name
+	for _, step := range r.tone.Steps {
+		t := &task{Step: step}
 		var err error
-		if t.stamp, err = newStamp(t.spec); err != nil {
+		if t.stamp, err = newStamp(step); err != nil {
 			return err
 		}
-		stored := r.stored.Group(t.Stage)
-		if r.stored != nil && stampOf(stored).Fingerprint == "" && slices.Contains(members(r.stored), t.Stage) {
-			return &h5io.Error{File: r.job.store.path, Object: r.path(t.Stage),
+		stored := r.stored.Group(t.Name)
+		if r.stored != nil && stampOf(stored).Fingerprint == "" && slices.Contains(tree.Members(r.stored), t.Name) {
+			return &h5io.Error{File: r.job.store.path, Object: r.path(t.Name),
 				Err: errors.New("was not written by tonewalk and is left as it is; give another --name, or remove the run")}
 		}
-		if t.Why = r.ownReason(t, stored); t.Why == "" && t.Stage == "baseband" {
-			if t.Why, err = r.samplesReason(ctx); err != nil {
+		if t.why = r.ownReason(t, stored); t.why == "" && t.readsSamples() {
+			if t.why, err = r.samplesReason(ctx); err != nil {
 				return err
 			}
 		}
-		if t.Why == "" {
-			t.Why = r.inputReason(t, stored)
+		if t.why == "" {
+			t.why = r.inputReason(t, stored)
 		}
-		t.Reused = t.Why == ""
 		r.tasks = append(r.tasks, t)
-		r.fingerprints[t.Stage] = t.stamp.fingerprint(r.fingerprints)
+		r.fingerprints[t.Name] = t.stamp.fingerprint(r.fingerprints)
 	}
 	return nil
 }
 
 // ownReason says why a stage must be computed, whatever its inputs.
 func (r *runner) ownReason(t *task, stored *h5io.Group) string {
-	if stored == nil {
+	if analysis.Origin(stored) != t.Origin {
 		return "it is not stored"
 	}
 	if r.job.Force {
@@ -70,8 +73,8 @@ func (r *runner) ownReason(t *task, stored *h5io.Group) string {
 	if why := t.stamp.differenceFrom(stampOf(stored)); why != "" {
 		return why
 	}
-	faults := codec.Check(t.spec.Layout, stored)
-	if t.Stage == "baseband" {
+	faults := codec.Check(t.Layout, stored)
+	if t.readsSamples() {
 		faults = append(faults, codec.Check(schemas.Run(), r.stored)...)
 	}
 	if len(faults) > 0 {
@@ -98,9 +101,9 @@ func (r *runner) samplesReason(ctx context.Context) (string, error) {
 // identify sets the hash of the samples, from which all fingerprints follow.
 func (r *runner) identify(digest string) {
 	r.now.SourceHash = digest
-	r.fingerprints[samples] = r.now.fingerprint()
+	r.fingerprints[analysis.Samples] = r.now.fingerprint()
 	for _, t := range r.tasks {
-		r.fingerprints[t.Stage] = t.stamp.fingerprint(r.fingerprints)
+		r.fingerprints[t.Name] = t.stamp.fingerprint(r.fingerprints)
 	}
 }
 
@@ -111,8 +114,8 @@ func (r *runner) inputReason(t *task, stored *h5io.Group) string {
 	}
 	var changed []string
 	for _, earlier := range r.tasks {
-		if !earlier.Reused && slices.Contains(t.stamp.inputs(), earlier.Stage) {
-			changed = append(changed, earlier.Stage)
+		if earlier.isComputed() && slices.Contains(t.stamp.inputs(), earlier.Name) {
+			changed = append(changed, earlier.Name)
 		}
 	}
 	if len(changed) == 0 {
@@ -122,7 +125,7 @@ func (r *runner) inputReason(t *task, stored *h5io.Group) string {
 }
 
 // outdated lists the stored stages that this analysis does not have and whose
-// inputs have changed, and spectra that are no longer asked for.
+// inputs have changed, and bulky ones that are no longer asked for.
 func (r *runner) outdated() []string {
 	if r.stored == nil {
 		return nil
@@ -135,7 +138,7 @@ func (r *runner) outdated() []string {
 	for range others {
 		others = slices.DeleteFunc(others, func(group *h5io.Group) bool {
 			s := stampOf(group)
-			current := group.Name != "spectra" && s.fingerprint(known) == s.Fingerprint
+			current := !analysis.IsBulky(group) && s.fingerprint(known) == s.Fingerprint
 			if current {
 				known[group.Name] = s.Fingerprint
 			}

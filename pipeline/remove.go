@@ -2,12 +2,12 @@ package pipeline
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/tree"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
@@ -30,10 +30,10 @@ func Remove(ctx context.Context, path string, options RemoveOptions) (removed []
 	if err := requireRuns(ctx, paths, options); err != nil {
 		return nil, err
 	}
-	for i, path := range slices.Backward(paths) {
+	for _, place := range slices.Backward(paths) {
 		var more []string
-		if err := retry(path, func() (err error) {
-			more, err = remove(ctx, path, i > 0, options)
+		if err := retry(place, func() (err error) {
+			more, err = remove(ctx, place, place != path, options)
 			return err
 		}); err != nil {
 			return removed, err
@@ -50,12 +50,8 @@ func requireRuns(ctx context.Context, paths []string, options RemoveOptions) err
 		if len(missing) == 0 {
 			break
 		}
-		file, err := h5io.Open(ctx, path, options.OpenOptions)
+		root, err := peek(ctx, path, options.OpenOptions)
 		if err != nil {
-			return err
-		}
-		root, err := readRoot(file, func(string) bool { return false })
-		if err = errors.Join(err, file.Close()); err != nil {
 			return err
 		}
 		missing = slices.DeleteFunc(missing, func(name string) bool { return isOurs(root.Group(name)) })
@@ -91,7 +87,7 @@ func remove(ctx context.Context, path string, isCompanion bool, options RemoveOp
 		}
 	}
 	doomed := removed
-	if len(removed) == len(members(s.root)) {
+	if len(removed) == len(tree.Members(s.root)) {
 		doomed = []string{schemas.Root}
 	}
 	if options.DryRun || len(doomed) == 0 {
@@ -116,5 +112,5 @@ func remove(ctx context.Context, path string, isCompanion bool, options RemoveOp
 
 func holdsOnlyResults(file *h5io.File) bool {
 	top, err := file.ReadGroup("/", nil)
-	return err == nil && len(members(top)) == 1 && len(top.Attrs) <= len(newFileAttrs())
+	return err == nil && len(tree.Members(top)) == 1 && len(top.Attrs) <= len(newFileAttrs())
 }

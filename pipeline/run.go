@@ -11,6 +11,7 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/analysis"
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
@@ -72,8 +73,13 @@ type Provenance struct {
 // Read returns the runs stored in a file and in its [Companion], and computes nothing.
 func Read(ctx context.Context, path string, options h5io.OpenOptions) (runs []*Run, err error) {
 	paths, err := places(ctx, path, options)
-	for _, path := range paths {
-		more, failure := read(ctx, path, options)
+	for _, place := range paths {
+		more, failure := read(ctx, place, options)
+		for _, run := range more {
+			if place != path { // the two may have been renamed
+				run.Provenance.SourceFile = filepath.Base(path)
+			}
+		}
 		runs, err = withNewer(runs, more), errors.Join(err, failure)
 	}
 	return runs, err
@@ -113,17 +119,10 @@ func Runs(file *h5io.File) ([]*Run, error) {
 	return runs, errors.Join(failures...)
 }
 
-func newRun(file string, group *h5io.Group) (*Run, error) {
-	run := &Run{
-		File: file, Group: runPath(group.Name), stored: group,
-		Track: new(track.Track), Statistics: new(statistics.Statistics), Verdict: new(verdict.Verdict),
-	}
-	return run, cmp.Or(
-		run.locate(codec.Decode(group, &run.Provenance)),
-		run.Result("track", run.Track),
-		run.Result("statistics", run.Statistics),
-		run.Result("verdict", run.Verdict),
-	)
+func newRun(file string, group *h5io.Group) (_ *Run, err error) {
+	run := &Run{File: file, Group: runPath(group.Name), stored: group}
+	run.Track, run.Statistics, run.Verdict, err = analysis.Answer(run.Result)
+	return run, cmp.Or(run.locate(codec.Decode(group, &run.Provenance)), err)
 }
 
 // Name returns the last element of the run's path.
@@ -142,6 +141,12 @@ func (p Provenance) source(results string) string {
 // Stored returns the group of a stage as it is stored, or nil if there is none.
 func (r *Run) Stored(stage string) *h5io.Group { return r.stored.Group(stage) }
 
+// BuiltIn is [Run.Stored] for a built-in stage, even where one of the user's has its name.
+func (r *Run) BuiltIn(stage string) *h5io.Group { return analysis.BuiltIn(r.stored, stage) }
+
+// Custom returns the groups of the user's own stages.
+func (r *Run) Custom() []*h5io.Group { return analysis.Custom(r.stored) }
+
 // Result fills the struct that dst points to from the result of a stage, by
 // the tags that [Stage] describes. The rows of the spectra are too large for
 // it; read them with [h5io.File.ReadRows].
@@ -155,12 +160,12 @@ func (r *Run) Result(stage string, dst any) error {
 // Analysis returns the settings that reproduce the built-in stages of the run.
 func (r *Run) Analysis() (Analysis, error) {
 	p := r.Provenance
-	analysis := Analysis{Spectra: p.Spectra, Name: r.Name()}
+	a := Analysis{Spectra: p.Spectra, Name: r.Name()}
 	if p.Tone > 1 {
-		analysis.Name = strongestName(analysis.Name)
+		a.Name = strongestName(a.Name)
 	}
-	err := cmp.Or(json.Unmarshal([]byte(p.Parameters), &analysis.Options), json.Unmarshal([]byte(p.Query), &analysis.Query))
-	return analysis, r.locate(err)
+	err := cmp.Or(json.Unmarshal([]byte(p.Parameters), &a.Options), json.Unmarshal([]byte(p.Query), &a.Query), analysis.Recall(&a.Options, r.stored))
+	return a, r.locate(err)
 }
 
 func (r *Run) locate(err error) error {

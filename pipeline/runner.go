@@ -8,14 +8,16 @@ import (
 	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/analysis"
 	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/tree"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
 // runner brings the run of one tone up to date.
 type runner struct {
 	*series
-	tone      int
+	tone      *analysis.Tone
 	strongest *runner     // the run of tone 1; nil in that run itself
 	stored    *h5io.Group // the run as it was; nil if new
 	before    Provenance  // of the stored run
@@ -23,23 +25,23 @@ type runner struct {
 
 	tasks        []*task
 	fingerprints map[string]string
-	results      map[string]*h5io.Group
 }
 
-func newRunner(s *series, tone int, strongest *runner) (*runner, error) {
-	r := &runner{series: s, tone: tone, strongest: strongest, fingerprints: map[string]string{}, results: map[string]*h5io.Group{}}
+func newRunner(s *series, rank int, strongest *runner) (*runner, error) {
+	r := &runner{series: s, strongest: strongest, fingerprints: map[string]string{}}
 	var err error
-	if r.stored, err = s.job.store.run(r.runName()); err != nil {
+	if r.stored, err = s.job.store.run(toneName(s.name, rank)); err != nil {
 		return nil, err
 	}
 	if r.stored != nil && codec.Decode(r.stored, &r.before) != nil {
 		r.before = Provenance{} // damaged, which the plan will find
 	}
+	r.tone = s.record.Tone(rank, r.stored, r.bulk())
 	r.now, err = s.provenance()
 	return r, err
 }
 
-func (r *runner) runName() string { return toneName(r.name, r.tone) }
+func (r *runner) runName() string { return toneName(r.name, r.tone.Rank) }
 
 func (r *runner) path(stage string) string { return runPath(r.runName()) + "/" + stage }
 
@@ -50,13 +52,13 @@ func (r *runner) run(ctx context.Context) (*Run, error) {
 	if err := r.guardOtherSource(ctx); err != nil {
 		return nil, err
 	}
-	if r.task("track").Reused && r.tone == 1 {
-		r.tones = r.before.Tones
+	if !r.recounted() && r.tone.Rank == 1 {
+		r.record.Tones = r.before.Tones
 	}
 	if r.job.DryRun {
 		return r.rehearse(ctx)
 	}
-	changes := slices.ContainsFunc(r.tasks, func(t *task) bool { return !t.Reused }) || len(r.outdated()) > 0
+	changes := slices.ContainsFunc(r.tasks, (*task).isComputed) || len(r.outdated()) > 0
 	if !changes {
 		return r.finish(r.stored)
 	}
@@ -92,63 +94,58 @@ func (r *runner) guardOtherSource(ctx context.Context) error {
 		r.before.source(r.job.store.path), r.job.path)}
 }
 
-func (r *runner) task(stage string) *task {
-	return r.tasks[slices.IndexFunc(r.tasks, func(t *task) bool { return t.Stage == stage })]
+// rereads reports whether a stage must be computed from the samples.
+func (r *runner) rereads() bool {
+	return slices.ContainsFunc(r.tasks, func(t *task) bool { return t.isComputed() && t.readsSamples() })
+}
+
+// recounted reports whether the number of tones is found anew.
+func (r *runner) recounted() bool {
+	return slices.ContainsFunc(r.tasks, func(t *task) bool { return t.isComputed() && t.Splits })
 }
 
 // compute sets the result of one stage.
 func (r *runner) compute(ctx context.Context, t *task) error {
-	if t.Reused {
-		r.results[t.Stage] = r.stored.Group(t.Stage)
+	if !t.isComputed() {
+		r.tone.Results.Reuse(r.stored.Group(t.Name))
 		return nil
 	}
-	r.reader.start(t.Stage)
-	result, err := t.stage.Run(ctx, &Input{run: r, spec: t.spec})
-	if err != nil {
+	r.reader.start(t.Name)
+	if err := r.tone.Compute(ctx, t.Step); err != nil {
 		return err
 	}
-	if stored, ok := result.(storedSpectra); ok {
-		r.results[t.Stage] = stored.rest
-		return nil
-	}
-	layout := t.spec.Layout
-	group, err := codec.Encode(layout, result, r.units())
-	if err != nil {
-		return fmt.Errorf("the stage %s: %w", t.Stage, err)
-	}
-	if faults := codec.Check(layout, group); len(faults) > 0 {
-		return fmt.Errorf("the result of the stage %s does not follow its layout: %s", t.Stage, faults[0])
-	}
-	group.Attrs = append(codec.NeXus(layout, group), group.Attrs...)
-	r.results[t.Stage] = group
-	return nil
+	_, err := r.tone.Results.Group(t.Name)
+	return err
 }
 
 // assemble returns the whole run, with its computed stages stamped.
 func (r *runner) assemble(ctx context.Context) (*h5io.Group, error) {
-	if !r.task("baseband").Reused {
+	if r.rereads() {
 		digest, err := r.digest(ctx, r.reader.Len())
 		if err != nil {
 			return nil, err
 		}
 		r.identify(digest)
 	}
-	cut, err := r.cut()
+	cut, err := r.tone.Cut()
 	if err != nil {
 		return nil, err
 	}
-	r.now.BlockLength, r.now.Blocks, r.now.Tone, r.now.Tones = cut.BlockLength, cut.Blocks, r.tone, r.tones
-	run, err := codec.Encode(schemas.Run(), &r.now, r.units())
+	r.now.BlockLength, r.now.Blocks, r.now.Tone, r.now.Tones = cut.BlockLength, cut.Blocks, r.tone.Rank, r.record.Tones
+	run, err := codec.Encode(schemas.Run(), &r.now, r.record.Spelling())
 	if err != nil {
 		return nil, err
 	}
 	run.Name = r.runName()
-	run.Attrs = append(h5io.Attrs{{Name: "NX_class", Value: "NXprocess"}, {Name: "default", Value: "track"}}, run.Attrs...)
+	run.Attrs = append(h5io.Attrs{{Name: "NX_class", Value: "NXprocess"}, {Name: "default", Value: analysis.Featured}}, run.Attrs...)
 	for _, t := range r.tasks {
-		group := r.results[t.Stage]
-		if !t.Reused {
-			t.stamp.Fingerprint = r.fingerprints[t.Stage]
-			stamp, err := codec.Encode(schemas.Stamp(), &t.stamp, r.units())
+		group, err := r.tone.Results.Group(t.Name)
+		if err != nil {
+			return nil, err
+		}
+		if t.isComputed() {
+			t.stamp.Fingerprint = r.fingerprints[t.Name]
+			stamp, err := codec.Encode(schemas.Stamp(), &t.stamp, r.record.Spelling())
 			if err != nil {
 				return nil, err
 			}
@@ -182,15 +179,15 @@ func (r *runner) write(tx *h5io.Tx, run *h5io.Group) error {
 		}
 	}
 	for _, t := range r.tasks {
-		if t.Reused {
+		if !t.isComputed() {
 			continue
 		}
-		if stored := r.stored.Group(t.Stage); t.Stage != "spectra" && stored != nil && !isRemake(stored, r.results[t.Stage]) {
-			if err := tx.Delete(r.path(t.Stage)); err != nil {
+		if stored := r.stored.Group(t.Name); !t.Bulky && stored != nil && !isRemake(stored, run.Group(t.Name)) {
+			if err := tx.Delete(r.path(t.Name)); err != nil {
 				return err
 			}
 		}
-		news.Groups = append(news.Groups, r.results[t.Stage])
+		news.Groups = append(news.Groups, run.Group(t.Name))
 	}
 	return tx.Put(schemas.Root, news)
 }
@@ -198,17 +195,17 @@ func (r *runner) write(tx *h5io.Tx, run *h5io.Group) error {
 // isRemake reports whether a group only repeats the stored one, as under Force.
 // It then goes on top of that, and what is equal takes no new space.
 func isRemake(stored, group *h5io.Group) bool {
-	return stampOf(stored) == stampOf(group) && slices.Equal(slices.Sorted(slices.Values(members(stored))), slices.Sorted(slices.Values(members(group))))
+	return stampOf(stored) == stampOf(group) && slices.Equal(slices.Sorted(slices.Values(tree.Members(stored))), slices.Sorted(slices.Values(tree.Members(group))))
 }
 
 // rehearse returns the plan, once it has seen that the record can be cut up.
 func (r *runner) rehearse(ctx context.Context) (*Run, error) {
-	if !r.task("baseband").Reused {
-		if err := r.steps.Check(ctx); err != nil {
+	if r.rereads() {
+		if err := r.record.Check(ctx); err != nil {
 			return nil, err
 		}
 	}
-	r.now.Tone = r.tone
+	r.now.Tone = r.tone.Rank
 	return &Run{File: r.job.store.path, Group: runPath(r.runName()), Provenance: r.now, Steps: r.report(), Notes: r.notes()}, nil
 }
 
@@ -237,11 +234,10 @@ func (r *runner) notes() []string {
 func (r *runner) report() []Step {
 	var steps []Step
 	for _, t := range r.tasks {
-		if t.Stage == "track" && r.analysis.Spectra == NoSpectra {
-			// Spectra that are not stored come and go with the track.
-			steps = append(steps, Step{Stage: "spectra", Reused: t.Reused, Why: t.Why})
+		if t.Covers != "" {
+			steps = append(steps, Step{t.Covers, !t.isComputed(), t.why})
 		}
-		steps = append(steps, t.Step)
+		steps = append(steps, Step{t.Name, !t.isComputed(), t.why})
 	}
 	return steps
 }

@@ -7,37 +7,32 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/codec"
-	"github.com/tonewalk/tonewalk/internal/recipe"
+	"github.com/tonewalk/tonewalk/internal/analysis"
 	"github.com/tonewalk/tonewalk/internal/version"
 	"github.com/tonewalk/tonewalk/schemas"
-	"github.com/tonewalk/tonewalk/stages/track"
 )
 
 // series is one series of a job, and what the runs of its tones share.
 type series struct {
-	job      *job
-	analysis Analysis
-	name     string // of the strongest tone's run
-	reader   *metered
-	info     h5io.Info
-	steps    *recipe.Steps
+	job    *job
+	asked  Analysis
+	name   string // of the strongest tone's run
+	reader *metered
+	info   h5io.Info
+	record *analysis.Record
 
 	digests map[int64]string // by the number of samples hashed
-	tracks  []*track.Track
-	tones   int
 }
 
 // analyze brings the run of each tone up to date, and drops the stored runs of
 // tones that are no longer followed.
 func (s *series) analyze(ctx context.Context) ([]*Run, error) {
-	// What the steps cache can be large, and a file may hold many series.
-	defer func() { s.steps = nil }()
+	// What the record caches can be large, and a file may hold many series.
+	defer func() { s.record = nil }()
 	var runs []*Run
 	var strongest *runner
-	for tone := 1; tone <= max(1, s.tones); tone++ {
+	for tone := 1; tone <= max(1, s.record.Tones); tone++ {
 		r, err := newRunner(s, tone, strongest)
 		if err != nil {
 			return nil, err
@@ -50,7 +45,7 @@ func (s *series) analyze(ctx context.Context) ([]*Run, error) {
 			strongest = r
 		}
 	}
-	for tone := len(runs) + 1; tone <= strongest.before.Tones && s.tracks != nil; tone++ {
+	for tone := len(runs) + 1; tone <= strongest.before.Tones && strongest.recounted() && !s.job.DryRun; tone++ {
 		name := toneName(s.name, tone)
 		if isOurs(s.job.store.root.Group(name)) {
 			s.job.store.retired = append(s.job.store.retired, runPath(name))
@@ -99,13 +94,9 @@ func (s *series) sourceFile() string {
 	return source
 }
 
-func (s *series) units() codec.Units {
-	return codec.Units{Timed: s.steps.Options.Rate > 0, Input: s.info.Units}
-}
-
 // provenance returns what is known of a run before any stage has run.
 func (s *series) provenance() (Provenance, error) {
-	options := tonewalk.Options(s.steps.Options)
+	options := s.record.Options
 	options.Rate, options.Center = 0, 0 // the query has them, if they were given
 	parameters, err := json.Marshal(options)
 	if err != nil {
@@ -125,6 +116,6 @@ func (s *series) provenance() (Provenance, error) {
 		SampleRate: known(s.info.Rate), SampleRateFrom: s.info.Rate.From,
 		Center: known(s.info.Center), CenterFrom: s.info.Center.From,
 		StartTime: known(s.info.StartTime), StartTimeFrom: s.info.StartTime.From,
-		Method: options.Method, Alpha: options.Alpha, Spectra: s.analysis.Spectra, Parameters: string(parameters),
+		Method: options.Method, Alpha: options.Alpha, Spectra: s.asked.Spectra, Parameters: string(parameters),
 	}, err
 }

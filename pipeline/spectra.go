@@ -8,41 +8,45 @@ import (
 	"sync"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/analysis"
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/schemas"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/spectra"
 )
 
-// storedSpectra is the result of the one stage that is too large to return:
-// its rows are in the transaction already.
-type storedSpectra struct {
-	rest *h5io.Group // what remains to be added to the group
+// bulk returns the writer of the one result that is too large for memory, or
+// nil if it is not to be stored.
+func (r *runner) bulk() *analysis.Bulk {
+	if r.asked.Spectra == NoSpectra {
+		return nil
+	}
+	return &analysis.Bulk{Params: map[string]any{"spectra": r.asked.Spectra}, Write: r.writeSpectra}
 }
 
-// runSpectra streams the block spectra into the file. Where the stored rows
+// writeSpectra streams the block spectra into the file. Where the stored rows
 // still hold, it computes only those of the new blocks.
-func (r *runner) runSpectra(ctx context.Context, in *Input) (any, error) {
+func (r *runner) writeSpectra(ctx context.Context, step *analysis.Step) (*h5io.Group, error) {
 	if r.strongest != nil {
-		return r.shareSpectra()
+		return r.shareSpectra(step.Name)
 	}
-	signal, err := r.steps.Recorded(ctx)
+	signal, err := r.record.Recorded(ctx)
 	if err != nil {
 		return nil, err
 	}
-	blocks, err := r.blocks(signal)
+	blocks, err := r.tone.Blocks(signal)
 	if err != nil {
 		return nil, err
 	}
-	design := hash(spectra.Version, r.analysis.Spectra, r.steps.Conditioning(), signal.Design(), blocks.Length, r.info.Units)
-	old, err := r.lastingPeaks(ctx, in.spec.Layout, design)
+	design := hash(spectra.Version, r.asked.Spectra, r.record.Conditioning(), signal.Design(), blocks.Length, r.info.Units)
+	old, err := r.lastingPeaks(ctx, step.Layout, design)
 	if err != nil {
 		return nil, err
 	}
-	sink := &spectraSink{layout: in.spec.Layout, units: r.units(), blocks: blocks, complex: r.analysis.Spectra == ComplexSpectra}
+	sink := &spectraSink{layout: step.Layout, units: r.record.Spelling(), blocks: blocks, complex: r.asked.Spectra == ComplexSpectra}
 	if err := r.job.store.write(r.runName(), func(tx *h5io.Tx) error {
-		if old == nil && r.stored.Group("spectra") != nil {
-			if err := r.job.store.retire(tx, r.path("spectra")); err != nil {
+		if old == nil && r.stored.Group(step.Name) != nil {
+			if err := r.job.store.retire(tx, r.path(step.Name)); err != nil {
 				return err
 			}
 		}
@@ -56,7 +60,7 @@ func (r *runner) runSpectra(ctx context.Context, in *Input) (any, error) {
 		if options.First, err = r.settledBlocks(blocks, len(old.Bin)); err != nil {
 			return nil, err
 		}
-		r.task("spectra").Why += fmt.Sprintf("; the stored spectra of %d blocks hold, and %d are added", options.First, blocks.Count-options.First)
+		r.tasks[slices.Index(r.tone.Steps, step)].why += fmt.Sprintf("; the stored spectra of %d blocks hold, and %d are added", options.First, blocks.Count-options.First)
 	}
 	peaks, err := spectra.Compute(ctx, blocks, options)
 	if err != nil {
@@ -67,17 +71,16 @@ func (r *runner) runSpectra(ctx context.Context, in *Input) (any, error) {
 		copy(peaks.Power[:options.First], old.Power)
 		copy(peaks.Mean[:options.First], old.Mean)
 	}
-	rest, err := codec.Encode(sink.layout, &struct {
+	return codec.Encode(sink.layout, &struct {
 		spectra.Peaks
 		Design string `h5:"design"`
-	}{*peaks, design}, r.units())
-	return storedSpectra{rest}, err
+	}{*peaks, design}, r.record.Spelling())
 }
 
 // lastingPeaks returns the peaks of the stored spectra if the new spectra
 // would begin with the same rows, and else nil.
 func (r *runner) lastingPeaks(ctx context.Context, layout schemas.Group, design string) (*spectra.Peaks, error) {
-	stored := r.stored.Group("spectra")
+	stored := r.stored.Group(layout.Name)
 	if stored == nil || stored.Attrs.Text("design") != design || len(codec.Check(layout, stored)) > 0 {
 		return nil, nil
 	}
@@ -107,16 +110,16 @@ func (r *runner) settledBlocks(blocks *baseband.Blocks, stored int) (int, error)
 }
 
 // shareSpectra links a weaker tone's run to the spectra of the strongest.
-func (r *runner) shareSpectra() (any, error) {
+func (r *runner) shareSpectra(name string) (*h5io.Group, error) {
 	err := r.job.store.write(r.runName(), func(tx *h5io.Tx) error {
-		if r.stored.Group("spectra") != nil {
-			if err := r.job.store.retire(tx, r.path("spectra")); err != nil {
+		if r.stored.Group(name) != nil {
+			if err := r.job.store.retire(tx, r.path(name)); err != nil {
 				return err
 			}
 		}
-		return tx.Link(r.path("spectra"), r.strongest.path("spectra"))
+		return tx.Link(r.path(name), r.strongest.path(name))
 	})
-	return storedSpectra{&h5io.Group{Name: "spectra"}}, err
+	return &h5io.Group{Name: name}, err
 }
 
 // spectraSink writes rows of spectra in the units of the source.

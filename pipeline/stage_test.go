@@ -5,10 +5,12 @@ import (
 	"errors"
 	"testing"
 
+	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/pipeline"
 	"github.com/tonewalk/tonewalk/schemas"
+	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
 // counter is a custom stage: it stores a multiple of the number of blocks.
@@ -104,4 +106,34 @@ func TestEachToneHasARun(t *testing.T) {
 		t.Errorf("stored %d runs, want 1", stored())
 	}
 	expectAsFresh(t, path)
+}
+
+func TestACustomStageMayHaveTheNameOfOneOfOurs(t *testing.T) {
+	scan := func(o *pipeline.Options) { o.Scan, o.Structure = true, true }
+	for _, name := range []string{"scan", "allan", "windows", "structure", "lines", "phase"} {
+		path := record(t, walk(t, 32, 1))
+		c := counter{name: name, factor: 2, needs: []string{"track"}}
+		analyze(t, path, with(c))
+		// As the first release stored it, and with or without the stage at hand.
+		edit(t, path, "del f['tonewalk/iq_calibrated/"+name+"'].attrs['stage.origin']")
+		for _, run := range []*pipeline.Run{analyze(t, path, scan), analyze(t, path, scan, with(c))} {
+			var got count
+			if err := run.Result(name, &got); err != nil || got.N != 64 || len(run.Custom()) != 1 || run.BuiltIn("scan").Dataset("scale") == nil {
+				t.Errorf("%s: got %+v, %v", name, got, err)
+			}
+		}
+		expectComputed(t, analyze(t, path, scan, with(c)), "")
+	}
+}
+
+func TestACustomStageRunsInMemory(t *testing.T) {
+	options := tonewalk.Options{Block: block, Stages: []tonewalk.Stage{counter{name: "count", factor: 2, needs: []string{"track"}}}}
+	result, err := tonewalk.Analyze(t.Context(), baseband.Complex64(walk(t, 32, 1)), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got count
+	if err := result.Result("count", &got); err != nil || got.N != 64 {
+		t.Errorf("got %+v, %v; want 64", got, err)
+	}
 }

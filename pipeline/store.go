@@ -9,20 +9,21 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/tree"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
 // store is the file that takes the results: what it held, and the transaction
 // that changes it.
 type store struct {
-	path  string
-	file  *h5io.File  // nil while the file does not exist
-	apart bool        // file is not the recording's, and is ours to close
-	note  string      // why that is, if the user did not ask for it
-	root  *h5io.Group // /tonewalk as it was; nil if absent
+	path        string
+	file        *h5io.File  // nil while the file does not exist
+	apart       bool        // file is not the recording's, and is ours to close
+	note        string      // why that is, if the user did not ask for it
+	companionOf string      // the mark of a companion
+	root        *h5io.Group // /tonewalk as it was; nil if absent
 
 	tx      *h5io.Tx // nil until something has to be written
 	broken  bool     // the transaction could not begin, or a write failed
@@ -68,7 +69,7 @@ func (s *store) load(wanted func(run string) bool) (err error) {
 // run returns the stored run of that name, or nil if the name is free.
 func (s *store) run(name string) (*h5io.Group, error) {
 	run := s.root.Group(name)
-	if isOurs(run) || s.root == nil || !slices.Contains(members(s.root), name) {
+	if isOurs(run) || s.root == nil || !slices.Contains(tree.Members(s.root), name) {
 		return run, nil
 	}
 	return nil, &h5io.Error{File: s.path, Object: runPath(name), Err: errors.New("was not written by tonewalk and is left as it is; give another --name")}
@@ -115,6 +116,9 @@ func (s *store) createRoot() error {
 		{Name: "program", Value: schemas.Program},
 		{Name: "schema_version", Value: int64(schemas.Version)},
 	}}}}
+	if s.companionOf != "" {
+		top.Groups[0].Attrs = append(top.Groups[0].Attrs, h5io.Attr{Name: companionMark, Value: s.companionOf})
+	}
 	if s.file == nil {
 		top.Attrs = newFileAttrs()
 	}
@@ -197,42 +201,4 @@ func (s *store) Close() error {
 		errs = append(errs, s.file.Close())
 	}
 	return errors.Join(errs...)
-}
-
-// readRoot reads /tonewalk, and refuses one that this release did not write
-// and cannot know. Only wanted runs come with data, and never their spectra.
-func readRoot(file *h5io.File, wanted func(run string) bool) (*h5io.Group, error) {
-	root, err := file.ReadGroup(schemas.Root, func(group string, dataset *h5io.Dataset) bool {
-		run, _, _ := strings.Cut(strings.TrimPrefix(group, schemas.Root+"/"), "/")
-		return len(dataset.Shape) < 2 && wanted(run)
-	})
-	if err != nil || root == nil {
-		return nil, err
-	}
-	switch version, _ := root.Attrs.Get("schema_version").(int64); {
-	case version > schemas.Version:
-		err = fmt.Errorf("has schema version %d, and this release knows only up to %d; upgrade tonewalk, or write elsewhere with --output", version, schemas.Version)
-	case version < 1 || !isOurs(root):
-		err = errors.New("was not written by tonewalk and is left as it is; write elsewhere with --output")
-	default:
-		return root, nil
-	}
-	return nil, &h5io.Error{File: file.Path(), Object: schemas.Root, Err: err}
-}
-
-func isOurs(group *h5io.Group) bool {
-	return group != nil && group.Attrs.Text("program") == schemas.Program
-}
-
-func runPath(name string) string { return schemas.Root + "/" + name }
-
-func members(group *h5io.Group) []string {
-	names := slices.Clone(group.Others)
-	for _, dataset := range group.Datasets {
-		names = append(names, dataset.Name)
-	}
-	for _, sub := range group.Groups {
-		names = append(names, sub.Name)
-	}
-	return names
 }

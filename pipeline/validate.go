@@ -3,10 +3,11 @@ package pipeline
 import (
 	"context"
 	"errors"
-	"fmt"
+	"path"
 	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/analysis"
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/schemas"
 )
@@ -40,7 +41,7 @@ func validate(ctx context.Context, path string, options h5io.OpenOptions) (runs 
 		return nil, nil, err
 	}
 	for _, run := range root.Groups {
-		if isOurs(run) || run.Attrs.Text("NX_class") == "NXprocess" && run.Group("verdict") != nil {
+		if isOurs(run) || run.Attrs.Text("NX_class") == "NXprocess" && slices.ContainsFunc(run.Groups, func(g *h5io.Group) bool { return stampOf(g).Fingerprint != "" }) {
 			runs = append(runs, runPath(run.Name))
 			faults = slices.Concat(faults, checkRun(run), checkFingerprints(run))
 		}
@@ -51,35 +52,13 @@ func validate(ctx context.Context, path string, options h5io.OpenOptions) (runs 
 // checkRun holds a run and its stages to their layouts.
 func checkRun(run *h5io.Group) []Fault {
 	var faults []Fault
-	add := func(path string, problems ...string) {
-		for _, problem := range problems {
-			faults = append(faults, Fault{runPath(run.Name) + path, problem})
-		}
+	add := func(group, problem string) {
+		faults = append(faults, Fault{path.Join(runPath(run.Name), group), problem})
 	}
-	add("", codec.Check(schemas.Run(), run)...)
-	required := []string{"baseband", "track", "statistics", "verdict"}
-	if run.Attrs.Text("spectra") != string(NoSpectra) {
-		required = append(required, "spectra")
+	for _, problem := range codec.Check(schemas.Run(), run) {
+		add("", problem)
 	}
-	for _, stage := range required {
-		if run.Group(stage) == nil {
-			add("", fmt.Sprintf("group %s is missing", stage))
-		}
-	}
-	for _, layout := range append(schemas.Stages(), schemas.Extras()...) {
-		group := run.Group(layout.Name)
-		if group == nil {
-			continue
-		}
-		add("/"+group.Name, slices.Concat(codec.Check(layout, group), codec.Check(schemas.Stamp(), group), codec.CheckNeXus(layout, group))...)
-		if group.Name != "spectra" && group.Name != "track" {
-			continue
-		}
-		blocks, _ := run.Attrs.Get("blocks").(int64)
-		if time := group.Dataset("time"); time != nil && !slices.Equal(time.Shape, []int{int(blocks)}) {
-			add("/"+group.Name, fmt.Sprintf("dataset time does not have the run's %d blocks", blocks))
-		}
-	}
+	analysis.Check(run, run.Attrs.Text("spectra") != string(NoSpectra), add)
 	return faults
 }
 
@@ -89,7 +68,7 @@ func checkFingerprints(run *h5io.Group) []Fault {
 	if codec.Decode(run, &provenance) != nil {
 		return nil // checkRun has the details
 	}
-	known := map[string]string{samples: provenance.fingerprint()}
+	known := map[string]string{analysis.Samples: provenance.fingerprint()}
 	for _, group := range run.Groups {
 		known[group.Name] = stampOf(group).Fingerprint
 	}

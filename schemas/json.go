@@ -48,6 +48,7 @@ func ResultJSON() []byte {
 		"frequency_units": oneOf("with cycles/sample, times are in samples", "Hz", "cycles/sample"),
 		"p_tone":          typed("p-value of noise alone; null under the paper's method", "number", "null"),
 		"p_stable":        typed("p-value of no stable tone; null under the paper's method", "number", "null"),
+		"custom":          byStage("the fields of each stage of a user's own", object{"type": "object"}),
 		"notes":           object{"description": "what a reader should also know", "type": "array", "items": object{"type": "string"}},
 	}
 	maps.Copy(result, properties(statisticsGroup()))

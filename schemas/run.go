@@ -52,6 +52,7 @@ func Stamp() Group {
 			{Name: "parameters", Type: Text, LongName: "settings of the stage, as JSON"},
 			{Name: "inputs", Type: Text, LongName: "stages that it builds on, separated by commas"},
 			{Name: "fingerprint", Type: Text, LongName: "hash of the three above and of the inputs' fingerprints"},
+			{Name: "stage.origin", Type: Text, Optional: true, LongName: "`tonewalk` or `user`", Doc: "Where a user's stage has the name of a built-in one, that group's name ends in `.builtin`."},
 		}),
 	}
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/synth"
-	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/internal/trial"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
@@ -45,7 +45,7 @@ func (g Goal) calibratedPlan(ctx context.Context) (*Plan, error) {
 	// than the paper's, whose ramps smooth the track.
 	walk := truth{signal: g.standIn(synth.Brownian, block), hypothesis: verdict.H1}
 	walk.test = func(ctx context.Context, _ int, r *synth.Record) (*verdict.Verdict, error) {
-		result, err := tonewalk.Analyze(ctx, baseband.Complex64(r.Samples), tonewalk.Options{Block: walk.signal.Block, Alpha: g.Alpha})
+		result, err := trial.Analyze(ctx, r, tonewalk.Options{Block: walk.signal.Block, Alpha: g.Alpha})
 		if err != nil {
 			return nil, err
 		}

@@ -14,7 +14,6 @@ import (
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/config"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/extra"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
@@ -32,21 +31,21 @@ func analyzeCommand() *cli.Command {
 			"   tonewalk analyze run7.h5\n" +
 			"   tonewalk analyze run7.h5 --dataset /voltage --band 45:55 --block 2s\n" +
 			"   tonewalk analyze archive/ --output results/ --json",
-		Flags: append(storingFlags(),
-			&cli.BoolFlag{Name: "structure", Category: testCategory, DisableDefaultText: true,
-				Usage: "also test the order of the modulation, the trend and the pivots"}),
-		Action: func(c *cli.Context) error {
-			return analyzeFiles(c, func(c *cli.Context, t *analyzeTask) error {
-				t.Extras.Structure = c.Bool("structure")
-				return nil
-			})
-		},
+		Flags:  append(analysisFlags("analyze"), storingFlags()...),
+		Action: analyzeFiles,
 	}
 }
 
-// storingFlags are those of every command that computes and stores runs.
+func analysisFlags(command string) (flags []cli.Flag) {
+	for category, s := range settingsOf(command) {
+		flags = append(flags, s.flag(category))
+	}
+	return flags
+}
+
+// storingFlags are those, beside its settings, of every command that computes and stores runs.
 func storingFlags() []cli.Flag {
-	return slices.Concat(analysisFlags(), fileFlags(), []cli.Flag{
+	return slices.Concat(fileFlags(), []cli.Flag{
 		&cli.BoolFlag{Name: "concat", Category: filesCategory, Usage: "read the files, in the order given, as one series; needs --output", DisableDefaultText: true},
 		&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Category: runCategory, TakesFile: true,
 			Usage: "store the results in this `FILE`, or in a directory that mirrors the inputs, and only read the inputs"},
@@ -66,7 +65,6 @@ type analyzeTask struct {
 	Concat    []batch.Path
 	// Results go to Output, or below OutputDir, or else into the input.
 	Output, OutputDir batch.Path
-	Extras            extra.Choice
 	JSON              bool
 	Style             printout.Style
 }
@@ -76,13 +74,10 @@ type override struct {
 	Analysis pipeline.Analysis
 }
 
-// analyzeFiles runs an analyzeTask, which the command completes, on each input.
-func analyzeFiles(line *cli.Context, complete func(*cli.Context, *analyzeTask) error) error {
+// analyzeFiles runs an analyzeTask on each input.
+func analyzeFiles(line *cli.Context) error {
 	c, t, err := configure(line)
 	if err != nil {
-		return err
-	}
-	if err := complete(c, t); err != nil {
 		return err
 	}
 	paths := c.Args().Slice()
@@ -98,9 +93,6 @@ func analyzeFiles(line *cli.Context, complete func(*cli.Context, *analyzeTask) e
 		analyses = append(analyses, o.Analysis)
 	}
 	if slices.ContainsFunc(analyses, func(a pipeline.Analysis) bool { return a.Method == tonewalk.Paper }) {
-		if t.Extras != (extra.Choice{}) {
-			return usagef("scan and --structure need the finer track of the calibrated method; leave out --method paper")
-		}
 		how.caveat = paperWarning
 	}
 	return eachFile(c, paths, string(t.OutputDir), request{Analyze: t}, how)
@@ -208,10 +200,10 @@ func (t *analyzeTask) do(ctx context.Context, in input, out *outcome) error {
 	options.For = func(dataset string) pipeline.Analysis {
 		for _, o := range t.Overrides {
 			if config.Matches(o.Match, dataset) {
-				return t.Extras.Extend(o.Analysis)
+				return o.Analysis
 			}
 		}
-		return t.Extras.Extend(t.Options.Analysis)
+		return t.Options.Analysis
 	}
 	runs, err := pipeline.Analyze(ctx, in.Path, options)
 	for _, run := range runs {

@@ -91,7 +91,7 @@ func eachFile(c *cli.Context, paths []string, skip string, r request, how printi
 	err := work().Run(c.Context, options, func(yield func(request) bool) {
 		for in := range inputs {
 			r.Path, r.Relative, r.Size, r.Unreadable = batch.Path(in.Path), batch.Path(in.Relative), in.Size, ""
-			if in.Err != nil {
+			if r.Sources = in.Sources; in.Err != nil {
 				r.Unreadable = in.Err.Error() + "; check the name and the permissions"
 			}
 			if !yield(r) {

@@ -39,7 +39,10 @@ func runImport(c *cli.Context) (err error) {
 		return usagef("import reads one file and writes another, as in 'tonewalk import hum.wav hum.h5'")
 	}
 	options := ingest.Options{Format: c.String("format"), Channels: c.Int("channels"), IQ: c.Bool("iq")}
-	if options.Rate, options.Center, err = tuningFrom(c); err != nil {
+	if options.Rate, err = optional(c, "rate", parseRate); err != nil {
+		return err
+	}
+	if options.Center, err = optional(c, "center", parseCenter); err != nil {
 		return err
 	}
 	if err := options.Validate(); err != nil {

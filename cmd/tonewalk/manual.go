@@ -6,7 +6,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/manual"
-	"github.com/tonewalk/tonewalk/internal/version"
 )
 
 // manualCommand serves "make install", and is not listed.
@@ -18,12 +17,16 @@ func manualCommand() *cli.Command {
 		Description: "Example:\n   tonewalk manual man | man -l -",
 		Hidden:      true,
 		Action: func(c *cli.Context) error {
-			forms := map[string]string{"man": manual.Man(c.App, version.Release), "bash": manual.Bash(c.App), "zsh": manual.Zsh(c.App)}
+			man, err := manual.Man(c.App)
+			if err != nil {
+				return err
+			}
+			forms := map[string]string{"man": man, "bash": manual.Bash(c.App), "zsh": manual.Zsh(c.App)}
 			text, known := forms[c.Args().First()]
 			if !known || c.NArg() > 1 {
 				return usagef("manual needs one of man, bash and zsh")
 			}
-			_, err := io.WriteString(c.App.Writer, text)
+			_, err = io.WriteString(c.App.Writer, text)
 			return err
 		},
 	}

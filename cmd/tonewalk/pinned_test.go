@@ -82,7 +82,7 @@ func comparePins(t *testing.T, file string, pins map[string]pin) {
 func pinOf(group *h5io.Group) pin {
 	p := pin{group.Attrs.Text("fingerprint"), map[string]string{}, map[string]string{}}
 	for _, attr := range group.Attrs {
-		if !strings.Contains("fingerprint parameters inputs algorithm_version NX_class signal axes", attr.Name) {
+		if !strings.Contains(" fingerprint parameters inputs algorithm_version stage.origin NX_class signal axes ", " "+attr.Name+" ") {
 			p.add(attr.Name, attr.Value)
 		}
 	}

@@ -95,10 +95,10 @@ func experimentFromFlags(c *cli.Context) (study.Experiment, error) {
 		return e, fmt.Errorf("--seed %d is too large; give one below 2^63", e.Seed)
 	}
 	var err error
-	if e.Lags, err = listFlag(c, "lags", strconv.Atoi); err != nil {
+	if e.Lags, err = optional(c, "lags", listOf(strconv.Atoi)); err != nil {
 		return e, err
 	}
-	if e.Alphas, err = listFlag(c, "alpha", func(text string) (float64, error) { return strconv.ParseFloat(text, 64) }); err != nil {
+	if e.Alphas, err = optional(c, "alpha", listOf(parseNumber)); err != nil {
 		return e, err
 	}
 	return e, e.Validate()

@@ -1,8 +1,6 @@
 package main
 
 import (
-	"strings"
-
 	"github.com/urfave/cli/v2"
 )
 
@@ -16,16 +14,7 @@ func scanCommand() *cli.Command {
 			"Example:\n" +
 			"   tonewalk scan run7.h5\n" +
 			"   tonewalk scan run7.h5 --window 5m",
-		Flags: append(storingFlags(),
-			&cli.StringFlag{Name: "window", Category: testCategory, Usage: "also give a verdict for each stretch of this `LENGTH`, in samples or as a duration"}),
-		Action: func(c *cli.Context) error {
-			return analyzeFiles(c, func(c *cli.Context, t *analyzeTask) (err error) {
-				t.Extras.Scan = true
-				if c.IsSet("window") {
-					t.Extras.WindowSamples, t.Extras.WindowSeconds, err = parseLength("window", strings.TrimSpace(c.String("window")))
-				}
-				return err
-			})
-		},
+		Flags:  append(analysisFlags("scan"), storingFlags()...),
+		Action: analyzeFiles,
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/batch"
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/pipeline"
 )
 
 // work is what worker processes do. Users' files are opened only there, so one
@@ -19,6 +20,11 @@ func work() batch.Task[request, outcome] {
 		if r.Analyze == nil && r.List == nil && isDir(string(r.Path)) {
 			out.Empty = true // a Digital RF channel, whose results are always elsewhere
 			return out
+		}
+		for _, source := range r.Sources {
+			if path, _, err := pipeline.Companion(ctx, string(source), r.OpenOptions); err == nil && path == string(r.Path) {
+				return out // its source speaks for it
+			}
 		}
 		out.fail(r.task().do(ctx, input{string(r.Path), string(r.Relative), r.OpenOptions}, &out))
 		return out
@@ -39,8 +45,9 @@ type input struct {
 // request carries an input and one task to a worker.
 type request struct {
 	Path, Relative batch.Path
-	Unreadable     string // why the input cannot even be looked at
-	Size           int64  // of a file, in bytes
+	Unreadable     string       // why the input cannot even be looked at
+	Sources        []batch.Path // the inputs of which this may be the companion
+	Size           int64        // of a file, in bytes
 	h5io.OpenOptions
 
 	Analyze  *analyzeTask  `json:",omitempty"`

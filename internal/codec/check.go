@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/tree"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
@@ -28,7 +28,7 @@ func TypeOf(data any) schemas.Type {
 
 // Check lists the ways in which a group departs from its layout. Members that
 // the layout does not name are no fault, since later releases add some.
-func Check(layout schemas.Group, group *h5io.Group) []string {
+func Check(layout schemas.Group, group *tree.Group) []string {
 	var faults []string
 	for _, field := range layout.Fields {
 		if field.Attribute {
@@ -43,7 +43,7 @@ func Check(layout schemas.Group, group *h5io.Group) []string {
 }
 
 // CheckNeXus lists the attributes for viewers that a group lacks or has wrong.
-func CheckNeXus(layout schemas.Group, group *h5io.Group) []string {
+func CheckNeXus(layout schemas.Group, group *tree.Group) []string {
 	var faults []string
 	for _, want := range NeXus(layout, group) {
 		if !reflect.DeepEqual(group.Attrs.Get(want.Name), want.Value) {
@@ -71,7 +71,7 @@ func checkAttribute(field schemas.Field, value any) string {
 	return ""
 }
 
-func checkDataset(field schemas.Field, group *h5io.Group) string {
+func checkDataset(field schemas.Field, group *tree.Group) string {
 	dataset := group.Dataset(field.Name)
 	switch {
 	case dataset == nil && field.Optional:

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/tree"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
@@ -36,7 +36,7 @@ var layout = schemas.Group{Name: "stage", Signal: "bin", Fields: []schemas.Field
 	{Name: "done", Type: schemas.Bool, Attribute: true},
 }}
 
-func sample(t *testing.T) (result, *h5io.Group) {
+func sample(t *testing.T) (result, *tree.Group) {
 	t.Helper()
 	r := result{Time: []float64{1, 2}, Good: []bool{true, false}, Bins: []int{-1, 7}, Step: interval{3, math.NaN()}, Word: "yes", Done: true}
 	group, err := Encode(layout, &r, Units{Timed: true})
@@ -62,16 +62,16 @@ func TestRoundTrip(t *testing.T) {
 }
 
 func TestCheckFindsEachFault(t *testing.T) {
-	for want, damage := range map[string]func(*h5io.Group){
-		"dataset time is missing":              func(g *h5io.Group) { g.Datasets = g.Datasets[1:] },
-		"dataset bin is not of type integer":   func(g *h5io.Group) { g.Dataset("bin").Data = []float64{1, 2} },
-		"dataset bin does not have the length": func(g *h5io.Group) { g.Dataset("bin").Shape = []int{3} },
-		"dataset bin has the dimension scales": func(g *h5io.Group) { g.Dataset("bin").Dims = []string{""} },
-		"dataset step has 1 axes":              func(g *h5io.Group) { g.Dataset("step").Shape = []int{1} },
-		"dataset step has no units":            func(g *h5io.Group) { g.Dataset("step").Attrs = nil },
-		`attribute word is "maybe"`:            func(g *h5io.Group) { g.Attrs[0].Value = "maybe" },
-		"attribute done is missing":            func(g *h5io.Group) { g.Attrs = g.Attrs[:1] },
-		"attribute done is not of type":        func(g *h5io.Group) { g.Attrs[1].Value = "1" },
+	for want, damage := range map[string]func(*tree.Group){
+		"dataset time is missing":              func(g *tree.Group) { g.Datasets = g.Datasets[1:] },
+		"dataset bin is not of type integer":   func(g *tree.Group) { g.Dataset("bin").Data = []float64{1, 2} },
+		"dataset bin does not have the length": func(g *tree.Group) { g.Dataset("bin").Shape = []int{3} },
+		"dataset bin has the dimension scales": func(g *tree.Group) { g.Dataset("bin").Dims = []string{""} },
+		"dataset step has 1 axes":              func(g *tree.Group) { g.Dataset("step").Shape = []int{1} },
+		"dataset step has no units":            func(g *tree.Group) { g.Dataset("step").Attrs = nil },
+		`attribute word is "maybe"`:            func(g *tree.Group) { g.Attrs[0].Value = "maybe" },
+		"attribute done is missing":            func(g *tree.Group) { g.Attrs = g.Attrs[:1] },
+		"attribute done is not of type":        func(g *tree.Group) { g.Attrs[1].Value = "1" },
 	} {
 		_, group := sample(t)
 		damage(group)

@@ -1,16 +1,20 @@
 package codec
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"reflect"
 
-	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/tree"
 )
 
 // Decode fills the struct that dst points to from a stored group. A field
 // that the group lacks becomes NaN if it is a float, and else its zero value.
-func Decode(group *h5io.Group, dst any) error {
+func Decode(group *tree.Group, dst any) error {
+	if group == nil {
+		return errors.New("it is not stored")
+	}
 	if reflect.ValueOf(dst).Kind() != reflect.Pointer {
 		return fmt.Errorf("cannot decode into %T; give a pointer to a struct", dst)
 	}
@@ -36,7 +40,7 @@ func Decode(group *h5io.Group, dst any) error {
 
 // Value returns the elements of the named dataset, or else the value of the
 // named attribute, or nil.
-func Value(group *h5io.Group, name string) any {
+func Value(group *tree.Group, name string) any {
 	if dataset := group.Dataset(name); dataset != nil {
 		return dataset.Data
 	}

@@ -11,13 +11,13 @@ import (
 	"math"
 	"reflect"
 
-	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/tree"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
 // Encode returns the annotated group that stores value. An optional attribute
 // that is absent gets a nil value, which clears an older one.
-func Encode(layout schemas.Group, value any, units Units) (*h5io.Group, error) {
+func Encode(layout schemas.Group, value any, units Units) (*tree.Group, error) {
 	whole, fields, err := tagged(value)
 	if err != nil {
 		return nil, err
@@ -27,7 +27,7 @@ func Encode(layout schemas.Group, value any, units Units) (*h5io.Group, error) {
 			return nil, fmt.Errorf("the field %q of %T is not declared in the layout", name, value)
 		}
 	}
-	group := &h5io.Group{Name: layout.Name}
+	group := &tree.Group{Name: layout.Name}
 	for _, field := range layout.Fields {
 		var v reflect.Value
 		if place := fields[field.Name]; place != nil {
@@ -35,7 +35,7 @@ func Encode(layout schemas.Group, value any, units Units) (*h5io.Group, error) {
 		}
 		if !v.IsValid() || field.Optional && isAbsent(v) {
 			if field.Attribute {
-				group.Attrs = append(group.Attrs, h5io.Attr{Name: field.Name})
+				group.Attrs = append(group.Attrs, tree.Attr{Name: field.Name})
 			}
 			continue
 		}
@@ -48,7 +48,7 @@ func Encode(layout schemas.Group, value any, units Units) (*h5io.Group, error) {
 			shape = []int{v.Len()}
 		}
 		if field.Attribute {
-			group.Attrs = append(group.Attrs, h5io.Attr{Name: field.Name, Value: attribute(data, shape == nil)})
+			group.Attrs = append(group.Attrs, tree.Attr{Name: field.Name, Value: attribute(data, shape == nil)})
 		} else {
 			group.Datasets = append(group.Datasets, Dataset(field, shape, data, units))
 		}
@@ -57,25 +57,25 @@ func Encode(layout schemas.Group, value any, units Units) (*h5io.Group, error) {
 }
 
 // Dataset returns the annotated dataset for one field.
-func Dataset(field schemas.Field, shape []int, data any, units Units) *h5io.Dataset {
-	return &h5io.Dataset{
+func Dataset(field schemas.Field, shape []int, data any, units Units) *tree.Dataset {
+	return &tree.Dataset{
 		Name: field.Name, Shape: shape, Dims: field.Dims, Data: data,
-		Attrs: h5io.Attrs{{Name: "units", Value: units.Spell(field.Units)}, {Name: "long_name", Value: field.LongName}},
+		Attrs: tree.Attrs{{Name: "units", Value: units.Spell(field.Units)}, {Name: "long_name", Value: field.LongName}},
 	}
 }
 
 // NeXus returns the attributes that tell a viewer how to plot the group.
-func NeXus(layout schemas.Group, group *h5io.Group) h5io.Attrs {
+func NeXus(layout schemas.Group, group *tree.Group) tree.Attrs {
 	signal := group.Dataset(layout.Signal)
 	if signal == nil {
-		return h5io.Attrs{{Name: "NX_class", Value: "NXcollection"}}
+		return tree.Attrs{{Name: "NX_class", Value: "NXcollection"}}
 	}
-	attrs := h5io.Attrs{{Name: "NX_class", Value: "NXdata"}, {Name: "signal", Value: signal.Name}}
+	attrs := tree.Attrs{{Name: "NX_class", Value: "NXdata"}, {Name: "signal", Value: signal.Name}}
 	if len(signal.Dims) > 0 {
-		attrs = append(attrs, h5io.Attr{Name: "axes", Value: signal.Dims})
+		attrs = append(attrs, tree.Attr{Name: "axes", Value: signal.Dims})
 	}
 	for axis, name := range signal.Dims {
-		attrs = append(attrs, h5io.Attr{Name: name + "_indices", Value: int64(axis)})
+		attrs = append(attrs, tree.Attr{Name: name + "_indices", Value: int64(axis)})
 	}
 	return attrs
 }

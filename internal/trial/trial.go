@@ -1,5 +1,5 @@
 // Package trial runs Monte Carlo trials: simulated records, each taken through
-// the same stages as a real one.
+// the same stages as a real one. Package study and the programs in tools share it.
 package trial
 
 import (
@@ -52,11 +52,19 @@ func Records(ctx context.Context, signal synth.Signal, count int, visit func(ind
 	return ctx.Err()
 }
 
-// Run analyses the complex [Records] of a signal, in its own block length.
+// Analyze takes a record, real or complex, through the stages.
+func Analyze(ctx context.Context, record *synth.Record, options tonewalk.Options) (*tonewalk.Result, error) {
+	if record.Real != nil {
+		return tonewalk.Analyze(ctx, baseband.Float32(record.Real), options)
+	}
+	return tonewalk.Analyze(ctx, baseband.Complex64(record.Samples), options)
+}
+
+// Run analyses the [Records] of a signal, in its own block length.
 func Run(ctx context.Context, signal synth.Signal, options tonewalk.Options, count int, visit func(Trial) error) error {
 	options.Block = signal.Block
 	return Records(ctx, signal, count, func(i int, record *synth.Record) error {
-		result, err := tonewalk.Analyze(ctx, baseband.Complex64(record.Samples), options)
+		result, err := Analyze(ctx, record, options)
 		if err != nil {
 			return err
 		}

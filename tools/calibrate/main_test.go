@@ -10,10 +10,11 @@ import (
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
-// Each row runs at the shortest record that has a target. A row may fall four
-// standard errors short of it, and a section three.
+// Each row runs at the shortest record that has a target. A row that falls short of
+// it is measured again on many records, and may then be three standard errors
+// short, as may a section: 0.88 passes for 0.92.
 func TestSmallCalibration(t *testing.T) {
-	const records = 25
+	const few, many = 25, 400
 	for _, s := range table() {
 		if s.target == 0 {
 			continue
@@ -23,14 +24,20 @@ func TestSmallCalibration(t *testing.T) {
 		}
 		var pooled share
 		for _, r := range s.rows {
-			c, err := measure(t.Context(), s, r, s.blocks[0], records)
+			c, err := measure(t.Context(), s, r, s.blocks[0], few)
 			if err != nil {
 				t.Fatal(err)
 			}
-			if short(c.calibrated, 4) {
-				t.Errorf("%s: %s: of %d records, %s", s.title, r.name, records, c.mistakes())
-			}
 			pooled.hits, pooled.trials = pooled.hits+c.calibrated.hits, pooled.trials+c.calibrated.trials
+			if short(c.calibrated, 0) {
+				c, err = measure(t.Context(), s, r, s.blocks[0], many)
+			}
+			if err != nil {
+				t.Fatal(err)
+			}
+			if short(c.calibrated, 3) {
+				t.Errorf("%s: %s: of %d records, %s", s.title, r.name, many, c.mistakes())
+			}
 		}
 		if short(pooled, 3) {
 			t.Errorf("%s: %.3f of %d records, target %g", s.title, pooled.value(), pooled.trials, s.target)

@@ -9,9 +9,8 @@ import (
 	"sync"
 
 	"github.com/tonewalk/tonewalk"
-	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/internal/synth"
-	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/internal/trial"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 )
 
@@ -47,58 +46,48 @@ func measure(ctx context.Context, s section, r row, blocks, records int) (*cell,
 	fmt.Fprint(seeds, r.name, r.signal.Kind, r.alpha, blocks)
 	c := &cell{wrong: map[string]int{}}
 	var lock sync.Mutex
-	err := parallel.Each(ctx, records, func() func(int) error {
-		return func(i int) error {
-			signal := r.signal
-			signal.Block, signal.Blocks, signal.Seed = blockLength, blocks, seeds.Sum64()+uint64(i)
-			calibrated, paper, err := analyse(ctx, r, signal)
-			if err != nil {
-				return fmt.Errorf("%s, K = %d, seed %d: %w", r.name, blocks, signal.Seed, err)
-			}
-			right, err := s.right(ctx, r, calibrated)
+	signal := r.signal
+	signal.Block, signal.Blocks, signal.Seed = blockLength, blocks, seeds.Sum64()
+	err := trial.Records(ctx, signal, records, func(i int, record *synth.Record) error {
+		calibrated, paper, err := analyse(ctx, r, record)
+		if err != nil {
+			return fmt.Errorf("%s, K = %d, record %d: %w", r.name, blocks, i, err)
+		}
+		right, err := s.right(ctx, r, calibrated)
+		if err != nil {
+			return err
+		}
+		lock.Lock()
+		defer lock.Unlock()
+		if paper != nil {
+			paperRight, err := s.right(ctx, r, paper)
 			if err != nil {
 				return err
 			}
-			lock.Lock()
-			defer lock.Unlock()
-			if paper != nil {
-				paperRight, err := s.right(ctx, r, paper)
-				if err != nil {
-					return err
-				}
-				c.paper.add(paperRight)
-			}
-			c.calibrated.add(right)
-			if !right {
-				c.wrong[cmp.Or(calibrated.Verdict.Reason, calibrated.Verdict.Label)]++
-			}
-			c.cover(r, calibrated)
-			return nil
+			c.paper.add(paperRight)
 		}
+		c.calibrated.add(right)
+		if !right {
+			c.wrong[cmp.Or(calibrated.Verdict.Reason, calibrated.Verdict.Label)]++
+		}
+		c.cover(r, calibrated)
+		return nil
 	})
 	return c, err
 }
 
 // analyse returns the results of both methods. The paper's is nil where it needs
 // a block length, or gaps have left it too few blocks.
-func analyse(ctx context.Context, r row, signal synth.Signal) (calibrated, paper *tonewalk.Result, err error) {
-	record, err := synth.Generate(signal)
-	if err != nil {
-		return nil, nil, err
-	}
-	source := baseband.Complex64(record.Samples)
-	if signal.Real {
-		source = baseband.Float32(record.Real)
-	}
+func analyse(ctx context.Context, r row, record *synth.Record) (calibrated, paper *tonewalk.Result, err error) {
 	options := tonewalk.Options{Alpha: r.alpha}
 	if !r.chooseBlock {
-		options.Block = signal.Block
+		options.Block = blockLength
 	}
-	if calibrated, err = tonewalk.Analyze(ctx, source, options); err != nil || r.chooseBlock {
+	if calibrated, err = trial.Analyze(ctx, record, options); err != nil || r.chooseBlock {
 		return calibrated, nil, err
 	}
 	options.Method = tonewalk.Paper
-	if paper, err = tonewalk.Analyze(ctx, source, options); err != nil && signal.Gaps == 0 {
+	if paper, err = trial.Analyze(ctx, record, options); err != nil && r.signal.Gaps == 0 {
 		return nil, nil, err
 	}
 	return calibrated, paper, nil

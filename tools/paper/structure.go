@@ -11,7 +11,6 @@ import (
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/internal/trial"
-	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/structure"
 )
 
@@ -73,9 +72,9 @@ func structures(l *lab) {
 		if l.err != nil {
 			return
 		}
-		l.err = trial.Run(l.ctx, s, tonewalk.Options{}, count, func(t trial.Trial) error {
-			got, err := l.structureOf(t, n)
-			if err != nil {
+		l.err = trial.Run(l.ctx, s, tonewalk.Options{Structure: true}, count, func(t trial.Trial) error {
+			var got structure.Structure
+			if err := t.Result.Result("structure", &got); err != nil {
 				return err
 			}
 			mu.Lock()
@@ -93,16 +92,4 @@ func structures(l *lab) {
 		l.row("%s | %.2f | %.2f | %.2f | %.2f | %s", truth.name,
 			orders[structure.Constant], orders[structure.Linear], orders[structure.Higher], float64(len(misses))/float64(count), precision)
 	}
-}
-
-func (l *lab) structureOf(t trial.Trial, block int) (*structure.Structure, error) {
-	signal, err := baseband.New(l.ctx, baseband.Complex64(t.Record.Samples), baseband.Options{})
-	if err != nil {
-		return nil, err
-	}
-	blocks, err := signal.Blocks(block)
-	if err != nil {
-		return nil, err
-	}
-	return structure.Measure(l.ctx, blocks, t.Track, t.Statistics, alpha)
 }

@@ -11,9 +11,10 @@ import (
 	"os"
 	"sync"
 
+	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/fft"
-	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/internal/trial"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -42,49 +43,19 @@ type row struct {
 func (r row) each(records int, visit func(*synth.Record, *track.Track)) error {
 	ctx := context.Background()
 	var mu sync.Mutex
-	return parallel.Each(ctx, records, func() func(int) error {
-		return func(seed int) error {
-			record, t, err := r.follow(ctx, seed)
-			if err == nil {
-				mu.Lock()
-				defer mu.Unlock()
-				visit(record, t)
-			}
-			return err
+	r.signal.Seed = 1 << 32 // far from those of the tests
+	return trial.Records(ctx, r.signal, records, func(_ int, record *synth.Record) error {
+		if r.gain != nil {
+			shape(record.Samples, r.gain)
 		}
+		result, err := trial.Analyze(ctx, record, tonewalk.Options{Band: r.band, Block: r.signal.Block})
+		if err == nil {
+			mu.Lock()
+			defer mu.Unlock()
+			visit(record, result.Track)
+		}
+		return err
 	})
-}
-
-func (r row) follow(ctx context.Context, seed int) (*synth.Record, *track.Track, error) {
-	const firstSeed = 1 << 32 // far from those of the tests
-	r.signal.Seed = firstSeed + uint64(seed)
-	record, err := synth.Generate(r.signal)
-	if err != nil {
-		return nil, nil, err
-	}
-	if r.gain != nil {
-		shape(record.Samples, r.gain)
-	}
-	source := baseband.Complex64(record.Samples)
-	if r.signal.Real {
-		source = baseband.Float32(record.Real)
-	}
-	signal, err := baseband.New(ctx, source, baseband.Options{Band: r.band})
-	if err != nil {
-		return nil, nil, err
-	}
-	if signal, err = signal.WithoutOffset(ctx); err != nil {
-		return nil, nil, err
-	}
-	blocks, err := signal.Blocks(r.signal.Block)
-	if err != nil {
-		return nil, nil, err
-	}
-	tracks, err := track.Follow(ctx, blocks, track.Options{})
-	if err != nil {
-		return nil, nil, err
-	}
-	return record, tracks[0], nil
 }
 
 // shape filters a record of noise. It also reverses time, which noise does not mind.

@@ -88,6 +88,7 @@ def netcdf4():
             for name, group in file["tonewalk"].groups.items():
                 stored = raw["tonewalk"][name]["spectra/power"]
                 assert group["spectra/power"].shape == stored.shape
+    analyse("copy.nc", True)
     run("tonewalk", "remove", "a.nc")
     extend_netcdf("a.nc", "v")
     analyse("a.nc", True)
@@ -120,11 +121,13 @@ def xarray():
 def datatree():
     import xarray as xr
     write_netcdf("a.nc", "NETCDF4")
+    extend_netcdf("a.nc", "frequency")
     analyse("a.nc", True)
+    run("tonewalk", "analyze", "a.nc", "--force")
     analyse("a.nc", True, "--window", "20s", command="scan")
     for engine in "netcdf4", "h5netcdf":
         with xr.open_datatree("a.nc", engine=engine) as tree:
-            assert np.array_equal(tree["volts"], VOLTS)
+            assert np.array_equal(tree["volts"][:VOLTS.size], VOLTS)
             tree.to_netcdf(engine + ".nc", engine=engine)
 
 

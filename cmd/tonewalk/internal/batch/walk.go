@@ -26,6 +26,8 @@ type Input struct {
 	Relative string
 	// Named says that the user gave this very path.
 	Named bool
+	// Sources are the other inputs of which this may be the companion.
+	Sources []Path
 	// Size is that of a regular file, in bytes, and otherwise 0.
 	Size int64
 	// Err, which names the path, says why it could not be looked at.
@@ -40,8 +42,7 @@ type Selection struct {
 	Exclude string
 	// Whole, if set, tells the directories that are one input.
 	Whole func(directory string) bool
-	// Recordings passes over every companion file in a directory, not only
-	// those that are found through their source.
+	// Recordings passes over companion files.
 	Recordings bool
 }
 
@@ -51,9 +52,9 @@ type Selection struct {
 func Walk(roots []string, selection Selection) iter.Seq[Input] {
 	return func(yield func(Input) bool) {
 		w := walker{Selection: selection, yield: yield, seen: map[identity]struct{}{}}
-		companions := companionsOf(roots)
+		sources := sourcesOf(roots)
 		for _, root := range roots {
-			if !companions[root] && !w.visit(Input{Path: root, Relative: lastElement(root), Named: true}) {
+			if !w.visit(Input{Path: root, Sources: sources[root], Relative: lastElement(root), Named: true}) {
 				return
 			}
 		}
@@ -78,6 +79,9 @@ type walker struct {
 
 // visit returns false once the caller has had enough.
 func (w *walker) visit(in Input) bool {
+	if w.Recordings && companion.Is(in.Path) && (!in.Named || in.Sources != nil) {
+		return true
+	}
 	info, err := os.Stat(in.Path)
 	if err != nil {
 		return !in.Named && !hasHDF5Extension(in.Path) || w.fail(in, "open", err)
@@ -118,12 +122,9 @@ func (w *walker) descend(directory Input) bool {
 	for i, entry := range entries {
 		paths[i] = prefix + entry.Name()
 	}
-	companions := companionsOf(paths)
+	sources := sourcesOf(paths)
 	for i, entry := range entries {
-		in := Input{Path: paths[i], Relative: entry.Name()}
-		if companions[in.Path] || w.Recordings && companion.Is(in.Path) {
-			continue
-		}
+		in := Input{Path: paths[i], Relative: entry.Name(), Sources: sources[paths[i]]}
 		if !directory.Named {
 			in.Relative = directory.Relative + "/" + entry.Name()
 		}
@@ -134,18 +135,19 @@ func (w *walker) descend(directory Input) bool {
 	return true
 }
 
-// companionsOf returns those of the paths that are the companion of another.
-func companionsOf(paths []string) map[string]bool {
-	found := map[string]bool{}
+// sourcesOf gives, for each path that is named as a companion, the others
+// whose companion it could be.
+func sourcesOf(paths []string) map[string][]Path {
+	found := map[string][]Path{}
 	for _, path := range paths {
 		if companion.Is(path) {
-			found[path] = false
+			found[path] = nil
 		}
 	}
 	for _, path := range paths {
 		for _, name := range companion.Names(path) {
-			if _, listed := found[name]; listed && !companion.Is(path) && h5io.HasSignature(path) {
-				found[name] = true
+			if _, listed := found[name]; listed && h5io.HasSignature(path) {
+				found[name] = append(found[name], Path(path))
 			}
 		}
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
+	"github.com/tonewalk/tonewalk/internal/glob"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
@@ -214,6 +215,5 @@ func Matches(pattern, dataset string) bool {
 	} else if !strings.HasPrefix(pattern, "/") {
 		pattern = "/" + pattern
 	}
-	matched, _ := path.Match(pattern, dataset) // Load has checked the pattern
-	return matched || pattern == dataset
+	return glob.Compile(pattern).MatchString(dataset) || pattern == dataset
 }

@@ -8,6 +8,7 @@ import (
 	"math"
 	"reflect"
 
+	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/pipeline"
 	"github.com/tonewalk/tonewalk/schemas"
@@ -87,11 +88,18 @@ func JSON(file string, run *pipeline.Run) (string, error) {
 		{"frequency_units", codec.Units{Timed: run.Track.Timed}.Spell("Hz")},
 		{"p_tone", run.Track.ToneP}, {"p_stable", run.Track.StableP}, {"notes", append([]string{}, Notes(run)...)},
 	}...)
-	o = append(o, fields(run, "statistics")...)
+	o = append(o, fields(run.BuiltIn("statistics"), codec.Layout("statistics"))...)
 	for _, stage := range schemas.Extras() {
-		if run.Stored(stage.Name) != nil {
-			o = append(o, member{stage.Name, fields(run, stage.Name)})
+		if group := run.BuiltIn(stage.Name); group != nil {
+			o = append(o, member{stage.Name, fields(group, stage)})
 		}
+	}
+	var custom object
+	for _, group := range run.Custom() {
+		custom = append(custom, member{group.Name, fields(group, codec.Infer(group))})
+	}
+	if custom != nil {
+		o = append(o, member{"custom", custom})
 	}
 	return o.line()
 }
@@ -114,11 +122,10 @@ func steps(run *pipeline.Run) object {
 	return object{{"stages", stages}, {"why", why}}
 }
 
-// fields returns the stored fields of a built-in stage, without the absent ones.
-func fields(run *pipeline.Run, stage string) object {
-	group := run.Stored(stage)
+// fields returns the stored fields of a stage, without the absent ones.
+func fields(group *h5io.Group, layout schemas.Group) object {
 	var o object
-	for _, field := range codec.Layout(stage).Fields {
+	for _, field := range layout.Fields {
 		value := codec.Value(group, field.Name)
 		if value == nil {
 			continue

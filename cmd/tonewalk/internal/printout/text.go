@@ -6,7 +6,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/tonewalk/tonewalk/internal/recipe"
+	"github.com/tonewalk/tonewalk/internal/analysis"
+	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
 	"github.com/tonewalk/tonewalk/stages/verdict"
@@ -122,9 +123,9 @@ func Notes(run *pipeline.Run) []string {
 	return notes
 }
 
-func cutOf(run *pipeline.Run) recipe.Cut {
-	var cut recipe.Cut
-	_ = run.Result("baseband", &cut) // a run is checked when it is read
+func cutOf(run *pipeline.Run) analysis.Cut {
+	var cut analysis.Cut
+	_ = codec.Decode(run.BuiltIn("baseband"), &cut) // a run is checked when it is read
 	return cut
 }
 

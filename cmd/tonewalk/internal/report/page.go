@@ -124,7 +124,7 @@ func (e exhibit) svg(figure chart.Figure) (template.HTML, error) {
 }
 
 func structure(run *pipeline.Run) []string {
-	if group := run.Stored("structure"); group != nil {
+	if group := run.BuiltIn("structure"); group != nil {
 		return []string{group.Attrs.Text("summary")}
 	}
 	return nil

@@ -12,7 +12,6 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/extra"
 	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
@@ -67,7 +66,7 @@ func with(o tonewalk.Options) pipeline.Analysis { return pipeline.Analysis{Optio
 
 func TestEveryKindOfRun(t *testing.T) {
 	const usual = "Spectrogram,Track,Variance ratio,Allan deviation,Mean spectrum"
-	scanned := extra.Choice{Scan: true, Window: extra.Window{WindowSeconds: 4}}.Extend(pipeline.Analysis{Spectra: "power", Options: tonewalk.Options{Alpha: 0.05}})
+	scanned := with(tonewalk.Options{Scan: true, WindowSeconds: 4})
 	for name, c := range map[string]struct {
 		recording
 		drawn, says string

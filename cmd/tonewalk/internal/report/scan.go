@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/tonewalk/tonewalk/internal/chart"
+	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/stages/scan"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
@@ -13,10 +14,10 @@ const mostWindows = 400
 
 func (s sheet) ladder() (exhibit, error) {
 	e, l := exhibit{Title: "Time scales", height: short}, new(scan.Scales)
-	if s.Stored("scan") == nil {
+	if s.BuiltIn("scan") == nil {
 		return exhibit{}, nil
 	}
-	if err := s.Result("scan", l); err != nil {
+	if err := codec.Decode(s.BuiltIn("scan"), l); err != nil {
 		return e, err
 	}
 	if !hasStableTone(s.Run) || len(l.Scale) == 0 {
@@ -52,10 +53,10 @@ func (s sheet) ladder() (exhibit, error) {
 
 func (s sheet) windows() (exhibit, error) {
 	e, w := exhibit{Title: "Along time", height: short}, new(scan.Timeline)
-	if s.Stored("windows") == nil {
+	if s.BuiltIn("windows") == nil {
 		return exhibit{}, nil
 	}
-	if err := s.Result("windows", w); err != nil {
+	if err := codec.Decode(s.BuiltIn("windows"), w); err != nil {
 		return e, err
 	}
 	if !hasStableTone(s.Run) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/chart"
+	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
@@ -61,10 +62,10 @@ func (s sheet) spectra(ctx context.Context, file *h5io.File) (gram, mean exhibit
 	var axis struct {
 		Frequency []float64 `h5:"frequency"`
 	}
-	if s.Stored("spectra") == nil {
+	if s.BuiltIn("spectra") == nil {
 		return gram.absent("This run keeps no spectra. Analyse the file with --spectra power to see them."), exhibit{}, nil
 	}
-	if err := s.Result("spectra", &axis); err != nil || len(axis.Frequency) == 0 {
+	if err := codec.Decode(s.BuiltIn("spectra"), &axis); err != nil || len(axis.Frequency) == 0 {
 		return gram.absent("The band has no bins."), exhibit{}, err
 	}
 	b := band{axis.Frequency[0], s.Track.BinWidth, len(axis.Frequency), len(axis.Frequency) == s.Track.BlockLength}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/chart"
+	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/stages/scan"
 	"github.com/tonewalk/tonewalk/stages/verdict"
@@ -101,9 +102,9 @@ func (s sheet) allan() (exhibit, error) {
 	if !hasStableTone(s.Run) {
 		return e.absent(needsStableTone), nil
 	}
-	if s.Stored("allan") == nil {
+	if s.BuiltIn("allan") == nil {
 		d = scan.Allan(s.Track, s.Verdict.Alpha)
-	} else if err := s.Result("allan", d); err != nil {
+	} else if err := codec.Decode(s.BuiltIn("allan"), d); err != nil {
 		return e, err
 	}
 	if _, most := extent(d.Deviation); !(most > 0) || len(d.Tau) != len(d.Deviation) {

@@ -1,4 +1,4 @@
-package recipe
+package analysis
 
 import (
 	"cmp"
@@ -27,22 +27,51 @@ const (
 	maxTones     = 32
 )
 
-// Options mirrors tonewalk.Options, which documents it and converts to it.
+// Options are the settings of an analysis. The zero value gives the defaults.
 type Options struct {
-	Method              Method
-	Rate, Center        float64
-	Band                baseband.Band
-	Exclude             []baseband.Band
-	KeepOffset          bool
-	Block               int
-	BlockSeconds, Alpha float64
-	Lags                []int
-	Seed                uint64
-	Tones               int
+	Method Method `json:"method,omitzero"`
+	// Rate is the sample rate in Hz. Without it, frequencies are in cycles per
+	// sample and times in samples.
+	Rate float64 `json:"rate,omitzero"`
+	// Center is added to every frequency. Band and Exclude include it.
+	Center float64 `json:"center,omitzero"`
+	// Band limits the search; by default it covers the whole spectrum.
+	Band baseband.Band `json:"band,omitzero"`
+	// Exclude masks known lines. Calibrated method only.
+	Exclude []baseband.Band `json:"exclude,omitempty"`
+	// KeepOffset keeps the mean of the record, which the calibrated method
+	// otherwise leaves out.
+	KeepOffset bool `json:"keep_offset,omitzero"`
+	// Block is the block length in samples of the input, and BlockSeconds the
+	// same as a duration. With neither, it is chosen from the data.
+	Block        int     `json:"block,omitzero"`
+	BlockSeconds float64 `json:"block_seconds,omitzero"`
+	// Alpha is the false-alarm probability; 0 means 0.05.
+	Alpha float64 `json:"alpha,omitzero"`
+	// Lags are those of the variance ratio, in blocks. By default they follow
+	// from the number of blocks.
+	Lags []int `json:"lags,omitempty"`
+	// Seed is recorded with the results, for stages that draw random numbers.
+	// No built-in stage does.
+	Seed uint64 `json:"seed,omitzero"`
+	// Tones is the most tones to follow, or -1 for all; 0 means 1. Calibrated
+	// method only.
+	Tones int `json:"tones,omitzero"`
+
+	// Structure also tests the order of the modulation, the trend and the pivots.
+	Structure bool `json:"structure,omitzero"`
+	// Scan also gives the verdict at each time scale, and the Allan deviation.
+	Scan bool `json:"scan,omitzero"`
+	// Window, in samples of the input, or WindowSeconds also gives a verdict for
+	// each stretch of that length.
+	Window        int     `json:"window_samples,omitzero"`
+	WindowSeconds float64 `json:"window_seconds,omitzero"`
+	// Stages run after the built-in ones, in this order.
+	Stages []Stage `json:"-"`
 }
 
-// Canonical fills in the defaults, so that equal analyses have equal options.
-func (o Options) Canonical() Options {
+// canonical fills in the defaults, so that equal analyses have equal options.
+func (o Options) canonical() Options {
 	o.Method = cmp.Or(o.Method, Calibrated)
 	o.Alpha = cmp.Or(o.Alpha, defaultAlpha)
 	o.Tones = cmp.Or(o.Tones, 1)
@@ -53,7 +82,7 @@ func (o Options) Canonical() Options {
 
 // Validate reports settings that no record could satisfy.
 func (o Options) Validate() error {
-	o = o.Canonical()
+	o = o.canonical()
 	switch {
 	case o.Method != Calibrated && o.Method != Paper:
 		return fmt.Errorf("there is no method %q; give --method calibrated or paper", o.Method)
@@ -65,8 +94,12 @@ func (o Options) Validate() error {
 		return fmt.Errorf("cannot follow %d tones; give --tones from 1 to %d, or all", o.Tones, maxTones)
 	case o.Method == Paper && (o.Tones != 1 || len(o.Exclude) > 0):
 		return errors.New("the paper's test has no --tones or --exclude; use --method calibrated, or narrow --band")
+	case o.Method == Paper && (o.Structure || o.Scan || o.hasWindows()):
+		return errors.New("scan and --structure need the finer track of the calibrated method; leave out --method paper")
+	case o.Window < 0 || o.WindowSeconds < 0 || !finite(o.WindowSeconds) || o.Window != 0 && o.WindowSeconds != 0:
+		return errors.New("give --window as one positive length, in samples or in seconds")
 	}
-	return cmp.Or(o.statistics().Validate(), o.validateBlock(), o.validateBands())
+	return cmp.Or(o.statistics().Validate(), o.validateBlock(), o.validateBands(), o.validateStages())
 }
 
 func (o Options) statistics() statistics.Options {

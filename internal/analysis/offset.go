@@ -1,4 +1,4 @@
-package recipe
+package analysis
 
 import (
 	"math"

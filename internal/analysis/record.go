@@ -1,0 +1,82 @@
+package analysis
+
+import (
+	"context"
+
+	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/track"
+)
+
+// Record is a series with its settings, and what the analyses of its tones
+// share. It reads no sample until one is needed.
+type Record struct {
+	Options Options // canonical
+	// Units are those of the samples, if known.
+	Units string
+	// Tones is the number of tones, once a step has followed them.
+	Tones int
+
+	source baseband.Source
+	start  float64
+	block  int // as asked for; 0 to choose
+
+	recorded, searched *baseband.Signal
+	tracks             []*track.Track
+	strongest          *Tone
+}
+
+// New prepares the analysis of a source whose first sample lies start seconds
+// into its recording.
+func New(source baseband.Source, start float64, options Options) (*Record, error) {
+	if err := options.Validate(); err != nil {
+		return nil, err
+	}
+	block, err := options.blockSamples()
+	if err != nil {
+		return nil, err
+	}
+	return &Record{Options: options.canonical(), source: source, start: start, block: block}, nil
+}
+
+// Conditioning returns the settings that turn the source into baseband.
+func (r *Record) Conditioning() baseband.Options {
+	o := r.Options
+	return baseband.Options{Rate: o.Rate, Center: o.Center, Start: r.start, Band: o.Band, PaperBins: o.Method == Paper}
+}
+
+// Recorded returns the baseband signal as it was recorded.
+func (r *Record) Recorded(ctx context.Context) (*baseband.Signal, error) {
+	var err error
+	if r.recorded == nil {
+		r.recorded, err = baseband.New(ctx, r.source, r.Conditioning())
+	}
+	return r.recorded, err
+}
+
+// Searched returns the baseband signal in which the tone is looked for.
+func (r *Record) Searched(ctx context.Context) (*baseband.Signal, error) {
+	signal, err := r.Recorded(ctx)
+	if err != nil || r.Options.KeepOffset {
+		return signal, err
+	}
+	if r.searched == nil {
+		r.searched, err = signal.WithoutOffset(ctx)
+	}
+	return r.searched, err
+}
+
+// Check reports, at little cost, a band or a block length that does not suit
+// the record.
+func (r *Record) Check(ctx context.Context) error {
+	signal, err := r.Recorded(ctx)
+	if err == nil && r.block > 0 {
+		_, err = signal.Blocks(r.block)
+	}
+	return err
+}
+
+// Spelling says how the units of the results are spelt.
+func (r *Record) Spelling() codec.Units {
+	return codec.Units{Timed: r.Options.Rate > 0, Input: r.Units}
+}

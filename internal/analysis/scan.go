@@ -1,0 +1,65 @@
+package analysis
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+
+	"github.com/tonewalk/tonewalk/stages/scan"
+	"github.com/tonewalk/tonewalk/stages/statistics"
+)
+
+// atOtherScales leaves out the lags, which suit only the track's own blocks.
+func (o Options) atOtherScales() statistics.Options {
+	return statistics.Options{Alpha: o.Alpha, Seed: o.Seed}
+}
+
+func scanParams(r *Record) any { return r.Options.atOtherScales() }
+
+func runScan(ctx context.Context, in *Input) (any, error) {
+	t, err := in.Track()
+	if err != nil {
+		return nil, err
+	}
+	return scan.Ladder(ctx, t, in.tone.Options.atOtherScales())
+}
+
+func runAllan(_ context.Context, in *Input) (any, error) {
+	t, err := in.Track()
+	if err != nil {
+		return nil, err
+	}
+	return scan.Allan(t, in.tone.Options.Alpha), nil
+}
+
+type windowParams struct {
+	statistics.Options
+	Samples int     `json:"window_samples,omitzero"`
+	Seconds float64 `json:"window_seconds,omitzero"`
+}
+
+func (o Options) hasWindows() bool { return o.Window != 0 || o.WindowSeconds != 0 }
+
+func (o Options) windows() windowParams {
+	return windowParams{o.atOtherScales(), o.Window, o.WindowSeconds}
+}
+
+func recallWindows(o *Options, parameters []byte) error {
+	var w windowParams
+	err := json.Unmarshal(parameters, &w)
+	o.Window, o.WindowSeconds = w.Samples, w.Seconds
+	return err
+}
+
+func runWindows(ctx context.Context, in *Input) (any, error) {
+	t, err := in.Track()
+	if err != nil {
+		return nil, err
+	}
+	w := in.tone.Options.windows()
+	if w.Seconds > 0 && !t.Timed {
+		return nil, errors.New("a --window in seconds needs a sample rate, and none is known; give --rate, or --window in samples")
+	}
+	rate := t.BinWidth * float64(t.BlockLength)
+	return scan.Windows(ctx, t, w.Seconds+float64(w.Samples)/rate, w.Options)
+}
