@@ -28,14 +28,14 @@ type arrangement struct {
 
 // arrange decides which axis is time, and whether the last holds complex parts.
 func (o *object) arrange(ctx context.Context, r request, f field) (a arrangement, err error) {
-	if a.ranges, err = r.slice.Apply(o.shape); err != nil {
-		return a, fmt.Errorf("--slice does not fit its shape %s: %w", shapeText(o.shape), err)
+	if a.ranges, err = r.slice.Apply(o.Shape); err != nil {
+		return a, fmt.Errorf("--slice does not fit its shape %s: %w", shapeText(o.Shape), err)
 	}
 	var free []int
 	kept := 0
 	for axis, picked := range a.ranges {
 		if picked.Count == 0 {
-			return a, fmt.Errorf("has no samples on axis %d of its shape %s", axis, shapeText(o.shape))
+			return a, fmt.Errorf("has no samples on axis %d of its shape %s", axis, shapeText(o.Shape))
 		}
 		if picked.Count > 1 {
 			free = append(free, axis)
@@ -44,9 +44,9 @@ func (o *object) arrange(ctx context.Context, r request, f field) (a arrangement
 			kept++
 		}
 	}
-	known, last := o.knownTimeAxis(ctx), len(o.shape)-1
+	known, last := o.knownTimeAxis(ctx), len(o.Shape)-1
 	// With two axes, --channel can only mean that the pair are channels.
-	a.paired = !f.isComplex() && r.Imag == "" && !r.Interleaved && len(free) > 1 && o.shape[last] == 2 &&
+	a.paired = !f.IsComplex() && r.Imag == "" && !r.Interleaved && len(free) > 1 && o.Shape[last] == 2 &&
 		free[len(free)-1] == last && known != last && !o.isChannelAxis(ctx, last) && (kept > 2 || !r.channels.Given())
 	if a.paired {
 		free = free[:len(free)-1]
@@ -79,13 +79,13 @@ func (o *object) longestAxis(axes []int) (int, error) {
 		// where most writers put time, and elsewhere.
 		leadIfFirst, leadElsewhere = 2, 100
 	)
-	sorted := slices.SortedStableFunc(slices.Values(axes), func(a, b int) int { return cmp.Compare(o.shape[b], o.shape[a]) })
-	longest, next := o.shape[sorted[0]], o.shape[sorted[1]]
+	sorted := slices.SortedStableFunc(slices.Values(axes), func(a, b int) int { return cmp.Compare(o.Shape[b], o.Shape[a]) })
+	longest, next := o.Shape[sorted[0]], o.Shape[sorted[1]]
 	if next <= fewChannels && longest > next || longest/next >= leadElsewhere || sorted[0] == axes[0] && longest/next >= leadIfFirst {
 		return sorted[0], nil
 	}
 	return 0, fmt.Errorf("nothing says which axis of %s is time; pick a series with --slice '%s' or --slice '%s'",
-		shapeText(o.shape), exampleSlice(len(o.shape), sorted[0]), exampleSlice(len(o.shape), sorted[1]))
+		shapeText(o.Shape), exampleSlice(len(o.Shape), sorted[0]), exampleSlice(len(o.Shape), sorted[1]))
 }
 
 func exampleSlice(rank, time int) string {
@@ -105,15 +105,14 @@ func (o *object) axisNames(ctx context.Context, axis int) []string {
 	if scale := o.scale(ctx, axis); scale != nil {
 		names = append(names, scale.name(), scale.text("standard_name"))
 	}
-	for _, listed := range []any{
+	for _, listed := range append([]any{
 		o.attr("DIMENSION_LABELS"), o.attr("axes", "dims", "dimensions", "_ARRAY_DIMENSIONS", "DasDimensions"),
-		o.home().parent().attr("axes"),
-	} {
+	}, o.convention().Axes...) {
 		list, _ := listed.([]string)
 		if text, ok := listed.(string); ok {
 			list = strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(",:; ", r) })
 		}
-		if len(list) == len(o.shape) {
+		if len(list) == len(o.Shape) {
 			names = append(names, list[axis])
 		}
 	}
@@ -126,13 +125,7 @@ func (o *object) axisMentions(ctx context.Context, axis int, words ...string) bo
 
 func (o *object) isChannelAxis(ctx context.Context, axis int) bool {
 	return o.axisMentions(ctx, axis, "channel", "channels", "chan", "ch", "locus", "distance", "sensor", "station") ||
-		o.isDigitalRF() && axis == 1 || slices.Contains(o.stated(quantity.Channels), float64(o.shape[axis]))
-}
-
-func (o *object) isDigitalRF() bool { return o.attr("num_subchannels") != nil }
-
-func (o *object) isNWBSeries() bool {
-	return o.name() == "data" && o.home().parent().attr("neurodata_type") != nil
+		o.convention().ChannelsSecond && axis == 1 || slices.Contains(o.stated(quantity.Channels), float64(o.Shape[axis]))
 }
 
 // stated returns the values of one kind on the dataset and on its group.
@@ -149,7 +142,7 @@ func (o *object) stated(kind quantity.Kind) []float64 {
 // knownTimeAxis returns the axis that the file marks as time, or -1. Each clue
 // counts only if it singles one out.
 func (o *object) knownTimeAxis(ctx context.Context) int {
-	if len(o.shape) == 1 || o.isDigitalRF() || o.isNWBSeries() {
+	if len(o.Shape) == 1 || o.convention().Series {
 		return 0
 	}
 	lengths := o.stated(quantity.Samples)
@@ -162,11 +155,11 @@ func (o *object) knownTimeAxis(ctx context.Context) int {
 		func(axis int) bool { return o.axisMentions(ctx, axis, "time", "t", "times", "timestamp", "timestamps") },
 		func(axis int) bool { return o.timeAxisOf(ctx, axis) != nil },
 		func(axis int) bool { return o.axisMentions(ctx, axis, "sample", "samples") },
-		func(axis int) bool { return slices.Contains(lengths, float64(o.shape[axis])) },
-		func(axis int) bool { return len(o.shape) == 2 && o.isChannelAxis(ctx, 1-axis) },
+		func(axis int) bool { return slices.Contains(lengths, float64(o.Shape[axis])) },
+		func(axis int) bool { return len(o.Shape) == 2 && o.isChannelAxis(ctx, 1-axis) },
 	} {
 		var marked []int
-		for axis, length := range o.shape {
+		for axis, length := range o.Shape {
 			if length > 1 && clue(axis) {
 				marked = append(marked, axis)
 			}

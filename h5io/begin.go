@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/disk"
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/h5io/internal/journal"
 	"github.com/tonewalk/tonewalk/h5io/internal/superblock"
 )
@@ -56,8 +57,8 @@ func (f *File) Begin(ctx context.Context) (*Tx, error) {
 		}
 		f.resumeReading()
 	}
-	if f.tx, err = editTx(ctx, f.path, edit, ended); err == nil {
-		f.tx.form = host.form
+	if f.tx, err = startTx(ctx, f.path, edit, hdf5.Edit, ended); err == nil {
+		f.tx.writer.Form = host.Form
 	}
 	return f.tx, err
 }
@@ -70,7 +71,7 @@ func (f *File) beginEdit(ctx context.Context) (*journal.Edit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !isUnchanged(f.seen, now) {
+	if !disk.IsUnchanged(f.seen, now) {
 		return nil, ErrChanged
 	}
 	// A writer without a lock may have come within one tick of the file's clock.
@@ -89,7 +90,7 @@ func (f *File) beginEdit(ctx context.Context) (*journal.Edit, error) {
 	edit, err := journal.Begin(f.medium(f.writer.file), f.seen.Size(), f.header.Offset, filepath.Dir(f.path))
 	edit.Limit, edit.Intact = f.header.Limit, func() bool {
 		now, err := f.writer.file.Stat()
-		return err == nil && isUnchanged(f.seen, now)
+		return err == nil && disk.IsUnchanged(f.seen, now)
 	}
 	return edit, err
 }

@@ -1,8 +1,5 @@
 package h5io
 
-// #include "objects.h"
-import "C"
-
 import (
 	"context"
 	"errors"
@@ -11,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
@@ -20,41 +18,38 @@ const (
 	maxSearchObjects = 250_000
 )
 
-// resultsPath is where tonewalk's own results are, which hold no recordings.
-const resultsPath = "/tonewalk"
-
 // catalog describes the objects of one file, each when it is first needed.
 type catalog struct {
 	file    string
-	id      C.hid_t
+	library *hdf5.File
 	names   *quantity.Names
 	objects map[string]*object
 	// real holds the objects that have been met under a real name.
-	real map[identity]*object
+	real map[hdf5.Identity]*object
 	// found is the result of the search, once it has run.
 	found []*object
 	// distant is the result of distantClaims, once it has run.
 	distant []claim
 	// linked holds the files that external links lead to.
 	linked map[string]*catalog
-	arrays map[string]*array
+	arrays map[string]*hdf5.Array
 }
 
-func newCatalog(file string, id C.hid_t, names *quantity.Names) *catalog {
+func newCatalog(file string, library *hdf5.File, names *quantity.Names) *catalog {
 	return &catalog{
-		file: file, id: id, names: names,
-		objects: map[string]*object{}, real: map[identity]*object{},
-		linked: map[string]*catalog{}, arrays: map[string]*array{},
+		file: file, library: library, names: names,
+		objects: map[string]*object{}, real: map[hdf5.Identity]*object{},
+		linked: map[string]*catalog{}, arrays: map[string]*hdf5.Array{},
 	}
 }
 
 // close releases what the catalog opened, but not its own file.
 func (cat *catalog) close() (err error) {
 	for _, a := range cat.arrays {
-		err = errors.Join(err, a.close())
+		err = errors.Join(err, a.Close())
 	}
 	for _, other := range cat.linked {
-		err = errors.Join(err, other.close(), runCalls(func(c *calls) { c.own(other.id) }))
+		err = errors.Join(err, other.close(), other.library.Close())
 	}
 	clear(cat.arrays)
 	clear(cat.linked)
@@ -65,11 +60,11 @@ func (cat *catalog) close() (err error) {
 func (cat *catalog) object(objectPath string) *object {
 	o, known := cat.objects[objectPath]
 	if !known {
-		o = &object{catalog: cat, path: objectPath}
-		o.err = runCalls(o.load)
+		o = &object{catalog: cat}
+		o.Object, o.err = cat.library.Describe(objectPath)
 		cat.objects[objectPath] = o
-		if o.err == nil && o.target == "" && cat.real[o.identity] == nil {
-			cat.real[o.identity] = o
+		if o.err == nil && o.Target == "" && cat.real[o.Identity] == nil {
+			cat.real[o.Identity] = o
 		}
 	}
 	return o
@@ -77,23 +72,21 @@ func (cat *catalog) object(objectPath string) *object {
 
 // home returns the object under its real name, among its real parents.
 func (o *object) home() *object {
-	if o.target == "" || o.err != nil {
+	if o.Target == "" || o.err != nil {
 		return o
 	}
 	cat := o.catalog
-	if o.identity.inode != cat.object("/").identity.inode {
-		_ = runCalls(func(c *calls) {
-			id := c.own(C.H5Oopen(cat.id, terminated(o.path), C.H5P_DEFAULT))
-			name := c.fileName(id)
-			if cat.linked[name] == nil && c.err == nil {
-				cat.linked[name] = newCatalog(name, C.H5Iget_file_id(id), cat.names)
+	if !o.InFileOf(&cat.object("/").Object) {
+		if name, file, err := o.Holder(); err == nil {
+			if cat.linked[name] == nil {
+				cat.linked[name] = newCatalog(name, file, cat.names)
+			} else {
+				_ = file.Close() // only a second handle
 			}
-			if c.err == nil {
-				cat = cat.linked[name]
-			}
-		})
+			cat = cat.linked[name]
+		}
 	}
-	if target := cat.object(o.target); target != o && target.identity == o.identity {
+	if target := cat.object(o.Target); target != o && target.Identity == o.Identity {
 		return target.home()
 	}
 	return o
@@ -105,7 +98,7 @@ func (o *object) ancestors() []*object {
 	const nearest = 12
 	var groups []*object
 	for _, from := range []*object{o, o.home()} {
-		for height := 0; from.path != "/"; height++ {
+		for height := 0; from.Path != "/"; height++ {
 			if height < nearest {
 				from = from.parent()
 			} else {
@@ -126,7 +119,7 @@ func (cat *catalog) search(ctx context.Context) ([]*object, error) {
 		return cat.found, nil
 	}
 	var found []*object
-	seen := map[identity]bool{}
+	seen := map[hdf5.Identity]bool{}
 	// The stack holds real names; links wait until it is empty.
 	stack, links := []*object(nil), []*object{cat.object("/")}
 	for len(stack)+len(links) > 0 {
@@ -134,12 +127,12 @@ func (cat *catalog) search(ctx context.Context) ([]*object, error) {
 			stack, links = []*object{links[0]}, links[1:]
 		}
 		o := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; o.err == nil && seen[o.identity] {
+		if stack = stack[:len(stack)-1]; o.err == nil && seen[o.Identity] {
 			continue
 		}
-		seen[o.identity] = true
-		if len(o.members) > 0 && strings.Count(o.path, "/") >= maxSearchDepth {
-			o = &object{catalog: cat, path: "/" + strings.Join(pathNames(o.path)[:3], "/") + "/...", err: fmt.Errorf(
+		seen[o.Identity] = true
+		if len(o.Members) > 0 && strings.Count(o.Path, "/") >= maxSearchDepth {
+			o = &object{catalog: cat, Object: hdf5.Object{Path: "/" + strings.Join(hdf5.PathNames(o.Path)[:3], "/") + "/..."}, err: fmt.Errorf(
 				"groups nested more than %d deep are not searched; name a dataset in them with --dataset", maxSearchDepth)}
 		}
 		found = append(found, o)
@@ -156,20 +149,20 @@ func (cat *catalog) search(ctx context.Context) ([]*object, error) {
 
 // children returns a group's members, split by how they are linked.
 func (o *object) children(ctx context.Context) (hard, soft []*object, err error) {
-	if len(o.catalog.objects)+len(o.members) > maxSearchObjects {
+	if len(o.catalog.objects)+len(o.Members) > maxSearchObjects {
 		return nil, nil, &Error{File: o.catalog.file, Err: fmt.Errorf(
 			"more than %d objects are too many to search; name the series with --dataset and give --rate", maxSearchObjects)}
 	}
-	for _, name := range o.members {
+	for _, name := range o.Members {
 		if err := ctx.Err(); err != nil {
 			return nil, nil, err
 		}
-		if path.Join(o.path, name) == resultsPath {
+		if path.Join(o.Path, name) == hdf5.ResultsPath {
 			continue
 		}
-		if child := o.member(name); child.target == "" {
+		if child := o.member(name); child.Target == "" {
 			hard = append(hard, child)
-		} else if !strings.HasPrefix(child.target+"/", resultsPath+"/") {
+		} else if !strings.HasPrefix(child.Target+"/", hdf5.ResultsPath+"/") {
 			soft = append(soft, child)
 		}
 	}
@@ -178,15 +171,14 @@ func (o *object) children(ctx context.Context) (hard, soft []*object, err error)
 
 // scale returns the dimension scale of an axis, or nil.
 func (o *object) scale(ctx context.Context, axis int) *object {
-	if o.scales[axis] == 0 {
+	want, ok := o.Scale(axis)
+	if !ok {
 		return nil
 	}
-	want := o.identity
-	want.address = o.scales[axis]
 	group := o.home().parent()
 	cat := group.catalog
-	for i := 0; cat.real[want] == nil && cat.found == nil && i < len(group.members); i++ {
-		group.member(group.members[i])
+	for i := 0; cat.real[want] == nil && cat.found == nil && i < len(group.Members); i++ {
+		group.member(group.Members[i])
 	}
 	if cat.real[want] == nil {
 		_, _ = cat.search(ctx) // an axis whose scale is not found has none

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/internal/glob"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 	"github.com/tonewalk/tonewalk/internal/usertext"
@@ -26,15 +27,7 @@ const (
 
 // isSeries reports whether the object is an array of numbers.
 func (o *object) isSeries() bool {
-	class := o.text("MATLAB_class")
-	return o.isDataset && len(o.shape) > 0 && len(o.element.fields) > 0 && class != "char" && class != "logical" &&
-		o.attr("MATLAB_empty") == nil
-}
-
-// isTruth reports whether the object is part of a simulation's known answer.
-func (o *object) isTruth() bool {
-	names := pathNames(o.path)
-	return slices.Contains(names, "truth") && (o.isGroup || slices.Index(names, "truth") < len(names)-1)
+	return o.IsDataset && len(o.Shape) > 0 && len(o.Element.Fields) > 0 && !o.convention().NotNumbers
 }
 
 // purpose says what an array is for, if that is not to hold a signal.
@@ -43,18 +36,18 @@ func (o *object) purpose() string {
 	endsIn := func(suffixes ...string) bool {
 		return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(quantity.Key(o.name()), suffix) })
 	}
-	isVector := o.elements() == float64(o.length()) && len(o.element.fields) == 1 && !o.element.fields[0].isComplex()
-	listed, _ := o.parent().attr("axes").([]string)
+	isVector := o.Elements() == float64(o.length()) && len(o.Element.Fields) == 1 && !o.Element.Fields[0].IsComplex()
+	meaning := o.convention()
 	switch {
-	case o.isTruth():
-		return "known answer"
+	case meaning.Purpose != "":
+		return meaning.Purpose
 	case isVector && (isTime || endsIn("time", "times", "timestamp", "timestamps", "timearray") || quantity.Mentions(o.name(), "tick", "ticks")):
 		return "time axis"
-	case o.text("CLASS") == "DIMENSION_SCALE" || isVector && (slices.Contains(listed, o.name()) || o.parent().text("axes") == o.name()):
+	case o.text("CLASS") == "DIMENSION_SCALE" || isVector && meaning.IsAxis:
 		return "axis"
-	case endsIn("mask", "flag", "flags", "quality") || o.attr("flag_meanings", "flag_masks") != nil:
+	case endsIn("mask", "flag", "flags", "quality"):
 		return "flags"
-	case o.name() == "rf_data_index" || o.elements() <= 1 && !o.isNWBSeries():
+	case o.Elements() <= 1 && !meaning.Series:
 		return "metadata"
 	}
 	return ""
@@ -75,12 +68,12 @@ func (cat *catalog) survey(ctx context.Context) ([]*object, map[*object]string, 
 			continue
 		}
 		if purposes[o] = o.purpose(); purposes[o] == "" {
-			largest, longest = max(largest, o.elements()), max(longest, o.length())
+			largest, longest = max(largest, o.Elements()), max(longest, o.length())
 		}
 	}
 	for o, purpose := range purposes {
 		hasRate := slices.ContainsFunc(o.ownClaims(), func(c claim) bool { return c.kind == quantity.Rate })
-		dwarfed := !hasRate && o.elements() <= largestMetadata && o.elements()*dwarfing <= largest
+		dwarfed := !hasRate && o.Elements() <= largestMetadata && o.Elements()*dwarfing <= largest
 		if purpose == "" && (dwarfed || o.length() < shortestSeries && longest >= shortestSeries) {
 			purposes[o] = "metadata"
 		}
@@ -97,7 +90,7 @@ func markCoordinates(objects []*object, purposes map[*object]string) {
 	for i := 0; i < len(rivals) && len(rivals) <= few; i++ {
 		o := rivals[i]
 		hasUser := slices.ContainsFunc(rivals, func(user *object) bool {
-			return user != o && purposes[user] == "" && slices.Contains(user.shape, o.length())
+			return user != o && purposes[user] == "" && slices.Contains(user.Shape, o.length())
 		})
 		if hasUser && o.isRamp() {
 			purposes[o] = "axis"
@@ -141,8 +134,8 @@ func pairHint(series []*object) string {
 	series = series[:min(len(series), compared)]
 	for _, re := range series {
 		for _, im := range series {
-			if quantity.IsPair(re.path, im.path) && slices.Equal(re.shape, im.shape) {
-				return fmt.Sprintf(", or join two as complex samples with --dataset %s --imag %s", usertext.Word(re.path), usertext.Word(im.path))
+			if quantity.IsPair(re.Path, im.Path) && slices.Equal(re.Shape, im.Shape) {
+				return fmt.Sprintf(", or join two as complex samples with --dataset %s --imag %s", usertext.Word(re.Path), usertext.Word(im.Path))
 			}
 		}
 	}
@@ -152,14 +145,14 @@ func pairHint(series []*object) string {
 func pathsOf(objects []*object) []string {
 	paths := make([]string, len(objects))
 	for i, o := range objects {
-		paths[i] = o.path
+		paths[i] = o.Path
 	}
 	return paths
 }
 
 // sibling returns the object with a name in the same group, or else at that path.
 func (o *object) sibling(name string) *object {
-	if near := o.catalog.object(path.Join(path.Dir(o.path), name)); !path.IsAbs(name) && near.err == nil {
+	if near := o.catalog.object(path.Join(path.Dir(o.Path), name)); !path.IsAbs(name) && near.err == nil {
 		return near
 	}
 	return o.catalog.object(path.Join("/", name))
@@ -188,11 +181,8 @@ func (cat *catalog) match(ctx context.Context, q Query) ([]*object, error) {
 }
 
 func (cat *catalog) matchOne(ctx context.Context, pattern string) ([]*object, error) {
-	o := cat.object(pattern)
-	if slices.Contains(o.members, "value") && slices.Contains(o.members, "type") { // a variable of Octave's
-		o = o.member("value")
-	}
-	if !o.isGroup && !errors.Is(o.err, errNoObject) {
+	o := cat.object(pattern).content()
+	if !o.IsGroup && !errors.Is(o.err, hdf5.ErrNoObject) {
 		return []*object{o}, nil
 	}
 	objects, purposes, err := cat.survey(ctx)
@@ -206,7 +196,7 @@ func (cat *catalog) matchOne(ctx context.Context, pattern string) ([]*object, er
 			all = append(all, candidate)
 		}
 		switch {
-		case o.isGroup || !wanted.MatchString(candidate.path):
+		case o.IsGroup || !wanted.MatchString(candidate.Path):
 		case purposes[candidate] == "" && (candidate.err == nil || errors.Is(candidate.err, errors.ErrUnsupported)):
 			series = append(series, candidate)
 		default:
@@ -219,9 +209,9 @@ func (cat *catalog) matchOne(ctx context.Context, pattern string) ([]*object, er
 	case len(others) > 0:
 		return others, nil
 	case len(all) == 0:
-		return nil, o.fail(fmt.Errorf("%w, and the file holds no series", errNoObject))
-	case o.isGroup:
+		return nil, o.fail(fmt.Errorf("%w, and the file holds no series", hdf5.ErrNoObject))
+	case o.IsGroup:
 		return nil, o.fail(fmt.Errorf("is a group, not a dataset; the series are %s", abridged(pathsOf(all))))
 	}
-	return nil, o.fail(fmt.Errorf("%w; %sthe series are %s", errNoObject, usertext.Suggest(pattern, pathsOf(all)), abridged(pathsOf(all))))
+	return nil, o.fail(fmt.Errorf("%w; %sthe series are %s", hdf5.ErrNoObject, usertext.Suggest(pattern, pathsOf(all)), abridged(pathsOf(all))))
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/h5io/internal/sample"
 	"github.com/tonewalk/tonewalk/h5io/internal/storage"
 	"github.com/tonewalk/tonewalk/h5io/internal/stream"
@@ -28,14 +29,14 @@ func (r *Recording) selectConcatenated(ctx context.Context, req request, plans [
 	for i, p := range plans {
 		series[i] = []segment{{r.paths[0], p}}
 	}
-	seen := map[identity]bool{r.first.object("/").identity: true}
+	seen := map[hdf5.Identity]bool{r.first.object("/").Identity: true}
 	for _, path := range r.paths[1:] {
 		f, err := r.open(ctx, path)
 		if err != nil {
 			return nil, err
 		}
 		more, err := f.plans(ctx, req)
-		root := f.object("/").identity
+		root := f.object("/").Identity
 		switch err = errors.Join(err, f.Close()); {
 		case err != nil:
 			return nil, err
@@ -116,7 +117,7 @@ func placeSegments(segments []segment) (runs []stream.Run, note string, err erro
 				return nil, "", &Error{File: s.file, Object: s.info.Dataset, Err: fmt.Errorf(
 					"starts %.6g s before %s ends, by %s; overlapping files cannot be joined", -gap/rate, before.file, s.info.StartTime.From)}
 			case gap > slack:
-				at += int64(min(math.Round(gap), maxArrayBytes/float64(len(segments))))
+				at += int64(min(math.Round(gap), hdf5.MaxArrayBytes/float64(len(segments))))
 			}
 		}
 		runs = append(runs, stream.Run{Member: i, Start: at, Count: s.route.count()})
@@ -150,7 +151,7 @@ func (r *Recording) join(ctx context.Context, whole plan, segments []segment, ru
 	for _, run := range runs {
 		present += run.Count
 	}
-	if reader.count > longestHollow && present < reader.count/100 {
+	if reader.count > hdf5.LongestHollow && present < reader.count/100 {
 		return nil, reader.fail(fmt.Errorf("only %d of its %d samples were recorded; pick a stretch with --start and --end", present, reader.count))
 	}
 	if missing := reader.count - present; missing > 0 {

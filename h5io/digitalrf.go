@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/convention"
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/h5io/internal/stream"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
@@ -91,15 +93,15 @@ func (x *channelIndex) add(file *catalog, model *object) error {
 	if err := cmp.Or(data.fail(data.err), table.fail(table.err)); err != nil {
 		return err
 	}
-	if len(data.shape) == 0 || !slices.Equal(data.shape[1:], model.shape[1:]) || fmt.Sprint(data.element) != fmt.Sprint(model.element) {
+	if len(data.Shape) == 0 || !slices.Equal(data.Shape[1:], model.Shape[1:]) || fmt.Sprint(data.Element) != fmt.Sprint(model.Element) {
 		return data.fail(fmt.Errorf("its samples are not like those in %s; move it out of the channel", model.catalog.file))
 	}
-	if table.elements() > maxIndexEntries {
+	if table.Elements() > maxIndexEntries {
 		return table.fail(fmt.Errorf("has more than %d entries", maxIndexEntries))
 	}
-	entries, err := table.readWhole([]int64{}) // sample numbers are beyond a float64
+	entries, err := table.ReadWhole([]int64{}) // sample numbers are beyond a float64
 	if err == nil {
-		err = x.addRuns(entries.([]int64), data.shape[0])
+		err = x.addRuns(entries.([]int64), data.Shape[0])
 	}
 	return table.fail(err)
 }
@@ -118,7 +120,7 @@ func (x *channelIndex) addRuns(entries []int64, rows int64) error {
 			end = entries[3]
 		}
 		run := stream.Run{Member: len(x.rows), Start: entries[0] - x.origin, Offset: entries[1], Count: end - entries[1]}
-		if entries[0] < 0 || run.Start < x.length() || run.Start > maxArrayBytes || run.Offset < 0 || end <= run.Offset || end > min(rows, maxArrayBytes) {
+		if entries[0] < 0 || run.Start < x.length() || run.Start > hdf5.MaxArrayBytes || run.Offset < 0 || end <= run.Offset || end > min(rows, hdf5.MaxArrayBytes) {
 			return damaged
 		}
 		x.runs = append(x.runs, run)
@@ -131,7 +133,7 @@ func (x *channelIndex) addRuns(entries []int64, rows int64) error {
 // up their gaps.
 func (r *Recording) checkLoose(p plan) error {
 	data := r.first.object(p.info.Dataset)
-	if r.digitalRF || !data.isDigitalRF() || len(r.paths) == 1 && r.first.object(digitalRFIndex).elements() <= 2 {
+	if r.digitalRF || !convention.IsDigitalRF(node{data}) || len(r.paths) == 1 && r.first.object(digitalRFIndex).Elements() <= 2 {
 		return nil
 	}
 	return data.fail(errors.New("is part of a Digital RF channel, whose index places its gaps; give the channel's directory, with --output"))
@@ -201,7 +203,7 @@ func (r *Recording) channelCenter(ctx context.Context, subchannel int64) (center
 			return Quantity{}, err
 		}
 		root := f.object("/")
-		for _, name := range root.members {
+		for _, name := range root.Members {
 			entry := root.member(name).member("center_frequencies")
 			hertz, ok := entry.value().(float64)
 			if each, _ := entry.value().([]float64); subchannel < int64(len(each)) {
@@ -210,7 +212,7 @@ func (r *Recording) channelCenter(ctx context.Context, subchannel int64) (center
 			switch {
 			case !ok || math.IsNaN(hertz) || math.IsInf(hertz, 0):
 			case center.From == "":
-				center = Quantity{hertz, "metadata:" + entry.path}
+				center = Quantity{hertz, "metadata:" + entry.Path}
 			case hertz != center.Value:
 				err = entry.fail(fmt.Errorf("the receiver was retuned from %.12g Hz to %.12g Hz; "+
 					"pick a stretch with --start and --end, and give --center", center.Value, hertz))

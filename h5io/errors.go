@@ -1,6 +1,9 @@
 package h5io
 
 import (
+	"errors"
+
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/h5io/internal/journal"
 	"github.com/tonewalk/tonewalk/h5io/internal/lock"
 )
@@ -29,3 +32,13 @@ func (e *Error) Error() string {
 }
 
 func (e *Error) Unwrap() error { return e.Err }
+
+// located names the file in an error of the binding's.
+func located(file string, err error) error {
+	if at, ok := errors.AsType[*hdf5.ObjectError](err); ok {
+		return &Error{File: file, Object: at.Object, Err: at.Err}
+	} else if err != nil {
+		return &Error{File: file, Err: err}
+	}
+	return nil
+}

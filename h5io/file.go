@@ -1,10 +1,4 @@
-// Package h5io finds time series in HDF5 files, streams their samples and
-// commits results beside them. It is the only package that calls libhdf5.
 package h5io
-
-// #include "driver.h"
-// #include "objects.h"
-import "C"
 
 import (
 	"context"
@@ -16,7 +10,9 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/convention"
 	"github.com/tonewalk/tonewalk/h5io/internal/disk"
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/h5io/internal/journal"
 	"github.com/tonewalk/tonewalk/h5io/internal/lock"
 	"github.com/tonewalk/tonewalk/h5io/internal/superblock"
@@ -32,8 +28,8 @@ type OpenOptions struct {
 
 // File is an HDF5 file, open for reading.
 type File struct {
-	path string
-	id   C.hid_t // always read-only, so that links and virtual sources are too
+	path    string
+	library *hdf5.File
 
 	wait   time.Duration
 	locks  lock.Policy
@@ -42,8 +38,8 @@ type File struct {
 	shared *os.File    // carries the reader's lock
 	seen   fs.FileInfo // the file as it was opened
 	header superblock.Superblock
-	damage error // that a selection has met
-	host   *host // nil until it is asked for
+	damage error            // that a selection has met
+	host   *convention.Host // nil until it is asked for
 	writer *writeAccess
 	tx     *Tx
 }
@@ -60,7 +56,7 @@ func Open(ctx context.Context, path string, options OpenOptions) (*File, error) 
 
 func newFile(path string, options OpenOptions) *File {
 	return &File{
-		path: path, id: -1, wait: options.Wait, locks: lock.FromEnvironment(),
+		path: path, wait: options.Wait, locks: lock.FromEnvironment(),
 		medium: func(file *os.File) journal.File {
 			wrapped := disk.Wrap(file)
 			wrapped.Uncached = true
@@ -76,7 +72,7 @@ func (f *File) Path() string { return f.path }
 // opened. After [File.Begin], the transaction watches for that.
 func (f *File) Changed() bool {
 	now, err := f.shared.Stat()
-	return f.tx == nil && err == nil && !isUnchanged(f.seen, now)
+	return f.tx == nil && err == nil && !disk.IsUnchanged(f.seen, now)
 }
 
 // HasSignature reports whether the file at path is marked as HDF5, without
@@ -116,7 +112,7 @@ func (f *File) tryOpen() (err error) {
 	if err := f.checkSuperblock(); err != nil {
 		return err
 	}
-	err = runCalls(f.openInLibrary)
+	f.library, err = hdf5.Open(f.path, f.seen)
 	if err != nil && f.header.Marked {
 		return errMarked // its writer has not yet flushed a whole file
 	}
@@ -124,30 +120,6 @@ func (f *File) tryOpen() (err error) {
 		return fmt.Errorf("libhdf5 %s cannot open it (%w); it is damaged, or needs a newer library", LibraryVersion(), err)
 	}
 	return err
-}
-
-// cached mirrors, inside locked, libhdf5's table of open files, each as it was
-// when it was opened. The library gives all opens of a file one cache, which
-// goes stale if the file changes while one of them waits in Begin.
-var cached = map[*File]fs.FileInfo{}
-
-func (f *File) openInLibrary(c *calls) {
-	for _, other := range cached {
-		if os.SameFile(other, f.seen) && !isUnchanged(other, f.seen) {
-			c.err = ErrBusy
-			return
-		}
-	}
-	f.id = C.tw_open_unlocked(terminated(f.path), c.own(C.tw_new_properties(C.TW_FILE_ACCESS)))
-	if f.id < 0 {
-		c.check(-1)
-		return
-	}
-	cached[f] = f.seen
-}
-
-func isUnchanged(before, now fs.FileInfo) bool {
-	return os.SameFile(before, now) && before.Size() == now.Size() && before.ModTime().Equal(now.ModTime())
 }
 
 // openRegular does not block on a named pipe.
@@ -247,13 +219,10 @@ func (f *File) Close() error {
 	if f.tx != nil {
 		undo = f.tx.Rollback()
 	}
-	err := runCalls(func(c *calls) {
-		delete(cached, f)
-		c.check(C.H5Fclose(f.id))
-	})
+	err := f.library.Close()
 	f.dropWriter()
 	err = errors.Join(err, f.shared.Close())
-	f.shared, f.id = nil, -1
+	f.shared = nil
 	if err != nil {
 		err = &Error{File: f.path, Err: err}
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/h5io/internal/index"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 )
@@ -48,26 +49,26 @@ func (v view) channels() int64 { return v.arrangement.channels() * int64(len(v.f
 func (v view) field(channel int64) field { return v.fields[channel%int64(len(v.fields))] }
 
 func (v view) strand(channel int64) strand {
-	return strand{v.path, v.field(channel).name, v.line(channel / int64(len(v.fields)))}
+	return strand{v.Path, v.field(channel).Name, v.line(channel / int64(len(v.fields)))}
 }
 
 func (o *object) view(ctx context.Context, r request) (v view, err error) {
 	switch {
 	case o.err != nil:
 		return v, o.err
-	case !o.isDataset:
+	case !o.IsDataset:
 		return v, errors.New("is not a dataset")
-	case len(o.element.fields) == 0:
+	case len(o.Element.Fields) == 0:
 		return v, errors.New("is not numeric: it holds neither integers nor floats, real or complex")
-	case len(o.shape) == 0:
+	case len(o.Shape) == 0:
 		return v, errors.New("is a single value, not a series")
 	}
-	if err := o.checkSize(); err != nil {
+	if err := o.CheckSize(); err != nil {
 		return v, err
 	}
-	v = view{object: o, fields: o.element.signals()}
+	v = view{object: o, fields: o.signals()}
 	if r.Field != "" {
-		f, err := o.element.field(r.Field)
+		f, err := fieldOf(o.Element, r.Field)
 		if err != nil {
 			return v, err
 		}
@@ -86,7 +87,7 @@ func (v view) chosen(r request) ([]index.Channel, error) {
 		return r.channels.Among(v.channels())
 	case len(v.others) > 1:
 		return nil, fmt.Errorf("its shape %s holds %d series; pick one with --slice '%s', or give --channel all",
-			shapeText(v.shape), v.channels(), exampleSlice(len(v.shape)-v.pairAxes(), v.time))
+			shapeText(v.Shape), v.channels(), exampleSlice(len(v.Shape)-v.pairAxes(), v.time))
 	case len(v.others) == 1:
 		return nil, fmt.Errorf("has %d channels; pick one with --channel 0 to %d, or give --channel all", v.channels(), v.channels()-1)
 	}
@@ -126,14 +127,14 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 		return p, err
 	}
 	f := v.field(channel.Real)
-	p.isComplex = f.isComplex() || len(p.route) == 2 || p.route[0].line.Span == 2
+	p.isComplex = f.IsComplex() || len(p.route) == 2 || p.route[0].line.Span == 2
 	if _, p.isDouble, err = v.catalog.follow(p.route.narrowed(0, 1)); err != nil {
 		return p, err
 	}
-	if (v.paired || f.guessed) && v.startsWithRamp(p.route, f) {
+	if (v.paired || f.Guessed) && v.startsWithRamp(p.route, f) {
 		second := "--slice '...,1'"
-		if f.guessed {
-			second = "--field " + usertext.Word(f.halves[1].name)
+		if f.Guessed {
+			second = "--field " + usertext.Word(f.Halves[1].Name)
 		}
 		return p, fmt.Errorf("its first column rises evenly like a time axis, so the two are not read as complex samples; "+
 			"pick the second with %s, and give --rate", second)
@@ -144,7 +145,7 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 	}
 	p.info, p.blank = v.describe(t, f, p.isComplex), 0-v.midpoint(f)
 	q := r.Query
-	q.Datasets, q.Slice, q.Channel = []string{v.path}, r.slice.String(), ""
+	q.Datasets, q.Slice, q.Channel = []string{v.Path}, r.slice.String(), ""
 	if r.channels.Given() && (v.channels() > 1 || channel.Paired) {
 		q.Channel = channel.String()
 	}
@@ -161,7 +162,7 @@ func (v view) route(r request, channel index.Channel) (route, error) {
 	if !channel.Paired && r.Imag == "" && !r.Interleaved {
 		return route{re}, nil
 	}
-	if v.paired || v.field(channel.Real).isComplex() || v.field(channel.Imag).isComplex() ||
+	if v.paired || v.field(channel.Real).IsComplex() || v.field(channel.Imag).IsComplex() ||
 		channel.Paired && (r.Imag != "" || r.Interleaved) {
 		return nil, errors.New("its samples are complex already; leave out --imag, --interleaved or the + in --channel")
 	}
@@ -171,7 +172,7 @@ func (v view) route(r request, channel index.Channel) (route, error) {
 		im = v.strand(channel.Imag)
 	case r.Interleaved && re.line.Count < 2:
 		return nil, errors.New("has too few values to hold one complex sample")
-	case r.Interleaved && re.line.Step == 1 && v.time == len(v.shape)-1:
+	case r.Interleaved && re.line.Step == 1 && v.time == len(v.Shape)-1:
 		re.line.Step, re.line.Count, re.line.Span = 2, re.line.Count/2, 2
 		return route{re}, nil
 	case r.Interleaved:
@@ -183,7 +184,7 @@ func (v view) route(r request, channel index.Channel) (route, error) {
 		if err := v.checkImaginary(other, re.field); err != nil {
 			return nil, other.fail(err)
 		}
-		im.dataset = other.path
+		im.dataset = other.Path
 	}
 	return route{re, im}, nil
 }
@@ -192,16 +193,16 @@ func (v view) checkImaginary(other *object, fieldName string) error {
 	if other.err != nil {
 		return other.err
 	}
-	f, err := other.element.field(fieldName)
+	f, err := fieldOf(other.Element, fieldName)
 	switch {
-	case err != nil || f.isComplex():
+	case err != nil || f.IsComplex():
 		return errors.New("--imag needs a dataset of real numbers")
-	case other.identity == v.identity:
+	case other.Identity == v.Identity:
 		return errors.New("cannot hold both parts; name the real one with --dataset and the other with --imag")
-	case !slices.Equal(other.shape, v.shape):
-		return fmt.Errorf("its shape %s is not that of the real part, %s", shapeText(other.shape), shapeText(v.shape))
+	case !slices.Equal(other.Shape, v.Shape):
+		return fmt.Errorf("its shape %s is not that of the real part, %s", shapeText(other.Shape), shapeText(v.Shape))
 	case fmt.Sprint(other.attr("scale_factor")) != fmt.Sprint(v.attr("scale_factor")):
-		return unsupportedf("its scale_factor is not that of the real part; save both parts unpacked")
+		return hdf5.Unsupportedf("its scale_factor is not that of the real part; save both parts unpacked")
 	}
 	return nil
 }
@@ -215,7 +216,7 @@ func (v view) startsWithRamp(r route, f field) bool {
 	count := min(r.count(), looked)
 	s, _, err := v.catalog.follow(r.narrowed(0, count))
 	if err == nil {
-		_, err = measureRamp(s, 2, count, f.parts[0])
+		_, err = measureRamp(s, 2, count, f.Parts[0])
 	}
 	return err == nil
 }
@@ -224,7 +225,7 @@ func (v view) startsWithRamp(r route, f field) bool {
 // first sample and the step that the slice picks.
 func (v view) describe(t timing, f field, isComplex bool) Info {
 	info := Info{
-		Dataset: v.path, Type: f.typeName(isComplex), Units: v.text("units", "unit", "yunits", "yunit"),
+		Dataset: v.Path, Type: f.TypeName(isComplex), Units: v.text("units", "unit", "yunits", "yunit"),
 		Rate: t.rate, Center: t.center, StartTime: t.start, Notes: slices.Concat(v.notes, t.notes),
 	}
 	picked := v.ranges[v.time]

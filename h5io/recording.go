@@ -6,6 +6,7 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/convention"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
@@ -56,7 +57,7 @@ func (r *Recording) open(ctx context.Context, path string) (*openFile, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &openFile{newCatalog(path, f.id, r.names), f}, nil
+	return &openFile{newCatalog(path, f.library, r.names), f}, nil
 }
 
 // File returns the recording's file, or nil unless it is a single one.
@@ -191,9 +192,9 @@ func (r *Recording) List(ctx context.Context) ([]Series, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		list[i] = Series{Dataset: o.path, Shape: o.shape, Purpose: purposes[o]}
+		list[i] = Series{Dataset: o.Path, Shape: o.Shape, Purpose: purposes[o]}
 		err := o.describeSeries(ctx, &list[i])
-		if err == nil && r.digitalRF && o.isDigitalRF() {
+		if err == nil && r.digitalRF && convention.IsDigitalRF(node{o}) {
 			err = r.describeDigitalRF(ctx, &list[i])
 		}
 		if err != nil {
@@ -208,8 +209,8 @@ func (o *object) describeSeries(ctx context.Context, s *Series) error {
 	if o.err != nil {
 		return o.err
 	}
-	signals := o.element.signals()
-	if s.Type = signals[0].typeName(signals[0].isComplex()); len(signals) > 1 {
+	signals := o.signals()
+	if s.Type = signals[0].TypeName(signals[0].IsComplex()); len(signals) > 1 {
 		s.Fields = fieldNames(signals)
 	}
 	v, err := o.view(ctx, request{})
@@ -224,16 +225,16 @@ func (o *object) describeSeries(ctx context.Context, s *Series) error {
 	if s.Purpose == "" {
 		t, timingErr = o.findTiming(ctx, request{}, v.arrangement, 0)
 	}
-	info := v.describe(t, signals[0], signals[0].isComplex() || v.paired)
+	info := v.describe(t, signals[0], signals[0].IsComplex() || v.paired)
 	s.Type, s.Units, s.Rate, s.Center, s.StartTime = info.Type, info.Units, info.Rate, info.Center, info.StartTime
 	if s.Purpose != "" {
 		return nil
 	}
 	s.Notes = info.Notes
-	a, err := o.openOnce()
+	a, err := o.OpenOnce()
 	if err != nil {
 		return err
 	}
-	s.Storage = a.storage
-	return errors.Join(cmp.Or(a.checkFilled(v.line(0)), timingErr), a.close())
+	s.Storage = a.Storage
+	return errors.Join(cmp.Or(a.CheckFilled(v.line(0)), timingErr), a.Close())
 }

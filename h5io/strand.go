@@ -1,17 +1,14 @@
 package h5io
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/h5io/internal/sample"
 	"github.com/tonewalk/tonewalk/h5io/internal/storage"
 	"github.com/tonewalk/tonewalk/h5io/internal/stream"
 )
-
-// longestHollow is the longest series that is read even if it is nearly all gap.
-const longestHollow = 1 << 26
 
 // strand is one line through one field of a dataset.
 type strand struct {
@@ -46,7 +43,7 @@ func (cat *catalog) follow(r route) (_ stream.Stream, isDouble bool, err error) 
 		if err != nil {
 			return nil, false, o.fail(err)
 		}
-		streams[i], isDouble = a.stream(format, s.line), isDouble || format.IsDouble()
+		streams[i], isDouble = a.Stream(format, s.line), isDouble || format.IsDouble()
 	}
 	if len(streams) == 2 {
 		return stream.Pair(streams[0], streams[1]), isDouble, nil
@@ -54,22 +51,34 @@ func (cat *catalog) follow(r route) (_ stream.Stream, isDouble bool, err error) 
 	return streams[0], isDouble, nil
 }
 
-func (o *object) openStrand(s strand) (*array, sample.Format, error) {
+// open returns the dataset's array, which lasts until the catalog is closed.
+func (o *object) open() (*hdf5.Array, error) {
+	if a := o.catalog.arrays[o.Path]; a != nil {
+		return a, nil
+	}
+	a, err := o.OpenOnce()
+	if err == nil {
+		o.catalog.arrays[o.Path] = a
+	}
+	return a, err
+}
+
+func (o *object) openStrand(s strand) (*hdf5.Array, sample.Format, error) {
 	if o.err != nil {
 		return nil, sample.Format{}, o.err
 	}
-	if !fits(s.line, o.shape) {
+	if !fits(s.line, o.Shape) {
 		return nil, sample.Format{}, ErrChanged
 	}
 	a, err := o.open()
 	if err != nil {
 		return nil, sample.Format{}, err
 	}
-	f, err := a.delivered.field(s.field)
+	f, err := fieldOf(a.Delivered, s.field)
 	if err != nil {
 		return nil, sample.Format{}, err
 	}
-	return a, a.format(f), a.checkFilled(s.line)
+	return a, o.format(a, f), a.CheckFilled(s.line)
 }
 
 func fits(line storage.Line, shape []int64) bool {
@@ -87,32 +96,11 @@ func fits(line storage.Line, shape []int64) bool {
 	return true
 }
 
-// checkFilled refuses a long series that is nearly all gap, which would take
-// hours to read from a file of a few kilobytes.
-func (a *array) checkFilled(line storage.Line) error {
-	const fewChunks = 1 << 14
-	count, chunks := line.Count, int64(0)
-	if a.grid != nil {
-		chunks = min(count, (count-1)*line.Step/a.grid.Shape[line.Axis])
-	}
-	if count > longestHollow && float64(count)*float64(a.element.size) > 2*a.capacity || chunks > fewChunks && float64(chunks) > a.fileBytes {
-		return fmt.Errorf("declares %d samples, but the file can hold only a small part of them; "+
-			"pick the part that was written with --start and --end, or --slice", count)
-	}
-	return nil
-}
-
-// isPacked reports whether netCDF's convention gives the stored integers a
-// scale and a zero of their own.
-func (o *object) isPacked() bool {
-	return o.attr("scale_factor", "add_offset") != nil
-}
-
 // numbers returns the parts of a field, as the dataset's attributes qualify them.
 func (o *object) numbers(f field) []sample.Number {
-	parts := slices.Clone(f.parts)
+	parts := slices.Clone(f.Parts)
 	for i, part := range parts {
-		if part.Kind == sample.Offset && o.isPacked() || part.Kind == sample.Signed && o.text("_Unsigned") == "true" {
+		if part.Kind == sample.Offset && o.convention().Packed || part.Kind == sample.Signed && o.convention().Unsigned {
 			parts[i].Kind = sample.Unsigned
 		}
 	}
@@ -121,15 +109,15 @@ func (o *object) numbers(f field) []sample.Number {
 
 // midpoint returns what is subtracted from a field's stored values.
 func (o *object) midpoint(f field) float64 {
-	if o.element.foreign {
+	if o.Element.Foreign {
 		return 0
 	}
 	return o.numbers(f)[0].Midpoint()
 }
 
 // format says how to read a field, and which of its values mean "missing".
-func (a *array) format(f field) sample.Format {
-	format := sample.Format{Size: a.delivered.size, Parts: a.numbers(f)}
+func (o *object) format(a *hdf5.Array, f field) sample.Format {
+	format := sample.Format{Size: a.Delivered.Size, Parts: o.numbers(f)}
 	first, last := format.Parts[0], format.Parts[len(format.Parts)-1]
 	add := func(re, im float64) {
 		// Zero is an honest sample, and NaN needs no help.
@@ -138,16 +126,15 @@ func (a *array) format(f field) sample.Format {
 			format.Fills = append(format.Fills, fill)
 		}
 	}
-	// netCDF gives bytes a fill value in HDF5, but tells readers to ignore it.
-	if first.Size > 1 || a.attr("_Netcdf4Coordinates", "_Netcdf4Dimid") == nil {
-		for _, fill := range a.fills {
+	if first.Size > 1 || !o.convention().IgnoresByteFill {
+		for _, fill := range a.Fills {
 			add(first.Value(fill), last.Value(fill))
 		}
 	}
 	const mostValues = 8
 	for _, name := range []string{"_FillValue", "missing_value"} {
-		values, _ := a.attr(name).([]float64)
-		if value, ok := a.attr(name).(float64); ok {
+		values, _ := o.attr(name).([]float64)
+		if value, ok := o.attr(name).(float64); ok {
 			values = []float64{value}
 		}
 		for _, value := range values[:min(len(values), mostValues)] {
@@ -155,48 +142,4 @@ func (a *array) format(f field) sample.Format {
 		}
 	}
 	return format
-}
-
-// stream returns the samples on a line.
-func (a *array) stream(format sample.Format, line storage.Line) stream.Stream {
-	if line.Span == 2 {
-		last := len(a.shape) - 1
-		// A chunk's edge may part the two, and libhdf5 cannot pick pairs a stride apart as one box.
-		if a.grid == nil && a.flat == nil && line.Axis == last || a.grid != nil && (a.grid.Shape[last]|line.Origin[last])%2 != 0 {
-			re, im := line, line
-			re.Span, im.Span, im.Origin = 1, 1, slices.Clone(line.Origin)
-			im.Origin[last]++
-			return stream.Pair(a.stream(format, re), a.stream(format, im))
-		}
-		format = format.Paired()
-	}
-	var packed stream.Packed
-	layout := ""
-	switch {
-	case a.grid != nil:
-		packed = storage.NewChunked(*a.grid, line)
-		layout = fmt.Sprint(a.grid.Shape, a.grid.Filters, line.Origin, line.Axis, line.Step)
-	case a.flat != nil:
-		start, stride := line.Locate(a.shape)
-		size := int64(a.delivered.size)
-		packed = storage.NewFlat(storage.Strided(a.flat, start*size, stride*size, format.Size), line.Count, format.Size)
-	default:
-		packed = storage.NewFlat(a.libraryLoad(line, format.Size), line.Count, format.Size)
-	}
-	return stream.Column(packed, format, layout)
-}
-
-// libraryLoad has libhdf5 read the samples, of width bytes, on a line.
-func (a *array) libraryLoad(line storage.Line, width int) storage.Load {
-	return func(dst []byte, first int64) error {
-		ones := slices.Repeat([]int64{1}, len(a.shape))
-		start, stride, count := slices.Clone(line.Origin), slices.Clone(ones), ones
-		count[len(count)-1] = line.Span
-		start[line.Axis] += first * line.Step
-		stride[line.Axis], count[line.Axis] = line.Step, int64(len(dst)/width)
-		if err := a.readBox(dst, count, start, stride, count); err != nil {
-			return fmt.Errorf("cannot read the samples: %w", err)
-		}
-		return nil
-	}
 }

@@ -23,29 +23,29 @@ type timeAxis struct {
 	unit  string
 }
 
-func (t *timeAxis) String() string { return strings.TrimSuffix(t.path+"."+t.field.name, ".") }
+func (t *timeAxis) String() string { return strings.TrimSuffix(t.Path+"."+t.field.Name, ".") }
 
 // length returns the length of the dataset's longest axis.
-func (o *object) length() int64 { return slices.Max(append([]int64{0}, o.shape...)) }
+func (o *object) length() int64 { return slices.Max(append([]int64{0}, o.Shape...)) }
 
 // asTimeAxis returns a dataset as the times of count samples, if it can be that.
 func (o *object) asTimeAxis(count int64) *timeAxis {
-	if o == nil || o.length() != count || o.elements() != float64(count) || len(o.element.fields) != 1 ||
-		o.element.fields[0].isComplex() || strings.HasPrefix(o.text("NAME"), "This is a netCDF dimension but not") {
+	if o == nil || o.length() != count || o.Elements() != float64(count) || len(o.Element.Fields) != 1 ||
+		o.Element.Fields[0].IsComplex() || o.convention().Valueless {
 		return nil
 	}
 	unit, _ := quantity.IsTime(o.name())
-	return &timeAxis{o, o.element.fields[0], cmp.Or(o.text("units", "unit"), unit)}
+	return &timeAxis{o, o.Element.Fields[0], cmp.Or(o.text("units", "unit"), unit)}
 }
 
 // timeAxisOf returns the times along an axis: from its dimension scale, from a
 // column of the same table, or from a sibling that is named as such.
 func (o *object) timeAxisOf(ctx context.Context, axis int) *timeAxis {
-	if t := o.scale(ctx, axis).asTimeAxis(o.shape[axis]); t != nil && t.isTime() {
+	if t := o.scale(ctx, axis).asTimeAxis(o.Shape[axis]); t != nil && t.isTime() {
 		return t
 	}
-	for _, f := range o.element.fields {
-		if unit, ok := quantity.IsTime(f.name); ok && !f.isComplex() && len(o.shape) == 1 && len(o.element.fields) > 1 {
+	for _, f := range o.Element.Fields {
+		if unit, ok := quantity.IsTime(f.Name); ok && !f.IsComplex() && len(o.Shape) == 1 && len(o.Element.Fields) > 1 {
 			return &timeAxis{o, f, unit}
 		}
 	}
@@ -54,7 +54,7 @@ func (o *object) timeAxisOf(ctx context.Context, axis int) *timeAxis {
 		if name == "" || strings.Contains(name, "/") {
 			continue
 		}
-		if t := group.member(name).asTimeAxis(o.shape[axis]); t != nil && t.identity != o.identity && t.isTime() {
+		if t := group.member(name).asTimeAxis(o.Shape[axis]); t != nil && t.Identity != o.Identity && t.isTime() {
 			return t
 		}
 	}
@@ -64,7 +64,7 @@ func (o *object) timeAxisOf(ctx context.Context, axis int) *timeAxis {
 // timeNames returns the members of a group that are named as a time axis.
 func (o *object) timeNames() []string {
 	if o.times == nil {
-		o.times = slices.DeleteFunc(append([]string{}, o.members...), func(name string) bool {
+		o.times = slices.DeleteFunc(append([]string{}, o.Members...), func(name string) bool {
 			_, ok := quantity.IsTime(name)
 			return !ok
 		})
@@ -104,7 +104,7 @@ func (o *object) addAxisClaims(ctx context.Context, claims []claim, a arrangemen
 		if slices.ContainsFunc(claims, explains) {
 			return claims, nil
 		}
-		if rate.from += " (taken as seconds)"; t.field.parts[0].Kind != sample.Float {
+		if rate.from += " (taken as seconds)"; t.field.Parts[0].Kind != sample.Float {
 			rate.from, rate.err = t.String(), errors.New("it holds whole numbers of no stated unit")
 		}
 	}
@@ -121,28 +121,28 @@ type spacing struct {
 
 // measure returns the spacing of the picked times, which must be uniform.
 func (t *timeAxis) measure(picked index.Range) (spacing, error) {
-	key := fmt.Sprint(t.field.name, picked)
+	key := fmt.Sprint(t.field.Name, picked)
 	if known, ok := t.spacings[key]; ok {
 		return known, nil
 	}
-	line := storage.Line{Origin: make([]int64, len(t.shape)), Step: picked.Step, Count: picked.Count, Span: 1}
-	line.Axis = slices.Index(t.shape, t.length())
+	line := storage.Line{Origin: make([]int64, len(t.Shape)), Step: picked.Step, Count: picked.Count, Span: 1}
+	line.Axis = slices.Index(t.Shape, t.length())
 	line.Origin[line.Axis] = picked.Start
-	a, err := t.openOnce()
+	a, err := t.OpenOnce()
 	if err != nil {
 		return spacing{}, fmt.Errorf("its time axis %s cannot be read, so give --rate: %w", t, err)
 	}
-	defer a.close() //nolint:errcheck // it was only read
-	f, err := a.delivered.field(t.field.name)
+	defer a.Close() //nolint:errcheck // it was only read
+	f, err := fieldOf(a.Delivered, t.field.Name)
 	if err != nil {
 		return spacing{}, err
 	}
-	number := f.parts[0]
+	number := f.Parts[0]
 	if number.Kind == sample.Offset {
 		number.Kind = sample.Unsigned
 	}
-	times := a.stream(sample.Format{Size: a.delivered.size, Parts: []sample.Number{number}}, line)
-	r, err := measureRamp(times, 1, picked.Count, t.field.parts[0])
+	times := a.Stream(sample.Format{Size: a.Delivered.Size, Parts: []sample.Number{number}}, line)
+	r, err := measureRamp(times, 1, picked.Count, t.field.Parts[0])
 	if err != nil {
 		return spacing{}, fmt.Errorf("its time axis %s %w; pick an even stretch with --slice, or give --rate to take the samples as even", t, err)
 	}

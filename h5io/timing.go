@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/convention"
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
@@ -43,18 +45,17 @@ func (o *object) ownClaims() []claim {
 		return o.claims
 	}
 	o.claims = []claim{}
-	for _, attr := range o.attrs {
+	for _, attr := range o.Attrs {
 		name := o.catalog.names.Classify(attr.Name)
 		// On a group or beside other axes, dx is a distance.
-		if name.Kind != quantity.Unknown && (quantity.Key(attr.Name) != "dx" || len(o.shape) == 1) {
-			o.addClaim(name, single(attr.Value), o.unitOf(attr.Name), o.path+"@"+attr.Name)
+		if name.Kind != quantity.Unknown && (quantity.Key(attr.Name) != "dx" || len(o.Shape) == 1) {
+			o.addClaim(name, single(attr.Value), o.unitOf(attr.Name), o.Path+"@"+attr.Name)
 		}
 	}
-	numerator, isRatio := o.attr("sample_rate_numerator").(float64)
-	if denominator, ok := o.attr("sample_rate_denominator").(float64); ok && isRatio {
-		o.addClaim(quantity.Name{Kind: quantity.Rate}, numerator/denominator, "", o.path+"@sample_rate_numerator")
+	if m := o.convention(); m.Rate != nil {
+		o.addClaim(quantity.Name{Kind: quantity.Rate}, m.Rate, "", o.Path+"@"+m.RateFrom)
 	}
-	for _, member := range o.members {
+	for _, member := range o.Members {
 		if name := o.catalog.names.Classify(member); name.Kind != quantity.Unknown && quantity.Key(member) != "dx" {
 			o.addMemberClaims(name, o.member(member))
 		}
@@ -72,15 +73,15 @@ func (o *object) unitOf(name string) string {
 }
 
 func (o *object) addMemberClaims(name quantity.Name, member *object) {
-	if slices.Contains(member.members, "value") { // as Octave saves a variable
+	if slices.Contains(member.Members, "value") { // a group of a value and its description
 		member = member.member("value")
 	}
-	if !member.isDataset || member.elements() > 1 && name.Kind != quantity.Center && !isRepeated(member) {
+	if !member.IsDataset || member.Elements() > 1 && name.Kind != quantity.Center && !isRepeated(member) {
 		return
 	}
-	o.addClaim(name, member.value(), member.text("units", "unit"), member.path)
+	o.addClaim(name, member.value(), member.text("units", "unit"), member.Path)
 	if rate := member.attr("rate"); rate != nil && name.Kind == quantity.Start { // as NWB does
-		o.addClaim(quantity.Name{Kind: quantity.Rate}, rate, "", member.path+"@rate")
+		o.addClaim(quantity.Name{Kind: quantity.Rate}, rate, "", member.Path+"@rate")
 	}
 }
 
@@ -117,7 +118,7 @@ func (o *object) nearClaims() []claim {
 			isNamed := func(name string) bool { return c.qualifier != "" && quantity.Key(name) == c.qualifier }
 			if isNamed(o.name()) {
 				c.weak = false
-			} else if c.qualifier != "" && slices.ContainsFunc(group.members, isNamed) && !slices.ContainsFunc(pathNames(o.path), isNamed) {
+			} else if c.qualifier != "" && slices.ContainsFunc(group.Members, isNamed) && !slices.ContainsFunc(hdf5.PathNames(o.Path), isNamed) {
 				continue
 			}
 			claims = append(claims, c)
@@ -143,7 +144,7 @@ func (cat *catalog) distantClaims(ctx context.Context) []claim {
 		}
 	}
 	for _, o := range everything {
-		if o.isGroup && !occupied[o] && !o.isTruth() {
+		if o.IsGroup && !occupied[o] && o.convention().Purpose != convention.Known {
 			cat.distant = append(cat.distant, o.ownClaims()...)
 		}
 	}
@@ -177,7 +178,7 @@ func (o *object) findTiming(ctx context.Context, r request, a arrangement, chann
 			claims = append(claims, o.catalog.distantClaims(ctx)...)
 		}
 	}
-	if !slices.ContainsFunc(o.element.fields, field.isComplex) && !a.paired && r.Imag == "" && !r.Interleaved {
+	if !slices.ContainsFunc(o.Element.Fields, field.IsComplex) && !a.paired && r.Imag == "" && !r.Interleaved {
 		// Beside real samples, "fc" is more likely a filter's cut-off.
 		claims = slices.DeleteFunc(claims, func(c claim) bool { return c.kind == quantity.Center && c.weak })
 	}

@@ -1,33 +1,23 @@
 package h5io
 
-// #include "driver.h"
-// #include "objects.h"
-import "C"
-
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"runtime/cgo"
 	"syscall"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/draft"
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 )
-
-var errTxEnded = errors.New("the transaction has ended")
 
 // Tx is a set of changes to one file, which take effect together at Commit or
 // not at all. After any method fails, Commit fails too.
 type Tx struct {
-	ctx    context.Context // ends the transaction when it is cancelled
-	path   string
-	id     C.hid_t
-	driver *driver
-	handle cgo.Handle
-	ended  func(committed bool)
-	done   bool
-	form   form // that the results take in this file
+	path    string
+	staging hdf5.Staging
+	writer  *hdf5.Writer
+	ended   func(committed bool)
+	done    bool
 }
 
 // Create starts a new file, which appears whole at Commit or not at all. It
@@ -37,90 +27,63 @@ func Create(ctx context.Context, path string) (*Tx, error) {
 	if err != nil {
 		return nil, &Error{File: path, Err: err}
 	}
-	return startTx(ctx, path, file, func(bool) {}, func(c *calls, access C.hid_t) C.hid_t {
-		c.check(C.H5Pset_libver_bounds(access, C.H5F_LIBVER_V18, C.H5F_LIBVER_V18))
-		return C.tw_driver_create(c.groupCreation(C.TW_FILE_CREATE), access)
-	})
+	return startTx(ctx, path, file, hdf5.Create, func(bool) {})
 }
 
-func editTx(ctx context.Context, path string, edit staging, ended func(bool)) (*Tx, error) {
-	return startTx(ctx, path, edit, ended, func(c *calls, access C.hid_t) C.hid_t {
-		// New objects take the 1.8 format, unless the file's own is newer.
-		c.check(C.H5Pset_libver_bounds(access, C.H5F_LIBVER_V18, C.H5F_LIBVER_LATEST))
-		id := C.tw_driver_open(access)
-		if id >= 0 {
-			c.skipSurplus(id, edit.Size())
-		}
-		return id
-	})
-}
-
-// skipSurplus makes libhdf5 allocate after any bytes past the end that the
-// superblock records, which may be all that is left of a crashed recorder's data.
-func (c *calls) skipSurplus(file C.hid_t, size int64) {
-	var end C.haddr_t
-	var page, userBlock C.hsize_t
-	creation := c.own(C.H5Fget_create_plist(file))
-	c.check(C.H5Pget_file_space_page_size(creation, &page))
-	c.check(C.H5Pget_userblock(creation, &userBlock))
-	if c.check(C.H5Fget_eoa(file, &end)) && int64(end) < size {
-		// Persistent free-space managers reset the end when they are first loaded.
-		c.check(C.herr_t(min(0, C.H5Fget_free_sections(file, C.H5FD_MEM_DEFAULT, 0, nil))))
-		// A paged file must end on a page.
-		c.check(C.H5Fincrement_filesize(file, page-(C.hsize_t(size)-userBlock)%page))
-	}
-}
-
-func startTx(ctx context.Context, path string, s staging, ended func(bool), open func(c *calls, access C.hid_t) C.hid_t) (*Tx, error) {
-	t := &Tx{ctx: ctx, path: path, id: -1, driver: &driver{staging: s}, ended: ended}
-	t.handle = cgo.NewHandle(t.driver)
-	err := t.do("", func(c *calls) {
-		access := c.own(C.tw_driver_access(C.uintptr_t(t.handle)))
-		// Without a chunk cache, rows go from the caller's memory to the file.
-		c.check(C.H5Pset_cache(access, 0, 0, 0, 1))
-		if t.id = open(c, access); t.id < 0 {
-			c.check(-1)
-		}
-	})
-	if err != nil {
+func startTx(ctx context.Context, path string, s hdf5.Staging, open func(context.Context, hdf5.Staging) (*hdf5.Writer, error), ended func(bool)) (_ *Tx, err error) {
+	t := &Tx{path: path, staging: s, ended: ended}
+	if t.writer, err = open(ctx, s); err != nil {
 		_ = t.Rollback() // nothing has reached the file
-		return nil, err
+		return nil, t.explain(err)
 	}
 	return t, nil
 }
 
-// do runs one step of the transaction, on the object at the given path.
-func (t *Tx) do(object string, step func(*calls)) error {
-	var failure error
-	err := runCalls(func(c *calls) {
-		if failure = cmp.Or(t.driver.failure, t.ctx.Err()); failure == nil {
-			release := c.scope()
-			step(c)
-			release()
-			failure = t.driver.failure
-		}
-		t.driver.fail(cmp.Or(failure, c.err))
-	})
-	switch {
-	case failure != nil:
-		return t.explain(failure)
-	case err != nil:
-		return &Error{File: t.path, Object: object, Err: err}
+// Put stores g as a member of the group at parent, or as that group itself if
+// g.Name is empty. Missing groups are created. A group that exists is added
+// to: only attributes and datasets of the same name are replaced.
+func (t *Tx) Put(parent string, g *Group) error { return t.explain(t.writer.Put(parent, g)) }
+
+// Delete removes the link at objectPath, if there is one.
+func (t *Tx) Delete(objectPath string) error { return t.explain(t.writer.Delete(objectPath)) }
+
+// Link gives the object at target a second name, linkPath.
+func (t *Tx) Link(linkPath, target string) error { return t.explain(t.writer.Link(linkPath, target)) }
+
+// Rows creates d in the group at groupPath, chunked and extendable along its
+// first axis; or, if it exists, resizes it to d.Shape and keeps its rows.
+// d.Data only gives the type. The scales in d.Dims must exist. The caller
+// writes every new row: there is no fill value.
+func (t *Tx) Rows(groupPath string, d *Dataset) (*RowWriter, error) {
+	rows, err := t.writer.Rows(groupPath, d)
+	if err != nil {
+		return nil, t.explain(err)
 	}
-	return nil
+	return &RowWriter{t, rows}, nil
 }
+
+// RowWriter streams the rows of one large dataset into a transaction.
+type RowWriter struct {
+	tx   *Tx
+	rows *hdf5.RowWriter
+}
+
+// RowsPerChunk returns the number of rows that are stored together. Writes of
+// whole chunks are the fastest.
+func (w *RowWriter) RowsPerChunk() int { return w.rows.RowsPerChunk }
+
+// Write stores whole rows, from row first on. Calls may be concurrent and in
+// any order.
+func (w *RowWriter) Write(first int, data any) error { return w.tx.explain(w.rows.Write(first, data)) }
 
 // Commit makes the changes durable. If it fails, it has rolled them back.
 func (t *Tx) Commit() error {
 	if t.done {
-		return t.explain(errTxEnded)
+		return t.explain(hdf5.ErrEnded)
 	}
-	if t.form != (form{}) {
-		_ = t.do(resultsPath, func(c *calls) { c.conform(t.id, t.form, true) }) // shut returns the failure
-	}
-	err := t.shut(t.ctx.Err())
+	err := t.writer.Finish()
 	if err == nil {
-		err = t.driver.staging.Commit()
+		err = t.staging.Commit()
 	}
 	if err != nil {
 		if undo := t.undo(); undo != nil {
@@ -137,31 +100,16 @@ func (t *Tx) Rollback() error {
 	if t.done {
 		return nil
 	}
-	_ = t.shut(errTxEnded) // only says why nothing more was written
+	_ = t.writer.Shut(hdf5.ErrEnded) // only says why nothing more was written
 	defer t.end(false)
 	return t.explain(t.undo())
 }
 
 func (t *Tx) undo() error {
-	if err := t.driver.staging.Rollback(); err != nil {
+	if err := t.staging.Rollback(); err != nil {
 		return fmt.Errorf("the rollback is unfinished (%w): the next tonewalk command on the file completes it", err)
 	}
 	return nil
-}
-
-// shut closes libhdf5's view of the file, which flushes its caches unless
-// there is a reason to abort, and returns the transaction's first failure.
-func (t *Tx) shut(abort error) error {
-	return locked(func() error {
-		t.driver.fail(abort)
-		if t.id < 0 || C.H5Fclose(t.id) >= 0 {
-			t.handle.Delete()
-		} else {
-			t.driver.fail(lastError()) // and the library may still call the driver
-		}
-		defer t.driver.fail(errTxEnded)
-		return t.driver.failure
-	})
 }
 
 func (t *Tx) end(committed bool) {
@@ -177,5 +125,5 @@ func (t *Tx) explain(err error) error {
 	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG) {
 		err = fmt.Errorf("%w; nothing was stored: free some space, or write elsewhere with --output", err)
 	}
-	return &Error{File: t.path, Err: err}
+	return located(t.path, err)
 }

@@ -1,6 +1,3 @@
-// Package schemas declares, once and as data, the layout of stored results
-// and the JSON that tonewalk reads and prints. The writer, the validator and
-// the documentation all follow these declarations.
 package schemas
 
 // Version is the version of the layout, stored as /tonewalk@schema_version.

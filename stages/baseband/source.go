@@ -1,6 +1,3 @@
-// Package baseband turns a recording into blocks of complex samples: scaled,
-// and where the input is real or a band is asked for, mixed down, filtered and
-// decimated.
 package baseband
 
 // Source is a recording that can be read at any position, from many

@@ -1,5 +1,3 @@
-// Package scan looks at one calibrated track on every time scale ([Ladder],
-// [Allan]) and along time ([Windows]).
 package scan
 
 import (

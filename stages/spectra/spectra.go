@@ -1,4 +1,3 @@
-// Package spectra takes the DFT of each block and finds its peak.
 package spectra
 
 import (

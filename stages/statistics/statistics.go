@@ -1,6 +1,3 @@
-// Package statistics tests how the frequency of a tone moves from block to
-// block, by the published procedure ([Paper]) or by one whose error rates hold
-// ([Calibrated]).
 package statistics
 
 import (

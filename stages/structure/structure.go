@@ -1,9 +1,3 @@
-// Package structure checks what the signal model of Abramson et al. (Sensors
-// 22, 6103, 2022) takes for granted: that the frequency ramps linearly within a
-// block, that it has no trend, and that its pivots are evenly spaced and fall
-// where the blocks meet.
-//
-// It reads a bounded number of blocks, however long the record.
 package structure
 
 import (

@@ -1,5 +1,3 @@
-// Package track looks for a tone and follows its frequency from block to
-// block.
 package track
 
 import (

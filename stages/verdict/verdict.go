@@ -1,6 +1,3 @@
-// Package verdict turns the statistics of a track into one of the four
-// hypotheses, and says in plain words what the record shows and what it
-// cannot rule out.
 package verdict
 
 // Version changes whenever the same statistics would give another verdict.

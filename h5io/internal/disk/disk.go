@@ -75,3 +75,8 @@ func Failed(action string, err error) error {
 	}
 	return fmt.Errorf("cannot %s: %w", action, err)
 }
+
+// IsUnchanged reports whether a file still has its size and its modification time.
+func IsUnchanged(before, now fs.FileInfo) bool {
+	return os.SameFile(before, now) && before.Size() == now.Size() && before.ModTime().Equal(now.ModTime())
+}

@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #include "objects.h"
 import "C"
@@ -12,6 +12,7 @@ import (
 	"unsafe"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/draft"
+	"github.com/tonewalk/tonewalk/internal/tree"
 )
 
 // rowChunkBytes fits the chunk cache that readers have by default.
@@ -19,18 +20,15 @@ const rowChunkBytes = 1 << 20
 
 // RowWriter streams the rows of one large dataset into a transaction.
 type RowWriter struct {
-	tx           *Tx
+	tx           *Writer
 	path         string
 	id           C.hid_t // closed with the transaction's file
 	rowElements  int
-	rowsPerChunk int
+	RowsPerChunk int
 }
 
-// Rows creates d in the group at groupPath, chunked and extendable along its
-// first axis; or, if it exists, resizes it to d.Shape and keeps its rows.
-// d.Data only gives the type. The scales in d.Dims must exist. The caller
-// writes every new row: there is no fill value.
-func (t *Tx) Rows(groupPath string, d *Dataset) (*RowWriter, error) {
+// Rows creates or resizes a dataset that is written by rows.
+func (t *Writer) Rows(groupPath string, d *tree.Dataset) (*RowWriter, error) {
 	w := &RowWriter{tx: t, path: path.Join("/", groupPath, d.Name)}
 	err := t.do(w.path, func(c *calls) {
 		if len(d.Shape) > 0 {
@@ -41,7 +39,7 @@ func (t *Tx) Rows(groupPath string, d *Dataset) (*RowWriter, error) {
 			return
 		}
 		// A new recording is about to be analysed, but results are only kept.
-		if file, isNew := t.driver.staging.(*draft.File); isNew && strings.HasPrefix(w.path, resultsPath+"/") {
+		if file, isNew := t.driver.staging.(*draft.File); isNew && strings.HasPrefix(w.path, ResultsPath+"/") {
 			file.Uncached = true
 		}
 		group := c.requirePath(t.id, groupPath)
@@ -52,7 +50,7 @@ func (t *Tx) Rows(groupPath string, d *Dataset) (*RowWriter, error) {
 		}
 		var chunk [C.H5S_MAX_RANK]C.hsize_t
 		c.check(C.H5Pget_chunk(c.own(C.H5Dget_create_plist(w.id)), C.H5S_MAX_RANK, &chunk[0]))
-		w.rowsPerChunk = int(chunk[0])
+		w.RowsPerChunk = int(chunk[0])
 		c.check(C.H5Iinc_ref(w.id))
 	})
 	if err != nil {
@@ -61,7 +59,7 @@ func (t *Tx) Rows(groupPath string, d *Dataset) (*RowWriter, error) {
 	return w, nil
 }
 
-func (c *calls) createRows(group C.hid_t, d *Dataset, rowElements int) C.hid_t {
+func (c *calls) createRows(group C.hid_t, d *tree.Dataset, rowElements int) C.hid_t {
 	rowBytes := rowElements * int(C.H5Tget_size(c.typeFor(d.Data)))
 	if c.err != nil {
 		return -1
@@ -83,7 +81,7 @@ func (c *calls) createRows(group C.hid_t, d *Dataset, rowElements int) C.hid_t {
 	return dataset
 }
 
-func (c *calls) resizeRows(group C.hid_t, d *Dataset) C.hid_t {
+func (c *calls) resizeRows(group C.hid_t, d *tree.Dataset) C.hid_t {
 	dataset, _ := c.openMember(group, d.Name)
 	shape := c.spaceShape(c.own(C.H5Dget_space(dataset)))
 	sameType := c.holds(C.H5Tequal(c.own(C.H5Dget_type(dataset)), c.typeFor(d.Data)))
@@ -97,10 +95,6 @@ func (c *calls) resizeRows(group C.hid_t, d *Dataset) C.hid_t {
 	c.putAttributes(dataset, d.Attrs)
 	return dataset
 }
-
-// RowsPerChunk returns the number of rows that are stored together. Writes of
-// whole chunks are the fastest.
-func (w *RowWriter) RowsPerChunk() int { return w.rowsPerChunk }
 
 // Write stores whole rows, from row first on. Calls may be concurrent and in
 // any order.

@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #include "objects.h"
 import "C"
@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"unsafe"
+
+	"github.com/tonewalk/tonewalk/internal/tree"
 )
 
 // Dimension scales are written as the HDF5 Dimension Scale Specification lays
@@ -21,7 +23,7 @@ var scaleAttributes = []string{"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIS
 // groupAxes maps the name of each dataset in a group to its Dataset.Dims.
 type groupAxes map[string][]string
 
-func isScale(d *Dataset) bool { return slices.Equal(d.Dims, []string{d.Name}) }
+func isScale(d *tree.Dataset) bool { return slices.Equal(d.Dims, []string{d.Name}) }
 
 func (c *calls) referenceTo(group C.hid_t, name string) C.hobj_ref_t {
 	var reference C.hobj_ref_t
@@ -100,7 +102,7 @@ func (c *calls) attachAxes(group C.hid_t, axes groupAxes, changed map[string]C.h
 			return changed[name]
 		}
 		dataset, _ := c.openMember(group, name)
-		c.putAttributes(dataset, Attrs{{Name: list}})
+		c.putAttributes(dataset, tree.Attrs{{Name: list}})
 		return dataset
 	}
 	reference := func(name string) C.hobj_ref_t {

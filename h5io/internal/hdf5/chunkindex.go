@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #include "array.h"
 import "C"
@@ -11,7 +11,7 @@ const maxLookups = 1 << 22
 // checkIndex tells a damaged chunk index from a dataset with gaps. The oldest
 // kind of index has no checksum, and a look-up in a damaged one finds nothing,
 // but a walk over it still counts the lost entries. Use it inside locked.
-func (a *array) checkIndex() error {
+func (a *Array) checkIndex() error {
 	var c calls
 	defer c.scope()()
 	var kind C.H5D_chunk_index_t
@@ -22,7 +22,7 @@ func (a *array) checkIndex() error {
 	if !c.check(C.H5Dget_num_chunks(a.id, c.own(C.H5Dget_space(a.id)), &listed)) {
 		return c.err
 	}
-	origin := make([]int64, len(a.shape))
+	origin := make([]int64, len(a.Shape))
 	for range maxLookups {
 		var size C.hsize_t
 		if C.H5Dget_chunk_storage_size(a.id, asHsizes(origin), &size) >= 0 && size > 0 {
@@ -39,9 +39,9 @@ func (a *array) checkIndex() error {
 }
 
 // nextChunk moves origin on, and reports false after the last chunk.
-func (a *array) nextChunk(origin []int64) bool {
+func (a *Array) nextChunk(origin []int64) bool {
 	for axis := len(origin) - 1; axis >= 0; axis-- {
-		if origin[axis] += a.grid.Shape[axis]; origin[axis] < a.shape[axis] {
+		if origin[axis] += a.grid.Shape[axis]; origin[axis] < a.Shape[axis] {
 			return true
 		}
 		origin[axis] = 0
@@ -50,7 +50,7 @@ func (a *array) nextChunk(origin []int64) bool {
 }
 
 // CheckIndex reports a damaged chunk index, wherever the damage lies.
-func (a *array) CheckIndex() error {
+func (a *Array) CheckIndex() error {
 	if a.grid == nil {
 		return nil
 	}

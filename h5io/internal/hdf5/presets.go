@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #include "objects.h"
 import "C"

@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #include <stddef.h>
 // #include <stdint.h>
@@ -11,10 +11,10 @@ import (
 	"unsafe"
 )
 
-// staging takes the writes of a transaction and shows none of them to other
+// Staging takes the writes of a transaction and shows none of them to other
 // programs before Commit: a journal.Edit of an existing file, or a draft.File.
 // Reads past its end give zeros.
-type staging interface {
+type Staging interface {
 	io.ReaderAt
 	io.WriterAt
 	Size() int64
@@ -30,7 +30,7 @@ type staging interface {
 // for the transaction to report, and from then on keeps writes in memory,
 // where the library can read them back until it has been shut down in order.
 type driver struct {
-	staging staging
+	staging Staging
 	failure error
 	kept    []keptWrite
 }

@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #cgo pkg-config: hdf5
 // #include "lib.h"
@@ -26,14 +26,6 @@ func noteProgress() { steps.Add(2) }
 func crossOver() func() {
 	steps.Add(1)
 	return func() { steps.Add(1) }
-}
-
-// Activity lets a watchdog tell a slow job from one that is stuck in libhdf5,
-// which a damaged file can send into an endless loop. The library is stuck
-// while inside stays true and step does not change.
-func Activity() (step uint64, inside bool) {
-	step = steps.Load()
-	return step, step%2 == 1
 }
 
 // locked runs fn with libhdf5 to itself. The library keeps its error stack
@@ -70,3 +62,6 @@ func LibraryVersion() string {
 	})
 	return fmt.Sprintf("%d.%d.%d", major, minor, release)
 }
+
+// Activity returns a count that is odd inside libhdf5, and that rises with its progress.
+func Activity() uint64 { return steps.Load() }

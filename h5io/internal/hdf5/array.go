@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #include "array.h"
 import "C"
@@ -25,21 +25,21 @@ const (
 	// maxPlainChunkBytes is where reading parts of an unfiltered chunk beats holding it.
 	maxPlainChunkBytes = 32 << 20
 	maxElementBytes    = 1 << 20
-	// maxArrayBytes keeps the arithmetic on offsets within an int64.
-	maxArrayBytes = 1 << 56
+	// MaxArrayBytes keeps the arithmetic on offsets within an int64.
+	MaxArrayBytes = 1 << 56
 )
 
-// array is an open dataset, and the way to its stored bytes.
-type array struct {
-	*object
+// Array is an open dataset, and the way to its stored bytes.
+type Array struct {
+	*Object
 	id C.hid_t
 	// memory is the type that reads deliver: the stored one, unless that is foreign.
 	memory    C.hid_t
-	delivered element
-	// fills holds, as elements, the fill values that it or its sources declare.
-	fills [][]byte
-	// storage describes the layout to the user.
-	storage string
+	Delivered Element
+	// Fills holds, as elements, the fill values that it or its sources declare.
+	Fills [][]byte
+	// Storage describes the layout to the user.
+	Storage string
 	// capacity bounds the bytes that can have been written.
 	capacity float64
 	// fileBytes is the size of the file that holds the chunks, if there are any.
@@ -55,42 +55,32 @@ type array struct {
 	sources []C.hid_t  // the files behind a virtual dataset
 }
 
-// open returns the dataset's array, which lasts until the catalog is closed.
-func (o *object) open() (*array, error) {
-	if a := o.catalog.arrays[o.path]; a != nil {
-		return a, nil
-	}
-	a, err := o.openOnce()
-	if err == nil {
-		o.catalog.arrays[o.path] = a
-	}
-	return a, err
-}
-
-// openOnce returns the dataset's array, for the caller to close.
-func (o *object) openOnce() (*array, error) {
-	if err := o.checkSize(); err != nil {
+// OpenOnce returns the dataset's array, for the caller to close.
+func (o *Object) OpenOnce() (*Array, error) {
+	if err := o.CheckSize(); err != nil {
 		return nil, err
 	}
-	a := &array{object: o, id: -1, memory: -1, delivered: o.element}
+	a := &Array{Object: o, id: -1, memory: -1, Delivered: o.Element}
 	if err := runCalls(a.inspect); err != nil {
-		return nil, errors.Join(err, a.close())
+		return nil, errors.Join(err, a.Close())
 	}
 	return a, nil
 }
 
-func (o *object) checkSize() error {
-	if o.element.size > maxElementBytes {
-		return unsupportedf("each of its elements fills %d bytes, more than the limit of %d; save the samples as a dataset of their own",
-			o.element.size, maxElementBytes)
+// CheckSize refuses a dataset that is beyond the limits.
+func (o *Object) CheckSize() error {
+	if o.Element.Size > maxElementBytes {
+		return Unsupportedf("each of its elements fills %d bytes, more than the limit of %d; save the samples as a dataset of their own",
+			o.Element.Size, maxElementBytes)
 	}
-	if o.elements()*float64(o.element.size) > maxArrayBytes {
-		return fmt.Errorf("declares %.3g samples, more than any file holds (the limit is %d PiB); it is damaged", o.elements(), maxArrayBytes>>50)
+	if o.Elements()*float64(o.Element.Size) > MaxArrayBytes {
+		return fmt.Errorf("declares %.3g samples, more than any file holds (the limit is %d PiB); it is damaged", o.Elements(), MaxArrayBytes>>50)
 	}
 	return nil
 }
 
-func (a *array) close() error {
+// Close releases the dataset and the files behind it.
+func (a *Array) Close() error {
 	err := runCalls(func(c *calls) {
 		c.handles = slices.DeleteFunc(append(a.sources, a.id, a.memory), func(id C.hid_t) bool { return id < 0 })
 	})
@@ -108,25 +98,25 @@ func (c *calls) keep(id C.hid_t) C.hid_t {
 	return id
 }
 
-func (a *array) inspect(c *calls) {
-	a.id = c.keep(c.own(C.tw_open_array(a.catalog.id, terminated(a.path))))
+func (a *Array) inspect(c *calls) {
+	a.id = c.keep(c.own(C.tw_open_array(a.File.id, terminated(a.Path))))
 	memory := c.own(C.H5Dget_type(a.id))
-	if a.element.foreign {
+	if a.Element.Foreign {
 		if memory = c.widened(memory, 0); memory < 0 {
 			c.failf("its numbers are of a form that cannot be read; save them as ordinary floats or integers")
 			return
 		}
-		a.delivered = c.describeElement(memory)
+		a.Delivered = c.describeElement(memory)
 	}
 	a.memory = c.keep(memory)
 	creation := c.own(C.H5Dget_create_plist(a.id))
 	if a.addFill(c, creation); c.err != nil {
 		return
 	}
-	a.capacity = a.elements() * float64(a.element.size)
+	a.capacity = a.Elements() * float64(a.Element.Size)
 	switch layout := C.H5Pget_layout(creation); {
 	case layout == C.H5D_VIRTUAL:
-		a.storage, a.capacity = "virtual", c.checkSources(a, a.id, nil)*float64(a.element.size)
+		a.Storage, a.capacity = "virtual", c.checkSources(a, a.id, nil)*float64(a.Element.Size)
 	case layout == C.H5D_CHUNKED:
 		a.inspectChunks(c, creation)
 	case layout == C.H5D_COMPACT:
@@ -136,43 +126,43 @@ func (a *array) inspect(c *calls) {
 	default:
 		a.inspectContiguous(c)
 	}
-	if a.element.foreign {
+	if a.Element.Foreign {
 		a.flat = nil
 	}
 }
 
-func (a *array) addFill(c *calls, creation C.hid_t) {
+func (a *Array) addFill(c *calls, creation C.hid_t) {
 	var defined C.H5D_fill_value_t
 	if !c.check(C.H5Pfill_value_defined(creation, &defined)) || defined != C.H5D_FILL_VALUE_USER_DEFINED {
 		return
 	}
-	fill := make([]byte, a.delivered.size)
+	fill := make([]byte, a.Delivered.Size)
 	c.check(C.H5Pget_fill_value(creation, a.memory, unsafe.Pointer(&fill[0])))
-	if !slices.ContainsFunc(a.fills, func(other []byte) bool { return bytes.Equal(fill, other) }) {
-		a.fills = append(a.fills, fill)
+	if !slices.ContainsFunc(a.Fills, func(other []byte) bool { return bytes.Equal(fill, other) }) {
+		a.Fills = append(a.Fills, fill)
 	}
 }
 
-func (a *array) inspectCompact(c *calls) {
+func (a *Array) inspectCompact(c *calls) {
 	const maxCompactBytes = 1 << 16 // the format's limit
-	if a.storage = "compact"; a.capacity > maxCompactBytes {
+	if a.Storage = "compact"; a.capacity > maxCompactBytes {
 		c.failf("is damaged: its shape is too large for compact storage")
 		return
 	}
-	content := make([]byte, int(a.elements())*a.delivered.size+1)
+	content := make([]byte, int(a.Elements())*a.Delivered.Size+1)
 	c.check(C.H5Dread(a.id, a.memory, C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, unsafe.Pointer(&content[0])))
 	a.flat = bytes.NewReader(content)
 }
 
-func (a *array) inspectContiguous(c *calls) {
-	a.storage = "contiguous"
+func (a *Array) inspectContiguous(c *calls) {
+	a.Storage = "contiguous"
 	size := int64(C.H5Dget_storage_size(a.id))
 	if size == 0 {
 		c.failf("its samples were never written")
 		return
 	}
-	if !a.element.foreign && (float64(size) < a.capacity || a.capacity > c.fileBytes(a.id)) {
-		c.failf("is damaged: it declares %.0f samples, more than the file holds", a.elements())
+	if !a.Element.Foreign && (float64(size) < a.capacity || a.capacity > c.fileBytes(a.id)) {
+		c.failf("is damaged: it declares %.0f samples, more than the file holds", a.Elements())
 		return
 	}
 	// This offset, unlike a chunk's, counts the user block.
@@ -203,17 +193,17 @@ func (c *calls) filtersOf(creation C.hid_t) filter.Pipeline {
 func (c *calls) requireFilters(pipeline filter.Pipeline) {
 	for _, f := range pipeline {
 		if c.err == nil && C.H5Zfilter_avail(C.H5Z_filter_t(f.ID)) <= 0 {
-			c.err = unsupportedf("%s", f.NotInstalled())
+			c.err = Unsupportedf("%s", f.NotInstalled())
 		}
 	}
 }
 
-func (a *array) inspectChunks(c *calls, creation C.hid_t) {
+func (a *Array) inspectChunks(c *calls, creation C.hid_t) {
 	grid := &storage.Grid{
-		Shape: make([]int64, len(a.shape)), ElementSize: a.delivered.size, Filters: c.filtersOf(creation), Fetch: a.fetchChunk,
+		Shape: make([]int64, len(a.Shape)), ElementSize: a.Delivered.Size, Filters: c.filtersOf(creation), Fetch: a.fetchChunk,
 	}
-	c.check(C.H5Pget_chunk(creation, C.int(len(a.shape)), asHsizes(grid.Shape)))
-	names, chunkBytes := []string{"chunked"}, float64(max(a.delivered.size, a.element.size))
+	c.check(C.H5Pget_chunk(creation, C.int(len(a.Shape)), asHsizes(grid.Shape)))
+	names, chunkBytes := []string{"chunked"}, float64(max(a.Delivered.Size, a.Element.Size))
 	for _, extent := range grid.Shape {
 		chunkBytes *= float64(extent)
 	}
@@ -224,7 +214,7 @@ func (a *array) inspectChunks(c *calls, creation C.hid_t) {
 	for _, f := range grid.Filters {
 		names = append(names, f.Name())
 	}
-	a.storage = strings.Join(names, ", ")
+	a.Storage = strings.Join(names, ", ")
 	var options C.uint // set if partial chunks are stored unfiltered
 	c.check(C.H5Pget_chunk_opts(creation, &options))
 	switch {
@@ -233,9 +223,9 @@ func (a *array) inspectChunks(c *calls, creation C.hid_t) {
 	case len(grid.Filters) == 0 && chunkBytes > maxPlainChunkBytes:
 		return
 	case c.err == nil && (chunkBytes > maxChunkBytes || chunkBytes > maxPlainChunkBytes && !storage.HasRoomFor(int(chunkBytes))):
-		c.err = unsupportedf("its chunks of %.0f MiB are too large to decode (the limit is %d MiB, or a third of the memory allowed); "+
+		c.err = Unsupportedf("its chunks of %.0f MiB are too large to decode (the limit is %d MiB, or a third of the memory allowed); "+
 			"make them smaller with h5repack -l CHUNK=...", math.Ceil(chunkBytes/(1<<20)), maxChunkBytes>>20)
-	case a.element.foreign || options != 0 || !grid.Filters.BuiltIn():
+	case a.Element.Foreign || options != 0 || !grid.Filters.BuiltIn():
 		c.requireFilters(grid.Filters)
 		grid.Decode = a.decodeChunk
 	}
@@ -246,7 +236,7 @@ func asHsizes(values []int64) *C.hsize_t {
 	return (*C.hsize_t)(unsafe.Pointer(unsafe.SliceData(values)))
 }
 
-func (a *array) fetchChunk(chunk *storage.Chunk) error {
+func (a *Array) fetchChunk(chunk *storage.Chunk) error {
 	return locked(func() error {
 		chunk.Stored, chunk.Skipped, chunk.Size = chunk.Stored[:0], 0, 0
 		if C.H5Dget_chunk_storage_size(a.id, asHsizes(chunk.Origin), (*C.hsize_t)(unsafe.Pointer(&chunk.Size))) < 0 {
@@ -270,16 +260,16 @@ func (a *array) fetchChunk(chunk *storage.Chunk) error {
 }
 
 // decodeChunk has libhdf5 decode the chunk at origin.
-func (a *array) decodeChunk(dst []byte, origin []int64) error {
+func (a *Array) decodeChunk(dst []byte, origin []int64) error {
 	count := slices.Clone(a.grid.Shape)
 	for axis := range count {
-		count[axis] = min(count[axis], a.shape[axis]-origin[axis])
+		count[axis] = min(count[axis], a.Shape[axis]-origin[axis])
 	}
 	return a.readBox(dst, a.grid.Shape, origin, nil, count)
 }
 
 // readBox has libhdf5 read a hyperslab into the corner of dst, which has a shape.
-func (a *array) readBox(dst []byte, shape, start, stride, count []int64) error {
+func (a *Array) readBox(dst []byte, shape, start, stride, count []int64) error {
 	return runCalls(func(c *calls) {
 		file := c.own(C.H5Dget_space(a.id))
 		memory := c.own(C.H5Screate_simple(C.int(len(shape)), asHsizes(shape), nil))

@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #include "objects.h"
 import "C"
@@ -119,7 +119,7 @@ var errNotPlainGroup = errors.New("is a link or a dataset, not a plain group")
 // findGroup opens the group at path, or returns -1 if there is none.
 func (c *calls) findGroup(file C.hid_t, path string) C.hid_t {
 	group := c.own(C.H5Gopen2(file, terminated("/"), C.H5P_DEFAULT))
-	for _, name := range pathNames(path) {
+	for _, name := range PathNames(path) {
 		if !c.hasMember(group, name) {
 			return -1
 		}
@@ -137,7 +137,8 @@ func (c *calls) openSubgroup(parent C.hid_t, name string) C.hid_t {
 	return group
 }
 
-func pathNames(path string) []string {
+// PathNames splits a path.
+func PathNames(path string) []string {
 	return strings.FieldsFunc(path, func(r rune) bool { return r == '/' })
 }
 

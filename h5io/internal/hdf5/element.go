@@ -1,11 +1,9 @@
-package h5io
+package hdf5
 
 // #include "array.h"
 import "C"
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"unsafe"
@@ -17,30 +15,32 @@ import (
 // maxTypeDepth bounds the nesting of compounds.
 const maxTypeDepth = 8
 
-// element is the type of a dataset, seen as the series that it could hold.
-type element struct {
-	size   int
-	fields []field
-	// foreign marks a type whose bytes only libhdf5 can interpret: it has a
+// Element is the type of a dataset, seen as the series that it could hold.
+type Element struct {
+	Size   int
+	Fields []Field
+	// Foreign marks a type whose bytes only libhdf5 can interpret: it has a
 	// number of an odd form, or a member that is stored elsewhere.
-	foreign bool
+	Foreign bool
 }
 
-// field is one real or complex number in an element.
-type field struct {
-	name  string // its members' names from the outside in, or "" for the whole
-	parts []sample.Number
-	// guessed marks a pair of members that need not be complex, such as x and y.
-	guessed bool
-	// halves are the two members of a pair, as fields of their own.
-	halves []field
+// Field is one real or complex number in an element.
+type Field struct {
+	Name  string // its members' names from the outside in, or "" for the whole
+	Parts []sample.Number
+	// Guessed marks a pair of members that need not be complex, such as x and y.
+	Guessed bool
+	// Halves are the two members of a pair, as fields of their own.
+	Halves []Field
 }
 
-func (f field) isComplex() bool { return len(f.parts) == 2 }
+// IsComplex reports whether the field has two parts.
+func (f Field) IsComplex() bool { return len(f.Parts) == 2 }
 
-func (f field) typeName(isComplex bool) string {
-	name := f.parts[0].String()
-	if f.parts[0].BigEndian && f.parts[0].Size > 1 {
+// TypeName names the type of the field, as a part of a complex number or not.
+func (f Field) TypeName(isComplex bool) string {
+	name := f.Parts[0].String()
+	if f.Parts[0].BigEndian && f.Parts[0].Size > 1 {
 		name = "big-endian " + name
 	}
 	if isComplex {
@@ -49,30 +49,30 @@ func (f field) typeName(isComplex bool) string {
 	return name
 }
 
-func (c *calls) describeElement(stored C.hid_t) element {
-	e := element{size: int(C.H5Tget_size(stored))}
-	e.fields = c.describeFields(&e, stored, 0, 0)
+func (c *calls) describeElement(stored C.hid_t) Element {
+	e := Element{Size: int(C.H5Tget_size(stored))}
+	e.Fields = c.describeFields(&e, stored, 0, 0)
 	return e
 }
 
 // describeFields returns the numbers in a type that lies at an offset in e.
-func (c *calls) describeFields(e *element, stored C.hid_t, at, depth int) []field {
+func (c *calls) describeFields(e *Element, stored C.hid_t, at, depth int) []Field {
 	defer c.scope()()
 	size := int(C.H5Tget_size(stored))
-	if depth > maxTypeDepth || at < 0 || at+size > e.size {
+	if depth > maxTypeDepth || at < 0 || at+size > e.Size {
 		return nil
 	}
 	switch C.H5Tget_class(stored) {
 	case C.H5T_INTEGER, C.H5T_FLOAT:
 		number, plain := describeNumber(stored)
-		number.At, e.foreign = at, e.foreign || !plain
-		return []field{{parts: []sample.Number{number}}}
+		number.At, e.Foreign = at, e.Foreign || !plain
+		return []Field{{Parts: []sample.Number{number}}}
 	case C.H5T_COMPOUND:
 		return c.describeMembers(e, stored, at, depth)
 	case C.H5T_VLEN, C.H5T_REFERENCE:
-		e.foreign = true
+		e.Foreign = true
 	case C.H5T_STRING:
-		e.foreign = e.foreign || C.H5Tis_variable_str(stored) > 0
+		e.Foreign = e.Foreign || C.H5Tis_variable_str(stored) > 0
 	case C.H5T_ARRAY:
 		return c.describeTwin(e, c.own(C.H5Tget_super(stored)), at, size, depth)
 	default:
@@ -84,14 +84,14 @@ func (c *calls) describeFields(e *element, stored C.hid_t, at, depth int) []fiel
 }
 
 // describeTwin reads size bytes of like parts as a complex number, if they are two.
-func (c *calls) describeTwin(e *element, part C.hid_t, at, size, depth int) []field {
+func (c *calls) describeTwin(e *Element, part C.hid_t, at, size, depth int) []Field {
 	inner := c.describeFields(e, part, at, depth+1)
-	if len(inner) != 1 || inner[0].isComplex() || 2*inner[0].parts[0].Size != size {
+	if len(inner) != 1 || inner[0].IsComplex() || 2*inner[0].Parts[0].Size != size {
 		return nil
 	}
-	re, im := inner[0].parts[0], inner[0].parts[0]
+	re, im := inner[0].Parts[0], inner[0].Parts[0]
 	im.At += re.Size
-	return []field{{parts: []sample.Number{re, im}}}
+	return []Field{{Parts: []sample.Number{re, im}}}
 }
 
 func memberName(compound C.hid_t, i int) string {
@@ -100,13 +100,13 @@ func memberName(compound C.hid_t, i int) string {
 	return C.GoString(name)
 }
 
-func (c *calls) describeMembers(e *element, compound C.hid_t, at, depth int) []field {
-	var fields []field
+func (c *calls) describeMembers(e *Element, compound C.hid_t, at, depth int) []Field {
+	var fields []Field
 	for i := range int(C.H5Tget_nmembers(compound)) {
 		member := c.own(C.H5Tget_member_type(compound, C.uint(i)))
 		for _, f := range c.describeFields(e, member, at+int(C.H5Tget_member_offset(compound, C.uint(i))), depth+1) {
-			f.name = strings.TrimSuffix(memberName(compound, i)+"."+f.name, ".")
-			f.halves, f.guessed = nil, false
+			f.Name = strings.TrimSuffix(memberName(compound, i)+"."+f.Name, ".")
+			f.Halves, f.Guessed = nil, false
 			fields = append(fields, f)
 		}
 	}
@@ -114,23 +114,23 @@ func (c *calls) describeMembers(e *element, compound C.hid_t, at, depth int) []f
 }
 
 // pairUp joins the real fields whose names are those of the parts of a complex number.
-func pairUp(fields []field) []field {
+func pairUp(fields []Field) []Field {
 	const mostCompared = 256 // the search is quadratic
-	hasZ := slices.ContainsFunc(fields, func(f field) bool { return quantity.Mentions(f.name, "z") })
+	hasZ := slices.ContainsFunc(fields, func(f Field) bool { return quantity.Mentions(f.Name, "z") })
 	for i := 0; i < len(fields) && len(fields) <= mostCompared; i++ {
 		re := fields[i]
-		j := slices.IndexFunc(fields, func(im field) bool { return !im.isComplex() && quantity.IsPair(re.name, im.name) })
-		if j < 0 || re.isComplex() {
+		j := slices.IndexFunc(fields, func(im Field) bool { return !im.IsComplex() && quantity.IsPair(re.Name, im.Name) })
+		if j < 0 || re.IsComplex() {
 			continue
 		}
 		im := fields[j]
-		cartesian := quantity.Mentions(re.name, "x") && !quantity.Mentions(im.name, "x")
+		cartesian := quantity.Mentions(re.Name, "x") && !quantity.Mentions(im.Name, "x")
 		if cartesian && hasZ {
 			continue
 		}
-		fields[i] = field{name: re.name + "+" + im.name, parts: []sample.Number{re.parts[0], im.parts[0]}, guessed: cartesian, halves: []field{re, im}}
+		fields[i] = Field{Name: re.Name + "+" + im.Name, Parts: []sample.Number{re.Parts[0], im.Parts[0]}, Guessed: cartesian, Halves: []Field{re, im}}
 		if len(fields) == 2 {
-			fields[i].name = ""
+			fields[i].Name = ""
 		}
 		if fields = slices.Delete(fields, j, j+1); j < i {
 			i--
@@ -183,52 +183,4 @@ func (c *calls) widened(stored C.hid_t, depth int) C.hid_t {
 		return -1
 	}
 	return compound
-}
-
-// signals returns the fields that a user may mean: the complex ones if there
-// are any, else all but time stamps.
-func (e element) signals() []field {
-	hasComplex := slices.ContainsFunc(e.fields, field.isComplex)
-	signals := slices.DeleteFunc(slices.Clone(e.fields), func(f field) bool {
-		_, isTime := quantity.IsTime(f.name)
-		return !f.isComplex() && (hasComplex || isTime)
-	})
-	if len(signals) == 0 {
-		return e.fields
-	}
-	return signals
-}
-
-// field returns the field with a name, in any case.
-func (e element) field(name string) (field, error) {
-	fields := slices.Clone(e.fields)
-	for _, f := range e.fields {
-		fields = append(fields, f.halves...)
-	}
-	i := slices.IndexFunc(fields, func(f field) bool { return f.name == name })
-	if i < 0 {
-		i = slices.IndexFunc(fields, func(f field) bool { return strings.EqualFold(f.name, name) })
-	}
-	if i < 0 {
-		names := slices.DeleteFunc(fieldNames(fields), func(name string) bool { return name == "" })
-		return field{}, fmt.Errorf("has no field %q; it has %s", name, cmp.Or(abridged(names), "none, so leave out --field"))
-	}
-	return fields[i], nil
-}
-
-func fieldNames(fields []field) []string {
-	names := make([]string, len(fields))
-	for i, f := range fields {
-		names[i] = f.name
-	}
-	return names
-}
-
-// abridged lists the first few names.
-func abridged(names []string) string {
-	const shown = 8
-	if len(names) > shown {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
-	}
-	return strings.Join(names, ", ")
 }

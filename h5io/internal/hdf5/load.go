@@ -1,14 +1,15 @@
-package h5io
+package hdf5
 
 // #include "objects.h"
 import "C"
 
 import (
 	"cmp"
-	"fmt"
 	"path"
 	"slices"
 	"unsafe"
+
+	"github.com/tonewalk/tonewalk/internal/tree"
 )
 
 // Hard links can make a tree endless, or vast in a small file.
@@ -17,12 +18,9 @@ const (
 	maxTreeMembers = 1 << 20
 )
 
-// ReadGroup returns the group at groupPath with all that is below it, or nil
-// if there is none. A dataset's elements are read only if data, which may be
-// nil, returns true for it and the path of its group; its Dims are not known
-// yet, and data must not call this package.
-func (f *File) ReadGroup(groupPath string, data func(groupPath string, d *Dataset) bool) (*Group, error) {
-	var group *Group
+// ReadGroup returns the group at groupPath, or nil, with the data that is wanted.
+func (f *File) ReadGroup(groupPath string, data func(groupPath string, d *tree.Dataset) bool) (*tree.Group, error) {
+	var group *tree.Group
 	loader := treeLoader{wanted: data, object: groupPath}
 	err := runCalls(func(c *calls) {
 		loader.calls = c
@@ -31,21 +29,20 @@ func (f *File) ReadGroup(groupPath string, data func(groupPath string, d *Datase
 		}
 	})
 	if err != nil {
-		err = fmt.Errorf("cannot be read (%w); to analyse the file all the same, store the results elsewhere with --output", err)
-		return nil, &Error{File: f.path, Object: loader.object, Err: err}
+		return nil, &ObjectError{loader.object, err}
 	}
 	return group, nil
 }
 
 type treeLoader struct {
 	*calls
-	wanted  func(groupPath string, d *Dataset) bool
+	wanted  func(groupPath string, d *tree.Dataset) bool
 	object  string // the path being read, for an error
 	members int
 }
 
-func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *Group {
-	group := &Group{Name: path.Base(groupPath), Attrs: withOwnNames(l.readAttributes(id))}
+func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *tree.Group {
+	group := &tree.Group{Name: path.Base(groupPath), Attrs: withOwnNames(l.readAttributes(id))}
 	finder := newAxisFinder()
 	for _, name := range l.memberNames(id) {
 		if l.members++; l.members > maxTreeMembers || depth > maxTreeDepth {
@@ -69,16 +66,16 @@ func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *Group {
 		release()
 	}
 	axes := finder.axes()
-	group.Datasets = slices.DeleteFunc(group.Datasets, func(d *Dataset) bool { return slices.Contains(finder.private, d.Name) })
+	group.Datasets = slices.DeleteFunc(group.Datasets, func(d *tree.Dataset) bool { return slices.Contains(finder.private, d.Name) })
 	for _, d := range group.Datasets {
 		d.Dims, d.Name = axes[d.Name], cmp.Or(d.Attrs.Text(ownName), d.Name)
 	}
 	return group
 }
 
-func (l *treeLoader) dataset(id C.hid_t, groupPath, name string) *Dataset {
+func (l *treeLoader) dataset(id C.hid_t, groupPath, name string) *tree.Dataset {
 	stored := l.own(C.H5Dget_type(id))
-	d := &Dataset{Name: name, Attrs: l.readAttributes(id, scaleAttributes...)}
+	d := &tree.Dataset{Name: name, Attrs: l.readAttributes(id, scaleAttributes...)}
 	d.Shape = l.spaceShape(l.own(C.H5Dget_space(id)))
 	d.Data = emptyFor(stored)
 	if l.err != nil || d.Data == nil || l.wanted == nil || !l.wanted(groupPath, d) {
@@ -90,7 +87,7 @@ func (l *treeLoader) dataset(id C.hid_t, groupPath, name string) *Dataset {
 	return d
 }
 
-// ReadRows returns count rows of a stored dataset, as a [Dataset.Data].
+// ReadRows returns count rows of a stored dataset, as the Data of a dataset.
 func (f *File) ReadRows(datasetPath string, first, count int) (any, error) {
 	var data any
 	err := runCalls(func(c *calls) {
@@ -106,7 +103,7 @@ func (f *File) ReadRows(datasetPath string, first, count int) (any, error) {
 		})
 	})
 	if err != nil {
-		return nil, &Error{File: f.path, Object: datasetPath, Err: err}
+		return nil, &ObjectError{datasetPath, err}
 	}
 	return data, nil
 }

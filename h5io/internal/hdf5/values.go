@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #include "objects.h"
 import "C"
@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"unsafe"
+
+	"github.com/tonewalk/tonewalk/internal/tree"
 )
 
 // These bound what is read at once, so that a damaged shape cannot exhaust memory.
@@ -155,17 +157,10 @@ func (c *calls) readStrings(stored C.hid_t, count int, read transfer) []string {
 	return texts
 }
 
-// readAttrs returns the attributes of any object. Use it inside locked.
-func readAttrs(object C.hid_t) (Attrs, error) {
-	var c calls
-	attrs := c.readAttributes(object)
-	return attrs, c.err
-}
-
 // readAttributes gives nil for a value that it cannot read: one odd attribute
 // must not hide an object.
-func (c *calls) readAttributes(object C.hid_t, except ...string) Attrs {
-	var attrs Attrs
+func (c *calls) readAttributes(object C.hid_t, except ...string) tree.Attrs {
+	var attrs tree.Attrs
 	for _, name := range c.attributeNames(object) {
 		if slices.Contains(except, name) {
 			continue
@@ -175,7 +170,7 @@ func (c *calls) readAttributes(object C.hid_t, except ...string) Attrs {
 		if attempt.err != nil {
 			value = nil
 		}
-		attrs = append(attrs, Attr{Name: name, Value: value})
+		attrs = append(attrs, tree.Attr{Name: name, Value: value})
 	}
 	return attrs
 }
@@ -210,14 +205,14 @@ func (c *calls) readAttribute(object C.hid_t, name string) any {
 }
 
 // putAttributes adds attributes to an object, replacing those that differ.
-func (c *calls) putAttributes(object C.hid_t, attrs Attrs) {
+func (c *calls) putAttributes(object C.hid_t, attrs tree.Attrs) {
 	if len(attrs) == 0 {
 		return
 	}
 	// One listing is quicker than a look-up for each of many.
 	present := c.attributeNames(object)
 	for i, attr := range attrs {
-		repeated := slices.ContainsFunc(attrs[:i], func(earlier Attr) bool { return earlier.Name == attr.Name })
+		repeated := slices.ContainsFunc(attrs[:i], func(earlier tree.Attr) bool { return earlier.Name == attr.Name })
 		if (repeated || slices.Contains(present, attr.Name)) && c.hasAttribute(object, attr.Name) {
 			if attr.Value != nil && c.updateAttribute(object, attr) {
 				continue
@@ -230,7 +225,7 @@ func (c *calls) putAttributes(object C.hid_t, attrs Attrs) {
 
 // updateAttribute reports whether an attribute has its value, or could be given
 // it in place. Only that frees the space of an old string.
-func (c *calls) updateAttribute(object C.hid_t, attr Attr) bool {
+func (c *calls) updateAttribute(object C.hid_t, attr tree.Attr) bool {
 	defer c.scope()()
 	stored := c.readAttribute(object, attr.Name)
 	_, wasText := stored.(string)
@@ -248,7 +243,7 @@ func (c *calls) updateAttribute(object C.hid_t, attr Attr) bool {
 	return true
 }
 
-func (c *calls) createAttribute(object C.hid_t, attr Attr) {
+func (c *calls) createAttribute(object C.hid_t, attr tree.Attr) {
 	defer c.scope()()
 	var shape []int
 	data := attr.Value

@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #include "objects.h"
 import "C"
@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"unsafe"
+
+	"github.com/tonewalk/tonewalk/internal/tree"
 )
 
 const (
@@ -73,7 +75,7 @@ func (m *conformer) renameScalars(stage C.hid_t) {
 		if m.hasMember(stage, name+scalarSuffix) {
 			m.check(C.H5Ldelete(stage, terminated(name+scalarSuffix), C.H5P_DEFAULT))
 		}
-		m.createAttribute(dataset, Attr{Name: ownName, Value: name})
+		m.createAttribute(dataset, tree.Attr{Name: ownName, Value: name})
 		m.check(C.H5Lmove(stage, terminated(name), stage, terminated(name+scalarSuffix), C.H5P_DEFAULT, C.H5P_DEFAULT))
 	})
 }
@@ -142,9 +144,9 @@ func (c *calls) dimensionID(scale C.hid_t) int64 {
 
 func (d *dimensionCensus) add(group, name string, id int64) {
 	switch {
-	case group == resultsPath && strings.HasSuffix(name, privateSuffix):
+	case group == ResultsPath && strings.HasSuffix(name, privateSuffix):
 		d.spares = append(d.spares, name)
-	case strings.HasPrefix(group, resultsPath+"/"):
+	case strings.HasPrefix(group, ResultsPath+"/"):
 		d.ours = append(d.ours, ourDimension{group, name, id})
 	default:
 		if id < 0 {
@@ -195,7 +197,7 @@ func (m *conformer) renumber(d ourDimension, id int64) {
 	defer m.scope()()
 	m.eachMember(m.findGroup(m.root, d.group), func(name string, member C.hid_t, kind C.H5I_type_t) {
 		if kind == C.H5I_DATASET {
-			m.putAttributes(member, Attrs{{Name: netCDFVarDims}}) // netCDF-C falls back on the scales
+			m.putAttributes(member, tree.Attrs{{Name: netCDFVarDims}}) // netCDF-C falls back on the scales
 		}
 		if name == d.name {
 			m.setDimensionID(member, id)
@@ -204,13 +206,13 @@ func (m *conformer) renumber(d ourDimension, id int64) {
 }
 
 func (c *calls) setDimensionID(scale C.hid_t, id int64) {
-	c.putAttributes(scale, Attrs{{Name: netCDFDimID}})
+	c.putAttributes(scale, tree.Attrs{{Name: netCDFDimID}})
 	attribute := c.own(C.H5Acreate2(scale, terminated(netCDFDimID), C.H5T_NATIVE_INT_g, presets().scalar, C.H5P_DEFAULT, C.H5P_DEFAULT))
 	c.check(C.H5Awrite(attribute, C.H5T_NATIVE_INT64_g, unsafe.Pointer(&id)))
 }
 
 func (c *calls) createBareDimension(group C.hid_t, name string, length int) C.hid_t {
-	scale := c.createDataset(group, &Dataset{Name: name, Data: []float32{}}, c.newSpace([]int{length}, false), presets().contiguous)
+	scale := c.createDataset(group, &tree.Dataset{Name: name, Data: []float32{}}, c.newSpace([]int{length}, false), presets().contiguous)
 	c.check(C.tw_mark_scale(scale, terminated(fmt.Sprintf("%s%10d", bareDimension, length))))
 	return scale
 }

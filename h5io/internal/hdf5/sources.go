@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #include "array.h"
 import "C"
@@ -40,8 +40,8 @@ func findFile(name string, directories []string) (string, os.FileInfo) {
 	return "", nil
 }
 
-func (a *array) inspectExternal(c *calls, creation C.hid_t) {
-	a.storage = "external"
+func (a *Array) inspectExternal(c *calls, creation C.hid_t) {
+	a.Storage = "external"
 	origin := filepath.Dir(c.fileName(a.id))
 	directories := append(searchPath("HDF5_EXTFILE_PREFIX", origin), origin, ".")
 	var sections storage.Sections
@@ -77,7 +77,7 @@ func (a *array) inspectExternal(c *calls, creation C.hid_t) {
 
 // checkSources fails unless every source of a virtual dataset can be read, and
 // returns how many elements they hold. Chain lists the datasets that led here.
-func (c *calls) checkSources(a *array, dataset C.hid_t, chain []identity) (elements float64) {
+func (c *calls) checkSources(a *Array, dataset C.hid_t, chain []Identity) (elements float64) {
 	const maxNesting = 4
 	self := c.identify(dataset)
 	if slices.Contains(chain, self) || len(chain) >= maxNesting {
@@ -103,10 +103,10 @@ func (c *calls) checkSources(a *array, dataset C.hid_t, chain []identity) (eleme
 
 // virtualSource is one mapping of a virtual dataset.
 type virtualSource struct {
-	array             *array // the outermost one
+	array             *Array // the outermost one
 	dataset, creation C.hid_t
 	mapping           C.size_t
-	chain             []identity
+	chain             []Identity
 }
 
 // checkNumberedSources checks a mapping whose sources are numbered from 0. The

@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #include "objects.h"
 import "C"
@@ -7,14 +7,16 @@ import (
 	"path"
 	"strings"
 	"unsafe"
+
+	"github.com/tonewalk/tonewalk/internal/tree"
 )
 
-// form is how results depart from their usual layout for the sake of the
+// Form is how results depart from their usual layout for the sake of the
 // program that made the file. Reading undoes it. docs/layout.md describes each.
-type form struct {
-	uniqueNames bool // pynwb: a run has no attribute named like its group of spectra
-	plain       bool // PyTables: no references, and no arrays of strings of variable length
-	netCDF      bool // dimensions are numbered, and none is named like one of the root's
+type Form struct {
+	UniqueNames bool // pynwb: a run has no attribute named like its group of spectra
+	Plain       bool // PyTables: no references, and no arrays of strings of variable length
+	NetCDF      bool // dimensions are numbered, and none is named like one of the root's
 }
 
 const (
@@ -23,7 +25,7 @@ const (
 )
 
 // withOwnNames undoes uniqueNames.
-func withOwnNames(attrs Attrs) Attrs {
+func withOwnNames(attrs tree.Attrs) tree.Attrs {
 	for i, attr := range attrs {
 		if attr.Name == renamedSpectra && attrs.Get("spectra") == nil {
 			attrs[i].Name = "spectra"
@@ -35,22 +37,22 @@ func withOwnNames(attrs Attrs) Attrs {
 // conformer walks the results, and finds or mends what departs from a form.
 type conformer struct {
 	*calls
-	form
+	Form
 	root    C.hid_t
 	mend    bool
 	departs bool
 }
 
 // conform reports whether the results depart from a form, and mends them if told to.
-func (c *calls) conform(file C.hid_t, f form, mend bool) bool {
-	m := conformer{calls: c, form: f, root: c.findGroup(file, "/"), mend: mend}
-	if results := c.findGroup(file, resultsPath); results >= 0 {
+func (c *calls) conform(file C.hid_t, f Form, mend bool) bool {
+	m := conformer{calls: c, Form: f, root: c.findGroup(file, "/"), mend: mend}
+	if results := c.findGroup(file, ResultsPath); results >= 0 {
 		c.eachMember(results, func(_ string, run C.hid_t, kind C.H5I_type_t) {
-			if kind == C.H5I_GROUP && c.hasAttribute(run, "program") && c.readAttribute(run, "program") == path.Base(resultsPath) {
+			if kind == C.H5I_GROUP && c.hasAttribute(run, "program") && c.readAttribute(run, "program") == path.Base(ResultsPath) {
 				m.run(run)
 			}
 		})
-		if f.netCDF {
+		if f.NetCDF {
 			m.numberDimensions(results)
 		}
 	}
@@ -74,15 +76,15 @@ func (m *conformer) found(departure bool) bool {
 }
 
 func (m *conformer) run(run C.hid_t) {
-	if m.uniqueNames && m.found(m.hasAttribute(run, "spectra")) {
-		m.putAttributes(run, Attrs{{Name: renamedSpectra, Value: m.readAttribute(run, "spectra")}, {Name: "spectra"}})
+	if m.UniqueNames && m.found(m.hasAttribute(run, "spectra")) {
+		m.putAttributes(run, tree.Attrs{{Name: renamedSpectra, Value: m.readAttribute(run, "spectra")}, {Name: "spectra"}})
 	}
 	m.eachMember(run, func(_ string, stage C.hid_t, kind C.H5I_type_t) {
 		switch {
 		case kind != C.H5I_GROUP || !m.hasAttribute(stage, "fingerprint"): // not ours
-		case m.plain:
+		case m.Plain:
 			m.makePlain(stage)
-		case m.netCDF:
+		case m.NetCDF:
 			m.makeNetCDF(stage)
 		}
 	})
@@ -90,7 +92,7 @@ func (m *conformer) run(run C.hid_t) {
 
 func (m *conformer) dropScales(dataset C.hid_t) {
 	for _, name := range scaleAttributes {
-		m.putAttributes(dataset, Attrs{{Name: name}})
+		m.putAttributes(dataset, tree.Attrs{{Name: name}})
 	}
 }
 
@@ -109,7 +111,7 @@ func (m *conformer) makePlain(stage C.hid_t) {
 			dataset = m.fixStrings(stage, dataset, name)
 		}
 		if len(axes[name]) > 0 {
-			m.createAttribute(dataset, Attr{Name: plainDims, Value: strings.Join(axes[name], "/")})
+			m.createAttribute(dataset, tree.Attr{Name: plainDims, Value: strings.Join(axes[name], "/")})
 		}
 	})
 	if !m.hasAttribute(stage, "axes") {
@@ -119,7 +121,7 @@ func (m *conformer) makePlain(stage C.hid_t) {
 	variable := m.holds(C.H5Tis_variable_str(m.own(C.H5Aget_type(m.own(C.H5Aopen(stage, terminated("axes"), C.H5P_DEFAULT))))))
 	release()
 	if names, ok := m.readAttribute(stage, "axes").([]string); ok && m.found(variable) {
-		m.putAttributes(stage, Attrs{{Name: "axes"}})
+		m.putAttributes(stage, tree.Attrs{{Name: "axes"}})
 		text, padded := m.padded(names)
 		attribute := m.own(C.H5Acreate2(stage, terminated("axes"), text, m.newSpace([]int{len(names)}, false), C.H5P_DEFAULT, C.H5P_DEFAULT))
 		m.check(C.H5Awrite(attribute, text, padded))
@@ -128,7 +130,7 @@ func (m *conformer) makePlain(stage C.hid_t) {
 
 // fixStrings replaces a dataset of strings with one of fixed length.
 func (c *calls) fixStrings(group, dataset C.hid_t, name string) C.hid_t {
-	d := (&treeLoader{calls: c, wanted: func(string, *Dataset) bool { return true }}).dataset(dataset, "", name)
+	d := (&treeLoader{calls: c, wanted: func(string, *tree.Dataset) bool { return true }}).dataset(dataset, "", name)
 	texts, _ := d.Data.([]string)
 	text, padded := c.padded(texts)
 	c.check(C.H5Ldelete(group, terminated(name), C.H5P_DEFAULT))

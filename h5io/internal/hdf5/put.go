@@ -1,4 +1,4 @@
-package h5io
+package hdf5
 
 // #include "objects.h"
 import "C"
@@ -11,15 +11,15 @@ import (
 	"strings"
 	"unicode/utf8"
 	"unsafe"
+
+	"github.com/tonewalk/tonewalk/internal/tree"
 )
 
 // maxCompactElements is the size up to which a dataset is kept in its header.
 const maxCompactElements = 64
 
-// Put stores g as a member of the group at parent, or as that group itself if
-// g.Name is empty. Missing groups are created. A group that exists is added
-// to: only attributes and datasets of the same name are replaced.
-func (t *Tx) Put(parent string, g *Group) error {
+// Put stores a group, adding to what is there.
+func (t *Writer) Put(parent string, g *tree.Group) error {
 	return t.do(path.Join("/", parent, g.Name), func(c *calls) {
 		group, isNew := c.requirePath(t.id, parent), false
 		if g.Name != "" {
@@ -30,7 +30,7 @@ func (t *Tx) Put(parent string, g *Group) error {
 }
 
 // Delete removes the link at objectPath, if there is one.
-func (t *Tx) Delete(objectPath string) error {
+func (t *Writer) Delete(objectPath string) error {
 	return t.do(objectPath, func(c *calls) {
 		parent, name := path.Split(path.Join("/", objectPath))
 		group := c.findGroup(t.id, parent)
@@ -39,7 +39,7 @@ func (t *Tx) Delete(objectPath string) error {
 		}
 		release := c.scope()
 		member, kind := c.openMember(group, name)
-		if t.form.netCDF && parent+name == resultsPath && c.countDimensions(t.id).hasGaps() {
+		if t.Form.NetCDF && parent+name == ResultsPath && c.countDimensions(t.id).hasGaps() {
 			// The group stays, for the spare dimensions that fill the gaps.
 			for _, run := range c.memberNames(member) {
 				c.check(C.H5Ldelete(member, terminated(run), C.H5P_DEFAULT))
@@ -60,7 +60,7 @@ func (t *Tx) Delete(objectPath string) error {
 }
 
 // Link gives the object at target a second name, linkPath.
-func (t *Tx) Link(linkPath, target string) error {
+func (t *Writer) Link(linkPath, target string) error {
 	return t.do(linkPath, func(c *calls) {
 		parent, name := path.Split(path.Join("/", linkPath))
 		c.check(C.H5Lcreate_hard(t.id, terminated(target), c.requirePath(t.id, parent), terminated(name), c.linkCreation(name), C.H5P_DEFAULT))
@@ -69,7 +69,7 @@ func (t *Tx) Link(linkPath, target string) error {
 
 func (c *calls) requirePath(file C.hid_t, groupPath string) C.hid_t {
 	group := c.findGroup(file, "/")
-	for _, name := range pathNames(groupPath) {
+	for _, name := range PathNames(groupPath) {
 		group, _ = c.requireGroup(group, name)
 	}
 	return group
@@ -97,7 +97,7 @@ func (c *calls) linkCreation(name string) C.hid_t {
 	return presets().utf8Link
 }
 
-func (c *calls) putGroup(group C.hid_t, isNew bool, g *Group) {
+func (c *calls) putGroup(group C.hid_t, isNew bool, g *tree.Group) {
 	c.putAttributes(group, g.Attrs)
 	if len(g.Datasets) > 0 {
 		axes := groupAxes{}
@@ -132,7 +132,7 @@ func (c *calls) putGroup(group C.hid_t, isNew bool, g *Group) {
 
 // holdsAlready reports whether a group has the very dataset. Writing it again
 // would cost space, since libhdf5 never frees the strings of a deleted one.
-func (c *calls) holdsAlready(group C.hid_t, d *Dataset) bool {
+func (c *calls) holdsAlready(group C.hid_t, d *tree.Dataset) bool {
 	defer c.scope()()
 	if !c.hasMember(group, d.Name) {
 		return false
@@ -141,7 +141,7 @@ func (c *calls) holdsAlready(group C.hid_t, d *Dataset) bool {
 	if kind != C.H5I_DATASET {
 		return false
 	}
-	loader := treeLoader{calls: new(calls), wanted: func(_ string, stored *Dataset) bool {
+	loader := treeLoader{calls: new(calls), wanted: func(_ string, stored *tree.Dataset) bool {
 		return slices.Equal(stored.Shape, d.Shape) && reflect.DeepEqual(stored.Attrs, d.Attrs)
 	}}
 	defer loader.scope()()
@@ -160,7 +160,7 @@ func sameValues(a, b any) bool {
 	return bytes.Equal(bytesIn(reflect.ValueOf(a)), bytesIn(reflect.ValueOf(b)))
 }
 
-func (c *calls) putDataset(group C.hid_t, d *Dataset) C.hid_t {
+func (c *calls) putDataset(group C.hid_t, d *tree.Dataset) C.hid_t {
 	noteProgress()
 	creation := presets().contiguous
 	if count, _ := elementsIn(d.Shape, maxCompactElements); count > 0 {
@@ -174,7 +174,7 @@ func (c *calls) putDataset(group C.hid_t, d *Dataset) C.hid_t {
 }
 
 // createDataset creates d with its attributes, but not its elements or scales.
-func (c *calls) createDataset(group C.hid_t, d *Dataset, space, creation C.hid_t) C.hid_t {
+func (c *calls) createDataset(group C.hid_t, d *tree.Dataset, space, creation C.hid_t) C.hid_t {
 	if len(d.Dims) > 0 && len(d.Dims) != len(d.Shape) {
 		c.failf("%q has %d axes but names %d dimension scales", d.Name, len(d.Shape), len(d.Dims))
 	}

@@ -1,0 +1,101 @@
+// Package convention knows what the programs that write HDF5 mean by their
+// attributes and groups, and what they can bear to find in their files. Each
+// producer has a file here, and a line in the list below.
+package convention
+
+import (
+	"path"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
+)
+
+var producers = []producer{digitalRF, gwpy, matlab, netCDF, nexus, nwb, octave, pytables, simulation}
+
+// A producer must recognise its own objects: its functions see every object of every file.
+type producer struct {
+	describe func(Node, *Meaning)
+	host     func(root Node, userBlock []byte, h *Host)
+}
+
+// Node is a group or a dataset. One that is missing has no attributes and no members.
+type Node interface {
+	Name() string
+	// Attr returns the first attribute with one of the names, whatever its case and
+	// punctuation: a float64 or a string if it is one, or else a slice of them, or nil.
+	Attr(names ...string) any
+	Text(names ...string) string
+	Stored() *hdf5.Object
+	// Parent is the group in which it really lies.
+	Parent() Node
+	Member(name string) Node
+}
+
+// Meaning is what the conventions say of one object. The zero value says nothing.
+type Meaning struct {
+	// Content names the member that holds the value of a variable stored as a group.
+	Content string
+	// NotNumbers marks integers that stand for text or truth values.
+	NotNumbers bool
+	// Purpose says what the object is for, if that is not to hold or describe a signal.
+	Purpose string
+	// Series marks a signal, however short, with time along its first axis.
+	Series bool
+	// ChannelsSecond marks channels along the second axis.
+	ChannelsSecond bool
+	// Axes holds lists of the names of the axes, each a []string or a string with separators.
+	Axes []any
+	// IsAxis marks the coordinates of another dataset, and Valueless a dimension without any.
+	IsAxis, Valueless bool
+	// Rate is a sample rate stated in a way of the producer's own, in the attribute RateFrom.
+	Rate     any
+	RateFrom string
+	// Packed marks integers with a zero of their own, and Unsigned signed ones that are not.
+	Packed, Unsigned bool
+	// IgnoresByteFill says that the fill value of one-byte samples is no gap.
+	IgnoresByteFill bool
+}
+
+// Of returns what an object means.
+func Of(n Node) *Meaning {
+	m := new(Meaning)
+	for _, p := range producers {
+		if p.describe != nil {
+			p.describe(n, m)
+		}
+	}
+	return m
+}
+
+// Host is what the program that made a file can bear to find in it.
+type Host struct {
+	Form hdf5.Form
+	// Hazard says why no form is harmless, completing "The file".
+	Hazard string
+}
+
+// HostOf returns what a file can bear.
+func HostOf(root Node, userBlock []byte) (h Host) {
+	for _, p := range producers {
+		if p.host != nil {
+			p.host(root, userBlock, &h)
+		}
+	}
+	return h
+}
+
+// theirs returns the names in a group, bar that of our results.
+func theirs(group Node) []string {
+	return slices.DeleteFunc(slices.Clone(group.Stored().Members), func(name string) bool {
+		return path.Join(group.Stored().Path, name) == hdf5.ResultsPath
+	})
+}
+
+// someMemberHas looks at a few members, which tell as much as all.
+func someMemberHas(group Node, attribute string) bool {
+	names := theirs(group)
+	return slices.ContainsFunc(names[:min(len(names), 16)], func(name string) bool {
+		member := group.Member(name)
+		return member.Stored().Target == "" && member.Attr(attribute) != nil
+	})
+}

@@ -1,0 +1,10 @@
+package convention
+
+var nwb = producer{
+	describe: func(n Node, m *Meaning) {
+		if n.Name() == "data" && n.Parent().Attr("neurodata_type") != nil {
+			m.Series = true
+		}
+	},
+	host: func(root Node, _ []byte, h *Host) { h.Form.UniqueNames = root.Attr("nwb_version") != nil },
+}

@@ -1,0 +1,190 @@
+package hdf5
+
+// #include "objects.h"
+import "C"
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path"
+	"strings"
+	"syscall"
+	"unsafe"
+
+	"github.com/tonewalk/tonewalk/internal/tree"
+)
+
+// Identity is the same for all the names of one object.
+type Identity struct {
+	device, inode uint64
+	address       C.hobj_ref_t
+}
+
+// Object is a group or a dataset, or a link that leads to neither.
+type Object struct {
+	File     *File
+	Path     string
+	Identity Identity
+	Attrs    tree.Attrs
+	// Target is where a soft or external link leads, within its own file.
+	Target string
+
+	IsGroup bool
+	Members []string
+
+	IsDataset bool
+	Shape     []int64
+	Element   Element
+	scales    []C.hobj_ref_t
+}
+
+// Scale returns the identity of the dimension scale of an axis, if it has one.
+func (o *Object) Scale(axis int) (Identity, bool) {
+	scale := o.Identity
+	scale.address = o.scales[axis]
+	return scale, scale.address != 0
+}
+
+// InFileOf reports whether two objects lie in one file.
+func (o *Object) InFileOf(other *Object) bool { return o.Identity.inode == other.Identity.inode }
+
+// Holder opens the file in which the object really lies, and gives its name.
+func (o *Object) Holder() (name string, file *File, err error) {
+	err = runCalls(func(c *calls) {
+		id := c.own(C.H5Oopen(o.File.id, terminated(o.Path), C.H5P_DEFAULT))
+		name, file = c.fileName(id), &File{c.keep(c.own(C.H5Iget_file_id(id)))}
+	})
+	return name, file, err
+}
+
+// Elements returns the size of a dataset, as a float64 since it may overflow.
+func (o *Object) Elements() float64 {
+	count := 1.0
+	for _, length := range o.Shape {
+		count *= float64(uint64(length))
+	}
+	return count
+}
+
+// ErrNoObject reports a path that leads nowhere.
+var ErrNoObject = errors.New("no such dataset")
+
+// Describe returns what is at an absolute path. With an error, it may still have a Target.
+func (f *File) Describe(objectPath string) (Object, error) {
+	o := Object{File: f, Path: objectPath}
+	err := runCalls(o.load)
+	return o, err
+}
+
+func (o *Object) load(c *calls) {
+	var link C.H5L_info_t
+	if o.Path != "/" && C.H5Lget_info(o.File.id, terminated(o.Path), &link, C.H5P_DEFAULT) < 0 {
+		c.err = ErrNoObject
+		return
+	}
+	file := ""
+	if link._type != C.H5L_TYPE_HARD {
+		file, o.Target = c.linkTarget(o, &link)
+	}
+	id := c.own(C.H5Oopen(o.File.id, terminated(o.Path), C.H5P_DEFAULT))
+	if c.err != nil {
+		c.err = o.explainUnopened(c.err, file)
+		return
+	}
+	o.Identity = c.identify(id)
+	o.Attrs = c.readAttributes(id)
+	switch C.H5Iget_type(id) {
+	case C.H5I_GROUP:
+		o.IsGroup, o.Members = true, c.memberNames(id)
+	case C.H5I_DATASET:
+		o.IsDataset = true
+		for _, length := range c.spaceShape(c.own(C.H5Dget_space(id))) {
+			o.Shape = append(o.Shape, int64(length))
+		}
+		o.Element = c.describeElement(c.own(C.H5Dget_type(id)))
+		if o.scales = make([]C.hobj_ref_t, len(o.Shape)); len(o.Shape) > 0 && c.hasAttribute(id, "DIMENSION_LIST") {
+			C.tw_read_axis_scales(id, &o.scales[0], C.hsize_t(len(o.Shape)))
+		}
+	}
+}
+
+// linkTarget returns the path that a link names, and its file if that is another.
+func (c *calls) linkTarget(o *Object, link *C.H5L_info_t) (file, target string) {
+	size := *(*C.size_t)(unsafe.Pointer(&link.u))
+	value := make([]byte, size+1)
+	c.check(C.H5Lget_val(o.File.id, terminated(o.Path), unsafe.Pointer(&value[0]), size, C.H5P_DEFAULT))
+	if link._type == C.H5L_TYPE_EXTERNAL {
+		// A byte of flags, then two terminated strings.
+		file, target, _ = strings.Cut(strings.TrimRight(string(value[1:]), "\x00"), "\x00")
+		return file, path.Join("/", target)
+	}
+	if target = strings.TrimRight(string(value), "\x00"); !path.IsAbs(target) {
+		target = path.Join(path.Dir(o.Path), target)
+	}
+	return "", target
+}
+
+func (o *Object) explainUnopened(cause error, file string) error {
+	text := cause.Error()
+	switch {
+	case strings.Contains(text, "version number for datatype") || strings.Contains(text, "unknown datatype class"):
+		return Unsupportedf("its type is newer than libhdf5 %s, as the complex type of HDF5 2.0 is; "+
+			"build tonewalk against HDF5 2.0, or save the samples as a compound of r and i", libraryRelease())
+	case file != "":
+		return fmt.Errorf("its link to %s:%s leads nowhere (%w); put that file beside this one", file, o.Target, cause)
+	case o.Target != "":
+		return fmt.Errorf("its link to %s leads nowhere (%w)", o.Target, cause)
+	}
+	return fmt.Errorf("cannot be opened: %w", cause)
+}
+
+// libraryRelease is the version that was built against. It needs no lock.
+func libraryRelease() string { return fmt.Sprintf("%d.%d", C.H5_VERS_MAJOR, C.H5_VERS_MINOR) }
+
+// unsupported is a failure on valid input, which matches [errors.ErrUnsupported].
+type unsupported struct{ error }
+
+func (unsupported) Is(target error) bool { return target == errors.ErrUnsupported }
+
+// Unsupportedf returns an error that matches [errors.ErrUnsupported].
+func Unsupportedf(format string, args ...any) error { return unsupported{fmt.Errorf(format, args...)} }
+
+// filledName returns the text from a libhdf5 call that first reports its length.
+func (c *calls) filledName(get func(buffer *C.char, size C.size_t) C.ssize_t) string {
+	length := get(nil, 0)
+	if !c.check(C.herr_t(min(length, 0))) {
+		return ""
+	}
+	name := make([]byte, length+1)
+	get((*C.char)(unsafe.Pointer(&name[0])), C.size_t(len(name)))
+	return string(name[:length])
+}
+
+func (c *calls) fileName(id C.hid_t) string {
+	return c.filledName(func(buffer *C.char, size C.size_t) C.ssize_t { return C.H5Fget_name(id, buffer, size) })
+}
+
+// identify goes by inode, since libhdf5 renumbers a linked file at each visit.
+func (c *calls) identify(id C.hid_t) Identity {
+	who := Identity{address: c.referenceTo(id, ".")}
+	if info, err := os.Stat(c.fileName(id)); err == nil {
+		stat := info.Sys().(*syscall.Stat_t)
+		who.device, who.inode = uint64(stat.Dev), stat.Ino //nolint:unconvert // Dev is narrower on some systems
+	}
+	return who
+}
+
+// ReadWhole returns a dataset's elements in a slice of the same type as empty.
+func (o *Object) ReadWhole(empty any) (values any, err error) {
+	err = runCalls(func(c *calls) {
+		id := c.own(C.H5Dopen2(o.File.id, terminated(o.Path), C.H5P_DEFAULT))
+		stored := c.own(C.H5Dget_type(id))
+		if _, isText := empty.([]string); isText != (C.H5Tget_class(stored) == C.H5T_STRING) {
+			c.failf("its type is not the expected one")
+		}
+		values = c.readValues(empty, stored, []int{int(o.Elements())}, func(memory C.hid_t, buffer unsafe.Pointer) C.herr_t {
+			return C.H5Dread(id, memory, C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, buffer)
+		})
+	})
+	return values, err
+}

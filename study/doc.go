@@ -1,0 +1,7 @@
+// Package study says how well the tests will do before any data are taken. It
+// has the closed forms of Abramson et al. (Sensors 22, 6103, 2022), [ROC] to
+// set them beside simulation, and [Design] to plan a recording.
+//
+// Simulated records go through [tonewalk.Analyze], as real ones do. Results
+// depend on the seed, and not on the number of cores.
+package study
