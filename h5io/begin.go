@@ -17,7 +17,10 @@ import (
 	"github.com/tonewalk/tonewalk/h5io/internal/superblock"
 )
 
-var errReadOnly = errors.New("is read-only; write the results to another file with --output")
+var (
+	errReadOnly = errors.New("is read-only; write the results to another file with --output")
+	errLive     = errors.New("is being followed while another program writes to it")
+)
 
 // writeAccess is a file that is open for writing, and its writer's lock.
 type writeAccess struct {
@@ -33,6 +36,9 @@ type writeAccess struct {
 func (f *File) Begin(ctx context.Context) (*Tx, error) {
 	if f.writer != nil || f.shared == nil {
 		return nil, &Error{File: f.path, Err: errors.New("is closed, or has had a transaction since it was opened")}
+	}
+	if f.library.Live {
+		return nil, &Error{File: f.path, Err: f.outlastWriter(ctx)}
 	}
 	host, err := f.identify()
 	if err != nil {
@@ -61,6 +67,20 @@ func (f *File) Begin(ctx context.Context) (*Tx, error) {
 		f.tx.writer.Form = host.Form
 	}
 	return f.tx, err
+}
+
+// outlastWriter waits, with no lock, for a SWMR writer to close the file. It
+// always fails, since what was read beside that writer is then out of date.
+func (f *File) outlastWriter(ctx context.Context) error {
+	if f.live {
+		return errLive
+	}
+	return whileBusy(ctx, f.wait, func() error {
+		if f.readHeader().Marked {
+			return errMarked
+		}
+		return ErrChanged
+	})
 }
 
 func (f *File) beginEdit(ctx context.Context) (*journal.Edit, error) {

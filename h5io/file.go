@@ -24,6 +24,9 @@ var errMarked = fmt.Errorf("%w, or left marked so by one that crashed (`h5clear 
 type OpenOptions struct {
 	// Wait bounds the wait for a file that another program holds.
 	Wait time.Duration
+	// Live reads the file as if a SWMR writer had it, even between two of that
+	// writer's sessions: with no lock, no repair and no transaction.
+	Live bool
 }
 
 // File is an HDF5 file, open for reading.
@@ -32,6 +35,7 @@ type File struct {
 	library *hdf5.File
 
 	wait   time.Duration
+	live   bool // whatever the superblock says
 	locks  lock.Policy
 	medium func(*os.File) journal.File // lets tests inject faults
 
@@ -46,6 +50,9 @@ type File struct {
 
 // Open opens the file at path for reading, and keeps writers out until Close.
 // It first cleans up after any transaction that was interrupted.
+//
+// A file in SWMR mode is read beside its writer instead, as it was when opened.
+// To see what has been appended since, close it and open it again.
 func Open(ctx context.Context, path string, options OpenOptions) (*File, error) {
 	f := newFile(path, options)
 	if err := f.open(ctx); err != nil {
@@ -56,7 +63,7 @@ func Open(ctx context.Context, path string, options OpenOptions) (*File, error) 
 
 func newFile(path string, options OpenOptions) *File {
 	return &File{
-		path: path, wait: options.Wait, locks: lock.FromEnvironment(),
+		path: path, wait: options.Wait, live: options.Live, locks: lock.FromEnvironment(),
 		medium: func(file *os.File) journal.File {
 			wrapped := disk.Wrap(file)
 			wrapped.Uncached = true
@@ -69,11 +76,16 @@ func newFile(path string, options OpenOptions) *File {
 func (f *File) Path() string { return f.path }
 
 // Changed reports whether another program has written to the file since it was
-// opened. After [File.Begin], the transaction watches for that.
+// opened. After [File.Begin], the transaction watches for that. What a SWMR
+// writer appends does not count, since it leaves what was read as it is.
 func (f *File) Changed() bool {
 	now, err := f.shared.Stat()
-	return f.tx == nil && err == nil && !disk.IsUnchanged(f.seen, now)
+	return f.tx == nil && !f.header.SWMR && err == nil && !disk.IsUnchanged(f.seen, now)
 }
+
+// Growing reports whether a SWMR writer had the file when it was opened, or
+// crashed and left it marked so.
+func (f *File) Growing() bool { return f.header.SWMR }
 
 // HasSignature reports whether the file at path is marked as HDF5, without
 // locking it or involving libhdf5.
@@ -103,17 +115,27 @@ func (f *File) open(ctx context.Context) error {
 }
 
 func (f *File) tryOpen() (err error) {
-	if f.shared, _, err = openRegular(f.path, os.O_RDONLY); err != nil {
+	if f.shared, f.seen, err = openRegular(f.path, os.O_RDONLY); err != nil {
 		return err
 	}
-	if err := f.share(); err != nil {
+	// A reader's lock would make a SWMR writer fail when it next opens its file.
+	live := f.live || f.readHeader().SWMR
+	if live {
+		err = f.checkWhole()
+	} else {
+		err = f.share()
+	}
+	if err != nil {
 		return err
 	}
 	if err := f.checkSuperblock(); err != nil {
 		return err
 	}
-	f.library, err = hdf5.Open(f.path, f.seen)
-	if err != nil && f.header.Marked {
+	if !f.live && live != f.header.SWMR {
+		return ErrBusy // the writer has just come or gone, so look again
+	}
+	f.library, err = hdf5.Open(f.path, f.seen, live)
+	if err != nil && (f.header.Marked || live && f.Changed()) {
 		return errMarked // its writer has not yet flushed a whole file
 	}
 	if err != nil && !errors.Is(err, ErrBusy) {
@@ -138,6 +160,20 @@ func openRegular(path string, access int) (*os.File, fs.FileInfo, error) {
 		return nil, nil, errors.Join(err, file.Close())
 	}
 	return file, info, nil
+}
+
+// readHeader returns the superblock as it is now, or nothing.
+func (f *File) readHeader() superblock.Superblock {
+	header, _ := superblock.Find(disk.Wrap(f.shared), f.seen.Size())
+	return header
+}
+
+// checkWhole stands in for share where the file may be neither locked nor repaired.
+func (f *File) checkWhole() error {
+	if remains, _ := journal.Inspect(disk.Wrap(f.shared), f.seen.Size()); remains != nil && remains.Torn {
+		return ErrBusy
+	}
+	return nil
 }
 
 // share takes the reader's lock on a file that is whole.
@@ -173,6 +209,7 @@ func (f *File) shareAndInspect() (_ *journal.Remains, err error) {
 
 func (f *File) checkSuperblock() error {
 	size := f.seen.Size()
+	f.header = superblock.Superblock{}
 	header, err := superblock.Find(disk.Wrap(f.shared), size)
 	switch {
 	case size == 0:
@@ -181,8 +218,11 @@ func (f *File) checkSuperblock() error {
 		return fmt.Errorf("%w; `tonewalk import` converts WAV, SigMF and raw samples", err)
 	case err != nil:
 		return err
+	case header.SWMR: // its stated end means nothing until it is closed
 	case header.Marked && (header.Guarded || header.End > size):
 		return errMarked
+	case header.End > size && f.live && f.Changed():
+		return ErrBusy
 	case header.End > size:
 		return fmt.Errorf("truncated: it has %d of its %d bytes; copy or download it again", size, header.End)
 	}

@@ -20,6 +20,8 @@ func (f *File) Hazard() (Hazard, error) {
 	switch {
 	case f.header.Marked:
 		return Hazard{"is marked as open in another program", errMarked}, nil
+	case f.live:
+		return Hazard{"may be opened by its writer at any moment", errLive}, nil
 	case f.damage != nil:
 		return Hazard{"has a damaged chunk index", f.damage}, nil //nolint:nilerr // the damage is the answer
 	case f.header.IsNarrow():

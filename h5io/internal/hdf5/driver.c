@@ -112,17 +112,32 @@ hid_t tw_driver_create(hid_t creation, hid_t access)
 	return H5Fcreate("transaction", H5F_ACC_TRUNC, creation, access);
 }
 
+/* Has libhdf5 take no lock, if it is new enough to be told. */
+static herr_t forgo_locks(hid_t access)
+{
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
+	return H5Pset_file_locking(access, 0, 1);
+#else
+	return -1;
+#endif
+}
+
+hid_t tw_open_live(const char *path, hid_t access)
+{
+	H5Pset_fapl_sec2(access);
+	forgo_locks(access);
+	return H5Fopen(path, H5F_ACC_RDONLY | H5F_ACC_SWMR_READ, access);
+}
+
 hid_t tw_open_unlocked(const char *path, hid_t access)
 {
 	void *descriptor = NULL;
 	H5Pset_fapl_sec2(access);
 	hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
-#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
 	/* Only for a file system without locks: links are opened with the default
 	 * setting, and one that leads back to a file opened with another is refused. */
-	if (file < 0 && H5Pset_file_locking(access, 0, 1) >= 0)
+	if (file < 0 && forgo_locks(access) >= 0)
 		file = H5Fopen(path, H5F_ACC_RDONLY, access);
-#endif
 	if (file >= 0 && H5Fget_vfd_handle(file, access, &descriptor) >= 0)
 		flock(*(int *)descriptor, LOCK_UN);
 	return file;

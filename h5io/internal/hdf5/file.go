@@ -27,7 +27,11 @@ func (e *ObjectError) Error() string { return e.Object + ": " + e.Err.Error() }
 
 // File is libhdf5's view of a file. It is always read-only, so that links and
 // virtual sources are too.
-type File struct{ id C.hid_t }
+type File struct {
+	id C.hid_t
+	// Live says that a writer may be appending to it.
+	Live bool
+}
 
 // cached mirrors, inside locked, libhdf5's table of open files, each as it was
 // when it was opened. The library gives all opens of a file one cache, which
@@ -35,22 +39,37 @@ type File struct{ id C.hid_t }
 var cached = map[*File]fs.FileInfo{}
 
 // Open opens the file that was seen at path. It fails with [lock.ErrHeld] while
-// the library holds an older state of it.
-func Open(path string, seen fs.FileInfo) (*File, error) {
-	f := new(File)
+// the library holds an older state of it. A live file is read as SWMR lays
+// down; any older state of that is sound, and is shared.
+func Open(path string, seen fs.FileInfo, live bool) (*File, error) {
+	f := &File{Live: live}
 	return f, runCalls(func(c *calls) {
-		for _, other := range cached {
-			if os.SameFile(other, seen) && !disk.IsUnchanged(other, seen) {
+		for other, then := range cached {
+			if os.SameFile(then, seen) && (other.Live != live || !live && !disk.IsUnchanged(then, seen)) {
 				c.err = lock.ErrHeld
 				return
 			}
 		}
-		if f.id = C.tw_open_unlocked(terminated(path), c.own(C.tw_new_properties(C.TW_FILE_ACCESS))); f.id < 0 {
+		if access := c.own(C.tw_new_properties(C.TW_FILE_ACCESS)); live {
+			f.id = C.tw_open_live(terminated(path), access)
+		} else {
+			f.id = C.tw_open_unlocked(terminated(path), access)
+		}
+		if f.id < 0 {
 			c.check(-1)
 		} else {
 			cached[f] = seen
 		}
 	})
+}
+
+// readFlags returns the flags with which libhdf5 opens the files that this one refers to.
+func (f *File) readFlags() C.uint {
+	const readOnly, swmrRead = 0x00, 0x40 // cgo cannot evaluate their macros
+	if f.Live {
+		return swmrRead
+	}
+	return readOnly
 }
 
 // Close releases the file.

@@ -148,7 +148,7 @@ func (c *calls) checkSource(s virtualSource, file, name string) (elements float6
 		}
 		// Opened as libhdf5 will open it, and held, so that its open cannot fail.
 		access := c.own(C.H5Fget_access_plist(c.own(C.H5Iget_file_id(s.dataset))))
-		location = c.own(C.H5Fopen(terminated(found), 0, access))
+		location = c.own(C.H5Fopen(terminated(found), s.array.File.readFlags(), access))
 		s.array.sources = append(s.array.sources, c.keep(location))
 	}
 	source := c.own(C.H5Dopen2(location, terminated("/"+name), C.H5P_DEFAULT))

@@ -27,6 +27,9 @@ type Superblock struct {
 	Marked bool
 	// Guarded says that libhdf5 itself heeds the mark, as it does from version 3.
 	Guarded bool
+	// SWMR says that the writer keeps the file readable as it goes: single
+	// writer, multiple readers.
+	SWMR bool
 }
 
 // IsNarrow reports whether addresses or lengths have fewer than the usual 8 bytes.
@@ -65,6 +68,7 @@ func parse(raw []byte, offset int64) Superblock {
 		return s
 	}
 	s.Marked = status&(writeAccess|swmrWriteAccess) != 0
+	s.SWMR = s.Guarded && status&swmrWriteAccess != 0
 	if narrowest := min(widths[0], widths[1]); narrowest < 8 {
 		s.Limit = 1<<(8*narrowest) - 2 // all ones is the undefined address
 	}
