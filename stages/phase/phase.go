@@ -1,0 +1,102 @@
+// Package phase follows the phase of a tone from block to block, which shows a
+// far smaller wander than the carriers do, and depends on no block length.
+//
+// A cell is a stretch of samples that gives one value of the phase. A run is a
+// row of cells between which no cycle is lost. A slip is a sudden change of the
+// phase, after which a new run starts.
+package phase
+
+import (
+	"math"
+)
+
+// Version changes whenever the same blocks and track would give another result.
+const Version = 1
+
+// The values of Phase.Source.
+const (
+	Samples  = "samples"  // the mean phase of each cell of samples
+	Carriers = "carriers" // the sum of the carriers, where the phase cannot be connected
+	Log      = "log"      // the readings of a counter or a phasemeter
+)
+
+// Phase is the phase of a tone at evenly spaced times. Where the sample rate is
+// unknown, read samples for seconds and cycles per sample for Hz.
+type Phase struct {
+	// Time is in seconds from the first sample.
+	Time []float64 `h5:"time"`
+	// Phase is in radians ahead of a steady tone at Reference, or NaN.
+	Phase []float64 `h5:"phase"`
+	// Connected is true where Phase carries on from the value before it.
+	Connected []bool `h5:"connected"`
+	// Amplitude is in the units of the samples, and empty unless they are the Source.
+	Amplitude []float32 `h5:"amplitude"`
+	// SlipTime lists the slips, in seconds.
+	SlipTime []float64 `h5:"slip_time"`
+
+	// Source is Samples, Carriers or Log.
+	Source string `h5:"source"`
+	// Reference is in Hz, and Interval, the spacing of Time, in seconds.
+	Reference float64 `h5:"reference"`
+	Interval  float64 `h5:"interval"`
+	// Timed is false when the sample rate is unknown.
+	Timed bool `h5:"timed"`
+}
+
+// FromFrequency returns the phase of a counter's readings, in Hz. Reading k is
+// the mean over the interval that begins at start + k·interval seconds. One that
+// is not finite is a gap.
+func FromFrequency(hz []float64, start, interval float64) *Phase {
+	p := blank(len(hz)+1, start, interval, Log)
+	p.Reference = finiteMean(hz)
+	for k, f := range hz {
+		if !finite(f) {
+			continue
+		}
+		if !p.Connected[k] {
+			p.Phase[k] = 0
+		}
+		p.Phase[k+1], p.Connected[k+1] = p.Phase[k]+2*math.Pi*(f-p.Reference)*interval, true
+	}
+	return p
+}
+
+// FromPhase returns the phase of a phasemeter's readings, in radians ahead of a
+// tone at reference Hz, and already unwrapped. Reading k is taken at
+// start + k·interval seconds. One that is not finite is a gap.
+func FromPhase(radians []float64, reference, start, interval float64) *Phase {
+	p := blank(len(radians), start, interval, Log)
+	p.Reference = reference
+	for k, value := range radians {
+		if finite(value) {
+			p.Phase[k], p.Connected[k] = value, k > 0 && finite(radians[k-1])
+		}
+	}
+	return p
+}
+
+// blank returns a phase that is absent at each of count times.
+func blank(count int, start, interval float64, source string) *Phase {
+	p := &Phase{
+		Time: make([]float64, count), Phase: make([]float64, count), Connected: make([]bool, count),
+		Source: source, Interval: interval, Timed: true,
+	}
+	for k := range count {
+		p.Time[k], p.Phase[k] = start+float64(k)*interval, math.NaN()
+	}
+	return p
+}
+
+// finiteMean returns the mean of the finite values, or 0 if there are none.
+func finiteMean(values []float64) float64 {
+	var mean, count float64
+	for _, v := range values {
+		if finite(v) {
+			count++
+			mean += (v - mean) / count
+		}
+	}
+	return mean
+}
+
+func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
