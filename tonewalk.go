@@ -12,16 +12,19 @@ import (
 
 type (
 	// Options are the settings of an analysis, each named like its flag. The
-	// zero value gives the defaults; "go doc ./internal/analysis.Options" lists them.
+	// zero value gives the defaults. [analysis.Options] describes the fields:
+	//
+	//	go doc github.com/tonewalk/tonewalk/internal/analysis.Options
 	Options = analysis.Options
 	// Method names one of the two tests.
 	Method = analysis.Method
 	// Stage is a step of your own, for Options.Stages. It has a [Spec], and a
-	// Run method that turns an [Input] into a struct.
+	// Run method that turns an [Input] into a struct; see [analysis.Stage].
 	Stage = analysis.Stage
-	// Spec gives a stage's Layout, Version, Params and Needs.
+	// Spec gives a stage's Layout, Version, Params and Needs; see [analysis.Spec].
 	Spec = analysis.Spec
-	// Input gives a running stage its Track, its Blocks and any Result that it needs.
+	// Input gives a running stage its Track, its Blocks and any Result that it
+	// needs; see [analysis.Input].
 	Input = analysis.Input
 )
 

@@ -9,6 +9,7 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/urfave/cli/v2"
 
+	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/config"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
@@ -72,6 +73,7 @@ func layered(c *cli.Context, layers ...config.Values) (*cli.Context, error) {
 // reproduce returns the configuration that gives a stored run again.
 func reproduce(run *pipeline.Run) (string, error) {
 	a, err := run.Analysis()
+	a.KeepOffset = a.KeepOffset && a.Method != tonewalk.Paper // which implies it
 	command := "analyze"
 	if a.Scan {
 		command = "scan"
