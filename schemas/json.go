@@ -42,7 +42,7 @@ func ResultJSON() []byte {
 		"blocks":          typed("number of blocks", "integer"),
 		"hypothesis":      oneOf("the verdict", "H0", "H1", "H2", "H3", "undecided"),
 		"label":           oneOf("the verdict in a word", "noise", "random-walk", "stable-not-random-walk", "unstable", "tone-undecided"),
-		"reason":          oneOf("refines H2 and undecided", "", "steady", "drifting", "mean-reverting", "persistent", "weak", "short"),
+		"reason":          oneOf("refines H2 and undecided", "", "steady", "drifting", "mean-reverting", "persistent", "weak", "short", "unresolved"),
 		"summary":         typed("the verdict in plain words", "string"),
 		"alpha":           typed("error rate of the tests", "number"),
 		"frequency_units": oneOf("with cycles/sample, times are in samples", "Hz", "cycles/sample"),
@@ -51,6 +51,7 @@ func ResultJSON() []byte {
 		"custom":          byStage("the fields of each stage of a user's own", object{"type": "object"}),
 		"notes":           object{"description": "what a reader should also know", "type": "array", "items": object{"type": "string"}},
 	}
+	maps.Copy(result, properties(Source()))
 	maps.Copy(result, properties(statisticsGroup()))
 	for _, extra := range Extras() {
 		result[extra.Name] = closed(extra.Doc, properties(extra))

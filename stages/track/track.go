@@ -8,7 +8,7 @@ import (
 )
 
 // Version changes whenever the same blocks would give another track.
-const Version = 1
+const Version = 2
 
 // Track is the frequency of one tone in each block. Where the sample rate is
 // unknown, read samples for seconds and cycles per sample for Hz.
@@ -52,7 +52,44 @@ type Track struct {
 	// the paper's method, which decides from the statistics alone.
 	ToneP   float64 `h5:"p_tone"`
 	StableP float64 `h5:"p_stable"`
+
+	// Kind is [Tone] or [Resonance], or empty where there is only noise and under
+	// the paper's method. The track of a resonance is that of its natural frequency.
+	Kind string `h5:"kind"`
+	// Width is the full width of the line at half power, in Hz, and Q its
+	// frequency over that. Only a resonance has a Q.
+	Width float64 `h5:"width"`
+	Q     float64 `h5:"q"`
+	// The tone is there from each PresentStart to its PresentEnd, in seconds.
+	PresentStart []float64 `h5:"present_start"`
+	PresentEnd   []float64 `h5:"present_end"`
+	// Fundamental is that of the tone's family of harmonics, or NaN. Harmonics
+	// lists the orders that were combined into Frequency.
+	Fundamental float64 `h5:"fundamental"`
+	Harmonics   []int   `h5:"harmonics"`
+	// Unresolved is set where several lines beat in one bin, so that the track
+	// is that of none of them.
+	Unresolved bool `h5:"unresolved"`
+	// OtherLines is the number of other lines that the survey found.
+	OtherLines int `h5:"other_lines"`
+
+	// Smoothed is the likeliest frequency of a weak tone in each block, given all
+	// the blocks, and SmoothedErrors its standard error. Neighbours share their
+	// errors, so no test reads them. A stronger tone has neither.
+	Smoothed       []float64 `h5:"smoothed"`
+	SmoothedErrors []float64 `h5:"smoothed_errors"`
+	// SmoothedStep is the rms step of that tone from block to block, in Hz, with
+	// its 95% interval.
+	SmoothedStep     float64 `h5:"smoothed_step"`
+	SmoothedStepLow  float64 `h5:"smoothed_step_low"`
+	SmoothedStepHigh float64 `h5:"smoothed_step_high"`
 }
+
+// The values of Track.Kind.
+const (
+	Tone      = "tone"      // an oscillation that keeps its phase
+	Resonance = "resonance" // a mode driven by noise
+)
 
 // newTrack returns a track. It calls fill for each block, on every core, to set
 // those that are valid.
@@ -62,7 +99,8 @@ func newTrack(b *baseband.Blocks, fill func(t *Track, k int)) *Track {
 		Time: make([]float64, b.Count), Frequency: make([]float64, b.Count), FrequencyErrors: make([]float64, b.Count),
 		PeakBin: make([]int32, b.Count), SNR: make([]float32, b.Count), Valid: make([]bool, b.Count),
 		BlockLength: b.Length, Hop: b.Hop, BinWidth: b.BinWidth, Bins: b.Bins, Timed: b.Timed,
-		MeanSNR: nan, ToneP: nan, StableP: nan,
+		MeanSNR: nan, ToneP: nan, StableP: nan, Width: nan, Q: nan, Fundamental: nan,
+		SmoothedStep: nan, SmoothedStepLow: nan, SmoothedStepHigh: nan,
 	}
 	parallel.Ranges(b.Count, func(first, end int) {
 		for k := first; k < end; k++ {

@@ -88,6 +88,7 @@ func JSON(file string, run *pipeline.Run) (string, error) {
 		{"frequency_units", codec.Units{Timed: run.Track.Timed}.Spell("Hz")},
 		{"p_tone", run.Track.ToneP}, {"p_stable", run.Track.StableP}, {"notes", append([]string{}, Notes(run)...)},
 	}...)
+	o = append(o, fields(run.BuiltIn("track"), schemas.Source())...)
 	o = append(o, fields(run.BuiltIn("statistics"), codec.Layout("statistics"))...)
 	for _, stage := range schemas.Extras() {
 		if group := run.BuiltIn(stage.Name); group != nil {

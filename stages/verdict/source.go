@@ -1,0 +1,137 @@
+package verdict
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/tonewalk/tonewalk/internal/spell"
+	"github.com/tonewalk/tonewalk/stages/statistics"
+	"github.com/tonewalk/tonewalk/stages/track"
+)
+
+// Unresolved is the reason for Undecided where several lines beat in one bin.
+const Unresolved = "unresolved"
+
+// describeSource adds what the track knows of the source to a finished verdict.
+// It withdraws a verdict on what is only the beat of several lines.
+func describeSource(v *Verdict, t *track.Track) {
+	if v.Hypothesis == H0 {
+		return
+	}
+	s := source{t, spell.Units{Timed: t.Timed}}
+	if t.Unresolved {
+		v.Hypothesis, v.Label, v.Reason, v.Summary = Undecided, label(Undecided), Unresolved, s.unresolved()
+	}
+	if t.Kind == track.Resonance {
+		v.Summary = strings.Replace(v.Summary, "A tone at", "A resonance at", 1) + s.resonance()
+	}
+	v.Summary += s.presence() + s.family() + s.others()
+}
+
+// source writes the sentences about the source of a track.
+type source struct {
+	*track.Track
+	units spell.Units
+}
+
+func (s source) frequency(hz float64) string { return s.units.Frequency(hz, s.BinWidth/100) }
+
+func (s source) unresolved() string {
+	var sum, count float64
+	for k, valid := range s.Valid {
+		if valid {
+			sum, count = sum+s.Frequency[k], count+1
+		}
+	}
+	return fmt.Sprintf("Several lines near %s, too close to follow one by one. Their beat would pass for wander, so there is no verdict on it; "+
+		"a longer record would part them.", s.units.Frequency(sum/max(count, 1), s.BinWidth/10))
+}
+
+func (s source) resonance() string {
+	return fmt.Sprintf(" It is a mode driven by noise, %s wide (Q = %s), and the verdict is about its natural frequency.",
+		s.units.Change(s.Width), spell.Number(s.Q, 2))
+}
+
+func (s source) presence() string {
+	const worthSaying = 0.95 // of the record
+	var present float64
+	for i, start := range s.PresentStart {
+		present += s.PresentEnd[i] - start
+	}
+	spells, share := len(s.PresentStart), present/(s.Hop*float64(len(s.Time)))
+	if spells == 0 || share > worthSaying {
+		return ""
+	}
+	when := fmt.Sprintf("from %s to %s", s.units.Duration(s.PresentStart[0]), s.units.Duration(s.PresentEnd[spells-1]))
+	if spells > 1 {
+		when = fmt.Sprintf("in %d spells %s", spells, when)
+	}
+	return fmt.Sprintf(" It is there for %.0f%% of the record, %s, and only that part is judged.", 100*share, when)
+}
+
+func (s source) family() string {
+	if !(s.Fundamental > 0) {
+		return ""
+	}
+	text := " It is one of the harmonics of " + s.frequency(s.Fundamental)
+	if len(s.Harmonics) < 2 {
+		return text + "."
+	}
+	orders := make([]string, len(s.Harmonics))
+	for i, order := range s.Harmonics {
+		orders[i] = strconv.Itoa(order)
+	}
+	return text + ", and the track combines the orders " + strings.Join(orders, ", ") + "."
+}
+
+func (s source) others() string {
+	switch s.OtherLines {
+	case 0:
+		return ""
+	case 1:
+		return " There is 1 other line; 'tonewalk lines' lists it."
+	}
+	return fmt.Sprintf(" There are %d other lines; 'tonewalk lines' lists them.", s.OtherLines)
+}
+
+// weakSummary describes a tone that is too weak in a block to be classified.
+func weakSummary(t *track.Track, frequency float64) string {
+	s := source{t, spell.Units{Timed: t.Timed}}
+	level := "under 0 dB" // any lower figure is too uncertain to quote
+	if t.MeanSNR > 0 {
+		level = fmt.Sprintf("%.1f dB", math.Floor(t.MeanSNR*10)/10)
+	}
+	text := fmt.Sprintf("A tone at %s, too weak to classify: %s in a block, where the tests need %.0f dB.", s.frequency(frequency), level, statistics.LowestSNR)
+	if len(t.Smoothed) > 0 {
+		text += fmt.Sprintf(" Its smoothed track moves by %s (95%% interval %s to %s) every %s.", s.units.Change(t.SmoothedStep),
+			spell.Number(t.SmoothedStepLow, 3), spell.Number(t.SmoothedStepHigh, 3), s.units.Duration(t.Hop))
+	}
+	return text + s.advice()
+}
+
+// advice names a longer block only if the tone would then be strong enough,
+// still stay within a bin or two, and leave enough blocks.
+func (s source) advice() string {
+	const wantedSNR, fewestBlocks, largestStep = statistics.LowestSNR + 2, statistics.FewestSteps + 5, 2.0
+	growth := math.Pow(10, (wantedSNR-max(s.MeanSNR, 0))/10)
+	// A walk's step, in bins, grows as the block length to the power of 3/2.
+	if s.SmoothedStepLow/s.BinWidth*math.Pow(growth, 1.5) > largestStep {
+		return " It moves too fast for a longer --block to help; it takes a stronger signal."
+	}
+	var blocks float64
+	for _, valid := range s.Valid {
+		if valid {
+			blocks++
+		}
+	}
+	flag := fmt.Sprintf("--block %.0f", math.Ceil(float64(s.BlockLength)*growth))
+	if s.Timed {
+		flag += " (" + s.units.Duration(s.Hop*growth) + ")"
+	}
+	if blocks < fewestBlocks*growth {
+		return fmt.Sprintf(" It takes %s, and so a record of at least %s.", flag, s.units.Duration(fewestBlocks*growth*s.Hop))
+	}
+	return " Try " + flag + ", which helps if the tone stays within a bin or two for that long."
+}
