@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/view"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
@@ -16,14 +17,17 @@ var errForeign = errors.New("was not written by tonewalk and is left as it is; w
 // and cannot know. Only wanted runs come with data, and never their spectra.
 func readRoot(file *h5io.File, wanted func(run string) bool) (*h5io.Group, error) {
 	root, err := file.ReadGroup(schemas.Root, func(group string, dataset *h5io.Dataset) bool {
-		run, _, _ := strings.Cut(strings.TrimPrefix(group, schemas.Root+"/"), "/")
-		return len(dataset.Shape) < 2 && wanted(run)
+		run, below, _ := strings.Cut(strings.TrimPrefix(group, schemas.Root+"/"), "/")
+		return len(dataset.Shape) < 2 && wanted(run) && !view.IsAdded(below, dataset.Name)
 	})
 	if err != nil || root == nil {
 		return nil, err
 	}
 	if _, copied := root.Attrs.Get("program").([]string); copied {
 		unwrap(root)
+	}
+	for _, run := range root.Groups {
+		view.Strip(run)
 	}
 	switch version, _ := root.Attrs.Get("schema_version").(int64); {
 	case version > schemas.Version:

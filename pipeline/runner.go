@@ -11,6 +11,7 @@ import (
 	"github.com/tonewalk/tonewalk/internal/analysis"
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/tree"
+	"github.com/tonewalk/tonewalk/internal/view"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
@@ -137,7 +138,7 @@ func (r *runner) assemble(ctx context.Context) (*h5io.Group, error) {
 		return nil, err
 	}
 	run.Name = r.runName()
-	run.Attrs = append(h5io.Attrs{{Name: "NX_class", Value: "NXprocess"}, {Name: "default", Value: analysis.Featured}}, run.Attrs...)
+	run.Attrs = append(h5io.Attrs{{Name: "NX_class", Value: "NXprocess"}, {Name: "default", Value: view.Default}}, run.Attrs...)
 	for _, t := range r.tasks {
 		group, err := r.tone.Results.Group(t.Name)
 		if err != nil {
@@ -189,7 +190,7 @@ func (r *runner) write(tx *h5io.Tx, run *h5io.Group) error {
 		}
 		news.Groups = append(news.Groups, run.Group(t.Name))
 	}
-	return tx.Put(schemas.Root, news)
+	return tx.Put(schemas.Root, view.Add(news, run))
 }
 
 // isRemake reports whether a group only repeats the stored one, as under Force.

@@ -10,6 +10,7 @@ import (
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/analysis"
 	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/view"
 	"github.com/tonewalk/tonewalk/schemas"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/spectra"
@@ -162,13 +163,17 @@ func (s *spectraSink) open(tx *h5io.Tx, run string) error {
 	if s.needsDouble() {
 		power.Data, coefficients.Data = []float64{}, []complex128{}
 	}
-	err := tx.Put(run, &h5io.Group{
+	group := &h5io.Group{
 		Name:     s.layout.Name,
 		Attrs:    codec.NeXus(s.layout, &h5io.Group{Datasets: []*h5io.Dataset{power}}),
 		Datasets: []*h5io.Dataset{dataset("time", times, b.Count), dataset("frequency", frequencies, b.Bins)},
-	})
+	}
+	err := tx.Put(run, group)
 	if err == nil {
 		s.power, err = tx.Rows(run+"/"+s.layout.Name, power)
+	}
+	if group.Datasets = append(group.Datasets, power); err == nil {
+		err = view.AddLinked(tx, run, group)
 	}
 	if err == nil && s.complex {
 		s.coefficients, err = tx.Rows(run+"/"+s.layout.Name, coefficients)

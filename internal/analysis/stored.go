@@ -62,6 +62,9 @@ func BuiltIn(run *tree.Group, name string) *tree.Group {
 	return nil
 }
 
+// IsBuiltIn reports whether a stored group is that of a built-in stage.
+func IsBuiltIn(group *tree.Group) bool { return Origin(group) == builtIn }
+
 // Custom returns the groups of a user's stages in a stored run.
 func Custom(run *tree.Group) []*tree.Group {
 	return slices.DeleteFunc(slices.Clone(run.Groups), func(group *tree.Group) bool { return Origin(group) != custom })

@@ -3,6 +3,15 @@ package tree
 
 import "slices"
 
+// The members that package view adds to a run and to a stage, and that must take
+// the form of the results around them.
+const (
+	RunText = "verdict.txt" // no stage can have this name
+	// PlotGroup sorts after "power", so that a walk of the file meets the
+	// spectra under their own name before it meets the link to them.
+	PlotGroup = "view"
+)
+
 // Group is an HDF5 group as plain values: what a transaction writes and what
 // a read returns. Members keep their order.
 type Group struct {
@@ -25,7 +34,7 @@ type Dataset struct {
 	// dimension scale. A dataset whose only axis has its own name is a scale.
 	Dims []string
 	// Data holds the elements in row-major order, as a []float64, []float32,
-	// []complex128, []complex64, []int64, []int32, []uint8 or []string. Where
+	// []complex128, []complex64, []int64, []int32, []uint8, []bool or []string. Where
 	// they were not read, it is an empty slice of the stored type. It is nil
 	// where the stored type is none of these. []int16 and []int8 can be stored
 	// too, and read back as []int64.

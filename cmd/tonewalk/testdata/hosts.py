@@ -116,6 +116,7 @@ def xarray():
         group = "tonewalk/volts_calibrated/track"
         with xr.open_dataset(path, engine=engine, group=group) as track:
             assert abs(track.frequency.mean() - 20) < 0.1
+            assert track.is_valid.dtype == bool
 
 
 def datatree():

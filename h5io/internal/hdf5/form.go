@@ -79,15 +79,35 @@ func (m *conformer) run(run C.hid_t) {
 	if m.UniqueNames && m.found(m.hasAttribute(run, "spectra")) {
 		m.putAttributes(run, tree.Attrs{{Name: renamedSpectra, Value: m.readAttribute(run, "spectra")}, {Name: "spectra"}})
 	}
-	m.eachMember(run, func(_ string, stage C.hid_t, kind C.H5I_type_t) {
+	m.eachMember(run, func(name string, member C.hid_t, kind C.H5I_type_t) {
 		switch {
-		case kind != C.H5I_GROUP || !m.hasAttribute(stage, "fingerprint"): // not ours
+		case kind == C.H5I_DATASET && name == tree.RunText:
+			if m.Plain && m.found(m.hasVariableStrings(member)) {
+				m.fixStrings(run, member, name)
+			}
+		case kind != C.H5I_GROUP || !m.hasAttribute(member, "fingerprint"): // not ours
 		case m.Plain:
-			m.makePlain(stage)
+			m.makePlain(member)
+			m.inPlot(member, m.makePlain)
 		case m.NetCDF:
-			m.makeNetCDF(stage)
+			m.makeNetCDF(member)
+			m.inPlot(member, m.renameScalars)
 		}
 	})
+}
+
+// inPlot mends the plot that a stage has for viewers, if it has one.
+func (m *conformer) inPlot(stage C.hid_t, mend func(plot C.hid_t)) {
+	if !m.hasMember(stage, tree.PlotGroup) {
+		return
+	}
+	if plot, kind := m.openMember(stage, tree.PlotGroup); kind == C.H5I_GROUP {
+		mend(plot)
+	}
+}
+
+func (c *calls) hasVariableStrings(dataset C.hid_t) bool {
+	return c.holds(C.H5Tis_variable_str(c.own(C.H5Dget_type(dataset))))
 }
 
 func (m *conformer) dropScales(dataset C.hid_t) {
@@ -103,7 +123,7 @@ func (m *conformer) makePlain(stage C.hid_t) {
 			return
 		}
 		linked := m.hasAttribute(dataset, "DIMENSION_LIST") || m.hasAttribute(dataset, "REFERENCE_LIST") || m.hasAttribute(dataset, "NAME")
-		variable := m.holds(C.H5Tis_variable_str(m.own(C.H5Dget_type(dataset))))
+		variable := m.hasVariableStrings(dataset)
 		if !m.found(linked || variable) {
 			return
 		}

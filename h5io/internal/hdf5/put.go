@@ -25,7 +25,7 @@ func (t *Writer) Put(parent string, g *tree.Group) error {
 		if g.Name != "" {
 			group, isNew = c.requireGroup(group, g.Name)
 		}
-		c.putGroup(group, isNew, g)
+		c.putGroup(group, isNew, withBooleansFor(t.Form, g))
 	})
 }
 

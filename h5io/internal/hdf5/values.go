@@ -39,6 +39,8 @@ func (c *calls) typeFor(data any) C.hid_t {
 		return C.H5T_NATIVE_INT8_g
 	case []uint8:
 		return C.H5T_NATIVE_UINT8_g
+	case []bool:
+		return booleanType()
 	case []string:
 		return presets().utf8
 	}
@@ -60,6 +62,8 @@ func emptyFor(stored C.hid_t) any {
 		return []int32{}
 	case class == C.H5T_INTEGER:
 		return []int64{}
+	case class == C.H5T_ENUM && C.H5Tequal(stored, booleanType()) > 0:
+		return []bool{}
 	case class == C.H5T_STRING:
 		return []string{}
 	case class != C.H5T_COMPOUND || C.H5Tget_nmembers(stored) != 2,

@@ -1,0 +1,156 @@
+// Package view adds to a stored run what HDF5 viewers and numpy need to show it
+// well: the verdict as text, a true boolean mask, and plots whose labels have
+// units. All of it follows from the results, and tonewalk never reads it back.
+package view
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/tonewalk/tonewalk/internal/analysis"
+	"github.com/tonewalk/tonewalk/internal/tree"
+)
+
+// The names of the additions.
+const (
+	runText   = tree.RunText
+	mask      = "is_valid"
+	title     = "title"
+	plotGroup = tree.PlotGroup
+	style     = "SILX_style"
+)
+
+// Default leads from a run to the plot that a viewer should open first.
+const Default = analysis.Featured + "/" + plotGroup
+
+// Add returns news, the part of a run that is about to be written, with the
+// additions for the whole run. It changes neither. The spectra, which are never
+// in memory, get theirs from [AddLinked].
+func Add(news, run *tree.Group) *tree.Group {
+	verdict := run.Group("verdict")
+	text := headline(verdict) + "\n\n" + wrap(verdict.Attrs.Text("summary"))
+	all := &tree.Group{Name: news.Name, Attrs: news.Attrs, Groups: slices.Clone(news.Groups)}
+	all.Datasets = []*tree.Dataset{note(runText, "verdict", text)}
+	for _, stage := range run.Groups {
+		if !analysis.IsBuiltIn(stage) || analysis.IsBulky(stage) {
+			continue
+		}
+		more := forViewers(stage)
+		switch stage.Name {
+		case verdict.Name:
+			more.Groups = []*tree.Group{textView(text)}
+		case analysis.Featured:
+			more.Datasets = append(more.Datasets, boolean(stage.Dataset("valid")))
+			more.Group(plotGroup).Dataset(title).Data = []string{headline(verdict)}
+		}
+		merge(all, more)
+	}
+	return all
+}
+
+// Writer is the part of a transaction that [AddLinked] needs.
+type Writer interface {
+	Put(parent string, g *tree.Group) error
+	Delete(path string) error
+	Link(path, target string) error
+}
+
+// AddLinked writes the additions for a stage of the run at the given path whose
+// signal is stored already, and too large to copy. Its plot links to it.
+func AddLinked(w Writer, run string, stage *tree.Group) error {
+	more, signal := forViewers(stage), stage.Attrs.Text("signal")
+	link := strings.Join([]string{run, stage.Name, plotGroup, signal}, "/")
+	if err := w.Put(run, more); err != nil {
+		return err
+	}
+	if err := w.Delete(link); err != nil {
+		return err
+	}
+	return w.Link(link, run+"/"+stage.Name+"/"+signal)
+}
+
+// IsAdded reports whether a dataset of the group at a path below a run is
+// certainly an addition, and so need not be read.
+func IsAdded(group, dataset string) bool {
+	return strings.Count(group, "/") == 1 && strings.HasSuffix(group, "/"+plotGroup) || group == analysis.Featured && dataset == mask
+}
+
+// Strip takes the additions out of a run that has been read.
+func Strip(run *tree.Group) {
+	strip(run, runText)
+	for _, stage := range run.Groups {
+		if analysis.IsBuiltIn(stage) {
+			strip(stage, title, mask)
+			stage.Groups = slices.DeleteFunc(stage.Groups, func(g *tree.Group) bool { return g.Name == plotGroup })
+			stage.Attrs = slices.DeleteFunc(stage.Attrs, func(a tree.Attr) bool { return a.Name == style })
+		}
+	}
+}
+
+func strip(group *tree.Group, names ...string) {
+	group.Datasets = slices.DeleteFunc(group.Datasets, func(d *tree.Dataset) bool { return slices.Contains(names, d.Name) })
+}
+
+// merge adds the members of a stage to those that the run has for it, if any.
+func merge(run, more *tree.Group) {
+	i := slices.IndexFunc(run.Groups, func(g *tree.Group) bool { return g.Name == more.Name })
+	if i < 0 {
+		run.Groups = append(run.Groups, more)
+		return
+	}
+	own := run.Groups[i]
+	run.Groups[i] = &tree.Group{Name: own.Name, Attrs: slices.Concat(own.Attrs, more.Attrs),
+		Datasets: slices.Concat(own.Datasets, more.Datasets), Groups: slices.Concat(own.Groups, more.Groups)}
+}
+
+func headline(verdict *tree.Group) string {
+	line := verdict.Attrs.Text("hypothesis") + " " + verdict.Attrs.Text("label")
+	if reason := verdict.Attrs.Text("reason"); reason != "" {
+		return fmt.Sprintf("%s (%s)", line, reason)
+	}
+	return line
+}
+
+// wrap breaks a paragraph into lines, which viewers do not do.
+func wrap(paragraph string) string {
+	const width = 60
+	var lines []string
+	for _, word := range strings.Fields(paragraph) {
+		if last := len(lines) - 1; last >= 0 && utf8.RuneCountInString(lines[last]+word) < width {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+// textView returns a group whose text H5Web shows in place of the group's parent.
+// It looks into a child of this class unasked; a default on the parent itself
+// would make silx show an error, since the text is not a plot.
+func textView(text string) *tree.Group {
+	return &tree.Group{Name: plotGroup, Datasets: []*tree.Dataset{note("text", "verdict", text)},
+		Attrs: tree.Attrs{{Name: "NX_class", Value: "NXprocess"}, {Name: "default", Value: "text"}}}
+}
+
+func note(name, longName, text string) *tree.Dataset {
+	return &tree.Dataset{Name: name, Data: []string{text}, Attrs: described("1", longName)}
+}
+
+func described(units, longName string) tree.Attrs {
+	return tree.Attrs{{Name: "units", Value: units}, {Name: "long_name", Value: longName}}
+}
+
+// boolean returns a dataset of zeros and ones in the type that numpy takes for
+// a mask. Indexed with the bytes themselves, an array gives its first two elements.
+func boolean(flags *tree.Dataset) *tree.Dataset {
+	bytes, _ := flags.Data.([]uint8)
+	values := make([]bool, len(bytes))
+	for i, flag := range bytes {
+		values[i] = flag != 0
+	}
+	attrs := append(slices.Clip(flags.Attrs), tree.Attr{Name: "dtype", Value: "bool"}) // for xarray, through netCDF
+	return &tree.Dataset{Name: mask, Shape: flags.Shape, Dims: flags.Dims, Attrs: attrs, Data: values}
+}
