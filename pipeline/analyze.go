@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/analysis"
@@ -45,7 +44,7 @@ func analyze(ctx context.Context, path string, options Options) (runs []*Run, er
 		return nil, err
 	}
 	defer recording.Close()
-	job := &job{Options: options, path: path, names: map[string]bool{}}
+	job := &job{Options: options, path: path, names: map[string]int{}}
 	defer job.Close()
 	defer func() {
 		// A writer without a lock makes a sound file look damaged.
@@ -72,8 +71,8 @@ type job struct {
 	path     string
 	store    *store
 	series   []*series
-	names    map[string]bool // of the series' runs
-	failures []error         // of single series
+	names    map[string]int // the number of each series, by the name of its run
+	failures []error        // of single series
 }
 
 // choose opens the series to analyse and names their runs.
@@ -95,15 +94,15 @@ func (j *job) choose(ctx context.Context, recording *h5io.Recording) error {
 	for _, s := range j.series {
 		sharing[s.asked.Name]++
 	}
-	for _, s := range j.series {
+	for i, s := range j.series {
 		a := s.asked
 		if s.name = a.Name; a.Name == "" || sharing[a.Name] > 1 {
 			s.name = defaultName(s.info, a.Band, cmp.Or(a.Name, a.Suffix, string(s.record.Options.Method)))
 		}
-		if j.names[s.name] {
+		if _, taken := j.names[s.name]; taken {
 			return j.locate(s.info.Dataset, fmt.Errorf("its run would be called %s, like another's; analyse it on its own, with --name", s.name))
 		}
-		j.names[s.name] = true
+		j.names[s.name] = i
 	}
 	return nil
 }
@@ -123,7 +122,7 @@ func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset strin
 		return err
 	}
 	for _, selected := range readers {
-		reader := &metered{Reader: selected, report: j.Progress}
+		reader := &metered{Reader: selected}
 		info, options := reader.Info(), a.withStages()
 		options.Rate, options.Center = info.Rate.Value, info.Center.Value
 		record, failure := analysis.New(reader, float64(info.First)/cmp.Or(options.Rate, 1), options)
@@ -138,26 +137,34 @@ func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset strin
 	return err
 }
 
-// wants reports whether a stored run is that of one of the job's series.
-func (j *job) wants(run string) bool {
-	return j.names[run] || j.names[strongestName(run)]
+// seriesOf returns the number of the series that a run belongs to, if it is one of the job's.
+func (j *job) seriesOf(run string) (int, bool) {
+	if i, ok := j.names[run]; ok {
+		return i, true
+	}
+	i, ok := j.names[strongestName(run)]
+	return i, ok
 }
 
-// run analyses each series and commits.
+func (j *job) wants(run string) bool {
+	_, ok := j.seriesOf(run)
+	return ok
+}
+
+// run analyses the series, and commits all their runs at once.
 func (j *job) run(ctx context.Context) ([]*Run, error) {
+	ctx, abandon := context.WithCancel(ctx)
+	defer abandon()
+	outcomes, fatal := j.analyzeAll(ctx, abandon)
 	var runs []*Run
-	for _, s := range j.series {
-		mark := j.store.mark()
-		some, err := s.analyze(ctx)
-		if err == nil {
-			runs = append(runs, some...)
-			continue
+	for _, o := range outcomes {
+		runs = append(runs, o.runs...)
+		if o.err != nil {
+			j.failures = append(j.failures, o.err)
 		}
-		err = j.locate(strings.TrimSpace(s.info.Dataset+" "+s.info.Part), err)
-		if ctx.Err() != nil || !j.store.undo(mark) {
-			return nil, errors.Join(append(j.failures, err)...)
-		}
-		j.failures = append(j.failures, err)
+	}
+	if fatal != nil {
+		return nil, errors.Join(append(j.failures, fatal)...)
 	}
 	if !j.DryRun {
 		if err := j.store.commit(ctx); err != nil {

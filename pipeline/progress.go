@@ -1,10 +1,42 @@
 package pipeline
 
 import (
+	"fmt"
 	"sync/atomic"
 
 	"github.com/tonewalk/tonewalk/h5io"
 )
+
+// progress tells the user's function how far a job has got. A lone series reports
+// how much each stage has read. Many, whose stages overlap, report as one stage
+// that counts the samples of those that are finished.
+type progress struct {
+	report        func(stage string, done, total int64)
+	series, total int64
+
+	finishedSeries, finishedSamples atomic.Int64
+}
+
+func newProgress(report func(stage string, done, total int64), all []*series) *progress {
+	p := &progress{report: func(string, int64, int64) {}, series: int64(len(all))}
+	if len(all) == 1 {
+		all[0].reader.report = report
+	} else if report != nil {
+		p.report = report
+	}
+	for _, s := range all {
+		p.total += s.reader.Len()
+	}
+	return p
+}
+
+// reading reports the pass that serves many channels.
+func (p *progress) reading(done, total int64) { p.report("reading", done, total) }
+
+func (p *progress) finished(s *series) {
+	stage := fmt.Sprintf("%d of %d series", p.finishedSeries.Add(1), p.series)
+	p.report(stage, p.finishedSamples.Add(s.reader.Len()), p.total)
+}
 
 // metered is a series that reports how much of it the running stage has read.
 type metered struct {
@@ -17,6 +49,7 @@ type metered struct {
 func (m *metered) start(stage string) {
 	m.stage = stage
 	m.values.Store(0)
+	m.count(0)
 }
 
 func (m *metered) ReadFloat32(dst []float32, first int64) error {

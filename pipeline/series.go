@@ -48,7 +48,7 @@ func (s *series) analyze(ctx context.Context) ([]*Run, error) {
 	for tone := len(runs) + 1; tone <= strongest.before.Tones && strongest.recounted() && !s.job.DryRun; tone++ {
 		name := toneName(s.name, tone)
 		if isOurs(s.job.store.root.Group(name)) {
-			s.job.store.retired = append(s.job.store.retired, runPath(name))
+			s.job.store.drop(name)
 		}
 	}
 	return runs, nil

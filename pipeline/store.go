@@ -9,6 +9,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/tree"
@@ -24,9 +25,13 @@ type store struct {
 	note        string      // why that is, if the user did not ask for it
 	companionOf string      // the mark of a companion
 	root        *h5io.Group // /tonewalk as it was; nil if absent
+	// inTurn, if set, waits until a run may be written to.
+	inTurn func(run string) (end func())
 
+	mu      sync.Mutex
 	tx      *h5io.Tx // nil until something has to be written
-	broken  bool     // the transaction could not begin, or a write failed
+	refusal error    // why the transaction could not begin
+	broken  bool     // a write failed
 	touched []string // the runs written to, in order
 	retired []string // what to delete just before the commit
 }
@@ -77,7 +82,11 @@ func (s *store) run(name string) (*h5io.Group, error) {
 
 // begin locks the file for writing, or says why it cannot be written.
 func (s *store) begin(ctx context.Context) (err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	switch {
+	case s.refusal != nil:
+		return s.refusal
 	case s.tx != nil:
 	case s.file != nil:
 		s.tx, err = s.file.Begin(ctx)
@@ -88,18 +97,22 @@ func (s *store) begin(ctx context.Context) (err error) {
 			s.tx, err = h5io.Create(ctx, s.path)
 		}
 	}
-	s.broken = s.broken || err != nil
+	s.refusal = err
 	return err
 }
 
-// write changes one run, which it creates if need be. The writes to a run
-// follow each other.
+// write changes one run, which it creates if need be.
 func (s *store) write(run string, change func(tx *h5io.Tx) error) error {
+	if s.inTurn != nil {
+		defer s.inTurn(run)()
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	var err error
 	if s.root == nil && len(s.touched) == 0 {
 		err = s.createRoot()
 	}
-	if err == nil && (len(s.touched) == 0 || s.touched[len(s.touched)-1] != run) {
+	if err == nil && !slices.Contains(s.touched, run) {
 		s.touched = append(s.touched, run)
 		err = s.tx.Put(schemas.Root, &h5io.Group{Name: run})
 	}
@@ -130,7 +143,8 @@ func newFileAttrs() h5io.Attrs {
 }
 
 // retire frees the name of a group now and its space only at the commit. New
-// data then lands past the old end of the file, where it needs no journal.
+// data then lands past the old end of the file, where it needs no journal. Use it
+// inside write.
 func (s *store) retire(tx *h5io.Tx, group string) error {
 	spare := runPath(fmt.Sprintf(".retired%d", len(s.retired)))
 	s.retired = append(s.retired, spare)
@@ -140,19 +154,28 @@ func (s *store) retire(tx *h5io.Tx, group string) error {
 	return tx.Delete(group)
 }
 
-// mark notes the present state for undo.
-func (s *store) mark() int { return len(s.touched) }
+// drop deletes a stored run at the commit.
+func (s *store) drop(run string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.retired = append(s.retired, runPath(run))
+}
 
-// undo drops the runs begun since mark. It reports false if that is not
-// possible, and so the whole transaction has to go.
-func (s *store) undo(mark int) bool {
-	for _, run := range s.touched[mark:] {
-		if s.broken || s.root.Group(run) != nil || s.tx.Delete(runPath(run)) != nil {
+// undo drops the runs that a failed series has begun. It reports false if that
+// is not possible, and so the whole transaction has to go.
+func (s *store) undo(failed func(run string) bool) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.broken || s.refusal != nil {
+		return false
+	}
+	for _, run := range s.touched {
+		if failed(run) && (s.root.Group(run) != nil || s.tx.Delete(runPath(run)) != nil) {
 			return false
 		}
 	}
-	s.touched = s.touched[:mark]
-	return !s.broken
+	s.touched = slices.DeleteFunc(s.touched, failed)
+	return true
 }
 
 // commit makes the changes, if there are any, last.

@@ -44,12 +44,12 @@ func (a *Array) Stream(format sample.Format, line storage.Line) stream.Stream {
 	layout := ""
 	switch {
 	case a.grid != nil:
-		packed = storage.NewChunked(*a.grid, line)
+		packed = storage.NewChunked(a.grid, line)
 		layout = fmt.Sprint(a.grid.Shape, a.grid.Filters, line.Origin, line.Axis, line.Step)
 	case a.flat != nil:
 		start, stride := line.Locate(a.Shape)
 		size := int64(a.Delivered.Size)
-		packed = storage.NewFlat(storage.Strided(a.flat, start*size, stride*size, format.Size), line.Count, format.Size)
+		packed = storage.NewStrided(a.flat, start*size, stride*size, line.Count, format.Size)
 	default:
 		packed = storage.NewFlat(a.libraryLoad(line, format.Size), line.Count, format.Size)
 	}

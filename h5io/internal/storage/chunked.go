@@ -42,19 +42,24 @@ type Grid struct {
 // Chunked is a line through a chunked array. It numbers the chunks along the
 // line from 0; with a step longer than a chunk, some hold none of its samples.
 type Chunked struct {
-	grid Grid
+	Seat
+	grid *Grid
 	line Line
 
 	chunkBytes int
-	width      int   // bytes in a sample
 	extent     int64 // of a chunk along the line
 	lead       int64 // the first sample's position in its chunk
-	corner     int64 // bytes into a chunk of the line's position 0
 	pitch      int64 // bytes between positions
 
 	cache   *cache
 	ledger  *ledger
 	workers sync.Pool
+}
+
+// chunkRow is equal for lines that take the same positions in the same chunks.
+type chunkRow struct {
+	grid  *Grid
+	place string
 }
 
 // worker is the memory needed to decode one chunk.
@@ -65,8 +70,8 @@ type worker struct {
 }
 
 // NewChunked returns the line, none of whose samples may straddle two chunks.
-func NewChunked(grid Grid, line Line) *Chunked {
-	c := &Chunked{grid: grid, line: line, chunkBytes: grid.ElementSize, width: grid.ElementSize * int(line.Span)}
+func NewChunked(grid *Grid, line Line) *Chunked {
+	c := &Chunked{grid: grid, line: line, chunkBytes: grid.ElementSize}
 	within := Line{Origin: make([]int64, len(grid.Shape)), Axis: line.Axis, Step: 1}
 	for axis, extent := range grid.Shape {
 		c.chunkBytes *= int(extent)
@@ -75,7 +80,9 @@ func NewChunked(grid Grid, line Line) *Chunked {
 	c.extent, c.lead = grid.Shape[line.Axis], within.Origin[line.Axis]
 	within.Origin[line.Axis] = 0
 	corner, pitch := within.Locate(grid.Shape)
-	c.corner, c.pitch = corner*int64(grid.ElementSize), pitch*int64(grid.ElementSize)
+	c.pitch = pitch * int64(grid.ElementSize)
+	c.Seat = Seat{layout: c, offset: corner * int64(grid.ElementSize), width: int64(grid.ElementSize) * line.Span, count: line.Count}
+	c.company = chunkRow{grid, fmt.Sprint(c.originOf(0, make([]int64, len(grid.Shape))), c.lead, line.Axis, line.Step, line.Count, line.Span)}
 	c.ledger = newLedger(int64(smallChunkBytes / c.chunkBytes))
 	slots := min(4*runtime.GOMAXPROCS(0)+4, max(1, cacheBytes/c.chunkBytes))
 	c.cache = newCache(slots, c.pack, c.next)
@@ -114,12 +121,15 @@ func (c *Chunked) next(chunk int64) (int64, bool) {
 func (c *Chunked) Read(dst []byte, first int64) (n int, written bool, err error) {
 	chunk := c.holding(first)
 	low, high := c.samplesIn(chunk)
-	n = min(len(dst)/c.width, int(high-first))
-	dst = dst[:n*c.width]
+	n = min(len(dst)/int(c.width), int(high-first))
+	dst = dst[:n*int(c.width)]
+	if shelf, ok := c.read(dst, first); ok {
+		return n, !shelf.unwritten[chunk], nil
+	}
 	if int64(n) == high-low && c.chunkBytes <= smallChunkBytes && !c.cache.holds(chunk) {
 		written, err = c.decode(dst, chunk) // no other read needs any of it
 	} else {
-		written, err = c.cache.read(dst, chunk, int(first-low)*c.width)
+		written, err = c.cache.read(dst, chunk, int((first-low)*c.width))
 	}
 	return n, written, err
 }
@@ -127,7 +137,7 @@ func (c *Chunked) Read(dst []byte, first int64) (n int, written bool, err error)
 // pack returns all the samples of a chunk, reusing buffer.
 func (c *Chunked) pack(buffer []byte, chunk int64) (packed []byte, written bool, err error) {
 	first, end := c.samplesIn(chunk)
-	packed = sized(buffer, int(end-first)*c.width)
+	packed = sized(buffer, int((end-first)*c.width))
 	written, err = c.decode(packed, chunk)
 	return packed, written, err
 }
@@ -141,40 +151,61 @@ func (c *Chunked) decode(dst []byte, chunk int64) (written bool, err error) {
 		defer func() { w.chunk.Stored = own }()
 		w.chunk.Stored = dst[:0:len(dst)]
 	}
-	if err := c.fetch(w, chunk); err != nil {
+	if err := c.fetchAndHash(w, chunk); err != nil || len(w.chunk.Stored) == 0 {
 		return false, err
 	}
-	if chunk < c.wholeChunks(c.line.Count) {
-		_ = c.ledger.enter(chunk, chunk+1, func(int64) (Hash, error) { return w.chunk.hash(), nil })
-	}
-	if len(w.chunk.Stored) == 0 {
-		return false, nil
-	}
-	decoded := w.chunk.Stored
-	switch {
-	case c.isPlain() && len(decoded) == c.chunkBytes:
-	case len(dst) == c.chunkBytes:
+	if len(dst) == c.chunkBytes && !c.isStoredPlain(w) {
 		return true, c.expand(dst, w)
-	default:
-		w.decoded = sized(w.decoded, c.chunkBytes)
-		if decoded, err = w.decoded, c.expand(w.decoded, w); err != nil {
-			return false, err
-		}
 	}
-	if position := c.lead + c.firstIn(chunk)*c.line.Step - chunk*c.extent; &dst[0] != &decoded[0] {
-		gather(dst, decoded[c.corner+position*c.pitch:], c.width, int(c.line.Step*c.pitch))
+	decoded, err := c.decoded(w)
+	if err == nil && &dst[0] != &decoded[0] {
+		gather(dst, decoded[c.startIn(chunk):], int(c.width), c.stride())
 	}
-	return true, nil
+	return err == nil, err
+}
+
+func (c *Chunked) fetchAndHash(w *worker, chunk int64) error {
+	if err := c.fetch(w, chunk); err != nil || chunk >= c.wholeChunks(c.line.Count) {
+		return err
+	}
+	return c.ledger.enter(chunk, chunk+1, func(int64) (Hash, error) { return w.chunk.hash(), nil })
+}
+
+// decoded returns the whole of the chunk that was fetched.
+func (c *Chunked) decoded(w *worker) ([]byte, error) {
+	if c.isStoredPlain(w) {
+		return w.chunk.Stored, nil
+	}
+	w.decoded = sized(w.decoded, c.chunkBytes)
+	return w.decoded, c.expand(w.decoded, w)
+}
+
+// startIn returns where the line's first sample in a chunk lies, in bytes.
+func (c *Chunked) startIn(chunk int64) int64 {
+	return c.offset + (c.lead+c.firstIn(chunk)*c.line.Step-chunk*c.extent)*c.pitch
+}
+
+// stride returns the bytes from one sample to the next in a chunk.
+func (c *Chunked) stride() int { return int(c.line.Step * c.pitch) }
+
+func (c *Chunked) isStoredPlain(w *worker) bool {
+	return c.isPlain() && len(w.chunk.Stored) == c.chunkBytes
 }
 
 // isPlain reports whether chunks are stored just as they are to be read.
 func (c *Chunked) isPlain() bool { return len(c.grid.Filters) == 0 && c.grid.Decode == nil }
 
-func (c *Chunked) fetch(w *worker, chunk int64) error {
+// originOf fills origin with the index of a chunk's first element.
+func (c *Chunked) originOf(chunk int64, origin []int64) []int64 {
 	for axis, at := range c.line.Origin {
-		w.chunk.Origin[axis] = at - at%c.grid.Shape[axis]
+		origin[axis] = at - at%c.grid.Shape[axis]
 	}
-	w.chunk.Origin[c.line.Axis] += chunk * c.extent
+	origin[c.line.Axis] += chunk * c.extent
+	return origin
+}
+
+func (c *Chunked) fetch(w *worker, chunk int64) error {
+	c.originOf(chunk, w.chunk.Origin)
 	if err := c.grid.Fetch(&w.chunk); err != nil {
 		return damaged(w.chunk.Origin, err)
 	}
@@ -217,13 +248,14 @@ func (c *Chunked) wholeChunks(samples int64) int64 {
 // Digest hashes the first samples: whole chunks as they are stored, and the
 // rest decoded, since appending rewrites the chunk that holds them.
 func (c *Chunked) Digest(ctx context.Context, samples int64) (Hash, error) {
+	c.prepareDigest(samples)
 	whole := c.wholeChunks(samples)
 	total, err := c.ledger.total(ctx, whole, c.sumChunks)
 	first := c.firstIn(whole)
 	if err != nil || first >= samples {
 		return total, err
 	}
-	tail := make([]byte, int(samples-first)*c.width)
+	tail := make([]byte, (samples-first)*c.width)
 	_, written, err := c.Read(tail, first)
 	if !written {
 		tail = nil

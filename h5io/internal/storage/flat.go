@@ -20,24 +20,41 @@ type Load func(dst []byte, first int64) error
 
 // Flat is a line whose samples can be had at any position for the same price.
 type Flat struct {
+	Seat
 	load        Load
-	count       int64
-	width       int64 // bytes in a sample
+	rows        rows
 	leafSamples int64
 	ledger      *ledger
 	scratch     sync.Pool
 }
 
+// rows is where a line lies in a run of bytes, apart from its start.
+type rows struct {
+	src          io.ReaderAt
+	stride       int64
+	width, count int64
+}
+
 // NewFlat returns a line of count samples of width bytes.
 func NewFlat(load Load, count int64, width int) *Flat {
-	f := &Flat{load: load, count: count, width: int64(width), ledger: newLedger(maxPageLeaves)}
+	f := &Flat{load: load, ledger: newLedger(maxPageLeaves)}
+	f.Seat = Seat{layout: f, count: count, width: int64(width)}
 	f.leafSamples = max(1, leafBytes/f.width)
 	f.scratch.New = func() any { return new([]byte) }
 	return f
 }
 
-// Strided loads samples of width bytes that lie stride bytes apart in src, from start on.
-func Strided(src io.ReaderAt, start, stride int64, width int) Load {
+// NewStrided returns a line whose samples lie stride bytes apart in src, from start on.
+func NewStrided(src io.ReaderAt, start, stride, count int64, width int) *Flat {
+	f := NewFlat(strided(src, start, stride, width), count, width)
+	if stride > f.width {
+		f.rows, f.offset = rows{src, stride, f.width, count}, start
+		f.company = f.rows
+	}
+	return f
+}
+
+func strided(src io.ReaderAt, start, stride int64, width int) Load {
 	if stride == int64(width) {
 		return func(dst []byte, first int64) error {
 			_, err := src.ReadAt(dst, start+first*stride)
@@ -68,7 +85,7 @@ func Strided(src io.ReaderAt, start, stride int64, width int) Load {
 // Read fills dst with packed samples from first on, and returns how many. They
 // are always written ones.
 func (f *Flat) Read(dst []byte, first int64) (n int, written bool, err error) {
-	if err := f.load(dst, first); err != nil {
+	if err := f.fetch(dst, first); err != nil {
 		return 0, false, err
 	}
 	// A read answers for the leaves that start in it, so that reads which
@@ -85,8 +102,16 @@ func (f *Flat) Read(dst []byte, first int64) (n int, written bool, err error) {
 	return int(end - first), true, err
 }
 
+func (f *Flat) fetch(dst []byte, first int64) error {
+	if _, ok := f.read(dst, first); ok {
+		return nil
+	}
+	return f.load(dst, first)
+}
+
 // Digest hashes the first samples.
 func (f *Flat) Digest(ctx context.Context, samples int64) (Hash, error) {
+	f.prepareDigest(samples)
 	leaves := samples / f.leafSamples
 	total, err := f.ledger.total(ctx, leaves, f.sumLeaves)
 	if err != nil {
@@ -103,7 +128,7 @@ func (f *Flat) hashSamples(first, end int64) (Hash, error) {
 	data := f.scratch.Get().(*[]byte)
 	defer f.scratch.Put(data)
 	*data = sized(*data, int((end-first)*f.width))
-	err := f.load(*data, first)
+	err := f.fetch(*data, first)
 	return xxh3.Hash128(*data), err
 }
 
@@ -112,7 +137,7 @@ func (f *Flat) sumLeaves(first, end int64) (sum Hash, err error) {
 	defer f.scratch.Put(data)
 	size := f.leafSamples * f.width
 	*data = sized(*data, int((end-first)*size))
-	if err := f.load(*data, first*f.leafSamples); err != nil {
+	if err := f.fetch(*data, first*f.leafSamples); err != nil {
 		return Hash{}, err
 	}
 	for i := range end - first {

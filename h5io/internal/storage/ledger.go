@@ -80,6 +80,16 @@ func (l *ledger) enter(first, end int64, hash func(leaf int64) (Hash, error)) er
 	return nil
 }
 
+// enterOne records a leaf, unless it has been seen.
+func (l *ledger) enterOne(leaf int64, h Hash) {
+	number, bit, h := leaf/l.pageLeaves, uint64(1)<<(leaf%l.pageLeaves), placed(leaf, h)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if p := l.pages[number]; p.seen&bit == 0 {
+		l.pages[number] = page{p.seen | bit, add(p.sum, h)}
+	}
+}
+
 // merge adds the fresh leaves, but for any that another goroutine has added meanwhile.
 func (l *ledger) merge(number int64, fresh uint64, hashes *[maxPageLeaves]Hash) {
 	l.mu.Lock()

@@ -45,7 +45,7 @@ func TestOnePassFetchesEachChunkOnceAndPaysForTheDigest(t *testing.T) {
 	const chunkBytes = 1 << 15
 	record := randomRecord()
 	var fetches atomic.Int64
-	line := NewChunked(Grid{Shape: []int64{chunkBytes}, ElementSize: 1, Fetch: func(c *Chunk) error {
+	line := NewChunked(&Grid{Shape: []int64{chunkBytes}, ElementSize: 1, Fetch: func(c *Chunk) error {
 		fetches.Add(1)
 		c.Stored = append(c.Stored[:0], record[c.Origin[0]:][:chunkBytes]...)
 		return nil

@@ -4,6 +4,7 @@ package stream
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 
@@ -30,35 +31,57 @@ type Packed interface {
 	// of samples, at least one, and false if they were never written.
 	Read(dst []byte, first int64) (n int, written bool, err error)
 	Digest(ctx context.Context, samples int64) (storage.Hash, error)
+	Place() *storage.Seat
 }
 
+// Seats returns those of the stored lines behind a stream. One over many files has none.
+func Seats(s Stream) []*storage.Seat {
+	switch s := s.(type) {
+	case *column:
+		return []*storage.Seat{s.packed.Place()}
+	case *pair:
+		return append(Seats(s.re), Seats(s.im)...)
+	}
+	return nil
+}
+
+func leave(s Stream) (err error) {
+	for _, seat := range Seats(s) {
+		err = errors.Join(err, seat.Leave())
+	}
+	return err
+}
+
+// scratch holds stored samples on their way to being converted. All columns
+// share it, since a file can have thousands.
+var scratch = sync.Pool{New: func() any { return new([]byte) }}
+
 type column struct {
-	packed  Packed
-	format  sample.Format
-	layout  string
-	scratch sync.Pool
+	packed Packed
+	format sample.Format
+	layout string
 }
 
 // Column converts a stored line. The layout is any text that changes with the
 // meaning of the stored bytes.
 func Column(packed Packed, format sample.Format, layout string) Stream {
-	c := &column{packed: packed, format: format, layout: layout}
-	c.scratch.New = func() any { return new([]byte) }
-	return c
+	return &column{packed: packed, format: format, layout: layout}
 }
+
+func (c *column) Close() error { return leave(c) }
 
 func (c *column) Read(dst sample.Buffer, first int64) error {
 	direct, values, size := c.format.Matches(dst), len(c.format.Parts), c.format.Size
-	scratch := c.scratch.Get().(*[]byte)
-	defer c.scratch.Put(scratch)
+	room := scratch.Get().(*[]byte)
+	defer scratch.Put(room)
 	for dst.Len() > 0 {
 		want := min(dst.Len()/values, max(1, pieceBytes/size)) * size
 		stored := dst.Bytes()
 		if !direct {
-			if len(*scratch) < want {
-				*scratch = make([]byte, want)
+			if len(*room) < want {
+				*room = make([]byte, want)
 			}
-			stored = *scratch
+			stored = *room
 		}
 		n, written, err := c.packed.Read(stored[:want], first)
 		if err != nil {
@@ -92,6 +115,8 @@ func Pair(re, im Stream) Stream {
 	p.scratch.New = func() any { return new([2][pieceBytes / 16]float64) }
 	return p
 }
+
+func (p *pair) Close() error { return leave(p) }
 
 func (p *pair) Read(dst sample.Buffer, first int64) error {
 	room := p.scratch.Get().(*[2][pieceBytes / 16]float64)
