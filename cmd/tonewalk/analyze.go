@@ -54,6 +54,8 @@ func storingFlags() []cli.Flag {
 		&cli.BoolFlag{Name: "quick", Category: runCategory, Usage: "take samples of the same shape and attributes to be unchanged", DisableDefaultText: true},
 		&cli.BoolFlag{Name: "dry-run", Category: runCategory, Usage: "say what would be computed and why, and change nothing", DisableDefaultText: true},
 		jsonFlag(),
+		&cli.BoolFlag{Name: "csv", Usage: "print the verdicts as CSV", DisableDefaultText: true},
+		&cli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Usage: "print only errors, and what --json or --csv asks for", DisableDefaultText: true},
 		&cli.StringFlag{Name: "config", Usage: "take flags from this TOML `FILE`; the command line wins", TakesFile: true},
 	})
 }
@@ -65,7 +67,7 @@ type analyzeTask struct {
 	Concat    []batch.Path
 	// Results go to Output, or below OutputDir, or else into the input.
 	Output, OutputDir batch.Path
-	JSON              bool
+	JSON, CSV, Quiet  bool
 	Style             printout.Style
 }
 
@@ -87,7 +89,10 @@ func analyzeFiles(line *cli.Context) error {
 	if paths, err = t.placeResults(c, paths); err != nil {
 		return err
 	}
-	how := printing{json: t.JSON, spaced: !t.JSON}
+	how, err := t.printing()
+	if err != nil {
+		return err
+	}
 	analyses := []pipeline.Analysis{t.Options.Analysis}
 	for _, o := range t.Overrides {
 		analyses = append(analyses, o.Analysis)
@@ -96,6 +101,38 @@ func analyzeFiles(line *cli.Context) error {
 		how.caveat = paperWarning
 	}
 	return eachFile(c, paths, string(t.OutputDir), request{Analyze: t}, how)
+}
+
+// printing says how the results are put together.
+func (t *analyzeTask) printing() (printing, error) {
+	how := printing{json: t.JSON, spaced: !t.JSON && !t.CSV, quiet: t.Quiet, inFull: 1}
+	switch {
+	case t.JSON && t.CSV:
+		return how, usagef("--json and --csv exclude each other; give one")
+	case t.Options.DryRun && t.CSV:
+		return how, usagef("--dry-run gives no verdicts for --csv; use --json, or neither")
+	case t.CSV:
+		how.header = printout.CSVHeader
+	}
+	if t.Output == "" && t.OutputDir == "" {
+		how.ifBusy = "; close it there, give a longer --wait or, if that program only reads it, store the results elsewhere with --output"
+	}
+	return how, nil
+}
+
+// print adds a run to the outcome in the form that was asked for.
+func (t *analyzeTask) print(path string, run *pipeline.Run, out *outcome) {
+	switch {
+	case t.JSON:
+		out.print(printout.JSON(path, run))
+	case t.CSV:
+		out.print(printout.CSVRow(run), nil)
+	case !t.Quiet:
+		out.print(printout.Text(path, run, t.Style, false), nil)
+		if t.Style.Terminal && !t.Options.DryRun {
+			out.Briefs = append(out.Briefs, printout.BriefOf(path, run))
+		}
+	}
 }
 
 // configure reads the flags, from the command line and from --config.
@@ -121,7 +158,7 @@ func configure(line *cli.Context) (c *cli.Context, t *analyzeTask, err error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	t = &analyzeTask{JSON: c.Bool("json"), Style: styleOf(c.App.Writer)}
+	t = &analyzeTask{JSON: c.Bool("json"), CSV: c.Bool("csv"), Quiet: c.Bool("quiet"), Style: styleOf(c.App.Writer)}
 	t.Options = pipeline.Options{Analysis: analysis, InPlace: c.Bool("in-place"), Force: c.Bool("force"), Quick: c.Bool("quick"), DryRun: c.Bool("dry-run")}
 	for _, o := range file.Overrides {
 		if _, analysis, err = read(o.Values, file.Values); err != nil {
@@ -207,11 +244,7 @@ func (t *analyzeTask) do(ctx context.Context, in input, out *outcome) error {
 	}
 	runs, err := pipeline.Analyze(ctx, in.Path, options)
 	for _, run := range runs {
-		if !t.JSON {
-			out.print(printout.Text(in.Path, run, t.Style, false), nil)
-		} else {
-			out.print(printout.JSON(in.Path, run))
-		}
+		t.print(in.Path, run, out)
 	}
 	return err
 }

@@ -60,6 +60,12 @@ type printing struct {
 	spaced  bool   // a blank line between items
 	aligned bool   // items are rows of cells between tabs
 	json    bool   // errors also go to stdout, as objects
+	quiet   bool   // no progress bar
+	// inFull is how many runs are printed as their items, where they come with
+	// briefs. More are printed as one table.
+	inFull int
+	// ifBusy is the advice for an input that another program holds.
+	ifBusy string
 	// keep, if set, gets each outcome in place of its items being printed.
 	keep func(path string, out outcome)
 }
@@ -114,12 +120,18 @@ type printer struct {
 	stdout, stderr io.Writer
 	table          *tabwriter.Writer
 	meter          meter
+	// What is held back until it is known whether the runs are many.
+	held   strings.Builder
+	briefs []printout.Brief
 
 	items, total, done, failed, busy, empty int
 }
 
 func newPrinter(c *cli.Context, how printing) *printer {
-	p := &printer{printing: how, stdout: c.App.Writer, stderr: c.App.ErrWriter, meter: newMeter(c.App.ErrWriter, c.Command.Name)}
+	p := &printer{printing: how, stdout: c.App.Writer, stderr: c.App.ErrWriter}
+	if !how.quiet {
+		p.meter = newMeter(p.stderr, c.Command.Name)
+	}
 	if how.aligned {
 		p.table = tabwriter.NewWriter(p.stdout, 0, 0, 2, ' ', 0)
 		p.stdout = p.table
@@ -154,7 +166,16 @@ func (p *printer) deliver(r request, out outcome, crash error) error {
 		}
 		text.WriteString(item)
 	}
+	if p.briefs = append(p.briefs, out.Briefs...); len(out.Briefs) > 0 {
+		if len(p.briefs) <= p.inFull {
+			p.held.WriteString(text.String())
+		}
+		text.Reset()
+	}
 	for _, f := range out.Errors {
+		if f.Busy {
+			f.Message += cmp.Or(p.ifBusy, "; close it there, or give a longer --wait")
+		}
 		complain(p.stderr, f.Message)
 		if p.json {
 			text.WriteString(printout.ErrorJSON(string(r.Path), f.Message))
@@ -183,7 +204,12 @@ func (p *printer) finish() error {
 	if p.table != nil {
 		return p.table.Flush()
 	}
-	return nil
+	text := p.held.String()
+	if len(p.briefs) > p.inFull {
+		text = printout.Digest(p.briefs, styleOf(p.stdout))
+	}
+	_, err := io.WriteString(p.stdout, text)
+	return err
 }
 
 // status sums up a batch and returns its exit status. A failure outranks a

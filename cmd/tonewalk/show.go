@@ -59,7 +59,7 @@ func show(c *cli.Context) error {
 		return usagef("--%s prints one run; give one file", t.Form)
 	}
 	header := map[string]string{showTable: printout.TableHeader, showCSV: printout.CSVHeader}[t.Form]
-	return eachFile(c, paths, "", request{Show: t}, printing{json: t.Form == showJSON, spaced: t.Form == showText, aligned: t.Form == showTable, header: header})
+	return eachFile(c, paths, "", request{Show: t}, printing{json: t.Form == showJSON, spaced: t.Form == showText, aligned: t.Form == showTable, header: header, inFull: 3})
 }
 
 // runName accepts a run's path for its name.
@@ -79,6 +79,9 @@ func (t *showTask) do(ctx context.Context, in input, out *outcome) error {
 	out.Empty = len(runs) == 0 && err == nil && damage == nil
 	for _, run := range runs {
 		out.print(t.render(run))
+		if t.Form == showText && t.Style.Terminal {
+			out.Briefs = append(out.Briefs, printout.BriefOf(run.Source(), run))
+		}
 	}
 	return errors.Join(damage, err)
 }

@@ -22,5 +22,5 @@ func styleOf(w io.Writer) printout.Style {
 		width = widest
 	}
 	color := err == nil && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"
-	return printout.Style{Width: min(max(width, narrowest), widest), Color: color}
+	return printout.Style{Width: min(max(width, narrowest), widest), Color: color, Terminal: err == nil}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/batch"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
@@ -82,7 +83,8 @@ func (r request) task() task {
 
 // outcome is what a task has to say of one input.
 type outcome struct {
-	Items  []string // for stdout, each in whole lines
+	Items  []string         // for stdout, each in whole lines
+	Briefs []printout.Brief // of the same runs, if a table may take their place
 	Errors []failure
 	Empty  bool // the input holds no results, which is no error
 }

@@ -17,19 +17,32 @@ import (
 
 // The first lines of the table and of its CSV form.
 const (
-	TableHeader = "FILE\tRUN\tVERDICT\tFREQUENCY\tBLOCKS\n"
+	TableHeader = "FILE\tRUN\tVERDICT\tFREQUENCY\tSNR\tBLOCKS\n"
 	CSVHeader   = "file,source,dataset,part,group,method,sample_rate,block_length,blocks,hypothesis,label,reason," +
 		"frequency,frequency_units,alpha,p_tone,p_wander,p_walk,z0,v1,step,drift,snr,dropped_blocks\n"
 )
 
 // TableRow returns a run as cells between tabs, to be aligned by the caller.
-func TableRow(run *pipeline.Run) string {
-	frequency := "-"
+func TableRow(run *pipeline.Run) string { return tableRow(run.File, run) }
+
+func tableRow(file string, run *pipeline.Run) string {
+	frequency, snr := "-", "-"
 	if run.Verdict.Hypothesis != verdict.H0 && run.Verdict.Hypothesis != verdict.H3 {
 		frequency = spell.Units{Timed: run.Track.Timed}.Frequency(run.Statistics.Frequency, run.Track.BinWidth/100)
+		if dB := run.Statistics.SNR.Value; !math.IsNaN(dB) {
+			snr = fmt.Sprintf("%.0f dB", dB)
+		}
 	}
-	return fmt.Sprintf("%s\t%s\t%s\t%s\t%d of %d\n", usertext.Line(run.File), usertext.Line(run.Name()), usertext.Line(Headline(run.Verdict)),
-		frequency, run.Provenance.Blocks, run.Provenance.BlockLength)
+	return fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%d\n", usertext.Line(file), usertext.Line(run.Name()), usertext.Line(shortHeadline(run.Verdict)),
+		frequency, snr, run.Provenance.Blocks)
+}
+
+// shortHeadline leaves out the label where the reason says more.
+func shortHeadline(v *verdict.Verdict) string {
+	if v.Reason == "" {
+		return Headline(v)
+	}
+	return v.Hypothesis + " " + v.Reason
 }
 
 // CSVRow returns a run as one record under CSVHeader.

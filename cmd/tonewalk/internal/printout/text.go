@@ -17,6 +17,8 @@ import (
 type Style struct {
 	Width int  // in columns
 	Color bool // ANSI escapes
+	// Terminal says that a person is reading, for whom many runs are one table.
+	Terminal bool
 }
 
 const (
