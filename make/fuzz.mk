@@ -1,6 +1,7 @@
 # Each parser's fuzz target, as PACKAGE:TARGET.
 FUZZ_TARGETS = h5io:FuzzQuery h5io:FuzzDigitalRFIndex h5io/internal/filter:FuzzDecode \
-	internal/quantity:FuzzRead cmd/tonewalk/internal/ingest:FuzzRecording cmd/tonewalk/internal/config:FuzzParse
+	internal/quantity:FuzzRead cmd/tonewalk/internal/config:FuzzParse \
+	$(addprefix cmd/tonewalk/internal/ingest:Fuzz,Recording NumPy MATLAB NetCDF Text)
 FUZZ_TIME ?= 5m
 
 .PHONY: fuzz

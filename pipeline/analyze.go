@@ -39,7 +39,7 @@ func retry(path string, attempt func() error) error {
 }
 
 func analyze(ctx context.Context, path string, options Options) (runs []*Run, err error) {
-	recording, err := h5io.OpenRecording(ctx, append([]string{path}, options.Concat...), h5io.OpenOptions{Wait: options.Wait})
+	recording, err := options.open(ctx, path)
 	if err != nil {
 		return nil, err
 	}
@@ -172,6 +172,7 @@ func (j *job) run(ctx context.Context) ([]*Run, error) {
 		}
 	}
 	for _, run := range runs {
+		run.Notes = append(run.Notes, j.notesOnCopies()...)
 		if j.store.note != "" {
 			run.Notes = append(run.Notes, j.store.note)
 		}

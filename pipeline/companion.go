@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io"
@@ -25,7 +24,7 @@ func Companion(ctx context.Context, source string, options h5io.OpenOptions) (pa
 		}
 		// A file that cannot be read may be the companion; one with foreign results is not.
 		root, err := peek(ctx, name, options)
-		if root != nil && root.Attrs.Text(companionMark) == markFor(source) || err != nil && !errors.Is(err, errForeign) {
+		if root != nil && root.Attrs.Text(companionMark) == companion.MarkFor(source) || err != nil && !errors.Is(err, errForeign) {
 			return name, true, err
 		}
 	}
@@ -35,11 +34,7 @@ func Companion(ctx context.Context, source string, options h5io.OpenOptions) (pa
 	return free[0], false, nil
 }
 
-// companionMark tells a companion from an output of the same name, and says
-// which of the sources with that stem it serves. It survives renaming both.
-const companionMark = "companion_of"
-
-func markFor(source string) string { return "*" + filepath.Ext(source) }
+const companionMark = companion.Mark
 
 // peek returns the runs of a file, without their data.
 func peek(ctx context.Context, path string, options h5io.OpenOptions) (*h5io.Group, error) {
@@ -74,7 +69,7 @@ func placeFor(ctx context.Context, file *h5io.File, options Options) (*store, er
 	}
 	s, err := openOutput(ctx, path, []string{file.Path()}, options)
 	if err == nil {
-		s.companionOf, s.note = markFor(file.Path()), fmt.Sprintf("The results are in %s, because the file %s.", path, hazard.Why)
+		s.companionOf, s.note = companion.MarkFor(file.Path()), fmt.Sprintf("The results are in %s, because the file %s.", path, hazard.Why)
 	}
 	return s, err
 }
@@ -82,6 +77,12 @@ func placeFor(ctx context.Context, file *h5io.File, options Options) (*store, er
 // places lists the files that may hold a source's results: itself, and its companion.
 func places(ctx context.Context, path string, options h5io.OpenOptions) ([]string, error) {
 	other, exists, err := Companion(ctx, path, options)
+	if err == nil && companion.IsForeign(path) {
+		if !exists {
+			return nil, &h5io.Error{File: path, Err: errors.New("is not an HDF5 file, and has no results beside it; 'tonewalk analyze' stores some")}
+		}
+		return []string{other}, nil
+	}
 	if !exists || err != nil {
 		return []string{path}, err
 	}

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -67,6 +68,11 @@ type Options struct {
 	// InPlace stores the results in the source even where they would go to its
 	// [Companion], unless data could be lost.
 	InPlace bool
+	// Live reads the source without a lock and never writes to it, so that the
+	// program which is still recording it is not disturbed.
+	Live bool
+	// Copies stand in for sources that are not HDF5. Without Output, the results go into the copy.
+	Copies []Copy `json:"-"`
 	// Wait bounds the wait for a file that another program holds.
 	Wait time.Duration
 	// Force computes every stage, whatever is stored.
@@ -77,6 +83,31 @@ type Options struct {
 	// DryRun computes and writes nothing. The runs that it returns hold only
 	// their File, Group, Provenance and Steps.
 	DryRun bool
+}
+
+// Copy is an HDF5 file, at Path, with the samples of a source in another format.
+type Copy struct {
+	Of, Path string
+	// Notes are added to those of each run.
+	Notes []string
+}
+
+// open opens the source and the files that continue it, or their copies.
+func (o Options) open(ctx context.Context, source string) (*h5io.Recording, error) {
+	files := append([]string{source}, o.Concat...)
+	for _, c := range o.Copies {
+		if i := slices.Index(files, c.Of); i >= 0 {
+			files[i] = c.Path
+		}
+	}
+	return h5io.OpenRecording(ctx, files, h5io.OpenOptions{Wait: o.Wait, Live: o.Live})
+}
+
+func (o Options) notesOnCopies() (notes []string) {
+	for _, c := range o.Copies {
+		notes = append(notes, c.Notes...)
+	}
+	return notes
 }
 
 var errNeedsOutput = errors.New("a series over many files has no one place for its results; give --output FILE")

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/companion"
 	"github.com/tonewalk/tonewalk/internal/tree"
 	"github.com/tonewalk/tonewalk/schemas"
 )
@@ -112,5 +113,5 @@ func remove(ctx context.Context, path string, isCompanion bool, options RemoveOp
 
 func holdsOnlyResults(file *h5io.File) bool {
 	top, err := file.ReadGroup("/", nil)
-	return err == nil && len(tree.Members(top)) == 1 && len(top.Attrs) <= len(newFileAttrs())
+	return err == nil && (len(tree.Members(top)) == 1 && len(top.Attrs) <= len(newFileAttrs()) || companion.HoldsOnlyCopies(top))
 }

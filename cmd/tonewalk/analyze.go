@@ -53,6 +53,7 @@ func storingFlags() []cli.Flag {
 		&cli.BoolFlag{Name: "force", Category: runCategory, Usage: "compute everything again", DisableDefaultText: true},
 		&cli.BoolFlag{Name: "quick", Category: runCategory, Usage: "take samples of the same shape and attributes to be unchanged", DisableDefaultText: true},
 		&cli.BoolFlag{Name: "dry-run", Category: runCategory, Usage: "say what would be computed and why, and change nothing", DisableDefaultText: true},
+		followFlag(),
 		jsonFlag(),
 		&cli.BoolFlag{Name: "csv", Usage: "print the verdicts as CSV", DisableDefaultText: true},
 		&cli.BoolFlag{Name: "quiet", Aliases: []string{"q"}, Usage: "print only errors, and what --json or --csv asks for", DisableDefaultText: true},
@@ -99,6 +100,9 @@ func analyzeFiles(line *cli.Context) error {
 	}
 	if slices.ContainsFunc(analyses, func(a pipeline.Analysis) bool { return a.Method == tonewalk.Paper }) {
 		how.caveat = paperWarning
+	}
+	if c.Bool("follow") {
+		return follow(c, paths, t, how)
 	}
 	return eachFile(c, paths, string(t.OutputDir), request{Analyze: t}, how)
 }

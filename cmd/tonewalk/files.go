@@ -172,6 +172,9 @@ func (p *printer) deliver(r request, out outcome, crash error) error {
 		}
 		text.Reset()
 	}
+	for _, note := range out.Notes {
+		complain(p.stderr, "note: "+note)
+	}
 	for _, f := range out.Errors {
 		if f.Busy {
 			f.Message += cmp.Or(p.ifBusy, "; close it there, or give a longer --wait")

@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/spell"
@@ -41,6 +42,8 @@ type listing struct {
 	File   string        `json:"file"`
 	Series []h5io.Series `json:"series"`
 	Runs   []listedRun   `json:"runs"`
+	// Notes are those of importing a file that is not HDF5.
+	Notes []string `json:"notes,omitempty"`
 }
 
 type listedRun struct {
@@ -49,28 +52,37 @@ type listedRun struct {
 	Hypothesis string `json:"hypothesis"`
 	Label      string `json:"label"`
 	Output     string `json:"output,omitempty"`
-	headline   string
+	// Stale says how the data have changed since the run was computed.
+	Stale    string `json:"stale,omitempty"`
+	headline string
 }
 
 func (t *lsTask) do(ctx context.Context, in input, out *outcome) error {
-	recording, err := h5io.OpenRecording(ctx, []string{in.Path}, in.OpenOptions)
+	return withSamples(ctx, in, func(samples *ingest.Copy) error { return t.list(ctx, in, samples, out) })
+}
+
+func (t *lsTask) list(ctx context.Context, in input, samples *ingest.Copy, out *outcome) error {
+	recording, err := h5io.OpenRecording(ctx, []string{samples.Path}, in.OpenOptions)
 	if err != nil {
 		return err
 	}
 	defer recording.Close()
-	l := listing{File: in.Path, Runs: []listedRun{}}
+	l := listing{File: in.Path, Runs: []listedRun{}, Notes: samples.Notes}
 	if l.Series, err = recording.List(ctx); err != nil {
 		return err
 	}
 	var runs []*pipeline.Run
-	if recording.File() != nil {
+	if _, exists, _ := pipeline.Companion(ctx, in.Path, in.OpenOptions); recording.File() != nil && (exists || samples.Path == in.Path) {
 		runs, err = pipeline.Read(ctx, in.Path, in.OpenOptions) // the sound ones are listed whatever the error
 	}
-	for _, run := range runs {
-		v := run.Verdict
+	for i, change := range staleness(ctx, in, runs) {
+		run, v := runs[i], runs[i].Verdict
 		listed := listedRun{Group: run.Group, Dataset: run.Provenance.Dataset, Hypothesis: v.Hypothesis, Label: v.Label, headline: printout.Headline(v)}
 		if run.File != in.Path {
 			listed.Output, listed.headline = run.File, listed.headline+" (in "+run.File+")"
+		}
+		if listed.Stale = change; change != "" {
+			listed.headline += "; older than its data: " + change
 		}
 		l.Runs = append(l.Runs, listed)
 	}
@@ -86,6 +98,9 @@ func (t *lsTask) do(ctx context.Context, in input, out *outcome) error {
 func (l listing) text() (string, error) {
 	var text strings.Builder
 	fmt.Fprintln(&text, usertext.Line(l.File))
+	for _, note := range l.Notes {
+		fmt.Fprintln(&text, "  Note:", usertext.Line(note))
+	}
 	var others []h5io.Series
 	for _, s := range l.Series {
 		if s.Purpose == "" {

@@ -77,7 +77,15 @@ func (t *showTask) do(ctx context.Context, in input, out *outcome) error {
 	runs, damage := pipeline.Read(ctx, in.Path, in.OpenOptions)
 	runs, err := chooseRuns(in.Path, runs, t.Name, t.Single && damage == nil, t.takesOneRun())
 	out.Empty = len(runs) == 0 && err == nil && damage == nil
-	for _, run := range runs {
+	for i, change := range staleness(ctx, in, runs) {
+		run := runs[i]
+		switch {
+		case change == "":
+		case t.Form == showText || t.Form == showJSON:
+			run.Notes = append(run.Notes, staleNote(change))
+		default:
+			out.Notes = append(out.Notes, in.Path+":"+run.Group+" is older than its data: "+change)
+		}
 		out.print(t.render(run))
 		if t.Form == showText && t.Style.Terminal {
 			out.Briefs = append(out.Briefs, printout.BriefOf(run.Source(), run))

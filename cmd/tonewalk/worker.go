@@ -67,8 +67,10 @@ func (r request) isBrief() bool {
 
 func (r request) task() task {
 	switch {
+	case r.Analyze != nil && r.Analyze.Options.Live:
+		return followingTask{importingTask{*r.Analyze}}
 	case r.Analyze != nil:
-		return r.Analyze
+		return importingTask{*r.Analyze}
 	case r.Show != nil:
 		return r.Show
 	case r.List != nil:
@@ -87,6 +89,9 @@ type outcome struct {
 	Briefs []printout.Brief // of the same runs, if a table may take their place
 	Errors []failure
 	Empty  bool // the input holds no results, which is no error
+	// Growing says that the input is still being written.
+	Growing bool
+	Notes   []string // for stderr
 }
 
 type failure struct {

@@ -74,10 +74,7 @@ func (e Encoding) decode(stored []byte) any {
 	if e.size == 3 {
 		return e.decode24(stored)
 	}
-	hostIsBigEndian := binary.NativeEndian.Uint16([]byte{0, 1}) == 1
-	for at := 0; e.bigEndian != hostIsBigEndian && at < len(stored); at += e.size {
-		slices.Reverse(stored[at : at+e.size])
-	}
+	toHostOrder(stored, e.size, e.bigEndian)
 	switch {
 	case e.kind == 'f' && e.Complex && e.size == 4:
 		return viewAs[complex64](stored)
@@ -95,6 +92,13 @@ func (e Encoding) decode(stored []byte) any {
 		return centred(e, viewAs[int16](stored), -1<<15)
 	}
 	return centred(e, viewAs[int32](stored), -1<<31)
+}
+
+func toHostOrder(stored []byte, size int, bigEndian bool) {
+	hostIsBigEndian := binary.NativeEndian.Uint16([]byte{0, 1}) == 1
+	for at := 0; bigEndian != hostIsBigEndian && at < len(stored); at += size {
+		slices.Reverse(stored[at : at+size])
+	}
 }
 
 func (e Encoding) decode24(stored []byte) []int32 {

@@ -1,21 +1,28 @@
-// Package ingest turns WAV, SigMF and raw I/Q recordings into HDF5 files.
+// Package ingest turns recordings in other formats into HDF5 files.
+//
+// WAV, SigMF and raw files hold frames of samples, which become stretches.
+// NumPy, MATLAB, netCDF and text files hold named arrays, which are copied.
 package ingest
 
 import (
-	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
-	"strings"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io"
 )
 
-// maxChannels keeps one frame of samples small.
-const maxChannels = 1 << 16
+const (
+	// maxChannels keeps one frame of samples small.
+	maxChannels = 1 << 16
+	maxNotes    = 20
+	// Samples that have no name of their own take one of these.
+	samplesPath, iqPath = "/samples", "/iq"
+)
 
 // Options gives what a file does not say itself, or overrides it.
 type Options struct {
@@ -28,6 +35,8 @@ type Options struct {
 	// Rate, unless it is 0, and Center, unless it is nil, are in Hz.
 	Rate   float64
 	Center *float64
+	// Separator and Decimal, such as "tab" and "comma", are those of a text.
+	Separator, Decimal string
 }
 
 // Validate reports what is wrong with the options whatever the file.
@@ -35,6 +44,10 @@ func (o Options) Validate() error {
 	switch {
 	case o.Channels < 0 || o.Channels > maxChannels:
 		return fmt.Errorf("--channels must be from 1 to %d", maxChannels)
+	case o.Separator != "" && separatorNamed(o.Separator) == 0:
+		return fmt.Errorf("--separator %.20q is not known; give comma, semicolon, tab, space or |", o.Separator)
+	case o.Decimal != "" && decimalNamed(o.Decimal) == 0:
+		return fmt.Errorf("--decimal %.20q is not known; give point or comma", o.Decimal)
 	case o.Format == "":
 		return nil
 	}
@@ -44,22 +57,39 @@ func (o Options) Validate() error {
 
 // Source is a recording that is open for import.
 type Source struct {
-	// Kind is "WAV", "SigMF" or "raw".
-	Kind     string
+	// Kind names the format, such as "WAV" or "text".
+	Kind string
+	// These describe the frames of a source that has stretches.
 	Encoding Encoding
 	Channels int
 	// Rate is in Hz, or 0 if it is unknown.
 	Rate float64
 	// Stretches has several entries where the recording was interrupted or retuned.
 	Stretches []Stretch
+	// Radio marks two real channels that a receiver wrote as I and Q.
+	Radio bool
 	// Notes holds what was assumed or left out.
 	Notes []string
 
-	path   string
-	file   *os.File
-	data   *io.SectionReader
-	sha512 string // of data, in hexadecimal, if the recording states it
-	attrs  h5io.Attrs
+	ctx     context.Context // of Open, which may have much to unpack
+	options Options
+	path    string
+	files   []string // that were opened, in order
+	file    *os.File
+	data    *io.SectionReader
+	scratch *scratch
+	sha512  string // of data, in hexadecimal, if the recording states it
+	attrs   h5io.Attrs
+
+	arrays []*array
+	taken  map[string]int // how often each array's path was asked for
+	labels []label
+}
+
+// label is an attribute of a group.
+type label struct {
+	group string
+	h5io.Attr
 }
 
 // Stretch is an unbroken run of samples, which becomes one dataset.
@@ -77,50 +107,61 @@ type Stretch struct {
 type extent struct{ offset, size int64 }
 
 // Open reads the description of the recording at path.
-func Open(path string, options Options) (*Source, error) {
-	s := &Source{path: path, Channels: 1}
-	if err := s.describe(options); err != nil {
+func Open(ctx context.Context, path string, options Options) (*Source, error) {
+	s := &Source{ctx: ctx, options: options, path: path, Channels: 1}
+	if err := s.describe(); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), s.Close())
 	}
 	return s, nil
 }
 
 // Close releases the recording.
-func (s *Source) Close() error {
-	file := s.file
-	if s.file = nil; file == nil {
-		return nil
+func (s *Source) Close() (err error) {
+	if s.file != nil {
+		err = s.file.Close()
 	}
-	return file.Close()
+	if s.scratch != nil {
+		err = errors.Join(err, s.scratch.file.Close())
+	}
+	s.file, s.scratch = nil, nil
+	return err
 }
 
-func (s *Source) describe(options Options) (err error) {
-	if err := options.Validate(); err != nil {
+func (s *Source) describe() (err error) {
+	if err := s.options.Validate(); err != nil {
 		return err
 	}
-	if base, ok := sigmfBase(s.path); ok && options.Format == "" {
+	if base, ok := sigmfBase(s.path); ok && s.options.Format == "" {
 		err = s.openSigMF(base)
 	} else if err = s.openData(s.path); err == nil {
-		err = s.recognise(options)
+		err = s.recognise()
 	}
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
+	case s.options.Channels != 0 && (s.options.Channels != s.Channels || len(s.arrays) > 0):
+		return errors.New("says itself how many channels it has; leave out --channels")
+	case len(s.arrays) > 0:
+		return s.overrideArrays()
+	case len(s.Stretches) > 0:
+		return s.overrideFrames()
+	case len(s.Notes) > 0:
+		return fmt.Errorf("holds no samples: %s", s.Notes[0])
 	}
-	if options.Channels != 0 && options.Channels != s.Channels {
-		return fmt.Errorf("its header gives %d channels; leave out --channels", s.Channels)
-	}
-	if options.IQ {
+	return errors.New("holds no samples")
+}
+
+// overrideFrames applies the options to stretches.
+func (s *Source) overrideFrames() error {
+	if s.options.IQ {
 		if s.Encoding.Complex || s.Channels%2 != 0 {
 			return fmt.Errorf("--iq needs an even number of real channels, and this has %d of %s", s.Channels, s.Encoding)
 		}
-		s.Encoding.Complex, s.Channels = true, s.Channels/2
+		s.Encoding.Complex, s.Channels, s.Radio = true, s.Channels/2, false
 	}
-	s.Rate = cmp.Or(options.Rate, s.Rate)
+	s.Rate = cmp.Or(s.options.Rate, s.Rate)
 	for i := range s.Stretches {
-		s.Stretches[i].Center = cmp.Or(options.Center, s.Stretches[i].Center)
-	}
-	if len(s.Stretches) == 0 {
-		return errors.New("holds no samples")
+		s.Stretches[i].Center = cmp.Or(s.options.Center, s.Stretches[i].Center)
 	}
 	return nil
 }
@@ -138,34 +179,7 @@ func (s *Source) openData(path string) error {
 	} else if err != nil {
 		return err
 	}
-	s.data = io.NewSectionReader(s.file, 0, info.Size())
-	return nil
-}
-
-// recognise tells the format of a single file by its first bytes, and failing
-// that by its name.
-func (s *Source) recognise(options Options) (err error) {
-	head := make([]byte, 512)
-	if _, err := s.data.ReadAt(head, 0); err != nil && !errors.Is(err, io.EOF) {
-		return err
-	}
-	extension := strings.TrimPrefix(filepath.Ext(s.path), ".")
-	switch {
-	case options.Format != "":
-	case string(head[8:12]) == "WAVE":
-		return s.readWAV()
-	case string(head[257:262]) == "ustar":
-		return s.readSigMFArchive()
-	case bytes.HasPrefix(head, []byte("\x89HDF")):
-		return errors.New("is HDF5 already; give it to tonewalk analyze")
-	case strings.EqualFold(extension, "wav"):
-		return errors.New("has no WAV header; if it holds raw samples, give their --format")
-	}
-	if s.Encoding, err = parseEncoding(cmp.Or(options.Format, extension)); err != nil {
-		return errors.New("is neither WAV nor SigMF; if it holds raw samples, give their --format, such as cf32, ci16 or cu8")
-	}
-	s.Kind, s.Channels = "raw", max(1, options.Channels)
-	s.add(Stretch{}, 0, s.data.Size())
+	s.data, s.files = io.NewSectionReader(s.file, 0, info.Size()), append(s.files, path)
 	return nil
 }
 
@@ -188,5 +202,12 @@ func (t *Stretch) extend(s *Source, offset, size int64) {
 }
 
 func (s *Source) notef(format string, args ...any) {
-	s.Notes = append(s.Notes, fmt.Sprintf(format, args...))
+	const more = "further notes are left out"
+	switch note := fmt.Sprintf(format, args...); {
+	case len(s.Notes) > maxNotes || slices.Contains(s.Notes, note):
+	case len(s.Notes) == maxNotes:
+		s.Notes = append(s.Notes, more)
+	default:
+		s.Notes = append(s.Notes, note)
+	}
 }

@@ -16,7 +16,7 @@ import (
 
 // recordings writes the values -3 to 4 in each format, with writers that are not ours.
 const recordings = `
-import hashlib, json, os, struct, sys, tarfile, wave
+import gzip, hashlib, json, os, struct, sys, tarfile, wave
 import numpy as np, scipy.io.wavfile as wavfile
 os.chdir(sys.argv[1])
 x = np.arange(-3, 5)
@@ -33,6 +33,14 @@ save("mulaw.wav", plain[:20] + b"\7" + plain[21:]); save("empty.wav", plain[:40]
 save("rifx.wav", struct.pack(">4sI4s4sIHHIIHH4sI", b"RIFX", 52, b"WAVE", b"fmt ", 16, 1, 1, 400, 800, 2, 16, b"data", 16) + x.astype(">i2").tobytes())
 save("rf64.wav", b"RF64\xff\xff\xff\xffWAVE" + struct.pack("<4sIQQQI", b"ds64", 28, 0, 32, 8, 0) + b"LIST\1\0\0\0?\0" +
     struct.pack("<4sIHHIIHHHHII12x4sI", b"fmt ", 40, 0xfffe, 1, 400, 1600, 4, 32, 22, 32, 0, 1, b"data", 2**32 - 1) + x.astype("<i4").tobytes() + b"junk")
+def chunk(name, body): return name + struct.pack("<I", len(body)) + body
+head, values = plain[:36], plain[44:]
+save("chunks.wav", head + b"".join(chunk(b"kiwi", bytes(10)) + chunk(b"data", values[at:at + 4]) for at in range(0, 16, 4)))
+save("stale.wav", head + chunk(b"data", values[:4]) + values[4:]); save("listed.wav", plain + chunk(b"LIST", b"INFO?") + b"\0")
+save("tagged.wav", plain + b"TAG" + 125 * b" "); save("twice.wav", plain + plain); save("a.wav.gz", gzip.compress(plain))
+save("auxi.wav", head + chunk(b"auxi", 2 * struct.pack("<8H", 2024, 3, 5, 1, 0, 0, 0, 0) + struct.pack("<I", 7000)) + plain[36:])
+save("xml.wav", plain + chunk(b"auxi", '<Definition RadioCenterFreq="7000"/>'.encode("utf-16")))
+save("a.flac", b"fLaC" + bytes(40)); save("cut.gz", gzip.compress(plain)[:-9])
 x.astype("f4").tofile("a.cfile"); x.astype("i2").tofile("a.cs16"); (x + 128).astype("u1").tofile("a.cu8"); (x + 32768).astype(">u2").tofile("a.bin")
 def sigmf(name, captures=[{"sample_start": 0, "frequency": 1e9}], data=x.astype(">f8").tobytes(), encoding="utf-8", **core):
     def cored(entries): return {"core:" + key: value for key, value in entries.items()}
@@ -41,6 +49,7 @@ def sigmf(name, captures=[{"sample_start": 0, "frequency": 1e9}], data=x.astype(
 sigmf("a", sha512=hashlib.sha512(x.astype(">f8")).hexdigest()); sigmf("utf16", encoding="utf-16"); sigmf("spoilt", sha512="00")
 sigmf("channels", datatype="ci8", num_channels=2.0, data=x.astype("i1").tobytes())
 sigmf("retuned", [{"sample_start": 0, "frequency": 1}, {"sample_start": 1, "frequency": 1}, {"sample_start": 2, "frequency": 2}])
+sigmf("only", metadata_only=True); sigmf("elsewhere", metadata_only=True, dataset="a.sigmf-data", data=b"")
 sigmf("gap", [{"sample_start": 0}, {"sample_start": 2, "global_index": 7}])
 sigmf("paused", [{"sample_start": 0, "datetime": "2020-01-01T00:00:00Z"}, {"sample_start": 2, "datetime": "2020-01-01T00:00:01Z"}])
 sigmf("headers", [{"sample_start": 50, "header_bytes": 3}, {"sample_start": 54, "header_bytes": 1}], b"???\xfd\xfe\xff\0?\1\2\3\4??",
@@ -51,7 +60,7 @@ with tarfile.open("a.sigmf", "w") as tar: tar.add("a.sigmf-data", "a/a.sigmf-dat
 
 // imported imports a file and reads every series back.
 func imported(t *testing.T, path string, options Options) (string, error) {
-	source, err := Open(path, options)
+	source, err := Open(t.Context(), path, options)
 	if err != nil {
 		return "", err
 	}
@@ -107,6 +116,15 @@ func TestImportKeepsEverySample(t *testing.T) {
 		{file: "stereo.wav", options: Options{IQ: true, Rate: 9, Center: new(7.0)}, want: "/iq 9 7" + all},
 		{file: "cut.wav", want: "/samples 400 0 [-3 -2 -1 0 1 2]; the file is cut short"},
 		{file: "unfinished.wav", want: "/samples 400 0" + all + "; the header was never finished"},
+		{file: "chunks.wav", want: "/samples 400 0" + all},
+		{file: "stale.wav", want: "/samples 400 0" + all + "; the header gives 4 bytes of samples and 16 follow"},
+		{file: "listed.wav", want: "/samples 400 0" + all},
+		{file: "tagged.wav", want: "/samples 400 0" + all + "; the last 128 bytes"},
+		{file: "twice.wav", want: "/samples 400 0" + all + "; the last 60 bytes"},
+		{file: "auxi.wav", want: "/samples 400 7000" + all},
+		{file: "xml.wav", want: "/samples 400 7000" + all},
+		{file: "a.wav.gz", want: "/samples 400 0" + all},
+		{file: "elsewhere.sigmf-meta", want: "/iq 400 1e+09" + all},
 		{file: "a.cfile", want: "/iq 0 0" + all},
 		{file: "a.cs16", want: "/iq 0 0" + all},
 		{file: "a.cu8", want: "/iq 0 0" + all},
@@ -126,6 +144,9 @@ func TestImportKeepsEverySample(t *testing.T) {
 		{file: "mulaw.wav", want: "mulaw.wav: its samples are compressed"},
 		{file: "i16.wav", options: Options{IQ: true}, want: "--iq needs an even number"},
 		{file: "a.bin", want: "a.bin: is neither WAV nor SigMF"},
+		{file: "a.flac", want: "a.flac: is in the FLAC format"},
+		{file: "cut.gz", want: "cut.gz: its compressed data are damaged or cut short"},
+		{file: "only.sigmf-meta", want: "is metadata only"},
 		{file: "none.wav", want: "none.wav: no such file"},
 		{file: "spoilt.sigmf-meta", want: "do not match core:sha512"},
 		{file: "beyond.sigmf-meta", want: "lie beyond the end"},
@@ -157,8 +178,8 @@ func FuzzRecording(f *testing.F) {
 		"fmt \x10\x00\x00\x00\x01\x00\x01\x00@\x1f\x00\x00....\x02\x00\x10\x00data\xff\xff\xff\xffabcd"))
 	f.Fuzz(func(t *testing.T, content []byte) {
 		for _, read := range []func(*Source) error{
-			func(s *Source) error { return s.recognise(Options{}) },
-			func(s *Source) error { return s.recognise(Options{Format: string(content)}) },
+			func(s *Source) error { return s.recognise() },
+			func(s *Source) error { s.options.Format = string(content); return s.recognise() },
 			func(s *Source) error {
 				meta, err := parseMetadata(bytes.NewReader(content))
 				if err != nil {
@@ -167,12 +188,18 @@ func FuzzRecording(f *testing.F) {
 				return s.applyMetadata(meta)
 			},
 		} {
-			s := &Source{Channels: 1, data: io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content)))}
+			s := inMemory(t, content)
 			if read(s) == nil {
 				checkExtents(t, s)
 			}
 		}
 	})
+}
+
+func inMemory(t *testing.T, content []byte) *Source {
+	s := &Source{ctx: t.Context(), Channels: 1, data: io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content)))}
+	t.Cleanup(func() { _ = s.Close() })
+	return s
 }
 
 func checkExtents(t *testing.T, s *Source) {

@@ -149,7 +149,7 @@ func parseMetadata(r io.Reader) (*metadata, error) {
 		return nil, fmt.Errorf("its metadata is not SigMF: %w", err)
 	case meta.Global.Datatype == "":
 		return nil, errors.New("its metadata is not SigMF: it has no core:datatype")
-	case meta.Global.MetadataOnly:
+	case meta.Global.MetadataOnly && meta.Global.Dataset == "":
 		return nil, errors.New("is metadata only, with no samples")
 	}
 	return meta, nil

@@ -1,10 +1,15 @@
 package ingest
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"time"
 )
 
 // WAV format tags.
@@ -14,51 +19,120 @@ const (
 	wavExtensible = 0xfffe
 )
 
-// readWAV reads the header of a RIFF, big-endian RIFX, or 64-bit RF64 or BW64 file.
-func (s *Source) readWAV() error {
-	const maxChunks = 1 << 16
-	s.Kind = "WAV"
-	var order binary.ByteOrder = binary.LittleEndian
-	if string(s.bytesAt(0, 4)) == "RIFX" {
-		order = binary.BigEndian
-	}
-	longSize := int64(0)
-	for at, chunks := int64(12), 0; chunks < maxChunks; chunks++ {
-		header := s.bytesAt(at, 8)
-		if len(header) < 8 {
-			break
-		}
-		size := int64(order.Uint32(header[4:]))
-		at += 8
-		switch body := s.bytesAt(at, min(size, 40)); string(header[:4]) {
-		case "ds64":
-			if len(body) >= 16 {
-				longSize = int64(min(order.Uint64(body[8:]), math.MaxInt64))
-			}
-		case "fmt ":
-			if err := s.readWAVFormat(body, order); err != nil {
-				return err
-			}
-		case "data":
-			if s.Encoding.size == 0 {
-				return errors.New("is a damaged WAV file: its samples come before their format")
-			}
-			if size == math.MaxUint32 {
-				size = longSize
-			}
-			s.add(Stretch{}, at, s.wavDataSize(size, s.data.Size()-at))
-			return nil
-		}
-		at += size + size%2
-	}
-	return errors.New("is a damaged WAV file: it ends before its samples")
+// maxWAVChunks allows for four days from a KiwiSDR, which writes two chunks for each 512 samples.
+const maxWAVChunks = 1 << 24
+
+// wavFile walks the chunks of a RIFF, big-endian RIFX, or 64-bit RF64 or BW64 file.
+type wavFile struct {
+	*Source
+	order    binary.ByteOrder
+	longSize int64 // of the samples, where 32 bits cannot say it
+	stretch  Stretch
 }
 
-// bytesAt returns up to count bytes; fewer if they cannot be read.
-func (s *Source) bytesAt(offset, count int64) []byte {
-	data := make([]byte, count)
-	n, _ := s.data.ReadAt(data, offset)
-	return data[:n]
+func (s *Source) readWAV() error {
+	w := &wavFile{Source: s, order: binary.LittleEndian}
+	if string(s.bytesAt(0, 4)) == "RIFX" {
+		w.order = binary.BigEndian
+	}
+	at := int64(12)
+	for chunks := 0; s.data.Size()-at >= 8; chunks++ {
+		id, size, ok := w.chunkAt(at)
+		if chunks == maxWAVChunks {
+			return fmt.Errorf("has more than %d chunks; join them, as with sox IN OUT.wav", maxWAVChunks)
+		} else if !ok && w.stretch.extents != nil {
+			s.notef("the last %d bytes are not part of this WAV file's samples, and are left out", s.data.Size()-at)
+			break
+		}
+		size, err := w.readChunk(id, at+8, size)
+		if err = errors.Join(err, s.ctx.Err()); err != nil {
+			return err
+		}
+		at = w.after(at+8, size)
+	}
+	if w.stretch.extents == nil {
+		return errors.New("is a damaged WAV file: it ends before its samples")
+	}
+	if s.Radio = s.Radio && s.Channels == 2; w.stretch.Samples > 0 {
+		s.Stretches = append(s.Stretches, w.stretch)
+	}
+	return nil
+}
+
+// chunkAt reads the header of a chunk, and reports whether it looks like one.
+func (w *wavFile) chunkAt(at int64) (id string, size int64, ok bool) {
+	header := w.bytesAt(at, 8)
+	if len(header) < 8 {
+		return "", 0, false
+	}
+	id, size = string(header[:4]), int64(w.order.Uint32(header[4:]))
+	isName := !slices.ContainsFunc(header[:4], func(b byte) bool { return b < ' ' || b > '~' })
+	// The last chunk of a file that was cut short does not fit.
+	return id, size, isName && id != "RIFF" && (size <= w.data.Size()-at-8 || id == "data" || id == "LIST" || id == "kiwi")
+}
+
+// after returns the end of a chunk. Some writers leave out the byte that makes it even.
+func (w *wavFile) after(at, size int64) int64 {
+	if size%2 == 1 {
+		_, _, padded := w.chunkAt(at + size + 1)
+		if _, _, unpadded := w.chunkAt(at + size); padded || !unpadded {
+			size++
+		}
+	}
+	return at + size
+}
+
+// readChunk returns the true size of the chunk.
+func (w *wavFile) readChunk(id string, at, size int64) (int64, error) {
+	const longest = 8 << 10
+	switch id {
+	case "ds64":
+		if body := w.bytesAt(at, min(size, 16)); len(body) == 16 {
+			w.longSize = int64(min(w.order.Uint64(body[8:]), math.MaxInt64))
+		}
+	case "fmt ":
+		encoding, channels, rate := w.Encoding, w.Channels, w.Rate
+		err := w.readWAVFormat(w.bytesAt(at, min(size, longest)), w.order)
+		if w.stretch.extents != nil && (encoding != w.Encoding || channels != w.Channels || rate != w.Rate) {
+			err = errors.New("changes its format after some of its samples; split it where it does")
+		}
+		return size, err
+	case "kiwi":
+		w.Radio = true
+	case "auxi":
+		w.readTuning(w.bytesAt(at, min(size, longest)))
+	case "data":
+		if w.Encoding.size == 0 {
+			return 0, errors.New("is a damaged WAV file: its samples come before their format")
+		}
+		if size == math.MaxUint32 {
+			size = w.longSize
+		}
+		size = w.dataSize(at, size)
+		w.stretch.extend(w.Source, at, size)
+	}
+	return size, nil
+}
+
+var xmlTuning = regexp.MustCompile(`RadioCenterFreq="(\d+)"`)
+
+// readTuning reads the chunk in which SpectraVue, HDSDR and SDRuno put two
+// Windows SYSTEMTIMEs and the centre frequency, and SDR Console puts XML.
+func (w *wavFile) readTuning(body []byte) {
+	var hertz float64
+	if match := xmlTuning.FindSubmatch(bytes.ReplaceAll(body, []byte{0}, nil)); match != nil {
+		hertz, _ = strconv.ParseFloat(string(match[1]), 64)
+	} else if len(body) >= 36 && w.order.Uint16(body[2:]) <= 12 { // a month
+		field := func(i int) int { return int(w.order.Uint16(body[2*i:])) }
+		if !math.IsNaN(dayOf(field(0), field(1), field(3))) && field(0) >= 1970 && field(0) <= 9999 {
+			start := time.Date(field(0), time.Month(field(1)), field(3), field(4), field(5), field(6), field(7)*1e6, time.UTC)
+			w.stretch.Start = start.Format(time.RFC3339Nano)
+		}
+		hertz = float64(w.order.Uint32(body[32:]))
+	}
+	if hertz > 0 {
+		w.stretch.Center, w.Radio = &hertz, true
+	}
 }
 
 func (s *Source) readWAVFormat(body []byte, order binary.ByteOrder) error {
@@ -86,17 +160,25 @@ func (s *Source) readWAVFormat(body []byte, order binary.ByteOrder) error {
 	return nil
 }
 
-// wavDataSize weighs the size in the header against the bytes that follow it.
-func (s *Source) wavDataSize(declared, present int64) int64 {
+// dataSize weighs the size in a header against the bytes that follow it. A
+// recorder that is stopped abruptly leaves the size that it last wrote.
+func (w *wavFile) dataSize(at, declared int64) int64 {
+	present := w.data.Size() - at
+	if declared > present {
+		w.notef("the file is cut short: it holds %d of the %d bytes of samples that its header gives", present, declared)
+		return present
+	}
+	end := w.after(at, declared)
+	id, _, isChunk := w.chunkAt(end)
+	const id3v1Bytes = 128
+	isTag := id != "" && (id[:3] == "ID3" && id[3] <= 4 || id[:3] == "TAG" && w.data.Size()-end == id3v1Bytes)
 	switch {
-	case declared > present:
-		s.notef("the file is cut short: it holds %d of the %d bytes of samples that its header gives", present, declared)
-	case declared == 0 && present > 0:
-		s.notef("the header was never finished, so the samples are taken to run to the end of the file")
-	case present-declared > math.MaxUint32:
-		s.notef("the file is longer than its header can say, so the samples are taken to run to its end")
-	default:
+	case isChunk || isTag || id == "RIFF" || id == "" || w.stretch.extents != nil:
 		return declared
+	case declared == 0:
+		w.notef("the header was never finished, so the samples are taken to run to the end of the file")
+	default:
+		w.notef("the header gives %d bytes of samples and %d follow it, so they are taken to run to the end of the file", declared, present)
 	}
 	return present
 }

@@ -15,11 +15,16 @@ import (
 	"github.com/tonewalk/tonewalk/h5io"
 )
 
+const (
+	program   = "tonewalk import"
+	notesAttr = "import_notes"
+)
+
 // Dataset returns the name under which a stretch is stored.
 func (s *Source) Dataset(stretch int) string {
-	name := "samples"
+	name := samplesPath[1:]
 	if s.Encoding.Complex {
-		name = "iq"
+		name = iqPath[1:]
 	}
 	if len(s.Stretches) > 1 {
 		return fmt.Sprintf("%s_%0*d", name, len(fmt.Sprint(len(s.Stretches)-1)), stretch)
@@ -29,7 +34,12 @@ func (s *Source) Dataset(stretch int) string {
 
 // Write creates the HDF5 file at path, whole or not at all, and never replaces
 // one. It calls progress with the bytes done and the bytes in all.
-func (s *Source) Write(ctx context.Context, path string, progress func(done, total int64)) (err error) {
+func (s *Source) Write(ctx context.Context, path string, progress func(done, total int64)) error {
+	return s.write(ctx, path, &h5io.Group{}, progress)
+}
+
+// write also adds a group to the root.
+func (s *Source) write(ctx context.Context, path string, more *h5io.Group, progress func(done, total int64)) (err error) {
 	group, groupCtx := errgroup.WithContext(ctx)
 	tx, err := h5io.Create(ctx, path)
 	if err != nil {
@@ -38,12 +48,10 @@ func (s *Source) Write(ctx context.Context, path string, progress func(done, tot
 	defer func() { err = errors.Join(err, tx.Rollback()) }()
 	group.Go(func() error { return s.verify(groupCtx) })
 	group.Go(func() error {
-		root := append(h5io.Attrs{
-			{Name: "program", Value: "tonewalk import"},
-			{Name: "source_file", Value: filepath.Base(s.path)},
-			{Name: "source_format", Value: s.Kind + " " + s.Encoding.String()},
-		}, s.attrs...)
-		err := tx.Put("/", &h5io.Group{Attrs: root})
+		err := errors.Join(s.putRoot(tx), tx.Put("/", more))
+		for i := 0; i < len(s.arrays) && err == nil; i++ {
+			err = s.copyArray(groupCtx, tx, s.arrays[i], progress)
+		}
 		for i := 0; i < len(s.Stretches) && err == nil; i++ {
 			err = s.copyStretch(groupCtx, tx, i, progress)
 		}
@@ -55,20 +63,83 @@ func (s *Source) Write(ctx context.Context, path string, progress func(done, tot
 	return tx.Commit()
 }
 
+// putRoot stores what the source says of itself, and where the samples came from.
+func (s *Source) putRoot(tx *h5io.Tx) error {
+	for _, l := range s.labels {
+		if err := tx.Put(l.group, &h5io.Group{Attrs: h5io.Attrs{l.Attr}}); err != nil {
+			return err
+		}
+	}
+	format := s.Kind
+	if len(s.Stretches) > 0 {
+		format += " " + s.Encoding.String()
+	}
+	root := append(h5io.Attrs{
+		{Name: "program", Value: program},
+		{Name: "source_file", Value: filepath.Base(s.path)},
+		{Name: "source_format", Value: format},
+	}, s.attrs...)
+	if len(s.Notes) > 0 {
+		root = append(root, h5io.Attr{Name: notesAttr, Value: s.Notes})
+	}
+	return tx.Put("/", &h5io.Group{Attrs: root})
+}
+
+func (s *Source) copyArray(ctx context.Context, tx *h5io.Tx, a *array, progress func(done, total int64)) error {
+	const (
+		smallBytes = 4 << 10  // not worth chunks
+		batchBytes = 16 << 20 // makes long reads even of an array that is stored by columns
+	)
+	group, name := filepath.Split(a.path)
+	d := &h5io.Dataset{Name: name, Attrs: a.attrs, Shape: a.shape(), Dims: a.dims, Data: a.number.decode([]byte{}, a.isComplex())}
+	if a.rows()*a.rowBytes() <= smallBytes {
+		var err error
+		if d.Data, err = a.read(0, a.rows()); err != nil {
+			return fmt.Errorf("%s: %w", s.path, err)
+		}
+		return tx.Put(group, &h5io.Group{Datasets: []*h5io.Dataset{d}})
+	}
+	rows, err := tx.Rows(group, d)
+	if err != nil {
+		return err
+	}
+	perChunk := int64(rows.RowsPerChunk())
+	batch := perChunk * max(1, batchBytes/(perChunk*a.rowBytes()))
+	for first := int64(0); first < a.rows(); first += batch {
+		progress(first, a.rows())
+		values, err := a.read(first, min(batch, a.rows()-first))
+		if err = errors.Join(err, ctx.Err()); err != nil {
+			return fmt.Errorf("%s: %w", s.path, err)
+		}
+		if err := rows.Write(int(first), values); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // verify checks the samples against the checksum that came with them, if any.
 func (s *Source) verify(ctx context.Context) error {
-	const piece = 4 << 20
 	if s.sha512 == "" {
 		return nil
 	}
 	hash := sha512.New()
-	for at := int64(0); at < s.data.Size(); at += piece {
-		if _, err := io.Copy(hash, io.NewSectionReader(s.data, at, piece)); err != nil || ctx.Err() != nil {
-			return errors.Join(err, ctx.Err())
-		}
+	if err := digestOf(ctx, hash, s.data); err != nil {
+		return err
 	}
 	if hex.EncodeToString(hash.Sum(nil)) != s.sha512 {
 		return fmt.Errorf("%s: the samples do not match core:sha512; copy them again, or remove that entry to import them anyway", s.path)
+	}
+	return nil
+}
+
+// digestOf feeds a hash, and can be interrupted.
+func digestOf(ctx context.Context, hash io.Writer, data *io.SectionReader) error {
+	const piece = 4 << 20
+	for at := int64(0); at < data.Size(); at += piece {
+		if _, err := io.Copy(hash, io.NewSectionReader(data, at, piece)); err != nil || ctx.Err() != nil {
+			return errors.Join(err, ctx.Err())
+		}
 	}
 	return nil
 }

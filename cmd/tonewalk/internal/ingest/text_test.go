@@ -1,0 +1,126 @@
+package ingest
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+// parsed describes what is made of a text: its arrays, its statements and its notes, or the error.
+func parsed(t *testing.T, text string, options Options) string {
+	s := inMemory(t, []byte(text))
+	s.options = options
+	err := s.recognise()
+	if err == nil && len(s.arrays) > 0 {
+		err = s.overrideArrays()
+	}
+	if err != nil {
+		return err.Error()
+	}
+	var parts []string
+	for _, a := range s.arrays {
+		values, _ := a.read(0, a.rows())
+		parts = append(parts, fmt.Sprintf("%s(%s)%v", a.path, a.attrs.Text("units"), values))
+	}
+	for _, l := range s.labels {
+		parts = append(parts, fmt.Sprintf("%s=%v", l.Name, l.Value))
+	}
+	return strings.Join(append(parts, s.Notes...), "; ")
+}
+
+const plainTable = "time (s),volts (µV)\n0.5,1.25\n1,-0.5\n1.5,1500.125\n2,3e-05\n"
+
+func TestTextGivesTheSameSamplesHoweverItIsSaved(t *testing.T) {
+	const want = "/time(s)[0.5 1 1.5 2]; /volts(µV)[1.25 -0.5 1500.125 3e-05]"
+	replaced := func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(plainTable) }
+	encoded := func(e encoding.Encoding) string {
+		text, _ := e.NewEncoder().String(plainTable)
+		return text
+	}
+	for _, text := range []string{
+		plainTable, strings.TrimSpace(plainTable), "\ufeff" + plainTable, plainTable + "\x00\x00\x00", "#" + plainTable,
+		replaced(",", ";"), replaced(",", "\t"), replaced(",", " | "), replaced(",", "   "), replaced(",", ", "), replaced("\n", ",\n"),
+		replaced(",", ";", ".", ","), replaced(",", "\t", ".", ","), replaced(",", " ", ".", ","),
+		replaced(",", ";", "1500.", "1.500,", ".", ","), replaced("1500.125", `"1,500.125"`), replaced("-0", "\u22120", "e-0", "D-0"),
+		`"` + strings.TrimSuffix(replaced(",", `","`, "\n", "\"\n\"", ".", ","), `"`),
+		replaced("\n", "\r\n"), replaced("\n", "\r"), replaced("\n", "\r\r\n"), replaced("\n", "\n\n"), replaced("\n", "\n,\n"),
+		replaced("\n1,", "\n# a remark\n1,"), replaced("-0.5", "-0.5 # a remark"),
+		"sep=;\n" + replaced(",", ";"), "Run 7, of 2024\nOperator,3\n\n" + plainTable, replaced("time (s),volts (µV)", "time,volts\n(s),(µV)"),
+		replaced("V)\n", "V)\n-,-\n"), encoded(charmap.Windows1252), encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
+		encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)), encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)),
+	} {
+		if got := parsed(t, text, Options{}); got != want {
+			t.Errorf("%q gives %s", text, got)
+		}
+	}
+}
+
+func TestTextIsReadOrRefusedWithItsCause(t *testing.T) {
+	for _, c := range []struct {
+		text    string
+		options Options
+		want    string // the start of the outcome
+	}{
+		{text: "# 53230A counter, 1.0s gate\n10000000.12\n10000000.13\n", want: "/samples()[1.000000012e+07 1.000000013e+07]"},
+		{text: "10000000,126856699585\n10000000,127979800105\n", want: "/samples()[1.00000001268567e+07 "},
+		{text: "10 000 000,5\n10 000 000,25\n", want: "/samples()[1.00000005e+07 1.000000025e+07]"},
+		{text: "1,5\n0,05\n0,25\n0,01\n", want: "/samples()[1.5 0.05 0.25 0.01]"},
+		{text: "f_Hz\n50,1\n49,9\n50,2\n", want: "/f_Hz(Hz)[50.1 49.9 50.2]"},
+		{text: "a,b\n50,1\n49,9\n50,2\n", want: "/a()[50 49 50]; /b()[1 9 2]"},
+		{text: "50,1\n49,9\n50,2\n49,8\n", want: `line 3: "50,2" may be one number or 2`},
+		{text: "50,1\n49,9\n", options: Options{Decimal: "comma"}, want: "/samples()[50.1 49.9]"},
+		{text: "50,1\n49,9\n", options: Options{Separator: "comma", IQ: true}, want: "/iq()[(50+1i) (49+9i)]"},
+		{text: "a\tb\n5,001\t1\n4,999\t0\n", want: `line 3: the comma in "4,999" may mark decimals or thousands`},
+		{text: "a;b\n5,001;1\n4,999;0\n", want: "/a()[5.001 4.999]; /b()[1 0]"},
+		{text: "I,Q\n1,2\n-1,3\n", want: "/iq()[(1+2i) (-1+3i)]"},
+		{text: "50.1 Hz\n49.9 Hz\n", want: "/samples(Hz)[50.1 49.9]"},
+		{text: "999 mV\n1.1 V\n1.2 V\n", want: "line 2 has the unit V in column 1, where other rows have mV"},
+		{text: "f,unit\n999.5,Hz\n1.1,kHz\n1.2,kHz\n", want: "the unit in column 2 changes"},
+		{text: "t,x\n0,1.5\nabout 1,0.5\n2,1.5\n3,0.5\n4,1.5\n", want: `line 3 has "about 1" in column 1`},
+		{text: "t,x\nabout 0,1.5\n1,0.5\n2,1.5\n3,0.5\n4,1.5\n", want: `line 2 has "about 0" in column 1`},
+		{text: "t,x\n0,a\n1,b\n", want: "has times, and no column of samples"},
+		{text: "05-Mar-2024 00:00:01,1\n05-Mar-2024 00:00:02,0\n", want: "/time(seconds since 2024-03-05)[1 2]; /samples()[1 0]"},
+		{text: ",x\n0,0.5\n1,0.1\n2,0.3\n", want: "/x()[0.5 0.1 0.3]; column 1 only numbers the rows"},
+		{text: ",0\n0,0.5\n1,0.1\n2,0.3\n", want: "/samples()[0.5 0.1 0.3]"},
+		{text: "0.1 5\n0.2 3\n0.3 4\n", want: "/time()[0.1 0.2 0.3]; /samples()[5 3 4]; column 1 rises"},
+		{text: "MJD phase\n60000.1 1e-9\n60000.2 2e-9\n", want: "/time(days since 1858-11-17)[60000.1 60000.2]; /phase()[1e-09 2e-09]"},
+		{text: "Sample Interval,0.001\n# fc: 7 MHz\nx\n1\n0\n", want: "/x()[1 0]; Sample Interval=0.001; fc=7 MHz"},
+		{text: "# fs = 8\nt,x\n0,1.5\n1,0.5\n", options: Options{Rate: 9}, want: "/x()[1.5 0.5]; fs is left out, since --rate takes its place; /time is left out"},
+
+		{text: "at,x\n2024-02-29T23:59:59.5Z,1\n2024-03-01T01:00:00.5+01:00,0\n", want: "/time(seconds since 2024-02-29)[86399.5 86400.5]; /x()[1 0]"},
+		{text: "date time x\n31.12.2023 23:59:59 1\n01.01.2024 00:00:00 0\n", want: "/time(seconds since 2023-12-31)[86399 86400]; /x()[1 0]"},
+		{text: "1/2/2024 11:59:59 PM,1\n1/3/2024 12:00:00 AM,0\n", want: "/time(seconds since 2024-01-02)[86399 86400]; /samples()[1 0]; the dates are read with the month first"},
+		{text: "1/2/2024 10:00:00,1\n1/2/2024 10:00:01,0\n", want: "/time(s)[36000 36001]; /samples()[1 0]; the date may have the day or the month first"},
+		{text: "23:59:59;1\n00:00:00;0\n", want: "/time(s)[86399 86400]; /samples()[1 0]"},
+
+		{text: "x\nNaN\n1.5\n\"\"\n#N/A\n0.5\n", want: "/x()[NaN 1.5 NaN NaN 0.5]; /x lacks 3 of its 5 values"},
+		{text: "t,x\n0,1.5\n1,\n2,0.5\n", want: "/time()[0 1 2]; /x()[1.5 NaN 0.5]; /x lacks 1"},
+		{text: "1.5\n\n0.5\n", want: "/samples()[1.5 0.5]; empty lines between rows"},
+		{text: "x\n1.5\n0.5\nx\n2.5\n3.5\n", want: "/x()[1.5 0.5 2.5 3.5]; the header is repeated"},
+		{text: "t,x\n0,1.5\n1,0.5\n2,1.5\n3,0.5\nTotal,4\n", want: "/time()[0 1 2 3]; /x()[1.5 0.5 1.5 0.5]; the last 1 lines are not rows"},
+		{text: "50.01\n49.99\n50.02\n4", want: "/samples()[50.01 49.99 50.02]; line 4, the last, seems to be cut short"},
+		{text: "1.5\n0.5\n2.5\nOVERLOAD\n1.5\n2.5\n0.5\n", want: `line 4 has "OVERLOAD" in column 1, which is not a number`},
+		{text: "t,x\n0,1.5\n1,O.5\n2,0.5\n3,0.5\n4,1.5\n5,0.5\n", want: `line 3 has "O.5" in column 2`},
+		{text: "1.5,2\n1.5,2,3\n0.5,2\n1.5,2\n0.5,2\n1.5,2\n", want: "line 2 has more than the 2 columns"},
+		{text: "only words\n", want: "is text without rows of numbers"},
+		{text: strings.Repeat("1,", maxLineBytes), want: "line 1 is longer than 1 MiB"},
+	} {
+		if got := parsed(t, c.text, c.options); !strings.HasPrefix(got, c.want) {
+			t.Errorf("%.80q gives %s\nwant %s", c.text, got, c.want)
+		}
+	}
+}
+
+func FuzzText(f *testing.F) {
+	for _, text := range []string{
+		plainTable, "# fs = 8 kHz\nI;Q\n(V);(V)\n\"1,5\";2\r\n-1.000,5;NaN\nEnd", "date time x\n1/2/2024 11:59:59.5PM 1 Hz\n2024-01-03 00:00Z 2 Hz\n", "\xff\xfe1\x00\n\x002\x00",
+	} {
+		f.Add([]byte(text))
+	}
+	f.Fuzz(func(t *testing.T, content []byte) { checkArrays(t, content, (*Source).readText) })
+}
