@@ -6,6 +6,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net/url"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -32,7 +34,8 @@ func reportCommand() *cli.Command {
 		Usage:     "draw stored results as a web page or a figure",
 		ArgsUsage: "FILE|DIR...",
 		Description: "One file gives a self-contained page, or a figure if the output ends in .png, .svg or .pdf.\n" +
-			"Several files, or a directory, give a sortable index of all verdicts. Nothing is analysed again.\n\n" +
+			"Several files, or a directory, give a sortable index of all verdicts, with links to a page for\n" +
+			"each run; those of index.html are in index_pages/. Nothing is analysed again.\n\n" +
 			"Example:\n" +
 			"   tonewalk report run7.h5 -o report.html\n" +
 			"   tonewalk report run7.h5 -o figure.pdf --bare\n" +
@@ -40,6 +43,7 @@ func reportCommand() *cli.Command {
 		Flags: append(fileFlags(),
 			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "write to `FILE`", DefaultText: "run7.report.html for run7.h5, or " + defaultIndex},
 			&cli.StringFlag{Name: "name", Usage: "draw only this `RUN`"},
+			&cli.BoolFlag{Name: "no-pages", Usage: "write an index alone, without a page for each run", DisableDefaultText: true},
 			&cli.BoolFlag{Name: "bare", Usage: "leave the verdict out of a figure", DisableDefaultText: true},
 			&cli.IntFlag{Name: "dpi", Usage: "draw a figure with `N` pixels to the inch", Value: 300},
 		),
@@ -74,6 +78,9 @@ func drawReport(c *cli.Context) error {
 		return err
 	}
 	if !single {
+		if !c.Bool("no-pages") {
+			t.Pages = batch.Path(strings.TrimSuffix(output, filepath.Ext(output)) + "_pages")
+		}
 		return writeIndex(c, paths, t, output)
 	}
 	t.Output = batch.Path(output)
@@ -121,10 +128,10 @@ func writeIndex(c *cli.Context, paths []string, t *reportTask, output string) er
 }
 
 // reportTask writes the page or the figure of a file, or, with no Output,
-// returns its entries in an index.
+// returns its entries in an index and writes the page of each into Pages.
 type reportTask struct {
-	Name   string
-	Output batch.Path
+	Name          string
+	Output, Pages batch.Path
 	report.FigureOptions
 }
 
@@ -138,17 +145,34 @@ func (t *reportTask) do(ctx context.Context, in input, out *outcome) error {
 		return errors.Join(damage, err)
 	}
 	if t.Output != "" {
-		out.print("wrote "+usertext.Line(string(t.Output))+"\n", t.write(ctx, in, runs))
+		out.print("wrote "+usertext.Line(string(t.Output))+"\n", t.write(ctx, in, string(t.Output), runs))
 		return damage
 	}
 	for _, run := range runs {
-		entry, err := json.Marshal(report.NewEntry(run))
-		out.print(string(entry), err)
+		entry := report.NewEntry(run)
+		if t.Pages != "" {
+			entry.Link, err = t.writeLinked(ctx, in, run)
+			out.fail(err)
+		}
+		text, err := json.Marshal(entry)
+		out.print(string(text), err)
 	}
 	return damage
 }
 
-func (t *reportTask) write(ctx context.Context, in input, runs []*pipeline.Run) (err error) {
+// writeLinked writes the page of a run in an index, and returns its address there.
+func (t *reportTask) writeLinked(ctx context.Context, in input, run *pipeline.Run) (string, error) {
+	directory, name := string(t.Pages), report.PageName(run)
+	if err := os.MkdirAll(directory, 0o777); err != nil {
+		return "", fmt.Errorf("%w; give -o another name, or --no-pages", err)
+	}
+	if err := t.write(ctx, in, filepath.Join(directory, name), []*pipeline.Run{run}); err != nil {
+		return "", err
+	}
+	return "./" + url.PathEscape(filepath.Base(directory)) + "/" + name, nil
+}
+
+func (t *reportTask) write(ctx context.Context, in input, output string, runs []*pipeline.Run) (err error) {
 	files := report.Files{}
 	for _, run := range runs {
 		if files[run.File] == nil {
@@ -167,7 +191,7 @@ func (t *reportTask) write(ctx context.Context, in input, runs []*pipeline.Run) 
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return err
 	}
-	return outfile.Write(string(t.Output), content)
+	return outfile.Write(output, content)
 }
 
 // chooseRuns returns the runs of a file that have a name, or all if it is "".

@@ -36,7 +36,7 @@ func Facts(run *pipeline.Run) []Fact {
 		add("drift", estimate(s.Drift, units.Spell("Hz/s")))
 		add("reversion", estimate(s.ReversionTime, units.Spell("s")))
 	}
-	blocks := fmt.Sprintf("%d of %d samples", from.Blocks, from.BlockLength)
+	blocks := fmt.Sprintf("%d, each of %d samples", from.Blocks, from.BlockLength)
 	if t.Timed {
 		blocks += " (" + spell.Units{Timed: true}.Duration(float64(from.BlockLength)/from.SampleRate) + ")"
 	}

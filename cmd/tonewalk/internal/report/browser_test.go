@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -17,6 +18,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
 // browser is a tab of headless Chromium that notes all that a page should not do.
@@ -105,6 +107,16 @@ func TestInChromium(t *testing.T) {
 		b.expect(`document.documentElement.scrollWidth <= innerWidth`, "true")
 		b.expect(`[...document.querySelectorAll("figure svg")].filter(s => s.getBoundingClientRect().width > 250).length`, "5")
 	}
+
+	// The table of runs is whole, even with long words in it and a verdict open.
+	runs[0].Verdict.Hypothesis, runs[0].Verdict.Reason, runs[0].Track.Timed = verdict.H2, verdict.MeanReverting, false
+	b.open(pageOf(t, file, slices.Repeat(runs, 2)))
+	b.expect(`document.querySelector("#index details").open = true`, "true")
+	for _, width := range []int64{1400, 1200, 1000, 760} {
+		check(t, chromedp.Do(b.tab, chromedp.EmulateViewport(width, 800)))
+		b.expect(`(s => s.scrollWidth - s.clientWidth)(document.querySelector(".scroll"))`, "0")
+	}
+	check(t, chromedp.Do(b.tab, chromedp.EmulateViewport(340, 800)))
 
 	index := Index{Failures: []string{markup}, Empty: []string{markup}}
 	for i, frequency := range []string{"9", "", "-3", "1e+10", "10"} {

@@ -2,8 +2,11 @@ package report
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"maps"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,6 +26,7 @@ type Entry struct {
 	Headline, Summary         string
 	Command                   string // makes the run's own page
 	Anchor                    string // of the run in full, if it is on this page
+	Link                      string // to the run's own page, if it has one
 	Sparkline                 string // an SVG path in a box of 100 by 24
 	Numbers                   []Cell // under the last headings of the table
 }
@@ -62,6 +66,17 @@ func NewEntry(run *pipeline.Run) Entry {
 		e.Sparkline = sparkline(run)
 	}
 	return e
+}
+
+var notPlain = regexp.MustCompile(`[^A-Za-z0-9_-]+`)
+
+// PageName returns a file name for the page of a run. It is safe in an address
+// and on any file system, and a hash keeps it apart from every other run's.
+func PageName(run *pipeline.Run) string {
+	const longest = 100
+	readable := notPlain.ReplaceAllString(filepath.Base(run.File)+"-"+run.Name(), "_")
+	hash := sha256.Sum256([]byte(run.File + "\x00" + run.Group))
+	return fmt.Sprintf("%s-%x.html", readable[:min(len(readable), longest)], hash[:6])
 }
 
 // asOperand keeps a file name from being read as a flag.

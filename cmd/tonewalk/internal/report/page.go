@@ -10,6 +10,7 @@ import (
 	"html/template"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/h5io"
@@ -48,6 +49,7 @@ type section struct {
 	Facts, Provenance []printout.Fact
 	Settings          string
 	Pictures          []picture
+	Undrawn           []string // why some pictures are missing, each reason once
 }
 
 // picture is an exhibit drawn for wide and for narrow screens. One of half
@@ -97,7 +99,8 @@ func newSection(ctx context.Context, file *h5io.File, run *pipeline.Run, entry E
 	if err != nil {
 		return s, err
 	}
-	for _, e := range all {
+	s.Undrawn = undrawn(all)
+	for _, e := range slices.DeleteFunc(all, exhibit.isEmpty) {
 		p := picture{exhibit: e}
 		if p.Narrow, err = e.svg(chart.Figure{Width: 300, FontSize: 10, DPI: 96}); err == nil && !e.Half {
 			p.Wide, err = e.svg(chart.Figure{Width: 690, FontSize: 10, DPI: 192})
@@ -108,6 +111,27 @@ func newSection(ctx context.Context, file *h5io.File, run *pipeline.Run, entry E
 		s.Pictures = append(s.Pictures, p)
 	}
 	return s, nil
+}
+
+func (e exhibit) isEmpty() bool { return e.panel == nil && e.Finding == "" && e.Table == nil }
+
+// undrawn returns a sentence for each reason that leaves exhibits empty.
+func undrawn(all []exhibit) (sentences []string) {
+	var reasons []string
+	titles := map[string][]string{}
+	for _, e := range all {
+		if !e.isEmpty() {
+			continue
+		}
+		if titles[e.Caption] == nil {
+			reasons = append(reasons, e.Caption)
+		}
+		titles[e.Caption] = append(titles[e.Caption], e.Title)
+	}
+	for _, reason := range reasons {
+		sentences = append(sentences, fmt.Sprintf("Not drawn: %s. %s", strings.Join(titles[reason], ", "), reason))
+	}
+	return sentences
 }
 
 // svg returns the panel as an element. Package chart has escaped its text.

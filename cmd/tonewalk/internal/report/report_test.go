@@ -106,6 +106,9 @@ func TestEveryKindOfRun(t *testing.T) {
 			if verdictAt := strings.Index(page, runs[0].Verdict.Summary); verdictAt < 0 || verdictAt > strings.Index(page, "<figure") {
 				t.Error("the verdict does not come first")
 			}
+			if sections := strings.Count(page, "<figure"); sections != len(drawn) {
+				t.Errorf("%d sections for %d pictures", sections, len(drawn))
+			}
 			if !strings.Contains(page, c.says) {
 				t.Errorf("the page does not say %q", c.says)
 			}
