@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tonewalk/tonewalk/internal/analysis"
 	"github.com/tonewalk/tonewalk/internal/tree"
 )
 
@@ -16,6 +17,9 @@ var logarithmic = []string{"spectra/power", "statistics/lag", "scan/scale", "all
 // copyPrefix keeps the axes of a plot apart from those of its stage, which
 // xarray would take them for.
 const copyPrefix = "view_"
+
+// longestCopy keeps a second plot to 1 MiB, but for the one that opens first.
+const longestCopy = 1 << 16
 
 // forViewers returns what a stage gains if it has a signal: a title and scales
 // for its own plot, and, where there are units to show, a second plot. H5Web and
@@ -37,7 +41,8 @@ func forViewers(stage *tree.Group) *tree.Group {
 		scaleOf(stage, signal), strings.Join(scales, ", "))}
 	heading := label(signal, "") + " against " + strings.Join(labels, " and ")
 	more.Attrs, more.Datasets = tree.Attrs{look}, []*tree.Dataset{note(title, title, heading)}
-	if hasUnits(signal) || slices.ContainsFunc(axes, hasUnits) {
+	copies := len(axes) > 1 || signal.Shape[0] <= longestCopy || stage.Name == analysis.Featured
+	if copies && (hasUnits(signal) || slices.ContainsFunc(axes, hasUnits)) {
 		plot := labelledPlot(stage, signal, axes)
 		plot.Attrs, plot.Datasets = append(plot.Attrs, look), append(plot.Datasets, note(title, title, heading))
 		more.Groups = []*tree.Group{plot}
