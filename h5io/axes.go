@@ -47,11 +47,12 @@ func (o *object) arrange(ctx context.Context, r request, f field) (a arrangement
 	known, last := o.knownTimeAxis(ctx), len(o.Shape)-1
 	// With two axes, --channel can only mean that the pair are channels.
 	a.paired = !f.IsComplex() && r.Imag == "" && !r.Interleaved && len(free) > 1 && o.Shape[last] == 2 &&
-		free[len(free)-1] == last && known != last && !o.isChannelAxis(ctx, last) && (kept > 2 || !r.channels.Given())
+		free[len(free)-1] == last && known != last && !o.isChannelAxis(ctx, last) && (kept > 2 || !r.channels.Given()) &&
+		(r.Field == "" || o.channelNames(ctx, last) == nil)
 	if a.paired {
 		free = free[:len(free)-1]
 	}
-	if a.paired && !o.axisMentions(ctx, last, "iq", "ri", "complex") {
+	if a.paired && !o.axisMentions(ctx, last, "iq", "ri", "complex") && o.channelNames(ctx, last) == nil {
 		a.notes = append(a.notes, "the last axis, of 2, is read as real and imaginary parts; --slice '...,0' reads one alone")
 	}
 	switch {
@@ -124,7 +125,9 @@ func (o *object) axisMentions(ctx context.Context, axis int, words ...string) bo
 }
 
 func (o *object) isChannelAxis(ctx context.Context, axis int) bool {
-	return o.axisMentions(ctx, axis, "channel", "channels", "chan", "ch", "locus", "distance", "sensor", "station") ||
+	names := o.channelNames(ctx, axis)
+	return names != nil && (len(names) != 2 || !quantity.IsPair(names[0], names[1])) ||
+		o.axisMentions(ctx, axis, "channel", "channels", "chan", "ch", "locus", "distance", "sensor", "sensors", "station", "electrode", "electrodes") ||
 		o.convention().ChannelsSecond && axis == 1 || slices.Contains(o.stated(quantity.Channels), float64(o.Shape[axis]))
 }
 
@@ -153,7 +156,7 @@ func (o *object) knownTimeAxis(ctx context.Context) int {
 	}
 	for _, clue := range []func(axis int) bool{
 		func(axis int) bool { return o.axisMentions(ctx, axis, "time", "t", "times", "timestamp", "timestamps") },
-		func(axis int) bool { return o.timeAxisOf(ctx, axis) != nil },
+		func(axis int) bool { return o.hasTimeAxis(ctx, axis) },
 		func(axis int) bool { return o.axisMentions(ctx, axis, "sample", "samples") },
 		func(axis int) bool { return slices.Contains(lengths, float64(o.Shape[axis])) },
 		func(axis int) bool { return len(o.Shape) == 2 && o.isChannelAxis(ctx, 1-axis) },

@@ -28,8 +28,11 @@ type catalog struct {
 	real map[hdf5.Identity]*object
 	// found is the result of the search, once it has run.
 	found []*object
-	// distant is the result of distantClaims, once it has run.
-	distant []claim
+	// distant holds the results of distantClaims, by the number of channels.
+	distant map[int64][]claim
+	// refers and referents say whether the file keeps objects behind references, and which.
+	refers    *bool
+	referents map[hdf5.Identity]hdf5.Object
 	// linked holds the files that external links lead to.
 	linked map[string]*catalog
 	arrays map[string]*hdf5.Array
@@ -39,7 +42,7 @@ func newCatalog(file string, library *hdf5.File, names *quantity.Names) *catalog
 	return &catalog{
 		file: file, library: library, names: names,
 		objects: map[string]*object{}, real: map[hdf5.Identity]*object{},
-		linked: map[string]*catalog{}, arrays: map[string]*hdf5.Array{},
+		linked: map[string]*catalog{}, arrays: map[string]*hdf5.Array{}, distant: map[int64][]claim{},
 	}
 }
 
@@ -60,11 +63,13 @@ func (cat *catalog) close() (err error) {
 func (cat *catalog) object(objectPath string) *object {
 	o, known := cat.objects[objectPath]
 	if !known {
-		o = &object{catalog: cat}
-		o.Object, o.err = cat.library.Describe(objectPath)
+		o = &object{catalog: cat, Path: objectPath}
 		cat.objects[objectPath] = o
-		if o.err == nil && o.Target == "" && cat.real[o.Identity] == nil {
+		if o.load(); o.err == nil && o.Target == "" && cat.real[o.Identity] == nil {
 			cat.real[o.Identity] = o
+		}
+		if len(o.Element.Fields) > 1 && o.convention().Fields != nil {
+			o.Element.Fields = o.convention().Fields
 		}
 	}
 	return o
@@ -127,12 +132,12 @@ func (cat *catalog) search(ctx context.Context) ([]*object, error) {
 			stack, links = []*object{links[0]}, links[1:]
 		}
 		o := stack[len(stack)-1]
-		if stack = stack[:len(stack)-1]; o.err == nil && seen[o.Identity] {
+		if stack = stack[:len(stack)-1]; o.err == nil && seen[o.Identity] && o.entry == 0 {
 			continue
 		}
 		seen[o.Identity] = true
 		if len(o.Members) > 0 && strings.Count(o.Path, "/") >= maxSearchDepth {
-			o = &object{catalog: cat, Object: hdf5.Object{Path: "/" + strings.Join(hdf5.PathNames(o.Path)[:3], "/") + "/..."}, err: fmt.Errorf(
+			o = &object{catalog: cat, Path: "/" + strings.Join(hdf5.PathNames(o.Path)[:3], "/") + "/...", err: fmt.Errorf(
 				"groups nested more than %d deep are not searched; name a dataset in them with --dataset", maxSearchDepth)}
 		}
 		found = append(found, o)
@@ -160,9 +165,11 @@ func (o *object) children(ctx context.Context) (hard, soft []*object, err error)
 		if path.Join(o.Path, name) == hdf5.ResultsPath {
 			continue
 		}
-		if child := o.member(name); child.Target == "" {
-			hard = append(hard, child)
-		} else if !strings.HasPrefix(child.Target+"/", hdf5.ResultsPath+"/") {
+		switch child := o.member(name); {
+		case child.IsGroup && child.convention().Hidden:
+		case child.Target == "" && name != referents:
+			hard = append(hard, child.expanded()...)
+		case !strings.HasPrefix(child.Target+"/", hdf5.ResultsPath+"/"):
 			soft = append(soft, child)
 		}
 	}

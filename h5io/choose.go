@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
+	"github.com/tonewalk/tonewalk/h5io/internal/index"
 	"github.com/tonewalk/tonewalk/internal/glob"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 	"github.com/tonewalk/tonewalk/internal/usertext"
@@ -32,15 +33,17 @@ func (o *object) isSeries() bool {
 
 // purpose says what an array is for, if that is not to hold a signal.
 func (o *object) purpose() string {
-	_, isTime := quantity.IsTime(o.name())
+	isTime := isTimeName(o.name())
 	endsIn := func(suffixes ...string) bool {
 		return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(quantity.Key(o.name()), suffix) })
 	}
-	isVector := o.Elements() == float64(o.length()) && len(o.Element.Fields) == 1 && !o.Element.Fields[0].IsComplex()
+	isVector := o.isVector() && len(o.Element.Fields) == 1 && !o.Element.Fields[0].IsComplex()
 	meaning := o.convention()
 	switch {
 	case meaning.Purpose != "":
 		return meaning.Purpose
+	case meaning.Columns != nil && !slices.ContainsFunc(meaning.Columns, func(name string) bool { return !isTimeName(name) }):
+		return "time axis"
 	case isVector && (isTime || endsIn("time", "times", "timestamp", "timestamps", "timearray") || quantity.Mentions(o.name(), "tick", "ticks")):
 		return "time axis"
 	case o.text("CLASS") == "DIMENSION_SCALE" || isVector && meaning.IsAxis:
@@ -78,13 +81,13 @@ func (cat *catalog) survey(ctx context.Context) ([]*object, map[*object]string, 
 			purposes[o] = "metadata"
 		}
 	}
-	markCoordinates(objects, purposes)
+	markCoordinates(ctx, objects, purposes)
 	return objects, purposes, nil
 }
 
 // markCoordinates finds, among a few rival series, those that are by their
 // values only the coordinates of another, whatever their names.
-func markCoordinates(objects []*object, purposes map[*object]string) {
+func markCoordinates(ctx context.Context, objects []*object, purposes map[*object]string) {
 	const few = 16
 	rivals := slices.DeleteFunc(slices.Clone(objects), func(o *object) bool { return o.err != nil || purposes[o] != "" })
 	for i := 0; i < len(rivals) && len(rivals) <= few; i++ {
@@ -92,14 +95,14 @@ func markCoordinates(objects []*object, purposes map[*object]string) {
 		hasUser := slices.ContainsFunc(rivals, func(user *object) bool {
 			return user != o && purposes[user] == "" && slices.Contains(user.Shape, o.length())
 		})
-		if hasUser && o.isRamp() {
+		if hasUser && o.convention().Columns == nil && o.isRamp(ctx) {
 			purposes[o] = "axis"
 		}
 	}
 }
 
-// only returns the file's one series, apart from the imaginary parts in imagPath.
-func (cat *catalog) only(ctx context.Context, imagPath string) (*object, error) {
+// only returns the one series in a group that the query can mean.
+func (cat *catalog) only(ctx context.Context, q Query, group string) (*object, error) {
 	objects, purposes, err := cat.survey(ctx)
 	if err != nil {
 		return nil, err
@@ -107,11 +110,15 @@ func (cat *catalog) only(ctx context.Context, imagPath string) (*object, error) 
 	var series, broken []*object
 	for _, o := range objects {
 		switch {
+		case !strings.HasPrefix(o.Path, group):
 		case o.err != nil && !errors.Is(o.err, errors.ErrUnsupported):
 			broken = append(broken, o)
-		case purposes[o] == "" && (imagPath == "" || o.sibling(imagPath) != o):
+		case purposes[o] == "" && (q.Imag == "" || o.sibling(q.Imag) != o):
 			series = append(series, o)
 		}
+	}
+	if holders := withColumn(ctx, series, q); len(holders) > 0 {
+		series = holders
 	}
 	switch {
 	case len(series) == 1:
@@ -122,10 +129,25 @@ func (cat *catalog) only(ctx context.Context, imagPath string) (*object, error) 
 		err = ErrNoSeries
 	case len(series) == 0:
 		err = fmt.Errorf("%w, only %s; name one with --dataset to read it anyway", ErrNoSeries, abridged(pathsOf(objects)))
+	case !slices.ContainsFunc(series, func(o *object) bool { return o.convention().Columns == nil || o.parent() != series[0].parent() }):
+		var columns []string
+		for _, o := range series {
+			columns = append(columns, slices.DeleteFunc(slices.Clone(o.convention().Columns), o.isClock)...)
+		}
+		return nil, series[0].parent().fail(fmt.Errorf("has the fields %s; pick one with --field", abridged(columns)))
 	default:
 		err = fmt.Errorf("holds %d series: %s; pick with --dataset%s", len(series), abridged(pathsOf(series)), pairHint(series))
 	}
 	return nil, &Error{File: cat.file, Err: err}
+}
+
+// withColumn returns the series that have the column or the channel that a query names.
+func withColumn(ctx context.Context, series []*object, q Query) []*object {
+	name := q.Field
+	if channels, _ := index.ParseChannels(q.Channel); name == "" {
+		name = channels.FirstName()
+	}
+	return slices.DeleteFunc(slices.Clone(series), func(o *object) bool { return name == "" || indexOfName(o.labels(ctx), name) < 0 })
 }
 
 // pairHint points out two datasets that look like the parts of one series.
@@ -161,13 +183,13 @@ func (o *object) sibling(name string) *object {
 // match returns the datasets that the query names, each once.
 func (cat *catalog) match(ctx context.Context, q Query) ([]*object, error) {
 	if len(q.Datasets) == 0 {
-		o, err := cat.only(ctx, q.Imag)
+		o, err := cat.only(ctx, q, "/")
 		return []*object{o}, err
 	}
 	var matched []*object
 	seen := map[*object]bool{}
 	for _, pattern := range q.Datasets {
-		objects, err := cat.matchOne(ctx, path.Join("/", pattern))
+		objects, err := cat.matchOne(ctx, q, path.Join("/", pattern))
 		if err != nil {
 			return nil, err
 		}
@@ -180,8 +202,15 @@ func (cat *catalog) match(ctx context.Context, q Query) ([]*object, error) {
 	return matched, nil
 }
 
-func (cat *catalog) matchOne(ctx context.Context, pattern string) ([]*object, error) {
+func (cat *catalog) matchOne(ctx context.Context, q Query, pattern string) ([]*object, error) {
 	o := cat.object(pattern).content()
+	if entries := o.everyEntry(); len(entries) > 0 {
+		return entries, nil
+	}
+	if o.IsGroup && o.convention().Table {
+		o, err := cat.only(ctx, q, o.home().memberPath(""))
+		return []*object{o}, err
+	}
 	if !o.IsGroup && !errors.Is(o.err, hdf5.ErrNoObject) {
 		return []*object{o}, nil
 	}

@@ -74,7 +74,7 @@ func (p plan) continues(first segment) error {
 	switch {
 	case p.isComplex != first.isComplex:
 		return fmt.Errorf("holds %s, which cannot follow the %s in %s", a.Type, b.Type, first.file)
-	case math.Abs(a.Rate.Value-b.Rate.Value) > 1e-6*b.Rate.Value:
+	case math.Abs(a.Rate.Value-b.Rate.Value) > (1e-6+p.doubt+first.doubt)*b.Rate.Value:
 		return fmt.Errorf("its rate is %.12g Hz, but that of %s is %.12g Hz; give --rate if they are the same", a.Rate.Value, first.file, b.Rate.Value)
 	case a.Center.Value != b.Center.Value:
 		return fmt.Errorf("its centre frequency is %.12g Hz, but that of %s is %.12g Hz; give --center if they are the same",
@@ -105,12 +105,12 @@ func placeSegments(segments []segment) (runs []stream.Run, note string, err erro
 	for i, s := range segments {
 		if timed && i > 0 {
 			before := segments[i-1]
-			count := float64(before.route.count())
+			count := float64(before.length())
 			gap := (start(s)-start(before))*rate - count
 			// Clocks jitter, and some stamp only whole seconds.
-			slack := 0.5 + 0x1p-51*math.Abs(start(s))*rate
+			slack := 0.5 + 0x1p-51*math.Abs(start(s))*rate + max(s.jitter, before.jitter) + count*segments[0].doubt
 			if seconds := count / rate; wholeSeconds && math.Abs(seconds-math.Round(seconds))*rate > 0.5 {
-				slack = rate
+				slack = max(slack, rate)
 			}
 			switch {
 			case gap < -max(slack, count/1000):
@@ -120,8 +120,11 @@ func placeSegments(segments []segment) (runs []stream.Run, note string, err erro
 				at += int64(min(math.Round(gap), hdf5.MaxArrayBytes/float64(len(segments))))
 			}
 		}
-		runs = append(runs, stream.Run{Member: i, Start: at, Count: s.route.count()})
-		at += s.route.count()
+		for _, run := range s.placed() {
+			run.Member, run.Start = i, at+run.Start
+			runs = append(runs, run)
+		}
+		at += s.length()
 	}
 	return runs, note, nil
 }
@@ -141,10 +144,18 @@ func (r *Recording) join(ctx context.Context, whole plan, segments []segment, ru
 			return r.openSegment(context.WithoutCancel(ctx), s)
 		}}
 	}
-	last := runs[len(runs)-1]
-	reader, first, err := r.newReader(whole, last.Start+last.Count)
+	reader, missing, err := r.layOut(whole, members, runs)
+	if missing > 0 {
+		reader.info.Notes = append(slices.Clone(reader.info.Notes), missingNote(missing))
+	}
+	return reader, err
+}
+
+// layOut returns a reader of the runs of some members, and how many samples lie between them.
+func (r *Recording) layOut(whole plan, members []stream.Member, runs []stream.Run) (_ *Reader, missing int64, err error) {
+	reader, first, err := r.newReader(whole, endOf(runs))
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	runs = stream.Clip(runs, first, first+reader.count)
 	present := int64(0)
@@ -152,13 +163,10 @@ func (r *Recording) join(ctx context.Context, whole plan, segments []segment, ru
 		present += run.Count
 	}
 	if reader.count > hdf5.LongestHollow && present < reader.count/100 {
-		return nil, reader.fail(fmt.Errorf("only %d of its %d samples were recorded; pick a stretch with --start and --end", present, reader.count))
-	}
-	if missing := reader.count - present; missing > 0 {
-		reader.info.Notes = append(slices.Clone(reader.info.Notes), missingNote(missing))
+		return nil, 0, reader.fail(fmt.Errorf("only %d of its %d samples were recorded; pick a stretch with --start and --end", present, reader.count))
 	}
 	reader.stream = stream.Join(members, runs, valuesPerSample(whole.isComplex))
-	return reader, nil
+	return reader, reader.count - present, nil
 }
 
 func missingNote(samples int64) string {

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
-	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
 // field is one real or complex number in the element of a dataset.
@@ -16,15 +15,16 @@ type field = hdf5.Field
 // signals returns the fields that a user may mean: the complex ones if there
 // are any, else all but time stamps.
 func (o *object) signals() []field {
-	hasComplex := slices.ContainsFunc(o.Element.Fields, field.IsComplex)
-	signals := slices.DeleteFunc(slices.Clone(o.Element.Fields), func(f field) bool {
-		_, isTime := quantity.IsTime(f.Name)
-		return !f.IsComplex() && (hasComplex || isTime)
-	})
-	if len(signals) == 0 {
-		return o.Element.Fields
+	for _, unwanted := range []func(field) bool{
+		func(f field) bool { return !f.IsComplex() },
+		func(f field) bool { return o.isClock(f.Name) },
+		func(f field) bool { return isTimeName(f.Name) },
+	} {
+		if signals := slices.DeleteFunc(slices.Clone(o.Element.Fields), unwanted); len(signals) > 0 {
+			return signals
+		}
 	}
-	return signals
+	return o.Element.Fields
 }
 
 // fieldOf returns the field with a name, in any case.
@@ -33,10 +33,7 @@ func fieldOf(e hdf5.Element, name string) (field, error) {
 	for _, f := range e.Fields {
 		fields = append(fields, f.Halves...)
 	}
-	i := slices.IndexFunc(fields, func(f field) bool { return f.Name == name })
-	if i < 0 {
-		i = slices.IndexFunc(fields, func(f field) bool { return strings.EqualFold(f.Name, name) })
-	}
+	i := indexOfName(fieldNames(fields), name)
 	if i < 0 {
 		names := slices.DeleteFunc(fieldNames(fields), func(name string) bool { return name == "" })
 		return field{}, fmt.Errorf("has no field %q; it has %s", name, cmp.Or(abridged(names), "none, so leave out --field"))

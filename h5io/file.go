@@ -1,6 +1,7 @@
 package h5io
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/h5io/internal/convention"
 	"github.com/tonewalk/tonewalk/h5io/internal/disk"
+	"github.com/tonewalk/tonewalk/h5io/internal/foreign"
 	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/h5io/internal/journal"
 	"github.com/tonewalk/tonewalk/h5io/internal/lock"
@@ -139,7 +141,8 @@ func (f *File) tryOpen() (err error) {
 		return errMarked // its writer has not yet flushed a whole file
 	}
 	if err != nil && !errors.Is(err, ErrBusy) {
-		return fmt.Errorf("libhdf5 %s cannot open it (%w); it is damaged, or needs a newer library", LibraryVersion(), err)
+		return cmp.Or(foreign.Part(f.path, f.shared),
+			fmt.Errorf("libhdf5 %s cannot open it (%w); it is damaged, or needs a newer library", LibraryVersion(), err))
 	}
 	return err
 }
@@ -213,9 +216,9 @@ func (f *File) checkSuperblock() error {
 	header, err := superblock.Find(disk.Wrap(f.shared), size)
 	switch {
 	case size == 0:
-		return errors.New("is empty, so not an HDF5 file")
+		return cmp.Or(foreign.Part(f.path, f.shared), errors.New("is empty, so not an HDF5 file"))
 	case errors.Is(err, superblock.ErrAbsent):
-		return fmt.Errorf("%w; `tonewalk import` converts WAV, SigMF and raw samples", err)
+		return foreign.Explain(err, f.path, f.shared)
 	case err != nil:
 		return err
 	case header.SWMR: // its stated end means nothing until it is closed
@@ -224,7 +227,7 @@ func (f *File) checkSuperblock() error {
 	case header.End > size && f.live && f.Changed():
 		return ErrBusy
 	case header.End > size:
-		return fmt.Errorf("truncated: it has %d of its %d bytes; copy or download it again", size, header.End)
+		return cmp.Or(foreign.Part(f.path, f.shared), fmt.Errorf("truncated: it has %d of its %d bytes; copy or download it again", size, header.End))
 	}
 	f.header = header
 	return nil

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/convention"
@@ -14,23 +15,45 @@ import (
 // object is a group or a dataset, or a link that leads to neither.
 type object struct {
 	hdf5.Object
+	// Path is the one that the user knows, which differs from the stored one behind a reference.
+	Path    string
 	catalog *catalog
+	// entry, from 1, marks one struct of an array.
+	entry int
 	// err says why the object cannot be opened.
 	err error
 
 	// These are worked out when first asked for.
-	meaning  *convention.Meaning
-	claims   []claim
-	times    []string
-	spacings map[string]spacing // by the field and the range measured
+	meaning   *convention.Meaning
+	claims    []claim
+	times     map[string][]string // by the key of the dataset that they serve
+	grids     map[string]grid     // by the column and the range measured
+	named     map[int][]string    // by axis
+	keys      map[string]string   // the members
+	unitsFor  map[string]convention.Statement
+	described []string
 }
 
 func (o *object) name() string { return path.Base(o.Path) }
 
 func (o *object) parent() *object { return o.catalog.object(path.Dir(o.Path)) }
 
-func (o *object) member(name string) *object {
-	return o.catalog.object(strings.TrimSuffix(o.Path, "/") + "/" + name)
+func (o *object) memberPath(name string) string { return strings.TrimSuffix(o.Path, "/") + "/" + name }
+
+func (o *object) member(name string) *object { return o.catalog.object(o.memberPath(name)) }
+
+// memberByKey returns the member whose name has a [quantity.Key], or nil.
+func (o *object) memberByKey(key string) *object {
+	if o.keys == nil {
+		o.keys = map[string]string{}
+		for _, name := range o.Members {
+			o.keys[quantity.Key(name)] = name
+		}
+	}
+	if name, ok := o.keys[key]; ok {
+		return o.member(name)
+	}
+	return nil
 }
 
 // attr returns the first attribute with one of the names, whatever its case
@@ -96,4 +119,23 @@ func (o *object) value() any {
 		return nil
 	}
 	return single(values)
+}
+
+// texts returns the content of a vector of names, which may be numbers, or nil.
+func (o *object) texts() []string {
+	if !o.isVector() || o.length() > maxNames {
+		return nil
+	}
+	if len(o.Element.Fields) == 0 {
+		texts, _ := o.ReadWhole([]string{})
+		names, _ := texts.([]string)
+		return names
+	}
+	values, _ := o.ReadWhole([]float64{})
+	numbers, _ := values.([]float64)
+	var names []string
+	for _, number := range numbers {
+		names = append(names, strconv.FormatFloat(number, 'f', -1, 64))
+	}
+	return names
 }

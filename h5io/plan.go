@@ -1,13 +1,17 @@
 package h5io
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/clock"
 	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/h5io/internal/index"
+	"github.com/tonewalk/tonewalk/h5io/internal/sample"
+	"github.com/tonewalk/tonewalk/h5io/internal/stream"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
@@ -17,7 +21,24 @@ type plan struct {
 	isComplex, isDouble bool
 	blank               float64
 	info                Info
+	// runs place the route's samples in time, unless they are nil.
+	runs []stream.Run
+	// These are the relative error of the rate, and the error of the start in samples.
+	doubt, jitter float64
 }
+
+// placed returns the runs, even if there is just the one.
+func (p plan) placed() []stream.Run {
+	if p.runs == nil {
+		return []stream.Run{{Count: p.route.count()}}
+	}
+	return p.runs
+}
+
+// length returns the number of samples, with the gaps.
+func (p plan) length() int64 { return endOf(p.placed()) }
+
+func endOf(runs []stream.Run) int64 { return runs[len(runs)-1].Start + runs[len(runs)-1].Count }
 
 // plans returns the series that a request picks from the file.
 func (cat *catalog) plans(ctx context.Context, r request) ([]plan, error) {
@@ -42,6 +63,65 @@ type view struct {
 	arrangement
 	// fields has several entries only where the channels are the columns of a table.
 	fields []field
+	// names holds one for each channel, if the file gives them.
+	names []string
+}
+
+func (v view) nameOf(channel int64) string {
+	if v.names == nil {
+		return ""
+	}
+	return v.names[channel]
+}
+
+// named returns the channel with a name.
+func (v view) named(name string) (int64, error) {
+	if i := indexOfName(v.names, name); i >= 0 {
+		return int64(i), nil
+	}
+	if v.names == nil {
+		return 0, fmt.Errorf("has no channel %q, nor any names for its channels; give a number from 0 to %d", name, v.channels()-1)
+	}
+	return 0, fmt.Errorf("has no channel %q; %sit has %s", name, usertext.Suggest(name, v.names), abridged(v.names))
+}
+
+// findNames returns the names of the channels, if they are fields or lie along one axis.
+func (v view) findNames(ctx context.Context) (names []string) {
+	axes := v.others
+	if len(axes) == 0 && len(v.Shape) == 2 && !v.paired {
+		axes = []int{1 - v.time}
+	}
+	if len(v.others) == 0 && v.fields[0].Name != "" {
+		return fieldNames(v.fields)
+	} else if len(axes) != 1 || len(v.fields) > 1 {
+		return nil
+	}
+	all, picked := v.channelNames(ctx, axes[0]), v.ranges[axes[0]]
+	for i := int64(0); all != nil && i < picked.Count; i++ {
+		names = append(names, all[picked.Start+i*picked.Step])
+	}
+	return names
+}
+
+// data returns the channels that hold no clock.
+func (v view) data(channels []index.Channel) []index.Channel {
+	data := slices.DeleteFunc(slices.Clone(channels), func(c index.Channel) bool { return v.isClock(v.nameOf(c.Real)) })
+	if len(data) == 0 {
+		return channels
+	}
+	return data
+}
+
+// columns returns the named channels that hold data, and their names.
+func (v view) columns() (channels []index.Channel, names []string) {
+	for i := range v.names {
+		channels = append(channels, index.Channel{Real: int64(i)})
+	}
+	channels = v.data(channels)
+	for _, c := range channels {
+		names = append(names, v.names[c.Real])
+	}
+	return channels, names
 }
 
 func (v view) channels() int64 { return v.arrangement.channels() * int64(len(v.fields)) }
@@ -67,24 +147,50 @@ func (o *object) view(ctx context.Context, r request) (v view, err error) {
 		return v, err
 	}
 	v = view{object: o, fields: o.signals()}
-	if r.Field != "" {
+	if axis, _ := o.findColumn(ctx, r.Field); r.Field != "" && axis < 0 {
 		f, err := fieldOf(o.Element, r.Field)
-		if err != nil {
+		if labels := o.labels(ctx); err != nil && len(o.Element.Fields) == 1 && len(labels) > 0 {
+			return v, fmt.Errorf("has no field %q; it has %s", r.Field, abridged(labels))
+		} else if err != nil {
 			return v, err
 		}
 		v.fields = []field{f}
 	}
-	v.arrangement, err = o.arrange(ctx, r, v.fields[0])
+	if v.arrangement, err = o.arrange(ctx, r, v.fields[0]); err == nil {
+		v.names = v.findNames(ctx)
+	}
 	return v, err
 }
 
 // chosen returns the channels that the request picks.
 func (v view) chosen(r request) ([]index.Channel, error) {
+	columns, names := v.columns()
+	isMatrix := v.names != nil && v.fields[0].Name == ""
 	switch {
+	case isMatrix && r.Field != "":
+		at, err := v.named(r.Field)
+		return []index.Channel{{Real: at}}, err
+	case isMatrix && !r.channels.Given() && len(columns) == 1:
+		return columns, nil
+	case isMatrix && !r.channels.Given() && v.convention().Columns != nil:
+		return nil, fmt.Errorf("has the fields %s; pick one with --field", abridged(names))
+	case isMatrix && !r.channels.Given():
+		return nil, fmt.Errorf("has %d channels, %s; pick one with --channel, by name or number, or give --channel all", len(names), abridged(names))
 	case len(v.fields) > 1 && (!r.channels.Given() || len(v.others) > 0):
 		return nil, fmt.Errorf("has the fields %s; pick one with --field", abridged(fieldNames(v.fields)))
 	case r.channels.Given():
-		return r.channels.Among(v.channels())
+		channels, err := r.channels.Among(v.channels(), v.named)
+		if r.channels.All() {
+			return v.data(channels), err
+		}
+		for _, c := range channels {
+			for _, at := range []int64{c.Real, c.Imag} {
+				if isMatrix && isTimeName(v.nameOf(at)) && (c.Paired || at == c.Real) {
+					return nil, fmt.Errorf("its channel %d is the time axis %s; the data is in %s", at, v.nameOf(at), abridged(names))
+				}
+			}
+		}
+		return channels, err
 	case len(v.others) > 1:
 		return nil, fmt.Errorf("its shape %s holds %d series; pick one with --slice '%s', or give --channel all",
 			shapeText(v.Shape), v.channels(), exampleSlice(len(v.Shape)-v.pairAxes(), v.time))
@@ -143,10 +249,18 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 	if err != nil {
 		return p, err
 	}
+	name := cmp.Or(v.nameOf(channel.Real), f.Name)
 	p.info, p.blank = v.describe(t, f, p.isComplex), 0-v.midpoint(f)
+	p.runs, p.doubt, p.jitter = t.runs, t.doubt, t.jitter
+	p.info.Units = cmp.Or(v.columnUnit(ctx, name), p.info.Units)
 	q := r.Query
 	q.Datasets, q.Slice, q.Channel = []string{v.Path}, r.slice.String(), ""
-	if r.channels.Given() && (v.channels() > 1 || channel.Paired) {
+	switch isFrame := v.convention().Fields != nil || v.convention().Columns != nil; {
+	case channel.Paired:
+		q.Channel = channel.String()
+	case name != "" && !p.isComplex && (isFrame || f.Name == "" && v.channels() > 1 && (q.Field != "" || !r.channels.Given())):
+		q.Field = name
+	case r.channels.Given() && v.channels() > 1:
 		q.Channel = channel.String()
 	}
 	if q.Imag != "" {
@@ -213,12 +327,22 @@ func (v view) startsWithRamp(r route, f field) bool {
 	if r.count() < enough {
 		return false
 	}
-	count := min(r.count(), looked)
-	s, _, err := v.catalog.follow(r.narrowed(0, count))
-	if err == nil {
-		_, err = measureRamp(s, 2, count, f.Parts[0])
+	pairs := make([]float64, 2*min(r.count(), looked))
+	s, _, err := v.catalog.follow(r.narrowed(0, int64(len(pairs)/2)))
+	if err != nil || s.Read(sample.Buffer{Double: pairs}, 0) != nil {
+		return false
 	}
-	return err == nil
+	stamps := clock.Stamps{Count: int64(len(pairs) / 2), Whole: !f.IsFloat(), Epsilon: 0x1p-52, Read: func(dst []float64, first int64) error {
+		for i := range dst {
+			dst[i] = pairs[2*(int(first)+i)]
+		}
+		return nil
+	}}
+	if f.IsFloat() && f.Parts[0].Size <= 4 {
+		stamps.Epsilon = 0x1p-23
+	}
+	g, err := clock.Fit(stamps, 0)
+	return err == nil && g.Used() >= enough || errors.Is(err, clock.ErrCoarse) && pairs[0] < pairs[len(pairs)-2]
 }
 
 // describe returns what is known of a series, with its timing moved to the

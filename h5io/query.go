@@ -15,14 +15,14 @@ type Query struct {
 	// Datasets holds paths, or patterns in which * and ? match within a name
 	// and ** across groups. A path that exists is never read as a pattern.
 	Datasets []string `json:"datasets,omitempty"`
-	// Field names a member of a compound type that holds several series.
+	// Field names a column of a table, or a member of a compound type.
 	Field string `json:"field,omitempty"`
 	// Imag is the dataset that holds the imaginary parts: a path, or the name
 	// of a sibling.
 	Imag string `json:"imag,omitempty"`
 	// Interleaved says that real and imaginary parts alternate in time.
 	Interleaved bool `json:"interleaved,omitempty"`
-	// Channel is a number from 0, a list of them, or "all". "0+1" reads two
+	// Channel is a number from 0 or a name, a list of them, or "all". "0+1" reads two
 	// channels as the parts of one complex series.
 	Channel string `json:"channel,omitempty"`
 	// Slice is a numpy index, such as ":,0,6".

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io"
 	"sync"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/convention"
+	"github.com/tonewalk/tonewalk/h5io/internal/stream"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
@@ -81,9 +83,15 @@ func (r *Recording) Close() (err error) {
 
 // Match returns the paths of the datasets that patterns pick as [Query.Datasets].
 func (r *Recording) Match(ctx context.Context, patterns []string) ([]string, error) {
+	return r.MatchQuery(ctx, Query{Datasets: patterns})
+}
+
+// MatchQuery returns the paths of the datasets that a query picks from. The
+// name of a column is enough to pick the table that has it.
+func (r *Recording) MatchQuery(ctx context.Context, q Query) ([]string, error) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	objects, err := r.first.match(ctx, Query{Datasets: patterns})
+	objects, err := r.first.match(ctx, q)
 	if err != nil {
 		return nil, err
 	}
@@ -122,20 +130,36 @@ func (r *Recording) Select(ctx context.Context, q Query) ([]*Reader, error) {
 func (r *Recording) selectSingle(plans []plan) ([]*Reader, error) {
 	readers := make([]*Reader, len(plans))
 	for i, p := range plans {
-		reader, first, err := r.newReader(p, p.route.count())
+		reader, err := r.read(p)
 		if err != nil {
 			return nil, err
 		}
-		if reader.stream, _, err = r.first.follow(p.route.narrowed(first, reader.count)); err != nil {
-			return nil, err
-		}
 		// Reading it all would find the damage; reading a part must not lead to a write.
-		if a := r.first.arrays[p.info.Dataset]; p.info.Part != "" && r.first.handle.damage == nil {
+		if a := r.first.arrays[p.info.Dataset]; (p.info.Part != "" || p.runs != nil) && r.first.handle.damage == nil {
 			r.first.handle.damage = a.CheckIndex()
 		}
 		readers[i] = reader
 	}
 	return readers, nil
+}
+
+// read returns a reader of a series in the first file.
+func (r *Recording) read(p plan) (*Reader, error) {
+	if len(p.runs) > 1 {
+		last := p.runs[len(p.runs)-1]
+		samples, _, err := r.first.follow(p.route.narrowed(0, last.Offset+last.Count))
+		if err != nil {
+			return nil, err
+		}
+		open := func() (stream.Stream, io.Closer, error) { return samples, io.NopCloser(nil), nil }
+		reader, _, err := r.layOut(p, []stream.Member{{Len: last.Offset + last.Count, Open: open}}, p.runs)
+		return reader, err
+	}
+	reader, first, err := r.newReader(p, p.length())
+	if err == nil {
+		reader.stream, _, err = r.first.follow(p.route.narrowed(first, reader.count))
+	}
+	return reader, err
 }
 
 // newReader returns a reader, still without its stream, for the wanted times
@@ -157,7 +181,7 @@ type Series struct {
 	Shape   []int64 `json:"shape,omitempty"`
 	// Type is that of a sample, such as "complex int16".
 	Type string `json:"type,omitempty"`
-	// Fields names the columns, where a table has several to pick from.
+	// Fields names the columns of a table, or the channels.
 	Fields []string `json:"fields,omitempty"`
 	// Samples is the length of each channel, or 0 if the time axis is unknown.
 	Samples  int64 `json:"samples"`
@@ -224,6 +248,12 @@ func (o *object) describeSeries(ctx context.Context, s *Series) error {
 	var timingErr error
 	if s.Purpose == "" {
 		t, timingErr = o.findTiming(ctx, request{}, v.arrangement, 0)
+	}
+	if t.runs != nil {
+		s.Samples = endOf(t.runs)
+	}
+	if columns, names := v.columns(); v.names != nil && s.Fields == nil && (signals[0].Name == "" || o.convention().Fields != nil) {
+		s.Fields, s.Channels = names, int64(len(columns))
 	}
 	info := v.describe(t, signals[0], signals[0].IsComplex() || v.paired)
 	s.Type, s.Units, s.Rate, s.Center, s.StartTime = info.Type, info.Units, info.Rate, info.Center, info.StartTime

@@ -117,16 +117,20 @@ func (o *object) midpoint(f field) float64 {
 
 // format says how to read a field, and which of its values mean "missing".
 func (o *object) format(a *hdf5.Array, f field) sample.Format {
-	format := sample.Format{Size: a.Delivered.Size, Parts: o.numbers(f)}
-	first, last := format.Parts[0], format.Parts[len(format.Parts)-1]
+	parts := o.numbers(f)
+	return sample.Format{Size: a.Delivered.Size, Parts: parts, Fills: o.fills(a, parts)}
+}
+
+func (o *object) fills(a *hdf5.Array, parts []sample.Number) (fills [][2]float64) {
+	first, last := parts[0], parts[len(parts)-1]
 	add := func(re, im float64) {
 		// Zero is an honest sample, and NaN needs no help.
 		isZero := re == 0 && im == 0 || re == -first.Midpoint() && im == -last.Midpoint()
-		if fill := [2]float64{re, im}; !isZero && !math.IsNaN(re+im) && !slices.Contains(format.Fills, fill) {
-			format.Fills = append(format.Fills, fill)
+		if fill := [2]float64{re, im}; !isZero && !math.IsNaN(re+im) && !slices.Contains(fills, fill) {
+			fills = append(fills, fill)
 		}
 	}
-	if first.Size > 1 || !o.convention().IgnoresByteFill {
+	if m := o.convention(); !m.IgnoresFill && (first.Size > 1 || !m.IgnoresByteFill) {
 		for _, fill := range a.Fills {
 			add(first.Value(fill), last.Value(fill))
 		}
@@ -141,5 +145,5 @@ func (o *object) format(a *hdf5.Array, f field) sample.Format {
 			add(first.Nearest(value), last.Nearest(value))
 		}
 	}
-	return format
+	return fills
 }

@@ -3,210 +3,230 @@ package h5io
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"math"
 	"slices"
 	"strings"
 
-	"github.com/tonewalk/tonewalk/h5io/internal/index"
-	"github.com/tonewalk/tonewalk/h5io/internal/sample"
-	"github.com/tonewalk/tonewalk/h5io/internal/storage"
-	"github.com/tonewalk/tonewalk/h5io/internal/stream"
+	"github.com/tonewalk/tonewalk/h5io/internal/convention"
+	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
 // timeAxis is a vector, or a column of a table, that gives each sample's time.
 type timeAxis struct {
 	*object
+	// label is the name of the column, if it is one.
+	label string
+	// The stamps are in the field, unless they are in the date.
 	field field
-	unit  string
+	date  *hdf5.Date
+	// They run along one axis, at one index of any other.
+	along  int
+	column int64
+	unit   string
+	// unsure marks one that counts only if its values are those of a clock.
+	unsure bool
 }
 
-func (t *timeAxis) String() string { return strings.TrimSuffix(t.Path+"."+t.field.Name, ".") }
+func (t *timeAxis) String() string { return strings.TrimSuffix(t.Path+"."+t.label, ".") }
+
+func (t *timeAxis) count() int64 { return t.Shape[t.along] }
 
 // length returns the length of the dataset's longest axis.
 func (o *object) length() int64 { return slices.Max(append([]int64{0}, o.Shape...)) }
 
-// asTimeAxis returns a dataset as the times of count samples, if it can be that.
-func (o *object) asTimeAxis(count int64) *timeAxis {
-	if o == nil || o.length() != count || o.Elements() != float64(count) || len(o.Element.Fields) != 1 ||
-		o.Element.Fields[0].IsComplex() || o.convention().Valueless {
+// isVector reports whether at most one axis is longer than 1.
+func (o *object) isVector() bool { return len(o.Shape) > 0 && o.Elements() == float64(o.length()) }
+
+// asTimeAxis returns a vector, or the column with a label, as times, if it can be that.
+func (o *object) asTimeAxis(ctx context.Context, label string) *timeAxis {
+	if o == nil || !o.IsDataset || o.convention().Valueless || o.convention().NotNumbers {
 		return nil
 	}
-	unit, _ := quantity.IsTime(o.name())
-	return &timeAxis{o, o.Element.Fields[0], cmp.Or(o.text("units", "unit"), unit)}
-}
-
-// timeAxisOf returns the times along an axis: from its dimension scale, from a
-// column of the same table, or from a sibling that is named as such.
-func (o *object) timeAxisOf(ctx context.Context, axis int) *timeAxis {
-	if t := o.scale(ctx, axis).asTimeAxis(o.Shape[axis]); t != nil && t.isTime() {
+	t := &timeAxis{object: o, label: label, along: slices.Index(o.Shape, o.length())}
+	member := label
+	if axis, index := o.findColumn(ctx, label); axis >= 0 {
+		t.along, t.column, member = 1-axis, index, ""
+	} else if !o.isVector() {
+		return nil
+	}
+	if i := slices.IndexFunc(o.Element.Dates, func(d hdf5.Date) bool { return d.Name == member }); i >= 0 {
+		t.date, t.unit = &o.Element.Dates[i], "s"
 		return t
 	}
-	for _, f := range o.Element.Fields {
-		if unit, ok := quantity.IsTime(f.Name); ok && !f.IsComplex() && len(o.Shape) == 1 && len(o.Element.Fields) > 1 {
-			return &timeAxis{o, f, unit}
+	var err error
+	if t.field, err = fieldOf(o.Element, member); err != nil || t.field.IsComplex() {
+		return nil
+	}
+	named, _ := quantity.MayBeTime(cmp.Or(label, o.name()))
+	if label == "" {
+		t.unit = o.text("units", "unit", "uom", "time_unit", "time_units")
+	} else {
+		t.unit = o.columnUnit(ctx, label)
+	}
+	if seconds, _ := quantity.TimeUnit(t.unit); seconds == 0 && quantity.Mentions(t.unit, "utc", "gps", "unix", "posix", "epoch") {
+		t.unit = "" // that is an origin
+	}
+	t.unit = cmp.Or(t.unit, named, o.convention().Ticks.Unit)
+	return t
+}
+
+// timeAxes returns all that may give the times along an axis, best first: what
+// the producer names, the dimension scale, a column of the same table, and
+// siblings that are named as such.
+func (o *object) timeAxes(ctx context.Context, axis int) (axes []*timeAxis) {
+	scale := o.scale(ctx, axis)
+	add := func(t *timeAxis, unsure bool) {
+		if t != nil && t.covers(o, axis, t.object == scale) && (t.Identity != o.Identity || t.label != "") && t.hasTimeUnit() {
+			t.unsure = unsure
+			axes = append(axes, t)
 		}
 	}
 	group := o.home().parent()
-	for _, name := range append(o.axisNames(ctx, axis), group.timeNames()...) {
+	for _, c := range o.convention().Clocks {
+		if t := group.member(c.Dataset).asTimeAxis(ctx, c.Field); t != nil {
+			t.unit = cmp.Or(c.Unit, t.unit)
+			add(t, c.Unsure)
+		}
+	}
+	if t := scale.asTimeAxis(ctx, ""); t != nil && t.isMarked() {
+		add(t, false)
+	}
+	for _, label := range o.labels(ctx) {
+		if _, mayBe := quantity.MayBeTime(label); mayBe {
+			add(o.asTimeAxis(ctx, label), !isTimeName(label))
+		}
+	}
+	for _, name := range o.axisNames(ctx, axis) {
 		if name == "" || strings.Contains(name, "/") {
 			continue
 		}
-		if t := group.member(name).asTimeAxis(o.Shape[axis]); t != nil && t.Identity != o.Identity && t.isTime() {
-			return t
+		if t := group.member(name).asTimeAxis(ctx, ""); t != nil && t.isMarked() {
+			add(t, false)
 		}
 	}
-	return nil
+	for _, name := range group.timeNames(o.name()) {
+		add(group.member(name).asTimeAxis(ctx, ""), !isTimeName(name))
+	}
+	sure := slices.DeleteFunc(slices.Clone(axes), func(t *timeAxis) bool { return t.unsure })
+	return append(sure, slices.DeleteFunc(axes, func(t *timeAxis) bool { return !t.unsure })...)
 }
 
-// timeNames returns the members of a group that are named as a time axis.
-func (o *object) timeNames() []string {
+// hasTimeAxis reports whether times surely run along an axis.
+func (o *object) hasTimeAxis(ctx context.Context, axis int) bool {
+	axes := o.timeAxes(ctx, axis)
+	return len(axes) > 0 && !axes[0].unsure
+}
+
+// covers reports whether the stamps are those of an axis. A writer that is still
+// running may have added to one and not yet to the other, and netCDF stores no
+// more of a scale than was set.
+func (t *timeAxis) covers(o *object, axis int, isScale bool) bool {
+	shorter, longer := min(t.count(), o.Shape[axis]), max(t.count(), o.Shape[axis])
+	return shorter == longer || (isScale || o.File.Live && o.Shape[axis] == o.length()) && shorter > max(2, longer/2)
+}
+
+func (t *timeAxis) hasTimeUnit() bool {
+	seconds, _ := quantity.TimeUnit(t.unit)
+	return seconds != 0 || t.unit == ""
+}
+
+// isMarked reports whether the coordinates of an axis are times: by their
+// unit, and by their name where there is none.
+func (t *timeAxis) isMarked() bool {
+	return t.unit != "" && t.date == nil || isTimeName(t.name()) || quantity.Mentions(t.name(), "time", "date")
+}
+
+func isTimeName(name string) bool {
+	_, is := quantity.IsTime(name)
+	return is
+}
+
+// timeNames returns the members of a group that are named as a time axis, or
+// as that of one dataset: "volts_time" serves "volts", and no other.
+func (o *object) timeNames(dataset string) []string {
 	if o.times == nil {
-		o.times = slices.DeleteFunc(append([]string{}, o.Members...), func(name string) bool {
-			_, ok := quantity.IsTime(name)
-			return !ok
-		})
-	}
-	return o.times
-}
-
-// isTime goes by the unit, and by the name where there is none.
-func (t *timeAxis) isTime() bool {
-	if t.unit != "" {
-		seconds, _ := quantity.TimeUnit(t.unit)
-		return seconds != 0
-	}
-	_, named := quantity.IsTime(t.name())
-	return named || quantity.Mentions(t.name(), "time")
-}
-
-// addAxisClaims adds the rate and the start that the series' time axis gives.
-func (o *object) addAxisClaims(ctx context.Context, claims []claim, a arrangement) ([]claim, error) {
-	t, picked := o.timeAxisOf(ctx, a.time), a.ranges[a.time]
-	if t == nil || picked.Count < 2 {
-		return claims, nil
-	}
-	even, err := t.measure(picked)
-	if err != nil {
-		return claims, err
-	}
-	seconds, epoch := quantity.TimeUnit(cmp.Or(t.unit, "s"))
-	step := even.step / float64(picked.Step) * seconds
-	rate := claim{kind: quantity.Rate, value: quantity.Round(1/step, even.doubt), from: t.String(), doubt: even.doubt}
-	if t.unit == "" {
-		// Without a unit it may count samples or milliseconds, and yields to a rate that explains it so.
-		explains := func(c claim) bool {
-			thousands := math.Log10(c.value*step) / 3
-			return c.kind == quantity.Rate && c.err == nil && (step == 1 || math.Abs(thousands-math.Round(thousands)) < 1e-4+even.doubt)
+		keys := map[string]bool{}
+		for _, name := range o.Members {
+			keys[quantity.Key(name)] = true
 		}
-		if slices.ContainsFunc(claims, explains) {
-			return claims, nil
-		}
-		if rate.from += " (taken as seconds)"; t.field.Parts[0].Kind != sample.Float {
-			rate.from, rate.err = t.String(), errors.New("it holds whole numbers of no stated unit")
-		}
-	}
-	start := claim{kind: quantity.Start, value: epoch + even.first*seconds - float64(picked.Start)*step, from: rate.from, err: rate.err}
-	return append(claims, rate, start), nil
-}
-
-// spacing describes a run of evenly spaced values.
-type spacing struct {
-	first, step float64
-	// doubt is the relative error of step.
-	doubt float64
-}
-
-// measure returns the spacing of the picked times, which must be uniform.
-func (t *timeAxis) measure(picked index.Range) (spacing, error) {
-	key := fmt.Sprint(t.field.Name, picked)
-	if known, ok := t.spacings[key]; ok {
-		return known, nil
-	}
-	line := storage.Line{Origin: make([]int64, len(t.Shape)), Step: picked.Step, Count: picked.Count, Span: 1}
-	line.Axis = slices.Index(t.Shape, t.length())
-	line.Origin[line.Axis] = picked.Start
-	a, err := t.OpenOnce()
-	if err != nil {
-		return spacing{}, fmt.Errorf("its time axis %s cannot be read, so give --rate: %w", t, err)
-	}
-	defer a.Close() //nolint:errcheck // it was only read
-	f, err := fieldOf(a.Delivered, t.field.Name)
-	if err != nil {
-		return spacing{}, err
-	}
-	number := f.Parts[0]
-	if number.Kind == sample.Offset {
-		number.Kind = sample.Unsigned
-	}
-	times := a.Stream(sample.Format{Size: a.Delivered.Size, Parts: []sample.Number{number}}, line)
-	r, err := measureRamp(times, 1, picked.Count, t.field.Parts[0])
-	if err != nil {
-		return spacing{}, fmt.Errorf("its time axis %s %w; pick an even stretch with --slice, or give --rate to take the samples as even", t, err)
-	}
-	t.spacings = map[string]spacing{key: r}
-	return r, nil
-}
-
-// isRamp reports whether a dataset is a vector of evenly rising values.
-func (o *object) isRamp() bool {
-	t := o.asTimeAxis(o.length())
-	if t == nil || o.length() < 2 {
-		return false
-	}
-	_, err := t.measure(index.Range{Step: 1, Count: o.length()})
-	return err == nil
-}
-
-// measureRamp fails unless the first value of each sample lies on a rising
-// line. A long series is sampled: a gap anywhere moves all that follows it.
-func measureRamp(s stream.Stream, values int, count int64, stored sample.Number) (spacing, error) {
-	const (
-		windows, window = 64, 4096
-		// jitter is how far a time may lie from its place, in steps.
-		jitter = 0.1
-	)
-	buffer := make([]float64, values*int(min(count, window)))
-	var ends [2]float64
-	for i, at := range []int64{0, count - 1} {
-		if err := s.Read(sample.Buffer{Double: buffer[:values]}, at); err != nil {
-			return spacing{}, fmt.Errorf("cannot be read: %w", err)
-		}
-		ends[i] = buffer[0]
-	}
-	r := spacing{first: ends[0], step: (ends[1] - ends[0]) / float64(count-1)}
-	if !(r.step > 0) || math.IsInf(r.step, 0) {
-		return spacing{}, fmt.Errorf("does not rise: it runs from %g to %g", ends[0], ends[1])
-	}
-	rounding := resolution(stored, max(math.Abs(ends[0]), math.Abs(ends[1])), r.step)
-	worst, worstAt := 0.0, int64(0)
-	for first := int64(0); first < count; first += max(window, count/windows) {
-		part := buffer[:values*int(min(window, count-first))]
-		if err := s.Read(sample.Buffer{Double: part}, first); err != nil {
-			return spacing{}, fmt.Errorf("cannot be read: %w", err)
-		}
-		for i := range int64(len(part) / values) {
-			if off := math.Abs(part[int(i)*values] - r.first - float64(first+i)*r.step); !(off <= worst) && !math.IsNaN(worst) {
-				worst, worstAt = off, first+i
+		o.times = map[string][]string{}
+		for _, name := range o.Members {
+			if _, mayBe := quantity.MayBeTime(name); mayBe {
+				owner, _, _ := strings.Cut(quantity.Key(name), "time")
+				if !keys[owner] || owner == quantity.Key(name) {
+					owner = ""
+				}
+				o.times[owner] = append(o.times[owner], name)
 			}
 		}
 	}
-	if !(worst <= jitter*r.step+rounding) {
-		return spacing{}, fmt.Errorf("is not uniform: sample %d lies %.3g steps from its place", worstAt, worst/r.step)
+	const few = 16 // more are a catalogue of events
+	names := slices.Concat(o.times[quantity.Key(dataset)], o.times[""])
+	if len(names) > few {
+		names = slices.DeleteFunc(names, func(name string) bool { return !isTimeName(name) })
 	}
-	r.doubt = max(worst, rounding) / (ends[1] - ends[0])
-	return r, nil
+	return names
 }
 
-// resolution returns the rounding error of stored times up to a magnitude.
-func resolution(stored sample.Number, magnitude, step float64) float64 {
-	switch {
-	case stored.Kind == sample.Float && stored.Size <= 4:
-		return magnitude * 0x1p-23
-	case stored.Kind != sample.Float && step > 2 && step != math.Round(step):
-		return 1 + magnitude*0x1p-52
+// nearUnit returns the unit, and its source, that the dataset or a group above it
+// gives to one of some names, as "time_unit" does to "time". Last it looks in the
+// subgroups of those groups in which files keep their descriptions.
+func (o *object) nearUnit(names ...string) (unit, from string) {
+	places := append([]*object{o}, o.ancestors()...)
+	for _, group := range o.ancestors() {
+		for _, name := range group.descriptions() {
+			places = append(places, group.member(name))
+		}
 	}
-	return magnitude * 0x1p-52
+	for _, place := range places {
+		for _, name := range names {
+			if said, ok := place.units()[quantity.Key(name)]; ok {
+				return said.Value.(string), said.From
+			}
+		}
+	}
+	return "", ""
+}
+
+// nearTimeUnit is nearUnit for a time or an interval.
+func (o *object) nearTimeUnit(name string) (unit, from string) {
+	unit, from = o.nearUnit(name, "time", "t", "timestamp", "timestamps")
+	if seconds, _ := quantity.TimeUnit(unit); seconds == 0 {
+		return "", ""
+	}
+	return unit, from
+}
+
+// units returns the units that an object states, by the key of what each is for.
+func (o *object) units() map[string]convention.Statement {
+	if o.unitsFor != nil {
+		return o.unitsFor
+	}
+	o.unitsFor = map[string]convention.Statement{}
+	add := func(name, from string, value func() any) {
+		subject, ok := strings.CutSuffix(strings.TrimSuffix(quantity.Key(name), "s"), "unit")
+		if !ok || subject == "" {
+			return
+		}
+		if text, ok := value().(string); ok {
+			o.unitsFor[subject] = convention.Statement{Value: strings.TrimSpace(text), From: from}
+		}
+	}
+	for _, name := range o.Members {
+		add(name, o.memberPath(name), func() any { return o.member(name).value() })
+	}
+	for _, attr := range o.Attrs {
+		add(attr.Name, o.Path+"@"+attr.Name, func() any { return single(attr.Value) })
+	}
+	return o.unitsFor
+}
+
+// descriptions returns the members of a group that are named as holding metadata.
+func (o *object) descriptions() []string {
+	if o.described == nil {
+		o.described = slices.DeleteFunc(append([]string{}, o.Members...), func(name string) bool {
+			return !quantity.Mentions(name, "meta", "metadata", "header", "info", "config", "settings", "setup", "params", "parameters")
+		})
+	}
+	return o.described
 }

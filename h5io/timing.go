@@ -32,6 +32,13 @@ type claim struct {
 	qualifier string
 	// doubt is the relative error that the value's own resolution allows.
 	doubt float64
+	// bare is the name under which it was stated, if that was as a number with no unit.
+	bare     string
+	stated   quantity.Kind
+	number   float64
+	unscaled float64 // the value before a unit from nearby was applied
+	// note says what is assumed if the value is used.
+	note string
 	// err says why the value is of no use.
 	err error
 }
@@ -49,11 +56,11 @@ func (o *object) ownClaims() []claim {
 		name := o.catalog.names.Classify(attr.Name)
 		// On a group or beside other axes, dx is a distance.
 		if name.Kind != quantity.Unknown && (quantity.Key(attr.Name) != "dx" || len(o.Shape) == 1) {
-			o.addClaim(name, single(attr.Value), o.unitOf(attr.Name), o.Path+"@"+attr.Name)
+			o.addClaim(name, attr.Name, single(attr.Value), o.unitOf(attr.Name), o.Path+"@"+attr.Name)
 		}
 	}
-	if m := o.convention(); m.Rate != nil {
-		o.addClaim(quantity.Name{Kind: quantity.Rate}, m.Rate, "", o.Path+"@"+m.RateFrom)
+	for _, s := range o.convention().Stated {
+		o.addClaim(quantity.Name{Kind: s.Kind}, "", s.Value, "", s.From)
 	}
 	for _, member := range o.Members {
 		if name := o.catalog.names.Classify(member); name.Kind != quantity.Unknown && quantity.Key(member) != "dx" {
@@ -73,15 +80,16 @@ func (o *object) unitOf(name string) string {
 }
 
 func (o *object) addMemberClaims(name quantity.Name, member *object) {
+	called := member.name()
 	if slices.Contains(member.Members, "value") { // a group of a value and its description
 		member = member.member("value")
 	}
 	if !member.IsDataset || member.Elements() > 1 && name.Kind != quantity.Center && !isRepeated(member) {
 		return
 	}
-	o.addClaim(name, member.value(), member.text("units", "unit"), member.Path)
+	o.addClaim(name, called, member.value(), member.text("units", "unit"), member.Path)
 	if rate := member.attr("rate"); rate != nil && name.Kind == quantity.Start { // as NWB does
-		o.addClaim(quantity.Name{Kind: quantity.Rate}, rate, "", member.Path+"@rate")
+		o.addClaim(quantity.Name{Kind: quantity.Rate}, "", rate, "", member.Path+"@rate")
 	}
 }
 
@@ -90,13 +98,16 @@ func isRepeated(o *object) bool {
 	return ok
 }
 
-func (o *object) addClaim(name quantity.Name, value any, unit, from string) {
+func (o *object) addClaim(name quantity.Name, called string, value any, unit, from string) {
 	c := claim{kind: name.Kind, from: from, weak: name.Weak, qualifier: name.Qualifier}
 	if c.kind == quantity.Interval {
 		c.kind = quantity.Rate
 	}
 	unit = cmp.Or(name.Unit, unit)
 	c.value, c.err = quantity.Read(name.Kind, value, unit)
+	if number, ok := value.(float64); ok && unit == "" {
+		c.bare, c.stated, c.number = called, name.Kind, number
+	}
 	numbers, _ := value.([]float64)
 	for _, number := range numbers {
 		if hertz, err := quantity.Read(name.Kind, number, unit); err == nil {
@@ -127,17 +138,57 @@ func (o *object) nearClaims() []claim {
 	return claims
 }
 
-// distantClaims returns what is stated by groups that hold no series, and so
-// can only describe series elsewhere.
-func (cat *catalog) distantClaims(ctx context.Context) []claim {
-	if cat.distant != nil {
-		return cat.distant
+// qualify reads bare numbers in the light of what lies around the series.
+func (o *object) qualify(ctx context.Context, claims []claim, a arrangement) []claim {
+	for i := range claims {
+		c := &claims[i]
+		if c.bare == "" || c.err != nil {
+			continue
+		}
+		unit, from := o.nearUnit(c.bare)
+		if c.stated == quantity.Interval || c.stated == quantity.Start {
+			unit, from = o.nearTimeUnit(c.bare)
+		}
+		if value, err := quantity.Read(c.stated, c.number, unit); unit != "" && err == nil {
+			if value != c.value {
+				c.value, c.unscaled, c.note = value, c.value, fmt.Sprintf("%s is taken in the unit that %s gives, %s", c.from, from, unit)
+			}
+		} else if c.stated == quantity.Interval {
+			o.doubtInterval(ctx, c, a)
+		}
 	}
-	cat.distant = []claim{}
+	return claims
+}
+
+// doubtInterval weakens a bare interval that may be the distance between channels.
+func (o *object) doubtInterval(ctx context.Context, c *claim, a arrangement) {
+	key := quantity.Key(c.bare)
+	if isVague := key == "spacing" || len(a.others) > 0 && !strings.Contains(key, "time") && !strings.Contains(key, "period") &&
+		key != "dt" && key != "deltat"; !isVague {
+		return
+	}
+	c.weak, c.note = true, c.from+" has no unit, and is taken as seconds between samples; --rate overrides that"
+	isSpatial := slices.ContainsFunc(a.others, func(axis int) bool { return o.axisMentions(ctx, axis, "locus", "distance") }) ||
+		slices.ContainsFunc(append(o.ancestors(), o), func(near *object) bool { return near.attr("gauge_length") != nil })
+	// Channels along a fibre lie at least this many metres apart, and are sampled faster than 10 Hz.
+	const closest = 0.1
+	if isSpatial && c.number >= closest {
+		c.err = errors.New("it may be a distance")
+	}
+}
+
+// distantClaims returns what is stated by groups that hold no series, and so
+// can only describe series elsewhere. A vector with a value for each of the
+// channels describes them too, and is no series.
+func (cat *catalog) distantClaims(ctx context.Context, channels int64) []claim {
+	claims, known := cat.distant[channels]
+	if known {
+		return claims
+	}
 	everything, _ := cat.search(ctx) // without it the rate is unknown, and said to be
 	occupied := map[*object]bool{}
 	for _, o := range everything {
-		if o.isSeries() && o.purpose() == "" && o.length() >= shortestSeries {
+		if o.isSeries() && o.purpose() == "" && o.length() >= shortestSeries && o.Elements() != float64(channels) {
 			for _, group := range o.ancestors() {
 				occupied[group] = true
 			}
@@ -145,20 +196,24 @@ func (cat *catalog) distantClaims(ctx context.Context) []claim {
 	}
 	for _, o := range everything {
 		if o.IsGroup && !occupied[o] && o.convention().Purpose != convention.Known {
-			cat.distant = append(cat.distant, o.ownClaims()...)
+			claims = append(claims, o.ownClaims()...)
 		}
 	}
-	return cat.distant
+	for i, c := range claims {
+		if c.kind == quantity.Rate {
+			claims[i].note = fmt.Sprintf("the rate is taken from %s, in another group, and may be that of something else; --rate overrides it", c.from)
+		}
+	}
+	cat.distant[channels] = claims
+	return claims
 }
 
 // timing is when and at what frequency a series was sampled.
 type timing struct {
 	rate, center, start Quantity
-	notes               []string
-}
-
-func (t *timing) notef(format string, args ...any) {
-	t.notes = append(t.notes, fmt.Sprintf(format, args...))
+	timeline
+	// doubt is the relative error of the rate.
+	doubt float64
 }
 
 // findTiming gathers what the query and the file say about one channel. After
@@ -166,17 +221,9 @@ func (t *timing) notef(format string, args ...any) {
 func (o *object) findTiming(ctx context.Context, r request, a arrangement, channel int64) (t timing, err error) {
 	var claims []claim
 	if !a.across {
-		claims = o.nearClaims()
+		claims, err = o.gatherClaims(ctx, r, a, &t.timeline)
 	} else if r.Rate == 0 {
 		t.notef("the series runs across the dataset's time axis, so the file's rate does not apply; give --rate")
-	}
-	if r.Rate == 0 && !a.across {
-		if !r.Interleaved {
-			claims, err = o.addAxisClaims(ctx, claims, a)
-		}
-		if !slices.ContainsFunc(claims, func(c claim) bool { return c.kind == quantity.Rate }) {
-			claims = append(claims, o.catalog.distantClaims(ctx)...)
-		}
 	}
 	if !slices.ContainsFunc(o.Element.Fields, field.IsComplex) && !a.paired && r.Imag == "" && !r.Interleaved {
 		// Beside real samples, "fc" is more likely a filter's cut-off.
@@ -205,11 +252,55 @@ func (o *object) findTiming(ctx context.Context, r request, a arrangement, chann
 	return t, cmp.Or(err, rateErr, centerErr)
 }
 
+func isRate(c claim) bool { return c.kind == quantity.Rate }
+
+func isUsable(c claim) bool { return isRate(c) && c.err == nil }
+
+// gatherClaims returns what lies near the series, what its time axis says, and
+// failing those what lies further off. It sets the timeline.
+func (o *object) gatherClaims(ctx context.Context, r request, a arrangement, l *timeline) (claims []claim, err error) {
+	claims = o.qualify(ctx, o.nearClaims(), a)
+	stated := slices.DeleteFunc(slices.Clone(claims), func(c claim) bool { return !isUsable(c) || c.weak && c.note != "" })
+	if r.Rate != 0 {
+		stated = []claim{{value: r.Rate}}
+	}
+	if !r.Interleaved {
+		*l, err = o.findTimeline(ctx, a, stated)
+	}
+	if r.Rate != 0 {
+		// The axis still shows what was not recorded, and if it is uneven the user has the last word.
+		return claims, ctx.Err()
+	}
+	isSure := func(c claim) bool { return isUsable(c) && !c.weak && c.note == "" }
+	if err == nil && !slices.ContainsFunc(claims, isRate) && !slices.ContainsFunc(l.claims, isSure) {
+		distant := o.qualify(ctx, slices.Clone(o.catalog.distantClaims(ctx, a.channels())), a)
+		// They may show what a time axis with no unit counts.
+		if rates := slices.DeleteFunc(slices.Clone(distant), func(c claim) bool { return !isUsable(c) }); len(rates) > 0 && !r.Interleaved {
+			*l, err = o.findTimeline(ctx, a, rates)
+		}
+		if !slices.ContainsFunc(l.claims, isUsable) {
+			claims = append(claims, distant...)
+		}
+	}
+	claims = append(claims, l.claims...)
+	for i, c := range claims {
+		// A unit from nearby is not meant for a number that agrees with the rest without it.
+		if slices.ContainsFunc(claims, func(other claim) bool {
+			return isRate(c) && isUsable(other) && math.Abs(c.unscaled/other.value-1) < rateTolerance+other.doubt
+		}) {
+			claims[i].value, claims[i].note = c.unscaled, ""
+		}
+	}
+	return claims, err
+}
+
+// rateTolerance allows for writers that round: a rate and an interval rarely agree to more digits.
+const rateTolerance = 1e-4
+
 // settle returns the one value that the claims of a kind agree on. Weak claims
 // count only where there is no other.
 func (t *timing) settle(claims []claim, kind quantity.Kind, what, flag string) (Quantity, error) {
-	// Writers round: a rate and an interval rarely agree to more digits than this.
-	tolerance := 1e-4
+	tolerance := rateTolerance
 	if kind == quantity.Center {
 		tolerance = 0x1p-23
 	}
@@ -217,7 +308,7 @@ func (t *timing) settle(claims []claim, kind quantity.Kind, what, flag string) (
 	for _, c := range claims {
 		if c.kind == kind && c.err == nil {
 			usable = append(usable, c)
-		} else if c.kind == kind && !c.weak {
+		} else if c.kind == kind && (!c.weak || c.note != "") {
 			t.notef("%s is not used as the %s: %v", c.from, what, c.err)
 		}
 	}
@@ -233,6 +324,12 @@ func (t *timing) settle(claims []claim, kind quantity.Kind, what, flag string) (
 		default:
 			return Quantity{}, fmt.Errorf("its %s is given both as %v and as %v; say which with %s", what, best, c, flag)
 		}
+	}
+	if best.note != "" {
+		t.notef("%s", best.note)
+	}
+	if kind == quantity.Rate {
+		t.doubt = best.doubt
 	}
 	return Quantity{best.value, best.from}, nil
 }

@@ -77,7 +77,7 @@ type job struct {
 
 // choose opens the series to analyse and names their runs.
 func (j *job) choose(ctx context.Context, recording *h5io.Recording) error {
-	datasets, err := recording.Match(ctx, j.Query.Datasets)
+	datasets, err := recording.MatchQuery(ctx, j.Query)
 	if err != nil {
 		return err
 	}

@@ -46,13 +46,13 @@ func spellings() []spelling {
 		"samplerate samplingrate samplefrequency samplingfrequency samplefreq samplingfreq samprate sampfreq " +
 			"samplespersecond samplespersec",
 		"fs rate sr srate sfreq sps fsample fsamp fsampling acquisitionsamplerate acquisitionrate outputdatarate " +
-			"coresamplerate",
+			"coresamplerate acquisitionfrequency acqrate",
 		"framerate",
 	}, {
 		Interval,
 		"sampleinterval samplinginterval sampleperiod samplingperiod samplespacing",
 		"dt deltat timestep timeincrement timeinterval xspacing xinc xincrement xdelta wfincrement",
-		"dx delta",
+		"dx delta spacing",
 	}, {
 		Center,
 		"centerfrequency centrefrequency centerfreq centrefreq",
@@ -185,14 +185,58 @@ func Words(name string) []string {
 // IsTime reports whether a name is simply that of a time axis, such as "t" or
 // "Time (ms)", and returns the unit in it.
 func IsTime(name string) (unit string, ok bool) {
-	base, unit := cutBrackets(name)
-	if words := Words(base); unit == "" && len(words) > 1 {
-		if last := words[len(words)-1]; secondsIn(last) != 0 {
-			base, unit = strings.Join(words[:len(words)-1], ""), last
+	base, unit := cutTimeUnit(name)
+	const plain = "t time times timestamp timestamps timeaxis timevector timestep sampletime sampletimes seconds " +
+		"datetime datetimes elapsedtime unixtime unixtimestamp epochtime timeutc timestamputc utctime mjd"
+	return unit, slices.Contains(strings.Fields(plain), Key(base))
+}
+
+// MayBeTime reports whether a name could be that of a time axis, such as
+// "gps_time" or "epoch_ms", and returns the unit in it. So could "rise_time",
+// and only the values tell.
+func MayBeTime(name string) (unit string, ok bool) {
+	if unit, ok := IsTime(name); ok {
+		return unit, true
+	}
+	base, unit := cutTimeUnit(name)
+	const others = "ts date dates utc unix epoch elapsed jd datenum millis micros nanos milliseconds microseconds nanoseconds"
+	if slices.Contains(strings.Fields(others), Key(base)) {
+		return unit, true
+	}
+	return unit, slices.ContainsFunc([]string{"time", "times", "timestamp", "timestamps", "timearray"}, func(end string) bool {
+		return strings.HasSuffix(Key(base), end) && !strings.HasSuffix(Key(base), "lifetime")
+	})
+}
+
+// cutTimeUnit parts a name from the unit of time that it holds, or is.
+func cutTimeUnit(name string) (base, unit string) {
+	base, unit = cutBrackets(name)
+	words := Words(base)
+	if len(words) == 0 || unit != "" {
+		return base, unit
+	}
+	last := words[len(words)-1]
+	switch seconds, _ := TimeUnit(last); {
+	case seconds == 0:
+		return base, ""
+	case len(words) > 1:
+		return strings.TrimSuffix(strings.Join(words[:len(words)-1], " "), " in"), last
+	}
+	return base, last
+}
+
+// UnitIn returns the unit in the name of a column, such as "Frequency (Hz)" or "phase_rad".
+func UnitIn(name string) string {
+	if _, unit := cutBrackets(name); strings.ContainsFunc(unit, unicode.IsLetter) {
+		return unit
+	}
+	at := strings.LastIndexAny(name, "_ /")
+	for unit := range strings.FieldsSeq("Hz kHz MHz GHz rad cycles deg V mV") {
+		if last := name[at+1:]; at > 0 && (last == unit || last == strings.ToLower(unit) && len(unit) > 1 && unit != "MHz") {
+			return unit
 		}
 	}
-	const plain = "t time times timestamp timestamps timeaxis timevector timestep sampletime sampletimes seconds"
-	return unit, slices.Contains(strings.Fields(plain), Key(base))
+	return ""
 }
 
 // Mentions reports whether any word of a name is one of the given words.

@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"time"
+	"unicode/utf8"
 )
 
 // ErrUnit reports a unit that is not one of the quantity's, such as metres for an interval.
@@ -19,8 +19,8 @@ var ErrUnit = errors.New("wrong or unknown unit")
 func Read(kind Kind, value any, unit string) (float64, error) {
 	number, isNumber := value.(float64)
 	if text, ok := value.(string); ok {
-		if date, ok := parseDate(text); ok && kind == Start {
-			return date, nil
+		if date, ok := ParseDate(text); ok && kind == Start {
+			return Seconds(date), nil
 		}
 		own, err := "", error(nil)
 		if number, own, err = parseNumber(text); err != nil {
@@ -50,7 +50,7 @@ func convert(kind Kind, number float64, unit string) (float64, error) {
 	if unit != "" && (kind == Rate || kind == Center) {
 		scale = hertzIn(unit)
 	} else if unit != "" {
-		scale = secondsIn(unit)
+		scale, _ = TimeUnit(unit)
 	}
 	if scale == 0 {
 		return 0, fmt.Errorf("%w %q", ErrUnit, unit)
@@ -59,8 +59,10 @@ func convert(kind Kind, number float64, unit string) (float64, error) {
 	if kind == Interval {
 		result = 1 / result
 	}
-	// A round rate that went through float32 comes back as itself.
-	if round := Round(result, 0x1p-23); kind != Center && float64(float32(number)) == number && round == digits(round, 6) {
+	// A round rate that went through float32 comes back as itself, but one that
+	// float32 can tell from it, as 10,000,001 from 10,000,000, stays.
+	round := Round(result, 0x1p-23)
+	if kind != Center && float64(float32(number)) == number && round == digits(round, 6) && (kind != Rate || float32(round/scale) == float32(number)) {
 		return round, nil
 	}
 	return Round(result, 0x1p-51), nil
@@ -75,20 +77,33 @@ func instant(number float64, unit string) (float64, error) {
 		return number, nil
 	}
 	seconds, epoch := TimeUnit(unit)
-	if seconds == 0 {
+	if seconds == 0 || math.IsNaN(epoch) {
 		return 0, fmt.Errorf("%w %q", ErrUnit, unit)
 	}
 	return epoch + number*seconds, nil
 }
 
 // Round returns the shortest decimal number within a relative tolerance of x.
-func Round(x, tolerance float64) float64 {
-	for n := 1; n < 17; n++ {
-		if round := digits(x, n); math.Abs(round-x) <= tolerance*math.Abs(x) {
-			return round
-		}
+func Round(x, tolerance float64) float64 { return digits(x, figures(x, tolerance)) }
+
+// Figures returns how many significant figures it takes to write x or its
+// inverse, within a relative tolerance. Rates that people choose take few.
+func Figures(x, tolerance float64) int { return min(figures(x, tolerance), figures(1/x, tolerance)) }
+
+// Simplest is [Round], or the inverse of the shortest inverse if that is shorter: 1/60 rather than 0.01667.
+func Simplest(x, tolerance float64) float64 {
+	if figures(1/x, tolerance) < figures(x, tolerance) {
+		return 1 / Round(1/x, tolerance)
 	}
-	return x
+	return Round(x, tolerance)
+}
+
+func figures(x, tolerance float64) int {
+	n := 1
+	for n < 17 && !(math.Abs(digits(x, n)-x) <= tolerance*math.Abs(x)) {
+		n++
+	}
+	return n
 }
 
 func digits(x float64, n int) float64 {
@@ -161,18 +176,18 @@ func hertzIn(unit string) float64 {
 
 // secondsIn returns the seconds in a unit of time, or 0.
 func secondsIn(unit string) float64 {
-	unit = strings.ToLower(strings.TrimSpace(unit))
-	if len(unit) > 3 || unit == "hrs" {
+	unit = strings.ToLower(strings.Trim(unit, " []()."))
+	if utf8.RuneCountInString(unit) > 3 || unit == "hrs" {
 		unit = strings.TrimSuffix(unit, "s")
 	}
 	switch unit {
 	case "s", "sec", "second":
 		return 1
-	case "ms", "msec", "millisecond":
+	case "ms", "msec", "milli", "millisec", "millisecond":
 		return 1e-3
-	case "us", "µs", "μs", "usec", "microsecond":
+	case "us", "µs", "μs", "usec", "µsec", "micro", "microsec", "microsecond":
 		return 1e-6
-	case "ns", "nsec", "nanosecond":
+	case "ns", "nsec", "nano", "nanosec", "nanosecond":
 		return 1e-9
 	case "ps", "picosecond":
 		return 1e-12
@@ -184,24 +199,4 @@ func secondsIn(unit string) float64 {
 		return 86400
 	}
 	return 0
-}
-
-// TimeUnit reads a unit of time such as "ms" or "days since 2000-01-01". It
-// returns the seconds in it, 0 if it is none, and its origin in seconds since 1970.
-func TimeUnit(unit string) (seconds, epoch float64) {
-	unit, origin, _ := strings.Cut(unit, " since ")
-	epoch, _ = parseDate(origin)
-	return secondsIn(unit), epoch
-}
-
-// parseDate reads an ISO 8601 date, in UTC unless it says otherwise.
-func parseDate(text string) (unix float64, ok bool) {
-	text = strings.TrimSpace(strings.TrimSuffix(strings.TrimSpace(text), "UTC"))
-	text = strings.Replace(text, " ", "T", 1)
-	for _, layout := range []string{time.RFC3339, "2006-1-2T15:4:5Z0700", "2006-1-2T15:4:5", "2006-1-2T15:4", "2006-1-2"} {
-		if date, err := time.Parse(layout, text); err == nil {
-			return float64(date.Unix()) + float64(date.Nanosecond())/1e9, true
-		}
-	}
-	return 0, false
 }

@@ -8,9 +8,12 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
+	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
-var producers = []producer{digitalRF, gwpy, matlab, netCDF, nexus, nwb, octave, pytables, simulation}
+var producers = []producer{
+	acoular, digitalRF, gwpy, matlab, netCDF, nexus, nwb, octave, optoDAS, pandas, prodML, pytables, simulation, snirf,
+}
 
 // A producer must recognise its own objects: its functions see every object of every file.
 type producer struct {
@@ -25,10 +28,15 @@ type Node interface {
 	// punctuation: a float64 or a string if it is one, or else a slice of them, or nil.
 	Attr(names ...string) any
 	Text(names ...string) string
+	// Value returns the content of a small dataset as Attr would, and Texts that
+	// of a vector as text.
+	Value() any
+	Texts() []string
 	Stored() *hdf5.Object
 	// Parent is the group in which it really lies.
 	Parent() Node
 	Member(name string) Node
+	Has(member string) bool
 }
 
 // Meaning is what the conventions say of one object. The zero value says nothing.
@@ -47,13 +55,52 @@ type Meaning struct {
 	Axes []any
 	// IsAxis marks the coordinates of another dataset, and Valueless a dimension without any.
 	IsAxis, Valueless bool
-	// Rate is a sample rate stated in a way of the producer's own, in the attribute RateFrom.
-	Rate     any
-	RateFrom string
+	// Stated holds what the producer says of the object in a way of its own.
+	Stated []Statement
+	// Hidden marks a group of the producer's bookkeeping, which is not searched.
+	Hidden bool
+	// Table marks a group whose datasets hold the columns of one table.
+	Table bool
+	// Fields, if set, replaces those of the stored type, and Columns names the
+	// entries of the second axis.
+	Fields  []hdf5.Field
+	Columns []string
+	// Clocks lists where the times of its rows may be, best first.
+	Clocks []Clock
+	// Ticks says how to read the object as a time axis.
+	Ticks Ticks
 	// Packed marks integers with a zero of their own, and Unsigned signed ones that are not.
 	Packed, Unsigned bool
-	// IgnoresByteFill says that the fill value of one-byte samples is no gap.
-	IgnoresByteFill bool
+	// IgnoresByteFill says that the fill value of one-byte samples is no gap,
+	// and IgnoresFill that of any.
+	IgnoresByteFill, IgnoresFill bool
+}
+
+// Statement is a value, as [Node.Attr] gives them, and the path of its source.
+type Statement struct {
+	Kind  quantity.Kind
+	Value any
+	From  string
+}
+
+// Clock is a vector, a field or a column that holds times. It is never data.
+type Clock struct {
+	// Dataset is a name in the same group, and Field that of a field or a column.
+	Dataset, Field string
+	// Unit is "" if it is not known.
+	Unit string
+	// Unsure marks one that may hold something else, such as the numbers of the rows.
+	Unsure bool
+}
+
+// Ticks turns a stored number x into the time Origin + (x·Scale + Offset) Unit.
+type Ticks struct {
+	// Scale is 0 for none.
+	Scale, Offset float64
+	// Origin is a date, and Unit applies unless the dataset names its own.
+	Origin, Unit string
+	// StartAndStep says that two numbers are the first time and the step.
+	StartAndStep bool
 }
 
 // Of returns what an object means.
@@ -89,6 +136,11 @@ func theirs(group Node) []string {
 	return slices.DeleteFunc(slices.Clone(group.Stored().Members), func(name string) bool {
 		return path.Join(group.Stored().Path, name) == hdf5.ResultsPath
 	})
+}
+
+// has reports whether a group has all of some members.
+func has(group Node, names ...string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool { return !group.Has(name) })
 }
 
 // someMemberHas looks at a few members, which tell as much as all.

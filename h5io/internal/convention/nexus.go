@@ -1,13 +1,31 @@
 package convention
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
-// NeXus lists the axes of a signal on its group.
+// NeXus lists the axes of a signal on its group. A raw number x stands for
+// (x + offset) · scaling_factor, and a time counts from a date.
 var nexus = producer{describe: func(n Node, m *Meaning) {
 	if !n.Stored().IsDataset {
 		return
 	}
-	axes := n.Parent().Attr("axes")
+	group := n.Parent()
+	axes := group.Attr("axes")
 	listed, _ := axes.([]string)
-	m.Axes, m.IsAxis = append(m.Axes, axes), slices.Contains(listed, n.Name()) || n.Parent().Text("axes") == n.Name()
+	m.Axes, m.IsAxis = append(m.Axes, axes), slices.Contains(listed, n.Name()) || group.Text("axes") == n.Name()
+
+	number := func(name string) float64 {
+		value, ok := n.Attr(name).(float64)
+		if beside := n.Name() + "_" + name; !ok && group.Attr("NX_class") != nil && has(group, beside) {
+			value, _ = group.Member(beside).Value().(float64)
+		}
+		return value
+	}
+	if scale := number("scaling_factor"); scale != 0 || group.Attr("NX_class") != nil {
+		m.Ticks.Scale = cmp.Or(scale, m.Ticks.Scale)
+		m.Ticks.Offset += number("offset") * cmp.Or(scale, 1)
+	}
+	m.Ticks.Origin = n.Text("start", "offset")
 }}

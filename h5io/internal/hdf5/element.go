@@ -4,6 +4,7 @@ package hdf5
 import "C"
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"unsafe"
@@ -12,16 +13,32 @@ import (
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
-// maxTypeDepth bounds the nesting of compounds.
-const maxTypeDepth = 8
+const (
+	// maxTypeDepth bounds the nesting of compounds.
+	maxTypeDepth = 8
+	// maxColumns bounds an array within an element.
+	maxColumns = 1 << 14
+)
 
 // Element is the type of a dataset, seen as the series that it could hold.
 type Element struct {
 	Size   int
 	Fields []Field
+	// Dates are what else in it may tell the time.
+	Dates []Date
+	// IsReference marks references to other objects.
+	IsReference bool
 	// Foreign marks a type whose bytes only libhdf5 can interpret: it has a
 	// number of an odd form, or a member that is stored elsewhere.
 	Foreign bool
+}
+
+// Date is an element, or a member of one, that is text or of HDF5's type for times.
+type Date struct {
+	Name string // "" for the whole
+	// Unix is the count of seconds in a time, and has no size in text. PyTables
+	// puts seconds in the upper half of 8 bytes, and microseconds in the lower.
+	Unix sample.Number
 }
 
 // Field is one real or complex number in an element.
@@ -30,12 +47,16 @@ type Field struct {
 	Parts []sample.Number
 	// Guessed marks a pair of members that need not be complex, such as x and y.
 	Guessed bool
-	// Halves are the two members of a pair, as fields of their own.
+	// Halves are the two members of a pair, as fields of their own. Those of an
+	// array are named as in "block[1]".
 	Halves []Field
 }
 
 // IsComplex reports whether the field has two parts.
 func (f Field) IsComplex() bool { return len(f.Parts) == 2 }
+
+// IsFloat reports whether the field is of floating-point numbers.
+func (f Field) IsFloat() bool { return f.Parts[0].Kind == sample.Float }
 
 // TypeName names the type of the field, as a part of a complex number or not.
 func (f Field) TypeName(isComplex bool) string {
@@ -52,7 +73,23 @@ func (f Field) TypeName(isComplex bool) string {
 func (c *calls) describeElement(stored C.hid_t) Element {
 	e := Element{Size: int(C.H5Tget_size(stored))}
 	e.Fields = c.describeFields(&e, stored, 0, 0)
+	e.IsReference = C.H5Tequal(stored, C.H5T_STD_REF_OBJ_g) > 0
+	if e.addDate(stored, "", 0); C.H5Tget_class(stored) == C.H5T_COMPOUND {
+		defer c.scope()()
+		for i := range C.uint(C.H5Tget_nmembers(stored)) {
+			e.addDate(c.own(C.H5Tget_member_type(stored, i)), memberName(stored, int(i)), int(C.H5Tget_member_offset(stored, i)))
+		}
+	}
 	return e
+}
+
+func (e *Element) addDate(stored C.hid_t, name string, at int) {
+	switch class, size := C.H5Tget_class(stored), int(C.H5Tget_size(stored)); {
+	case class == C.H5T_STRING:
+		e.Dates = append(e.Dates, Date{Name: name})
+	case class == C.H5T_TIME && (size == 4 || size == 8) && at >= 0 && at+size <= e.Size:
+		e.Dates = append(e.Dates, Date{name, sample.Number{Kind: sample.Signed, Size: size, At: at, BigEndian: C.H5Tget_order(stored) == C.H5T_ORDER_BE}})
+	}
 }
 
 // describeFields returns the numbers in a type that lies at an offset in e.
@@ -74,24 +111,35 @@ func (c *calls) describeFields(e *Element, stored C.hid_t, at, depth int) []Fiel
 	case C.H5T_STRING:
 		e.Foreign = e.Foreign || C.H5Tis_variable_str(stored) > 0
 	case C.H5T_ARRAY:
-		return c.describeTwin(e, c.own(C.H5Tget_super(stored)), at, size, depth)
+		return c.describeArray(e, c.own(C.H5Tget_super(stored)), at, size, depth)
 	default:
 		if part := C.tw_complex_part(stored); part >= 0 {
-			return c.describeTwin(e, c.own(part), at, size, depth)
+			return c.describeArray(e, c.own(part), at, size, depth)
 		}
 	}
 	return nil
 }
 
-// describeTwin reads size bytes of like parts as a complex number, if they are two.
-func (c *calls) describeTwin(e *Element, part C.hid_t, at, size, depth int) []Field {
-	inner := c.describeFields(e, part, at, depth+1)
-	if len(inner) != 1 || inner[0].IsComplex() || 2*inner[0].Parts[0].Size != size {
+// describeArray returns the numbers in size bytes of like parts. Two real ones are a complex number.
+func (c *calls) describeArray(e *Element, part C.hid_t, at, size, depth int) []Field {
+	inner, partSize := c.describeFields(e, part, at, depth+1), int(C.H5Tget_size(part))
+	if len(inner) != 1 || size/partSize > maxColumns {
 		return nil
 	}
-	re, im := inner[0].Parts[0], inner[0].Parts[0]
-	im.At += re.Size
-	return []Field{{Parts: []sample.Number{re, im}}}
+	fields := make([]Field, size/partSize)
+	for i := range fields {
+		fields[i] = Field{Name: fmt.Sprintf("[%d]", i), Parts: slices.Clone(inner[0].Parts)}
+		for p := range fields[i].Parts {
+			fields[i].Parts[p].At += i * partSize
+		}
+	}
+	switch {
+	case len(fields) == 1:
+		fields[0].Name = ""
+	case len(fields) == 2 && !inner[0].IsComplex():
+		return []Field{{Parts: slices.Concat(fields[0].Parts, fields[1].Parts), Halves: fields}}
+	}
+	return fields
 }
 
 func memberName(compound C.hid_t, i int) string {
@@ -105,16 +153,26 @@ func (c *calls) describeMembers(e *Element, compound C.hid_t, at, depth int) []F
 	for i := range int(C.H5Tget_nmembers(compound)) {
 		member := c.own(C.H5Tget_member_type(compound, C.uint(i)))
 		for _, f := range c.describeFields(e, member, at+int(C.H5Tget_member_offset(compound, C.uint(i))), depth+1) {
-			f.Name = strings.TrimSuffix(memberName(compound, i)+"."+f.Name, ".")
-			f.Halves, f.Guessed = nil, false
-			fields = append(fields, f)
+			fields = append(fields, f.within(memberName(compound, i)))
 		}
 	}
-	return pairUp(fields)
+	return PairUp(fields)
 }
 
-// pairUp joins the real fields whose names are those of the parts of a complex number.
-func pairUp(fields []Field) []Field {
+// within returns the field as part of a member.
+func (f Field) within(member string) Field {
+	if f.Name != "" && f.Name[0] != '[' {
+		member += "."
+	}
+	halves := slices.Clone(f.Halves)
+	for i, half := range halves {
+		halves[i] = half.within(strings.TrimSuffix(member, "."))
+	}
+	return Field{Name: member + f.Name, Parts: f.Parts, Halves: halves}
+}
+
+// PairUp joins the real fields whose names are those of the parts of a complex number.
+func PairUp(fields []Field) []Field {
 	const mostCompared = 256 // the search is quadratic
 	hasZ := slices.ContainsFunc(fields, func(f Field) bool { return quantity.Mentions(f.Name, "z") })
 	for i := 0; i < len(fields) && len(fields) <= mostCompared; i++ {

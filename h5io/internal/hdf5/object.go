@@ -1,5 +1,6 @@
 package hdf5
 
+// #include "array.h"
 // #include "objects.h"
 import "C"
 import (
@@ -7,10 +8,12 @@ import (
 	"fmt"
 	"os"
 	"path"
+	"slices"
 	"strings"
 	"syscall"
 	"unsafe"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/storage"
 	"github.com/tonewalk/tonewalk/internal/tree"
 )
 
@@ -187,4 +190,43 @@ func (o *Object) ReadWhole(empty any) (values any, err error) {
 		})
 	})
 	return values, err
+}
+
+// ReadReferences returns the objects that a dataset of references points to.
+func (o *Object) ReadReferences() ([]Identity, error) {
+	addresses := make([]C.hobj_ref_t, int(o.Elements())+1)
+	err := runCalls(func(c *calls) {
+		id := c.own(C.H5Dopen2(o.File.id, terminated(o.Path), C.H5P_DEFAULT))
+		c.check(C.H5Dread(id, C.H5T_STD_REF_OBJ_g, C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, unsafe.Pointer(&addresses[0])))
+	})
+	targets := make([]Identity, len(addresses)-1)
+	for i := range targets {
+		targets[i] = Identity{o.Identity.device, o.Identity.inode, addresses[i]}
+	}
+	return targets, err
+}
+
+// ReadTexts returns the strings on a line through the dataset, or those of one member.
+func (o *Object) ReadTexts(member string, line storage.Line) (texts []string, err error) {
+	ones := slices.Repeat([]int64{1}, len(o.Shape))
+	stride, count := slices.Clone(ones), ones
+	stride[line.Axis], count[line.Axis] = line.Step, line.Count
+	err = runCalls(func(c *calls) {
+		id := c.own(C.tw_open_array(o.File.id, terminated(o.Path)))
+		stored, file := c.own(C.H5Dget_type(id)), c.own(C.H5Dget_space(id))
+		if member != "" {
+			stored = c.own(C.H5Tget_member_type(stored, C.uint(C.H5Tget_member_index(stored, terminated(member)))))
+		}
+		memory := c.own(C.H5Screate_simple(C.int(len(count)), asHsizes(count), nil))
+		c.check(C.H5Sselect_hyperslab(file, C.H5S_SELECT_SET, asHsizes(line.Origin), asHsizes(stride), asHsizes(count), nil))
+		texts = c.readValues([]string{}, stored, []int{int(line.Count)}, func(text C.hid_t, buffer unsafe.Pointer) C.herr_t {
+			if member != "" {
+				row := c.own(C.H5Tcreate(C.H5T_COMPOUND, C.H5Tget_size(text)))
+				c.check(C.H5Tinsert(row, terminated(member), 0, text))
+				text = row
+			}
+			return C.H5Dread(id, text, memory, file, C.H5P_DEFAULT, buffer)
+		}).([]string)
+	})
+	return texts, err
 }

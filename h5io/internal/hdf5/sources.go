@@ -4,6 +4,7 @@ package hdf5
 import "C"
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -17,9 +18,16 @@ import (
 // libhdf5 reads zeros, with no error, where a dataset's samples are in another
 // file that is missing or too short. So those files are checked first.
 
-// searchPath returns the directories in one of libhdf5's prefix variables.
-func searchPath(variable, origin string) []string {
-	return filepath.SplitList(strings.ReplaceAll(os.Getenv(variable), "${ORIGIN}", origin))
+// searchPath returns the directories in which libhdf5 looks for the files that
+// a file names: those in a prefix variable, its own, the current one, and its
+// real one if it was reached through a symbolic link.
+func searchPath(variable, file string) []string {
+	origin := filepath.Dir(file)
+	directories := append(filepath.SplitList(strings.ReplaceAll(os.Getenv(variable), "${ORIGIN}", origin)), origin, ".")
+	if target, err := filepath.EvalSymlinks(file); err == nil {
+		directories = append(directories, filepath.Dir(target))
+	}
+	return directories
 }
 
 // findFile returns the first place where name is a regular file: at name
@@ -30,7 +38,7 @@ func findFile(name string, directories []string) (string, os.FileInfo) {
 		candidates, name = []string{name}, filepath.Base(name)
 	}
 	for _, directory := range directories {
-		candidates = append(candidates, filepath.Join(directory, name))
+		candidates = append(candidates, cmp.Or(directory, ".")+"/"+name) // not cleaned: ".." may follow a link
 	}
 	for _, candidate := range candidates {
 		if info, err := os.Stat(candidate); err == nil && info.Mode().IsRegular() {
@@ -42,8 +50,7 @@ func findFile(name string, directories []string) (string, os.FileInfo) {
 
 func (a *Array) inspectExternal(c *calls, creation C.hid_t) {
 	a.Storage = "external"
-	origin := filepath.Dir(c.fileName(a.id))
-	directories := append(searchPath("HDF5_EXTFILE_PREFIX", origin), origin, ".")
+	directories := searchPath("HDF5_EXTFILE_PREFIX", c.fileName(a.id))
 	var sections storage.Sections
 	needed := int64(a.capacity)
 	for i := C.uint(0); needed > 0; i++ {
@@ -140,8 +147,7 @@ func (c *calls) checkSource(s virtualSource, file, name string) (elements float6
 	defer c.scope()()
 	location := s.dataset
 	if file != "." {
-		origin := filepath.Dir(c.fileName(s.dataset))
-		found, _ := findFile(file, append(searchPath("HDF5_VDS_PREFIX", origin), origin, "."))
+		found, _ := findFile(file, searchPath("HDF5_VDS_PREFIX", c.fileName(s.dataset)))
 		if found == "" {
 			c.failf("its virtual source %s is missing; put it beside this file or set HDF5_VDS_PREFIX", file)
 			return 0

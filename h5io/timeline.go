@@ -1,0 +1,258 @@
+package h5io
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/h5io/internal/clock"
+	"github.com/tonewalk/tonewalk/h5io/internal/index"
+	"github.com/tonewalk/tonewalk/h5io/internal/stream"
+	"github.com/tonewalk/tonewalk/internal/quantity"
+)
+
+// timeline is what a time axis says of a series. The zero value says nothing.
+type timeline struct {
+	claims []claim
+	notes  []string
+	// runs place the stored samples in time. They are nil if all are used, and even.
+	runs []stream.Run
+	// jitter is how far a stamp may be from its sample's time, in steps.
+	jitter float64
+}
+
+func (l *timeline) notef(format string, args ...any) {
+	l.notes = append(l.notes, fmt.Sprintf(format, args...))
+}
+
+// noticeable is the jitter, in steps, from which it is mentioned.
+const noticeable = 0.05
+
+// findTimeline reads the first of the series' time axes that is of use. Stated
+// holds the rates that are known otherwise.
+func (o *object) findTimeline(ctx context.Context, a arrangement, stated []claim) (timeline, error) {
+	var passed timeline
+	for _, t := range o.timeAxes(ctx, a.time) {
+		picked := a.ranges[a.time]
+		if picked.Count = min(picked.Count, (t.count()-picked.Start+picked.Step-1)/picked.Step); picked.Count < 2 {
+			continue
+		}
+		l, err := t.timeline(ctx, o, picked, a.ranges[a.time].Count, stated)
+		switch {
+		case ctx.Err() != nil:
+			return l, ctx.Err()
+		case err == nil:
+			return l, nil
+		case t.unsure:
+		case errors.Is(err, clock.ErrCoarse):
+			passed.claims = append(passed.claims, claim{kind: quantity.Rate, from: t.String(), err: fmt.Errorf("it %w", err)})
+		case errors.Is(err, errNotDates):
+			passed.claims = append(passed.claims, claim{kind: quantity.Rate, from: t.String(), err: err})
+		case errors.Is(err, clock.ErrUneven):
+			return l, fmt.Errorf("its time axis %s %w; pick an even stretch with --slice, or give --rate to take the samples as even", t, err)
+		default:
+			return l, fmt.Errorf("its time axis %s cannot be read, so give --rate: %w", t, err)
+		}
+	}
+	if passed.claims == nil {
+		return o.startAndStep(ctx, a), nil
+	}
+	return passed, nil
+}
+
+func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Range, samples int64, stated []claim) (l timeline, err error) {
+	g := t.fit(ctx, picked, 0)
+	if g.err != nil {
+		return l, g.err
+	}
+	ticks := t.convention().Ticks
+	scale, scaleDoubt := unround(cmp.Or(ticks.Scale, 1))
+	if !(scale > 0) || math.IsInf(scale, 0) {
+		return l, fmt.Errorf("its scale factor is %g", scale)
+	}
+	unit, from := t.unit, t.String()
+	if unit == "" {
+		unit, _ = series.nearTimeUnit(cmp.Or(t.label, t.name()))
+	}
+	first, perSample := (g.origin+g.First)*scale+ticks.Offset, scale/float64(picked.Step)
+	seconds, epoch := quantity.TimeUnit(unit)
+	isGuess := unit == ""
+	if isGuess {
+		// It may count samples or milliseconds, and a stated rate shows which.
+		for _, c := range stated {
+			step := g.Step * perSample
+			if thousands := math.Log10(c.value*step) / 3; math.Abs(thousands-math.Round(thousands)) < 0.1 {
+				seconds = math.Pow(1000, -math.Round(thousands))
+			}
+			if math.Abs(step-1) <= g.Doubt && math.Abs(seconds*c.value-1) > 1e-4 {
+				seconds = 1 / c.value
+			}
+		}
+	}
+	isEven := len(g.Runs) == 1 && g.Jitter < noticeable
+	if len(stated) > 0 && seconds != 0 && !isEven {
+		if g = t.fit(ctx, picked, 1/(stated[0].value*seconds*perSample)); g.err != nil {
+			return l, g.err
+		}
+	}
+	rate := claim{kind: quantity.Rate, from: from, doubt: g.Doubt + scaleDoubt, weak: t.unsure}
+	agrees := func(c claim) bool {
+		// The crystals of a converter and of a computer differ by less than this.
+		const clocks = 1e-3
+		return math.Abs(c.value*g.Step*perSample*seconds-1) < clocks+rate.doubt+c.doubt
+	}
+	explained := slices.ContainsFunc(stated, agrees)
+	isDated := !isGuess
+	if isGuess {
+		guess := guessUnit(first, g.Step*perSample, rate.doubt, t.isWhole() && scale == 1)
+		guessed, origin := quantity.TimeUnit(guess)
+		switch isDated = guess != "" && (!explained || guessed == seconds && guess != "seconds"); {
+		case explained:
+		case guess == "":
+			rate.err = errors.New("it holds whole numbers of no stated unit")
+		default:
+			seconds, epoch, rate.from = guessed, origin, from+" (taken as "+guess+")"
+			rate.note = fmt.Sprintf("%s has no unit, and is taken as %s; --rate overrides that", from, guess)
+		}
+	}
+	if t.unsure && len(stated) > 0 && !explained && rate.err == nil {
+		return timeline{}, errors.New("it disagrees with the stated rate")
+	}
+	step := g.Step * perSample * seconds
+	rate.value = rateOf(step, rate.doubt, isEven)
+	if !explained || !isGuess && isEven {
+		l.claims = append(l.claims, rate)
+	}
+	if date, ok := quantity.ParseDate(ticks.Origin); ok && epoch == 0 {
+		epoch = quantity.Seconds(date)
+	}
+	if math.IsNaN(epoch) {
+		l.notef("the date in the unit of %s, %.60q, cannot be read, so it gives no start time", from, unit)
+	} else if isDated {
+		l.claims = append(l.claims, claim{kind: quantity.Start, value: epoch + first*seconds - float64(picked.Start)*step, from: rate.from})
+	}
+	l.place(g.Grid, samples, from)
+	return l, nil
+}
+
+// rateOf returns the plainest rate that a measured step allows.
+func rateOf(step, doubt float64, isEven bool) float64 {
+	const arithmetic, plain = 0x1p-49, 1e-12
+	if !isEven {
+		return quantity.Simplest(1/step, doubt+arithmetic)
+	}
+	rate := quantity.Round(1/step, doubt)
+	if round := quantity.Round(rate, plain); math.Abs(round/rate-1) < arithmetic {
+		return round
+	}
+	return rate
+}
+
+// unround returns the short decimal that a float32 stands for, and its relative error.
+func unround(x float64) (value, doubt float64) {
+	if float64(float32(x)) != x || x == 1 {
+		return x, 0
+	}
+	if round := quantity.Round(x, 0x1p-24); round != x {
+		return round, 0x1p-23
+	}
+	return x, 0
+}
+
+func (t *timeAxis) isWhole() bool { return t.date == nil && !t.field.IsFloat() }
+
+// guessUnit returns the likeliest unit of a time axis that states none, or "".
+func guessUnit(first, step, doubt float64, isWhole bool) string {
+	unit := quantity.CalendarOf(first)
+	if seconds, _ := quantity.TimeUnit(unit); seconds > 1 {
+		// A date in days looks like any count of seconds, but for its step: as
+		// seconds, that would make a rate of 86,400 Hz or some such.
+		const lead = 2
+		if !isWhole && quantity.Figures(step*seconds, 2*doubt)+lead <= quantity.Figures(step, 2*doubt) {
+			return unit
+		}
+	} else if unit != "" {
+		return unit
+	}
+	const never = 1e11 // seconds: 3000 years
+	if isWhole || math.Abs(first) > never {
+		return ""
+	}
+	return "seconds"
+}
+
+// place takes over where the samples of a grid lie, and says what is odd about that.
+func (l *timeline) place(g clock.Grid, count int64, axis string) {
+	if l.jitter = g.Jitter; g.Jitter >= noticeable {
+		l.notef("the stamps in %s are rounded or jittered by up to %.2g steps, and the samples are taken as even", axis, g.Jitter)
+	}
+	if g.Hidden > 0 {
+		l.notef("a dropout of up to %s would not show in those stamps", counted(g.Hidden, "sample"))
+	}
+	if g.Used() < count {
+		l.notef("a tail of %s has no times in %s, and is left out", counted(count-g.Used(), "sample"), axis)
+	}
+	if gaps := int64(len(g.Runs) - 1); gaps > 0 {
+		l.notef("%s shows %s, with %s not recorded", axis, counted(gaps, "gap"), counted(g.Slots()-g.Used(), "sample"))
+	}
+	if g.Restarts > 0 {
+		l.notef("the stamps go on out of step in %s, and the samples there are moved by up to half a step", counted(int64(g.Restarts), "place"))
+	}
+	if g.Used() < count || len(g.Runs) > 1 {
+		for _, run := range g.Runs {
+			l.runs = append(l.runs, stream.Run{Start: run.Slot, Offset: run.Index, Count: run.Count})
+		}
+	}
+}
+
+func counted(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
+
+// startAndStep reads a time axis that is given by two numbers.
+func (o *object) startAndStep(ctx context.Context, a arrangement) (l timeline) {
+	group := o.home().parent()
+	for _, name := range group.timeNames("") {
+		t := group.member(name).asTimeAxis(ctx, "")
+		if t == nil || !isTimeName(name) || t.count() != 2 || !t.hasTimeUnit() {
+			continue
+		}
+		two, ok := t.value().([]float64)
+		if same, isOne := t.value().(float64); isOne {
+			two, ok = []float64{same, same}, true
+		}
+		if !ok {
+			continue
+		}
+		unit, isKnown := t.unit, t.convention().Ticks.StartAndStep
+		if unit == "" {
+			unit, _ = o.nearTimeUnit(name)
+		}
+		rate, start := claim{kind: quantity.Rate, from: t.Path, weak: !isKnown}, claim{kind: quantity.Start, from: t.Path}
+		rate.value, rate.err = quantity.Read(quantity.Interval, two[1], unit)
+		start.value, start.err = quantity.Read(quantity.Start, two[0], unit)
+		if !isKnown && isSpan(two[0], two[1], float64(o.Shape[a.time])) {
+			return timeline{claims: []claim{{kind: quantity.Rate, from: t.Path, err: errors.New("its two numbers may be a start and an end")}}}
+		}
+		if !isKnown || unit == "" {
+			rate.note = fmt.Sprintf("%s is taken as a start and a step, in %s; --rate overrides that", t.Path, cmp.Or(unit, "seconds"))
+		}
+		l.claims = []claim{rate, start}
+		break
+	}
+	return l
+}
+
+// isSpan reports whether two times are likelier the ends of count samples than a start and a step.
+func isSpan(first, second, count float64) bool {
+	const precision = 0x1p-22
+	span := second - first
+	asStep := quantity.Figures(second, precision)
+	return span > 0 && (span < first || min(quantity.Figures(span/count, precision), quantity.Figures(span/(count-1), precision)) <= asStep && second >= 1)
+}
