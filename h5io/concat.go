@@ -139,7 +139,9 @@ func byNumber(a, b string) int {
 func (r *Recording) join(ctx context.Context, whole plan, segments []segment, runs []stream.Run) (*Reader, error) {
 	members := make([]stream.Member, len(segments))
 	for i, s := range segments {
-		whole.isDouble = whole.isDouble || s.isDouble
+		if whole.isDouble = whole.isDouble || s.isDouble; len(s.runs) > len(whole.runs) {
+			whole.runs = s.runs // only so that its dropouts are known
+		}
 		members[i] = stream.Member{Len: s.route.count(), Open: func() (stream.Stream, io.Closer, error) {
 			return r.openSegment(context.WithoutCancel(ctx), s)
 		}}

@@ -42,6 +42,7 @@ type Reader struct {
 	count               int64
 	isComplex, isDouble bool
 	blank               float64
+	bridge              int
 	stream              stream.Stream
 }
 
@@ -60,6 +61,14 @@ func (r *Reader) IsDouble() bool { return r.isDouble }
 // Blank returns what a stored zero reads as: 0, unless the samples are unsigned.
 // Recorders write runs of it where they lost data.
 func (r *Reader) Blank() float64 { return r.blank }
+
+// longestBridged is the longest dropout that may be interpolated. The model that
+// does so looks this far to either side.
+const longestBridged = 32
+
+// Bridge returns the length up to which a gap is better interpolated than left
+// to spoil all round it. It is 0 unless a time axis shows dropouts.
+func (r *Reader) Bridge() int { return r.bridge }
 
 // ReadFloat32 fills dst with the samples from index first on: one value for a
 // real sample, a real and an imaginary value for a complex one. Missing

@@ -166,6 +166,9 @@ func (r *Recording) read(p plan) (*Reader, error) {
 // among count samples; and the first of those.
 func (r *Recording) newReader(p plan, count int64) (*Reader, int64, error) {
 	reader := &Reader{file: r.name, info: p.info, isComplex: p.isComplex, isDouble: p.isDouble, blank: p.blank}
+	if len(p.runs) > 1 {
+		reader.bridge = longestBridged
+	}
 	first, end, err := p.info.Query.window(count, p.info.Rate.Value)
 	if err != nil {
 		return nil, 0, reader.fail(err)

@@ -198,6 +198,12 @@ func (l *timeline) place(g clock.Grid, count int64, axis string) {
 	if gaps := int64(len(g.Runs) - 1); gaps > 0 {
 		l.notef("%s shows %s, with %s not recorded", axis, counted(gaps, "gap"), counted(g.Slots()-g.Used(), "sample"))
 	}
+	for i, run := range g.Runs[1:] {
+		if run.Slot-g.Runs[i].Slot-g.Runs[i].Count <= longestBridged {
+			l.notef("in a waveform, gaps of up to %d samples are bridged by interpolation", longestBridged)
+			break
+		}
+	}
 	if g.Restarts > 0 {
 		l.notef("the stamps go on out of step in %s, and the samples there are moved by up to half a step", counted(int64(g.Restarts), "place"))
 	}

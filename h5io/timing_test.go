@@ -74,7 +74,7 @@ func TestRateIsFoundOrNamedAsDoubtful(t *testing.T) {
 		{python: `g["time"] = np.arange(500)`, want: "<0  /g/time is not used as the rate: it holds whole numbers"},
 		{python: `g["time"] = np.arange(500) * 4.0; x.attrs["fs"] = 250`, want: "<250 /g/x@fs>"},
 		{python: `g["time"] = np.arange(500) / 10; x.attrs["fs"] = 250`, want: "both as 250 Hz in /g/x@fs and as 10 Hz in /g/time"},
-		{python: `g["time"] = np.delete(np.arange(501.0), 250); x.attrs["fs"] = 1`, want: "<1 /g/x@fs /g/time shows 1 gap, with 1 sample not recorded>"},
+		{python: `g["time"] = np.delete(np.arange(501.0), 250); x.attrs["fs"] = 1`, want: "<1 /g/x@fs /g/time shows 1 gap, with 1 sample not recorded;"},
 		{python: `g["time"] = np.delete(np.arange(501.0), 250)`, query: Query{Slice: "250:"}, want: "<1 /g/time"},
 		{python: `g["time"] = np.delete(np.arange(501.0), 250)`, query: Query{Rate: 2}, want: "<2 --rate /g/time shows 1 gap"},
 		{python: `g["time"] = np.arange(500.0) ** 1.5; x.attrs["fs"] = 1`, want: "its time axis /g/time is not uniform: sample 2"},

@@ -27,6 +27,8 @@ type record struct {
 	width int
 	// blank is what a stored zero reads as.
 	blank float64
+	// bridge is the longest gap that is filled.
+	bridge int
 }
 
 func newRecord(source Source) record {
@@ -36,6 +38,9 @@ func newRecord(source Source) record {
 	}
 	if shifted, ok := source.(interface{ Blank() float64 }); ok {
 		r.blank = shifted.Blank()
+	}
+	if lossy, ok := source.(interface{ Bridge() int }); ok {
+		r.bridge = lossy.Bridge()
 	}
 	return r
 }
@@ -50,6 +55,9 @@ func (r record) read64(dst []float64, first int64) error {
 
 func readMarked[T float](r record, read func([]T, int64) error, dst []T, first int64) error {
 	if err := read(dst, first); err != nil {
+		return err
+	}
+	if err := bridgeGaps(r, read, samples[T]{values: dst, width: r.width}, first); err != nil {
 		return err
 	}
 	err := markGaps(r, read, samples[T]{values: dst, width: r.width}, first)

@@ -171,5 +171,7 @@ func (r reading) describe(g Grid, stamps []float64) float64 {
 	)
 	runs := float64(len(g.Runs))
 	bits := count*math.Log2(max(1, ticksPerSpread*spread/r.tick)) + runs*(math.Log2(count/runs)+lengthBits)
-	return bits + lengthBits*math.Log2(max(1, r.shortest())) // of two equal readings, the one that would miss less
+	// Of two readings that differ by less than their lines do by chance, prefer the one that would miss less.
+	const chance = 0.01 // bits a stamp
+	return bits + (lengthBits+chance*count)*math.Log2(max(1, r.shortest()))
 }
