@@ -38,6 +38,9 @@ func (o *object) findChannelNames(ctx context.Context, axis int) []string {
 		return nil
 	}
 	var lists [][]string
+	if axis == 1 {
+		lists = append(lists, o.convention().Channels)
+	}
 	read := func(vector *object) {
 		if vector != nil && vector.length() == count && len(vector.Element.Fields) == 0 {
 			lists = append(lists, vector.texts())

@@ -110,6 +110,8 @@ func (t *timeAxis) numberStamps(a *hdf5.Array, line storage.Line) (s clock.Stamp
 	}
 	if stored.Kind == sample.Float && stored.Size <= 4 {
 		s.Epsilon = 0x1p-23
+	} else if s.Whole && stored.Size <= 4 {
+		s.Period = math.Ldexp(1, 8*stored.Size)
 	}
 	stream := a.Stream(format, line)
 	s.Read = func(dst []float64, first int64) error { return stream.Read(sample.Buffer{Double: dst}, first) }

@@ -72,7 +72,7 @@ func (o *object) asTimeAxis(ctx context.Context, label string) *timeAxis {
 
 // timeAxes returns all that may give the times along an axis, best first: what
 // the producer names, the dimension scale, a column of the same table, and
-// siblings that are named as such.
+// vectors that are named as such, beside the dataset or above it.
 func (o *object) timeAxes(ctx context.Context, axis int) (axes []*timeAxis) {
 	scale := o.scale(ctx, axis)
 	add := func(t *timeAxis, unsure bool) {
@@ -105,7 +105,14 @@ func (o *object) timeAxes(ctx context.Context, axis int) (axes []*timeAxis) {
 		}
 	}
 	for _, name := range group.timeNames(o.name()) {
-		add(group.member(name).asTimeAxis(ctx, ""), !isTimeName(name))
+		add(group.member(name).content().asTimeAxis(ctx, ""), !isTimeName(name))
+	}
+	for _, above := range o.ancestors() {
+		for _, name := range above.timeNames("") {
+			if above != group && isTimeName(name) {
+				add(above.member(name).content().asTimeAxis(ctx, ""), true)
+			}
+		}
 	}
 	sure := slices.DeleteFunc(slices.Clone(axes), func(t *timeAxis) bool { return t.unsure })
 	return append(sure, slices.DeleteFunc(axes, func(t *timeAxis) bool { return !t.unsure })...)

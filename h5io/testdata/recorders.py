@@ -181,6 +181,8 @@ def clocks() -> None:
     for name, times in ("zero", T * used), ("nan", np.where(used, T, np.nan)), ("wide", (EPOCH * 10**9 + COUNT * 10**6) * used):
         write(case("unused_tail_" + name, samples=X[:3000], note="tail"), {"volts": X * used, "time": times})
     case("unused_tail_end", ["unused_tail_zero.h5"], X[:2900], end=2.9)
+    write(case("counter_wraps", **DROPOUTS), {"volts": X, "micros": (2**32 - 10**6 + SLOTS * 1000).astype("u4")})
+    write(case("time_above"), {"raw/volts": X, "time_ms": COUNT})
     write(case("ends_at_zero"), {"volts": X, "time": T - T[-1]})
     write(case("uneven", error="is not uniform"), {"volts": X, "time": rng.exponential(size=N).cumsum()})
 
@@ -204,6 +206,8 @@ def channels() -> None:
     two = np.c_[OTHER, X]
     nwb = {"s/data": two, "s@neurodata_type": "ElectricalSeries", "s/starting_time": 0.0, "s/starting_time@rate": 1000.0}
     write(case("nwb", error="has 2 channels"), nwb)
+    write(case("nwb_named", channel="CA1"), {
+        **nwb, "s/electrodes": [2, 0], "general/extracellular_ephys/electrodes/label": ["CA1", "CA2", "CA3"]})
     write(case("acoular", error="has 2 channels"), {"time_data": two, "time_data@sample_freq": 1000.0})
     named = {"x": two, "x@channel_names": ["left", "right"], "@fs": 1000}
     write(case("named", channel="Right"), named)

@@ -199,7 +199,7 @@ func MayBeTime(name string) (unit string, ok bool) {
 		return unit, true
 	}
 	base, unit := cutTimeUnit(name)
-	const others = "ts date dates utc unix epoch elapsed jd datenum millis micros nanos milliseconds microseconds nanoseconds"
+	const others = "ts sec secs date dates utc unix epoch elapsed jd datenum millis micros nanos milliseconds microseconds nanoseconds"
 	if slices.Contains(strings.Fields(others), Key(base)) {
 		return unit, true
 	}

@@ -25,6 +25,8 @@ type Stamps struct {
 	// Whole marks integers, and Epsilon is the relative precision of the others.
 	Whole   bool
 	Epsilon float64
+	// Period is where a counter starts again from its lowest value, or 0.
+	Period float64
 }
 
 // Run is a stretch without a dropout: Count samples from Index on, the first in Slot.
@@ -77,6 +79,12 @@ func Fit(s Stamps, expected float64) (g Grid, err error) {
 	if g, err = Even(s); !errors.Is(err, ErrUneven) {
 		return g, err
 	}
+	if s.Period > 0 {
+		if s, err = s.unwrapped(); err != nil {
+			return g, err
+		}
+		return Fit(s, expected)
+	}
 	uneven, head := err, make([]float64, min(s.Count, studied))
 	if err := s.Read(head, 0); err != nil {
 		return g, err
@@ -93,6 +101,36 @@ func Fit(s Stamps, expected float64) (g Grid, err error) {
 		}
 	}
 	return Grid{}, uneven
+}
+
+// unwrapped returns the stamps that a counter without a limit would have given.
+func (s Stamps) unwrapped() (Stamps, error) {
+	var wraps []int64
+	read, period, buffer, last := s.Read, s.Period, make([]float64, piece), math.Inf(-1)
+	for first := int64(0); first < s.Count && len(wraps) < maxRuns; first += piece {
+		part := buffer[:min(piece, s.Count-first)]
+		if err := read(part, first); err != nil {
+			return s, err
+		}
+		for i, t := range part {
+			// A counter that is set back, or holds noise, seldom falls by nearly its whole range.
+			if t < last-0.75*period {
+				wraps = append(wraps, first+int64(i))
+			}
+			if !math.IsNaN(t) {
+				last = t
+			}
+		}
+	}
+	s.Period, s.Read = 0, func(dst []float64, first int64) error {
+		err := read(dst, first)
+		for i := range dst {
+			before, _ := slices.BinarySearch(wraps, first+int64(i)+1)
+			dst[i] += float64(before) * period
+		}
+		return err
+	}
+	return s, nil
 }
 
 // repeats reports whether stamps rise, but mostly equal the one before.

@@ -65,6 +65,8 @@ type Meaning struct {
 	// entries of the second axis.
 	Fields  []hdf5.Field
 	Columns []string
+	// Channels names the entries of the second axis, where they are not the columns of a table.
+	Channels []string
 	// Clocks lists where the times of its rows may be, best first.
 	Clocks []Clock
 	// Ticks says how to read the object as a time axis.
