@@ -187,6 +187,11 @@ def storage():
             with h5py.File(f"source{i}.h5", "w") as source:
                 layout[part] = h5py.VirtualSource(put(source, X[part], compression="gzip"))
         f.create_virtual_dataset("iq", layout).attrs["sample_rate"] = RATE
+    for compression in "lzf", 307, 32001, 32004, 32008:  # libhdf5 reads these itself, with our decoders
+        with form(f"virtual_{compression}") as f, h5py.File(f"source_{compression}.h5", "w") as source:
+            layout = h5py.VirtualLayout((N,), "c8")
+            layout[:] = h5py.VirtualSource(put(source, chunks=(2003,), compression=compression))
+            f.create_virtual_dataset("iq", layout).attrs["sample_rate"] = RATE
     with form("soft_link", datasets=["alias"]) as f:
         put(f, name="raw/iq", attrs={}).parent.attrs["fs"] = RATE
         f["alias"] = h5py.SoftLink("raw/iq")

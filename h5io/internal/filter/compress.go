@@ -1,7 +1,10 @@
 package filter
 
 import (
+	"bytes"
+	"compress/bzip2"
 	"encoding/binary"
+	"io"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/pierrec/lz4/v4"
@@ -86,6 +89,25 @@ func expandLZ4Block(dst, src []byte) error {
 		return errCorrupt
 	}
 	return nil
+}
+
+func expandBzip2(dst, src []byte) ([]byte, error) {
+	stream := bzip2.NewReader(bytes.NewReader(src))
+	var surplus [1]byte
+	// Only a read that meets the end of the stream verifies its checksums.
+	for n := 0; n <= len(dst); {
+		into := dst[n:]
+		if n == len(dst) {
+			into = surplus[:]
+		}
+		count, err := stream.Read(into)
+		if n += count; err == io.EOF && n <= len(dst) {
+			return dst[:n], nil
+		} else if err != nil {
+			break
+		}
+	}
+	return nil, errCorrupt
 }
 
 // zstdDecoder undoes Zstandard frames. Its zero value is ready.

@@ -56,7 +56,7 @@ func TestFletcherMatchesItsDefinition(t *testing.T) {
 // FuzzDecode decodes any bytes through any two filters. Whatever it accepts
 // must fill the chunk, and nothing round it.
 func FuzzDecode(f *testing.F) {
-	ids := []int{Deflate, Shuffle, Fletcher32, LZF, LZ4, Zstd, Bitshuffle}
+	ids := []int{Deflate, Shuffle, Fletcher32, LZF, LZ4, Zstd, Bitshuffle, Blosc, Bzip2}
 	chunk := bytes.Repeat([]byte("tonewalk"), 16)
 	var deflated bytes.Buffer
 	deflater := zlib.NewWriter(&deflated)
@@ -75,6 +75,9 @@ func FuzzDecode(f *testing.F) {
 		f.Add(seed, uint8(1), uint8(i), uint32(0), uint32(8), uint32(0), uint8(bitsLZ4), uint16(len(chunk)))
 	}
 	f.Add(frame(encoder.EncodeAll(chunk, nil)), uint8(1), uint8(6), uint32(1), uint32(8), uint32(0), uint8(bitsZstd), uint16(len(chunk)))
+	// One block of one stream in Blosc's own codec, whose references are LZF's.
+	blosc := append([]byte{2, 1, bloscShuffled | bloscUnsplit, 8, 4: 128, 8: 128, 16: 20, 20: 12, 23: 0}, "\x07tonewalk\xe0\x6f\x07"...)
+	f.Add(blosc, uint8(1), uint8(7), uint32(0), uint32(8), uint32(0), uint8(0), uint16(len(chunk)))
 	var d Decoder
 	f.Fuzz(func(t *testing.T, stored []byte, first, second uint8, skipped, size, elements uint32, method uint8, length uint16) {
 		params := []uint32{size, 0, size, elements, uint32(method)}

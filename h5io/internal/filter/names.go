@@ -13,9 +13,9 @@ func known(id int) (name, debian string) {
 		5:          {"nbit"},
 		6:          {"scaleoffset"},
 		305:        {"lzo"},
-		307:        {"bzip2", "hdf5-filter-plugin"},
+		Bzip2:      {"bzip2"},
 		LZF:        {"lzf"},
-		32001:      {"blosc", "hdf5-filter-plugin-blosc-serial"},
+		Blosc:      {"blosc"},
 		LZ4:        {"lz4"},
 		Bitshuffle: {"bitshuffle"},
 		32013:      {"zfp", "hdf5-filter-plugin-zfp-serial"},
@@ -44,6 +44,10 @@ func (f Filter) NotInstalled() string {
 	name, debian := known(f.ID)
 	if name != "" {
 		what = fmt.Sprintf("%s (filter %d)", name, f.ID)
+	}
+	if !Plugins {
+		return fmt.Sprintf("compressed with %s, which this static build of tonewalk lacks, and it can load no plugin; "+
+			"use the conda package or a build from source with HDF5_PLUGIN_PATH, or save the data with gzip", what)
 	}
 	if debian != "" {
 		remedy = "install " + debian + " or"

@@ -15,7 +15,9 @@ const (
 	Deflate    = 1
 	Shuffle    = 2
 	Fletcher32 = 3
+	Bzip2      = 307
 	LZF        = 32000
+	Blosc      = 32001
 	LZ4        = 32004
 	Bitshuffle = 32008
 	Zstd       = 32015
@@ -34,7 +36,7 @@ var errCorrupt = errors.New("the compressed data is corrupt")
 
 // BuiltIn reports whether this package can undo the filter.
 func (f Filter) BuiltIn() bool {
-	return slices.Contains([]int{Deflate, Shuffle, Fletcher32, LZF, LZ4, Bitshuffle, Zstd}, f.ID)
+	return slices.Contains([]int{Deflate, Shuffle, Fletcher32, Bzip2, LZF, Blosc, LZ4, Bitshuffle, Zstd}, f.ID)
 }
 
 // BuiltIn reports whether a Decoder can undo every step.
@@ -52,7 +54,7 @@ func (f Filter) param(i int) int {
 // Decoder holds the working memory for one chunk at a time.
 type Decoder struct {
 	spare   [2][]byte
-	block   []byte // one block of bitshuffle
+	block   []byte // one block of bitshuffle or Blosc
 	deflate inflater
 	zstd    zstdDecoder
 }
@@ -94,6 +96,19 @@ func (d *Decoder) Decode(dst, stored []byte, p Pipeline, skipped uint32) error {
 	return nil
 }
 
+// Undo undoes one step whose result has an unknown size, up to limit bytes.
+// The result lasts until the decoder's next use.
+func (d *Decoder) Undo(f Filter, src []byte, limit int) ([]byte, error) {
+	const growth = 4 // samples seldom compress further, so one try is the rule
+	for room := max(growth*len(src), cap(d.spare[0]), 1); ; room *= growth {
+		room = min(room, limit)
+		d.spare[0] = slices.Grow(d.spare[0][:0], room)[:room]
+		if out, err := d.undo(f, d.spare[0], src); !errors.Is(err, errCorrupt) || room == limit {
+			return out, err
+		}
+	}
+}
+
 // undo undoes one step and returns the part of dst that it filled.
 func (d *Decoder) undo(f Filter, dst, src []byte) ([]byte, error) {
 	if len(src) == 0 || len(dst) == 0 {
@@ -110,6 +125,10 @@ func (d *Decoder) undo(f Filter, dst, src []byte) ([]byte, error) {
 		return dst[:len(src)], nil
 	case LZF:
 		return expandLZF(dst, src)
+	case Bzip2:
+		return expandBzip2(dst, src)
+	case Blosc:
+		return d.expandBlosc(dst, src)
 	case LZ4:
 		return expandLZ4(dst, src)
 	case Zstd:

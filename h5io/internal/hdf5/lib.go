@@ -39,6 +39,7 @@ func locked(fn func() error) error {
 	defer crossOver()()
 	ownLocking()
 	C.tw_silence()
+	setUpFilters()
 	return fn()
 }
 
