@@ -12,12 +12,13 @@ TEST_PACKAGES = hdf5-tools python3-h5py python3-scipy python3-xarray python3-h5n
 LINT_VERSION = v2.15.0
 LINT = build/golangci-lint-$(LINT_VERSION)/golangci-lint
 COMMIT := $(shell git describe --always --dirty --abbrev=12 2>/dev/null)
+STAMP = -X github.com/tonewalk/tonewalk/internal/version.commit=$(COMMIT)
 
 .PHONY: build demo test generate release lint clean
 
 build:
 	@tools/scripts/need.sh $(BUILD_PACKAGES)
-	$(GO) build -tags '$(TAGS)' -ldflags '-X github.com/tonewalk/tonewalk/internal/version.commit=$(COMMIT)' -o bin/tonewalk ./cmd/tonewalk
+	$(GO) build -tags '$(TAGS)' -ldflags '$(STAMP)' -o bin/tonewalk ./cmd/tonewalk
 
 demo: build
 	@mkdir -p build && rm -f build/demo.h5

@@ -1,6 +1,7 @@
 #!/bin/sh
-# Prints the notices that must accompany a binary: ours, and those of Go and of
-# every module that is compiled into it.
+# Usage: licences.sh [PACKAGE...]
+# Prints the notices that must accompany a binary: ours, those of Go and of every
+# module that is compiled into it, and those of the Debian packages that it holds statically.
 set -eu
 go=${GO:-go}
 
@@ -9,13 +10,23 @@ notice() {
 	cat "$2"
 }
 
-echo "tonewalk loads libhdf5 and libdeflate as shared libraries, which carry their own notices."
+if [ -f LICENSE ]; then
+	notice tonewalk LICENSE
+else
+	echo "No licence is set for tonewalk itself. The notices below are those of the libraries that it uses."
+fi
 case ${TAGS:-} in
 *nofftw*) ;;
-*) echo "This build also loads FFTW, so it may be passed on only under the GNU GPL, version 2 or later
-(/usr/share/common-licenses/GPL-2 on Debian)." ;;
+*) echo "This build uses FFTW, so it may be passed on only under the GNU GPL, version 2 or later." ;;
 esac
-[ ! -f LICENSE ] || notice tonewalk LICENSE
+[ $# -gt 0 ] || echo "It loads its C libraries as shared libraries, which carry their own notices."
+for package in "$@"; do
+	notice "$package" "/usr/share/doc/$package/copyright"
+done
+# Debian's notices point to these for their full terms.
+[ $# -eq 0 ] || for terms in GPL-2 LGPL-2.1; do
+	notice "$terms" "/usr/share/common-licenses/$terms"
+done
 root=$($go env GOROOT)
 [ ! -f "$root/LICENSE" ] || notice Go "$root/LICENSE"
 

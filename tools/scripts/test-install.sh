@@ -1,14 +1,19 @@
 #!/bin/bash
-# Installs the last commit from a fresh clone, first with "make install" and
-# then as a Debian package, and runs the main job outside the checkout.
+# Builds the last commit from a fresh clone, and runs the main job outside it: after "make install", from the tarball in a
+# bare chroot, from the wheel in a new venv, and from the Debian package. The chroot and the package need root or sudo.
 set -euo pipefail
 if dpkg-query -W -f '${Status}' tonewalk 2>/dev/null | grep -q 'ok installed'; then
 	echo "The tonewalk package is installed, and this test would remove it." >&2
 	exit 1
 fi
+python=${PYTHON:-/usr/bin/python3}
 sudo=$([ "$(id -u)" -eq 0 ] || echo sudo)
+nobody=65534
 work=$(mktemp -d)
-trap '$sudo dpkg --purge tonewalk >/dev/null 2>&1; rm -rf "$work"' EXIT
+chmod 755 "$work"
+trap '$sudo dpkg --purge tonewalk >/dev/null 2>&1; $sudo rm -rf "$work"' EXIT
+trap 'echo "Failed at line $LINENO: $BASH_COMMAND" >&2' ERR
+set -o errtrace
 
 # check PREFIX SHARE, where SHARE holds the man page
 check() (
@@ -22,8 +27,47 @@ check() (
 	grep -q -e --shard page
 	diff /dev/null warnings
 	test -s "$1/share/bash-completion/completions/tonewalk"
+	grep -q 'No licence is set' "$2/doc/tonewalk/copyright" || test -f "$repository/LICENSE"
 )
 
+# The chroot holds the binary and its input: no library, no /proc, no /dev and no /tmp.
+check_bare_chroot() (
+	root=$work/root
+	jailed() { $sudo env -i "$(PATH=$PATH:/usr/sbin command -v chroot)" --userspec=$nobody:$nobody "$root" /tonewalk "$@"; }
+	install -D "$1" "$root/tonewalk"
+	install -d -m 777 "$root/data"
+	jailed simulate /data/plain.h5
+	$sudo "$python" "$repository/tools/scripts/compress.py" "$root/data"
+	$sudo chown -R $nobody "$root/data"
+	jailed analyze /data --json >"$work/verdicts"
+	test "$(grep -c '"label":"random-walk"' "$work/verdicts")" -eq "$(find "$root/data" -name '*.h5' | wc -l)"
+	test "$(grep -o '"summary":"[^"]*"' "$work/verdicts" | sort -u | wc -l)" -eq 1
+	jailed analyze /data/blosc.h5 --output /data/results.h5
+	jailed validate /data
+	jailed report /data/gzip.h5 -o /data/gzip.png
+	# Outside the chroot there are plugins to find, and loading one would crash.
+	"$1" analyze "$root/unknown.h5" --output "$work/unused.h5" 2>"$work/refusal" && false
+	grep 'zfp (filter 32013), which this static build' "$work/refusal"
+)
+
+check_wheel() (
+	home=$work/home
+	as_user() { $sudo setpriv --reuid=$nobody --regid=$nobody --clear-groups env -i HOME="$home" PATH=/nowhere "$@"; }
+	install -d -m 777 "$home"
+	cd "$home"
+	# numpy and h5py come from the system, so that no index is needed.
+	as_user "$python" -m venv --system-site-packages venv
+	as_user venv/bin/pip install --quiet --no-index "$1"
+	as_user venv/bin/tonewalk simulate demo.h5
+	as_user venv/bin/tonewalk analyze demo.h5 --json >"$work/verdict"
+	as_user venv/bin/python -c '
+import json, sys, h5py, tonewalk
+result = tonewalk.analyze(h5py.File("demo.h5")["iq"][()], rate=1000)
+assert tonewalk.__file__.startswith(sys.prefix) and result.label == "random-walk"
+assert result.step == json.load(sys.stdin)["step"]' <"$work/verdict"
+)
+
+repository=$PWD
 commit=$(git rev-parse --short=12 HEAD)
 git clone -q "file://$PWD" "$work/clone"
 make -s -C "$work/clone" install PREFIX="$work/my prefix"
@@ -32,11 +76,19 @@ make -s -C "$work/clone" uninstall PREFIX="$work/my prefix"
 test -z "$(find "$work/my prefix" -type f)"
 
 make -s -C "$work/clone" dist
-mv "$work"/clone/dist/*.deb "$work/tonewalk.deb"
+mv "$work/clone/dist" "$work/dist"
+chmod -R a+rX "$work/dist"
 rm -rf "$work/clone"
-$sudo dpkg --install "$work/tonewalk.deb"
+
+mkdir "$work/tarball"
+tar --extract --file "$work"/dist/*.tar.gz --directory "$work/tarball" --strip-components 1
+check "$work/tarball" "$work/tarball/share"
+check_bare_chroot "$work/tarball/bin/tonewalk"
+check_wheel "$work"/dist/*.whl
+
+$sudo dpkg --install "$work"/dist/*.deb
 dpkg-query -W -f 'Depends: ${Depends}\n' tonewalk | grep libhdf5
-# Container images tell dpkg to drop man pages, so read it from the package.
-dpkg-deb --extract "$work/tonewalk.deb" "$work/unpacked"
+# Container images tell dpkg to drop man pages and manuals, so read them from the package.
+dpkg-deb --extract "$work"/dist/*.deb "$work/unpacked"
 check /usr "$work/unpacked/usr/share"
-echo "Both installations work."
+echo "All four installations work."

@@ -32,7 +32,7 @@ Architecture: $(dpkg --print-architecture)
 Maintainer: $maintainer
 Installed-Size: $(du -sk usr | cut -f 1)
 Depends: ${depends#shlibs:Depends=}
-Suggests: hdf5-tools, hdf5-filter-plugin, hdf5-filter-plugin-blosc-serial, python3-h5py, snakemake
+Suggests: hdf5-tools, hdf5-filter-plugin-zfp-serial, python3-h5py, snakemake
 Section: science
 Priority: optional
 Description: test whether the frequency of a recorded tone is a random walk
