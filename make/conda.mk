@@ -19,7 +19,9 @@ RATTLER ?= $(or $(shell command -v rattler-build),build/rattler/bin/rattler-buil
 # Leaves dist/conda as a channel. The recipe brings its own Go and compiler.
 conda: $(RATTLER)
 	TONEWALK_COMMIT='$(COMMIT)' TONEWALK_VERSION="$$(sed -n 's/^const Release = "\(.*\)"/\1/p' internal/version/version.go)" \
-		$(RATTLER) build --recipe packaging/conda --channel conda-forge --output-dir dist/conda
+		$(RATTLER) build --recipe packaging/conda --channel conda-forge --output-dir build/conda
+	rm -rf dist/conda && mkdir -p dist/conda
+	cp -R build/conda/noarch build/conda/linux-* dist/conda
 
 build/rattler/bin/rattler-build:
 	"$$(command -v micromamba || command -v mamba || echo conda)" create --yes --prefix '$(abspath build/rattler)' \

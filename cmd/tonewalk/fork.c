@@ -72,7 +72,7 @@ __attribute__((constructor)) static void fork_first_worker(int argc, char **argv
 	}
 	if (pid == 0) {
 		prctl(PR_SET_PDEATHSIG, SIGKILL);
-		close(STDIN_FILENO); /* Go opens /dev/null in its place */
+		dup2(pipes[OUTPUT][WRITE], STDIN_FILENO); /* unreadable, and needs no /dev/null */
 		dup2(pipes[OUTPUT][WRITE], STDOUT_FILENO);
 		dup2(pipes[OUTPUT][WRITE], STDERR_FILENO);
 		dup2(pipes[REQUESTS][READ], REQUEST_DESCRIPTOR);

@@ -12,7 +12,7 @@ nobody=65534
 work=$(mktemp -d)
 chmod 755 "$work"
 trap '$sudo dpkg --purge tonewalk >/dev/null 2>&1; $sudo rm -rf "$work"' EXIT
-trap 'echo "Failed at line $LINENO: $BASH_COMMAND" >&2' ERR
+trap 'echo "$0: failed at line $LINENO" >&2' ERR
 set -o errtrace
 
 # check PREFIX SHARE, where SHARE holds the man page
@@ -55,9 +55,9 @@ check_wheel() (
 	as_user() { $sudo setpriv --reuid=$nobody --regid=$nobody --clear-groups env -i HOME="$home" PATH=/nowhere "$@"; }
 	install -d -m 777 "$home"
 	cd "$home"
-	# numpy and h5py come from the system, so that no index is needed.
+	# numpy and h5py come from the system, so that no index is needed. pip knows Debian's h5py by another name.
 	as_user "$python" -m venv --system-site-packages venv
-	as_user venv/bin/pip install --quiet --no-index "$1"
+	as_user venv/bin/pip install --quiet --no-index --no-deps "$1"
 	as_user venv/bin/tonewalk simulate demo.h5
 	as_user venv/bin/tonewalk analyze demo.h5 --json >"$work/verdict"
 	as_user venv/bin/python -c '
