@@ -113,7 +113,7 @@ def test_the_plot_has_the_track_on_the_ridge(reference):
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("time (s)", "frequency (Hz)")
     np.testing.assert_array_equal(axes.lines[0].get_ydata(), reference.track.frequency)
     mesh, = axes.collections
-    edges = mesh.get_coordinates()[:, 0, 1]
+    edges = np.asarray(mesh.get_coordinates()[:, 0, 1])
     ridge = mesh.get_array().reshape(len(edges) - 1, -1).argmax(axis=0)
     assert np.nanmedian(abs((edges[ridge] + edges[ridge + 1]) / 2 - reference.track.frequency)) < np.diff(edges)[0] / 2
 

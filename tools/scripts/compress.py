@@ -1,4 +1,4 @@
-"""Copies DIRECTORY/plain.h5 with each of the usual filters, for test-install.sh."""
+"""Copies DIRECTORY/plain.h5 with each of the usual filters, also behind a virtual dataset, for test-install.sh."""
 import os
 import sys
 
@@ -11,16 +11,24 @@ os.chdir(sys.argv[1])
 with h5py.File("plain.h5") as plain:
     samples, attributes = plain["iq"][()], dict(plain["iq"].attrs)
 
-for name, (compression, settings) in FILTERS.items():
-    with h5py.File(f"{name}.h5", "w") as file, h5py.File(f"virtual_{name}.h5", "w") as virtual:
-        # Doubled precision leaves zero bytes to squeeze out: a chunk that does not shrink would be stored as it is.
-        dataset = file.create_dataset("iq", data=samples.astype("c16"), shuffle=name != "blosc",
-                                      compression=compression, compression_opts=settings)
-        assert dataset.id.get_storage_size() < dataset.nbytes, name
-        layout = h5py.VirtualLayout(dataset.shape, dataset.dtype)
-        layout[:] = h5py.VirtualSource(dataset)
-        for copy in dataset, virtual.create_virtual_dataset("iq", layout):
-            copy.attrs.update(attributes)
+
+def compressed(file: h5py.File, name: str) -> h5py.Dataset:
+    # Doubled precision leaves zero bytes to squeeze out: a chunk that does not shrink would be stored as it is.
+    compression, settings = FILTERS[name]
+    dataset = file.create_dataset("iq", data=samples.astype("c16"), shuffle=name != "blosc",
+                                  compression=compression, compression_opts=settings)
+    assert dataset.id.get_storage_size() < dataset.nbytes, name
+    dataset.attrs.update(attributes)
+    return dataset
+
+
+for name in FILTERS:
+    with h5py.File(f"{name}.h5", "w") as file:
+        compressed(file, name)
+    with h5py.File(f"../{name}.h5", "w") as source, h5py.File(f"virtual_{name}.h5", "w") as file:
+        layout = h5py.VirtualLayout(samples.shape, "c16")
+        layout[:] = h5py.VirtualSource(compressed(source, name))
+        file.create_virtual_dataset("iq", layout).attrs.update(attributes)
 
 with h5py.File("../unknown.h5", "w") as file:
     file.create_dataset("iq", (4096,), "f8", compression=ZFP, allow_unknown_filter=True)
