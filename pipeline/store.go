@@ -101,7 +101,7 @@ func (s *store) begin(ctx context.Context) (err error) {
 	return err
 }
 
-// write changes one run, which it creates if need be.
+// write changes or creates one run.
 func (s *store) write(run string, change func(tx *h5io.Tx) error) error {
 	if s.inTurn != nil {
 		defer s.inTurn(run)()
@@ -112,9 +112,8 @@ func (s *store) write(run string, change func(tx *h5io.Tx) error) error {
 	if s.root == nil && len(s.touched) == 0 {
 		err = s.createRoot()
 	}
-	if err == nil && !slices.Contains(s.touched, run) {
+	if !slices.Contains(s.touched, run) {
 		s.touched = append(s.touched, run)
-		err = s.tx.Put(schemas.Root, &h5io.Group{Name: run})
 	}
 	if err == nil {
 		err = change(s.tx)

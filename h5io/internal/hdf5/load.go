@@ -25,6 +25,7 @@ func (f *File) ReadGroup(groupPath string, data func(groupPath string, d *tree.D
 	err := runCalls(func(c *calls) {
 		loader.calls = c
 		if id := c.findGroup(f.id, groupPath); id >= 0 {
+			loader.direct = loader.directReader(f.id, id)
 			group = loader.group(id, path.Join("/", groupPath), 0)
 		}
 	})
@@ -39,6 +40,7 @@ type treeLoader struct {
 	wanted  func(groupPath string, d *tree.Dataset) bool
 	object  string // the path being read, for an error
 	members int
+	direct  func(name, memberPath string) *tree.Group // for the members of the top group
 }
 
 func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *tree.Group {
@@ -53,6 +55,12 @@ func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *tree.Group 
 		}
 		noteProgress()
 		l.object = path.Join(groupPath, name)
+		if depth == 0 {
+			if run := l.direct(name, l.object); run != nil {
+				group.Groups = append(group.Groups, run)
+				continue
+			}
+		}
 		release := l.scope()
 		switch member, kind := l.openMember(id, name); kind {
 		case C.H5I_GROUP:

@@ -3,11 +3,11 @@ package hdf5
 // #include "objects.h"
 import "C"
 
-import "sync"
+import (
+	"sync"
 
-// maxHeaderEntries is how many links or attributes stay in an object's header.
-// More move to a heap and two B-trees, which cost kilobytes.
-const maxHeaderEntries = 128
+	"github.com/tonewalk/tonewalk/h5io/internal/format"
+)
 
 // presetHandles never change and are never closed. Making them anew for each
 // object would cost a quarter of the time that a small run takes to store.
@@ -63,7 +63,7 @@ func (c *calls) objectCreation(class C.tw_property_class) C.hid_t {
 	properties := c.own(C.tw_new_properties(class))
 	c.check(C.H5Pset_obj_track_times(properties, false))
 	c.check(C.H5Pset_attr_creation_order(properties, C.H5P_CRT_ORDER_TRACKED|C.H5P_CRT_ORDER_INDEXED))
-	c.check(C.H5Pset_attr_phase_change(properties, maxHeaderEntries, maxHeaderEntries/2))
+	c.check(C.H5Pset_attr_phase_change(properties, format.MaxHeaderEntries, format.MaxHeaderEntries/2))
 	return properties
 }
 
@@ -71,6 +71,6 @@ func (c *calls) objectCreation(class C.tw_property_class) C.hid_t {
 func (c *calls) groupCreation(class C.tw_property_class) C.hid_t {
 	properties := c.objectCreation(class)
 	c.check(C.H5Pset_link_creation_order(properties, C.H5P_CRT_ORDER_TRACKED|C.H5P_CRT_ORDER_INDEXED))
-	c.check(C.H5Pset_link_phase_change(properties, maxHeaderEntries, maxHeaderEntries/2))
+	c.check(C.H5Pset_link_phase_change(properties, format.MaxHeaderEntries, format.MaxHeaderEntries/2))
 	return properties
 }

@@ -8,24 +8,21 @@ import (
 	"path"
 	"reflect"
 	"slices"
-	"strings"
 	"unicode/utf8"
 	"unsafe"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/format"
 	"github.com/tonewalk/tonewalk/internal/tree"
 )
-
-// maxCompactElements is the size up to which a dataset is kept in its header.
-const maxCompactElements = 64
 
 // Put stores a group, adding to what is there.
 func (t *Writer) Put(parent string, g *tree.Group) error {
 	return t.do(path.Join("/", parent, g.Name), func(c *calls) {
-		group, isNew := c.requirePath(t.id, parent), false
+		group, g := c.requirePath(t.id, parent), withBooleansFor(t.Form, g)
 		if g.Name != "" {
-			group, isNew = c.requireGroup(group, g.Name)
+			g = &tree.Group{Groups: []*tree.Group{g}}
 		}
-		c.putGroup(group, isNew, withBooleansFor(t.Form, g))
+		t.putGroup(c, group, false, g)
 	})
 }
 
@@ -47,6 +44,7 @@ func (t *Writer) Delete(objectPath string) error {
 			return
 		}
 		release()
+		t.grafts = false // libhdf5 can now use this space again
 		var axes groupAxes
 		if kind == C.H5I_DATASET {
 			axes = c.readAxes(group)
@@ -87,7 +85,7 @@ func (c *calls) requireGroup(parent C.hid_t, name string) (group C.hid_t, isNew 
 // Only names that need it are marked as UTF-8, because one such link makes
 // libhdf5 rewrite an old-style parent, such as the user's root group.
 func (c *calls) linkCreation(name string) C.hid_t {
-	if name == "" || name == "." || name == ".." || strings.ContainsAny(name, "/\x00") || !utf8.ValidString(name) {
+	if !format.IsName(name) {
 		c.failf("%q cannot name a member of a group", name)
 		return -1
 	}
@@ -97,7 +95,7 @@ func (c *calls) linkCreation(name string) C.hid_t {
 	return presets().utf8Link
 }
 
-func (c *calls) putGroup(group C.hid_t, isNew bool, g *tree.Group) {
+func (t *Writer) putGroup(c *calls, group C.hid_t, isNew bool, g *tree.Group) {
 	c.putAttributes(group, g.Attrs)
 	if len(g.Datasets) > 0 {
 		axes := groupAxes{}
@@ -122,10 +120,10 @@ func (c *calls) putGroup(group C.hid_t, isNew bool, g *tree.Group) {
 			c.attachAxes(group, axes, changed)
 		}
 	}
-	for _, sub := range g.Groups {
+	for _, sub := range t.graft(c, group, g.Groups) {
 		release := c.scope()
 		member, isNew := c.requireGroup(group, sub.Name)
-		c.putGroup(member, isNew, sub)
+		t.putGroup(c, member, isNew, sub)
 		release()
 	}
 }
@@ -163,7 +161,7 @@ func sameValues(a, b any) bool {
 func (c *calls) putDataset(group C.hid_t, d *tree.Dataset) C.hid_t {
 	noteProgress()
 	creation := presets().contiguous
-	if count, _ := elementsIn(d.Shape, maxCompactElements); count > 0 {
+	if count, _ := elementsIn(d.Shape, format.MaxCompactElements); count > 0 {
 		creation = presets().compact
 	}
 	dataset := c.createDataset(group, d, c.newSpace(d.Shape, false), creation)

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unsafe"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/format"
 	"github.com/tonewalk/tonewalk/internal/tree"
 )
 
@@ -108,8 +109,7 @@ func (c *calls) writeValues(data any, shape []int, write transfer) {
 	if texts, ok := data.([]string); ok {
 		pointers := make([]*C.char, len(texts))
 		for i, text := range texts {
-			// A NUL would end the string early, and h5py cannot decode bad UTF-8.
-			pointers[i] = C.CString(strings.ToValidUTF8(strings.ReplaceAll(text, "\x00", "\uFFFD"), "\uFFFD"))
+			pointers[i] = C.CString(format.Storable(text))
 			defer C.free(unsafe.Pointer(pointers[i]))
 		}
 		buffer = unsafe.Pointer(&pointers[0])

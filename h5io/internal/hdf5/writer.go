@@ -23,6 +23,7 @@ type Writer struct {
 	id     C.hid_t
 	driver *driver
 	handle cgo.Handle
+	grafts bool // new groups may take the short cut of direct.go
 }
 
 // Create starts a new file.
@@ -72,6 +73,7 @@ func start(ctx context.Context, s Staging, open func(c *calls, access C.hid_t) C
 		if t.id = open(c, access); t.id < 0 {
 			c.check(-1)
 		}
+		t.grafts = c.isOrdinary(t.id)
 	})
 }
 
