@@ -26,9 +26,10 @@ enum { FLOATS = VECTOR_BYTES / 4, DOUBLES = VECTOR_BYTES / 8 };
 #define PARTNER(i) ((i) ^ 1)
 #define RE_OR_IM(i) ((i) & 1 ? im : re)
 
+#include "arrange.h"
 #include "condition.h"
 #include "filter.h"
 #include "multiply.h"
 #include "power.h"
 
-const struct tw_kernels KERNELS = {condition, narrow, filter, multiply, power};
+const struct tw_kernels KERNELS = {condition, narrow, filter, multiply, power, widen, reverse};

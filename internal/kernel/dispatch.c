@@ -26,3 +26,11 @@ void tw_power(int level, float *dst, struct tw_peak *peaks, size_t count, const 
               size_t n, size_t first, size_t bins, float gain) {
 	levels[level]->power(dst, peaks, count, spectra, n, first, bins, gain);
 }
+
+void tw_widen(int level, float *dst, const double *src, size_t count, double offset, double gain) {
+	levels[level]->widen(dst, src, count, offset, gain);
+}
+
+void tw_reverse(int level, float *dst, const float *src, size_t count) {
+	levels[level]->reverse(dst, src, count);
+}

@@ -14,6 +14,8 @@ struct tw_kernels {
 	void (*filter)(double *, size_t, const double *, size_t, const double *, const double *, size_t);
 	void (*multiply)(float *, const float *, size_t);
 	void (*power)(float *, struct tw_peak *, size_t, const float *, size_t, size_t, size_t, float);
+	void (*widen)(float *, const double *, size_t, double, double);
+	void (*reverse)(float *, const float *, size_t);
 };
 
 extern const struct tw_kernels tw_kernels_avx2, tw_kernels_wide, tw_kernels_avx512;
@@ -25,3 +27,5 @@ void tw_filter(int level, double *dst, size_t count, const double *src, size_t s
 void tw_multiply(int level, float *x, const float *factors, size_t values);
 void tw_power(int level, float *dst, struct tw_peak *peaks, size_t count, const float *spectra,
               size_t n, size_t first, size_t bins, float gain);
+void tw_widen(int level, float *dst, const double *src, size_t count, double offset, double gain);
+void tw_reverse(int level, float *dst, const float *src, size_t count);

@@ -180,3 +180,21 @@ func BenchmarkFilter(b *testing.B) {
 		})
 	}
 }
+
+func TestWidenAndReverseMatchTwins(t *testing.T) {
+	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {
+		one := func() complex64 { return 1 + 1i }
+		for n := range 40 {
+			src, wide, want := guarded(t, n, rng.NormFloat64), guarded(t, n, one), make([]complex64, n)
+			level.Widen(wide, src, 0.3, 4)
+			if widen(want, src, 0.3, 4); !slices.Equal(wide, want) {
+				t.Fatalf("Widen of %d: got %v, want %v", n, wide, want)
+			}
+			backwards := guarded(t, n*3/4, one)
+			level.Reverse(backwards, wide)
+			if slices.Reverse(want); !slices.Equal(backwards, want[:len(backwards)]) {
+				t.Fatalf("Reverse of %d: got %v, want the start of %v", n, backwards, want)
+			}
+		}
+	})
+}

@@ -17,3 +17,9 @@ func (Level) multiply(x, factors []complex64) { multiply(x, factors) }
 func (Level) power(dst []float32, peaks []Peak, spectra []complex64, w Window, gain float32) {
 	power(dst, peaks, spectra, w, gain)
 }
+
+func (Level) widen(dst []complex64, src []float64, offset, gain float64) {
+	widen(dst, src, offset, gain)
+}
+
+func (Level) reverse(dst, src []complex64) { reverse(dst, src) }

@@ -35,3 +35,11 @@ func (l Level) power(dst []float32, peaks []Peak, spectra []complex64, w Window,
 	C.tw_power(C.int(l), (*C.float)(&dst[0]), (*C.struct_tw_peak)(unsafe.Pointer(&peaks[0])), C.size_t(len(peaks)),
 		(*C.float)(unsafe.Pointer(&spectra[0])), C.size_t(w.N), C.size_t(w.First), C.size_t(w.Bins), C.float(gain))
 }
+
+func (l Level) widen(dst []complex64, src []float64, offset, gain float64) {
+	C.tw_widen(C.int(l), (*C.float)(unsafe.Pointer(&dst[0])), (*C.double)(&src[0]), C.size_t(len(dst)), C.double(offset), C.double(gain))
+}
+
+func (l Level) reverse(dst, src []complex64) {
+	C.tw_reverse(C.int(l), (*C.float)(unsafe.Pointer(&dst[0])), (*C.float)(unsafe.Pointer(&src[0])), C.size_t(len(dst)))
+}

@@ -34,6 +34,8 @@ type design struct {
 	stages     []stage
 	// mayUseFFT allows the filter to run in segments; see [segments].
 	mayUseFFT bool
+	// keepsEnd has the outputs after the last whole segment computed directly.
+	keepsEnd bool
 }
 
 // stage is one filter of the cascade.
@@ -62,8 +64,9 @@ func chooseDesign(band passband, samples int64, isDouble bool) design {
 	d := design{band: band, transition: max(wanted, narrowestTransition*band.width(), 1.0/maxSamples)}
 	// Single precision loses nothing if the source has no more, or if the band
 	// keeps all of its power.
-	d.mayUseFFT = samples >= segmentedSamples && band.width() > 1.0/16 &&
-		(!isDouble || band.mirrored && band.width() == 0.5)
+	d.keepsEnd = samples < segmentedSamples
+	d.mayUseFFT = band.width() > 1.0/16 &&
+		(!isDouble && samples >= fewestForFFT || !d.keepsEnd && band.mirrored && band.width() == 0.5)
 	for ; ; d.transition *= math.Sqrt2 {
 		d = d.withDecimation(1 << int(math.Log2(float64(d.largestDecimation()))))
 		if d.span() <= max(samples/recordPerFilter, 1) {
@@ -153,7 +156,7 @@ func (d design) outputs(samples int64) int64 {
 		return 0
 	}
 	count := (samples-d.span())/int64(d.decimation) + 1
-	if _, each := d.segment(); each > 0 {
+	if _, each := d.segment(); each > 0 && !d.keepsEnd {
 		count -= count % int64(each)
 	}
 	return count

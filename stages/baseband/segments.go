@@ -2,6 +2,7 @@ package baseband
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/bits"
 	"sync"
@@ -11,7 +12,9 @@ import (
 )
 
 const (
-	// segmentedSamples is the shortest record that is filtered through the FFT.
+	// fewestForFFT is the shortest record that repays the transform of its filter.
+	fewestForFFT = 1 << 14
+	// segmentedSamples is the shortest record that can spare part of a segment.
 	segmentedSamples = 1 << 20
 	// segmentedTaps is the number of taps per input sample from which that pays.
 	segmentedTaps = 100
@@ -28,9 +31,17 @@ func (d design) segment() (inputs, outputs int) {
 	return inputs, (inputs-taps)/d.decimation + 1
 }
 
+// describeFFT says which outputs of a record are rounded as the FFT does it.
+func (d design) describeFFT(samples int64) string {
+	if _, each := d.segment(); each > 0 && d.keepsEnd {
+		return fmt.Sprintf("in %d segments", d.outputs(samples)/int64(each))
+	}
+	return fmt.Sprint(!d.keepsEnd && d.mayUseFFT)
+}
+
 // segments runs a one-stage filter by overlap-save, in single precision. The
 // segments lie on a fixed grid, and one that the record does not fill is left
-// out, so that an output's rounding never changes.
+// out, so that an output's rounding never changes. A short record keeps that end.
 type segments struct {
 	direct          *cascade
 	factor, outputs int
@@ -73,7 +84,11 @@ func (s *segments) read(ctx context.Context, dst []complex64, first int64) error
 	w := s.spare.Get().(*segment)
 	defer s.spare.Put(w)
 	for len(dst) > 0 {
-		if index := first / int64(s.outputs); index != w.index {
+		index := first / int64(s.outputs)
+		if index*int64(s.outputs*s.factor)+int64(s.used()) > s.direct.record.Len() {
+			return s.direct.read(ctx, parts(dst), first, s.offset, s.gain)
+		}
+		if index != w.index {
 			w.index = -1
 			if err := s.compute(ctx, w, index*int64(s.outputs)); err != nil {
 				return err
@@ -86,9 +101,11 @@ func (s *segments) read(ctx context.Context, dst []complex64, first int64) error
 	return nil
 }
 
+// used returns the number of samples behind the outputs of a segment.
+func (s *segments) used() int { return (s.outputs-1)*s.factor + s.direct.stages[0].taps }
+
 func (s *segments) compute(ctx context.Context, w *segment, first int64) error {
-	n, r := s.plan.Len(), s.direct.record
-	used := (s.outputs-1)*s.factor + s.direct.stages[0].taps
+	n, r, used := s.plan.Len(), s.direct.record, s.used()
 	values := w.values[:used*r.width]
 	if err := r.read64(values, first*int64(s.factor)); err != nil {
 		return err
@@ -96,10 +113,7 @@ func (s *segments) compute(ctx context.Context, w *segment, first int64) error {
 	if r.IsComplex() {
 		kernel.Best().Narrow(parts(w.samples[:used]), values, s.offset, s.gain)
 	} else {
-		samples, offset, gain := w.samples[:len(values)], real(s.offset), s.gain
-		for i, v := range values {
-			samples[i] = complex(float32((v-offset)*gain), 0)
-		}
+		kernel.Best().Widen(w.samples[:used], values, real(s.offset), s.gain)
 	}
 	clear(w.samples[used:])
 	s.plan.Forward(w.spectrum, w.samples, 0, 1)
@@ -110,6 +124,11 @@ func (s *segments) compute(ctx context.Context, w *segment, first int64) error {
 		return s.direct.read(ctx, parts(w.outputs), first, s.offset, s.gain)
 	}
 	outputs, samples, factor := w.outputs, w.samples, s.factor
+	if factor == 1 {
+		outputs[0] = samples[0]
+		kernel.Best().Reverse(outputs[1:], samples)
+		return nil
+	}
 	for j := range outputs {
 		outputs[j] = samples[-j*factor&(n-1)]
 	}

@@ -46,3 +46,26 @@ func TestFFTAgreesWithTheDirectFilter(t *testing.T) {
 		}
 	}
 }
+
+func TestAShortRecordKeepsItsEndThroughTheFFT(t *testing.T) {
+	wide := noise(40_000, 1)
+	narrow := make([]float32, len(wide))
+	for i, v := range wide {
+		narrow[i] = float32(v)
+		wide[i] = float64(narrow[i])
+	}
+	s := signalOf(t, Float32(narrow), Options{})
+	fast, direct := blocksOf(t, s, 64), blocksOf(t, signalOf(t, Float64(wide), Options{}), 64)
+	if fast.stream.segments == nil || direct.stream.segments != nil || fast.Count != direct.Count {
+		t.Fatalf("%d blocks by %s, and %d directly", fast.Count, s.Design(), direct.Count)
+	}
+	want := readBlocks(t, direct, 0, direct.Count)
+	for i, got := range readBlocks(t, fast, 0, fast.Count) {
+		if cmplx.Abs(trueValue(fast, got)-trueValue(direct, want[i])) > 2e-6 {
+			t.Fatalf("sample %d is %v, want %v", i, got, want[i])
+		}
+	}
+	if s.Design() == signalOf(t, Float32(narrow[:30_000]), Options{}).Design() {
+		t.Errorf("growth rounds the old end otherwise, and the design %q does not say so", s.Design())
+	}
+}

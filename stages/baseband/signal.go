@@ -92,6 +92,6 @@ func (s *Signal) Offset() complex128 { return s.stream.offset }
 // its old blocks of any one length stay the same to the bit, except that zeros
 // at its old end may have become the start of a gap.
 func (s *Signal) Design() string {
-	return fmt.Sprintf("decimation %d, transition %.17g, span %d, FFT %t, scale %x, offset %v",
-		s.Decimation(), s.stream.transition, s.stream.span(), s.stream.mayUseFFT, s.stream.scale, s.Offset())
+	return fmt.Sprintf("decimation %d, transition %.17g, span %d, FFT %s, scale %x, offset %v",
+		s.Decimation(), s.stream.transition, s.stream.span(), s.stream.describeFFT(s.Len()), s.stream.scale, s.Offset())
 }
