@@ -6,6 +6,7 @@ usage: peer.py JOB N FILE...
   spectra  peaks, and the power spectra stored (not synced)
   viterbi  the best path through the spectra, moving up to 3 bins a block
   band     peaks in a band of 1% of the rate, about a quarter of the rate, of real samples
+  channels peaks in every channel of real samples, stored with time first
 
 Results go to FILE.peer. It prints the seconds that the work took; Python's
 start, the imports and numba's compilation are not counted.
@@ -90,8 +91,24 @@ def mix_down(samples: h5py.Dataset) -> np.ndarray:
     return np.concatenate(pieces).astype(np.complex64)
 
 
+def channel_peaks(samples: h5py.Dataset, n: int) -> np.ndarray:
+    """Return the strongest bin of each block of each channel, reading whole rows once."""
+    count, channels = len(samples) // n, samples.shape[1]
+    step = max(2 * PIECE // (n * channels), 1)  # a real value is half the size of a complex one
+    track = np.empty((count, channels), np.int64)
+    for first in range(0, count, step):
+        end = min(count, first + step)
+        frames = samples[first * n:end * n].astype(np.float32, copy=False).reshape(-1, n, channels)
+        coefficients = scipy.fft.rfft(frames, axis=1, workers=-1)
+        track[first:end] = (np.square(coefficients.real) + np.square(coefficients.imag)).argmax(axis=1)
+    return track
+
+
 def analyse(job: str, n: int, path: str) -> None:
     with h5py.File(path) as recording, h5py.File(path + ".peer", "w") as results:
+        if job == "channels":
+            results["track"] = channel_peaks(recording["iq"], n)
+            return
         samples = mix_down(recording["iq"]) if job == "band" else recording["iq"]
         count = (len(samples) - 1) // (n - 1)
         pieces = block_powers(lambda first, length: samples[first:first + length], count, n)
@@ -117,6 +134,6 @@ def main(job: str, n: str, *paths: str) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 4 or sys.argv[1] not in ("peaks", "spectra", "viterbi", "band"):
+    if len(sys.argv) < 4 or sys.argv[1] not in ("peaks", "spectra", "viterbi", "band", "channels"):
         sys.exit(__doc__)
     main(*sys.argv[1:])
