@@ -193,7 +193,7 @@ func (p *pool[Request, Reply]) work(ctx context.Context, jobs <-chan *job[Reques
 // attempt starts a worker if w is nil, and returns the worker if it lives on.
 func (p *pool[Request, Reply]) attempt(ctx context.Context, w *worker, threads int, j *job[Request, Reply]) (_ *worker, err error) {
 	if w == nil {
-		if w, err = startWorker(ctx, greeting{p.task, p.Stall, threads}); err != nil {
+		if w, err = startWorker(ctx, greeting{p.task, p.Stall, threads, p.Progress != nil}); err != nil {
 			return nil, fmt.Errorf("cannot start a worker process: %w", err)
 		}
 	}

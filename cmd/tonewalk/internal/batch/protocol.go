@@ -21,6 +21,8 @@ type greeting struct {
 	Task    string
 	Stall   time.Duration
 	Threads int
+	// Watched says that the parent wants to hear of progress.
+	Watched bool
 }
 
 // answer is a message from a worker, with one field set.

@@ -56,7 +56,7 @@ func Serve(args []string, tasks ...AnyTask) bool {
 	runtime.GOMAXPROCS(g.Threads)
 	for _, task := range tasks {
 		if task.name() == g.Task {
-			serve(task, g.Stall, in)
+			serve(task, g, in)
 		}
 	}
 	return true
@@ -67,18 +67,18 @@ func isPipe(descriptor int) bool {
 	return syscall.Fstat(descriptor, &info) == nil && info.Mode&syscall.S_IFMT == syscall.S_IFIFO
 }
 
-func serve(task AnyTask, stall time.Duration, in *json.Decoder) {
+func serve(task AnyTask, g greeting, in *json.Decoder) {
 	signalled, stopCatching := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM)
 	defer stopCatching()
 	// The parent may hang up before the same Ctrl-C gets here, in the middle of a rollback.
 	ctx, stop := context.WithCancel(signalled)
 	defer stop()
 	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE) // those are for the parent to weigh
-	out := &answerer{encoder: json.NewEncoder(os.NewFile(answerDescriptor, "answers"))}
+	out := &answerer{encoder: json.NewEncoder(os.NewFile(answerDescriptor, "answers")), watched: g.Watched}
 	go func() {
-		watch(ctx, stall, h5io.Activity)
+		watch(ctx, g.Stall, h5io.Activity)
 		out.send(answer{Failure: fmt.Sprintf("libhdf5 made no progress in %v, so the file is probably damaged; "+
-			"if its storage is only slow, raise --stall", stall)})
+			"if its storage is only slow, raise --stall", g.Stall)})
 		os.Exit(1)
 	}()
 	requests := make(chan json.RawMessage)
@@ -130,6 +130,8 @@ type answererKey struct{}
 type answerer struct {
 	mutex    sync.Mutex
 	encoder  *json.Encoder
+	watched  bool
+	stage    string // that was last reported
 	reported time.Time
 }
 
@@ -138,10 +140,10 @@ func (a *answerer) send(message answer) {
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
 	if message.Progress != nil {
-		if time.Since(a.reported) < progressInterval {
+		if message.Progress.Stage == a.stage && time.Since(a.reported) < progressInterval {
 			return
 		}
-		a.reported = time.Now()
+		a.stage, a.reported = message.Progress.Stage, time.Now()
 	}
 	_ = a.encoder.Encode(message) // if the parent has gone, so have the requests
 }
@@ -149,7 +151,7 @@ func (a *answerer) send(message answer) {
 // Report tells the parent how far a [Task.Do] has got. It is cheap, may be
 // called concurrently, and does nothing outside a worker.
 func Report(ctx context.Context, progress Progress) {
-	if out, ok := ctx.Value(answererKey{}).(*answerer); ok {
+	if out, ok := ctx.Value(answererKey{}).(*answerer); ok && out.watched {
 		out.send(answer{Progress: &progress})
 	}
 }
