@@ -46,21 +46,23 @@ func (j *job) analyzeAll(ctx context.Context, abandon context.CancelFunc) ([]out
 	var lanes sync.WaitGroup
 	var fatal error
 	var giveUp sync.Once
-	for range j.lanes() {
-		lanes.Go(func() {
-			for i := int(next.Add(1) - 1); i < len(j.series); i = int(next.Add(1) - 1) {
-				o := j.analyzeOne(ctx, j.series[i])
-				if o.err == nil || ctx.Err() == nil && j.store.undo(j.belongsTo(i)) {
-					outcomes[i] = o
-				} else {
-					giveUp.Do(func() { fatal = o.err })
-					abandon()
-				}
-				order.pass(i)
-				progress.finished(j.series[i])
+	lane := func() {
+		for i := int(next.Add(1) - 1); i < len(j.series); i = int(next.Add(1) - 1) {
+			o := j.analyzeOne(ctx, j.series[i])
+			if o.err == nil || ctx.Err() == nil && j.store.undo(j.belongsTo(i)) {
+				outcomes[i] = o
+			} else {
+				giveUp.Do(func() { fatal = o.err })
+				abandon()
 			}
-		})
+			order.pass(i)
+			progress.finished(j.series[i])
+		}
 	}
+	for range j.lanes() - 1 {
+		lanes.Go(lane)
+	}
+	lane()
 	lanes.Wait()
 	return outcomes, fatal
 }
