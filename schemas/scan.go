@@ -22,16 +22,27 @@ func scanGroup() Group {
 
 func allanGroup() Group {
 	perTau := []string{"tau"}
+	deviation := func(name, units, longName, doc string) Field {
+		return Field{Name: name, Type: Float, Dims: perTau, Optional: true, Units: units, LongName: longName, Doc: doc}
+	}
 	return Group{
 		Name: "allan", Signal: "deviation",
-		Doc: "The overlapping Allan deviation of the track. Empty when no two valid blocks are adjacent.",
+		Doc: "The overlapping deviations of the phase, as NIST SP 1065 defines them. One that needs a longer run than there is is NaN.",
 		Fields: []Field{
 			{Name: "tau", Type: Float, Dims: perTau, Optional: true, Units: "s", LongName: "averaging time"},
 			{Name: "deviation", Type: Float, Dims: perTau, Optional: true, Units: "Hz", LongName: "Allan deviation"},
 			{Name: "deviation_low", Type: Float, Dims: perTau, Optional: true, Units: "Hz", LongName: "Allan deviation, lower limit"},
 			{Name: "deviation_high", Type: Float, Dims: perTau, Optional: true, Units: "Hz", LongName: "Allan deviation, upper limit"},
 			{Name: "pairs", Type: Int, Dims: perTau, Optional: true, Units: "1", LongName: "differences used"},
-			{Name: "noise_type", Type: Text, Dims: perTau, Optional: true, Units: "1", LongName: "type of noise", Doc: "From the slope: `white-phase`, `white-frequency`, `flicker-frequency`, `random-walk-frequency` or `drift`."},
+			{Name: "noise_type", Type: Text, Dims: perTau, Optional: true, Units: "1", LongName: "type of noise", Doc: "The largest term of the model: `white-phase`, `white-frequency`, `flicker-frequency`, `random-walk-frequency`, `drift`, `periodic` or `jumps`."},
+			deviation("floor", "Hz", "Allan deviation of the measurement's own noise", "Absent for a log."),
+			deviation("modified", "Hz", "modified Allan deviation", ""),
+			deviation("hadamard", "Hz", "Hadamard deviation", ""),
+			deviation("fractional", "1", "Allan deviation over the nominal frequency", ""),
+			deviation("fractional_modified", "1", "modified Allan deviation over the nominal frequency", ""),
+			deviation("fractional_hadamard", "1", "Hadamard deviation over the nominal frequency", ""),
+			deviation("time_deviation", "s", "time deviation", ""),
+			{Name: "nominal", Type: Float, Attribute: true, Optional: true, Units: "Hz", LongName: "nominal frequency", Doc: "The mean frequency, unless one was given."},
 		},
 	}
 }

@@ -9,6 +9,9 @@ func statisticsGroup() Group {
 	number := func(name, longName, doc string) Field {
 		return Field{Name: name, Type: Float, Optional: true, Units: "1", LongName: longName, Doc: doc}
 	}
+	measure := func(name, units, longName, doc string) Field {
+		return Field{Name: name, Type: Float, Optional: true, Units: units, LongName: longName, Doc: doc}
+	}
 	perLag := func(name, longName, doc string) Field {
 		return Field{Name: name, Type: Float, Dims: []string{"lag"}, Optional: true, Units: "1", LongName: longName, Doc: doc}
 	}
@@ -42,10 +45,25 @@ func statisticsGroup() Group {
 				number("p_wander", "p-value of a frequency that keeps to a line", ""),
 				number("p_drift", "p-value of no drift", ""),
 				number("p_walk", "p-value of a random walk", ""),
-				{Name: "rival", Type: Text, Attribute: true, Optional: true, LongName: "rival of a walk that fits best", Doc: "`mean-reverting` or `persistent`."},
-				number("scatter", "spread of the carriers about a line, over their errors", ""),
+				{Name: "rival", Type: Text, Attribute: true, Optional: true, LongName: "rival of a walk that fits best", Doc: "`mean-reverting`, `persistent`, `flicker` or `jumping`."},
+				number("scatter", "spread of the carriers about a line, over their errors", "Only where the phase could not be connected."),
 				{Name: "period", Type: Float, Optional: true, Units: "s", LongName: "period of a modulation", Doc: "Where one stands out of the wander."},
+				number("period_share", "share of the frequency's variance that the modulation holds", ""),
+				measure("wander_rms", "Hz", "rms of the frequency about its mean", "Without the noise of the measurement; with any drift, jumps and modulation."),
+				{Name: "law", Type: Text, Attribute: true, Optional: true, LongName: "largest part of the wander", Doc: "`white`, `flicker`, `rough`, `reverting`, `walk`, `smooth`, `periodic` or `jumps`."},
+				{Name: "background", Type: Text, Attribute: true, Optional: true, LongName: "law of the wander without its jumps and modulation"},
+				{Name: "not_ruled_out", Type: Text, Attribute: true, Optional: true, LongName: "laws that the record cannot tell from its walk", Doc: "Among `flicker`, `smooth` and `jumps`, separated by commas."},
+				measure("record_needed", "s", "length of record that would establish the walk", "A rough guide."),
+				{Name: "jump_time", Type: Float, Dims: []string{"jump_time"}, Optional: true, Units: "s", LongName: "time of a jump"},
+				{Name: "jump_size", Type: Float, Dims: []string{"jump_time"}, Optional: true, Units: "Hz", LongName: "size of a jump"},
+				measure("linewidth", "Hz", "full width that white frequency noise gives the line", ""),
+				measure("shortest_scale", "s", "shortest time scale judged", ""),
+				measure("longest_scale", "s", "longest time scale judged", ""),
+				number("p_fit", "p-value of the law that fits best", ""),
+				{Name: "range_start", Type: Float, Dims: []string{"range_start"}, Optional: true, Units: "s", LongName: "shortest scale of a range", Doc: "Only where no one law fits."},
+				{Name: "range_index", Type: Int, Dims: []string{"range_start"}, Optional: true, Units: "1", LongName: "nearest of the spectral indices 0, 2 and 4 in the range"},
 			},
+			estimateFields("spectral_index", "1", "spectral index of the frequency", "γ in 1/ν^γ: 0 white, 1 flicker, 2 a walk, 4 a random run or any smooth curve."),
 			estimateFields("step", "Hz", "step of the frequency in one block", "A standard deviation. A steady or drifting tone has only the upper limit."),
 			estimateFields("diffusion", "Hz^2/s", "diffusion of the frequency", "The square of `step` over the hop."),
 			estimateFields("drift", "Hz/s", "drift of the frequency", ""),

@@ -8,6 +8,7 @@ import (
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/tree"
 	"github.com/tonewalk/tonewalk/schemas"
+	"github.com/tonewalk/tonewalk/stages/phase"
 )
 
 // Results holds what the steps have given, by their names.
@@ -33,7 +34,11 @@ func (all Results) Group(step string) (*tree.Group, error) {
 		if err != nil {
 			return nil, err
 		}
-		r.value, r.group = nil, group
+		// The phase is kept too, with the model that later steps would fit to it again.
+		if _, kept := r.value.(*phase.Phase); !kept {
+			r.value = nil
+		}
+		r.group = group
 	}
 	return r.group, nil
 }

@@ -17,19 +17,19 @@ func (o Options) atOtherScales() statistics.Options {
 func scanParams(r *Record) any { return r.Options.atOtherScales() }
 
 func runScan(ctx context.Context, in *Input) (any, error) {
-	t, err := in.Track()
+	t, p, err := trackAndPhase(in)
 	if err != nil {
 		return nil, err
 	}
-	return scan.Ladder(ctx, t, in.tone.Options.atOtherScales())
+	return scan.ScalesOf(ctx, t, p, in.tone.Options.atOtherScales())
 }
 
 func runAllan(_ context.Context, in *Input) (any, error) {
-	t, err := in.Track()
+	t, p, err := trackAndPhase(in)
 	if err != nil {
 		return nil, err
 	}
-	return scan.Allan(t, in.tone.Options.Alpha), nil
+	return scan.Deviations(p, scan.DeviationOptions{Alpha: in.tone.Options.Alpha, Hop: t.Hop}), nil
 }
 
 type windowParams struct {
@@ -52,7 +52,7 @@ func recallWindows(o *Options, parameters []byte) error {
 }
 
 func runWindows(ctx context.Context, in *Input) (any, error) {
-	t, err := in.Track()
+	t, p, err := trackAndPhase(in)
 	if err != nil {
 		return nil, err
 	}
@@ -61,5 +61,5 @@ func runWindows(ctx context.Context, in *Input) (any, error) {
 		return nil, errors.New("a --window in seconds needs a sample rate, and none is known; give --rate, or --window in samples")
 	}
 	rate := t.BinWidth * float64(t.BlockLength)
-	return scan.Windows(ctx, t, w.Seconds+float64(w.Samples)/rate, w.Options)
+	return scan.WindowsOf(ctx, t, p, w.Seconds+float64(w.Samples)/rate, w.Options)
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/scan"
 	"github.com/tonewalk/tonewalk/stages/spectra"
 	"github.com/tonewalk/tonewalk/stages/statistics"
@@ -61,7 +62,10 @@ var table = []row{
 		Traits: Traits{Bulky: true, perBlock: true}},
 	{name: "track", version: track.Version, needs: []string{"baseband"}, shortcut: "spectra",
 		params: trackParams, run: runTrack, Traits: Traits{Splits: true, perBlock: true}},
-	{name: "statistics", version: statistics.Version, needs: []string{"baseband", "track"},
+	{name: "phase", version: phase.Version, needs: []string{"baseband", "track"},
+		params: func(*Record) any { return struct{}{} }, run: runPhase,
+		asked: func(o Options) bool { return o.Method == Calibrated }},
+	{name: "statistics", version: statistics.Version, needs: []string{"baseband", "track", "phase"},
 		params: func(r *Record) any { return r.Options.statistics() }, run: runStatistics},
 	{name: "verdict", version: verdict.Version, needs: []string{"baseband", "track", "statistics"},
 		params: func(*Record) any { return struct{}{} }, run: runVerdict},
@@ -69,13 +73,13 @@ var table = []row{
 	{name: "structure", version: structure.Version, needs: []string{"baseband", "track", "statistics"},
 		params: func(r *Record) any { return map[string]any{"alpha": r.Options.Alpha} }, run: runStructure,
 		asked: func(o Options) bool { return o.Structure }, recall: func(o *Options, _ []byte) error { o.Structure = true; return nil }},
-	{name: "scan", version: scanVersion, needs: []string{"baseband", "track"},
+	{name: "scan", version: scanVersion, needs: []string{"baseband", "track", "phase"},
 		params: scanParams, run: runScan,
 		asked: func(o Options) bool { return o.Scan }, recall: func(o *Options, _ []byte) error { o.Scan = true; return nil }},
-	{name: "allan", version: scan.Version, needs: []string{"baseband", "track"},
+	{name: "allan", version: scan.Version, needs: []string{"baseband", "track", "phase"},
 		params: scanParams, run: runAllan,
 		asked: func(o Options) bool { return o.Scan }},
-	{name: "windows", version: scanVersion, needs: []string{"baseband", "track"},
+	{name: "windows", version: scanVersion, needs: []string{"baseband", "track", "phase"},
 		params: func(r *Record) any { return r.Options.windows() }, run: runWindows,
 		asked: Options.hasWindows, recall: recallWindows},
 }

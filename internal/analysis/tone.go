@@ -51,7 +51,9 @@ func (r *Record) Tone(rank int, stored *tree.Group, bulk *Bulk) *Tone {
 	add := func(step *Step, name, shortcut string) {
 		step.reads = map[string]string{}
 		for _, need := range step.Needs {
-			step.reads[need] = names[need]
+			if names[need] != "" { // the paper's method has no phase
+				step.reads[need] = names[need]
+			}
 		}
 		step.Inputs = slices.Sorted(maps.Values(step.reads))
 		if names[shortcut] == "" {

@@ -4,10 +4,40 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/structure"
+	"github.com/tonewalk/tonewalk/stages/track"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
+
+// runPhase reads no sample for a tone that is too weak to classify.
+func runPhase(ctx context.Context, in *Input) (any, error) {
+	t, err := in.Track()
+	if err != nil {
+		return nil, err
+	}
+	if !(t.MeanSNR >= statistics.LowestSNR) {
+		return phase.FromTrack(t), nil
+	}
+	blocks, err := in.Blocks(ctx)
+	if err != nil {
+		return nil, err
+	}
+	p, err := phase.Connect(ctx, blocks, t)
+	if err != nil {
+		return nil, err
+	}
+	p.Describe(t.Hop)
+	return p, nil
+}
+
+// trackAndPhase returns what every stage that reads the model needs.
+func trackAndPhase(in *Input) (*track.Track, *phase.Phase, error) {
+	t, trackErr := in.Track()
+	p, err := need[phase.Phase](in, "phase")
+	return t, p, cmp.Or(trackErr, err)
+}
 
 func runStatistics(ctx context.Context, in *Input) (any, error) {
 	t, err := in.Track()
@@ -18,7 +48,11 @@ func runStatistics(ctx context.Context, in *Input) (any, error) {
 	if o.Method == Paper {
 		return statistics.Paper(t, o.statistics())
 	}
-	return statistics.Calibrated(ctx, t, o.statistics())
+	p, err := need[phase.Phase](in, "phase")
+	if err != nil {
+		return nil, err
+	}
+	return statistics.OfPhase(ctx, t, p, o.statistics())
 }
 
 func runVerdict(_ context.Context, in *Input) (any, error) {

@@ -50,7 +50,7 @@ const (
 
 // Kinds lists every kind.
 func Kinds() []Kind {
-	return []Kind{Noise, Walk, Uniform, Gauss, Heavy, Brownian, Constant, Reverting, Persistent, FM, Hop}
+	return append([]Kind{Noise, Walk, Uniform, Gauss, Heavy, Brownian, Constant, Reverting, Persistent, FM, Hop}, sourceKinds()...)
 }
 
 // Tone describes one tone. The zero value of each field but Kind is usable.
@@ -75,6 +75,8 @@ type Tone struct {
 	Unaligned bool
 	// Held keeps the frequency at each pivot until the next, with no ramp.
 	Held bool
+	// Law has what only some kinds need.
+	Law Law
 }
 
 // WithDefaults fills in the zero fields, for blocks of the given length.
@@ -92,6 +94,9 @@ func (t Tone) WithDefaults(block int) Tone {
 	case Hop:
 		t.Held = true
 	}
+	if t.bySample() {
+		t.Spacing, t.Unaligned = 1, false
+	}
 	return t
 }
 
@@ -102,6 +107,7 @@ type Signal struct {
 	Start                         *float64
 	Spacing                       float64
 	Unaligned, Held               bool
+	Law                           Law
 
 	// Others are further tones.
 	Others []Tone
@@ -151,7 +157,7 @@ func (s Signal) Len() int64 { return int64(s.Blocks)*int64(s.Block-1) + 1 }
 func (s Signal) Tones() []Tone {
 	main := Tone{
 		Kind: s.Kind, SNR: s.SNR, Step: s.Step, Drift: s.Drift, Rho: s.Rho, Period: s.Period,
-		Start: s.Start, Spacing: s.Spacing, Unaligned: s.Unaligned, Held: s.Held,
+		Start: s.Start, Spacing: s.Spacing, Unaligned: s.Unaligned, Held: s.Held, Law: s.Law,
 	}
 	return slices.DeleteFunc(append([]Tone{main}, s.Others...), func(t Tone) bool { return t.Kind == Noise })
 }
@@ -208,7 +214,7 @@ func (t Tone) validate() error {
 	case t.Spacing != 0 && !within(t.Spacing, 1, maxSamples):
 		return fmt.Errorf("pivots must be at least 1 sample apart, not %g", t.Spacing)
 	}
-	return nil
+	return t.validateLaw()
 }
 
 // within is false for NaN.

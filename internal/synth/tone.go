@@ -88,6 +88,9 @@ func newOscillator(t Tone, s Signal, rng *rand.Rand) *oscillator {
 	if shift := rng.Float64(); t.Unaligned {
 		o.origin = -shift * o.spacing
 	}
+	if t.bySample() {
+		o.nextPivot = sampleLaw(t, s, rng)
+	}
 	o.behind = o.bin * o.nextPivot()
 	o.ahead = o.bin * o.nextPivot()
 	return o

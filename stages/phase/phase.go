@@ -27,7 +27,7 @@ type Phase struct {
 	Time []float64 `h5:"time"`
 	// Phase is in radians ahead of a steady tone at Reference, or NaN.
 	Phase []float64 `h5:"phase"`
-	// Connected is true where Phase carries on from the value before it.
+	// Connected is true where Phase carries on from the last value that it had.
 	Connected []bool `h5:"connected"`
 	// Amplitude is in the units of the samples, and empty unless they are the Source.
 	Amplitude []float32 `h5:"amplitude"`
@@ -41,6 +41,12 @@ type Phase struct {
 	Interval  float64 `h5:"interval"`
 	// Timed is false when the sample rate is unknown.
 	Timed bool `h5:"timed"`
+	// Noise is the error that the measurement gives each value, in radians, or NaN
+	// if it is unknown. In a sum of carriers it is that of each change instead.
+	Noise float64 `h5:"noise"`
+
+	Spectrum
+	fitted *fitted
 }
 
 // FromFrequency returns the phase of a counter's readings, in Hz. Reading k is
@@ -67,9 +73,10 @@ func FromFrequency(hz []float64, start, interval float64) *Phase {
 func FromPhase(radians []float64, reference, start, interval float64) *Phase {
 	p := blank(len(radians), start, interval, Log)
 	p.Reference = reference
+	begun := false
 	for k, value := range radians {
 		if finite(value) {
-			p.Phase[k], p.Connected[k] = value, k > 0 && finite(radians[k-1])
+			p.Phase[k], p.Connected[k], begun = value, begun, true
 		}
 	}
 	return p
@@ -79,7 +86,7 @@ func FromPhase(radians []float64, reference, start, interval float64) *Phase {
 func blank(count int, start, interval float64, source string) *Phase {
 	p := &Phase{
 		Time: make([]float64, count), Phase: make([]float64, count), Connected: make([]bool, count),
-		Source: source, Interval: interval, Timed: true,
+		Source: source, Interval: interval, Noise: math.NaN(), Timed: true,
 	}
 	for k := range count {
 		p.Time[k], p.Phase[k] = start+float64(k)*interval, math.NaN()

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/internal/spell"
+	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 	"github.com/tonewalk/tonewalk/stages/verdict"
@@ -39,10 +40,15 @@ type Timeline struct {
 	Summary string `h5:"summary"`
 }
 
-// Windows cuts a track into windows of about the given length and classifies the
+// Windows is [WindowsOf] for a caller who has only the track.
+func Windows(ctx context.Context, t *track.Track, seconds float64, o statistics.Options) (*Timeline, error) {
+	return WindowsOf(ctx, t, phase.FromTrack(t), seconds, o)
+}
+
+// WindowsOf cuts a track into windows of about the given length and classifies the
 // tone in each. Whether there is a stable tone is decided for the whole record;
 // a window in which it fades is weak. Options.Lags is not used.
-func Windows(ctx context.Context, t *track.Track, seconds float64, o statistics.Options) (*Timeline, error) {
+func WindowsOf(ctx context.Context, t *track.Track, p *phase.Phase, seconds float64, o statistics.Options) (*Timeline, error) {
 	size, err := windowSize(t, seconds)
 	if err != nil {
 		return nil, err
@@ -56,7 +62,11 @@ func Windows(ctx context.Context, t *track.Track, seconds float64, o statistics.
 				end = len(t.Valid)
 			}
 			parts[i] = cut(t, i*size, end)
-			results[i], err = statistics.Calibrated(ctx, parts[i], statistics.Options{Alpha: o.Alpha})
+			part := phase.FromTrack(parts[i])
+			if p.Source != phase.Carriers {
+				part = p.Between(t.Time[i*size]-t.Hop/2, t.Time[end-1]+t.Hop/2)
+			}
+			results[i], err = statistics.OfPhase(ctx, parts[i], part, statistics.Options{Alpha: o.Alpha})
 			return err
 		}
 	})
@@ -129,7 +139,7 @@ func (l *Timeline) add(t *track.Track, s *statistics.Statistics, v *verdict.Verd
 // stricter level too, or on no test.
 func isFirm(s *statistics.Statistics, strict float64) bool {
 	switch s.Model {
-	case statistics.Reverting, statistics.Persistent:
+	case statistics.Reverting, statistics.Persistent, statistics.Flicker, statistics.Jumping:
 		return s.PWalk <= strict && s.PWander <= strict
 	case statistics.Walk:
 		return s.PWander <= strict
@@ -176,7 +186,7 @@ func smooth(kinds []string, firm []bool) []string {
 		if end-first > longestFluke || len(around) == 0 {
 			continue
 		}
-		amidRival := len(around) == 2 && around[0] == around[1] && (around[0] == verdict.MeanReverting || around[0] == verdict.Persistent)
+		amidRival := len(around) == 2 && around[0] == around[1] && slices.Contains([]string{verdict.MeanReverting, verdict.Persistent, verdict.Flicker}, around[0])
 		if !slices.Contains(firm[first:end], true) || kinds[first] == walk && amidRival {
 			for i := first; i < end; i++ {
 				out[i] = around[0]

@@ -24,6 +24,8 @@ func inWords(kind string) string {
 	switch kind {
 	case walk:
 		return "a walk"
+	case verdict.Flicker:
+		return "flicker noise"
 	case verdict.Weak:
 		return "too weak to classify"
 	case verdict.Short:

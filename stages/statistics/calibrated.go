@@ -2,9 +2,12 @@ package statistics
 
 import (
 	"context"
+	"math"
 
 	"github.com/tonewalk/tonewalk/internal/parallel"
+	"github.com/tonewalk/tonewalk/stages/internal/model"
 	"github.com/tonewalk/tonewalk/stages/internal/wander"
+	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
@@ -19,34 +22,35 @@ const (
 // wander share the error rate. PWander is scaled to allow for that.
 const driftShare = 0.2
 
-// Calibrated tests whether the frequency of a tracked tone wanders and whether
-// the wander is a random walk, and estimates its size. Every p-value is
-// analytic, and none depends on Alpha. The cost is about linear in K.
+// Calibrated is [OfPhase] for a caller who has only the track. It judges the
+// carriers, which miss a small wander that the phase would show.
 func Calibrated(ctx context.Context, t *track.Track, o Options) (*Statistics, error) {
+	return OfPhase(ctx, t, phase.FromTrack(t), o)
+}
+
+// OfPhase tests whether the frequency of a tracked tone wanders and whether the
+// wander is a random walk, and estimates its size, all from one model of its
+// phase. Every p-value is analytic, and none depends on Alpha.
+func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*Statistics, error) {
 	if err := o.ValidateFor(len(t.Valid)); err != nil {
 		return nil, err
 	}
 	series := wander.FromTrack(t).Runs()
 	s := begin(t, series.Count())
-	var steps wander.Moments
-	if s.Steps >= fewestPaperSteps {
-		steps = series.Moments()
-		s.Z0, s.DoF = controlledVariations(steps, t.Bins)
-	}
-	testable := s.Steps >= FewestSteps && t.MeanSNR >= LowestSNR
 
 	// The passes over the whole track do not depend on each other.
-	var line wander.Line
-	var walk *wander.Motion
-	var sums *lagSums
+	var m *model.Model
 	var passes []func()
-	if testable {
-		passes = append(passes, func() { line = wander.FitLine(series) })
+	if s.Steps >= FewestSteps && !isWeak(t) {
+		passes = append(passes, func() { m = p.Model(t.Hop) })
 	}
-	if steps.Variance > 0 {
-		passes = append(passes,
-			func() { sums = newLagSums(series, steps, o.lags(len(t.Valid))) },
-			func() { walk = wander.AsWalk(series) })
+	if s.Steps >= fewestPaperSteps {
+		steps := series.Moments()
+		if s.Z0, s.DoF = controlledVariations(steps, t.Bins); steps.Variance > 0 {
+			passes = append(passes, func() {
+				s.addRatios(newLagSums(series, steps, o.lags(len(t.Valid))), wander.AsWalk(series), o.Alpha)
+			})
+		}
 	}
 	if t.ToneP <= o.Alpha {
 		passes = append(passes, func() { s.SNR = usualSNR(t, o.Alpha) })
@@ -56,36 +60,21 @@ func Calibrated(ctx context.Context, t *track.Track, o Options) (*Statistics, er
 		return nil, err
 	}
 
-	var tests wander.Tests
-	if testable {
-		tests = wander.TestFits(series, line, walk)
-		s.addTests(tests)
+	if m != nil {
+		s.PWander, s.PDrift, s.PWalk = min(1, m.PWander/(1-driftShare)), m.SteadyDrift().P(), m.PWalk
+		s.Rival, s.Scatter = kinds[m.Rival].rival, m.Scatter()
 	}
-	if walk != nil {
-		s.addRatios(sums, walk, o.Alpha)
-	}
-
-	e := estimator{s, t, series, tests, o.Alpha}
 	switch s.Model = s.ModelAt(t, o.Alpha); s.Model {
-	case Steady, Drifting:
-		e.line(walk)
-	case Walk:
-		e.motion(walk)
-		s.ReversionTime.Low = tests.Walk.ReversionTime(min(2*o.Alpha, 0.5)).Low * t.Hop // one-sided
-	case Reverting, Persistent:
-		e.rival(walk)
+	case "", Weak, Short:
+	default:
+		estimator{s, m, t.Hop, o.Alpha}.estimate()
 	}
-	return s, ctx.Err()
+	return s, nil
 }
 
-func (s *Statistics) addTests(tests wander.Tests) {
-	s.PWander, s.PDrift, s.Scatter = min(1, tests.PWander/(1-driftShare)), tests.Line.Slope.P(), tests.Line.Scatter
-	if tests.Walk != nil {
-		s.PWalk, s.Rival = tests.Walk.P, Reverting
-		if tests.Walk.Persists {
-			s.Rival = Persistent
-		}
-	}
+// isWeak is false for an instrument's log, which has a tone for certain and no SNR.
+func isWeak(t *track.Track) bool {
+	return !(t.MeanSNR >= LowestSNR) && (t.ToneP != 0 || !math.IsNaN(t.MeanSNR))
 }
 
 // ModelAt reads the results of [Calibrated] at any error rate. It returns the
@@ -95,11 +84,11 @@ func (s *Statistics) ModelAt(t *track.Track, alpha float64) Model {
 	switch {
 	case t.ToneP > alpha:
 		return ""
-	case !(t.MeanSNR >= LowestSNR):
+	case isWeak(t):
 		return Weak // its peaks are too often those of noise to show stability
 	case t.StableP > alpha:
 		return ""
-	case s.Steps < FewestSteps:
+	case s.Steps < FewestSteps || math.IsNaN(s.PWander):
 		return Short
 	case wanders && s.PWalk <= alpha:
 		return s.Rival

@@ -2,71 +2,139 @@ package statistics
 
 import (
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/tonewalk/tonewalk/stages/internal/wander"
+	"github.com/tonewalk/tonewalk/stages/internal/model"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
-// estimator fills in the estimates of the chosen model, in Hz and seconds.
+// kinds gives each kind of wander its law, and the verdict if it is not a walk.
+var kinds = map[model.Kind]struct {
+	law   string
+	rival Model
+}{
+	model.White:     {LawWhite, Reverting},
+	model.Flicker:   {LawFlicker, Flicker},
+	model.Rough:     {LawRough, Reverting},
+	model.Reverting: {LawReverting, Reverting},
+	model.Smooth:    {LawSmooth, Persistent},
+	model.Swinging:  {LawPeriodic, Reverting},
+	model.Jumping:   {LawJumps, Jumping},
+}
+
+// A law is said not to fit below this p-value. The check comes on top of the
+// tests, so it is given a small error rate of its own.
+const misfit = 1e-3
+
+// estimator fills in the estimates of the chosen model.
 type estimator struct {
 	*Statistics
-	track  *track.Track
-	series wander.Series
-	tests  wander.Tests
-	alpha  float64
+	model      *model.Model
+	hop, alpha float64
+}
+
+func (e estimator) estimate() {
+	m := e.model
+	e.ShortestScale, e.LongestScale = m.Reach()
+	e.WanderRMS, e.PFit = m.RMS, m.PFit
+	for _, jump := range m.Jumps {
+		e.JumpTime, e.JumpSize = append(e.JumpTime, jump.Time), append(e.JumpSize, jump.Size)
+	}
+	if len(m.Periodics) > 0 {
+		e.Period, e.PeriodShare = m.Periodics[0].Period, m.Periodics[0].Share
+	}
+	choice := model.AsRival
+	switch {
+	case e.Model == Steady || e.Model == Drifting:
+		choice = model.AsSteady
+	case e.Model == Walk:
+		choice = model.AsWalk
+	case m.Rival != m.Between():
+		choice = m.Usual()
+	}
+	switch choice {
+	case model.AsSteady:
+		e.line()
+	case model.AsWalk:
+		e.walk()
+	case model.AsRival:
+		e.rival()
+	}
+	if choice != model.AsSteady {
+		e.SpectralIndex, e.Linewidth = Estimate(m.Index(e.alpha)), m.Linewidth(choice, e.alpha)
+		e.addRanges()
+	}
+	if e.Law = e.Background; e.Model == e.Rival {
+		e.Law = kinds[m.Rival].law
+	}
 }
 
 // line estimates the drift of a tone that does not wander, and bounds the step
-// of a walk that might hide in it. Walk is nil if the steps are all the same.
-func (e estimator) line(walk *wander.Motion) {
-	e.drift(e.tests.Line.Slope)
-	high := e.tests.HiddenStep(e.series)
-	if walk != nil {
-		// The likelihood of a walk this faint is skewed, and only the end of the
-		// two-sided interval holds as a one-sided bound.
-		high = max(high, walk.Step(e.alpha).High)
+// of a walk that might hide in it. The likelihood of a walk this faint is skewed,
+// and only the end of the two-sided interval holds as a one-sided bound.
+func (e estimator) line() {
+	e.drift(e.model.SteadyDrift())
+	e.diffusion(model.Interval{Value: math.NaN(), Low: math.NaN(), High: e.model.Diffusion(e.alpha).High})
+	if e.Model == Steady {
+		e.WanderRMS = math.NaN() // what is left of the noise is no measurement
 	}
-	e.step(wander.Interval{Value: math.NaN(), Low: math.NaN(), High: high})
 }
 
-func (e estimator) motion(m *wander.Motion) {
-	e.step(m.Step(e.alpha))
-	e.drift(m.Slope())
+func (e estimator) walk() {
+	m := e.model
+	e.Background = LawWalk
+	e.diffusion(m.Diffusion(e.alpha))
+	e.drift(m.WalkDrift())
+	e.ReversionTime.Low = m.ReversionTime(min(2*e.alpha, 0.5)).Low // one-sided
+	var doubts []string
+	for _, doubt := range m.Doubts(e.alpha) {
+		doubts, e.RecordNeeded = append(doubts, kinds[doubt].law), m.RecordNeeded(e.alpha)
+	}
+	e.NotRuledOut = strings.Join(doubts, ",")
 }
 
 // rival estimates a wander that is not a walk.
-func (e estimator) rival(asWalk *wander.Motion) {
+func (e estimator) rival() {
 	const beyondDoubt = 0.003
-	walk := e.tests.Walk
-	e.motion(walk.AsRival(e.series))
-	if e.Model == Reverting && e.PWalk > beyondDoubt {
+	m, kind := e.model, e.model.Between()
+	e.Background = kinds[kind].law
+	e.drift(m.RivalDrift())
+	if kind == model.White {
+		e.diffusion(model.Interval{Value: math.NaN(), Low: math.NaN(), High: m.Diffusion(e.alpha).High})
+		return
+	}
+	e.diffusion(m.RivalDiffusion(e.hop, e.alpha))
+	if kind != model.Smooth && kind != model.Flicker && e.PWalk > beyondDoubt {
 		// A walk that is rejected by chance is one that keeps close to a line, so
 		// taking it for reversion would turn that line into a sure drift.
-		e.drift(asWalk.Slope())
+		e.drift(m.WalkDrift())
 	}
-	e.Period = walk.Period * e.track.Hop
-	if e.Model == Reverting && math.IsNaN(e.Period) {
-		e.ReversionTime = scaled(walk.ReversionTime(e.alpha), e.track.Hop)
+	if kind == model.Reverting {
+		e.ReversionTime = Estimate(m.ReversionTime(e.alpha))
 	}
 }
 
-func (e estimator) step(bins wander.Interval) {
-	e.Step = scaled(bins, e.track.BinWidth)
-	hop := e.track.Hop
-	e.Diffusion = Estimate{e.Step.Value * e.Step.Value / hop, e.Step.Low * e.Step.Low / hop, e.Step.High * e.Step.High / hop}
+// addRanges describes the scales of a wander that no one law fits.
+func (e estimator) addRanges() {
+	const stride = 1.1
+	for scale := e.ShortestScale; e.PFit < misfit && scale < e.LongestScale; scale *= stride {
+		index := int(math.Round(min(max(2-e.model.Exponent(model.AsRival, scale), 0), 4)/2)) * 2
+		if last := len(e.RangeIndex) - 1; last < 0 || e.RangeIndex[last] != index {
+			e.RangeStart, e.RangeIndex = append(e.RangeStart, scale), append(e.RangeIndex, index)
+		}
+	}
 }
 
-func (e estimator) drift(slope wander.Slope) {
-	reach := slope.Reach(e.alpha)
-	e.PDrift = slope.P()
-	e.Drift = scaled(wander.Interval{Value: slope.Value, Low: slope.Value - reach, High: slope.Value + reach}, e.track.BinWidth/e.track.Hop)
+func (e estimator) diffusion(d model.Interval) {
+	e.Diffusion = Estimate(d)
+	e.Step = Estimate{math.Sqrt(d.Value * e.hop), math.Sqrt(d.Low * e.hop), math.Sqrt(d.High * e.hop)}
 }
 
-func scaled(i wander.Interval, unit float64) Estimate {
-	return Estimate{i.Value * unit, i.Low * unit, i.High * unit}
+func (e estimator) drift(slope model.Slope) {
+	e.PDrift, e.Drift = slope.P(), Estimate(slope.Interval(e.alpha))
 }
 
 // usualSNR puts an interval round the track's signal-to-noise ratio, which is a
@@ -77,6 +145,7 @@ func usualSNR(t *track.Track, alpha float64) Estimate {
 	// blocks, so their scatter does not show it, nor does it show the bias that is
 	// left from picking the best peak. `make calibrate` checks both allowances.
 	const noiseVariance, leastBias, peakBias = 0.21, 0.01, 0.25
+	const lowestMeasured = -20 // dB; the track reports no less, even if it measured nothing
 	ratios := make([]float64, 0, len(t.SNR))
 	for k, decibels := range t.SNR {
 		if ratio := math.Exp(float64(decibels) * math.Ln10 / 10); t.Valid[k] && ratio < math.Inf(1) {
@@ -84,6 +153,9 @@ func usualSNR(t *track.Track, alpha float64) Estimate {
 		}
 	}
 	snr := unknown()
+	if !(t.MeanSNR > lowestMeasured) {
+		return snr
+	}
 	snr.Value = t.MeanSNR
 	if n := float64(len(ratios)); n > 1 {
 		mean, variance := stat.MeanVariance(ratios, nil)

@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same track would give other results.
-const Version = 1
+const Version = 2
 
 // smallestAlpha keeps every quantile finite and accurate.
 const smallestAlpha = 1e-12
@@ -82,8 +82,22 @@ const (
 	Walk       Model = "random-walk"
 	Reverting  Model = "mean-reverting"
 	Persistent Model = "persistent"
+	Flicker    Model = "flicker"
+	Jumping    Model = "jumping"
 	Weak       Model = "weak"
 	Short      Model = "short"
+)
+
+// The values of Statistics.Law, and of Statistics.NotRuledOut.
+const (
+	LawWhite     = "white"     // white frequency noise
+	LawFlicker   = "flicker"   // a power law of index 1
+	LawRough     = "rough"     // any other power law of index under 2
+	LawReverting = "reverting" // a walk that is pulled back
+	LawWalk      = "walk"
+	LawSmooth    = "smooth" // a power law of index over 2, or a curve
+	LawPeriodic  = "periodic"
+	LawJumps     = "jumps"
 )
 
 // Statistics holds the outcome of the tests. A number that the method does not
@@ -137,9 +151,11 @@ type Statistics struct {
 	PWander float64 `h5:"p_wander"`
 	PDrift  float64 `h5:"p_drift"`
 	PWalk   float64 `h5:"p_walk"`
-	// Rival is Reverting or Persistent, whichever explains the wander better.
+	// Rival is what the wander is if it is not a walk: Reverting, Persistent,
+	// Flicker or Jumping.
 	Rival Model `h5:"rival"`
 	// Scatter is the spread of the carriers about a line, over their errors.
+	// It is given only where the tests rest on the carriers.
 	Scatter float64 `h5:"scatter"`
 	// Step is the standard deviation of the change of frequency in a block, in
 	// Hz, and Diffusion its square over the hop, in Hz²/s.
@@ -152,7 +168,39 @@ type Statistics struct {
 	// ReversionTime is the time in which an excursion decays by 1/e, in seconds.
 	ReversionTime Estimate `h5:"reversion_time"`
 	// Period is that of a modulation that stands out of the wander, in seconds.
-	Period float64 `h5:"period"`
+	// PeriodShare is its part of the variance of the frequency.
+	Period      float64 `h5:"period"`
+	PeriodShare float64 `h5:"period_share"`
+
+	// WanderRMS is the rms of the frequency about its mean, in Hz, with the noise of
+	// the measurement taken out. Drift, jumps and periodic terms are part of it.
+	WanderRMS float64 `h5:"wander_rms"`
+	// Law names the largest part of the wander, and Background the law of what jumps
+	// and periodic terms leave. Either is empty where nothing wanders.
+	Law        string `h5:"law"`
+	Background string `h5:"background"`
+	// SpectralIndex is γ of the power law 1/ν^γ that best fits the spectrum of the
+	// frequency: 0 white, 1 flicker, 2 a walk, 4 a random run or any smooth curve.
+	SpectralIndex Estimate `h5:"spectral_index"`
+	// NotRuledOut lists the laws that the record cannot tell from its walk, among
+	// LawFlicker, LawSmooth and LawJumps, separated by commas. A walk with none is
+	// established. RecordNeeded is about how long a record would tell, in seconds.
+	NotRuledOut  string  `h5:"not_ruled_out"`
+	RecordNeeded float64 `h5:"record_needed"`
+	// JumpTime and JumpSize list the jumps, in seconds and Hz.
+	JumpTime []float64 `h5:"jump_time"`
+	JumpSize []float64 `h5:"jump_size"`
+	// Linewidth is the full width at half power that white frequency noise gives
+	// the line, in Hz.
+	Linewidth float64 `h5:"linewidth"`
+	// The law was judged on time scales from ShortestScale to LongestScale, in seconds.
+	ShortestScale float64 `h5:"shortest_scale"`
+	LongestScale  float64 `h5:"longest_scale"`
+	// PFit is the p-value of the law that fits best. Where that fails, the spectral
+	// index is about RangeIndex from each RangeStart, in seconds, to the next.
+	PFit       float64   `h5:"p_fit"`
+	RangeStart []float64 `h5:"range_start"`
+	RangeIndex []int     `h5:"range_index"`
 }
 
 // unknown returns an Estimate with no part determined.
@@ -169,6 +217,8 @@ func begin(t *track.Track, steps int) *Statistics {
 		Z0: nan, DoF: nan, V1: nan, Z0Threshold: nan, V1Threshold: nan, PZ0: nan, PV1: nan,
 		PWander: nan, PDrift: nan, PWalk: nan, Scatter: nan, Period: nan,
 		Step: unknown(), Diffusion: unknown(), Drift: unknown(), SNR: unknown(), ReversionTime: unknown(),
+		PeriodShare: nan, WanderRMS: nan, SpectralIndex: unknown(), RecordNeeded: nan, Linewidth: nan,
+		ShortestScale: nan, LongestScale: nan, PFit: nan,
 	}
 	if first := slices.Index(t.Valid, true); first >= 0 {
 		var sum float64

@@ -19,15 +19,17 @@ func Calibrated(t *track.Track, s *statistics.Statistics, alpha float64) *Verdic
 	case model == "":
 		v.Hypothesis, v.Summary = H3, say.unstable()
 	case model == statistics.Weak:
-		v.Hypothesis, v.Reason, v.Summary = Undecided, Weak, say.weak()
+		v.Hypothesis, v.Reason, v.Summary = Undecided, Weak, weakSummary(t, s.Frequency)
 	case model == statistics.Short:
 		v.Hypothesis, v.Reason, v.Summary = Undecided, Short, say.short()
 	case model == statistics.Walk:
 		v.Hypothesis, v.Summary = H1, say.tone(model)
+		v.Established = s.Model == model && s.NotRuledOut == ""
 	default:
 		v.Hypothesis, v.Reason, v.Summary = H2, string(model), say.tone(model)
 	}
 	v.Label = label(v.Hypothesis)
 	v.Summary += dropped(s)
+	describeSource(v, t)
 	return v
 }

@@ -1,7 +1,7 @@
 package verdict
 
 // Version changes whenever the same statistics would give another verdict.
-const Version = 1
+const Version = 2
 
 // The values of Verdict.Hypothesis.
 const (
@@ -12,12 +12,14 @@ const (
 	Undecided = "undecided" // a tone too weak or too short to classify
 )
 
-// The values of Verdict.Reason: four for H2, then two for Undecided.
+// The values of Verdict.Reason: six for H2, then two for Undecided.
 const (
 	Steady        = "steady"
 	Drifting      = "drifting"
 	MeanReverting = "mean-reverting"
 	Persistent    = "persistent"
+	Flicker       = "flicker"
+	Jumping       = "jumping"
 	Weak          = "weak"
 	Short         = "short"
 )
@@ -31,6 +33,9 @@ type Verdict struct {
 	Label string `h5:"label"`
 	// Reason refines H2 and Undecided, and is otherwise empty.
 	Reason string `h5:"reason"`
+	// Established is true of an H1 whose record also rules out flicker noise, a
+	// smooth curve and a few jumps. Any other H1 has only failed to reject a walk.
+	Established bool `h5:"established"`
 	// Summary is the verdict in a few sentences, with units.
 	Summary string `h5:"summary"`
 	// Alpha is the error rate of the tests.

@@ -12,6 +12,7 @@ import (
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/pipeline"
 	"github.com/tonewalk/tonewalk/schemas"
+	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
 // object is a JSON object that keeps the order of its keys.
@@ -88,6 +89,9 @@ func JSON(file string, run *pipeline.Run) (string, error) {
 		{"frequency_units", codec.Units{Timed: run.Track.Timed}.Spell("Hz")},
 		{"p_tone", run.Track.ToneP}, {"p_stable", run.Track.StableP}, {"notes", append([]string{}, Notes(run)...)},
 	}...)
+	if v.Hypothesis == verdict.H1 {
+		o = append(o, member{"established", v.Established})
+	}
 	o = append(o, fields(run.BuiltIn("track"), schemas.Source())...)
 	o = append(o, fields(run.BuiltIn("statistics"), codec.Layout("statistics"))...)
 	for _, stage := range schemas.Extras() {

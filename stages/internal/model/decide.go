@@ -1,0 +1,164 @@
+package model
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Kind names a way in which a frequency wanders, other than as a walk.
+type Kind int
+
+// The kinds. Still is a frequency that shows no wander at all.
+const (
+	Still     Kind = iota
+	White          // white frequency noise: a line of some width that stays in place
+	Flicker        // a power law of index 1
+	Rough          // any other power law of index under 2
+	Reverting      // a walk that is pulled back
+	Smooth         // a power law of index over 2, or a curve
+	Swinging       // mostly periodic
+	Jumping        // mostly jumps
+)
+
+const (
+	// usualAlpha is the level of the choices that only name a wander.
+	usualAlpha = 0.05
+	// The two rivals of a walk share the error rate. They often reject together,
+	// which leaves room for the lowest modes' χ² laws being skewed.
+	indexShare, reversionShare = 0.6, 0.3
+)
+
+// allowance returns the rise in deviance that bounds a two-sided interval of
+// level 1 − alpha.
+func allowance(alpha float64) float64 { return square(distuv.UnitNormal.Quantile(alpha / 2)) }
+
+// fall returns by how much one fit explains the steps better than another.
+func (m *Model) fall(from, to fit) float64 {
+	return max(0, from.deviance-to.deviance) / m.clustering
+}
+
+// oneSided is the p-value of a fall in deviance that one more parameter brings,
+// when the null puts it at the end of its range.
+func oneSided(fall float64) float64 {
+	if fall < 1e-2 {
+		return 1
+	}
+	return distuv.UnitNormal.CDF(-math.Sqrt(fall))
+}
+
+// decide tests the wander between the events, and then says what is largest.
+func (m *Model) decide() {
+	m.testWander()
+	m.Rival, m.pBetween, m.pWalkBetween = m.kind, m.PWander, m.PWalk
+	between := m.PWander <= usualAlpha
+	var swing float64
+	for _, p := range m.Periodics {
+		swing += p.Share
+	}
+	isWalk := between && m.PWalk > usualAlpha
+	const most = 0.5
+	switch {
+	case len(m.Periodics) > 0 && (swing > most || !between && swing > m.JumpShare):
+		m.overrule(Swinging, m.lineGain)
+	case len(m.Jumps) > 0 && (!between || m.JumpShare > most && !(isWalk && len(m.Doubts(usualAlpha)) == 0)):
+		m.overrule(Jumping, m.jumpGain)
+	}
+}
+
+// overrule names events as the wander. The odds against them bound the p-values.
+func (m *Model) overrule(kind Kind, gain float64) {
+	p := math.Exp(-gain/2) * usualAlpha
+	m.Rival, m.PWander, m.PWalk = kind, min(m.PWander, p), p
+}
+
+// testWander sets the p-values of the wander between the events, and names its best law.
+func (m *Model) testWander() {
+	bands := m.spectrum.bands
+	// A walk and white frequency noise are two more parameters, each at the end of
+	// its range. Their shapes are so alike that both come into play in one record of 8.
+	const both = 0.125
+	fall := m.fall(m.steady, better(m.walk, m.whiteOnly))
+	m.PWander = min(1, oneSided(fall)+both*math.Exp(-fall/2))
+	if s := m.given; s.CarrierError > 0 && m.Scatter() < quietScatter {
+		m.PWander = 1
+	}
+	power, reversion := m.powers.best(), m.reversions.best()
+	m.PWalk = min(1, 2*oneSided(m.fall(m.walk, power))/indexShare, oneSided(m.fall(m.walk, reversion))/reversionShare)
+
+	const spare = 2 // the deviance that one more parameter has to earn (Akaike)
+	best, flicker := better(power, reversion), m.powers.try(flickerIndex)
+	walkOnly := fitLaw(bands, m.walk.law, m.within.fixing(white, min(m.walk.parameters[white], quietLimits(m.spectrum.series).high[white])), &m.walk)
+	switch {
+	case m.PWander > 0.5:
+		m.kind, m.best = Still, m.steady
+	case m.fall(m.whiteOnly, best) < allowance(usualAlpha)+spare && m.fall(m.whiteOnly, m.walk) < allowance(usualAlpha) && m.whiteOnly.deviance < walkOnly.deviance:
+		m.kind, m.best, m.PWalk = White, m.whiteOnly, m.PWander
+	case power.index > walkIndex && power.deviance <= reversion.deviance:
+		m.kind, m.best = Smooth, power
+	case m.fall(flicker, reversion) < spare && (m.fall(flicker, power) < allowance(usualAlpha/5) || math.Abs(power.index-flickerIndex) < 0.2):
+		m.kind, m.best = Flicker, flicker
+	case m.fall(reversion, power) > spare:
+		m.kind, m.best = Rough, power
+	default:
+		m.kind, m.best = Reverting, reversion
+	}
+}
+
+// Between returns the law that best fits what the jumps and periodic terms leave.
+func (m *Model) Between() Kind { return m.kind }
+
+// Scatter returns the spread of the carriers about a line over their errors, or
+// NaN for a measured phase.
+func (m *Model) Scatter() float64 {
+	s := m.given
+	if s.CarrierError == 0 {
+		return math.NaN()
+	}
+	drift := (m.spectrum.mean + m.whiteOnly.drift) * square(s.Interval/m.spectrum.series.Interval)
+	level := s.minus(func(cell float64) float64 { return drift * cell * cell / 2 })
+	return math.Sqrt(level.frequencyVariance()) / (s.CarrierError * s.Interval)
+}
+
+// Doubts lists what the record cannot tell from a walk, at an error rate: Flicker,
+// Smooth for a smooth curve, and Jumping for a few jumps.
+func (m *Model) Doubts(alpha float64) (doubts []Kind) {
+	best := m.powers.best()
+	allowed := func(from, to float64) bool {
+		for i, index := range m.powers.at {
+			if from <= index && index <= to && m.fall(m.powers.fits[i], best) < allowance(alpha) {
+				return true
+			}
+		}
+		return false
+	}
+	if allowed(0, flickerIndex) {
+		doubts = append(doubts, Flicker)
+	}
+	if allowed(curveIndex, math.Inf(1)) {
+		doubts = append(doubts, Smooth)
+	}
+	if m.jumpMargin/m.clustering < 2*allowance(alpha) {
+		doubts = append(doubts, Jumping)
+	}
+	return doubts
+}
+
+// RecordNeeded returns about how long a record of this walk has to be, in seconds,
+// for its doubts to go in nine records of ten.
+func (m *Model) RecordNeeded(alpha float64) float64 {
+	// The index from n modes has a standard error of about 2.6/√n once the noises
+	// are fitted too, and must stand clear of flicker.
+	const spread, power = 2.6, 1.28
+	needed := square(spread*(math.Sqrt(allowance(alpha))+power)) * m.clustering
+	var have float64
+	for i, b := range m.spectrum.bands {
+		have += b.count * m.walk.share(&b, m.walk.variance[i])
+	}
+	return max(2, needed/max(have, 1)) * float64(m.given.steps()) * m.given.Interval
+}
+
+// share returns the part of a band's variance that the law makes.
+func (f fit) share(b *band, variance float64) float64 {
+	return max(0, 1-(f.parameters[phase]*b.phase+f.parameters[white]*b.white)/variance)
+}

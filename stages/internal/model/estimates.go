@@ -1,0 +1,201 @@
+package model
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Interval is an estimate between its confidence limits. A part that the record
+// does not determine is NaN.
+type Interval struct {
+	Value, Low, High float64
+}
+
+func (i Interval) times(factor float64) Interval {
+	return Interval{i.Value * factor, i.Low * factor, i.High * factor}
+}
+
+// Index returns γ of the power law that fits best, with its profile-likelihood
+// interval. That ends at 0 and at 6, the steepest law tried.
+func (m *Model) Index(alpha float64) Interval {
+	best := m.powers.best()
+	low, high := m.powers.interval(best.deviance + allowance(alpha)*m.clustering)
+	return Interval{best.index, max(low, 0), min(high, indices[len(indices)-1])}
+}
+
+// ReversionTime returns the time in which an excursion decays by 1/e, in seconds.
+// Low is zero when the record allows any speed, and High NaN when it allows a walk.
+func (m *Model) ReversionTime(alpha float64) Interval {
+	best := m.reversions.best()
+	low, high := m.reversions.interval(better(best, m.walk).deviance + allowance(alpha)*m.clustering)
+	if math.IsInf(high, 1) {
+		high = math.NaN()
+	}
+	return Interval{best.corners[0].time, math.Exp(low), math.Exp(high)}.times(m.spectrum.series.Interval)
+}
+
+// Diffusion returns the growth of the frequency's variance with time, in Hz²/s,
+// if the wander is a walk.
+func (m *Model) Diffusion(alpha float64) Interval {
+	sizes := m.sizes(m.walk, allowance(alpha))
+	if s := m.given; m.Scatter() < quietScatter {
+		// Over n blocks a walk leaves a line by √(n/15) steps rms, and a tame one by half.
+		n := float64(s.steps()) / float64(len(s.Runs))
+		hidden := square(2*quietScatter*s.CarrierError) * 15 / n / s.Interval
+		sizes.High = max(sizes.High, hidden*math.Pow(m.spectrum.series.Interval, 3))
+	}
+	return m.withTails(sizes, alpha).times(math.Pow(m.spectrum.series.Interval, -3))
+}
+
+// RivalDiffusion returns the diffusion of a reverting wander. For a power law it
+// is that of the walk which moves as far in the given time.
+func (m *Model) RivalDiffusion(seconds, alpha float64) Interval {
+	cell := m.spectrum.series.Interval
+	sizes := m.sizes(m.best, allowance(alpha))
+	if m.kind != Reverting {
+		level, _ := m.best.at(min(scaleOmega*cell/seconds, m.spectrum.top))
+		return m.withTails(sizes, alpha).times(level / (cell * cell * cell))
+	}
+	for _, f := range m.likely(m.reversions, allowance(alpha)/2) {
+		other := m.sizes(f, allowance(alpha)-m.fall(f, m.best))
+		sizes.Low, sizes.High = min(sizes.Low, other.Low), max(sizes.High, other.High)
+	}
+	return m.withTails(sizes, alpha).times(1 / (cell * cell * cell))
+}
+
+// likely returns the fits at the ends of the range in which a family is within a
+// rise in deviance of its best.
+func (m *Model) likely(f *family, rise float64) []fit {
+	low, high := f.interval(f.best().deviance + rise*m.clustering)
+	return []fit{f.try(max(low, f.at[0])), f.try(min(high, f.at[len(f.at)-1]))}
+}
+
+// sizes returns the profile-likelihood interval of the size of a fit's law.
+func (m *Model) sizes(f fit, rise float64) Interval {
+	bands := m.spectrum.bands
+	// Sizes far below this one are lost in the noise of the slowest mode.
+	faint := f.variance[0] / f.gain(&bands[0]) / (100 * bands[0].count)
+	from := math.Log(max(f.parameters[size], faint))
+	row := &family{at: []float64{from}, fits: []fit{f}, fit: func(x float64, near *fit) fit {
+		return fitLaw(bands, f.law, m.within.fixing(size, math.Exp(x)), near)
+	}}
+	limit := f.deviance + max(rise, 0)*m.clustering
+	const farthest = 30 // e-folds
+	for reach := 3 / math.Sqrt(1+telling(bands, f)); reach < farthest && row.try(from+reach).deviance < limit; {
+		reach *= 2
+	}
+	for reach := 3 / math.Sqrt(1+telling(bands, f)); reach < farthest && row.try(from-reach).deviance < limit; {
+		reach *= 2
+	}
+	low, high := row.interval(limit)
+	return Interval{f.parameters[size], math.Exp(low), math.Exp(min(high, from+farthest))}
+}
+
+// withTails widens the interval of a variance whose steps have heavy tails. Where
+// they plainly do, the largest are likely still to come, and can only raise it.
+func (m *Model) withTails(i Interval, alpha float64) Interval {
+	n := float64(m.spectrum.series.steps())
+	excess := m.kurtosis - 3*m.clustering
+	if i.Low == 0 || excess <= 0 {
+		return i
+	}
+	widen := func(end, excess float64) float64 {
+		reach := math.Log(end / i.Value)
+		return i.Value * math.Exp(math.Copysign(math.Sqrt(reach*reach+allowance(alpha)*excess/n), reach))
+	}
+	unseen := 4 * max(0, excess-2*math.Sqrt(24/n))
+	return Interval{i.Value, widen(i.Low, excess), widen(i.High, excess+unseen)}
+}
+
+// Slope is a drift in Hz/s, with its standard error.
+type Slope struct {
+	Value, Error float64
+	// DoF is the degrees of freedom of Error.
+	DoF float64
+}
+
+// P returns the two-sided p-value of a slope of zero.
+func (s Slope) P() float64 {
+	return 2 * distuv.StudentsT{Sigma: 1, Nu: s.DoF}.CDF(-math.Abs(s.Value)/s.Error)
+}
+
+// Interval returns the interval of level 1 − alpha.
+func (s Slope) Interval(alpha float64) Interval {
+	reach := -s.Error * distuv.StudentsT{Sigma: 1, Nu: s.DoF}.Quantile(alpha/2)
+	return Interval{s.Value, s.Value - reach, s.Value + reach}
+}
+
+// SteadyDrift returns the drift of a tone that does not wander.
+func (m *Model) SteadyDrift() Slope {
+	slope := m.slope(m.steady, float64(len(m.spectrum.z)-1))
+	slope.Error *= math.Sqrt(m.clustering)
+	if s := m.given; m.Scatter() < quietScatter {
+		// Bias does not average away: it may tilt the whole record by an error.
+		_, cells := s.span()
+		slope.Error = max(slope.Error, (quietScatter-m.Scatter())*s.CarrierError*math.Sqrt(12)/(float64(cells)*s.Interval))
+	}
+	return slope
+}
+
+// WalkDrift returns the drift of a walk.
+func (m *Model) WalkDrift() Slope { return m.wanderingSlope(m.walk) }
+
+// RivalDrift returns the drift under the law that fits best, with the largest
+// error that a likely law of its family gives.
+func (m *Model) RivalDrift() Slope {
+	if m.kind == Still {
+		return m.SteadyDrift()
+	}
+	slope := m.wanderingSlope(m.best)
+	if family := map[Kind]*family{Rough: m.powers, Smooth: m.powers, Reverting: m.reversions}[m.kind]; family != nil {
+		for _, f := range m.likely(family, 1) {
+			slope.Error = max(slope.Error, m.slope(f, 0).Error)
+		}
+	}
+	return slope
+}
+
+// wanderingSlope has the degrees of freedom of the modes that tell the size of the
+// wander, of which its shape takes about two in three.
+func (m *Model) wanderingSlope(f fit) Slope {
+	return m.slope(f, max(3, telling(m.spectrum.bands, f)/3))
+}
+
+func (m *Model) slope(f fit, dof float64) Slope {
+	unit := 1 / square(m.spectrum.series.Interval)
+	return Slope{(m.spectrum.mean + f.drift) * unit, math.Sqrt(f.driftVariance) * unit, dof}
+}
+
+// Linewidth returns the full width at half power that white frequency noise gives
+// the line, in Hz. It is NaN unless that noise is needed, and is the largest term
+// on some scale, and is not the error of carriers.
+func (m *Model) Linewidth(f Choice, alpha float64) float64 {
+	chosen, s := m.chosen(f), m.spectrum.series
+	largest := false
+	for i, b := range m.spectrum.bands {
+		largest = largest || b.omega < math.Pi/2 && 2*chosen.parameters[white]*b.white > chosen.variance[i]
+	}
+	if !largest || m.fall(fitLaw(m.spectrum.bands, chosen.law, m.within.fixing(white, 0), &chosen), chosen) < allowance(alpha) ||
+		chosen.parameters[white] <= quietLimits(s).high[white] {
+		return math.NaN()
+	}
+	return 2 * math.Pi * chosen.parameters[white] / s.Interval
+}
+
+// Choice says which of a model's fits is meant.
+type Choice int
+
+// The choices.
+const (
+	AsSteady Choice = iota
+	AsWalk
+	AsRival
+)
+
+func (m *Model) chosen(c Choice) fit {
+	return [...]fit{AsSteady: m.steady, AsWalk: m.walk, AsRival: m.best}[c]
+}
+
+// Changes over a time T are made mostly of frequencies near scaleOmega/T.
+const scaleOmega = 1.5

@@ -1,0 +1,198 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// An event is a feature of the steps that has a size and a place: a jump at a
+// time, or a periodic term at a frequency.
+type event interface {
+	// columns returns the coefficients of its shapes, the last of which is the
+	// change that a small move of its place makes.
+	columns() [][]float64
+	// moved returns the event after a regression has given those shapes these weights.
+	moved(sp *spectrum, weights []float64) event
+	// price returns −2 log of the prior density of those weights, given their variances.
+	price(sp *spectrum, weights, variances []float64) float64
+}
+
+// sizeRange is the number of e-folds over which the size of an event is taken
+// to be equally likely beforehand.
+const sizeRange = 3
+
+// account explains a spectrum as some events over a wander.
+type account struct {
+	events []event
+	wander fit
+	// weights and variances belong to the shapes of the events, in order.
+	weights, variances [][]float64
+	residual           []float64
+	left               []band // the residual, pooled
+	// cost is −2 log of the evidence, with the sizes and places integrated out, so
+	// that accounts with different numbers of events can be compared.
+	cost float64
+}
+
+// search looks for events in one spectrum.
+type search struct {
+	*spectrum
+	within limits
+	// trend holds the shapes that every account has.
+	trend [][]float64
+}
+
+// newSearch gives a steep wander a cubic trend in its steps. Without that, the
+// slope of a smooth curve at the ends of the record would pass for jumps there.
+func newSearch(sp *spectrum, within limits, wander fit) *search {
+	const steep, fewestModes = 2.75, 24
+	s := &search{sp, within.fixing(inner, wander.parameters[inner]), [][]float64{sp.o}}
+	if first, cells := sp.series.span(); wander.index > steep && len(sp.z) > fewestModes {
+		for degree := 1.0; degree <= 3; degree++ {
+			s.trend = append(s.trend, sp.shape(func(cell float64) float64 {
+				return math.Cos(degree * math.Acos(2*(cell-float64(first))/float64(cells)-1)) // Chebyshev's polynomials
+			}))
+		}
+	}
+	return s
+}
+
+// settle returns the best account that it can reach from some events and a
+// wander, by fitting each to what the other leaves. It gives up once the cost
+// can no longer be expected to fall below a goal.
+func (s *search) settle(events []event, wander fit, goal float64) account {
+	const rounds, tolerance, reach = 12, 0.5, 4
+	best := s.regress(events, wander)
+	for a, round := best, 0; round < rounds && !math.IsInf(a.cost, 1); round++ {
+		events = make([]event, len(a.events))
+		for i, e := range a.events {
+			events[i] = e.moved(s.spectrum, a.weights[i])
+		}
+		before := a.cost
+		if a = s.regress(events, s.refit(a)); a.cost < best.cost {
+			best = a
+		}
+		if fall := math.Abs(before - a.cost); fall < tolerance || a.cost-reach*fall > goal {
+			break
+		}
+	}
+	return best
+}
+
+// refit returns the power law of whole index that fits the residual best, near the last one.
+func (s *search) refit(a account) fit {
+	best := fitLaw(a.left, a.wander.law, s.within, &a.wander)
+	if !a.wander.present {
+		return best
+	}
+	return climb(a.left, best, s.within)
+}
+
+// climb moves the index of a fit in whole numbers while that helps.
+func climb(bands []band, best fit, within limits) fit {
+	const worthwhile = 1
+	for _, side := range []float64{1, -1} {
+		start := best.index
+		for index := start + side; flickerIndex <= index && index <= indices[len(indices)-1]; index += side {
+			next := fitLaw(bands, powerLaw(index), within, &best)
+			if !(next.deviance < best.deviance-worthwhile) {
+				break
+			}
+			best = next
+		}
+		if best.index != start {
+			break
+		}
+	}
+	return best
+}
+
+// regress fits the sizes of events by least squares, weighted for a wander.
+func (s *search) regress(events []event, wander fit) account {
+	a := account{events: events, wander: wander, cost: math.Inf(1)}
+	columns := slices.Clone(s.trend)
+	for _, e := range events {
+		columns = append(columns, e.columns()...)
+	}
+	n, k := len(s.z), len(columns)
+	if 2*k > n {
+		return a
+	}
+	a.left = slices.Clone(s.bands)
+	var cost float64
+	for i, b := range s.bands {
+		a.left[i].zz, a.left[i].zo, a.left[i].oo = 0, 0, 0
+		cost += b.count * math.Log(wander.variance[i])
+	}
+	precision, weighted := make([]float64, n), make([]float64, n)
+	for j, i := range s.band {
+		precision[j] = 1 / wander.variance[i]
+	}
+	normal, right, scales := mat.NewSymDense(k, nil), mat.NewVecDense(k, nil), make([]float64, k)
+	for c, column := range columns {
+		for j, v := range column {
+			weighted[j] = v * precision[j]
+		}
+		scales[c] = 1 / math.Sqrt(dot(weighted, column))
+		right.SetVec(c, scales[c]*dot(weighted, s.z))
+		for d := range c + 1 {
+			normal.SetSym(d, c, scales[c]*scales[d]*dot(weighted, columns[d]))
+		}
+		for j, i := range s.band { // each shape uses up one degree of freedom
+			a.left[i].count -= scales[c] * scales[c] * weighted[j] * column[j]
+		}
+		cost -= 2*math.Log(scales[c]) + math.Log(2*math.Pi)
+	}
+	var factors mat.Cholesky
+	var covariance mat.SymDense
+	if !factors.Factorize(normal) || factors.InverseTo(&covariance) != nil {
+		return a
+	}
+	weights, variances := make([]float64, k), make([]float64, k)
+	a.residual = slices.Clone(s.z)
+	for c, column := range columns {
+		for d := range k {
+			weights[c] += scales[c] * covariance.At(c, d) * right.AtVec(d)
+		}
+		variances[c] = scales[c] * scales[c] * covariance.At(c, c)
+		addScaled(a.residual, -weights[c], column)
+	}
+	for j, i := range s.band {
+		a.left[i].zz += a.residual[j] * a.residual[j]
+	}
+	for i := range a.left {
+		const least = 0.1 // shapes that overlap use up the same degrees twice
+		a.left[i].count = max(a.left[i].count, least*s.bands[i].count)
+		cost += a.left[i].zz / wander.variance[i]
+	}
+	at := len(s.trend)
+	for _, e := range events {
+		end := at + len(e.columns())
+		a.weights, a.variances = append(a.weights, weights[at:end]), append(a.variances, variances[at:end])
+		cost, at = cost+e.price(s.spectrum, weights[at:end], variances[at:end]), end
+	}
+	if cost += factors.LogDet(); !math.IsNaN(cost) {
+		a.cost = cost
+	}
+	return a
+}
+
+// filtered returns, for each cell of the span, the weighted sum of the residual
+// that matches a lone step there.
+func (s *search) filtered(a account) []float64 {
+	weighted := make([]float64, len(a.residual))
+	for j, i := range s.band {
+		weighted[j] = a.residual[j] / a.wander.variance[i]
+	}
+	return s.compose(weighted)
+}
+
+// telling returns the number of modes in which a fit's wander outweighs the phase noise.
+func telling(bands []band, f fit) (count float64) {
+	for i, b := range bands {
+		count += b.count * (1 - f.parameters[phase]*b.phase/f.variance[i])
+	}
+	return count
+}

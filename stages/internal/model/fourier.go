@@ -1,0 +1,123 @@
+package model
+
+import (
+	"math"
+	"math/bits"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+func dot(a, b []float64) float64 { return floats.Dot(a, b) }
+
+func addScaled(dst []float64, factor float64, src []float64) { floats.AddScaled(dst, factor, src) }
+
+// quarterShifted computes, for any length L and the L − 2 values x at t = 3/2, 5/2 …,
+//
+//	X[m] = Σ x(t)·exp(2πi·(m + ¼)·t/L),  m = 0 … L − 1,
+//
+// as a convolution with a chirp (Bluestein), since runs come in every length.
+type quarterShifted struct {
+	before, after []complex128 // the factors on x and on X
+	chirp         []complex128 // transformed
+	work          []complex128
+}
+
+func newQuarterShifted(length int) *quarterShifted {
+	size := 1 << bits.Len(uint(2*length-2))
+	q := &quarterShifted{
+		before: make([]complex128, length), after: make([]complex128, length),
+		chirp: make([]complex128, size), work: make([]complex128, size),
+	}
+	// With t = k + ½: (m + ¼)t = (m² + k² − (m − k)²)/2 + k/4 + m/2 + ⅛.
+	unit := math.Pi / float64(length)
+	for k := range length {
+		square, quarter := rect(unit*float64(k*k%(2*length))), rect(unit*float64(k)/2)
+		q.before[k], q.after[k] = square*quarter, square*quarter*quarter
+		q.chirp[k] = complex(real(square), -imag(square))
+		q.chirp[(size-k)%size] = q.chirp[k]
+	}
+	scatter(q.chirp)
+	scale := rect(unit/4) / complex(float64(size), 0)
+	for i := range q.chirp {
+		q.chirp[i] *= scale
+	}
+	return q
+}
+
+// forward returns X, in memory that the next call reuses.
+func (q *quarterShifted) forward(x []float64) []complex128 {
+	clear(q.work)
+	for k, value := range x {
+		q.work[k+1] = complex(value*real(q.before[k+1]), value*imag(q.before[k+1]))
+	}
+	q.convolve()
+	for m, factor := range q.after {
+		q.work[m] *= factor
+	}
+	return q.work[:len(q.after)]
+}
+
+// addTransposed adds the real part of the same sum, taken over m, to x.
+func (q *quarterShifted) addTransposed(x []float64, waves []complex128) {
+	clear(q.work)
+	for m, factor := range q.after {
+		q.work[m] = waves[m] * factor
+	}
+	q.convolve()
+	for k := range x {
+		x[k] += real(q.work[k+1] * q.before[k+1])
+	}
+}
+
+func (q *quarterShifted) convolve() {
+	scatter(q.work)
+	for i, factor := range q.chirp {
+		q.work[i] *= factor
+	}
+	gather(q.work)
+}
+
+// turns holds exp(−πi·k/h) for k below h, for each power of two h. A convolution
+// needs neither gonum's plan, which costs more than a transform, nor its
+// coefficients in order.
+var turns = func() (table [bits.UintSize]func() []complex128) {
+	for level := range table {
+		table[level] = sync.OnceValue(func() []complex128 {
+			row := make([]complex128, 1<<level)
+			for k := range row {
+				row[k] = rect(-math.Pi * float64(k) / float64(len(row)))
+			}
+			return row
+		})
+	}
+	return table
+}()
+
+// scatter takes the DFT of a power of two of values in place, and leaves the
+// coefficients in bit-reversed order.
+func scatter(x []complex128) {
+	for level := bits.Len(uint(len(x))) - 2; level >= 0; level-- {
+		row := turns[level]()
+		for rest := x; len(rest) > 0; rest = rest[2*len(row):] {
+			a, b := rest[:len(row)], rest[len(row):][:len(row)]
+			for k, turn := range row {
+				a[k], b[k] = a[k]+b[k], (a[k]-b[k])*turn
+			}
+		}
+	}
+}
+
+// gather undoes scatter, but for a factor of the length.
+func gather(x []complex128) {
+	for level := range bits.Len(uint(len(x))) - 1 {
+		row := turns[level]()
+		for rest := x; len(rest) > 0; rest = rest[2*len(row):] {
+			a, b := rest[:len(row)], rest[len(row):][:len(row)]
+			for k, turn := range row {
+				turned := b[k] * complex(real(turn), -imag(turn))
+				a[k], b[k] = a[k]+turned, a[k]-turned
+			}
+		}
+	}
+}

@@ -1,0 +1,69 @@
+package model
+
+import "math"
+
+// jumpsInGaps compares the frequency on the two sides of each gap in a series,
+// and returns the changes that none of some wanders explains, with their greatest
+// squared height. The spectrum is that of the series once cut at its other jumps.
+func jumpsInGaps(whole Series, sp *spectrum, wanders []fit, clustering float64) (jumps []Jump, highest float64) {
+	cut, drift := sp.series, sp.mean+wanders[0].drift
+	// The wander is itself estimated, and each gap is tried at several scales.
+	const plain = 6 * 6
+	isGap := map[int]bool{}
+	for _, run := range whole.Runs {
+		isGap[run.First] = true
+	}
+	for i, after := range cut.Runs[1:] {
+		before := cut.Runs[i]
+		if !isGap[after.First] {
+			continue
+		}
+		var best Jump
+		height := float64(plain)
+		for cells := 1; 2*cells <= max(len(before.Cycles), len(after.Cycles)); cells *= 2 {
+			m, n := min(cells, len(before.Cycles)/2), min(cells, len(after.Cycles)/2)
+			gap := after.First - before.end()
+			distance := float64(gap + m + n)
+			change := meanFrequency(after.Cycles[:2*n]) - meanFrequency(before.Cycles[len(before.Cycles)-2*m:]) - drift*distance
+			var variance float64
+			for _, w := range wanders {
+				variance = max(variance, clustering*(w.changeVariance(distance, float64(m), float64(n))+w.driftVariance*distance*distance))
+			}
+			if h := change * change / variance; h > height {
+				height, best = h, Jump{cut.Start + (float64(after.First)-float64(gap+1)/2)*cut.Interval, change / cut.Interval}
+			}
+		}
+		if height > plain {
+			jumps, highest = append(jumps, best), max(highest, height)
+		}
+	}
+	return jumps, highest
+}
+
+// meanFrequency returns the slope between the means of the two halves of a phase.
+func meanFrequency(cycles []float64) (frequency float64) {
+	half := len(cycles) / 2
+	for k := range half {
+		frequency += cycles[half+k] - cycles[k]
+	}
+	return frequency / float64(half*half)
+}
+
+// changeVariance returns that of the difference of two results of meanFrequency,
+// from halves of m and n cells whose middles are a distance apart.
+func (f fit) changeVariance(distance, m, n float64) float64 {
+	const stride = 1.25
+	p := f.parameters
+	variance := 2*p[phase]*(1/(m*m*m)+1/(n*n*n)) + p[white]*(1/m+1/n)
+	window := func(u float64) float64 { return 1 / (1 + u*u/12*(1+u*u/20)) } // close to sinc²(u/2), without its zeros
+	omega := 0.01 / distance
+	for ; omega < 2*math.Pi; omega *= stride {
+		level, _ := f.at(omega)
+		a, b, alike := window(omega*m), window(omega*n), 0.0
+		if omega*distance < 1.5*math.Pi {
+			alike = math.Cos(omega * distance)
+		}
+		variance += p[size] * level * (a*a + b*b - 2*a*b*alike) / omega * math.Log(stride) / math.Pi
+	}
+	return variance
+}

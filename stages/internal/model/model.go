@@ -1,0 +1,230 @@
+package model
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+const (
+	// mostCells bounds the cost of a fit. A longer series is averaged first.
+	mostCells = 1 << 15
+	// fewestModes is the least that four parameters and a drift can be fitted to.
+	fewestModes = 6
+	// Stated errors are trusted to within this factor. Carriers that scatter more
+	// have moved, even if their moves do not add up.
+	errorTolerance = 5
+	// Below this share of their stated errors, what the carriers show is rounding
+	// or bias, however smooth it looks.
+	quietScatter = 0.7
+)
+
+// Model is what a series says of the wander. It is not safe for concurrent use.
+type Model struct {
+	// Jumps are in order of time, and Periodics from the largest down.
+	Jumps     []Jump
+	Periodics []Periodic
+	// RMS is that of the frequency about its mean, in Hz, without the noise of the
+	// measurement. JumpShare is the part of its square that the jumps make.
+	RMS, JumpShare float64
+	// PWander is the p-value of a frequency that keeps to a line, and PWalk that of
+	// a walk. Rival is what the wander is if it is not a walk.
+	PWander, PWalk float64
+	Rival          Kind
+	// PFit is the p-value of the law that fits best.
+	PFit float64
+
+	given    Series
+	spectrum *spectrum // of what the jumps and the periodic terms leave
+	within   limits
+	plans    plans
+	smooth   smoothness
+
+	steady, whiteOnly, walk fit
+	powers, reversions      *family
+	// best is the fit of the Rival, or of the wander between its events.
+	best fit
+	kind Kind
+	// These are PWander and PWalk of the wander between the events.
+	pBetween, pWalkBetween float64
+	// clustering is the factor by which calm and rough spells inflate a deviance,
+	// and kurtosis that of the steps, once whitened.
+	clustering, kurtosis float64
+	// jumpGain and lineGain are the falls in cost that the events bring, and
+	// jumpMargin is by how much jumps alone would cost more than the wander.
+	jumpGain, lineGain, jumpMargin float64
+	lineVariance                   float64 // of all the periodic terms, in Hz²
+	bent                           *fit    // see profile
+}
+
+// Fit returns the model of a series, or nil if that is too short to have one.
+// No part of it depends on an error rate. The cost is that of some tens of
+// Fourier transforms.
+func Fit(s Series) *Model {
+	if s = s.usable(); s.CarrierError == 0 {
+		s = s.cutAtSlips()
+	}
+	m := &Model{given: s, plans: plans{}}
+	if s, _ = s.averagedUpTo((s.steps() + mostCells - 1) / mostCells); !m.resolve(s, math.Pi) {
+		return nil
+	}
+	pilot := m.pilot()
+	if m.removeLines(pilot) {
+		pilot = m.pilot()
+	}
+	if m.limitToInnerScale(pilot) {
+		pilot = m.pilot()
+	}
+	whole := m.spectrum.series
+	if m.removeJumps(pilot) && len(m.Periodics) == 0 {
+		m.removeLines(m.pilot())
+	}
+	m.fitLaws()
+	m.addJumpsInGaps(whole)
+	m.measure()
+	m.decide()
+	return m
+}
+
+// resolve takes the spectrum of a series from here on, unless that leaves too few modes.
+func (m *Model) resolve(s Series, top float64) bool {
+	if s.steps() < fewestModes {
+		return false
+	}
+	sp := newSpectrum(s, top, m.plans)
+	if len(sp.z) < fewestModes {
+		return false
+	}
+	m.spectrum, m.within = sp, quietLimits(s)
+	m.within.high[white], m.within.high[size], m.within.high[inner] = math.Inf(1), math.Inf(1), square(m.longestInnerScale()/s.Interval)
+	return true
+}
+
+// quietLimits returns those of a tone that shows only the noise of its measurement.
+func quietLimits(s Series) limits {
+	return limits{
+		low:  parameters{phase: square(s.Resolution)},
+		high: parameters{phase: math.Inf(1), white: square(errorTolerance * s.CarrierError * s.Interval)},
+	}
+}
+
+// pilot returns a power law of whole index that fits about as well as any.
+func (m *Model) pilot() fit {
+	return climb(m.spectrum.bands, m.fitWalk(), m.within)
+}
+
+// fitWalk starts from both ends of the range of the inner scale, since the
+// likelihood may have a peak at each.
+func (m *Model) fitWalk() fit {
+	bands, walk := m.spectrum.bands, powerLaw(walkIndex)
+	smooth := fitLaw(bands, walk, m.within.fixing(inner, m.within.high[inner]/4), nil)
+	return better(fitLaw(bands, walk, m.within, nil), fitLaw(bands, walk, m.within, &smooth))
+}
+
+// removeLines takes out any periodic terms, and tells whether there were some.
+func (m *Model) removeLines(wander fit) bool {
+	s := m.spectrum.series
+	found, gain := newSearch(m.spectrum, m.within, wander).findLines(wander)
+	if len(found.events) == 0 {
+		return false
+	}
+	for i, e := range found.events {
+		s = s.minus(e.(*line).cycles(found.weights[i]))
+		m.Periodics = append(m.Periodics, e.(*line).periodic(found.weights[i], s.Interval))
+	}
+	m.lineGain = gain
+	return m.resolve(s, m.spectrum.top)
+}
+
+// removeJumps cuts the series at any jumps, and tells whether there were some.
+func (m *Model) removeJumps(wander fit) bool {
+	sp := m.spectrum
+	search := newSearch(sp, m.within, wander)
+	none := search.settle(nil, wander, math.Inf(1))
+	var found account
+	found, m.jumpMargin = search.findJumps(none)
+	if len(found.events) == 0 || !m.resolve(cutAtJumps(sp.series, found), sp.top) {
+		return false
+	}
+	m.Jumps, m.jumpGain, m.jumpMargin = listJumps(sp.series, found), none.cost-found.cost, math.Inf(1)
+	return true
+}
+
+func (m *Model) fitLaws() {
+	sp := m.spectrum
+	m.steady = fitLaw(sp.bands, law{}, quietLimits(sp.series), nil)
+	m.whiteOnly = better(m.steady, fitLaw(sp.bands, law{}, m.within, nil))
+	m.walk = better(m.fitWalk(), fitLaw(sp.bands, powerLaw(walkIndex), m.within, &m.whiteOnly))
+	m.powers, m.reversions = powerLaws(sp.bands, m.within, m.walk), reversions(sp, m.within, m.walk)
+	best := better(m.powers.best(), m.reversions.best())
+	m.walk = better(m.walk, fitLaw(sp.bands, powerLaw(walkIndex), m.within, &best))
+	m.powers.fits[slices.Index(m.powers.at, walkIndex)] = m.walk
+	m.clustering, m.kurtosis = sp.unevenness(best)
+	m.PFit = goodness(sp.bands, best, m.clustering)
+}
+
+// addJumpsInGaps judges each gap by the best law and by the largest likely walk.
+func (m *Model) addJumpsInGaps(whole Series) {
+	if len(whole.Runs) > 1 {
+		const likely = 1 // deviance
+		largest := fitLaw(m.spectrum.bands, m.walk.law, m.within.fixing(size, m.sizes(m.walk, likely).High), &m.walk)
+		wanders := []fit{largest}
+		if best := m.powers.best(); best.deviance < m.walk.deviance-allowance(usualAlpha)*m.clustering {
+			wanders = append(wanders, best)
+		}
+		jumps, height := jumpsInGaps(whole, m.spectrum, wanders, m.clustering)
+		m.Jumps, m.jumpGain = append(m.Jumps, jumps...), max(m.jumpGain, height)
+	}
+	slices.SortFunc(m.Jumps, func(a, b Jump) int { return cmp.Compare(a.Time, b.Time) })
+}
+
+// measure finds how far the frequency moves, and which part of that the events
+// make. It averages until the noise no longer outweighs what is left.
+func (m *Model) measure() {
+	const fewestCells, noiseShare = 12, 0.25
+	judged := m.spectrum.series
+	noise := better(m.powers.best(), m.reversions.best()).parameters[phase] * judged.Interval // cycles²·s
+	s := m.given.Averaged(m.given.steps() / mostCells)
+	var variance float64
+	for ; ; s = s.Averaged(2) {
+		floor := 2*noise/math.Pow(s.Interval, 3) + square(s.CarrierError)
+		variance = s.frequencyVariance()/square(s.Interval) - floor
+		if floor < noiseShare*variance || s.steps() < 2*fewestCells {
+			break
+		}
+	}
+	for _, p := range m.Periodics {
+		m.lineVariance += p.Amplitude * p.Amplitude / 2
+	}
+	variance = max(variance, m.lineVariance)
+	m.RMS = math.Sqrt(variance)
+	for i, p := range m.Periodics {
+		m.Periodics[i].Share = p.Amplitude * p.Amplitude / 2 / variance
+	}
+	slices.SortFunc(m.Periodics, func(a, b Periodic) int { return cmp.Compare(b.Share, a.Share) })
+	if len(m.Jumps) > 0 {
+		m.JumpShare = min(1, staircaseVariance(judged, m.Jumps)/variance)
+	}
+}
+
+// staircaseVariance returns that of the sum of some jumps over a series, in Hz².
+func staircaseVariance(s Series, jumps []Jump) float64 {
+	var level, count, sum, squares float64
+	for _, run := range s.Runs {
+		for cell := run.First; cell < run.end(); cell++ {
+			for ; len(jumps) > 0 && jumps[0].Time < s.Start+float64(cell)*s.Interval; jumps = jumps[1:] {
+				level += jumps[0].Size
+			}
+			count, sum, squares = count+1, sum+level, squares+level*level
+		}
+	}
+	return squares/count - square(sum/count)
+}
+
+// Copy returns a model whose use leaves this one as it is. Finding an interval
+// adds fits, from which the next search would start.
+func (m *Model) Copy() *Model {
+	c := *m
+	c.powers, c.reversions = m.powers.clone(), m.reversions.clone()
+	return &c
+}

@@ -1,0 +1,153 @@
+package model
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
+
+// Periodic is a sinusoidal modulation of the frequency.
+type Periodic struct {
+	// Period is in seconds, and Amplitude in Hz.
+	Period, Amplitude float64
+	// Share is its part of the variance of the frequency.
+	Share float64
+}
+
+const (
+	mostLines = 6
+	// A swing that comes back fewer times than this is only a curve.
+	fewestCycles = 2.5
+)
+
+// line is an event in which the steps are a·cos + b·sin of ω(cell − middle).
+type line struct {
+	omega, middle float64
+	a, b          float64
+	shapes        [][]float64
+}
+
+func newLine(sp *spectrum, omega, a, b float64) *line {
+	first, cells := sp.series.span()
+	l := &line{omega: omega, middle: float64(first) + float64(cells)/2, a: a, b: b}
+	norm := math.Hypot(a, b)
+	for _, shape := range []func(t, sin, cos float64) float64{
+		func(_, _, cos float64) float64 { return cos },
+		func(_, sin, _ float64) float64 { return sin },
+		func(t, sin, cos float64) float64 { return t * (b*cos - a*sin) / norm },
+	} {
+		l.shapes = append(l.shapes, sp.resolve(func(run int, steps []float64) {
+			t := float64(sp.pieces[run].first) - l.middle
+			wave, turn := rect(omega*t), rect(omega)
+			for k := range steps {
+				steps[k], wave = shape(t+float64(k), imag(wave), real(wave)), wave*turn
+			}
+		}))
+	}
+	return l
+}
+
+func (l *line) columns() [][]float64 { return l.shapes }
+
+func (l *line) moved(sp *spectrum, weights []float64) event {
+	const near = 1e-7 // radians over the record
+	_, cells := sp.series.span()
+	farthest := 2 / float64(cells)
+	shift := min(max(weights[2]/math.Hypot(weights[0], weights[1]), -farthest), farthest)
+	if !(math.Abs(shift)*float64(cells) > near) {
+		return l
+	}
+	return newLine(sp, min(max(l.omega+shift, slowestLine(cells)), math.Pi), weights[0], weights[1])
+}
+
+func slowestLine(cells int) float64 { return 2 * math.Pi * fewestCycles / float64(cells) }
+
+// price takes every phase and every frequency as equally likely.
+func (l *line) price(_ *spectrum, weights, variances []float64) float64 {
+	const faintest = 9 // variances
+	power := max(square(weights[0])+square(weights[1]), faintest*max(variances[0], variances[1]))
+	return 2*math.Log(2*math.Pi*sizeRange*power) + math.Log(math.Pi*math.Pi*power)
+}
+
+// cycles returns the phase whose steps are the line's, with the given weights.
+func (l *line) cycles(weights []float64) func(cell float64) float64 {
+	omega := l.omega + weights[2]/math.Hypot(weights[0], weights[1])
+	gain := -1 / (4 * square(math.Sin(omega/2)))
+	return func(cell float64) float64 {
+		sin, cos := math.Sincos(omega * (cell - l.middle))
+		return gain * (weights[0]*cos + weights[1]*sin)
+	}
+}
+
+// periodic returns what a line with the given weights does to the frequency.
+func (l *line) periodic(weights []float64, interval float64) Periodic {
+	slope := math.Hypot(weights[0], weights[1]) / math.Sqrt(cellGain(l.omega))
+	return Periodic{Period: 2 * math.Pi / l.omega * interval, Amplitude: slope / l.omega / interval}
+}
+
+// findLines adds periodic terms while each is convincing. It returns their
+// account, and by how much that costs less than none.
+func (s *search) findLines(wander fit) (best account, gain float64) {
+	best = s.regress(nil, wander)
+	for len(best.events) < mostLines && !math.IsInf(best.cost, 1) {
+		found := s.likelyLine(best)
+		if found == nil {
+			break
+		}
+		if len(best.events) == 0 {
+			best = s.settle(nil, wander, math.Inf(1))
+		}
+		goal := best.cost - 2*convincing
+		next := s.settle(append(slices.Clone(best.events), found), best.wander, goal)
+		_, cells := s.series.span()
+		if !(next.cost < goal) || slices.ContainsFunc(next.events, func(e event) bool { return e.(*line).omega <= slowestLine(cells) }) {
+			break
+		}
+		best, gain = next, gain+best.cost-next.cost
+	}
+	return best, gain
+}
+
+// likelyLine returns the highest peak of the residual over the wander, if it is
+// unusual. A strong line drags the wander up to itself, so a peak also counts
+// if it holds most of the power up to twice its frequency.
+func (s *search) likelyLine(a account) *line {
+	const oversampling, towering = 2, 0.5
+	filtered := s.filtered(a)
+	waves := make([]complex128, 1<<bits.Len(uint(oversampling*len(filtered)-1)))
+	for k, v := range filtered {
+		waves[k] = complex(v, 0)
+	}
+	scatter(waves)
+	unit, shift := 2*math.Pi/float64(len(waves)), bits.UintSize-bits.Len(uint(len(waves)-1))
+	at := func(m int) complex128 { return waves[bits.Reverse(uint(m))>>shift] }
+	power := func(m int) float64 { return square(real(at(m))) + square(imag(at(m))) }
+	steps := float64(s.series.steps())
+	var peak, peakBand int
+	var height float64
+	for m, i := int(slowestLine(len(filtered))/unit)+1, 0; float64(m+1)*unit < s.top; m++ {
+		for i+1 < len(s.bands) && square(float64(m)*unit) > s.bands[i].omega*s.bands[i+1].omega {
+			i++
+		}
+		if h := 2 * power(m) * a.wander.variance[i] / steps; h > height && power(m) > max(power(m-1), power(m+1)) {
+			peak, peakBand, height = m, i, h
+		}
+	}
+	if peak == 0 {
+		return nil
+	}
+	left, here, right := math.Sqrt(power(peak-1)), math.Sqrt(power(peak)), math.Sqrt(power(peak+1))
+	omega := unit * (float64(peak) + (right-left)/(2*(2*here-left-right)))
+	var around float64
+	for _, b := range a.left {
+		if b.omega < 2*omega {
+			around += b.zz
+		}
+	}
+	towers := height > 2*convincing && height*a.wander.variance[peakBand] > towering*around
+	if height < 2*math.Log(float64(len(s.z)))+2*convincing && !towers {
+		return nil
+	}
+	wave := at(peak) * rect(unit*float64(peak)*float64(len(filtered))/2)
+	return newLine(s.spectrum, omega, real(wave), -imag(wave))
+}

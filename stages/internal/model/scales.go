@@ -1,0 +1,208 @@
+package model
+
+import (
+	"math"
+	"slices"
+)
+
+// Reach returns the shortest and the longest time scale that the law was judged
+// on, in seconds.
+func (m *Model) Reach() (shortest, longest float64) {
+	sp := m.spectrum
+	return scaleOmega / sp.top * sp.series.Interval, scaleOmega / sp.bands[0].omega * sp.series.Interval
+}
+
+// Exponent returns the local exponent of the spectrum of the steps at a time
+// scale in seconds: 0 for a walk, 2 for a frequency that is pulled back and −2
+// for steps that persist.
+func (m *Model) Exponent(c Choice, seconds float64) float64 {
+	omega := scaleOmega * m.spectrum.series.Interval / seconds
+	exponent := m.smooth.exponent(scaleOmega / seconds)
+	switch {
+	case c == AsWalk:
+		return exponent
+	case m.Rival == Swinging:
+		// A swing persists until it turns, and then comes back until any walk outgrows it.
+		swing := m.Periodics[0]
+		walked := m.walk.parameters[size] * seconds / math.Pow(m.spectrum.series.Interval, 3)
+		if 2*math.Pi*seconds < scaleOmega*swing.Period {
+			return -2
+		} else if walked < swing.Amplitude*swing.Amplitude {
+			return 2
+		}
+	}
+	profile := m.profile()
+	if !profile.present {
+		return 2
+	}
+	_, own := profile.at(omega)
+	return exponent + own
+}
+
+// IsPowerLaw tells whether a wander that is not a walk is of one kind on every scale.
+func (m *Model) IsPowerLaw() bool { return m.Rival != Swinging && len(m.profile().corners) == 0 }
+
+// profile returns the best law, or else a walk bent at a few corners if that is
+// significantly better, among all the places where a corner could lie.
+func (m *Model) profile() fit {
+	const mostCorners = 5
+	if m.bent != nil {
+		return *m.bent
+	}
+	if m.bent = &m.best; !m.best.present {
+		return m.best
+	}
+	var times []float64
+	for time := 0.5 / m.spectrum.top; time*m.spectrum.bands[0].omega < 1; time *= 2.5 {
+		times = append(times, time)
+	}
+	price := allowance(usualAlpha/float64(len(times))) * m.clustering
+	cost := func(f fit) float64 { return f.deviance + price*float64(len(f.corners)) }
+	best := m.reversions.best()
+	if m.kind == Smooth {
+		best = m.walk
+	}
+	for {
+		next := fit{deviance: math.Inf(1)}
+		for _, corners := range variations(best.corners, times) {
+			if len(corners) > 0 && len(corners) <= mostCorners {
+				if f := m.bend(corners, &best); cost(f) < cost(next) {
+					next = f
+				}
+			}
+		}
+		if next = m.moveCorners(next); !(cost(next) < cost(best)-0.1) {
+			break
+		}
+		best = next
+	}
+	if cost(best) < m.best.deviance+price-0.1 && len(best.corners) > 1 {
+		m.bent = &best
+	}
+	return *m.bent
+}
+
+// variations lists the corners with one removed, with one added, and with two
+// added that undo each other.
+func variations(corners []corner, times []float64) [][]corner {
+	var all [][]corner
+	for i := range corners {
+		all = append(all, slices.Delete(slices.Clone(corners), i, i+1))
+	}
+	for _, sign := range []float64{-1, 1} {
+		for i, time := range times {
+			one := append(slices.Clone(corners), corner{time, sign})
+			all = append(all, one)
+			for _, later := range times[i+1:] {
+				all = append(all, append(slices.Clone(one), corner{later, -sign}))
+			}
+		}
+	}
+	return all
+}
+
+// moveCorners moves each corner, in ever smaller strides, while the fit improves.
+func (m *Model) moveCorners(f fit) fit {
+	for stride := 2.0; stride > 1.05; {
+		before := f.deviance
+		for i := range f.corners {
+			for _, factor := range []float64{stride, 1 / stride} {
+				moved := slices.Clone(f.corners)
+				moved[i].time *= factor
+				f = better(f, m.bend(moved, &f))
+			}
+		}
+		if !(f.deviance < before-0.1) {
+			stride = math.Sqrt(stride)
+		}
+	}
+	return f
+}
+
+func (m *Model) bend(corners []corner, near *fit) fit {
+	return fitLaw(m.spectrum.bands, law{present: true, index: walkIndex, corners: corners}, m.within, near)
+}
+
+// Term names a part of the model.
+type Term int
+
+// The terms. The law is named by its local index.
+const (
+	WhitePhase Term = iota
+	WhiteFrequency
+	FlickerFrequency
+	WalkFrequency
+	DriftOrCurve
+	PeriodicTerms
+	JumpTerms
+)
+
+// Largest returns the term that makes most of the Allan variance at an averaging
+// time in seconds.
+func (m *Model) Largest(seconds float64) Term {
+	c, s := m.Usual(), m.spectrum.series
+	f, tau := m.chosen(c), seconds/s.Interval
+	var parts [JumpTerms + 1]float64
+	parts[WhitePhase], parts[WhiteFrequency] = 3*f.parameters[phase]/(tau*tau), f.parameters[white]/tau
+	if f.present {
+		level, _ := f.at(scaleOmega / tau)
+		left, _ := smoothing(f.parameters[inner] * square(scaleOmega/tau) / 4)
+		byIndex := [...]Term{WhiteFrequency, FlickerFrequency, WalkFrequency, WalkFrequency, DriftOrCurve}
+		index := min(max(math.Round(walkIndex-m.Exponent(c, seconds)), 0), curveIndex)
+		if index == 3 && c != AsWalk {
+			index = curveIndex
+		}
+		parts[byIndex[int(index)]] += f.parameters[size] * level * left * tau / 3
+	}
+	parts[DriftOrCurve] += max(0, square(m.spectrum.mean+f.drift)-f.driftVariance) * tau * tau / 2
+	for _, p := range m.Periodics {
+		u := math.Pi * seconds / p.Period
+		parts[PeriodicTerms] += square(p.Amplitude * s.Interval * square(math.Sin(u)) / u)
+	}
+	for _, j := range m.Jumps {
+		parts[JumpTerms] += square(j.Size*s.Interval) * tau / 3 / float64(s.steps())
+	}
+	return Term(slices.Index(parts[:], slices.Max(parts[:])))
+}
+
+// Usual returns the fit that the tests choose at the usual error rate.
+func (m *Model) Usual() Choice {
+	switch {
+	case m.pBetween > usualAlpha:
+		return AsSteady
+	case m.pWalkBetween > usualAlpha:
+		return AsWalk
+	}
+	return AsRival
+}
+
+// Spectrum is the one-sided spectral density of the frequency, in Hz²/Hz, once
+// the jumps, the periodic terms and the drift are taken out.
+type Spectrum struct {
+	// Frequency is the Fourier frequency, in Hz, and Modes the degrees of freedom
+	// of the Density there.
+	Frequency, Modes, Density []float64
+	// Fitted is the density of the fit that the tests choose, Walk that of the best
+	// walk, and Floor the white phase noise in the first.
+	Fitted, Walk, Floor []float64
+}
+
+// Spectrum returns the density in thirds of an octave, or as many more as hold two modes.
+func (m *Model) Spectrum() (out Spectrum) {
+	bands, cell := m.spectrum.bands, m.spectrum.series.Interval
+	fitted := m.chosen(m.Usual())
+	for _, g := range groups(bands, 1.2, 2) {
+		var logOmega, density, model, walk, floor float64
+		for i := g.from; i < g.to; i++ {
+			b := &bands[i]
+			weight := 2 / (cell * b.omega * b.omega * b.near) * b.count / g.count
+			logOmega += math.Log(b.omega) * b.count / g.count
+			density += weight * b.power(fitted.drift) / b.count
+			model, walk, floor = model+weight*fitted.variance[i], walk+weight*m.walk.variance[i], floor+weight*fitted.parameters[phase]*b.phase
+		}
+		out.Frequency, out.Modes = append(out.Frequency, math.Exp(logOmega)/(2*math.Pi*cell)), append(out.Modes, g.count)
+		out.Density, out.Fitted = append(out.Density, density), append(out.Fitted, model)
+		out.Walk, out.Floor = append(out.Walk, walk), append(out.Floor, floor)
+	}
+	return out
+}

@@ -1,0 +1,170 @@
+package model
+
+import (
+	"math"
+	"slices"
+)
+
+// Run is a row of connected values of the phase, in cycles.
+type Run struct {
+	// First is the index of its first cell in the record.
+	First  int
+	Cycles []float64
+}
+
+// end returns the index after its last cell.
+func (r Run) end() int { return r.First + len(r.Cycles) }
+
+// Series is a phase, cut wherever it is not connected.
+type Series struct {
+	Runs []Run
+	// Start is the time of cell 0, and Interval the spacing of the cells.
+	Start, Interval float64
+	// Block is the length of the track's blocks, in seconds. The source is allowed
+	// to be smooth over so long.
+	Block float64
+	// Resolution is the least error of a value, in cycles.
+	Resolution float64
+	// CarrierError is zero for a measured phase. For a sum of carriers it is their
+	// usual standard error in Hz, which then shows as white frequency noise.
+	CarrierError float64
+}
+
+// steps returns the number of steps.
+func (s Series) steps() (count int) {
+	for _, run := range s.Runs {
+		count += max(0, len(run.Cycles)-2)
+	}
+	return count
+}
+
+// span returns the first cell and the number of cells from there to the last.
+func (s Series) span() (first, cells int) {
+	first = s.Runs[0].First
+	return first, s.Runs[len(s.Runs)-1].end() - first
+}
+
+// Averaged returns the series in cells that are so many times longer.
+func (s Series) Averaged(cells int) Series {
+	if cells <= 1 {
+		return s
+	}
+	out := s
+	out.Runs, out.Start, out.Interval = nil, s.Start+s.Interval*float64(cells-1)/2, s.Interval*float64(cells)
+	out.CarrierError /= math.Sqrt(float64(cells))
+	for _, run := range s.Runs {
+		coarse := Run{First: (run.First + cells - 1) / cells}
+		for k := coarse.First*cells - run.First; k+cells <= len(run.Cycles); k += cells {
+			var sum float64
+			for _, value := range run.Cycles[k : k+cells] {
+				sum += value - run.Cycles[k]
+			}
+			coarse.Cycles = append(coarse.Cycles, run.Cycles[k]+sum/float64(cells))
+		}
+		if len(coarse.Cycles) > 0 {
+			out.Runs = append(out.Runs, coarse)
+		}
+	}
+	return out
+}
+
+// averagedUpTo averages so many cells, or fewer if the runs are too short to
+// keep most of their steps then.
+func (s Series) averagedUpTo(most int) (_ Series, cells int) {
+	for cells = most; cells > 1; cells /= 2 {
+		if coarse := s.Averaged(cells).usable(); 8*cells*coarse.steps() > 7*s.steps() {
+			return coarse, cells
+		}
+	}
+	return s, 1
+}
+
+// usable leaves out the runs that have no step.
+func (s Series) usable() Series {
+	s.Runs = slices.DeleteFunc(slices.Clone(s.Runs), func(run Run) bool { return len(run.Cycles) < 3 })
+	return s
+}
+
+// without cuts out the cells from first up to end, which may be none.
+func (s Series) without(first, end int) Series {
+	var runs []Run
+	for _, run := range s.Runs {
+		if end <= run.First || first >= run.end() {
+			runs = append(runs, run)
+			continue
+		}
+		after := min(end, run.end())
+		runs = append(runs, Run{run.First, run.Cycles[:max(0, first-run.First)]}, Run{after, run.Cycles[after-run.First:]})
+	}
+	s.Runs = runs
+	return s.usable()
+}
+
+// minus subtracts a function of the cell's index.
+func (s Series) minus(cycles func(cell float64) float64) Series {
+	s.Runs = slices.Clone(s.Runs)
+	for i, run := range s.Runs {
+		s.Runs[i].Cycles = make([]float64, len(run.Cycles))
+		for k, value := range run.Cycles {
+			s.Runs[i].Cycles[k] = value - cycles(float64(run.First+k))
+		}
+	}
+	return s
+}
+
+// cutAtSlips starts a new run wherever the phase alone leaps, while the
+// frequency on both sides stays the same.
+func (s Series) cutAtSlips() Series {
+	const leap = 7 // standard deviations of a step, which noise never reaches
+	var sizes []float64
+	stride := 1 + s.steps()/1024
+	for _, run := range s.Runs {
+		for k := 2 + run.First%stride; k < len(run.Cycles); k += stride {
+			sizes = append(sizes, math.Abs(run.Cycles[k]-2*run.Cycles[k-1]+run.Cycles[k-2]))
+		}
+	}
+	limit := leap * UsualSize(sizes)
+	if !(limit > leap*s.Resolution) {
+		return s
+	}
+	var runs []Run
+	for _, run := range s.Runs {
+		x, from := run.Cycles, 0
+		for k := 3; k+2 < len(x); k++ {
+			here, before, after := x[k]-x[k-1], x[k-2]-x[k-3], x[k+2]-x[k+1]
+			if here > max(before, after)+limit || here < min(before, after)-limit {
+				runs, from = append(runs, Run{run.First + from, x[from:k]}), k
+			}
+		}
+		runs = append(runs, Run{run.First + from, x[from:]})
+	}
+	s.Runs = runs
+	return s.usable()
+}
+
+// UsualSize returns the standard deviation of normal values from their
+// magnitudes, of which up to a tenth may be wild. It sorts them.
+func UsualSize(magnitudes []float64) float64 {
+	const share, normal = 0.8, 1.2816 // of normal values lie within so many deviations
+	if len(magnitudes) == 0 {
+		return math.NaN()
+	}
+	slices.Sort(magnitudes)
+	return magnitudes[int(share*float64(len(magnitudes)))] / normal
+}
+
+// frequencyVariance returns the variance of the frequency from cell to cell, in
+// (cycles a cell)².
+func (s Series) frequencyVariance() float64 {
+	var count, mean, squares float64
+	for _, run := range s.Runs {
+		for k := 1; k < len(run.Cycles); k++ {
+			f := run.Cycles[k] - run.Cycles[k-1]
+			count++
+			away := f - mean
+			mean += away / count
+			squares += away * (f - mean)
+		}
+	}
+	return squares / max(count, 1)
+}

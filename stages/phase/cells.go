@@ -1,0 +1,181 @@
+package phase
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+
+	"github.com/tonewalk/tonewalk/internal/parallel"
+	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/internal/model"
+	"github.com/tonewalk/tonewalk/stages/track"
+)
+
+// cells is a tone mixed down along its track, and averaged.
+type cells struct {
+	size int // baseband samples
+	// mean is that of each cell's mixed samples, or NaN where the tone is absent.
+	mean []complex128
+	// mixer is the mean phase that was taken out of each, in radians ahead of the reference.
+	mixer []float64
+}
+
+// guide is the frequency at which a track expects its tone at any sample, in
+// cycles per baseband sample.
+type guide struct {
+	hop       float64
+	carriers  []float64 // from the reference; NaN where a block is not valid
+	reference float64
+	// A step longer than this is a jump, and no ramp is drawn across it.
+	longestRamp float64
+}
+
+func newGuide(b *baseband.Blocks, t *track.Track, referenceHz float64) *guide {
+	const jump, sampled = 6, 1024 // usual steps
+	unit := b.BinWidth * float64(b.N)
+	g := &guide{hop: float64(b.N - 1), carriers: make([]float64, b.Count)}
+	g.reference = float64(b.FirstBin)/float64(b.N) + (referenceHz-b.Frequency(0))/unit
+	var sizes []float64
+	for k, valid := range t.Valid {
+		if g.carriers[k] = (t.Frequency[k] - referenceHz) / unit; !valid {
+			g.carriers[k] = math.NaN()
+		} else if k > 0 && t.Valid[k-1] && k%(1+b.Count/sampled) == 0 {
+			sizes = append(sizes, math.Abs(g.carriers[k]-g.carriers[k-1]))
+		}
+	}
+	g.longestRamp = jump * model.UsualSize(sizes)
+	return g
+}
+
+// at interpolates between the middles of the blocks.
+func (g *guide) at(sample float64) float64 {
+	k := min(int(sample/g.hop), len(g.carriers)-1)
+	away, side := sample/g.hop-float64(k)-0.5, 1
+	if away < 0 {
+		side = -1
+	}
+	for range 2 { // toward the nearer neighbour, or else away from the other
+		if j := k + side; j >= 0 && j < len(g.carriers) && math.Abs(g.carriers[j]-g.carriers[k]) <= g.longestRamp {
+			return g.carriers[k] + away*float64(side)*(g.carriers[j]-g.carriers[k])
+		}
+		side = -side
+	}
+	return g.carriers[k]
+}
+
+// mix reads the record once, into cells of so many samples. Within a cell the
+// mixer keeps one frequency, and it has its mean phase at the middle.
+func mix(ctx context.Context, b *baseband.Blocks, g *guide, size int) (*cells, error) {
+	hop := b.N - 1
+	count := (b.Count*hop + 1) / size
+	c := &cells{size, make([]complex128, count), make([]float64, count)}
+	frequency, half := make([]float64, count), float64(size-1)/2
+	var angle, last float64
+	for i := range count {
+		first := i * size
+		if frequency[i] = g.at(float64(first) + half); math.IsNaN(frequency[i] + g.at(float64(first)) + g.at(float64(first+size-1))) {
+			c.mean[i], c.mixer[i] = cmplx.NaN(), angle
+			continue
+		}
+		angle += math.Pi * (last + frequency[i]) * float64(size)
+		c.mixer[i], last = angle, frequency[i]
+	}
+	batch := max(1, b.BatchBlocks()*hop/size)
+	return c, parallel.Each(ctx, (count+batch-1)/batch, func() func(int) error {
+		buffer := make([]complex64, (batch*size/hop+2)*hop+1)
+		return func(task int) error {
+			from, to := task*batch, min(count, (task+1)*batch)
+			for from < to && cmplx.IsNaN(c.mean[from]) {
+				from++
+			}
+			if from == to {
+				return nil
+			}
+			block := min(from*size/hop, b.Count-1)
+			if err := b.Read(buffer, block, max(1, (to*size-2)/hop+1-block)); err != nil {
+				return err
+			}
+			for i := from; i < to; i++ {
+				if cmplx.IsNaN(c.mean[i]) {
+					continue
+				}
+				f := g.reference + frequency[i]
+				atFirst := g.reference*float64(i*size) - frequency[i]*half + c.mixer[i]/(2*math.Pi)
+				c.mean[i] = mixedSum(buffer[i*size-block*hop:][:size], turned(-f)) * turned(-atFirst) * complex(1/float64(size), 0)
+			}
+			return nil
+		}
+	})
+}
+
+// turned returns the point of the unit circle after so many cycles.
+func turned(cycles float64) complex128 {
+	sin, cos := math.Sincos(2 * math.Pi * (cycles - math.RoundToEven(cycles)))
+	return complex(cos, sin)
+}
+
+// mixedSum returns Σ x[k]·turn^k. It keeps four sums, so that no product waits for the last.
+func mixedSum(x []complex64, turn complex128) complex128 {
+	var s0, s1, s2, s3 complex128
+	n := len(x)
+	for ; n%4 != 0; n-- {
+		s0 = s0*turn + complex128(x[n-1])
+	}
+	twice := turn * turn
+	for stride := twice * twice; n > 0; n -= 4 {
+		four := x[n-4 : n : n]
+		s0, s1 = s0*stride+complex128(four[0]), s1*stride+complex128(four[1])
+		s2, s3 = s2*stride+complex128(four[2]), s3*stride+complex128(four[3])
+	}
+	return s0 + s1*turn + (s2+s3*turn)*twice
+}
+
+// doubled returns cells twice as long.
+func (c *cells) doubled() *cells {
+	count := len(c.mean) / 2
+	out := &cells{2 * c.size, make([]complex128, count), make([]float64, count)}
+	for i := range count {
+		out.mean[i], out.mixer[i] = (c.mean[2*i]+c.mean[2*i+1])*0.5, (c.mixer[2*i]+c.mixer[2*i+1])/2
+	}
+	return out
+}
+
+// turn returns the angle from cell i − 1 to cell i.
+func (c *cells) turn(i int) float64 { return cmplx.Phase(c.mean[i] * cmplx.Conj(c.mean[i-1])) }
+
+// usual returns the usual size of a measure of three adjacent cells, from a
+// sample of the record. The measure is given the index of the middle one.
+func (c *cells) usual(measure func(i int) float64) float64 {
+	const sampled = 1024
+	present := 0
+	for _, z := range c.mean {
+		if !math.IsNaN(real(z)) {
+			present++
+		}
+	}
+	sizes := make([]float64, 0, 2*sampled)
+	for i := 1; i+1 < len(c.mean); i += 1 + present/sampled {
+		if size := math.Abs(measure(i)); finite(size) {
+			sizes = append(sizes, size)
+		}
+	}
+	return model.UsualSize(sizes)
+}
+
+// radialNoise returns the standard deviation that the noise gives a cell's phase.
+// Noise moves the amplitude by as much, in proportion, and wander does not.
+func (c *cells) radialNoise() float64 {
+	return c.usual(func(i int) float64 {
+		before, here, after := abs(c.mean[i-1]), abs(c.mean[i]), abs(c.mean[i+1])
+		return 3 * (before - 2*here + after) / (before + here + after)
+	}) / math.Sqrt(6)
+}
+
+// tangentialNoise returns the same from the phase, if that were all noise.
+func (c *cells) tangentialNoise() float64 {
+	return c.usual(func(i int) float64 {
+		return c.turn(i+1) - c.turn(i) + c.mixer[i+1] - 2*c.mixer[i] + c.mixer[i-1]
+	}) / math.Sqrt(6)
+}
+
+func abs(z complex128) float64 { return math.Sqrt(real(z)*real(z) + imag(z)*imag(z)) }

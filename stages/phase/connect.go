@@ -1,0 +1,164 @@
+package phase
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/cmplx"
+
+	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/track"
+)
+
+const (
+	// A cell needs this SNR, at which the noise turns it by a quarter of a cycle
+	// only a few times in a million.
+	cellSNR = 10
+	// The usual angle from one cell to the next, in radians, at which they are easy
+	// to connect, and the most at which they still can be: a slip is then 4.5 of those.
+	easyTurn, largestTurn = 0.28, 0.44
+	slipTurns             = 4.5
+	// smallestSlip is above what an error of the track turns a cell by.
+	smallestSlip = 1.2
+	// A shorter run is more likely noise, or a tone mixed at the wrong frequency.
+	shortestRun = 4
+	// weakestBlock, in dB, is the SNR below which the track is too often wrong to follow.
+	weakestBlock = 9
+)
+
+// Connect measures the phase of a tracked tone. It mixes the samples down along
+// the track, averages them in cells, unwraps what is left and adds back what the
+// mixing took out, so that the blocks leave no mark on the result. Where the tone
+// is a resonance, or too weak or too fast for that, it returns [FromTrack].
+func Connect(ctx context.Context, b *baseband.Blocks, t *track.Track) (*Phase, error) {
+	if len(t.Valid) != b.Count {
+		return nil, fmt.Errorf("the track has %d blocks and the record %d; use the blocks that the track was made from", len(t.Valid), b.Count)
+	}
+	carriers := FromTrack(t)
+	if t.Kind == track.Resonance || t.Unresolved || !(t.MeanSNR >= weakestBlock) || carriers.present() == 0 {
+		return carriers, nil
+	}
+	c, err := mix(ctx, b, newGuide(b, t, carriers.Reference), shortestCell(b, t))
+	if err != nil {
+		return nil, err
+	}
+	c, turn := c.easiest(b.N)
+	if !(turn <= largestTurn) {
+		return carriers, nil
+	}
+	period := b.Hop / float64(b.N-1)
+	p := blank(len(c.mean), b.Time(0)-b.Hop/2+period*float64(c.size-1)/2, period*float64(c.size), Samples)
+	p.Reference, p.Timed = carriers.Reference, t.Timed
+	p.Noise = min(c.radialNoise(), c.tangentialNoise())
+	p.unwrap(c, max(slipTurns*turn, smallestSlip), b.Scale)
+	// A phase in many pieces tells less of the slow wander than the carriers do.
+	const kept, blocksToASlip = 0.7, 16
+	if p.present() < kept*carriers.present() || float64(len(p.SlipTime)-shortestRun) > carriers.present()/b.Hop/blocksToASlip {
+		return carriers, nil
+	}
+	return p, nil
+}
+
+// shortestCell returns the fewest samples that a cell may have: enough for its
+// SNR, and for the cells of the record to be few.
+func shortestCell(b *baseband.Blocks, t *track.Track) int {
+	// Only a very strong tone shows anything but noise in more than usualCells.
+	const usualCells, mostCells, strong, cellsInABlock = 1 << 13, 1 << 17, 1e4, 8
+	snr := math.Pow(10, t.MeanSNR/10) / float64(b.N)
+	cells := min(max(usualCells, cellsInABlock*b.Count), mostCells)
+	if snr > strong {
+		cells = mostCells
+	}
+	return min(b.N-1, max(1, int(math.Round(cellSNR/snr)), b.Count*(b.N-1)/cells))
+}
+
+// easiest lengthens the cells, up to a block, until they are easy to connect,
+// and on for as long as the shorter ones show nothing but noise. It returns
+// them with the usual angle from one to the next.
+func (c *cells) easiest(block int) (_ *cells, turn float64) {
+	// A tenth more than the radial noise is within the error of measuring both.
+	const fewestCells, onlyNoise = 384, 1.12
+	turn = c.usual(c.turn)
+	best := c
+	for c.size*2 <= block {
+		if turn <= easyTurn && len(c.mean) < 2*fewestCells {
+			break
+		}
+		c = c.doubled()
+		next := c.usual(c.turn)
+		if turn > easyTurn && next < turn || next <= easyTurn && c.tangentialNoise() < onlyNoise*c.radialNoise() {
+			best, turn = c, next
+		} else if turn <= easyTurn {
+			break
+		}
+	}
+	return best, turn
+}
+
+// unwrap fills in the phase and the amplitude. It starts afresh after a gap, a
+// fade or a turn of more than slip radians.
+func (p *Phase) unwrap(c *cells, slip, scale float64) {
+	p.Amplitude = make([]float32, len(c.mean))
+	var left float64 // what the mixing left of the phase
+	first, afterSlip := 0, false
+	faded := fades(c)
+	for i := 0; i <= len(c.mean); i++ {
+		present := i < len(c.mean) && !faded[i]
+		turn := math.NaN()
+		if present && i > first {
+			turn = c.turn(i)
+		}
+		if i > first && !(math.Abs(turn) <= slip) {
+			if i-first < shortestRun {
+				for k := first; k < i; k++ {
+					p.Phase[k], p.Connected[k] = math.NaN(), false
+				}
+			} else if afterSlip {
+				p.SlipTime = append(p.SlipTime, p.Time[first]-p.Interval/2)
+			}
+			first, afterSlip = i, true
+		}
+		switch {
+		case !present:
+			first = i + 1
+			if i < len(c.mean) {
+				afterSlip, p.Amplitude[i] = afterSlip && !cmplx.IsNaN(c.mean[i]), float32(scale*abs(c.mean[i]))
+			}
+			continue
+		case i == first:
+			left += math.Remainder(cmplx.Phase(c.mean[i])-left, 2*math.Pi)
+		default:
+			left += turn
+		}
+		p.Phase[i], p.Connected[i], p.Amplitude[i] = left+c.mixer[i], i > first, float32(scale*abs(c.mean[i]))
+	}
+}
+
+// fades marks the cells that are absent, or too faint beside those round them to
+// have a phase. A tone that is mixed at the wrong frequency fades too.
+func fades(c *cells) []bool {
+	const reach, faint = 64, 0.25
+	faded := make([]bool, len(c.mean))
+	for from := 0; from < len(c.mean); from += reach {
+		var sum, count float64
+		for _, z := range c.mean[max(0, from-reach/2):min(from+reach*3/2, len(c.mean))] {
+			if a := abs(z); finite(a) {
+				sum, count = sum+a, count+1
+			}
+		}
+		for i := from; i < min(from+reach, len(c.mean)); i++ {
+			faded[i] = !(abs(c.mean[i]) > faint*sum/count)
+		}
+	}
+	return faded
+}
+
+// present returns for how many seconds the phase is connected.
+func (p *Phase) present() (seconds float64) {
+	for _, connected := range p.Connected {
+		if connected {
+			seconds += p.Interval
+		}
+	}
+	return seconds
+}

@@ -1,0 +1,109 @@
+package phase
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tonewalk/tonewalk/stages/internal/model"
+)
+
+// Spectrum is the one-sided spectral density of the frequency, in Hz²/Hz, once
+// any jumps, periodic terms and drift are taken out. It is empty where the record
+// is too short or the tone too weak to have a model.
+type Spectrum struct {
+	// Fourier is the frequency of the wander, in Hz.
+	Fourier []float64 `h5:"fourier_frequency"`
+	// Density is as measured, with a 68% interval from Low to High.
+	Density []float64 `h5:"density"`
+	Low     []float64 `h5:"density_low"`
+	High    []float64 `h5:"density_high"`
+	// Fitted is the model that the tests choose at an alpha of 0.05, Floor the white
+	// phase noise in it, and Walk the random walk that fits best.
+	Fitted []float64 `h5:"density_model"`
+	Floor  []float64 `h5:"density_floor"`
+	Walk   []float64 `h5:"density_walk"`
+}
+
+// Describe fills in the spectrum. Hop is that of the tone's track, in seconds.
+func (p *Phase) Describe(hop float64) {
+	const tail = 0.1587 // of a normal variable beyond one standard deviation
+	if p.fitted = p.Fitted(hop).fitted; p.fitted.model == nil {
+		return
+	}
+	s := p.fitted.model.Spectrum()
+	p.Spectrum = Spectrum{Fourier: s.Frequency, Density: s.Density, Fitted: s.Fitted, Floor: s.Floor, Walk: s.Walk}
+	for i, modes := range s.Modes {
+		// The cube root of a χ² variable is close to normal.
+		variance, z := 2/(9*modes), distuv.UnitNormal.Quantile(tail)
+		p.Low = append(p.Low, s.Density[i]/math.Pow(1-variance-z*math.Sqrt(variance), 3))
+		p.High = append(p.High, s.Density[i]/math.Pow(1-variance+z*math.Sqrt(variance), 3))
+	}
+}
+
+// fitted saves the later stages from fitting the same model again.
+type fitted struct {
+	hop   float64
+	model *model.Model
+}
+
+// Fitted returns the same phase, keeping its model for as many uses as follow.
+func (p *Phase) Fitted(hop float64) *Phase {
+	out := *p
+	if p.fitted == nil || p.fitted.hop != hop {
+		out.fitted = &fitted{hop, p.fit(hop)}
+	}
+	return &out
+}
+
+// Model returns the model of the wander for the other stages, or nil if the phase
+// is too short to have one.
+func (p *Phase) Model(hop float64) *model.Model {
+	if m := p.Fitted(hop).fitted.model; m != nil {
+		return m.Copy()
+	}
+	return nil
+}
+
+func (p *Phase) fit(hop float64) *model.Model {
+	// What single precision and the baseband filter can leave in a perfect tone,
+	// in radians, and what double precision leaves of a sum of many values.
+	const sampleRounding, sumRounding, least = 1e-5, 1e-14, 1e-60
+	s := model.Series{Interval: p.Interval, Block: hop}
+	largest := least
+	for k, radians := range p.Phase {
+		if !finite(radians) {
+			continue
+		}
+		if k == 0 || !p.Connected[k] || !finite(p.Phase[k-1]) {
+			s.Runs = append(s.Runs, model.Run{First: k})
+		}
+		run := &s.Runs[len(s.Runs)-1]
+		run.Cycles, s.Start, largest = append(run.Cycles, radians/(2*math.Pi)), p.Time[0], max(largest, math.Abs(radians))
+	}
+	s.Resolution = sumRounding * largest
+	switch p.Source {
+	case Samples:
+		s.Resolution = max(s.Resolution, sampleRounding)
+	case Carriers:
+		s.Resolution, s.CarrierError = max(s.Resolution, sampleRounding*p.Noise), p.Noise/(2*math.Pi*p.Interval)
+	}
+	s.Resolution /= 2 * math.Pi
+	return model.Fit(s)
+}
+
+// Between returns the part of the phase from one time to another, in seconds.
+func (p *Phase) Between(start, end float64) *Phase {
+	place := func(time float64) int {
+		if len(p.Time) == 0 {
+			return 0
+		}
+		const rounding = 1e-6
+		return min(max(int(math.Ceil((time-p.Time[0])/p.Interval-rounding)), 0), len(p.Time))
+	}
+	from, to := place(start), min(place(end)+1, len(p.Time))
+	return &Phase{
+		Time: p.Time[from:to], Phase: p.Phase[from:to], Connected: p.Connected[from:to],
+		Source: p.Source, Reference: p.Reference, Interval: p.Interval, Noise: p.Noise, Timed: p.Timed,
+	}
+}
