@@ -27,6 +27,8 @@ const (
 	// The two rivals of a walk share the error rate. They often reject together,
 	// which leaves room for the lowest modes' χ² laws being skewed.
 	indexShare, reversionShare = 0.6, 0.3
+	// White frequency noise alone is a rival only where the other two have little power.
+	whiteShare = 0.5
 )
 
 // allowance returns the rise in deviance that bounds a two-sided interval of
@@ -88,12 +90,19 @@ func (m *Model) testWander() {
 
 	const spare = 2 // the deviance that one more parameter has to earn (Akaike)
 	best, flicker := better(power, reversion), m.powers.try(flickerIndex)
-	walkOnly := fitLaw(bands, m.walk.law, m.within.fixing(white, min(m.walk.parameters[white], quietLimits(m.spectrum.series).high[white])), &m.walk)
+	quiet := m.within
+	quiet.high[phase], quiet.high[white] = quietLimits(m.spectrum.series).high[phase], quietLimits(m.spectrum.series).high[white]
+	// White frequency noise may lie over a walk, but a walk must then show under it.
+	pWhite := 1.0
+	if m.fall(m.whiteOnly, m.walk) < allowance(usualAlpha) {
+		pWhite = min(1, oneSided(m.fall(fitLaw(bands, m.walk.law, quiet, &m.walk), m.whiteOnly))/whiteShare)
+	}
+	m.PWalk = min(m.PWalk, pWhite)
 	switch {
 	case m.PWander > 0.5:
 		m.kind, m.best = Still, m.steady
-	case m.fall(m.whiteOnly, best) < allowance(usualAlpha)+spare && m.fall(m.whiteOnly, m.walk) < allowance(usualAlpha) && m.whiteOnly.deviance < walkOnly.deviance:
-		m.kind, m.best, m.PWalk = White, m.whiteOnly, m.PWander
+	case m.fall(m.whiteOnly, best) < allowance(usualAlpha)+spare && pWhite < 1:
+		m.kind, m.best = White, m.whiteOnly
 	case power.index > walkIndex && power.deviance <= reversion.deviance:
 		m.kind, m.best = Smooth, power
 	case m.fall(flicker, reversion) < spare && (m.fall(flicker, power) < allowance(usualAlpha/5) || math.Abs(power.index-flickerIndex) < 0.2):

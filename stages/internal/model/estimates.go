@@ -97,7 +97,7 @@ func (m *Model) sizes(f fit, rise float64) Interval {
 func (m *Model) withTails(i Interval, alpha float64) Interval {
 	n := float64(m.spectrum.series.steps())
 	excess := m.kurtosis - 3*m.clustering
-	if i.Low == 0 || excess <= 0 {
+	if i.Low == 0 || i.Value == 0 || excess <= 0 {
 		return i
 	}
 	widen := func(end, excess float64) float64 {

@@ -17,9 +17,9 @@ type family struct {
 var indices = []float64{0.25, flickerIndex, 1.5, walkIndex, 2.5, 3, curveIndex, 5, 6}
 
 // powerLaws fits the power laws, outward from a walk.
-func powerLaws(bands []band, within limits, walk fit) *family {
+func powerLaws(bands []band, within func(index float64) limits, walk fit) *family {
 	f := &family{at: []float64{walkIndex}, fits: []fit{walk}, fit: func(index float64, near *fit) fit {
-		return fitLaw(bands, powerLaw(index), within, near)
+		return fitLaw(bands, powerLaw(index), within(index), near)
 	}}
 	middle := slices.Index(indices, walkIndex)
 	for _, index := range indices[middle+1:] {

@@ -9,14 +9,24 @@ func jumpsInGaps(whole Series, sp *spectrum, wanders []fit, clustering float64) 
 	cut, drift := sp.series, sp.mean+wanders[0].drift
 	// The wander is itself estimated, and each gap is tried at several scales.
 	const plain = 6 * 6
+	const shortestSide, near = 5, 16 // cells
+	var usual float64
+	for _, run := range cut.Runs {
+		usual += stepSquares(run.Cycles, sp.mean) / float64(cut.steps())
+	}
 	isGap := map[int]bool{}
 	for _, run := range whole.Runs {
 		isGap[run.First] = true
 	}
 	for i, after := range cut.Runs[1:] {
 		before := cut.Runs[i]
-		if !isGap[after.First] {
+		if !isGap[after.First] || min(len(before.Cycles), len(after.Cycles)) < shortestSide {
 			continue
+		}
+		left, right := before.Cycles[max(0, len(before.Cycles)-near):], after.Cycles[:min(near, len(after.Cycles))]
+		rough := max(clustering, stepSquares(left, sp.mean)/float64(len(left)-2)/usual, stepSquares(right, sp.mean)/float64(len(right)-2)/usual)
+		if usual == 0 {
+			rough = 1
 		}
 		var best Jump
 		height := float64(plain)
@@ -27,10 +37,10 @@ func jumpsInGaps(whole Series, sp *spectrum, wanders []fit, clustering float64) 
 			change := meanFrequency(after.Cycles[:2*n]) - meanFrequency(before.Cycles[len(before.Cycles)-2*m:]) - drift*distance
 			var variance float64
 			for _, w := range wanders {
-				variance = max(variance, clustering*(w.changeVariance(distance, float64(m), float64(n))+w.driftVariance*distance*distance))
+				variance = max(variance, rough*(w.changeVariance(distance, float64(m), float64(n))+w.driftVariance*distance*distance))
 			}
 			if h := change * change / variance; h > height {
-				height, best = h, Jump{cut.Start + (float64(after.First)-float64(gap+1)/2)*cut.Interval, change / cut.Interval}
+				height, best = h, Jump{cut.Start + (float64(after.First)-float64(gap+1)/2)*cut.Interval, change / cut.Interval, true}
 			}
 		}
 		if height > plain {
@@ -38,6 +48,14 @@ func jumpsInGaps(whole Series, sp *spectrum, wanders []fit, clustering float64) 
 		}
 	}
 	return jumps, highest
+}
+
+// stepSquares returns the sum of the squares of a run's steps, about a mean.
+func stepSquares(x []float64, mean float64) (sum float64) {
+	for k := 2; k < len(x); k++ {
+		sum += square(x[k] - 2*x[k-1] + x[k-2] - mean)
+	}
+	return sum
 }
 
 // meanFrequency returns the slope between the means of the two halves of a phase.

@@ -31,14 +31,43 @@ func (m *Model) longestInnerScale() float64 {
 	return margin * max(m.given.Block, float64(cells)*m.given.Interval/fewestPivots)
 }
 
-// findSmoothness returns what plainly shows. Slopes that persist for too long to be
-// an inner scale are left to the test of the walk.
+// limitsAt returns the limits of a power law. An inner scale that does not plainly
+// show is the benefit of the doubt, and only a walk gets all of it: rounded off at
+// the right place, flicker noise could pass for anything.
+func (m *Model) limitsAt(index float64) limits {
+	within := m.within
+	if m.smooth.ramp == 0 {
+		within.high[inner] = max(1, within.high[inner]*square(min(max(index-flickerIndex, 0), 1)))
+	}
+	return within
+}
+
+// limitCarriers leaves out the fastest modes of a sum of carriers. A walk's
+// spectrum may fall to zero there, so the least detail of how they are measured shows.
+func (m *Model) limitCarriers() bool {
+	const top, fewModes = 0.75 * math.Pi, 32 // so few cannot show the detail
+	sp := m.spectrum
+	return sp.series.CarrierError > 0 && len(sp.z) > fewModes && m.resolve(sp.series, top)
+}
+
+// findSmoothness returns what plainly shows. A source that is smooth for too long
+// to be a walk is allowed only a block, and the rest is left to the test.
 func (m *Model) findSmoothness(wander fit) smoothness {
-	const plain, apart, stride = 12, 4, 1.6 // the first two are deviances
+	const plain, apart, stride, beyond = 12, 4, 1.6, 16 // the first two are deviances
+	const shortestRamp = 2.5                            // cells; the means of cells hide the shape of a shorter one
 	bands, cell := m.spectrum.bands, m.spectrum.series.Interval
 	sharp := m.within.fixing(inner, 0)
+	tooSmooth := smoothness{ramp: max(m.given.Block, cell)}
+	if wander.index > walkIndex || wander.parameters[inner] > m.within.high[inner]/4 {
+		wide, walk := m.within, powerLaw(walkIndex)
+		wide.high[inner] *= beyond
+		bounded := fitLaw(bands, walk, m.within.fixing(inner, m.within.high[inner]), nil)
+		if free := fitLaw(bands, walk, wide, &bounded); free.parameters[inner] > m.within.high[inner] && free.deviance < fitLaw(bands, walk, sharp, nil).deviance-plain {
+			return tooSmooth
+		}
+	}
 	ramp := math.Sqrt(wander.parameters[inner])
-	if ramp == 0 || climb(bands, fitLaw(bands, wander.law, sharp, &wander), sharp).deviance < wander.deviance+plain {
+	if ramp < shortestRamp || climb(bands, fitLaw(bands, wander.law, sharp, &wander), sharp).deviance < wander.deviance+plain {
 		return smoothness{}
 	}
 	slopes := &family{fit: func(x float64, near *fit) fit {
@@ -56,7 +85,7 @@ func (m *Model) findSmoothness(wander fit) smoothness {
 	}
 	found := smoothness{max(math.Sqrt(best.parameters[inner]), 0.5) * cell, best.corners[0].time * cell}
 	if found.innerScale() > m.longestInnerScale() {
-		found.persistence = 0
+		return tooSmooth
 	}
 	return found
 }
@@ -74,7 +103,7 @@ func (m *Model) limitToInnerScale(wander fit) bool {
 		return false
 	}
 	scale := m.smooth.innerScale() / s.Interval
-	top := min(exact/scale+extraModes*math.Pi/float64(s.steps()), repeating/scale, math.Pi)
+	top := min(exact/scale+extraModes*math.Pi/float64(s.steps()), repeating/scale, m.spectrum.top)
 	coarse, cells := s.averagedUpTo(int(highest / top))
 	if !m.resolve(coarse, top*float64(cells)) {
 		m.smooth = smoothness{}

@@ -10,6 +10,7 @@ import (
 type Jump struct {
 	// Time is in seconds, and Size in Hz.
 	Time, Size float64
+	inGap      bool
 }
 
 const (
@@ -165,7 +166,7 @@ func (s *search) likelyJumps(a account) (found []event, height float64) {
 		switch {
 		case len(found) > 0 && (p.height < max(plain, height*share) || len(a.events)+len(found) == mostJumps):
 			return found, height
-		case within(a.events, p.cell, 1) || within(found, p.cell, apart*blur):
+		case within(a.events, p.cell, 1) || within(found, p.cell, apart*blur) || inRoughSpell(filtered, p.cell-first, blur, p.height):
 			continue
 		case len(found) == 0:
 			height = p.height
@@ -173,6 +174,24 @@ func (s *search) likelyJumps(a account) (found []event, height float64) {
 		found = append(found, newJump(s.spectrum, p.piece, float64(p.cell), nil))
 	}
 	return found, height
+}
+
+// inRoughSpell tells whether a peak of some height owes that to a spell in which
+// everything is larger, as it is while a tone fades.
+func inRoughSpell(filtered []float64, at int, blur, height float64) bool {
+	const reach, rough, plain = 24, 1.8, 20
+	var squares []float64
+	for i := -reach; i <= reach; i++ {
+		if k := at + int(float64(i)*blur); k >= 0 && k < len(filtered) && filtered[k] != 0 {
+			squares = append(squares, square(filtered[k]))
+		}
+	}
+	if slices.Sort(squares); len(squares) == 0 {
+		return true
+	}
+	const medianSquare = 0.455 // of a normal variable
+	local := height * squares[len(squares)/2] / medianSquare / square(filtered[at])
+	return local > rough && height < plain*local
 }
 
 // cutAtJumps returns the series without the cells in which the jumps of an account
@@ -204,7 +223,7 @@ func listJumps(s Series, a account) (jumps []Jump) {
 			continue
 		}
 		if math.Abs(sum) > total/4 {
-			jumps = append(jumps, Jump{s.Start + moment/total*s.Interval, sum / s.Interval})
+			jumps = append(jumps, Jump{Time: s.Start + moment/total*s.Interval, Size: sum / s.Interval})
 		}
 		sum, total, moment = 0, 0, 0
 	}

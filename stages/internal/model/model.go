@@ -72,6 +72,9 @@ func Fit(s Series) *Model {
 	if m.removeLines(pilot) {
 		pilot = m.pilot()
 	}
+	if m.limitCarriers() {
+		pilot = m.pilot()
+	}
 	if m.limitToInnerScale(pilot) {
 		pilot = m.pilot()
 	}
@@ -96,16 +99,18 @@ func (m *Model) resolve(s Series, top float64) bool {
 		return false
 	}
 	m.spectrum, m.within = sp, quietLimits(s)
-	m.within.high[white], m.within.high[size], m.within.high[inner] = math.Inf(1), math.Inf(1), square(m.longestInnerScale()/s.Interval)
+	m.within.high = parameters{math.Inf(1), math.Inf(1), math.Inf(1), square(m.longestInnerScale() / s.Interval)}
 	return true
 }
 
 // quietLimits returns those of a tone that shows only the noise of its measurement.
 func quietLimits(s Series) limits {
-	return limits{
-		low:  parameters{phase: square(s.Resolution)},
-		high: parameters{phase: math.Inf(1), white: square(errorTolerance * s.CarrierError * s.Interval)},
+	l := limits{low: parameters{phase: square(s.Resolution)}, high: parameters{phase: math.Inf(1)}}
+	if s.CarrierError > 0 {
+		l.high[white] = square(errorTolerance * s.CarrierError * s.Interval)
+		l.high[phase] = max(l.high[white], l.low[phase])
 	}
+	return l
 }
 
 // pilot returns a power law of whole index that fits about as well as any.
@@ -155,7 +160,7 @@ func (m *Model) fitLaws() {
 	m.steady = fitLaw(sp.bands, law{}, quietLimits(sp.series), nil)
 	m.whiteOnly = better(m.steady, fitLaw(sp.bands, law{}, m.within, nil))
 	m.walk = better(m.fitWalk(), fitLaw(sp.bands, powerLaw(walkIndex), m.within, &m.whiteOnly))
-	m.powers, m.reversions = powerLaws(sp.bands, m.within, m.walk), reversions(sp, m.within, m.walk)
+	m.powers, m.reversions = powerLaws(sp.bands, m.limitsAt, m.walk), reversions(sp, m.within, m.walk)
 	best := better(m.powers.best(), m.reversions.best())
 	m.walk = better(m.walk, fitLaw(sp.bands, powerLaw(walkIndex), m.within, &best))
 	m.powers.fits[slices.Index(m.powers.at, walkIndex)] = m.walk

@@ -17,7 +17,10 @@ func (m *Model) Reach() (shortest, longest float64) {
 // for steps that persist.
 func (m *Model) Exponent(c Choice, seconds float64) float64 {
 	omega := scaleOmega * m.spectrum.series.Interval / seconds
-	exponent := m.smooth.exponent(scaleOmega / seconds)
+	var exponent float64
+	if m.smooth.innerScale() > 2*m.given.Block { // no less can be told from the blocks' own mark
+		exponent = m.smooth.exponent(scaleOmega / seconds)
+	}
 	switch {
 	case c == AsWalk:
 		return exponent
@@ -160,7 +163,9 @@ func (m *Model) Largest(seconds float64) Term {
 		parts[PeriodicTerms] += square(p.Amplitude * s.Interval * square(math.Sin(u)) / u)
 	}
 	for _, j := range m.Jumps {
-		parts[JumpTerms] += square(j.Size*s.Interval) * tau / 3 / float64(s.steps())
+		if !j.inGap {
+			parts[JumpTerms] += square(j.Size*s.Interval) * tau / 3 / float64(s.steps())
+		}
 	}
 	return Term(slices.Index(parts[:], slices.Max(parts[:])))
 }
