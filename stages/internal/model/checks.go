@@ -10,11 +10,11 @@ import (
 // normal and alike. Clustering is the mean product of the squares of steps a few
 // cells apart, over what it would be if their sizes were independent; an excess
 // within its own sampling error counts as none.
-func (sp *spectrum) unevenness(f fit) (clustering, kurtosis float64) {
+func (sp *spectrum) unevenness(coefficients []float64, f fit) (clustering, kurtosis float64) {
 	const nearest, farthest, largest = 4, 11, 16
 	whitened := make([]float64, len(sp.z))
 	for j, i := range sp.band {
-		whitened[j] = (sp.z[j] - f.drift*sp.o[j]) / math.Sqrt(f.variance[i])
+		whitened[j] = (coefficients[j] - f.drift*sp.o[j]) / math.Sqrt(f.variance[i])
 	}
 	first, _ := sp.series.span()
 	squares, n := sp.compose(whitened), float64(sp.series.steps())

@@ -1,11 +1,14 @@
 package model
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // jumpsInGaps compares the frequency on the two sides of each gap in a series,
 // and returns the changes that none of some wanders explains, with their greatest
-// squared height. The spectrum is that of the series once cut at its other jumps.
-func jumpsInGaps(whole Series, sp *spectrum, wanders []fit, clustering float64) (jumps []Jump, highest float64) {
+// squared height. The spectrum is that of the series once cut at its known jumps.
+func jumpsInGaps(sp *spectrum, known []Jump, wanders []fit, clustering float64) (jumps []Jump, highest float64) {
 	cut, drift := sp.series, sp.mean+wanders[0].drift
 	// The wander is itself estimated, and each gap is tried at several scales.
 	const plain = 6 * 6
@@ -14,17 +17,15 @@ func jumpsInGaps(whole Series, sp *spectrum, wanders []fit, clustering float64) 
 	for _, run := range cut.Runs {
 		usual += stepSquares(run.Cycles, sp.mean) / float64(cut.steps())
 	}
-	isGap := map[int]bool{}
-	for _, run := range whole.Runs {
-		isGap[run.First] = true
-	}
+	time := func(cell int) float64 { return cut.Start + float64(cell)*cut.Interval }
 	for i, after := range cut.Runs[1:] {
 		before := cut.Runs[i]
-		if !isGap[after.First] || min(len(before.Cycles), len(after.Cycles)) < shortestSide {
+		isKnown := func(j Jump) bool { return time(before.end()-1) < j.Time && j.Time < time(after.First) }
+		if slices.ContainsFunc(known, isKnown) || min(len(before.Cycles), len(after.Cycles)) < shortestSide {
 			continue
 		}
 		left, right := before.Cycles[max(0, len(before.Cycles)-near):], after.Cycles[:min(near, len(after.Cycles))]
-		rough := max(clustering, stepSquares(left, sp.mean)/float64(len(left)-2)/usual, stepSquares(right, sp.mean)/float64(len(right)-2)/usual)
+		rough := clustering * max(1, stepSquares(left, sp.mean)/float64(len(left)-2)/usual, stepSquares(right, sp.mean)/float64(len(right)-2)/usual)
 		if usual == 0 {
 			rough = 1
 		}
@@ -40,7 +41,7 @@ func jumpsInGaps(whole Series, sp *spectrum, wanders []fit, clustering float64) 
 				variance = max(variance, rough*(w.changeVariance(distance, float64(m), float64(n))+w.driftVariance*distance*distance))
 			}
 			if h := change * change / variance; h > height {
-				height, best = h, Jump{cut.Start + (float64(after.First)-float64(gap+1)/2)*cut.Interval, change / cut.Interval, true}
+				height, best = h, Jump{(time(before.end()-1) + time(after.First)) / 2, change / cut.Interval, true}
 			}
 		}
 		if height > plain {

@@ -109,7 +109,27 @@ func (s *search) findJumps(none account) (best account, margin float64) {
 			best, goal = a, a.cost-convincing/2
 		}
 	}
-	return s.pruned(best), margin
+	return s.pruned(s.standingOut(best)), margin
+}
+
+// standingOut drops the jumps that a rough spell could have made, as one does
+// while a tone fades. The roughest has about the square of the clustering.
+func (s *search) standingOut(a account) account {
+	const uneven, plain = 1.2, 25
+	if len(a.events) == 0 {
+		return a
+	}
+	clustering, _ := s.unevenness(a.residual, a.wander)
+	var kept []event
+	for i, e := range a.events {
+		if clustering < uneven || square(a.weights[i][0]) > plain*square(clustering)*a.variances[i][0] {
+			kept = append(kept, e)
+		}
+	}
+	if len(kept) == len(a.events) {
+		return a
+	}
+	return s.settle(kept, a.wander, math.Inf(1))
 }
 
 // pruned drops the jumps that later ones have made needless.
@@ -166,7 +186,7 @@ func (s *search) likelyJumps(a account) (found []event, height float64) {
 		switch {
 		case len(found) > 0 && (p.height < max(plain, height*share) || len(a.events)+len(found) == mostJumps):
 			return found, height
-		case within(a.events, p.cell, 1) || within(found, p.cell, apart*blur) || inRoughSpell(filtered, p.cell-first, blur, p.height):
+		case within(a.events, p.cell, 1) || within(found, p.cell, apart*blur):
 			continue
 		case len(found) == 0:
 			height = p.height
@@ -174,24 +194,6 @@ func (s *search) likelyJumps(a account) (found []event, height float64) {
 		found = append(found, newJump(s.spectrum, p.piece, float64(p.cell), nil))
 	}
 	return found, height
-}
-
-// inRoughSpell tells whether a peak of some height owes that to a spell in which
-// everything is larger, as it is while a tone fades.
-func inRoughSpell(filtered []float64, at int, blur, height float64) bool {
-	const reach, rough, plain = 24, 1.8, 20
-	var squares []float64
-	for i := -reach; i <= reach; i++ {
-		if k := at + int(float64(i)*blur); k >= 0 && k < len(filtered) && filtered[k] != 0 {
-			squares = append(squares, square(filtered[k]))
-		}
-	}
-	if slices.Sort(squares); len(squares) == 0 {
-		return true
-	}
-	const medianSquare = 0.455 // of a normal variable
-	local := height * squares[len(squares)/2] / medianSquare / square(filtered[at])
-	return local > rough && height < plain*local
 }
 
 // cutAtJumps returns the series without the cells in which the jumps of an account
@@ -206,11 +208,17 @@ func cutAtJumps(s Series, a account) Series {
 }
 
 // listJumps returns the jumps of an account. Those that the record cannot tell
-// apart are one, and none if they undo each other.
-func listJumps(s Series, a account) (jumps []Jump) {
-	order := make([]int, len(a.events))
-	for i := range order {
-		order[i] = i
+// apart are one, and none if they undo each other. One at the very end of a run may
+// be a wild value, and is left to the comparison across the gap.
+func listJumps(sp *spectrum, a account) (jumps []Jump) {
+	const fewestBeyond = 2 // steps
+	s := sp.series
+	var order []int
+	for i, e := range a.events {
+		j := e.(*jump)
+		if p := sp.pieces[j.piece]; min(j.centre-p.first, p.first+p.n-1-j.centre) >= fewestBeyond {
+			order = append(order, i)
+		}
 	}
 	cell := func(i int) float64 { return a.events[i].(*jump).cell }
 	slices.SortFunc(order, func(i, k int) int { return cmp.Compare(cell(i), cell(k)) })

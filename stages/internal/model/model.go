@@ -78,12 +78,11 @@ func Fit(s Series) *Model {
 	if m.limitToInnerScale(pilot) {
 		pilot = m.pilot()
 	}
-	whole := m.spectrum.series
 	if m.removeJumps(pilot) && len(m.Periodics) == 0 {
 		m.removeLines(m.pilot())
 	}
 	m.fitLaws()
-	m.addJumpsInGaps(whole)
+	m.addJumpsInGaps()
 	m.measure()
 	m.decide()
 	return m
@@ -151,7 +150,7 @@ func (m *Model) removeJumps(wander fit) bool {
 	if len(found.events) == 0 || !m.resolve(cutAtJumps(sp.series, found), sp.top) {
 		return false
 	}
-	m.Jumps, m.jumpGain, m.jumpMargin = listJumps(sp.series, found), none.cost-found.cost, math.Inf(1)
+	m.Jumps, m.jumpGain, m.jumpMargin = listJumps(sp, found), none.cost-found.cost, math.Inf(1)
 	return true
 }
 
@@ -164,20 +163,20 @@ func (m *Model) fitLaws() {
 	best := better(m.powers.best(), m.reversions.best())
 	m.walk = better(m.walk, fitLaw(sp.bands, powerLaw(walkIndex), m.within, &best))
 	m.powers.fits[slices.Index(m.powers.at, walkIndex)] = m.walk
-	m.clustering, m.kurtosis = sp.unevenness(best)
+	m.clustering, m.kurtosis = sp.unevenness(sp.z, best)
 	m.PFit = goodness(sp.bands, best, m.clustering)
 }
 
 // addJumpsInGaps judges each gap by the best law and by the largest likely walk.
-func (m *Model) addJumpsInGaps(whole Series) {
-	if len(whole.Runs) > 1 {
+func (m *Model) addJumpsInGaps() {
+	if len(m.spectrum.pieces) > len(m.Jumps)+1 {
 		const likely = 1 // deviance
 		largest := fitLaw(m.spectrum.bands, m.walk.law, m.within.fixing(size, m.sizes(m.walk, likely).High), &m.walk)
 		wanders := []fit{largest}
 		if best := m.powers.best(); best.deviance < m.walk.deviance-allowance(usualAlpha)*m.clustering {
 			wanders = append(wanders, best)
 		}
-		jumps, height := jumpsInGaps(whole, m.spectrum, wanders, m.clustering)
+		jumps, height := jumpsInGaps(m.spectrum, m.Jumps, wanders, m.clustering)
 		m.Jumps, m.jumpGain = append(m.Jumps, jumps...), max(m.jumpGain, height)
 	}
 	slices.SortFunc(m.Jumps, func(a, b Jump) int { return cmp.Compare(a.Time, b.Time) })
