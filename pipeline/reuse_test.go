@@ -11,7 +11,7 @@ import (
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
-const everything = "baseband spectra track statistics verdict"
+const everything = "baseband spectra track phase statistics verdict"
 
 func alpha(a float64) func(*pipeline.Options) { return func(o *pipeline.Options) { o.Alpha = a } }
 
@@ -42,7 +42,7 @@ func TestOnlyWhatChangedIsComputed(t *testing.T) {
 	}{
 		"alpha":   {alpha(0.01), "statistics verdict"},
 		"lags":    {func(o *pipeline.Options) { o.Lags = []int{3, 9} }, "statistics verdict"},
-		"exclude": {func(o *pipeline.Options) { o.Exclude = []baseband.Band{{Low: -400, High: -390}} }, "track statistics verdict"},
+		"exclude": {func(o *pipeline.Options) { o.Exclude = []baseband.Band{{Low: -400, High: -390}} }, "track phase statistics verdict"},
 		"complex": {func(o *pipeline.Options) { o.Spectra = pipeline.ComplexSpectra }, "spectra"},
 		"none":    {func(o *pipeline.Options) { o.Spectra = pipeline.NoSpectra }, ""},
 		"block":   {func(o *pipeline.Options) { o.Block = 100 }, everything},
