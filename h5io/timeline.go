@@ -63,6 +63,7 @@ func (o *object) findTimeline(ctx context.Context, a arrangement, stated []claim
 	return passed, nil
 }
 
+// timeline reads the picked stamps as the times of some samples of a series.
 func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Range, samples int64, stated []claim) (l timeline, err error) {
 	g := t.fit(ctx, picked, 0)
 	if g.err != nil {
@@ -81,16 +82,7 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 	seconds, epoch := quantity.TimeUnit(unit)
 	isGuess := unit == ""
 	if isGuess {
-		// It may count samples or milliseconds, and a stated rate shows which.
-		for _, c := range stated {
-			step := g.Step * perSample
-			if thousands := math.Log10(c.value*step) / 3; math.Abs(thousands-math.Round(thousands)) < 0.1 {
-				seconds = math.Pow(1000, -math.Round(thousands))
-			}
-			if math.Abs(step-1) <= g.Doubt && math.Abs(seconds*c.value-1) > 1e-4 {
-				seconds = 1 / c.value
-			}
-		}
+		seconds = unitBy(stated, g.Step*perSample, g.Doubt)
 	}
 	isEven := len(g.Runs) == 1 && g.Jitter < noticeable
 	if len(stated) > 0 && seconds != 0 && !isEven {
@@ -125,6 +117,8 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 	rate.value = rateOf(step, rate.doubt, isEven)
 	if !explained || !isGuess && isEven {
 		l.claims = append(l.claims, rate)
+	} else if math.Abs(rate.value/stated[0].value-1) > rateTolerance+rate.doubt+stated[0].doubt {
+		l.notef("by the stamps in %s the rate would be %.12g Hz", from, rate.value)
 	}
 	if date, ok := quantity.ParseDate(ticks.Origin); ok && epoch == 0 {
 		epoch = quantity.Seconds(date)
@@ -136,6 +130,20 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 	}
 	l.place(g.Grid, samples, from)
 	return l, nil
+}
+
+// unitBy returns the seconds in the unit of an axis that states none, or 0. It
+// may count samples or milliseconds, and a stated rate shows which.
+func unitBy(stated []claim, step, doubt float64) (seconds float64) {
+	for _, c := range stated {
+		if thousands := math.Log10(c.value*step) / 3; math.Abs(thousands-math.Round(thousands)) < 0.1 {
+			seconds = math.Pow(1000, -math.Round(thousands))
+		}
+		if math.Abs(step-1) <= doubt && math.Abs(seconds*c.value-1) > rateTolerance {
+			seconds = 1 / c.value
+		}
+	}
+	return seconds
 }
 
 // rateOf returns the plainest rate that a measured step allows.
@@ -187,7 +195,7 @@ func guessUnit(first, step, doubt float64, isWhole bool) string {
 // place takes over where the samples of a grid lie, and says what is odd about that.
 func (l *timeline) place(g clock.Grid, count int64, axis string) {
 	if l.jitter = g.Jitter; g.Jitter >= noticeable {
-		l.notef("the stamps in %s are rounded or jittered by up to %.2g steps, and the samples are taken as even", axis, g.Jitter)
+		l.notef("the stamps in %s are rounded or jittered by up to %g steps, and the samples are taken as even", axis, quantity.Round(g.Jitter, 0.02))
 	}
 	if g.Hidden > 0 {
 		l.notef("a dropout of up to %s would not show in those stamps", counted(g.Hidden, "sample"))

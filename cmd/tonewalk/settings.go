@@ -44,7 +44,7 @@ var sections = []section{
 			field: func(a *pipeline.Analysis) value { return repeated(&a.Query.Datasets, verbatim[string]) }},
 		{name: "field", usage: "`NAME` of the column, where the dataset is a table",
 			field: func(a *pipeline.Analysis) value { return verbatim(&a.Query.Field) }},
-		{name: "channel", usage: "channel `I` from 0, a list, or all; 0+1 joins two as I and Q",
+		{name: "channel", usage: "channel `I` from 0 or by name, a list, or all; 0+1 joins two as I and Q",
 			field: func(a *pipeline.Analysis) value { return verbatim(&a.Query.Channel) }},
 		{name: "slice", usage: "a numpy `INDEX`, such as ':,0,6'",
 			field: func(a *pipeline.Analysis) value { return verbatim(&a.Query.Slice) }},

@@ -103,7 +103,8 @@ def records() -> None:
     rows = np.array(list(zip(COUNT, X)), [("t", "u2"), ("v", "f4")])
     write(case("compound_units", units="V"), {"log": rows, "log@units": ["ms", "V"]})
     write(case("matrix"), {"log": np.c_[T, X], "log@columns": "time, volts"})
-    write(case("matrix_time", channel="0", error="is the time axis"), {"log": np.c_[T, X], "log@columns": "time, volts"})
+    write(case("matrix_time", channel="0", error="is the time axis"),
+          {"log": np.c_[T, X], "log@columns": "time, volts"})
     write(case("matrix_unnamed", error="rises evenly like a time axis"), {"log": np.c_[SLOTS / 1000, X]})
 
 
@@ -122,13 +123,15 @@ def units() -> None:
     netcdf(case("packed_offset", start=EPOCH + 60), (COUNT - 2000).astype("i2"),
            units=since, scale_factor=np.float32(1e-3), add_offset=62.0)
     netcdf(case("netcdf_tail", samples=X[:3000], note="tail"), T[:3000], units=since)
-    origins = ["2024-2-29 18:00:00.0 -6:00", "2024-03-01 00:00:00 Z", "2024-03-01 00:00 GMT", "2024-03-01T05:30:00+0530"]
+    origins = ["2024-2-29 18:00:00.0 -6:00", "2024-03-01 00:00:00 Z", "2024-03-01 00:00 GMT",
+               "2024-03-01T05:30:00+0530"]
     parts = [f"zone{i}.nc" for i in range(4)]
     for i, origin in enumerate(origins):
         netcdf(parts[i], COUNT[1024 * i:][:1024], X[1024 * i:][:1024], units="ms since " + origin)
     case("zones", parts[::-1], start=EPOCH, note="by their start times")
     netcdf(case("bad_origin", note="gives no start time"), T, units="seconds since 1.3.2024")
-    xr.DataArray(X, {"time": dates(SLOTS).astype("M8[ns]")}, name="volts").to_netcdf(case("xarray", start=EPOCH, **DROPOUTS))
+    array = xr.DataArray(X, {"time": dates(SLOTS).astype("M8[ns]")}, name="volts")
+    array.to_netcdf(case("xarray", start=EPOCH, **DROPOUTS))
     write(case("nexus", start=EPOCH), {
         "log/value": X, "log/time": COUNT * 4, "log@NX_class": "NXlog", "log/time@units": "ms",
         "log/time@scaling_factor": 0.25, "log/time@start": "2024-03-01T01:00:00+01:00"})
@@ -136,7 +139,8 @@ def units() -> None:
         "d/value": X, "d/time": COUNT, "d@NX_class": "NXdata", "d/time@units": "s",
         "d/time_scaling_factor": 1e-3, "d/time_offset": 2000})
     for name, times in ("snirf", T * 1e3), ("snirf_spacing", [0, 1.0]):
-        write(case(name), {"nirs/data1/dataTimeSeries": X[:, None], "nirs/data1/time": times, "nirs/metaDataTags/TimeUnit": "ms"})
+        write(case(name),
+              {"nirs/data1/dataTimeSeries": X[:, None], "nirs/data1/time": times, "nirs/metaDataTags/TimeUnit": "ms"})
     write(case("start_and_step", start=5, note="a start and a step"), {"volts": X, "time": [5, 1e-3]})
     write(case("dt_time_unit", note="time_unit"), {"volts": X, "volts@dt": 1.0, "volts@time_unit": "ms"})
     write(case("dt_unit_dataset"), {"a/volts": X, "a/dt": 1000, "a/dt_unit": "us"})
@@ -161,10 +165,13 @@ def clocks() -> None:
     coarse = {"volts": X, "time": (EPOCH + COUNT / 10).astype("f4"), "time@units": "s"}
     write(case("float32_epoch", rate=0, note="too coarse"), coarse)
     write(case("float32_epoch_stated", rate=10), {**coarse, "@fs": 10})
-    write(case("whole_seconds", rate=25, note="rounded"), {"volts": X, "time": dates(COUNT * 40).astype("M8[s]").astype("S19")})
+    write(case("whole_seconds", rate=25, note="rounded"),
+          {"volts": X, "time": dates(COUNT * 40).astype("M8[s]").astype("S19")})
     write(case("rounded_ms", rate=256, note="rounded"), {"volts": X, "time": (COUNT / 256).round(3)})
     late = EPOCH + T + rng.uniform(0, 6e-4, N)
     write(case("host_jitter", note="jittered"), {"volts": X, "timestamps": late, "volts@sample_rate": 1000})
+    write(case("host_runs_fast", note="would be 999.5"),
+          {"volts": X, "time": EPOCH + (late - EPOCH) * 1.0005, "@fs": 1000})
     write(case("host_jitter_alone", note="jittered"), {"volts": X, "timestamps": late})
     write(case("dropouts", **DROPOUTS), {"volts": X, "timestamps": SLOTS / 1000})
     case("dropouts_window", ["dropouts.h5"], GAPPED[1000:3000])
@@ -178,9 +185,10 @@ def clocks() -> None:
         f"{raw}/RawData": np.c_[OTHER, X], f"{raw}/RawDataTime": EPOCH * 10**6 + SLOTS * 1000,
         f"{raw}@OutputDataRate": 1000.0, f"{raw}/RawData@Dimensions": ["time", "locus"], f"{raw}/RawDataTime@Uom": "us"})
     used = COUNT < 3000
-    for name, times in ("zero", T * used), ("nan", np.where(used, T, np.nan)), ("wide", (EPOCH * 10**9 + COUNT * 10**6) * used):
+    tails = {str(filler): np.where(used, T, filler) for filler in (0, -1, np.nan)}
+    for name, times in {**tails, "wide": (EPOCH * 10**9 + COUNT * 10**6) * used}.items():
         write(case("unused_tail_" + name, samples=X[:3000], note="tail"), {"volts": X * used, "time": times})
-    case("unused_tail_end", ["unused_tail_zero.h5"], X[:2900], end=2.9)
+    case("unused_tail_end", ["unused_tail_0.h5"], X[:2900], end=2.9)
     write(case("counter_wraps", **DROPOUTS), {"volts": X, "micros": (2**32 - 10**6 + SLOTS * 1000).astype("u4")})
     write(case("time_above"), {"raw/volts": X, "time_ms": COUNT})
     write(case("ends_at_zero"), {"volts": X, "time": T - T[-1]})
@@ -189,15 +197,19 @@ def clocks() -> None:
 
 def instruments() -> None:
     three = np.c_[X, OTHER, OTHER]
-    write(case("scope", rate=1e8, start=-8e-6, note="Spacing has no unit"), {"Data": X, "Spacing": [1e-8], "StartTime": [-8e-6]})
+    write(case("scope", rate=1e8, start=-8e-6, note="Spacing has no unit"),
+          {"Data": X, "Spacing": [1e-8], "StartTime": [-8e-6]})
     fibre = {"a/Strain": three, "a/Strain@sampling_interval": 2.5}
-    write(case("spatial_interval", channel="0"), {**fibre, "a/Time": EPOCH + T, "a/Strain@acquisition_frequency": 1000.0})
+    write(case("spatial_interval", channel="0"),
+          {**fibre, "a/Time": EPOCH + T, "a/Strain@acquisition_frequency": 1000.0})
     write(case("spatial_interval_axis", channel="0"), {**fibre, "a/Time": EPOCH + T})
     write(case("spatial_interval_alone", channel="0", rate=0, note="distance"), {**fibre, "a@GaugeLength": 10})
     wide = np.tile(X[:, None], 120)
     write(case("optodas", channel="7", rate=500, start=EPOCH), {
-        "data": wide, "acqSpec/rate": 1e8, "sweepSpec/rate": 2e3, "header/dt": 0.002, "header/dx": 1.02, "header/time": EPOCH,
-        "header/phiOffs": OTHER[:120], "header/dimensionNames": ["time", "distance"], "cableSpec/sensorDistances": OTHER})
+        "data": wide, "acqSpec/rate": 1e8, "sweepSpec/rate": 2e3, "header/dt": 0.002, "header/dx": 1.02,
+        "header/time": EPOCH,
+        "header/phiOffs": OTHER[:120], "header/dimensionNames": ["time", "distance"],
+        "cableSpec/sensorDistances": OTHER})
     write(case("rival_groups", channel="7", error="given both as"), {
         "strain": wide, "adc/rate": 1e8, "head/dt": 0.002, "head/offsets": OTHER[:120]})
 

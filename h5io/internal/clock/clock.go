@@ -169,16 +169,24 @@ func (s Stamps) readings(head []float64, expected float64) []reading {
 }
 
 // used returns the number of stamps before a tail that was allocated but never
-// filled, and so is all zero or all missing.
+// filled, and so is all zero, all missing, or all one value from before the start.
 func (s Stamps) used() (int64, error) {
 	if s.Count < 3 {
 		return s.Count, nil
 	}
+	var start [1]float64
 	var pair [2]float64
-	blank := func(t float64) bool { return t == s.Zero || math.IsNaN(t) }
+	if err := errors.Join(s.Read(start[:], 0), s.Read(pair[:], s.Count-2)); err != nil {
+		return 0, err
+	}
+	filler := s.Zero
+	if pair[0] == pair[1] && pair[1] < start[0] {
+		filler = pair[1]
+	}
+	blank := func(t float64) bool { return t == filler || math.IsNaN(t) }
 	// An axis may cross zero or end at it, but is not zero twice in a row.
-	if err := s.Read(pair[:], s.Count-2); err != nil || !blank(pair[1]) || pair[1] == s.Zero && pair[0] < s.Zero {
-		return s.Count, err
+	if !blank(pair[1]) || pair[0] < pair[1] {
+		return s.Count, nil
 	}
 	low, high := int64(0), s.Count-1
 	for low < high {

@@ -42,8 +42,23 @@ func buffered(random *rand.Rand, i int, t float64) float64 {
 	return t + float64(31-i%32)*1e-3 + float64(i%32)*2e-6 + 1e-6*random.Float64()
 }
 
+// record returns the stamps and the true slots of samples with dropouts of 1 to 11.
+func record(random *rand.Rand, stamp recorder, rate float64, count, dropouts int) (times []float64, slots []int64) {
+	const epoch = 1.7e9
+	lost, slot := map[int]int64{}, int64(0)
+	for len(lost) < dropouts {
+		lost[count/50+random.IntN(count*48/50)] = 1 + random.Int64N(11)
+	}
+	for i := range count {
+		slot += lost[i]
+		times, slots = append(times, stamp(random, i, epoch+float64(slot)/rate)), append(slots, slot)
+		slot++
+	}
+	return times, slots
+}
+
 func TestTheGridOfARealClockIsFound(t *testing.T) {
-	const epoch, trials = 1.7e9, 10
+	const trials = 10
 	for name, c := range map[string]struct {
 		rate            float64
 		count, dropouts int
@@ -73,16 +88,7 @@ func TestTheGridOfARealClockIsFound(t *testing.T) {
 	} {
 		for seed := range uint64(max(1, min(trials, 200_000/c.count))) {
 			random := rand.New(rand.NewPCG(seed, 1))
-			times, slots, lost := make([]float64, c.count), make([]int64, c.count), map[int]int64{}
-			for len(lost) < c.dropouts {
-				lost[c.count/50+random.IntN(c.count*48/50)] = 1 + random.Int64N(11)
-			}
-			for i := range times {
-				if i > 0 {
-					slots[i] = slots[i-1] + 1 + lost[i]
-				}
-				times[i] = c.stamp(random, i, epoch+float64(slots[i])/c.rate)
-			}
+			times, slots := record(random, c.stamp, c.rate, c.count, c.dropouts)
 			g, err := Fit(stampsOf(times), 0)
 			if err != nil {
 				t.Errorf("%s, seed %d: %v", name, seed, err)
