@@ -183,7 +183,8 @@ def clocks() -> None:
     raw = "Acquisition/Raw[0]"
     write(case("prodml", channel="1", start=EPOCH, **DROPOUTS), {
         f"{raw}/RawData": np.c_[OTHER, X], f"{raw}/RawDataTime": EPOCH * 10**6 + SLOTS * 1000,
-        f"{raw}@OutputDataRate": 1000.0, f"{raw}/RawData@Dimensions": ["time", "locus"], f"{raw}/RawDataTime@Uom": "us"})
+        f"{raw}@OutputDataRate": 1000.0, f"{raw}/RawData@Dimensions": ["time", "locus"],
+        f"{raw}/RawDataTime@Uom": "us"})
     used = COUNT < 3000
     tails = {str(filler): np.where(used, T, filler) for filler in (0, -1, np.nan)}
     for name, times in {**tails, "wide": (EPOCH * 10**9 + COUNT * 10**6) * used}.items():
@@ -216,7 +217,8 @@ def instruments() -> None:
 
 def channels() -> None:
     two = np.c_[OTHER, X]
-    nwb = {"s/data": two, "s@neurodata_type": "ElectricalSeries", "s/starting_time": 0.0, "s/starting_time@rate": 1000.0}
+    nwb = {"s/data": two, "s@neurodata_type": "ElectricalSeries", "s/starting_time": 0.0,
+          "s/starting_time@rate": 1000.0}
     write(case("nwb", error="has 2 channels"), nwb)
     write(case("nwb_named", channel="CA1"), {
         **nwb, "s/electrodes": [2, 0], "general/extracellular_ephys/electrodes/label": ["CA1", "CA2", "CA3"]})
