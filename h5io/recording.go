@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io"
 	"sync"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/convention"
@@ -151,8 +150,7 @@ func (r *Recording) read(p plan) (*Reader, error) {
 		if err != nil {
 			return nil, err
 		}
-		open := func() (stream.Stream, io.Closer, error) { return samples, io.NopCloser(nil), nil }
-		reader, _, err := r.layOut(p, []stream.Member{{Len: last.Offset + last.Count, Open: open}}, p.runs)
+		reader, _, err := r.layOut(p, []stream.Member{{Len: last.Offset + last.Count, Stream: samples}}, p.runs)
 		return reader, err
 	}
 	reader, first, err := r.newReader(p, p.length())

@@ -20,11 +20,12 @@ import (
 // that changes it.
 type store struct {
 	path        string
-	file        *h5io.File  // nil while the file does not exist
-	apart       bool        // file is not the recording's, and is ours to close
-	note        string      // why that is, if the user did not ask for it
-	companionOf string      // the mark of a companion
-	root        *h5io.Group // /tonewalk as it was; nil if absent
+	file        *h5io.File             // nil while the file does not exist
+	apart       bool                   // file is not the recording's, and is ours to close
+	note        string                 // why that is, if the user did not ask for it
+	companionOf string                 // the mark of a companion
+	root        *h5io.Group            // /tonewalk as it was; nil if absent
+	members     map[string]*h5io.Group // of root; nil for one that is no group
 	// inTurn, if set, waits until a run may be written to.
 	inTurn func(run string) (end func())
 
@@ -32,7 +33,7 @@ type store struct {
 	tx      *h5io.Tx // nil until something has to be written
 	refusal error    // why the transaction could not begin
 	broken  bool     // a write failed
-	touched []string // the runs written to, in order
+	touched []string // the run of each write, in order
 	retired []string // what to delete just before the commit
 }
 
@@ -68,13 +69,22 @@ func (s *store) load(wanted func(run string) bool) (err error) {
 	if s.file != nil {
 		s.root, err = readRoot(s.file, wanted)
 	}
+	if s.root != nil {
+		s.members = map[string]*h5io.Group{}
+		for _, name := range tree.Members(s.root) {
+			s.members[name] = nil
+		}
+		for _, group := range s.root.Groups {
+			s.members[group.Name] = group
+		}
+	}
 	return err
 }
 
 // run returns the stored run of that name, or nil if the name is free.
 func (s *store) run(name string) (*h5io.Group, error) {
-	run := s.root.Group(name)
-	if isOurs(run) || s.root == nil || !slices.Contains(tree.Members(s.root), name) {
+	run, taken := s.members[name]
+	if isOurs(run) || !taken {
 		return run, nil
 	}
 	return nil, &h5io.Error{File: s.path, Object: runPath(name), Err: errors.New("was not written by tonewalk and is left as it is; give another --name")}
@@ -112,9 +122,7 @@ func (s *store) write(run string, change func(tx *h5io.Tx) error) error {
 	if s.root == nil && len(s.touched) == 0 {
 		err = s.createRoot()
 	}
-	if !slices.Contains(s.touched, run) {
-		s.touched = append(s.touched, run)
-	}
+	s.touched = append(s.touched, run)
 	if err == nil {
 		err = change(s.tx)
 	}

@@ -2,8 +2,12 @@ package format
 
 import "io"
 
-// maxStructureBytes bounds a piece of a header, or a heap.
-const maxStructureBytes = 1 << 20
+const (
+	// maxStructureBytes bounds a piece of a header, or a heap.
+	maxStructureBytes = 1 << 20
+	// windowBytes is read at once, since a run's structures mostly lie together.
+	windowBytes = 1 << 13
+)
 
 // source is a file that may be damaged. After anything unusual it is declined,
 // and what is read from then on means nothing.
@@ -11,6 +15,13 @@ type source struct {
 	file     io.ReaderAt
 	size     int64
 	declined bool
+	windows  []window
+}
+
+// window is a part of the file that has been read.
+type window struct {
+	at    uint64
+	bytes []byte
 }
 
 func (s *source) require(usual bool) bool {
@@ -31,12 +42,19 @@ func (s *source) readInto(dst []byte, address uint64) {
 }
 
 func (s *source) read(address, size uint64) cursor {
-	if !s.require(size <= maxStructureBytes) {
+	if !s.require(size <= maxStructureBytes) || !s.holds(address, size) {
 		return cursor{source: s}
 	}
-	c := cursor{s, make([]byte, size)}
-	s.readInto(c.rest, address)
-	return c
+	for _, w := range s.windows {
+		if w.at <= address && address+size <= w.at+uint64(len(w.bytes)) {
+			return cursor{s, w.bytes[address-w.at:][:size]}
+		}
+	}
+	w := window{at: address &^ (windowBytes - 1)}
+	w.bytes = make([]byte, min(max(w.at+windowBytes, address+size), uint64(s.size))-w.at)
+	s.readInto(w.bytes, w.at)
+	s.windows = append(s.windows, w)
+	return cursor{s, w.bytes[address-w.at:][:size]}
 }
 
 // cursor reads a structure from its start.
@@ -60,9 +78,11 @@ func (c *cursor) part(n uint64) cursor { return cursor{c.source, c.take(n)} }
 
 // number reads one of some bytes.
 func (c *cursor) number(bytes uint64) uint64 {
-	var word [8]byte
-	copy(word[:], c.take(bytes))
-	return le.Uint64(word[:])
+	var n uint64
+	for i, b := range c.take(bytes) {
+		n |= uint64(b) << (8 * i)
+	}
+	return n
 }
 
 func (c *cursor) expect(text string) { c.require(string(c.take(uint64(len(text)))) == text) }

@@ -22,7 +22,7 @@ const (
 // Decode returns the group whose header is at an address of a file, with the data
 // that is wanted, or nil if it declines it.
 func Decode(file io.ReaderAt, size int64, address uint64, groupPath string, wanted func(groupPath string, d *tree.Dataset) bool) *tree.Group {
-	r := &decoder{source: source{file, size, !isLittleEndian}, wanted: wanted, heaps: map[uint64][][]byte{}}
+	r := &decoder{source: source{file: file, size: size, declined: !isLittleEndian}, wanted: wanted, heaps: map[uint64][][]byte{}}
 	group := r.group(r.object(address), groupPath, 0)
 	if r.declined {
 		return nil
@@ -62,7 +62,7 @@ type storedAttribute struct {
 }
 
 func (r *decoder) object(address uint64) *object {
-	const longestPrefix = 4 + 2 + 4 + 8
+	const longestPrefix, typicalAttributeBytes = 4 + 2 + 4 + 8, 64
 	prefix := r.read(address, longestPrefix)
 	prefix.expect("OHDR\x02")
 	flags := prefix.number(1)
@@ -73,7 +73,7 @@ func (r *decoder) object(address uint64) *object {
 	size := prefix.number(1 << (flags & 3))
 	skip := uint64(longestPrefix - len(prefix.rest))
 
-	o := new(object)
+	o := &object{attributes: make([]storedAttribute, 0, min(size/typicalAttributeBytes, MaxHeaderEntries))}
 	r.piece(o, address, skip+min(size, maxStructureBytes)+4, skip)
 	slices.SortFunc(o.links, func(a, b link) int { return cmp.Compare(a.order, b.order) })
 	slices.SortFunc(o.attributes, func(a, b storedAttribute) int { return cmp.Compare(a.order, b.order) })
@@ -173,6 +173,7 @@ func (r *decoder) group(o *object, groupPath string, depth int) *tree.Group {
 	if !r.require(o.isGroup && depth <= maxDepth) {
 		return g
 	}
+	g.Attrs = slices.Grow(g.Attrs, len(o.attributes))
 	for _, a := range o.attributes {
 		g.Attrs = append(g.Attrs, r.attr(a))
 	}
@@ -308,6 +309,9 @@ func (r *decoder) heap(address uint64) (objects [][]byte) {
 		index, _, size := c.number(2), c.number(6), c.number(8)
 		if index == 0 { // the free space
 			break
+		}
+		if objects == nil {
+			objects = make([][]byte, 0, len(c.rest)/(2*headerBytes))
 		}
 		objects = append(objects, make([][]byte, max(0, int(index)+1-len(objects)))...)
 		objects[index] = c.take(size)

@@ -51,9 +51,25 @@ func (a *Array) Stream(format sample.Format, line storage.Line) stream.Stream {
 		size := int64(a.Delivered.Size)
 		packed = storage.NewStrided(a.flat, start*size, stride*size, line.Count, format.Size)
 	default:
-		packed = storage.NewFlat(a.libraryLoad(line, format.Size), line.Count, format.Size)
+		packed = storage.NewFlat(a.libraryLoad(line, format.Size), line.Count, format.Size).Among(a.libraryRows(line))
 	}
 	return stream.Column(packed, format, layout)
+}
+
+// libraryRows lets libhdf5 read a line with its neighbours on the last axis.
+func (a *Array) libraryRows(line storage.Line) storage.Rows {
+	last, size := len(a.Shape)-1, int64(a.Delivered.Size)
+	if line.Axis == last {
+		return storage.Rows{}
+	}
+	return storage.Rows{
+		Array: [...]any{a, fmt.Sprint(line.Origin[:last], line.Axis, line.Step)}, Start: line.Origin[last] * size, Stride: a.Shape[last] * size,
+		Widened: func(span int) storage.Load {
+			wide := line
+			wide.Span = int64(span) / size
+			return a.libraryLoad(wide, span)
+		},
+	}
 }
 
 // libraryLoad has libhdf5 read the samples, of width bytes, on a line.

@@ -22,17 +22,20 @@ type Load func(dst []byte, first int64) error
 type Flat struct {
 	Seat
 	load        Load
-	rows        rows
+	rows        Rows
 	leafSamples int64
 	ledger      *ledger
 	scratch     sync.Pool
 }
 
-// rows is where a line lies in a run of bytes, apart from its start.
-type rows struct {
-	src          io.ReaderAt
-	stride       int64
-	width, count int64
+// Rows says how a flat line lies among others.
+type Rows struct {
+	// Array is any comparable value that stands for the array.
+	Array any
+	// Start is the place of the line's first sample, and Stride the distance to the next, in bytes.
+	Start, Stride int64
+	// Widened loads span bytes from each of the line's samples on.
+	Widened func(span int) Load
 }
 
 // NewFlat returns a line of count samples of width bytes.
@@ -46,10 +49,14 @@ func NewFlat(load Load, count int64, width int) *Flat {
 
 // NewStrided returns a line whose samples lie stride bytes apart in src, from start on.
 func NewStrided(src io.ReaderAt, start, stride, count int64, width int) *Flat {
-	f := NewFlat(strided(src, start, stride, width), count, width)
-	if stride > f.width {
-		f.rows, f.offset = rows{src, stride, f.width, count}, start
-		f.company = f.rows
+	widened := func(span int) Load { return strided(src, start, stride, span) }
+	return NewFlat(widened(width), count, width).Among(Rows{src, start, stride, widened})
+}
+
+// Among lets the line be bundled with its neighbours, and returns it.
+func (f *Flat) Among(rows Rows) *Flat {
+	if rows.Stride > f.width {
+		f.rows, f.offset, f.company = rows, rows.Start, [...]any{rows.Array, rows.Stride, f.width, f.count}
 	}
 	return f
 }

@@ -52,7 +52,7 @@ func (f *Flat) firstIn(leaf int64) int64 { return leaf * f.leafSamples }
 
 // admits keeps a panel within one row, and a leaf of all its lines within a few MiB.
 func (f *Flat) admits(first *Seat) bool {
-	return f.offset+f.width-first.offset <= min(f.rows.stride, sparseStride)
+	return f.offset+f.width-first.offset <= min(f.rows.Stride, sparseStride)
 }
 
 func (f *Flat) share(seats []*Seat) sorter {
@@ -61,7 +61,7 @@ func (f *Flat) share(seats []*Seat) sorter {
 		s.lines = append(s.lines, seat.layout.(*Flat))
 	}
 	s.span = s.offsets[len(seats)-1] + s.width
-	s.load = strided(f.rows.src, f.offset, f.rows.stride, s.span)
+	s.load = f.rows.Widened(s.span)
 	s.windows.New = func() any { return new([]byte) }
 	return s
 }

@@ -19,6 +19,8 @@ const maxIdle = 8
 type Member struct {
 	Len  int64
 	Open func() (Stream, io.Closer, error)
+	// Stream takes the place of Open for a lone member that is open already.
+	Stream Stream
 }
 
 // Run places Count samples of a member, from Offset on, at Start in the whole.
@@ -30,7 +32,8 @@ type Run struct {
 // Joined is one series over many files. What no run covers is missing.
 type Joined struct {
 	runs   []Run
-	values int // in a sample
+	values int    // in a sample
+	only   Stream // the one member, if that is always open
 
 	mu      sync.Mutex
 	members []member
@@ -50,7 +53,9 @@ type member struct {
 func Join(members []Member, runs []Run, values int) *Joined {
 	j := &Joined{runs: runs, values: values, members: make([]member, len(members))}
 	for i, m := range members {
-		j.members[i].Member = m
+		if j.members[i].Member = m; m.Stream != nil {
+			j.only, j.members[i].stream, j.members[i].closer = m.Stream, m.Stream, io.NopCloser(nil)
+		}
 	}
 	return j
 }
@@ -171,5 +176,5 @@ func (j *Joined) Close() (err error) {
 		err = errors.Join(err, m.close())
 	}
 	j.open = nil
-	return err
+	return errors.Join(err, leave(j))
 }

@@ -54,6 +54,7 @@ func Serve(args []string, tasks ...AnyTask) bool {
 		return true // the parent has gone
 	}
 	runtime.GOMAXPROCS(g.Threads)
+	paceCollector()
 	for _, task := range tasks {
 		if task.name() == g.Task {
 			serve(task, g, in)
