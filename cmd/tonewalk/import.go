@@ -92,7 +92,10 @@ func describeArrays(c *cli.Context, path string, source *ingest.Source) (next st
 	series = slices.DeleteFunc(series, func(s h5io.Series) bool { return s.Purpose != "" })
 	for _, s := range series {
 		fmt.Fprintf(c.App.Writer, "%s: %d samples (%s %s) %s\n", usertext.Line(path+":"+s.Dataset), s.Samples, source.Kind, s.Type, atRate(s.Rate.Value, int(s.Channels)))
-		for _, note := range slices.DeleteFunc(append(s.Notes, s.Problem), func(note string) bool { return note == "" || slices.Contains(source.Notes, note) }) {
+		for _, note := range append(s.Notes, s.Problem) {
+			if note == "" || slices.Contains(source.Notes, note) {
+				continue
+			}
 			source.Notes = append(source.Notes, note)
 		}
 	}

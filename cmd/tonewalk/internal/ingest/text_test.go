@@ -90,6 +90,9 @@ func TestTextIsReadOrRefusedWithItsCause(t *testing.T) {
 		{text: "0.1 5\n0.2 3\n0.3 4\n", want: "/time()[0.1 0.2 0.3]; /samples()[5 3 4]; column 1 rises"},
 		{text: "MJD phase\n60000.1 1e-9\n60000.2 2e-9\n", want: "/time(days since 1858-11-17)[60000.1 60000.2]; /phase()[1e-09 2e-09]"},
 		{text: "Sample Interval,0.001\n# fc: 7 MHz\nx\n1\n0\n", want: "/x()[1 0]; Sample Interval=0.001; fc=7 MHz"},
+		{text: "Bench run 7\n# gain=2 sample_rate=1000 range=5\n1\n0\n", want: "/samples()[1 0]; sample_rate=1000"},
+		{text: "% Acquisition rate: 1,5 kHz, precision mode\n1\n0\n", want: "/samples()[1 0]; Acquisition rate=1,5 kHz"},
+		{text: "X,CH1,Start,Increment,\nSequence,Volt,-6e-03,1e-03\n0,1.5,\n1,0.5,\n", want: "/CH1(Volt)[1.5 0.5]; sample_interval=0.001"},
 		{text: "# fs = 8\nt,x\n0,1.5\n1,0.5\n", options: Options{Rate: 9}, want: "/x()[1.5 0.5]; fs is left out, since --rate takes its place; /time is left out"},
 
 		{text: "at,x\n2024-02-29T23:59:59.5Z,1\n2024-03-01T01:00:00.5+01:00,0\n", want: "/time(seconds since 2024-02-29)[86399.5 86400.5]; /x()[1 0]"},

@@ -1,0 +1,125 @@
+package ingest
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/quantity"
+)
+
+var (
+	bracketedUnit = regexp.MustCompile(`^(.*?)\s*[(\[]([^()\[\]]*)[)\]]$`)
+	// knownUnit matches the units that end a name or follow a number without brackets.
+	knownUnit = regexp.MustCompile(`^(?:[kMGm]?Hz|hz|[munpµ]?s|sec|[mkuµ]?V|rad|deg|cycles|pp[mb])$`)
+	// statement matches "Sample rate: 48 kHz" or "dt,0.001" anywhere in a line, and
+	// captures the name, the number and what may be its unit.
+	statement = regexp.MustCompile(`([\pL_][\pL\d_ /()\[\]]*?)"?(?:\s*[:=,;|]|\s)[\s,;|"]*` +
+		`([-+]?\d+(?:[.,' ]\d+)*(?:[eE][-+]?\d+)?)"?(?:[\s,;|"]*([\pL/]+)(?:$|[^\pL\d_=:]))?`)
+)
+
+// setName takes a unit from a name such as "Time (ms)", "f / Hz" or "phase_rad".
+func (c *column) setName(name string) {
+	name = strings.Trim(name, "' ")
+	if match := bracketedUnit.FindStringSubmatch(name); match != nil {
+		c.name, c.unit = match[1], strings.TrimSpace(match[2])
+	} else if at := strings.LastIndexAny(name, "_/ "); at > 0 && knownUnit.MatchString(name[at+1:]) {
+		c.name, c.unit = name, name[at+1:]
+	} else {
+		c.name = name
+	}
+}
+
+// readPreamble takes the columns' names and units from the lines before the
+// first row, and whatever they state of the rate and the centre.
+func (t *table) readPreamble(preamble []line) {
+	names := quantity.NewNames()
+	var headings [][]string
+	for _, l := range slices.DeleteFunc(slices.Clone(preamble), line.isBlank) {
+		text, isComment := l.comment()
+		if !isComment {
+			text = l.text
+		}
+		if cells := t.headingIn(text, isComment); !t.readStatements(text, names) && cells != nil {
+			headings = append(headings, cells)
+		} else if !isComment {
+			headings = nil
+		}
+		if !isComment && t.parse(t.split(nil, text)[0]).kind == numberCell {
+			t.notef("line %d is taken for part of the preamble, and is left out: %.40q", l.number, l.text)
+		}
+	}
+	if len(headings) == 0 {
+		return
+	}
+	var units []string
+	last := len(headings) - 1
+	if t.header = headings[last]; last > 0 && isUnits(t.header[min(1, len(t.columns)-1):len(t.columns)]) {
+		t.header, units = headings[last-1], t.header
+	}
+	for i, c := range t.columns {
+		if c.setName(t.header[i]); units != nil && isUnits(units[i:i+1]) {
+			c.unit = cmp.Or(strings.Trim(units[i], "()[]-= "), c.unit)
+		}
+	}
+	// Rigol's oscilloscopes put the sample interval beside the units.
+	if i := slices.Index(t.header, "Increment"); i >= len(t.columns) && i < len(units) {
+		t.readStatements("sample_interval="+units[i], names)
+	}
+}
+
+// readStatements keeps the rates and centre frequencies in a line, and reports whether it has any.
+func (t *table) readStatements(text string, names *quantity.Names) (found bool) {
+	for _, match := range statement.FindAllStringSubmatch(text, -1) {
+		name := strings.TrimSpace(match[1])
+		kind := names.Classify(name).Kind
+		if kind != quantity.Rate && kind != quantity.Interval && kind != quantity.Center {
+			continue
+		}
+		var value any = strings.TrimSpace(match[2] + " " + match[3])
+		if x, ok := t.number(match[2]); ok && match[3] == "" {
+			value = x
+		}
+		if found = true; !slices.ContainsFunc(t.labels, func(l label) bool { return l.Name == name }) {
+			t.labels = append(t.labels, label{"/", h5io.Attr{Name: name, Value: value}})
+		}
+	}
+	return found
+}
+
+// headingIn returns a name for each column, if a line has that.
+func (t *table) headingIn(text string, isComment bool) []string {
+	var cells []string
+	for _, cell := range t.split(nil, text) {
+		if last := len(cells) - 1; t.separator == ' ' && last >= 0 && strings.IndexAny(cell, "([") == 0 && !isUnits(cells[last:]) {
+			cells[last] += " " + cell
+		} else {
+			cells = append(cells, cell)
+		}
+	}
+	// Between spaces, a date and its time of day are two cells under one name.
+	if at := slices.IndexFunc(t.columns, (*column).isMoment); t.separator == ' ' && len(cells) == len(t.columns)-1 && at >= 0 && at < len(cells) {
+		cells = slices.Insert(cells, at, cells[at])
+	}
+	// A title or a remark could pass for the name of a lone column.
+	const longestName = 3 // words
+	words := len(strings.Fields(text))
+	isRemark := len(cells) == 1 && (words > longestName || (isComment || words == longestName) && strings.ContainsAny(text, digits+":="))
+	if len(cells) < len(t.columns) || isRemark || (isComment || t.separator == ' ') && len(cells) > len(t.columns) {
+		return nil
+	}
+	return cells
+}
+
+func isUnits(cells []string) bool {
+	return !slices.ContainsFunc(cells, func(text string) bool {
+		return strings.Trim(text, "-=") != "" && strings.IndexAny(text, "([") != 0 && !knownUnit.MatchString(text) && !isTimeUnit(text) && strings.TrimSuffix(text, "s") != "Volt"
+	})
+}
+
+func isTimeUnit(unit string) bool {
+	seconds, _ := quantity.TimeUnit(unit)
+	return seconds != 0
+}
