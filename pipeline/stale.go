@@ -12,15 +12,16 @@ import (
 	"github.com/tonewalk/tonewalk/internal/companion"
 )
 
-// maxRehashed is the longest series whose samples [Changes] reads, which keeps it under about a second.
-const maxRehashed = 1 << 27
+// maxRehashed bounds the bytes that [Changes] reads, which keeps it under about a second.
+const maxRehashed = 1 << 30
 
 // Changes says for each run how its data have changed since it was computed, or
 // "" if they have not or cannot be reached. It opens only sources that were
-// written to since, and of a very long series it compares only the description.
+// written to since, and compares samples only as far as that is quick.
 func Changes(ctx context.Context, runs []*Run, options h5io.OpenOptions) []string {
 	options.Wait = 0
 	changes, recordings := make([]string, len(runs)), map[string]*h5io.Recording{}
+	var hashed int64
 	for i, run := range runs {
 		source := run.Source()
 		info, err := os.Stat(source)
@@ -42,13 +43,14 @@ func Changes(ctx context.Context, runs []*Run, options h5io.OpenOptions) []strin
 			}
 		}
 		if recording := recordings[source]; recording != nil {
-			changes[i] = run.Provenance.changeIn(ctx, recording)
+			hashed += max(info.Size(), run.Provenance.SourceLength) // one channel may lie all over its file
+			changes[i] = run.Provenance.changeIn(ctx, recording, hashed <= maxRehashed)
 		}
 	}
 	return changes
 }
 
-func (p Provenance) changeIn(ctx context.Context, recording *h5io.Recording) string {
+func (p Provenance) changeIn(ctx context.Context, recording *h5io.Recording, rehash bool) string {
 	var query h5io.Query
 	if json.Unmarshal([]byte(p.Query), &query) != nil {
 		return ""
@@ -69,7 +71,7 @@ func (p Provenance) changeIn(ctx context.Context, recording *h5io.Recording) str
 		return fmt.Sprintf("the series has shrunk from %d to %d samples", p.SourceLength, reader.Len())
 	case differs(info.Rate, p.SampleRate) || differs(info.Center, p.Center):
 		return "the rate or the centre frequency has changed"
-	case reader.Len() > maxRehashed:
+	case !rehash:
 		return ""
 	}
 	if digest, err := reader.Digest(ctx, reader.Len()); err == nil && digest != p.SourceHash {

@@ -20,10 +20,13 @@ import (
 
 const (
 	// followPoll is how often a followed file is looked at.
-	followPoll = 250 * time.Millisecond
+	followPoll = time.Second
 	// followRest is the pause after a run, in lengths of that run, which leaves
 	// the writer most of the machine.
 	followRest = 3
+	// followParts makes the pause at least such a part of the time followed so far. A run
+	// reads the whole record, so this bounds its cost by a multiple of the samples that are new.
+	followParts = 50
 )
 
 func followFlag() cli.Flag {
@@ -48,22 +51,35 @@ func follow(c *cli.Context, paths []string, t *analyzeTask, how printing) error 
 	f.request.Wait = wait
 	// The writer may have been started only just now.
 	for until := time.Now().Add(wait); f.state() == nil && time.Now().Before(until) && c.Err() == nil; {
-		f.sleep(followPoll)
+		f.sleep(followPoll / 10)
 	}
-	for {
+	for start := time.Now(); ; {
 		began, seen := time.Now(), f.state()
 		if done, err := f.round(); done || err != nil {
 			return err
 		}
 		t.Options.Force = false
-		f.sleep(max(time.Second, followRest*time.Since(began)))
-		for c.Err() == nil && isSameState(seen, f.state()) && (!companion.IsForeign(paths[0]) || isBeingWritten(paths[0], wait)) {
-			f.sleep(followPoll)
-		}
-		if err := c.Err(); err != nil {
+		due := time.Now().Add(max(followRest*time.Since(began), time.Since(start)/followParts))
+		if err := f.await(due, seen); err != nil {
 			return err
 		}
 	}
+}
+
+// await returns once the file is finished, or a run is due and the file is no longer as it was seen.
+func (f *follower) await(due time.Time, seen fs.FileInfo) (err error) {
+	probe, task := f.request, *f.request.Analyze
+	probe.Analyze, task.Options.DryRun = &task, true
+	for growing := true; growing && err == nil; {
+		if f.sleep(followPoll); f.c.Err() != nil || time.Now().After(due) && !isSameState(seen, f.state()) {
+			return f.c.Err()
+		}
+		err = work().Run(f.c.Context, f.options, slices.Values([]request{probe}), func(_ request, out outcome, _ error) error {
+			growing = out.Growing
+			return nil
+		})
+	}
+	return err
 }
 
 type follower struct {
@@ -118,10 +134,13 @@ func (f *follower) round() (done bool, err error) {
 }
 
 // followingTask is an analysis that first sees whether its input is still being written.
+// A dry run does only that.
 type followingTask struct{ importingTask }
 
 func (t followingTask) do(ctx context.Context, in input, out *outcome) error {
-	out.Growing = isGrowing(ctx, in)
+	if out.Growing = isGrowing(ctx, in); t.Options.DryRun {
+		return nil
+	}
 	// A file that grows keeps its old samples; the last run makes sure of that.
 	t.Options.Quick = t.Options.Quick || out.Growing
 	err := t.importingTask.do(ctx, in, out)

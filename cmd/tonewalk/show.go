@@ -77,6 +77,7 @@ func (t *showTask) do(ctx context.Context, in input, out *outcome) error {
 	runs, damage := pipeline.Read(ctx, in.Path, in.OpenOptions)
 	runs, err := chooseRuns(in.Path, runs, t.Name, t.Single && damage == nil, t.takesOneRun())
 	out.Empty = len(runs) == 0 && err == nil && damage == nil
+	in.Live = true // a look at the source must not hold up its writer
 	for i, change := range staleness(ctx, in, runs) {
 		run := runs[i]
 		switch {
