@@ -18,6 +18,8 @@ type (
 	Options = analysis.Options
 	// Method names one of the two tests.
 	Method = analysis.Method
+	// Quantity says what the values of a series are.
+	Quantity = analysis.Quantity
 	// Stage is a step of your own, for Options.Stages. It has a [Spec], and a
 	// Run method that turns an [Input] into a struct; see [analysis.Stage].
 	Stage = analysis.Stage
@@ -34,6 +36,15 @@ const (
 	// Paper is the test of Abramson et al. (2022), exactly as published. It
 	// calls nearly every stable tone a random walk.
 	Paper Method = analysis.Paper
+)
+
+const (
+	// Waveform is samples of a signal, in which a tone is to be found.
+	Waveform Quantity = analysis.Waveform
+	// FrequencyLog is a counter's readings of a tone's frequency.
+	FrequencyLog Quantity = analysis.FrequencyLog
+	// PhaseLog is a phasemeter's or a clock's readings of a tone's phase.
+	PhaseLog Quantity = analysis.PhaseLog
 )
 
 // AllTones is the value of Options.Tones that follows every tone found.

@@ -123,10 +123,11 @@ func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset strin
 	}
 	for _, selected := range readers {
 		reader := &metered{Reader: selected}
-		info, options := reader.Info(), a.withStages()
+		a, info, unsettled := a.forSeries(reader.Info(), reader.IsComplex())
+		options := a.withStages()
 		options.Rate, options.Center = info.Rate.Value, info.Center.Value
 		record, failure := analysis.New(reader, float64(info.First)/cmp.Or(options.Rate, 1), options)
-		if failure != nil {
+		if failure = cmp.Or(unsettled, failure); failure != nil {
 			err = failure
 			_ = reader.Close() // only read
 			continue

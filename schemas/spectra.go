@@ -13,6 +13,9 @@ func basebandGroup() Group {
 			{Name: "offset_real", Type: Float, Optional: true, Units: "input", LongName: "mean left out of the track, real part"},
 			{Name: "offset_imag", Type: Float, Optional: true, Units: "input", LongName: "mean left out of the track, imaginary part"},
 			{Name: "offset_found", Type: Bool, LongName: "that mean stood out from the noise, in or near the band"},
+			{Name: "quantity", Type: Text, Optional: true, Values: []string{"frequency", "phase"}, LongName: "what the readings of a log are"},
+			{Name: "reading_units", Type: Text, Optional: true, LongName: "unit in which they were read"},
+			{Name: "assumed", Type: Text, Optional: true, LongName: "what had to be guessed or mended in them"},
 		}),
 	}
 }

@@ -194,6 +194,27 @@ func tones(field *int) value {
 	})
 }
 
+// taus is a list of times, or a word for a series of them.
+func taus(times *[]float64, octaves *bool) value {
+	return value{
+		set: func(text string) (err error) {
+			if *octaves = text == "octave"; !*octaves {
+				*times, err = listOf(func(text string) (seconds float64, err error) {
+					err = instant(&seconds, new(bool)).set(text)
+					return seconds, err
+				})(text)
+			}
+			return err
+		},
+		get: func() any {
+			if *octaves {
+				return "octave"
+			}
+			return *times
+		},
+	}
+}
+
 // seed is written as text, since it may exceed TOML's integers.
 func seed(field *uint64) value {
 	return parsed(field, func(text string) (uint64, error) {

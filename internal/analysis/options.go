@@ -35,6 +35,14 @@ type Options struct {
 	Rate float64 `json:"rate,omitzero"`
 	// Center is added to every frequency. Band and Exclude include it.
 	Center float64 `json:"center,omitzero"`
+	// Quantity says whether the series is a waveform or a log of frequency or phase,
+	// and Units those of a log, such as "Hz", "fractional", "s", "rad" or "cycles".
+	// A log without a Rate has one reading a second.
+	Quantity Quantity `json:"quantity,omitzero"`
+	Units    string   `json:"units,omitzero"`
+	// Nominal is the frequency in Hz against which fractional frequency and phase
+	// are measured. Without it, deviations are divided by the mean frequency.
+	Nominal float64 `json:"nominal,omitzero"`
 	// Band limits the search; by default it covers the whole spectrum.
 	Band baseband.Band `json:"band,omitzero"`
 	// Exclude masks known lines. Calibrated method only.
@@ -62,6 +70,10 @@ type Options struct {
 	Structure bool `json:"structure,omitzero"`
 	// Scan also gives the verdict at each time scale, and the Allan deviation.
 	Scan bool `json:"scan,omitzero"`
+	// Taus are the averaging times of the deviations, in seconds. Without them
+	// Octaves doubles the shortest, and the default is five times a decade.
+	Taus    []float64 `json:"taus,omitempty"`
+	Octaves bool      `json:"octaves,omitzero"`
 	// Window, in samples of the input, or WindowSeconds also gives a verdict for
 	// each stretch of that length.
 	Window        int     `json:"window_samples,omitzero"`
@@ -75,6 +87,9 @@ func (o Options) canonical() Options {
 	o.Method = cmp.Or(o.Method, Calibrated)
 	o.Alpha = cmp.Or(o.Alpha, defaultAlpha)
 	o.Tones = cmp.Or(o.Tones, 1)
+	if o.Quantity.IsLog() {
+		o.Rate = cmp.Or(o.Rate, 1)
+	}
 	o.KeepOffset = o.KeepOffset || o.Method == Paper
 	o.Lags = slices.Compact(slices.Sorted(slices.Values(o.Lags)))
 	return o
@@ -99,7 +114,7 @@ func (o Options) Validate() error {
 	case o.Window < 0 || o.WindowSeconds < 0 || !finite(o.WindowSeconds) || o.Window != 0 && o.WindowSeconds != 0:
 		return errors.New("give --window as one positive length, in samples or in seconds")
 	}
-	return cmp.Or(o.statistics().Validate(), o.validateBlock(), o.validateBands(), o.validateStages())
+	return cmp.Or(o.statistics().Validate(), o.validateBlock(), o.validateBands(), o.validateLog(), o.validateStages())
 }
 
 func (o Options) statistics() statistics.Options {
@@ -110,7 +125,7 @@ func (o Options) validateBlock() error {
 	switch {
 	case o.Block != 0 && o.BlockSeconds != 0:
 		return errors.New("the block length is given both in samples and in seconds; give one")
-	case o.Block != 0 && (o.Block < minBlock || o.Block > maxBlock):
+	case o.Block != 0 && (o.Block < o.shortestBlock() || o.Block > maxBlock):
 		return fmt.Errorf("--block %d is not a usable length; give at least %d samples, and at most an eleventh of the record", o.Block, minBlock)
 	case o.BlockSeconds < 0 || !finite(o.BlockSeconds):
 		return fmt.Errorf("--block %gs is not a usable length; give a positive duration", o.BlockSeconds)
@@ -140,7 +155,7 @@ func (o Options) blockSamples() (int, error) {
 		return 0, fmt.Errorf("--block %gs needs a sample rate, and none is known; give --rate, or --block in samples", o.BlockSeconds)
 	}
 	samples := math.Round(o.BlockSeconds * o.Rate)
-	if samples < minBlock || samples > maxBlock {
+	if samples < float64(o.shortestBlock()) || samples > maxBlock {
 		return 0, fmt.Errorf("--block %gs is %g samples at %g Hz; give at least %d samples, and at most an eleventh of the record",
 			o.BlockSeconds, samples, o.Rate, minBlock)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/readings"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -23,6 +24,7 @@ type Record struct {
 
 	recorded, searched *baseband.Signal
 	tracks             []*track.Track
+	log                *readings.Log
 	strongest          *Tone
 }
 
@@ -32,7 +34,7 @@ func New(source baseband.Source, start float64, options Options) (*Record, error
 	if err := options.Validate(); err != nil {
 		return nil, err
 	}
-	block, err := options.blockSamples()
+	block, err := options.canonical().blockSamples()
 	if err != nil {
 		return nil, err
 	}
@@ -69,6 +71,9 @@ func (r *Record) Searched(ctx context.Context) (*baseband.Signal, error) {
 // Check reports, at little cost, a band or a block length that does not suit
 // the record.
 func (r *Record) Check(ctx context.Context) error {
+	if r.Options.Quantity.IsLog() {
+		return nil
+	}
 	signal, err := r.Recorded(ctx)
 	if err == nil && r.block > 0 {
 		_, err = signal.Blocks(r.block)

@@ -24,12 +24,22 @@ func runScan(ctx context.Context, in *Input) (any, error) {
 	return scan.ScalesOf(ctx, t, p, in.tone.Options.atOtherScales())
 }
 
+func allanParams(r *Record) any {
+	return struct {
+		statistics.Options
+		Nominal float64   `json:"nominal,omitzero"`
+		Taus    []float64 `json:"taus,omitempty"`
+		Octaves bool      `json:"octaves,omitzero"`
+	}{r.Options.atOtherScales(), r.Options.Nominal, r.Options.Taus, r.Options.Octaves}
+}
+
 func runAllan(_ context.Context, in *Input) (any, error) {
 	t, p, err := trackAndPhase(in)
 	if err != nil {
 		return nil, err
 	}
-	return scan.Deviations(p, scan.DeviationOptions{Alpha: in.tone.Options.Alpha, Hop: t.Hop}), nil
+	o := in.tone.Options
+	return scan.Deviations(p, scan.DeviationOptions{Alpha: o.Alpha, Hop: t.Hop, Nominal: o.Nominal, Taus: o.Taus, Octaves: o.Octaves}), nil
 }
 
 type windowParams struct {

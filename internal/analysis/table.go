@@ -77,7 +77,7 @@ var table = []row{
 		params: scanParams, run: runScan,
 		asked: func(o Options) bool { return o.Scan }, recall: func(o *Options, _ []byte) error { o.Scan = true; return nil }},
 	{name: "allan", version: scan.Version, needs: []string{"baseband", "track", "phase"},
-		params: scanParams, run: runAllan,
+		params: allanParams, run: runAllan,
 		asked: func(o Options) bool { return o.Scan }},
 	{name: "windows", version: scanVersion, needs: []string{"baseband", "track", "phase"},
 		params: func(r *Record) any { return r.Options.windows() }, run: runWindows,

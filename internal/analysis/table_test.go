@@ -47,9 +47,12 @@ func TestEveryOptionReachesAFingerprint(t *testing.T) {
 		if field.Name == "Stages" {
 			continue
 		}
-		o := Options{Rate: 100}
-		before := describe(o)
-		if alter(reflect.ValueOf(&o).Elem().FieldByIndex(field.Index)); describe(o) == before {
+		matters := func(o Options) bool {
+			before := describe(o)
+			alter(reflect.ValueOf(&o).Elem().FieldByIndex(field.Index))
+			return describe(o) != before
+		}
+		if !slices.ContainsFunc([]Options{{Rate: 100}, {Rate: 100, Scan: true}, {Rate: 100, Quantity: PhaseLog}}, matters) {
 			t.Errorf("%s is in no stage's params", field.Name)
 		}
 	}

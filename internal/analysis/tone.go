@@ -64,7 +64,7 @@ func (r *Record) Tone(rank int, stored *tree.Group, bulk *Bulk) *Tone {
 		names[name], step.Layout.Name = step.Name, step.Name
 		t.Steps = append(t.Steps, step)
 	}
-	for _, row := range table {
+	for _, row := range r.rows() {
 		if row.asked != nil && !row.asked(r.Options) || row.Bulky && bulk == nil {
 			continue
 		}

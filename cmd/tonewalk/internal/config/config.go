@@ -29,6 +29,7 @@ const (
 	Switch              // true or false
 	Texts               // a list of strings, for a flag that is repeated
 	List                // a list of integers, for a flag that takes 2,4,8
+	Numbers             // a list of numbers, for a flag that takes 0.1,1,10
 	Range               // a pair of numbers, for a flag that takes LO:HI
 	Ranges              // a list of such pairs, for a flag that is repeated
 )
@@ -155,7 +156,7 @@ func convertAll(table map[string]any, keys []Key, special string) (Values, error
 
 var examples = map[Kind]string{
 	Text: "text in quotes, or a number", Number: "a number", Integer: "a whole number", Switch: "true or false",
-	Texts: `text, or a list such as ["/a", "/b"]`, List: "a list such as [2, 4, 8]",
+	Texts: `text, or a list such as ["/a", "/b"]`, List: "a list such as [2, 4, 8]", Numbers: "a list such as [0.1, 1, 10]",
 	Range: `"LO:HI" or [LO, HI]`, Ranges: `a list such as ["49:51", "99:101"]`,
 }
 
@@ -171,6 +172,9 @@ func convert(value any, kind Kind) ([]string, bool) {
 	switch kind {
 	case List:
 		texts, ok := convertEach(list, Integer)
+		return []string{strings.Join(texts, ",")}, ok
+	case Numbers:
+		texts, ok := convertEach(list, Number)
 		return []string{strings.Join(texts, ",")}, ok
 	case Range:
 		texts, ok := convertEach(list, Number)

@@ -12,7 +12,7 @@ func Schema(keys []Key) map[string]any {
 	for _, key := range keys {
 		property := map[Kind]object{
 			Text: types("string", "number"), Number: types("number", "string"), Integer: types("integer", "string"), Switch: types("boolean"),
-			Texts: listOf(types("string")), List: listOf(types("integer")), Range: pair(), Ranges: listOf(pair()),
+			Texts: listOf(types("string")), List: listOf(types("integer")), Numbers: listOf(types("number")), Range: pair(), Ranges: listOf(pair()),
 		}[key.Kind]
 		property["description"] = key.Doc
 		top[key.Name] = property

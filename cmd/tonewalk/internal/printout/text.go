@@ -115,7 +115,7 @@ func Headline(v *verdict.Verdict) string {
 
 // Notes returns what a reader of the verdict should also know.
 func Notes(run *pipeline.Run) []string {
-	notes := slices.Concat(run.Notes, growth(run.Steps))
+	notes := slices.Concat(run.Notes, growth(run.Steps), logNotes(run))
 	if !run.Track.Timed {
 		notes = append(notes, "No sample rate is known, so frequencies are in cycles per sample and times in samples; give --rate for Hz.")
 	}

@@ -1,0 +1,20 @@
+package printout
+
+import (
+	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/readings"
+	"github.com/tonewalk/tonewalk/pipeline"
+)
+
+// readingOf says how a log was read, and is empty for a waveform.
+func readingOf(run *pipeline.Run) (r readings.Reading) {
+	_ = codec.Decode(run.BuiltIn("baseband"), &r) // a run is checked when it is read
+	return r
+}
+
+func logNotes(run *pipeline.Run) []string {
+	if assumed := readingOf(run).Assumed; assumed != "" {
+		return []string{assumed}
+	}
+	return nil
+}
