@@ -106,7 +106,11 @@ func (r *Recording) Select(ctx context.Context, q Query) ([]*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	plans, err := r.first.plans(ctx, request)
+	var plans []plan
+	err = whileBusy(ctx, r.options.Wait, func() (err error) { // for the sources of a virtual dataset
+		plans, err = r.first.plans(ctx, request)
+		return err
+	})
 	if err == nil {
 		err = r.checkLoose(plans[0])
 	}

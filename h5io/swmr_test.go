@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 )
 
@@ -86,4 +88,23 @@ func TestASWMRWriterIsNeverLockedOut(t *testing.T) {
 	if _, err := f.Begin(t.Context()); !errors.Is(err, ErrChanged) {
 		t.Errorf("Begin after the writer: %v", err)
 	}
+}
+
+func TestAVirtualDatasetWaitsForItsSource(t *testing.T) {
+	dir := writeFiles(t, `
+with new("source") as f: f["x"] = np.ones(500)
+with new("virtual") as f:
+  layout = h5py.VirtualLayout((500,), "f8")
+  layout[:] = h5py.VirtualSource("source.h5", "x", (500,))
+  f.create_virtual_dataset("x", layout)`)
+	release := holdOpen(t, filepath.Join(dir, "source.h5"), "f = h5py.File(sys.argv[1], 'a')")
+	recording := openRecording(t, filepath.Join(dir, "virtual.h5"))
+	if _, err := recording.Select(t.Context(), Query{}); !errors.Is(err, ErrBusy) {
+		t.Errorf("beside the source's writer: %v", err)
+	}
+	recording.options.Wait = time.Minute
+	var writer errgroup.Group
+	writer.Go(func() error { release(); return nil })
+	_, err := recording.Select(t.Context(), Query{})
+	succeed(t, errors.Join(err, writer.Wait()))
 }

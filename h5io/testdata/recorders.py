@@ -218,7 +218,7 @@ def instruments() -> None:
 def channels() -> None:
     two = np.c_[OTHER, X]
     nwb = {"s/data": two, "s@neurodata_type": "ElectricalSeries", "s/starting_time": 0.0,
-          "s/starting_time@rate": 1000.0}
+           "s/starting_time@rate": 1000.0}
     write(case("nwb", error="has 2 channels"), nwb)
     write(case("nwb_named", channel="CA1"), {
         **nwb, "s/electrodes": [2, 0], "general/extracellular_ephys/electrodes/label": ["CA1", "CA2", "CA3"]})

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/lock"
 	"github.com/tonewalk/tonewalk/h5io/internal/storage"
 )
 
@@ -155,6 +156,9 @@ func (c *calls) checkSource(s virtualSource, file, name string) (elements float6
 		// Opened as libhdf5 will open it, and held, so that its open cannot fail.
 		access := c.own(C.H5Fget_access_plist(c.own(C.H5Iget_file_id(s.dataset))))
 		location = c.own(C.H5Fopen(terminated(found), s.array.File.readFlags(), access))
+		if c.err != nil && (strings.Contains(c.err.Error(), "unable to lock") || strings.Contains(c.err.Error(), "already open for write")) {
+			c.err = lock.ErrHeld
+		}
 		s.array.sources = append(s.array.sources, c.keep(location))
 	}
 	source := c.own(C.H5Dopen2(location, terminated("/"+name), C.H5P_DEFAULT))
