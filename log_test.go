@@ -86,6 +86,17 @@ func TestGlitchesAndGapsDoNotSwampALog(t *testing.T) {
 	}
 }
 
+func TestACoarseCounterLosesOnlyItsGlitch(t *testing.T) {
+	hz := counted(2, 0.2, 0)
+	for k := range hz {
+		hz[k] = nominal + math.Round(hz[k])
+	}
+	hz[700] = 0
+	if r, _ := analyzeLog(t, hz, tonewalk.Options{Quantity: tonewalk.FrequencyLog}); r.Track.Glitches != 1 || r.Track.Valid[700] {
+		t.Errorf("%d glitches", r.Track.Glitches)
+	}
+}
+
 func TestOnlyFlickerHasAFloor(t *testing.T) {
 	// Relaxations of equal variance, an octave apart, add up to flicker noise.
 	random, flicker, modes := rand.New(rand.NewPCG(3, 1)), counted(3, 0, 0), make([]float64, 12)

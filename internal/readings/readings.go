@@ -232,10 +232,12 @@ func dropGlitches(hz []float64) (places []int) {
 	for k := range changes {
 		changes[k] = math.Abs(hz[k+1] - hz[k])
 	}
-	limit := factor * quantile(changes, usualShare)
+	// A coarse counter seldom changes at all, and then by its last digit.
+	digit := quantile(slices.DeleteFunc(slices.Clone(changes), func(change float64) bool { return change == 0 }), 0)
+	limit := factor * max(digit, quantile(changes, usualShare))
 	for k, f := range hz {
 		isSudden := k > 0 && !(changes[k-1] <= limit) || k < len(changes) && !(changes[k] <= limit)
-		if limit > 0 && isSudden && math.Abs(f-quantile(hz[max(0, k-reach):min(len(hz), k+reach+1)], 0.5)) > limit {
+		if isSudden && math.Abs(f-quantile(hz[max(0, k-reach):min(len(hz), k+reach+1)], 0.5)) > limit {
 			places = append(places, k)
 		}
 	}
