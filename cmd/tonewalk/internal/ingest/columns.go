@@ -82,7 +82,7 @@ func (t *table) addColumns(data *io.SectionReader) error {
 	}
 	for _, i := range numbers {
 		c, name := t.columns[i], samplesPath
-		if c.name != "" && t.parse(c.name).kind == textCell {
+		if _, isTime := quantity.IsTime(c.name); !isTime && t.parse(c.name).kind == textCell {
 			name = child("/", c.name)
 		} else if len(numbers) > 1 {
 			name = fmt.Sprintf("/column%d", i+1)
@@ -129,7 +129,7 @@ func (t *table) timeColumn(numbers []int) (at int, samples []int) {
 			c.unit != "" && !isTimeUnit(c.unit) && !named
 		leads := len(samples) == 0 && c.trend.rises() && t.clock.kind == missingCell
 		// The last column left holds the samples, unless it is plainly the table's time.
-		isLast := n == len(numbers)-1 && len(samples) == 0 && (!isTime || len(t.columns) == 1 || at >= 0 || t.clock.kind != missingCell)
+		isLast := n == len(numbers)-1 && len(samples) == 0 && (!isTime || !c.trend.rises() || at >= 0 || t.clock.kind != missingCell)
 		switch {
 		case isLast || isReading:
 			samples = append(samples, i)

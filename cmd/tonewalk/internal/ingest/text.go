@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -156,13 +157,22 @@ func (t *table) firstRow(content []line) int {
 	// Missing samples at the start are samples too, and faulty ones are reported.
 	for ; first > 0; first-- {
 		cells := t.split(nil, content[first-1].text)
-		underHeader := first > 1 && t.isHeader(content[first-2]) && t.holdsNumber(cells) && t.parse(cells[0]).kind == textCell &&
-			strings.ContainsAny(cells[0], digits)
+		underHeader := first > 1 && t.isHeader(content[first-2]) && t.isSpoiltRow(cells)
 		if !underHeader && (t.isHeading(cells) || t.holdsNumber(cells) && len(cells) != len(t.columns)) {
 			break
 		}
 	}
 	return first
+}
+
+var decimals = regexp.MustCompile(`\d[.,]\d`)
+
+// isSpoiltRow reports whether cells that are no row have more digits than names do.
+func (t *table) isSpoiltRow(cells []string) bool {
+	return t.check(cells) != nil && slices.ContainsFunc(cells, func(text string) bool {
+		return t.parse(text).kind == textCell && !strings.ContainsAny(text, ":=(") &&
+			(decimals.MatchString(text) || strings.ContainsAny(text, digits) && t.holdsNumber(cells))
+	})
 }
 
 // isHeader reports whether a line has a word for each column.
