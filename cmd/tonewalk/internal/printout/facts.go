@@ -30,12 +30,13 @@ func Facts(run *pipeline.Run) []Fact {
 		add("stable?", labelled("Z0 = ", s.Z0, 4), labelled("stable below ", s.Z0Threshold, 4))
 		add("walk?", labelled("V1 = ", s.V1, 4), labelled("rejected above ", s.V1Threshold, 4))
 	} else {
-		add("p-values", pValue("noise alone", t.ToneP), pValue("no wander", s.PWander), pValue("random walk", s.PWalk))
+		add("p-values", when(!isLog(run), pValue("noise alone", t.ToneP)), pValue("no wander", s.PWander), pValue("random walk", s.PWalk))
 		add("SNR", estimate(s.SNR, "dB in a block"))
 		add("step", estimate(s.Step, units.Spell("Hz")+" a block"))
 		add("drift", estimate(s.Drift, units.Spell("Hz/s")))
 		add("reversion", estimate(s.ReversionTime, units.Spell("s")))
 	}
+	add("log", logFact(run))
 	blocks := fmt.Sprintf("%d, each of %d samples", from.Blocks, from.BlockLength)
 	if t.Timed {
 		blocks += " (" + spell.Units{Timed: true}.Duration(float64(from.BlockLength)/from.SampleRate) + ")"
