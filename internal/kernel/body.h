@@ -31,5 +31,9 @@ enum { FLOATS = VECTOR_BYTES / 4, DOUBLES = VECTOR_BYTES / 8 };
 #include "filter.h"
 #include "multiply.h"
 #include "power.h"
+#include "moments.h"
+#include "oscillate.h" // builds on filter.h and multiply.h
+#include "convolve.h"  // and this on that
 
-const struct tw_kernels KERNELS = {condition, narrow, filter, multiply, power, widen, reverse};
+const struct tw_kernels KERNELS = {condition, narrow, filter, multiply, power, widen, reverse,
+                                   chirp, add_scaled, mixed_sums, moments, convolve};

@@ -34,3 +34,23 @@ void tw_widen(int level, float *dst, const double *src, size_t count, double off
 void tw_reverse(int level, float *dst, const float *src, size_t count) {
 	levels[level]->reverse(dst, src, count);
 }
+
+void tw_chirp(int level, float *dst, size_t count, const double *start) {
+	levels[level]->chirp(dst, count, start);
+}
+
+void tw_add_scaled(int level, float *x, const float *wave, size_t values, float re, float im, float sign) {
+	levels[level]->add_scaled(x, wave, values, re, im, sign);
+}
+
+void tw_mixed_sums(int level, double *turns, size_t count, const float *x, size_t size) {
+	levels[level]->mixed_sums(turns, count, x, size);
+}
+
+void tw_moments(int level, double *result, const double *x, size_t values, double re, double im, double gain) {
+	levels[level]->moments(result, x, values, re, im, gain);
+}
+
+void tw_convolve(int level, double *x, const double *scattered, size_t n, const double *turns) {
+	levels[level]->convolve(x, scattered, n, turns);
+}

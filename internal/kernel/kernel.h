@@ -16,6 +16,11 @@ struct tw_kernels {
 	void (*power)(float *, struct tw_peak *, size_t, const float *, size_t, size_t, size_t, float);
 	void (*widen)(float *, const double *, size_t, double, double);
 	void (*reverse)(float *, const float *, size_t);
+	void (*chirp)(float *, size_t, const double *);
+	void (*add_scaled)(float *, const float *, size_t, float, float, float);
+	void (*mixed_sums)(double *, size_t, const float *, size_t);
+	void (*moments)(double *, const double *, size_t, double, double, double);
+	void (*convolve)(double *, const double *, size_t, const double *);
 };
 
 extern const struct tw_kernels tw_kernels_avx2, tw_kernels_wide, tw_kernels_avx512;
@@ -29,3 +34,8 @@ void tw_power(int level, float *dst, struct tw_peak *peaks, size_t count, const 
               size_t n, size_t first, size_t bins, float gain);
 void tw_widen(int level, float *dst, const double *src, size_t count, double offset, double gain);
 void tw_reverse(int level, float *dst, const float *src, size_t count);
+void tw_chirp(int level, float *dst, size_t count, const double *start);
+void tw_add_scaled(int level, float *x, const float *wave, size_t values, float re, float im, float sign);
+void tw_mixed_sums(int level, double *turns, size_t count, const float *x, size_t size);
+void tw_moments(int level, double *result, const double *x, size_t values, double re, double im, double gain);
+void tw_convolve(int level, double *x, const double *scattered, size_t n, const double *turns);

@@ -14,7 +14,7 @@ const (
 )
 
 // guarded returns n values between guards, which it checks when the test ends.
-func guarded[T float32 | float64 | complex64](t *testing.T, n int, value func() T) []T {
+func guarded[T float32 | float64 | complex64 | complex128](t *testing.T, n int, value func() T) []T {
 	all := slices.Repeat([]T{guard}, n+2*guards)
 	for i := range n {
 		all[guards+i] = value()

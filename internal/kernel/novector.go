@@ -23,3 +23,23 @@ func (Level) widen(dst []complex64, src []float64, offset, gain float64) {
 }
 
 func (Level) reverse(dst, src []complex64) { reverse(dst, src) }
+
+func (Level) chirp(dst []complex64, phasor, step, bend complex128) {
+	chirp(dst, phasor, step, bend)
+}
+
+func (Level) addScaled(x, wave []complex64, factor complex64, sign float32) {
+	addScaled(x, wave, factor, sign)
+}
+
+func (Level) mixedSums(turns []complex128, x []complex64, size int) {
+	mixedSums(turns, x, size)
+}
+
+func (Level) moments(x []float64, origin complex128, gain float64) (sum complex128, squares float64) {
+	return moments(x, origin, gain)
+}
+
+func (Level) convolve(x, scattered, turns []complex128) {
+	convolve(x, scattered, turns)
+}

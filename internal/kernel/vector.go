@@ -4,6 +4,12 @@ package kernel
 
 /*
 #cgo CFLAGS: -O2
+#cgo noescape tw_chirp
+#cgo nocallback tw_chirp
+#cgo noescape tw_mixed_sums
+#cgo nocallback tw_mixed_sums
+#cgo noescape tw_moments
+#cgo nocallback tw_moments
 #include "kernel.h"
 */
 import "C"
@@ -11,6 +17,10 @@ import "C"
 import "unsafe"
 
 const compiled = true
+
+func floats(x []complex64) *C.float { return (*C.float)(unsafe.Pointer(unsafe.SliceData(x))) }
+
+func doubles(x []complex128) *C.double { return (*C.double)(unsafe.Pointer(unsafe.SliceData(x))) }
 
 func (l Level) condition(x []float32, offset complex64, gain float32) {
 	C.tw_condition(C.int(l), (*C.float)(&x[0]), C.size_t(len(x)),
@@ -28,18 +38,40 @@ func (l Level) filter(dst, src, re, im []float64, stride int) {
 }
 
 func (l Level) multiply(x, factors []complex64) {
-	C.tw_multiply(C.int(l), (*C.float)(unsafe.Pointer(&x[0])), (*C.float)(unsafe.Pointer(&factors[0])), C.size_t(2*len(x)))
+	C.tw_multiply(C.int(l), floats(x), floats(factors), C.size_t(2*len(x)))
 }
 
 func (l Level) power(dst []float32, peaks []Peak, spectra []complex64, w Window, gain float32) {
 	C.tw_power(C.int(l), (*C.float)(&dst[0]), (*C.struct_tw_peak)(unsafe.Pointer(&peaks[0])), C.size_t(len(peaks)),
-		(*C.float)(unsafe.Pointer(&spectra[0])), C.size_t(w.N), C.size_t(w.First), C.size_t(w.Bins), C.float(gain))
+		floats(spectra), C.size_t(w.N), C.size_t(w.First), C.size_t(w.Bins), C.float(gain))
 }
 
 func (l Level) widen(dst []complex64, src []float64, offset, gain float64) {
-	C.tw_widen(C.int(l), (*C.float)(unsafe.Pointer(&dst[0])), (*C.double)(&src[0]), C.size_t(len(dst)), C.double(offset), C.double(gain))
+	C.tw_widen(C.int(l), floats(dst), (*C.double)(&src[0]), C.size_t(len(dst)), C.double(offset), C.double(gain))
 }
 
 func (l Level) reverse(dst, src []complex64) {
-	C.tw_reverse(C.int(l), (*C.float)(unsafe.Pointer(&dst[0])), (*C.float)(unsafe.Pointer(&src[0])), C.size_t(len(dst)))
+	C.tw_reverse(C.int(l), floats(dst), floats(src), C.size_t(len(dst)))
+}
+
+func (l Level) chirp(dst []complex64, phasor, step, bend complex128) {
+	C.tw_chirp(C.int(l), floats(dst), C.size_t(len(dst)), doubles([]complex128{phasor, step, bend}))
+}
+
+func (l Level) addScaled(x, wave []complex64, factor complex64, sign float32) {
+	C.tw_add_scaled(C.int(l), floats(x), floats(wave), C.size_t(2*len(x)), C.float(real(factor)), C.float(imag(factor)), C.float(sign))
+}
+
+func (l Level) mixedSums(turns []complex128, x []complex64, size int) {
+	C.tw_mixed_sums(C.int(l), doubles(turns), C.size_t(len(turns)), floats(x), C.size_t(size))
+}
+
+func (l Level) moments(x []float64, origin complex128, gain float64) (sum complex128, squares float64) {
+	var result [2]complex128
+	C.tw_moments(C.int(l), doubles(result[:]), (*C.double)(&x[0]), C.size_t(len(x)), C.double(real(origin)), C.double(imag(origin)), C.double(gain))
+	return result[0], real(result[1])
+}
+
+func (l Level) convolve(x, scattered, turns []complex128) {
+	C.tw_convolve(C.int(l), doubles(x), doubles(scattered), C.size_t(len(x)), doubles(turns))
 }
