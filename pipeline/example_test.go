@@ -36,7 +36,7 @@ func ExampleAnalyze() {
 		fmt.Println()
 	}
 	// Output:
-	// random-walk; computed baseband spectra track phase statistics verdict
+	// random-walk; computed lines baseband spectra track phase statistics verdict
 	// random-walk; computed statistics verdict
 }
 

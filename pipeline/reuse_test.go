@@ -3,6 +3,7 @@ package pipeline_test
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -11,7 +12,7 @@ import (
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
-const everything = "baseband spectra track phase statistics verdict"
+const everything = "lines baseband spectra track phase statistics verdict"
 
 func alpha(a float64) func(*pipeline.Options) { return func(o *pipeline.Options) { o.Alpha = a } }
 
@@ -42,7 +43,7 @@ func TestOnlyWhatChangedIsComputed(t *testing.T) {
 	}{
 		"alpha":   {alpha(0.01), "statistics verdict"},
 		"lags":    {func(o *pipeline.Options) { o.Lags = []int{3, 9} }, "statistics verdict"},
-		"exclude": {func(o *pipeline.Options) { o.Exclude = []baseband.Band{{Low: -400, High: -390}} }, "track phase statistics verdict"},
+		"exclude": {func(o *pipeline.Options) { o.Exclude = []baseband.Band{{Low: -400, High: -390}} }, "baseband spectra track phase statistics verdict"},
 		"complex": {func(o *pipeline.Options) { o.Spectra = pipeline.ComplexSpectra }, "spectra"},
 		"none":    {func(o *pipeline.Options) { o.Spectra = pipeline.NoSpectra }, ""},
 		"block":   {func(o *pipeline.Options) { o.Block = 100 }, everything},
@@ -98,8 +99,9 @@ func TestAGrownSeriesGetsSpectraForItsNewBlocks(t *testing.T) {
 			analyze(t, path, c.change)
 			edit(t, path, fmt.Sprintf("x = f.attrs['rest']; f['iq'].resize((%d+len(x),)); f['iq'][%[1]d:] = x", cut))
 			run := analyze(t, path, c.change)
-			if want := fmt.Sprintf("of %d blocks hold, and %d are added", c.kept, 100-c.kept); !strings.Contains(run.Steps[1].Why, want) {
-				t.Errorf("got %+v, want %q", run.Steps[1], want)
+			spectra := run.Steps[slices.IndexFunc(run.Steps, func(s pipeline.Step) bool { return s.Stage == "spectra" })]
+			if want := fmt.Sprintf("of %d blocks hold, and %d are added", c.kept, 100-c.kept); !strings.Contains(spectra.Why, want) {
+				t.Errorf("got %+v, want %q", spectra, want)
 			}
 			expectAsFresh(t, path, c.change)
 		})

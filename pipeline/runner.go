@@ -179,16 +179,27 @@ func (r *runner) write(tx *h5io.Tx, run *h5io.Group) error {
 			return err
 		}
 	}
+	var shared []*task // which link to the strongest tone's, where they would repeat it
 	for _, t := range r.tasks {
 		if !t.isComputed() {
 			continue
 		}
-		if stored := r.stored.Group(t.Name); !t.Bulky && stored != nil && !isRemake(stored, run.Group(t.Name)) {
+		links := t.Shared && r.strongest != nil && r.strongest.fingerprints[t.Name] == r.fingerprints[t.Name]
+		if stored := r.stored.Group(t.Name); !t.Bulky && stored != nil && (links || !isRemake(stored, run.Group(t.Name))) {
 			if err := tx.Delete(r.path(t.Name)); err != nil {
 				return err
 			}
 		}
-		news.Groups = append(news.Groups, run.Group(t.Name))
+		if links {
+			shared = append(shared, t)
+		} else {
+			news.Groups = append(news.Groups, run.Group(t.Name))
+		}
+	}
+	for _, t := range shared {
+		if err := tx.Link(r.path(t.Name), r.strongest.path(t.Name)); err != nil {
+			return err
+		}
 	}
 	return tx.Put(schemas.Root, view.Add(news, run))
 }

@@ -28,18 +28,25 @@ func (r *runner) bulk() *analysis.Bulk {
 // writeSpectra streams the block spectra into the file. Where the stored rows
 // still hold, it computes only those of the new blocks.
 func (r *runner) writeSpectra(ctx context.Context, step *analysis.Step) (*h5io.Group, error) {
-	if r.strongest != nil {
-		return r.shareSpectra(step.Name)
-	}
-	signal, err := r.record.Recorded(ctx)
+	cut, err := r.tone.Cut()
 	if err != nil {
 		return nil, err
 	}
-	blocks, err := r.tone.Blocks(signal)
+	if r.strongest != nil && !cut.Apart {
+		return r.shareSpectra(step.Name)
+	}
+	signal, err := r.tone.Shown(ctx, cut)
+	if err != nil {
+		return nil, err
+	}
+	blocks, err := signal.Blocks(cut.BlockLength)
 	if err != nil {
 		return nil, err
 	}
 	design := hash(spectra.Version, r.asked.Spectra, r.record.Conditioning(), signal.Design(), blocks.Length, r.info.Units)
+	if cut.HasOwnBand() {
+		design = hash(design, cut.BandLow, cut.BandHigh)
+	}
 	old, err := r.lastingPeaks(ctx, step.Layout, design)
 	if err != nil {
 		return nil, err
@@ -82,7 +89,8 @@ func (r *runner) writeSpectra(ctx context.Context, step *analysis.Step) (*h5io.G
 // would begin with the same rows, and else nil.
 func (r *runner) lastingPeaks(ctx context.Context, layout schemas.Group, design string) (*spectra.Peaks, error) {
 	stored := r.stored.Group(layout.Name)
-	if stored == nil || stored.Attrs.Text("design") != design || len(codec.Check(layout, stored)) > 0 {
+	// A weaker tone's may be a link to those of the strongest.
+	if stored == nil || r.strongest != nil || stored.Attrs.Text("design") != design || len(codec.Check(layout, stored)) > 0 {
 		return nil, nil
 	}
 	if same, err := r.begins(ctx, r.before); !same || err != nil {

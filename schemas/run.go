@@ -59,7 +59,7 @@ func Stamp() Group {
 
 // Stages declares the group of each stage of an analysis, in order.
 func Stages() []Group {
-	return []Group{basebandGroup(), spectraGroup(), trackGroup(), phaseGroup(), statisticsGroup(), verdictGroup()}
+	return []Group{linesGroup(), basebandGroup(), spectraGroup(), trackGroup(), phaseGroup(), statisticsGroup(), verdictGroup()}
 }
 
 // Extras declares the groups of the built-in stages that run only on request.

@@ -16,6 +16,10 @@ func basebandGroup() Group {
 			{Name: "quantity", Type: Text, Optional: true, Values: []string{"frequency", "phase"}, LongName: "what the readings of a log are"},
 			{Name: "reading_units", Type: Text, Optional: true, LongName: "unit in which they were read"},
 			{Name: "assumed", Type: Text, Optional: true, LongName: "what had to be guessed or mended in them"},
+			{Name: "line", Type: Int, Optional: true, LongName: "rank of the tone's line in `lines`, from 1; 0 if it has none"},
+			{Name: "band_low", Type: Float, Optional: true, Units: "Hz", LongName: "lower edge of the line's own band", Doc: "Absent if the blocks hold the whole band."},
+			{Name: "band_high", Type: Float, Optional: true, Units: "Hz", LongName: "upper edge of that band"},
+			{Name: "apart", Type: Bool, Optional: true, LongName: "each tone has blocks of its own"},
 		}),
 	}
 }
@@ -24,7 +28,7 @@ func spectraGroup() Group {
 	perBlock, perBin, plane := []string{"time"}, []string{"frequency"}, []string{"time", "frequency"}
 	return Group{
 		Name: "spectra", Signal: "power",
-		Doc: "The 1/N-normalised DFT of each block as recorded, with no window. Absent with `--spectra none`.",
+		Doc: "The 1/N-normalised DFT of each block as recorded, with no window, in the tone's own band if it has one. Absent with `--spectra none`.",
 		Fields: []Field{
 			{Name: "time", Type: Float, Dims: perBlock, Units: "s", LongName: "time", Doc: "Block centres, from the first sample."},
 			{Name: "frequency", Type: Float, Dims: perBin, Units: "Hz", LongName: "frequency", Doc: "Ascending."},

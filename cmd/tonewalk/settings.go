@@ -110,12 +110,20 @@ func settingsOf(command string) iter.Seq2[string, setting] {
 	return func(yield func(string, setting) bool) {
 		for _, section := range sections {
 			for _, s := range section.settings {
-				if (command == "" || s.only == "" || s.only == command) && !yield(section.category, s) {
+				if s.isOf(command, section.category) && !yield(section.category, s) {
 					return
 				}
 			}
 		}
 	}
+}
+
+// isOf reports whether a command has the setting. Lines has those that say what to survey.
+func (s setting) isOf(command, category string) bool {
+	if command == "lines" {
+		return category == samplesCategory || s.name == "band" || s.name == "exclude" || s.name == "keep-offset"
+	}
+	return command == "" || s.only == "" || s.only == command
 }
 
 func (s setting) isRepeated() bool { return s.kind == config.Texts || s.kind == config.Ranges }

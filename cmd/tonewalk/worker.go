@@ -18,7 +18,7 @@ func work() batch.Task[request, outcome] {
 			out.Errors = []failure{{Message: r.Unreadable}}
 			return out
 		}
-		if r.Analyze == nil && r.List == nil && isDir(string(r.Path)) {
+		if r.Analyze == nil && r.Lines == nil && r.List == nil && isDir(string(r.Path)) {
 			out.Empty = true // a Digital RF channel, whose results are always elsewhere
 			return out
 		}
@@ -52,6 +52,7 @@ type request struct {
 	h5io.OpenOptions
 
 	Analyze  *analyzeTask  `json:",omitempty"`
+	Lines    *linesTask    `json:",omitempty"`
 	Show     *showTask     `json:",omitempty"`
 	List     *lsTask       `json:",omitempty"`
 	Validate *validateTask `json:",omitempty"`
@@ -71,6 +72,8 @@ func (r request) task() task {
 		return followingTask{importingTask{*r.Analyze}}
 	case r.Analyze != nil:
 		return importingTask{*r.Analyze}
+	case r.Lines != nil:
+		return r.Lines
 	case r.Show != nil:
 		return r.Show
 	case r.List != nil:

@@ -24,7 +24,7 @@ const (
 	defaultAlpha = 0.05
 	minBlock     = 4
 	maxBlock     = 1 << 40
-	maxTones     = 32
+	maxTones     = 1000
 )
 
 // Options are the settings of an analysis. The zero value gives the defaults.

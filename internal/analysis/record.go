@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/tonewalk/tonewalk/internal/codec"
@@ -80,6 +81,9 @@ func (r *Record) Check(ctx context.Context) error {
 	}
 	return err
 }
+
+// blockSeconds returns the duration of the block that was asked for, or 0.
+func (r *Record) blockSeconds() float64 { return float64(r.block) / cmp.Or(r.Options.Rate, 1) }
 
 // Spelling says how the units of the results are spelt.
 func (r *Record) Spelling() codec.Units {

@@ -59,14 +59,10 @@ func need[T any](in *Input, stage string) (*T, error) {
 // Track returns the run's track. Needs must name "track".
 func (in *Input) Track() (*track.Track, error) { return need[track.Track](in, "track") }
 
-// Blocks returns the baseband blocks in which the tone was looked for.
-func (in *Input) Blocks(ctx context.Context) (*baseband.Blocks, error) {
-	signal, err := in.tone.Searched(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return in.tone.Blocks(signal)
-}
+// Blocks returns the baseband blocks in which the tone was followed: those of its
+// own band if it has one, less the steady lines beside it, and NaN where the
+// survey found it absent.
+func (in *Input) Blocks(ctx context.Context) (*baseband.Blocks, error) { return in.tone.Blocks(ctx) }
 
 var identifier = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
 

@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/lines"
 	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/scan"
 	"github.com/tonewalk/tonewalk/stages/spectra"
@@ -56,8 +57,10 @@ const scanVersion = scan.Version + statistics.Version + verdict.Version - 2
 
 // table lists the built-in stages, in order.
 var table = []row{
-	{name: "baseband", version: baseband.Version, needs: []string{Samples},
-		params: cutParams, run: runCut, Traits: Traits{Shared: true}},
+	{name: "lines", version: lines.Version, needs: []string{Samples},
+		params: linesParams, run: runLines, asked: func(o Options) bool { return o.Method != Paper }, Traits: Traits{Shared: true}},
+	{name: "baseband", version: baseband.Version, needs: []string{Samples, "lines"},
+		params: cutParams, run: runCut},
 	{name: "spectra", version: spectra.Version, needs: []string{"baseband"},
 		Traits: Traits{Bulky: true, perBlock: true}},
 	{name: "track", version: track.Version, needs: []string{"baseband"}, shortcut: "spectra",

@@ -8,6 +8,7 @@ import (
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/tree"
 	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/lines"
 )
 
 // Tone is the analysis of one tone of a record.
@@ -16,6 +17,10 @@ type Tone struct {
 	Rank    int // from 1, the strongest
 	Steps   []*Step
 	Results Results
+
+	names  map[string]string // the stored name of each built-in stage
+	found  *lines.Lines
+	signal *baseband.Signal // in which the tone is followed
 }
 
 // Step is a stage, ready to run.
@@ -29,6 +34,7 @@ type Step struct {
 	// Covers names a shortcut that is not stored, and whose work the step does itself.
 	Covers string
 
+	stage string            // its name in the table
 	reads map[string]string // the stored name of each stage that it may read
 	run   func(context.Context, *Input) (any, error)
 }
@@ -49,9 +55,9 @@ func (r *Record) Tone(rank int, stored *tree.Group, bulk *Bulk) *Tone {
 	}
 	names := map[string]string{Samples: Samples}
 	add := func(step *Step, name, shortcut string) {
-		step.reads = map[string]string{}
+		step.stage, step.reads = name, map[string]string{}
 		for _, need := range step.Needs {
-			if names[need] != "" { // the paper's method has no phase
+			if names[need] != "" { // the paper's method has no lines and no phase
 				step.reads[need] = names[need]
 			}
 		}
@@ -77,6 +83,7 @@ func (r *Record) Tone(rank int, stored *tree.Group, bulk *Bulk) *Tone {
 		}
 		add(step, row.name, row.shortcut)
 	}
+	t.names = maps.Clone(names) // before a user's stage can take one
 	for _, stage := range r.Options.Stages {
 		spec := stage.Spec()
 		spec.Needs = append([]string{"baseband"}, spec.Needs...)
@@ -88,7 +95,7 @@ func (r *Record) Tone(rank int, stored *tree.Group, bulk *Bulk) *Tone {
 // Compute runs a step, once those before it have their results.
 func (t *Tone) Compute(ctx context.Context, step *Step) (err error) {
 	if step.Shared && t.Rank > 1 {
-		t.Results[step.Name] = t.strongest.Results[step.Name].again()
+		t.Results[step.Name] = t.strongest.Results[t.strongest.names[step.stage]].again()
 		return nil
 	}
 	r := &result{layout: step.Layout, units: t.Spelling()}
@@ -109,11 +116,28 @@ func (t *Tone) Cut() (*Cut, error) {
 	return cut, t.Results.Decode("baseband", cut)
 }
 
-// Blocks divides a signal as the record was.
-func (t *Tone) Blocks(signal *baseband.Signal) (*baseband.Blocks, error) {
+// Blocks returns the blocks in which the tone is followed.
+func (t *Tone) Blocks(ctx context.Context) (*baseband.Blocks, error) {
 	cut, err := t.Cut()
 	if err != nil {
 		return nil, err
 	}
+	signal, err := t.isolated(ctx, cut)
+	if err != nil {
+		return nil, err
+	}
 	return signal.Blocks(cut.BlockLength)
+}
+
+// Shown returns the signal of which the spectra are stored: the tone's band, with
+// nothing taken out of it.
+func (t *Tone) Shown(ctx context.Context, cut *Cut) (*baseband.Signal, error) {
+	if !cut.HasOwnBand() {
+		return t.Recorded(ctx)
+	}
+	signal, err := t.isolated(ctx, cut)
+	if err != nil {
+		return nil, err
+	}
+	return signal.Isolate(baseband.Isolation{})
 }

@@ -3,8 +3,8 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"errors"
 
+	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/spectra"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -17,36 +17,50 @@ func trackParams(r *Record) any {
 	return map[string]any{"method": o.Method, "exclude": o.Exclude, "tones": o.Tones}
 }
 
-// runTrack follows all the tones at once, and hands each its own.
-func runTrack(ctx context.Context, in *Input) (_ any, err error) {
-	r := in.tone.Record
-	if r.tracks == nil {
-		if r.tracks, err = follow(ctx, in); err != nil {
-			return nil, err
-		}
-		r.Tones = len(r.tracks)
-	}
-	if in.tone.Rank > len(r.tracks) {
-		return nil, errors.New("the stored runs count more tones than there are; redo them with --force")
-	}
-	return r.tracks[in.tone.Rank-1], nil
-}
-
-// follow returns the tracks, strongest first. The paper's is the peaks of the block spectra.
-func follow(ctx context.Context, in *Input) ([]*track.Track, error) {
-	cut, cutErr := need[Cut](in, "baseband")
-	blocks, err := in.Blocks(ctx)
-	if err = cmp.Or(cutErr, err); err != nil {
+// runTrack follows the tone, or all the tones at once if they share their blocks.
+func runTrack(ctx context.Context, in *Input) (any, error) {
+	t := in.tone
+	cut, cutErr := t.Cut()
+	blocks, blocksErr := t.Blocks(ctx)
+	found, err := t.lines()
+	if err = cmp.Or(cutErr, blocksErr, err); err != nil {
 		return nil, err
 	}
-	if o := in.tone.Options; o.Method == Calibrated {
-		return track.Follow(ctx, blocks, track.Options{Exclude: o.Exclude, Tones: o.Tones, Looks: cut.Looks})
+	if t.Options.Method == Paper {
+		t.Tones = 1
+		return peakTrack(ctx, in, blocks)
 	}
+	rank, kept := t.Rank, len(found.Outside(t.Options.Exclude))
+	if cut.Apart || t.tracks == nil {
+		if t.tracks, err = track.Follow(ctx, blocks, t.following(cut)); err != nil {
+			return nil, err
+		}
+		t.Tones = len(t.tracks)
+	}
+	if cut.Apart {
+		rank, t.Tones = 1, min(kept, maxTones)
+		if t.Options.Tones > 0 {
+			t.Tones = min(kept, t.Options.Tones)
+		}
+	}
+	if rank > len(t.tracks) {
+		return nil, errFewerTones
+	}
+	followed := t.tracks[rank-1]
+	if followed.Kind != "" && cut.Line > 0 {
+		followed.OtherLines = kept - 1
+		followed.Unresolved = rank == 1 && found.Crowded(cut.Line-1, blocks.BinWidth)
+	}
+	return followed, nil
+}
+
+// peakTrack returns the paper's track: the peaks of the block spectra.
+func peakTrack(ctx context.Context, in *Input, blocks *baseband.Blocks) (*track.Track, error) {
 	peaks, err := need[spectra.Peaks](in, "spectra")
 	if err != nil {
 		if peaks, err = spectra.Compute(ctx, blocks, spectra.Options{}); err != nil {
 			return nil, err
 		}
 	}
-	return []*track.Track{track.FromPeaks(blocks, peaks)}, nil
+	return track.FromPeaks(blocks, peaks), nil
 }

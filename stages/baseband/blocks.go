@@ -35,11 +35,13 @@ type Blocks struct {
 	// Scale is the power of two that turns a sample into the recording's units.
 	Scale float64
 
-	stream *stream
+	stream  *stream
+	cleaner *cleaner
 	// lowestBin is the frequency of bin 0, in bins from center Hz.
 	lowestBin int
 	center    float64
 	firstTime float64
+	whole     Spell // the record
 }
 
 // Lengths returns the shortest and the longest block that [Signal.Blocks]
@@ -73,8 +75,9 @@ func (s *Signal) Blocks(length int) (*Blocks, error) {
 	}
 	b := &Blocks{
 		Length: n * st.decimation, N: n, Count: int((st.len() - 1) / int64(n-1)),
-		Timed: s.Timed(), Scale: st.scale, stream: st, center: s.options.Center,
+		Timed: s.Timed(), Scale: st.scale, stream: st, cleaner: s.cleaner(st), center: s.options.Center,
 	}
+	b.whole = s.whole()
 	b.BinWidth = s.Rate() / float64(b.Length)
 	b.Hop = float64(b.Length-st.decimation) / s.Rate()
 	b.firstTime = s.options.Start + float64(st.span()-1)/2/s.Rate() + b.Hop/2
@@ -139,6 +142,13 @@ func (s *Signal) describe(samples int64) string {
 // Time returns the centre of block k, in seconds, allowing for the filter's delay.
 func (b *Blocks) Time(k int) float64 { return b.firstTime + float64(k)*b.Hop }
 
+// Span returns the times of the start and the end of the record, which reaches a
+// little beyond the blocks.
+func (b *Blocks) Span() (start, end float64) { return b.whole.Start, b.whole.End }
+
+// HasAbsences reports whether [Signal.Isolate] has blanked some times.
+func (b *Blocks) HasAbsences() bool { return b.cleaner != nil && len(b.cleaner.absent) > 0 }
+
 // Frequency returns the absolute frequency, in Hz, of a bin or a fraction of
 // one, counted from the lowest of the band.
 func (b *Blocks) Frequency(bin float64) float64 {
@@ -172,5 +182,8 @@ func (b *Blocks) read(ctx context.Context, dst []complex64, first, count int) er
 	// Go takes the processor from a goroutine that has not yielded for 10 ms, and
 	// its monitor thread then polls, which costs a sweep a tenth of its time.
 	runtime.Gosched()
-	return b.stream.read(ctx, dst[:samples], int64(first)*int64(b.N-1))
+	from := int64(first) * int64(b.N-1)
+	err := b.stream.read(ctx, dst[:samples], from)
+	b.cleaner.clean(dst[:samples], from)
+	return err
 }

@@ -36,6 +36,8 @@ type Signal struct {
 	// unit is a power of two near the size of the first samples.
 	unit   float64
 	stream *stream
+	// isolation is nil unless [Signal.Isolate] made the signal.
+	isolation *Isolation
 }
 
 // New finds the scale of a source and designs its filter, reading only a few

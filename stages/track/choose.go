@@ -1,11 +1,14 @@
 package track
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/lines"
 )
 
 // Choice is a block length chosen from the data.
@@ -15,6 +18,15 @@ type Choice struct {
 	// Looks is the number of lengths that might have been chosen. Pass it on in
 	// [Options], so that the false-alarm rate pays for the choice.
 	Looks float64
+
+	// found says that a tone showed at that length, and ample that it did so with ample SNR.
+	found, ample bool
+}
+
+// Holds reports whether blocks of the chosen length are good for following a line.
+// If not, it is too weak for them, and needs a band of its own.
+func (c Choice) Holds(line lines.Line) bool {
+	return c.ample || c.found && (!line.Steady || line.P > lines.Certain)
 }
 
 const (
@@ -37,8 +49,16 @@ func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) 
 	if err != nil {
 		return Choice{}, err
 	}
+	const binsApart = 3
+	for options.Room > 0 && len(lengths) > 1 && options.Room*float64(lengths[0])/signal.Rate() < binsApart {
+		lengths, start = lengths[1:], max(0, start-1)
+	}
 	choice := Choice{Length: lengths[start], Looks: float64(len(lengths))}
+	if line := options.Line; line != nil && (line.Kind == lines.Resonance || options.Aimed && line.Steady) {
+		return Choice{Length: lengthFor(*line, signal, lengths), Looks: 1}, nil
+	}
 	if len(lengths) == 1 {
+		choice.ample = true // there is no better
 		return choice, nil
 	}
 	options.Tones, options.Looks = 1, 1
@@ -61,7 +81,35 @@ func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) 
 			break
 		}
 	}
+	if best != nil {
+		choice.found, choice.ample = best.found(), best.ample()
+	}
+	if options.Aimed && !choice.found {
+		choice.Length = lengthFor(*options.Line, signal, lengths)
+	}
 	return choice, nil
+}
+
+// lengthFor picks a length by what the survey knows of a line: the shortest that
+// gives it ample SNR and no more than twice the ample number of blocks, unless it
+// would then spread over many bins.
+func lengthFor(line lines.Line, signal *baseband.Signal, lengths []int) int {
+	const widest, fewestBins = 2, 8
+	band := signal.Series().Band
+	present := float64(signal.Len()) * signal.PresentShare()
+	for _, length := range lengths {
+		blocks := present / float64(length)
+		isEnough := blocks < 2*ampleBlocks && math.Pow(10, line.SNR/10)/blocks >= ampleSNR
+		if line.Kind == lines.Resonance {
+			isEnough = isEnough && (length >= fewestSegments*signal.Decimation() || blocks < ampleBlocks/2)
+		} else if line.Width*float64(2*length)/signal.Rate() > widest {
+			isEnough = true
+		}
+		if isEnough && (band.High-band.Low)*float64(length)/signal.Rate() >= fewestBins {
+			return length
+		}
+	}
+	return lengths[len(lengths)-1]
 }
 
 // ladder returns the lengths that may be tried, and the index of the first to try.
@@ -73,7 +121,9 @@ func ladder(signal *baseband.Signal) (lengths []int, start int, err error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	blocks := func(length int) int64 { return signal.Len() / int64(length-signal.Decimation()) }
+	blocks := func(length int) int64 {
+		return int64(float64(signal.Len())*signal.PresentShare()) / int64(length-signal.Decimation())
+	}
 	for n := shortestRung; n*signal.Decimation() <= longest; n *= 2 {
 		length := n * signal.Decimation()
 		if len(lengths) > 0 && (n > longestRung || blocks(length) < fewestBlocks) {
@@ -114,6 +164,10 @@ func try(ctx context.Context, signal *baseband.Signal, length int, options Optio
 	}
 	count := min(blocks.Count, max(fewest, min(most, samples/blocks.N)))
 	first := (blocks.Count - count) / 2
+	if options.Line != nil && len(options.Line.Present) > 0 {
+		spell := slices.MaxFunc(options.Line.Present, func(a, b baseband.Spell) int { return cmp.Compare(a.End-a.Start, b.End-b.Start) })
+		first = max(0, min(blocks.Count-count, int(((spell.Start+spell.End)/2-blocks.Time(0))/blocks.Hop)-count/2))
+	}
 	f, err := newFollower(blocks, span{first, first + count}, options)
 	if err != nil {
 		return nil, err
@@ -123,7 +177,7 @@ func try(ctx context.Context, signal *baseband.Signal, length int, options Optio
 		return nil, err
 	}
 	t := tones[0]
-	result := &trial{length: length, blocks: blocks.Count, bins: blocks.Bins, toneP: t.toneP, snr: t.meanSNR()}
+	result := &trial{length: length, blocks: int(float64(blocks.Count) * signal.PresentShare()), bins: blocks.Bins, toneP: t.toneP, snr: t.meanSNR()}
 	result.smooth = t.stable() && (t.snr < strongSNR || f.jumpShare(t, float64(blocks.Bins)/4) < 0.01)
 	result.error = math.Sqrt(f.noiseVariance(result.snr))
 	// Jitter gives the same changes at any lag; a walk's grow.

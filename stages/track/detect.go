@@ -23,6 +23,10 @@ type view struct {
 	// regions splits a steep spectrum into its loud cells and those that hold
 	// mostly their leakage, whose level varies on its own.
 	regions []*view
+	// local divides each row by the noise beside each cell too, and skipped, if not
+	// nil, marks the blocks to leave out.
+	local   bool
+	skipped []bool
 }
 
 // bandView divides the band by its noise floor, and blanks what is excluded.
@@ -165,8 +169,14 @@ func (f *follower) detect(ctx context.Context, v *view, runs []span) (*detection
 		for k := run.first; k < min(run.first+len(w.recent), run.end); k++ {
 			w.whiten(buffer, r.spectrum(k)) // to learn the level
 		}
+		var local localFloor
 		for k := run.first; k < run.end && r.err == nil; k++ {
 			row, level := w.whiten(buffer, r.spectrum(k))
+			if v.skipped != nil && v.skipped[k] {
+				row = nil
+			} else if v.local && row != nil {
+				local.level(row, v.circular)
+			}
 			if forward.Advance(row); level.Mean > 0 {
 				d.cells[k], d.peaks[k], d.levels[k] = level.Cell, level.Peak, level.Mean
 			}

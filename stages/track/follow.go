@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/lines"
 )
 
 // Options says which tones the calibrated method looks for.
@@ -19,10 +20,17 @@ type Options struct {
 	// Looks is the number of block lengths that were tried on this record, from
 	// [ChooseBlock]; p-values are multiplied by it. Zero means one.
 	Looks float64 `json:"looks"`
+	// Line, if not nil, is what the survey knows of the strongest tone. If Aimed is
+	// set, no tone outside the band that it takes up is reported.
+	Line  *lines.Line `json:"-"`
+	Aimed bool        `json:"-"`
+	// Room is the distance in Hz to another line, which the blocks should resolve; 0 for none.
+	Room float64 `json:"-"`
 }
 
 const (
-	maxTones = 32
+	// MostTones is the most that one search of a band follows.
+	MostTones = 32
 	// spareTones is how many tones beyond those asked for are subtracted.
 	spareTones = 4
 	// certain is the p-value below which a tone is taken out of the record to
@@ -46,13 +54,21 @@ func Follow(ctx context.Context, blocks *baseband.Blocks, options Options) ([]*T
 	if err != nil {
 		return nil, err
 	}
-	tones, err := f.findAll(ctx)
+	if f.line != nil && f.line.Kind == lines.Resonance {
+		track, err := f.followResonance(ctx)
+		return []*Track{track}, err
+	}
+	tones, err := f.findWithLine(ctx)
 	if err != nil {
 		return nil, err
 	}
 	tracks := make([]*Track, len(tones))
 	for i, t := range tones {
-		tracks[i] = f.report(t)
+		away := t.markAbsence()
+		tracks[i] = f.report(t, away)
+		if t.toneP*f.looks <= hopeless || t.surveyP <= hopeless {
+			f.describe(tracks[i], away, i == 0)
+		}
 	}
 	return tracks, nil
 }
@@ -124,7 +140,7 @@ func (f *follower) findNext(ctx context.Context, s *survey, shown []*tone) (*ton
 	if err != nil || len(shown) > 0 && d.toneP() > certain {
 		return nil, err
 	}
-	return f.followWeak(ctx, band, d)
+	return f.followWeak(ctx, s, band, d)
 }
 
 // findInBand looks for a tone with the Markov model alone, which sees nothing
@@ -142,7 +158,7 @@ func (f *follower) findInBand(ctx context.Context) (*tone, error) {
 	if f.onlyRounding(s) {
 		return f.sketch(ctx, band, d)
 	}
-	return f.followWeak(ctx, band, d)
+	return f.followWeak(ctx, s, band, d)
 }
 
 // eitherP combines the p-values of the test for a strong tone and of the Markov
@@ -153,14 +169,17 @@ func eitherP(strongP, markovP float64) float64 {
 }
 
 // followWeak tracks what the Markov model has found, or failed to find.
-func (f *follower) followWeak(ctx context.Context, band *view, d *detection) (*tone, error) {
-	toneP := eitherP(1, d.toneP())
+func (f *follower) followWeak(ctx context.Context, s *survey, band *view, d *detection) (*tone, error) {
+	markovP, err := f.confirm(ctx, s, band, d)
+	if err != nil {
+		return nil, err
+	}
+	toneP := eitherP(1, markovP)
 	stableP := f.eitherStableP(d.positions(), false, d.stableP())
 	if d.onlyMoving() {
 		stableP = min(stableP, toneP)
 	}
 	var t *tone
-	var err error
 	switch {
 	case toneP*f.looks > hopeless:
 		t, err = f.sketch(ctx, band, d)

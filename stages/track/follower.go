@@ -10,6 +10,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/lines"
 	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
 	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
 )
@@ -27,6 +28,8 @@ type follower struct {
 	looks        float64
 	excluded     []bool // for each cell of the band
 	fitter       *carrier.Fitter
+	line         *lines.Line // or nil
+	aimed        bool
 
 	// tones are those found so far, which readers subtract.
 	tones []*tone
@@ -45,15 +48,22 @@ type span struct{ first, end int }
 const cellsPerBin = markov.CellsPerBin
 
 func newFollower(blocks *baseband.Blocks, run span, o Options) (*follower, error) {
-	if o.Tones < -1 || o.Tones > maxTones {
-		return nil, fmt.Errorf("cannot follow %d tones; give --tones from 1 to %d, or all", o.Tones, maxTones)
+	if o.Tones < -1 || o.Tones > MostTones {
+		return nil, fmt.Errorf("cannot follow %d tones; give --tones from 1 to %d, or all", o.Tones, MostTones)
 	}
 	f := &follower{
 		blocks: blocks, first: run.first, count: run.end - run.first,
 		wanted: max(o.Tones, 1), looks: max(o.Looks, 1), fitter: carrier.NewFitter(blocks.N),
+		line: o.Line, aimed: o.Aimed && o.Line != nil,
 	}
 	if o.Tones < 0 {
-		f.wanted = maxTones
+		f.wanted = MostTones
+	}
+	if f.aimed {
+		if f.exclude(f.besideLine()) == nil {
+			return f, nil
+		}
+		o.Exclude = nil // the band is hardly more than the line's
 	}
 	return f, f.exclude(o.Exclude)
 }

@@ -2,8 +2,8 @@ package track
 
 import "math"
 
-// report turns a tone into a track.
-func (f *follower) report(t *tone) *Track {
+// report turns a tone into a track. Away marks the blocks of its long absences.
+func (f *follower) report(t *tone, away []bool) *Track {
 	bent := t.isBent()
 	track := newTrack(f.blocks, func(track *Track, k int) {
 		if f.usable(t, k) {
@@ -13,9 +13,10 @@ func (f *follower) report(t *tone) *Track {
 			track.set(k, bin, position, f.standardError(t, k, bent)*f.blocks.BinWidth, snr)
 		}
 	})
-	// A p-value too small for a float64 is still not zero.
-	track.ToneP = max(min(1, t.toneP*f.looks), math.SmallestNonzeroFloat64*(1<<52))
-	track.StableP = max(min(1, t.stableP*f.looks), math.SmallestNonzeroFloat64*(1<<52))
+	track.ToneP, track.StableP = pValue(min(t.toneP*f.looks, t.surveyP)), pValue(t.stableP*f.looks)
+	if f.confined() {
+		track.StableP = pValue(min(track.StableP, t.surveyP))
+	}
 	track.MeanSNR = decibels(t.meanSNR())
 
 	unwrap := f.blocks.Circular() && t.stableP <= hopeless && !t.bare
@@ -23,6 +24,9 @@ func (f *follower) report(t *tone) *Track {
 	for k, position := range track.Frequency {
 		if t.states[k] == glitch {
 			track.Glitches++
+		}
+		if away[k] {
+			last, turns = math.NaN(), 0 // where it went meanwhile is not known
 		}
 		if !track.Valid[k] {
 			continue
@@ -37,6 +41,9 @@ func (f *follower) report(t *tone) *Track {
 	}
 	return track
 }
+
+// pValue keeps a p-value that is too small for a float64 from being zero.
+func pValue(p float64) float64 { return max(min(1, p), math.SmallestNonzeroFloat64*(1<<52)) }
 
 // usable reports whether a tone's carrier in block k belongs in its track. A weak
 // tone's may stray out of the band by error alone, and is kept.

@@ -37,6 +37,8 @@ type tone struct {
 	// if nothing was fitted.
 	rough, bare    bool
 	toneP, stableP float64
+	// surveyP is the survey's p-value for the tone, which owes nothing to the blocks.
+	surveyP float64
 }
 
 const (
@@ -49,7 +51,7 @@ const (
 )
 
 func newTone(blocks int) *tone {
-	return &tone{fits: make([]carrier.Fit, blocks), states: make([]state, blocks), noise: make([]float32, blocks)}
+	return &tone{fits: make([]carrier.Fit, blocks), states: make([]state, blocks), noise: make([]float32, blocks), surveyP: 1}
 }
 
 // put stores a fit, unless a gap has made nonsense of it.
@@ -125,8 +127,7 @@ func (t *tone) assess() {
 	})
 	parallel.Ranges(len(t.fits), func(first, end int) { t.smoothNoise(radials, span{first, end}) })
 
-	t.energy = t.median(func(k int) float32 { return t.fits[k].Energy })
-	t.snr = t.median(func(k int) float32 { return t.fits[k].Energy / t.noise[k] })
+	t.summarise()
 	skew := t.median(func(k int) float32 { return t.fits[k].Angular / max(t.fits[k].Radial, math.SmallestNonzeroFloat32) })
 	t.rough = t.snr > strongSNR && (skew > 1.5 || skew < 1/1.5)
 	t.each(func(k int) {
@@ -134,6 +135,12 @@ func (t *tone) assess() {
 			t.states[k] = absent
 		}
 	})
+}
+
+// summarise sets the tone's usual energy and SNR.
+func (t *tone) summarise() {
+	t.energy = t.median(func(k int) float32 { return t.fits[k].Energy })
+	t.snr = t.median(func(k int) float32 { return t.fits[k].Energy / t.noise[k] })
 }
 
 // smoothNoise sets each block's noise from the radial residuals, where zero

@@ -29,7 +29,9 @@ func Calibrated(t *track.Track, s *statistics.Statistics, alpha float64) *Verdic
 		v.Hypothesis, v.Reason, v.Summary = H2, string(model), say.tone(model)
 	}
 	v.Label = label(v.Hypothesis)
-	v.Summary += dropped(s)
+	if !isIntermittent(t) {
+		v.Summary += dropped(s)
+	}
 	describeSource(v, t)
 	return v
 }

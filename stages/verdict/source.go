@@ -54,16 +54,27 @@ func (s source) resonance() string {
 		s.units.Change(s.Width), spell.Number(s.Q, 2))
 }
 
-func (s source) presence() string {
-	const worthSaying = 0.95 // of the record
+// presentShare returns the share of the record in which the tone is there.
+func presentShare(t *track.Track) float64 {
 	var present float64
-	for i, start := range s.PresentStart {
-		present += s.PresentEnd[i] - start
+	for i, start := range t.PresentStart {
+		present += t.PresentEnd[i] - start
 	}
-	spells, share := len(s.PresentStart), present/(s.Hop*float64(len(s.Time)))
-	if spells == 0 || share > worthSaying {
+	return present / (t.Hop * float64(len(t.Time)))
+}
+
+// isIntermittent reports whether the tone is away for long enough to say so. The
+// blocks that it leaves empty are then not spoilt ones.
+func isIntermittent(t *track.Track) bool {
+	const worthSaying = 0.97
+	return len(t.PresentStart) > 0 && presentShare(t) < worthSaying
+}
+
+func (s source) presence() string {
+	if !isIntermittent(s.Track) {
 		return ""
 	}
+	spells, share := len(s.PresentStart), presentShare(s.Track)
 	when := fmt.Sprintf("from %s to %s", s.units.Duration(s.PresentStart[0]), s.units.Duration(s.PresentEnd[spells-1]))
 	if spells > 1 {
 		when = fmt.Sprintf("in %d spells %s", spells, when)

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"context"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
+	"github.com/tonewalk/tonewalk/pipeline"
+)
+
+func linesCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "lines",
+		Usage:     "list the lines of the spectrum, strongest first",
+		ArgsUsage: "FILE|DIR...",
+		Description: "It only reads the files. 'analyze' follows the first line, and with --tones the next ones too.\n\n" +
+			"Example:\n" +
+			"   tonewalk lines run7.h5\n" +
+			"   tonewalk lines run7.h5 --band 20:2000 --json",
+		Flags: slices.Concat(analysisFlags("lines"), fileFlags(), []cli.Flag{jsonFlag()}),
+		Action: func(c *cli.Context) error {
+			analysis, err := analysisFrom(c)
+			if err != nil {
+				return err
+			}
+			t := &linesTask{Analysis: analysis, JSON: c.Bool("json")}
+			return eachFile(c, c.Args().Slice(), "", request{Lines: t}, printing{json: t.JSON, spaced: !t.JSON})
+		},
+	}
+}
+
+type linesTask struct {
+	Analysis pipeline.Analysis
+	JSON     bool
+}
+
+func (t *linesTask) do(ctx context.Context, in input, out *outcome) error {
+	return withSamples(ctx, in, func(c *ingest.Copy) error {
+		options := pipeline.Options{Analysis: t.Analysis, Wait: in.Wait}
+		if query := &options.Query; c.Radio && query.Channel == "" && query.Slice == "" {
+			query.Channel = "0+1"
+		}
+		surveys, err := pipeline.Lines(ctx, c.Path, options)
+		for _, survey := range surveys {
+			if t.JSON {
+				out.print(printout.LinesJSON(in.Path, survey, t.Analysis.Exclude))
+			} else {
+				out.print(printout.Lines(in.Path, survey, t.Analysis.Exclude), nil)
+			}
+		}
+		return err
+	})
+}

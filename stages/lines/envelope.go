@@ -1,0 +1,194 @@
+package lines
+
+import (
+	"math"
+	"math/bits"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/tonewalk/tonewalk/internal/fft"
+)
+
+// A slice is the samples of some bins alone, at times spread evenly over the
+// record, with the taper undone and in units of the noise in those bins.
+type slice struct {
+	// samples is NaN at the ends, where the taper leaves too little.
+	samples []complex64
+	// bins is the number of independent samples among them.
+	bins float64
+}
+
+// slice returns the bins from low up to high, which fade out over a further
+// margin on each side so that a sudden change does not ring.
+func (s *spectrum) slice(low, high, margin int, noise float64) slice {
+	const fewest, leastGain = 256, 0.25
+	length, middle := max(fewest, 1<<bits.Len(uint(high-low+2*margin-1))), (low+high)/2
+	coefficients, c := make([]complex64, length), slice{samples: make([]complex64, length)}
+	for k := low - margin; k < high+margin; k++ {
+		gain := 1.0
+		if beyond := max(low-k, k+1-high); beyond > 0 {
+			gain = (1 + math.Cos(math.Pi*float64(beyond)/float64(margin+1))) / 2
+		}
+		c.bins += gain * gain
+		// Reversed, for an inverse transform, and with time from the start again.
+		coefficients[wrap(middle-k, length)] = scaled(*s.at(k), float32(gain)*float32(1-2*(k&1)))
+	}
+	fft.New(length).Forward(c.samples, coefficients, 0, 1)
+	unit, step := math.Sqrt(noise*c.bins/taperPower/s.filled), 1/float64(length)
+	for i, v := range c.samples {
+		gain, time := 1.0, float64(i)*step
+		if time < ramp || time > 1-ramp {
+			gain = taper(time)
+		}
+		if gain < leastGain {
+			gain = math.NaN()
+		}
+		c.samples[i] = scaled(v, float32(1/(gain*unit)))
+	}
+	return c
+}
+
+// withoutGaps returns the slice with NaN wherever a gap of the record shows in it,
+// unless the gaps are too short and many for it to resolve.
+func (s *spectrum) withoutGaps(c slice) slice {
+	if !slices.Contains(s.gaps, true) {
+		return c
+	}
+	kept, left := slices.Clone(c.samples), 0
+	for i := range kept {
+		time := float64(i) / float64(len(kept))
+		if s.inGap(time-1/c.bins, time+1/c.bins) {
+			kept[i] = complex(float32(math.NaN()), 0)
+		} else {
+			left++
+		}
+	}
+	if float64(left) > s.filled/4*float64(len(kept)) {
+		c.samples = kept
+	}
+	return c
+}
+
+// An envelope is the power of a slice in equal cells of time, where noise has a
+// mean of one. A cell that could not be measured is NaN.
+type envelope struct {
+	powers []float64
+	// looks is the number of independent samples in a cell, which may be under one.
+	looks float64
+}
+
+// envelope returns the power in a number of cells, a power of two, or in each
+// sample if those are fewer.
+func (c slice) envelope(cells int) envelope {
+	if cells = min(cells, len(c.samples)); cells == 0 {
+		return envelope{}
+	}
+	e := envelope{make([]float64, 0, cells), c.bins / float64(cells)}
+	for cell := range slices.Chunk(c.samples, len(c.samples)/cells) {
+		var sum, count float64
+		for _, v := range cell {
+			if p := float64(power(v)); !math.IsNaN(p) {
+				sum, count = sum+p, count+1
+			}
+		}
+		e.powers = append(e.powers, sum/count)
+	}
+	return e
+}
+
+func measured(x []float64) []float64 { return slices.DeleteFunc(slices.Clone(x), math.IsNaN) }
+
+// roughness returns the variance of a source's power over its squared mean, given
+// powers with unit noise in them. It is 0 for a tone and 1 for a resonance.
+func roughness(powers []float64) float64 {
+	mean, variance := stat.MeanVariance(powers, nil)
+	signal := max(mean-1, tiny)
+	return (variance - 2*signal - 1) / (signal * signal)
+}
+
+// isSmooth reports whether a slice is plainly steadier than Gaussian noise.
+func (c slice) isSmooth() bool {
+	const gaussian, sigmas = 0.7, 2 // short of 1, since the noise in a slice is not known exactly
+	powers := measured(c.envelope(len(c.samples)).powers)
+	mean := stat.Mean(powers, nil)
+	noisiness := mean * mean / ((mean - 1) * (mean - 1))
+	return mean > 1 && roughness(powers)+sigmas*noisiness/math.Sqrt(c.bins) < gaussian
+}
+
+// dips counts the times that the power falls under low and comes back over high.
+func dips(powers []float64, low, high float64) (count int) {
+	risen, fallen := false, false
+	for _, p := range powers {
+		switch {
+		case p > high && fallen:
+			count, fallen = count+1, false
+		case p > high:
+			risen = true
+		case p < low && risen:
+			fallen = true
+		}
+	}
+	return count
+}
+
+// radialShare returns the share of a slice's quick changes that are changes of
+// amplitude: 0 for a tone that only moves, 1 for one that only swells, and a half
+// for Gaussian noise and for a beat.
+func (c slice) radialShare() float64 {
+	lag := max(1, int(float64(len(c.samples))/c.bins))
+	var turn complex128
+	var total, radial, count float64
+	for i, v := range c.samples[min(lag, len(c.samples)):] {
+		a, b := complex128(c.samples[i]), complex128(v)
+		if change := math.Sqrt(norm(b)) - math.Sqrt(norm(a)); !math.IsNaN(change) {
+			turn, total, radial, count = turn+b*cmplx.Conj(a), total+norm(a)+norm(b), radial+change*change, count+1
+		}
+	}
+	return radial / (total - 2*cmplx.Abs(turn))
+}
+
+// clearSNR is the power of a feature, over the noise in its own bins, from which
+// its envelope can be trusted. Below it, what looks like a fade or an absence may
+// be a weak tone that has wandered off.
+const clearSNR = 8
+
+// classify says what kind of source a feature is, from its envelope.
+func (s *spectrum) classify(line *source) {
+	const (
+		// A resonance fades to a third of its mean power about once for each bin of its
+		// width. Its power above half the mean has a roughness of 0.44, where
+		// that of a keyed tone has none.
+		fewestFades, leastRoughness, leastCrestRoughness = 3, 0.45, 0.12
+		// Of the changes of a resonance or a beat, about half are in amplitude.
+		leastRadial, mostRadial = 0.15, 0.8
+		widestBeat              = 4 * lobe
+	)
+	line.kind = Tone
+	c := s.withoutGaps(s.slice(line.low, line.high, lobe, line.noise))
+	if n := float64(len(c.samples)); len(line.spells) > 0 && len(line.spells) <= fewestFades { // more may be its fades
+		var present []complex64
+		for _, spell := range line.spells {
+			present = append(present, c.samples[int(spell.start*n):int(spell.end*n)]...)
+		}
+		c.samples, c.bins = present, c.bins*float64(len(present))/n
+	}
+	powers := measured(c.envelope(len(c.samples)).powers)
+	mean := stat.Mean(powers, nil)
+	if line.faint = !(mean > 1+clearSNR); line.faint {
+		line.spells, line.smooth = nil, c.isSmooth()
+		return
+	}
+	crests := slices.DeleteFunc(slices.Clone(powers), func(p float64) bool { return p < mean/2 })
+	fades, radial := dips(powers, mean/3, mean), c.radialShare()
+	switch {
+	case line.roams && fades > 8*fewestFades && roughness(powers) > 1.5*leastRoughness && roughness(crests) > 2*leastCrestRoughness:
+		line.kind = Resonance // whose moves outweigh its changes of amplitude
+	case radial < leastRadial || radial > mostRadial:
+	case fades >= fewestFades && line.width >= fewestFades && roughness(powers) > leastRoughness && roughness(crests) > leastCrestRoughness:
+		line.kind = Resonance
+	case line.width < widestBeat && mean > 2*clearSNR && dips(powers, mean/2, 1.2*mean) > 0 && radial > 2*leastRadial && roughness(crests) > 0.02:
+		line.unresolved = true
+	}
+}

@@ -1,0 +1,276 @@
+package lines
+
+import (
+	"cmp"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// One tone can make many peaks: one for each place where it dwelt, or a comb of
+// sidebands. This file gathers them into one source.
+
+// gatherFeatures returns one source for each tone or resonance among the
+// features, which come sharpest first.
+func (s *spectrum) gatherFeatures(features, steady []*source, f floor) []*source {
+	var sources []*source
+	for _, line := range features {
+		if len(sources) == MostLines {
+			break
+		}
+		var taken float64 // of its energy, by sharper features
+		for _, other := range sources {
+			if line.overlaps(other) {
+				taken += other.energy
+			} else if s.series.Circular && (line.high-len(s.values) > other.low || line.low+len(s.values) < other.high) {
+				taken = math.Inf(1) // across the ends of the band
+			}
+		}
+		if line.energy < 2*taken || slices.ContainsFunc(steady, line.isResidueOf) || !s.confirm(line) {
+			continue
+		}
+		s.spread(line, f)
+		if taken > 0 {
+			// The sharper ones may be the horns of one tone's spectrum.
+			if !s.slice(line.low, line.high, lobe, line.noise).isSmooth() {
+				continue
+			}
+			sources = slices.DeleteFunc(sources, line.absorbs)
+		}
+		for _, other := range sources {
+			line.keepOutOf(other)
+		}
+		s.measure(line)
+		s.followRoaming(line)
+		sources = append(slices.DeleteFunc(sources, line.absorbs), line)
+		s.measure(line)
+	}
+	return s.joinJumps(sources)
+}
+
+func (s *source) overlaps(other *source) bool { return s.low < other.high && other.low < s.high }
+
+// isResidueOf reports whether a feature is what the fit of a steady line has left.
+func (s *source) isResidueOf(line *source) bool { return s.overlaps(line) && s.energy < line.energy/4 }
+
+func (s *source) keepOutOf(other *source) {
+	if s.overlaps(other) && s.low < other.low {
+		s.high = other.low
+	} else if s.overlaps(other) {
+		s.low = min(other.high, s.high-1)
+	}
+}
+
+// absorbs widens a source over another that it has grown into.
+func (s *source) absorbs(other *source) bool {
+	if !s.overlaps(other) {
+		return false
+	}
+	s.low, s.high, s.p, s.noise = min(s.low, other.low), max(s.high, other.high), min(s.p, other.p), min(s.noise, other.noise)
+	return true
+}
+
+// slowPower returns the power of some bins in a few cells of time, in units of
+// the noise in one bin.
+func (s *spectrum) slowPower(low, high, cells int, noise float64) []float64 {
+	c := s.withoutGaps(s.slice(low, high, 0, noise))
+	powers := c.envelope(cells).powers
+	for i := range powers {
+		powers[i] = (powers[i] - 1) * c.bins
+	}
+	return powers
+}
+
+// complements reports whether b has power just when a lacks it, as two places
+// do between which one tone moves.
+func complements(a, b []float64) bool {
+	const sigmas = 3.5
+	var x, y, sum []float64
+	for i := range a {
+		if !math.IsNaN(a[i] + b[i]) {
+			x, y, sum = append(x, a[i]), append(y, b[i]), append(sum, a[i]+b[i])
+		}
+	}
+	if len(x) < 8 {
+		return false
+	}
+	// Where b is busy, a must be all but empty: that holds even if b is seldom so.
+	meanA, meanB := stat.Mean(x, nil), stat.Mean(y, nil)
+	r := stat.Correlation(x, y, nil)
+	gained := stat.Mean(sum, nil) / meanA
+	return meanB > 0 && r*math.Sqrt(float64(len(x))) < -sigmas && stat.Variance(sum, nil) < gained*stat.Variance(x, nil) &&
+		stat.Variance(sum, nil) < 0.7*(stat.Variance(x, nil)+stat.Variance(y, nil))
+}
+
+// followRoaming widens a feature for as long as the bins beside it have power
+// just when it has none.
+func (s *spectrum) followRoaming(line *source) {
+	for grown := true; grown; {
+		grown = false
+		width := line.high - line.low
+		cells := 64
+		if width > 1024 {
+			cells = 256
+		}
+		own := s.slowPower(line.low, line.high, cells, line.noise)
+		if mean, deviation := stat.MeanStdDev(measured(own), nil); !(deviation > mean/20) {
+			return // it is there all the time
+		}
+		for _, step := range []int{max(width/4, lobe), max(width, 2*lobe), 3 * max(width, 2*lobe)} {
+			low, high := line.low-step, line.high+step
+			if !s.series.Circular {
+				low, high = max(low, s.low), min(high, s.high)
+			}
+			if !s.holds(low, high) {
+				break
+			}
+			below, above := s.slowPower(low, max(low+1, line.low), cells, line.noise), s.slowPower(min(high-1, line.high), high, cells, line.noise)
+			both := make([]float64, len(own))
+			for i := range both {
+				both[i] = below[i] + above[i]
+			}
+			down, up := low < line.low && complements(own, below), high > line.high && complements(own, above)
+			if !down && !up && high-low > width && complements(own, both) {
+				down, up = true, true
+			}
+			if down {
+				line.low = low
+			}
+			if up {
+				line.high = high
+			}
+			if grown = down || up; grown {
+				line.roams = true
+				break
+			}
+		}
+	}
+}
+
+// joinJumps joins neighbouring features that take turns at about the same power.
+func (s *spectrum) joinJumps(sources []*source) []*source {
+	const cells, alike = 64, 3
+	slices.SortFunc(sources, func(a, b *source) int { return cmp.Compare(a.low, b.low) })
+	var joined []*source
+	var last []float64
+	for _, line := range sources {
+		own := s.slowPower(line.low, line.high, cells, 1)
+		for i := range own { // in plain units, less this feature's own noise
+			own[i] += float64(line.high-line.low) * (1 - line.noise)
+		}
+		if len(joined) > 0 && (complements(last, own) || complements(own, last)) {
+			if ratio := slices.Max(measured(last)) / slices.Max(measured(own)); ratio < alike && ratio > 1.0/alike {
+				first := joined[len(joined)-1]
+				first.high, first.p, first.roams = line.high, min(first.p, line.p), true
+				s.measure(first)
+				for i := range last {
+					last[i] += own[i]
+				}
+				continue
+			}
+		}
+		joined, last = append(joined, line), own
+	}
+	return joined
+}
+
+// reclaim gives back to each feature the steady lines within it that are its
+// own, which are those that make its envelope smoother. It returns the others.
+func (s *spectrum) reclaim(features, steady []*source) []*source {
+	const mostTried = 64
+	for _, feature := range features {
+		variance := func() float64 {
+			c := s.withoutGaps(s.slice(feature.low-lobe, feature.high+lobe, lobe, feature.noise))
+			return stat.Variance(measured(c.envelope(len(c.samples)).powers), nil)
+		}
+		before, tried := math.NaN(), 0
+		steady = slices.DeleteFunc(steady, func(line *source) bool {
+			if !line.overlaps(feature) || tried == mostTried {
+				return false
+			}
+			if tried++; tried == 1 {
+				before = variance()
+			}
+			s.add(line.sinusoid, 1, line.noise/1000)
+			// A line of its own would add a beat of this variance.
+			unit := feature.noise * float64(feature.high-feature.low+3*lobe)
+			after, beat := variance(), 2*line.energy*feature.energy/(unit*unit)
+			if after > before+beat/4 {
+				s.add(line.sinusoid, -1, line.noise/1000)
+				return false
+			}
+			before = after
+			feature.absorbs(line)
+			s.measure(feature)
+			return true
+		})
+	}
+	return steady
+}
+
+// joinSidebands replaces each comb of steady lines that together have a constant
+// power by the one tone, of swinging frequency, that they are.
+func (s *spectrum) joinSidebands(steady []*source) (left, swinging []*source) {
+	const mostTried, nearest = 16, 4
+	slices.SortFunc(steady, func(a, b *source) int { return cmp.Compare(b.energy, a.energy) })
+	for i := 0; i < min(len(steady), mostTried); i++ {
+		carrier := steady[i]
+		distance := func(line *source) float64 { return math.Abs(line.bin - carrier.bin) }
+		near := slices.SortedFunc(slices.Values(steady), func(a, b *source) int { return cmp.Compare(distance(a), distance(b)) })
+		for _, next := range near[1:min(len(near), 1+nearest)] {
+			comb := combOf(near, distance(next))
+			if len(comb) < 3 || !isFlat(comb) {
+				continue
+			}
+			tone := &source{low: carrier.low, high: carrier.high, noise: carrier.noise, p: carrier.p, roams: true}
+			for _, line := range comb {
+				s.add(line.sinusoid, 1, line.noise/1000)
+				tone.low, tone.high = min(tone.low, line.low), max(tone.high, line.high)
+				steady = slices.DeleteFunc(steady, func(other *source) bool { return other == line })
+			}
+			s.measure(tone)
+			swinging, i = append(swinging, tone), i-1
+			break
+		}
+	}
+	return steady, swinging
+}
+
+// combOf returns, by their order, the lines that lie whole spacings from the
+// first. They come nearest first.
+func combOf(lines []*source, spacing float64) map[int]*source {
+	const tolerance, mostMissing = 0.3, 3 // bins, and teeth in a row
+	comb, reached := map[int]*source{0: lines[0]}, 0.0
+	for _, line := range lines[1:] {
+		offset := line.bin - lines[0].bin
+		order := math.Round(offset / spacing)
+		if math.Abs(order) > reached+1+mostMissing {
+			break
+		}
+		if order != 0 && math.Abs(offset-order*spacing) < tolerance {
+			comb[int(order)], reached, spacing = line, math.Abs(order), offset/order
+		}
+	}
+	return comb
+}
+
+// isFlat reports whether the beats between the teeth of a comb cancel.
+func isFlat(comb map[int]*source) bool {
+	const leftOver = 0.1
+	beats := map[int]complex128{}
+	var apart, together float64
+	for i, a := range comb {
+		for j, b := range comb {
+			if i > j {
+				beat := a.amplitude * cmplx.Conj(b.amplitude)
+				beats[i-j], apart = beats[i-j]+beat, apart+norm(beat)
+			}
+		}
+	}
+	for _, beat := range beats {
+		together += norm(beat)
+	}
+	return together < leftOver*apart
+}

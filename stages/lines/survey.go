@@ -1,0 +1,174 @@
+package lines
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/stages/baseband"
+)
+
+const (
+	// MostLines is the most that a survey lists.
+	MostLines = 4096
+	// longest is the most samples in one transform, which takes 12 bytes for each.
+	longest = 1 << 24
+	// GlanceFrom is the number of samples above which a record is first glanced at,
+	// in three stretches of glanceLength.
+	GlanceFrom, glanceLength = 1 << 20, 1 << 16
+	// shortest is the fewest samples in which a line can be told from its flanks.
+	shortest = 32
+
+	// Certain is the p-value of a sure line. A line is listed if noise would make one like it, anywhere in the band, with a
+	// chance under Certain. If there is no such line, the best under doubtful is.
+	Certain, doubtful = 0.002, 0.025
+)
+
+// Options says how hard to look.
+type Options struct {
+	// Thorough surveys all of a long record even if a glance finds a strong tone
+	// that is always there. Weaker lines then show, and closer ones.
+	Thorough bool `json:"thorough,omitzero"`
+}
+
+// A source is a line while the survey is at work on it. Its frequency and its
+// width are in bins.
+type source struct {
+	sinusoid
+	width float64
+	// It takes up the bins from low up to, but not including, high.
+	low, high int
+	// energy is its power summed over those bins, and noise the floor of one.
+	energy, noise float64
+	// p is the chance that noise makes such a line anywhere in the band.
+	p    float64
+	test test // that found a feature
+	kind string
+	// A steady source is nearly its sinusoid, and an exact one leaves only noise. One
+	// that roams has been seen to move, and a faint one is too near the noise for
+	// its envelope to say more than that it is smooth.
+	steady, exact, roams, faint, smooth, unresolved bool
+	spells                                          []spell // none if it is always there
+	order                                           int     // in its family, or 0
+	fundamental                                     float64 // in Hz
+}
+
+func (s *source) snr() float64 { return s.energy / s.noise }
+
+// Survey lists the lines of a signal. It reads at most 2^24 baseband samples,
+// from the middle of a longer record.
+func Survey(ctx context.Context, signal *baseband.Signal, options Options) (*Lines, error) {
+	series := signal.Series()
+	if series.Len < shortest {
+		return &Lines{}, nil
+	}
+	if series.Len > GlanceFrom && !options.Thorough {
+		if lines, err := glance(ctx, series); lines != nil || err != nil {
+			return lines, err
+		}
+	}
+	length := min(series.Len, longest)
+	return surveyPart(ctx, series, (series.Len-length)/2, int(length))
+}
+
+// glance returns the lines of the middle of a record if its start and its end
+// show the same plain tone, and else nil.
+func glance(ctx context.Context, series baseband.Series) (*Lines, error) {
+	const plainSNR, alike = 25, 3 // dB
+	var middle *Lines
+	for _, half := range []int64{1, 0, 2} {
+		lines, err := surveyPart(ctx, series, half*(series.Len-glanceLength)/2, glanceLength)
+		if err != nil || lines.Len() == 0 {
+			return nil, err
+		}
+		middle = cmp.Or(middle, lines)
+		top, usual := lines.Line(0), middle.Line(0)
+		if top.SNR < plainSNR || top.Kind != Tone || top.Unresolved || len(top.Present) > 0 || max(top.Power-usual.Power, usual.Power-top.Power) > alike {
+			return nil, nil
+		}
+		// A tone that will need a band of its own must be known to keep to it.
+		if !lines.StandsAlone(0) && !slices.ContainsFunc(lines.all(), func(l Line) bool { return l.Steady && l.Low < usual.Frequency && usual.Frequency < l.High }) {
+			return nil, nil
+		}
+	}
+	return middle, nil
+}
+
+// surveyPart lists the lines in length samples, from index first on.
+func surveyPart(ctx context.Context, series baseband.Series, first int64, length int) (*Lines, error) {
+	s, err := transform(ctx, series, first, length)
+	if err != nil {
+		return nil, err
+	}
+	if s.high-s.low < shortest/2 || s.filled == 0 {
+		return &Lines{}, nil
+	}
+	steady, floor := s.takeSteady()
+	steady, swinging := s.joinSidebands(steady)
+	features := s.gatherFeatures(append(swinging, s.features(floor)...), steady, floor)
+	steady = s.reclaim(features, steady)
+	var sources []*source
+	for _, line := range features {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		room := roomAround(line, features)
+		s.findPresence(line, room)
+		if s.classify(line); line.kind == Resonance {
+			s.findPresence(line, room) // which now knows that it fades
+		}
+		if !s.isNoise(line) {
+			sources = append(sources, line)
+		}
+	}
+	sources = strongestFirst(slices.DeleteFunc(append(sources, steady...), s.isOffset))
+	s.findFamilies(sources)
+	return s.list(sources, floor, int64(length) == series.Len), nil
+}
+
+// isNoise reports whether a feature is better taken for a part of the noise.
+func (s *spectrum) isNoise(line *source) bool {
+	// Shares of the band: the shapes of noise are broad, and its ripples not narrow.
+	const broad, narrow = 1.0 / 64, 1.0 / 1024
+	const low, flat = 20, 3 // power over the noise, and extent over width
+	band, extent := float64(s.high-s.low), float64(line.high-line.low)
+	switch {
+	case line.faint && !line.smooth && line.width > max(narrow*band, 4*lobe):
+		return true // if it is a weak tone, the tracker's test will find it
+	case line.kind == Resonance && !line.roams && line.width > max(broad*band, 2*lobe) && (line.snr() < low*extent || extent < flat*line.width):
+		return true // a low hump, or the pass band of a filter
+	case (line.kind == Resonance || line.faint || line.unresolved) && line.low <= 0 && line.high > 0 && math.Abs(line.bin) < line.width:
+		return true // red noise, piled up at 0 Hz
+	}
+	return !line.roams && s.isGlitch(line)
+}
+
+// isOffset reports whether a line is what is left of the record's mean, or a slow
+// change in that.
+func (s *spectrum) isOffset(line *source) bool {
+	return s.series.OffsetRemoved && math.Abs(line.bin) < lobe && !line.roams
+}
+
+// roomAround returns the number of bins from a feature to the nearest that could disturb it.
+func roomAround(line *source, features []*source) int {
+	room := longest
+	for _, other := range features {
+		if other != line && other.energy > line.energy/1000 {
+			room = min(room, max(other.low-line.high, line.low-other.high))
+		}
+	}
+	return room
+}
+
+// strongestFirst sorts the sources by their SNR, and drops the doubtful ones
+// unless there is nothing better.
+func strongestFirst(sources []*source) []*source {
+	if len(sources) == 0 {
+		return nil
+	}
+	best := slices.MinFunc(sources, func(a, b *source) int { return cmp.Compare(a.p, b.p) })
+	sources = slices.DeleteFunc(sources, func(line *source) bool { return line.p > Certain && line != best })
+	slices.SortStableFunc(sources, func(a, b *source) int { return cmp.Compare(b.snr(), a.snr()) })
+	return sources[:min(len(sources), MostLines)]
+}
