@@ -11,7 +11,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest"
-	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/internal/usertext"
@@ -77,7 +76,7 @@ func (t *lsTask) list(ctx context.Context, in input, samples *ingest.Copy, out *
 	}
 	for i, change := range staleness(ctx, in, runs) {
 		run, v := runs[i], runs[i].Verdict
-		listed := listedRun{Group: run.Group, Dataset: run.Provenance.Dataset, Hypothesis: v.Hypothesis, Label: v.Label, headline: printout.Headline(v)}
+		listed := listedRun{Group: run.Group, Dataset: run.Provenance.Dataset, Hypothesis: v.Hypothesis, Label: v.Label, headline: v.Headline()}
 		if run.File != in.Path {
 			listed.Output, listed.headline = run.File, listed.headline+" (in "+run.File+")"
 		}

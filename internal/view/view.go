@@ -4,13 +4,14 @@
 package view
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/tonewalk/tonewalk/internal/analysis"
+	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/tree"
+	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
 // The names of the additions.
@@ -29,8 +30,9 @@ const Default = analysis.Featured + "/" + plotGroup
 // additions for the whole run. It changes neither. The spectra, which are never
 // in memory, get theirs from [AddLinked].
 func Add(news, run *tree.Group) *tree.Group {
-	verdict := run.Group("verdict")
-	text := headline(verdict) + "\n\n" + wrap(verdict.Attrs.Text("summary"))
+	var answer verdict.Verdict
+	_ = codec.Decode(run.Group("verdict"), &answer) // the stage has passed its check
+	text := answer.Headline() + "\n\n" + wrap(answer.Summary)
 	all := &tree.Group{Name: news.Name, Attrs: news.Attrs, Groups: slices.Clone(news.Groups)}
 	all.Datasets = []*tree.Dataset{note(runText, "verdict", text)}
 	for _, stage := range run.Groups {
@@ -39,11 +41,11 @@ func Add(news, run *tree.Group) *tree.Group {
 		}
 		more := forViewers(stage)
 		switch stage.Name {
-		case verdict.Name:
+		case "verdict":
 			more.Groups = []*tree.Group{textView(text)}
 		case analysis.Featured:
 			more.Datasets = append(more.Datasets, boolean(stage.Dataset("valid")))
-			more.Group(plotGroup).Dataset(title).Data = []string{headline(verdict)}
+			more.Group(plotGroup).Dataset(title).Data = []string{answer.Headline()}
 		}
 		merge(all, more)
 	}
@@ -103,14 +105,6 @@ func merge(run, more *tree.Group) {
 	own := run.Groups[i]
 	run.Groups[i] = &tree.Group{Name: own.Name, Attrs: slices.Concat(own.Attrs, more.Attrs),
 		Datasets: slices.Concat(own.Datasets, more.Datasets), Groups: slices.Concat(own.Groups, more.Groups)}
-}
-
-func headline(verdict *tree.Group) string {
-	line := verdict.Attrs.Text("hypothesis") + " " + verdict.Attrs.Text("label")
-	if reason := verdict.Attrs.Text("reason"); reason != "" {
-		return fmt.Sprintf("%s (%s)", line, reason)
-	}
-	return line
 }
 
 // wrap breaks a paragraph into lines, which viewers do not do.

@@ -33,6 +33,7 @@ func Facts(run *pipeline.Run) []Fact {
 		add("p-values", when(!isLog(run), pValue("noise alone", t.ToneP)), pValue("no wander", s.PWander), pValue("random walk", s.PWalk))
 		add("SNR", estimate(s.SNR, "dB in a block"))
 		add("step", estimate(s.Step, units.Spell("Hz")+" a block"))
+		add("diffusion", estimate(s.Diffusion, units.Spell("Hz^2/s")))
 		add("drift", estimate(s.Drift, units.Spell("Hz/s")))
 		add("reversion", estimate(s.ReversionTime, units.Spell("s")))
 	}

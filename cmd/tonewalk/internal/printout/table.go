@@ -19,7 +19,8 @@ import (
 const (
 	TableHeader = "FILE\tRUN\tVERDICT\tFREQUENCY\tSNR\tBLOCKS\n"
 	CSVHeader   = "file,source,dataset,part,group,method,sample_rate,block_length,blocks,hypothesis,label,reason," +
-		"frequency,frequency_units,alpha,p_tone,p_wander,p_walk,z0,v1,step,drift,snr,dropped_blocks\n"
+		"frequency,frequency_units,alpha,p_tone,p_wander,p_walk,z0,v1,step,drift,snr,dropped_blocks," +
+		"established,kind,wander_rms,diffusion,diffusion_low,diffusion_high,spectral_index,spectral_index_low,spectral_index_high\n"
 )
 
 // TableRow returns a run as cells between tabs, to be aligned by the caller.
@@ -40,7 +41,7 @@ func tableRow(file string, run *pipeline.Run) string {
 // shortHeadline leaves out the label where the reason says more.
 func shortHeadline(v *verdict.Verdict) string {
 	if v.Reason == "" {
-		return Headline(v)
+		return v.Headline()
 	}
 	return v.Hypothesis + " " + v.Reason
 }
@@ -50,7 +51,9 @@ func CSVRow(run *pipeline.Run) string {
 	p, s, v := run.Provenance, run.Statistics, run.Verdict
 	return record(run.File, run.Source(), p.Dataset, p.Part, run.Group, string(p.Method), p.SampleRate, p.BlockLength, p.Blocks, v.Hypothesis, v.Label, v.Reason,
 		s.Frequency, codec.Units{Timed: run.Track.Timed}.Spell("Hz"), v.Alpha, run.Track.ToneP, s.PWander, s.PWalk, s.Z0, s.V1,
-		s.Step.Value, s.Drift.Value, s.SNR.Value, s.DroppedBlocks)
+		s.Step.Value, s.Drift.Value, s.SNR.Value, s.DroppedBlocks,
+		when(v.Hypothesis == verdict.H1, strconv.FormatBool(v.Established)), run.Track.Kind, s.WanderRMS,
+		s.Diffusion.Value, s.Diffusion.Low, s.Diffusion.High, s.SpectralIndex.Value, s.SpectralIndex.Low, s.SpectralIndex.High)
 }
 
 // TrackCSV returns a track with one record for each block.

@@ -75,7 +75,7 @@ func Text(file string, run *pipeline.Run, style Style, withTrack bool) string {
 		p.plan(run.Steps)
 		return p.String()
 	}
-	fmt.Fprintf(p, "%s: %s\n", title, style.paint(bold, Headline(run.Verdict)))
+	fmt.Fprintf(p, "%s: %s\n", title, style.paint(bold, run.Verdict.Headline()))
 	p.paragraph("  ", run.Verdict.Summary)
 	for _, note := range Notes(run) {
 		p.paragraph("  ", note)
@@ -104,14 +104,6 @@ func SeriesName(p pipeline.Provenance) string {
 		name += fmt.Sprintf(", tone %d of %d", p.Tone, p.Tones)
 	}
 	return name
-}
-
-// Headline gives a verdict in a few words.
-func Headline(v *verdict.Verdict) string {
-	if v.Reason == "" {
-		return v.Hypothesis + " " + v.Label
-	}
-	return fmt.Sprintf("%s %s (%s)", v.Hypothesis, v.Label, v.Reason)
 }
 
 // Notes returns what a reader of the verdict should also know.

@@ -39,11 +39,13 @@ func NewEntry(run *pipeline.Run) Entry {
 	v, s, write := run.Verdict, run.Statistics, spell.Units{Timed: run.Track.Timed}
 	e := Entry{
 		File: run.File, Source: run.Source(), Series: printout.SeriesName(run.Provenance), Run: run.Name(),
-		Hypothesis: v.Hypothesis, Kind: kindOf(v.Hypothesis, v.Reason).name, Headline: printout.Headline(v), Summary: v.Summary,
+		Hypothesis: v.Hypothesis, Kind: kindOf(v.Hypothesis, v.Reason).name, Headline: v.Headline(), Summary: v.Summary,
 		Command: "tonewalk report --name " + usertext.Word(run.Name()) + " " + usertext.Word(asOperand(run.File)),
 	}
 	if run.Provenance.Method == tonewalk.Paper {
 		e.Kind += " (paper)"
+	} else if v.IsOpen() {
+		e.Kind += " (not established)"
 	}
 	cell := func(known bool, x float64, text string) {
 		var c Cell

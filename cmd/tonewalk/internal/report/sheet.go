@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/h5io"
@@ -13,6 +14,7 @@ import (
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/pipeline"
+	"github.com/tonewalk/tonewalk/stages/track"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
@@ -86,7 +88,14 @@ func heading(run *pipeline.Run) string {
 	if run.Provenance.Method == tonewalk.Paper && run.Verdict.Hypothesis == verdict.H1 {
 		return "A stable tone; the paper's test does not reject a random walk"
 	}
-	return kindOf(run.Verdict.Hypothesis, run.Verdict.Reason).heading
+	text := kindOf(run.Verdict.Hypothesis, run.Verdict.Reason).heading
+	if run.Verdict.IsOpen() {
+		text = "A tone whose frequency may be a random walk"
+	}
+	if run.Track.Kind == track.Resonance {
+		text = strings.Replace(text, "tone", "resonance", 1)
+	}
+	return text
 }
 
 // kind is a verdict as the pictures and the headings show it.
@@ -113,6 +122,12 @@ func kindOf(hypothesis, reason string) kind {
 		return kind{reason, "A mean-reverting tone, not a random walk", chart.Orange}
 	case verdict.Persistent:
 		return kind{reason, "A tone whose steps persist, not a random walk", chart.Pink}
+	case verdict.Flicker:
+		return kind{reason, "A tone with flicker noise, not a random walk", chart.Red}
+	case verdict.Jumping:
+		return kind{reason, "A tone that jumps, not a random walk", chart.Blue}
+	case verdict.Unresolved:
+		return kind{reason, "Several lines, too close to follow", chart.Black}
 	case verdict.Weak, verdict.Short:
 		return kind{"too " + reason, "A tone too " + reason + " to classify", chart.Black}
 	}
