@@ -1,13 +1,18 @@
 // Package fft computes discrete Fourier transforms: batches of blocks in single
 // precision, and whole tracks in double. It uses FFTW or, under the build tag
-// nofftw or without cgo, gonum.
+// nofftw or without cgo, gonum. With AVX2, the usual powers of two have a kernel
+// of their own, which is quicker than the plans that FFTW makes without timing them.
 package fft
 
 // Plan transforms blocks of one length. It is safe for concurrent use, and a
 // block's result depends neither on its place in a batch nor on the run.
 type Plan struct {
 	n      int
-	engine *engine
+	engine transformer
+}
+
+type transformer interface {
+	forward(dst, src []complex64, hop, count int)
 }
 
 // New returns a plan for blocks of n samples, for any n above zero. With FFTW,
@@ -15,6 +20,9 @@ type Plan struct {
 func New(n int) *Plan {
 	if n < 1 {
 		panic("fft: length below 1")
+	}
+	if engine := inLanes(n); engine != nil {
+		return &Plan{n: n, engine: engine}
 	}
 	return &Plan{n: n, engine: newEngine(n)}
 }

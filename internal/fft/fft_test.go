@@ -106,3 +106,16 @@ func BenchmarkForward(b *testing.B) {
 		})
 	}
 }
+
+func TestTheKernelAgreesWithTheLibrary(t *testing.T) {
+	for n := 64; n <= 1<<20; n *= 2 {
+		src, got, want := noise(n), make([]complex64, n+1), make([]complex64, n+1)
+		New(n).Forward(got, src, 0, 1)
+		newEngine(n).forward(want, src, 0, 1)
+		for m := range got { // and one past the end, which must stay zero
+			if !(cmplx.Abs(complex128(got[m]-want[m])) < 3e-6*math.Sqrt(float64(n))) {
+				t.Fatalf("bin %d of %d is %v, want %v", m, n, got[m], want[m])
+			}
+		}
+	}
+}
