@@ -25,6 +25,7 @@ func phaseGroup() Group {
 			{Name: "reference", Type: Float, Attribute: true, Units: "Hz", LongName: "frequency that the phase is measured against"},
 			{Name: "interval", Type: Float, Attribute: true, Units: "s", LongName: "time from one value to the next"},
 			{Name: "timed", Type: Bool, Attribute: true, Units: "1", LongName: "sample rate is known"},
+			{Name: "bandwidth", Type: Float, Attribute: true, Optional: true, Units: "Hz", LongName: "distance from the tone to the nearer edge of its band"},
 			{Name: "noise", Type: Float, Attribute: true, Optional: true, Units: "rad", LongName: "error of a value", Doc: "In a sum of carriers, that of each change."},
 		},
 	}

@@ -22,9 +22,12 @@ const (
 	// at easyStep.
 	widestStep = 3
 	easyStep   = 1.5
-	// With steps of this many carrier errors, about the fewest blocks that the
-	// tests accept will show a walk; shorter blocks would save little time.
+	// With steps of this many carrier errors, the wander outweighs the noise on
+	// every scale from a block up; shorter blocks would save little time.
 	stepOverError = 2
+
+	// No fewer blocks establish a walk in even half of the records.
+	fewestToEstablish = 24
 
 	// Reversion shows soonest with about reversionHops blocks in its time. Where
 	// the wander forces more than slowestSimulated, the record is simulated at
@@ -43,7 +46,7 @@ func (g Goal) calibratedPlan(ctx context.Context) (*Plan, error) {
 	}
 	// A frequency that steps at every sample is harder to tell from a steady one
 	// than the paper's, whose ramps smooth the track.
-	walk := truth{signal: g.standIn(synth.Brownian, block), hypothesis: verdict.H1}
+	walk := truth{signal: g.standIn(synth.Brownian, block), hypothesis: verdict.H1, established: true}
 	walk.test = func(ctx context.Context, _ int, r *synth.Record) (*verdict.Verdict, error) {
 		result, err := trial.Analyze(ctx, r, tonewalk.Options{Block: walk.signal.Block, Alpha: g.Alpha})
 		if err != nil {
@@ -51,7 +54,7 @@ func (g Goal) calibratedPlan(ctx context.Context) (*Plan, error) {
 		}
 		return result.Verdict, nil
 	}
-	plan, err := g.fewestBlocks(ctx, walk, statistics.FewestSteps+1, mostBlocks)
+	plan, err := g.fewestBlocks(ctx, walk, fewestToEstablish, mostBlocks)
 	if err == nil && plan != nil && g.ReversionTime != 0 {
 		plan, err = g.outlastReversion(ctx, plan, walk, g.ReversionTime*g.Rate/float64(block-1))
 	}
@@ -100,7 +103,7 @@ func (g Goal) outlastReversion(ctx context.Context, forWalk *Plan, walk truth, h
 	samples := max(simulated*hop, 1)
 	reverting.Kind, reverting.Spacing, reverting.Rho = synth.Reverting, 1, math.Exp(-1/samples)
 	reverting.Step /= math.Sqrt(hop)
-	plan, err := g.fewestBlocks(ctx, truth{reverting, verdict.H2, walk.test}, forWalk.Blocks, mostBlocks)
+	plan, err := g.fewestBlocks(ctx, truth{signal: reverting, hypothesis: verdict.H2, test: walk.test}, forWalk.Blocks, mostBlocks)
 	if plan == nil {
 		return nil, err
 	}

@@ -47,7 +47,7 @@ func (g Goal) paperPlan(ctx context.Context) (*Plan, error) {
 			continue
 		}
 		walk := g.standIn(synth.Walk, block)
-		plan, err := g.fewestBlocks(ctx, truth{walk, verdict.H1, widening{g, walk.Block, block}.test}, fewestBlocks, most)
+		plan, err := g.fewestBlocks(ctx, truth{signal: walk, hypothesis: verdict.H1, test: widening{g, walk.Block, block}.test}, fewestBlocks, most)
 		if err != nil {
 			return nil, err
 		}

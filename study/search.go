@@ -22,12 +22,13 @@ const (
 	oneSided95            = 1.6448536269514722
 )
 
-// A truth is a kind of record, bar its length, with the hypothesis that it
+// A truth is a kind of record, bar its length, with the verdict that it
 // deserves and the test that it is put to.
 type truth struct {
-	signal     synth.Signal
-	hypothesis string
-	test       func(ctx context.Context, index int, r *synth.Record) (*verdict.Verdict, error)
+	signal      synth.Signal
+	hypothesis  string
+	established bool
+	test        func(ctx context.Context, index int, r *synth.Record) (*verdict.Verdict, error)
 }
 
 // trials returns how many records to try a length on, and how many of them may
@@ -90,7 +91,7 @@ func (g Goal) try(ctx context.Context, t truth, k int) (*Plan, error) {
 		if done++; g.Progress != nil {
 			g.Progress(done, count)
 		}
-		if v.Hypothesis != t.hypothesis {
+		if v.Hypothesis != t.hypothesis || t.established && !v.Established {
 			if misses++; misses > allowed {
 				return tooMany
 			}

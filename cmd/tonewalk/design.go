@@ -129,7 +129,7 @@ func (a designAnswer) print(w io.Writer) {
 	line := func(label, format string, args ...any) {
 		fmt.Fprintf(w, "  %-9s%s\n", label, fmt.Sprintf(format, args...))
 	}
-	purpose := "tell a walk from a steady tone"
+	purpose := "establish a walk"
 	if g.Method == tonewalk.Paper {
 		purpose = "tell a walk from noise, but not from a steady tone"
 	} else if g.ReversionTime != 0 {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -28,7 +29,11 @@ func simulateCommand() *cli.Command {
 			"   constant          a steady tone, or with --drift a drifting one\n" +
 			"   reverting         pulled back to its mean, with memory --rho\n" +
 			"   persistent        steps that follow the last one, with memory --rho\n" +
-			"   fm, hop, noise    a sinusoidal modulation, a tone that jumps anywhere, no tone\n\n" +
+			"   fm, hop, noise    a sinusoidal modulation, a tone that jumps anywhere, no tone\n" +
+			"   flicker, fbm      flicker frequency noise; fractional Brownian motion of --hurst\n" +
+			"   jumps, telegraph  --count jumps; a frequency that switches between two values\n" +
+			"   glitch            a pulsar's spin-down, with one jump that partly recovers\n" +
+			"   warm-up, quadratic, flyby, sinusoid   smooth curves, --step bins from end to end\n\n" +
 			"Example:\n" +
 			"   tonewalk simulate walk.h5\n" +
 			"   tonewalk simulate two.h5 --kind reverting --rho 0.8 --tone kind=constant,snr=40,frequency=-200",
@@ -48,6 +53,10 @@ func simulateCommand() *cli.Command {
 			&cli.Float64Flag{Category: tone, Name: "rho", DefaultText: "0.5 if reverting, 0.8 if persistent", Usage: "`MEMORY` from one pivot to the next"},
 			&cli.Float64Flag{Category: tone, Name: "period", DefaultText: "12", Usage: "period of fm, in `PIVOTS`"},
 			&cli.Float64Flag{Category: tone, Name: "spacing", DefaultText: "N-1", Usage: "`SAMPLES` from one pivot to the next"},
+			&cli.IntFlag{Category: tone, Name: "count", DefaultText: "1", Usage: "`NUMBER` of jumps, or of cycles of a sinusoid"},
+			&cli.Float64Flag{Category: tone, Name: "hurst", DefaultText: "0.3", Usage: "Hurst `EXPONENT` of fbm"},
+			&cli.Float64Flag{Category: tone, Name: "white", Usage: "add white frequency noise, of `BINS` rms over a block"},
+			&cli.Float64Flag{Category: tone, Name: "walk", Usage: "add a Brownian walk, of `BINS` a block"},
 			&cli.BoolFlag{Category: tone, Name: "unaligned", Usage: "shift the pivots at random against the blocks"},
 			&cli.StringSliceFlag{Category: tone, Name: "tone", Usage: "a further tone, as `NAME=VALUE,...` with the names of these flags; repeatable"},
 
@@ -112,7 +121,7 @@ func recordingFromFlags(c *cli.Context) (simulate.Recording, error) {
 		return r, err
 	}
 	r.Kind, r.SNR, r.Step, r.Drift, r.Rho, r.Period = t.Kind, t.SNR, t.Step, t.Drift, t.Rho, t.Period
-	r.Start, r.Spacing, r.Unaligned = t.Start, t.Spacing, t.Unaligned
+	r.Start, r.Spacing, r.Unaligned, r.Law = t.Start, t.Spacing, t.Unaligned, t.Law
 	for _, text := range c.StringSlice("tone") {
 		if t, err = parseTone(strings.Split(text, ","), r.Rate); err != nil {
 			return r, fmt.Errorf("--tone %s: %w", text, err)
@@ -123,7 +132,7 @@ func recordingFromFlags(c *cli.Context) (simulate.Recording, error) {
 }
 
 func toneSettings() []string {
-	return []string{"kind", "snr", "frequency", "step", "drift", "rho", "period", "spacing", "unaligned"}
+	return []string{"kind", "snr", "frequency", "step", "drift", "rho", "period", "spacing", "unaligned", "count", "hurst", "white", "walk"}
 }
 
 // parseTone reads settings of the form name=value.
@@ -132,6 +141,7 @@ func parseTone(settings []string, rate float64) (synth.Tone, error) {
 	var hz float64
 	numbers := map[string]*float64{
 		"snr": &t.SNR, "frequency": &hz, "step": &t.Step, "drift": &t.Drift, "rho": &t.Rho, "period": &t.Period, "spacing": &t.Spacing,
+		"hurst": &t.Law.Hurst, "white": &t.Law.White, "walk": &t.Law.Walk,
 	}
 	for _, setting := range settings {
 		var err error
@@ -142,13 +152,17 @@ func parseTone(settings []string, rate float64) (synth.Tone, error) {
 			t.Unaligned = true
 		case name == "unaligned":
 			t.Unaligned, err = strconv.ParseBool(value)
+		case name == "count":
+			if t.Law.Count, err = strconv.Atoi(value); err == nil && t.Law.Count == 0 {
+				return t, errors.New("count cannot be 0")
+			}
 		case numbers[name] == nil:
 			return t, fmt.Errorf("a tone has no %q; %sit has %s", name, usertext.Suggest(name, toneSettings()), strings.Join(toneSettings(), ", "))
 		default:
 			*numbers[name], err = strconv.ParseFloat(value, 64)
 			if name == "frequency" {
 				t.Start = new(hz / rate)
-			} else if err == nil && *numbers[name] == 0 && name != "snr" && name != "drift" {
+			} else if err == nil && *numbers[name] == 0 && !slices.Contains([]string{"snr", "drift", "white", "walk"}, name) {
 				// The model would read it as "the default".
 				return t, fmt.Errorf("%s cannot be 0", name)
 			}
@@ -159,6 +173,12 @@ func parseTone(settings []string, rate float64) (synth.Tone, error) {
 	}
 	if t.Rho != 0 && t.Kind != synth.Reverting && t.Kind != synth.Persistent {
 		return t, fmt.Errorf("rho belongs to the kinds reverting and persistent, not %s", t.Kind)
+	}
+	if t.Law.Count != 0 && t.Kind != synth.Jumps && t.Kind != synth.Sinusoid {
+		return t, fmt.Errorf("count belongs to the kinds jumps and sinusoid, not %s", t.Kind)
+	}
+	if t.Law.Hurst != 0 && t.Kind != synth.Fractional {
+		return t, fmt.Errorf("hurst belongs to the kind fbm, not %s", t.Kind)
 	}
 	if t.Period != 0 && t.Kind != synth.FM {
 		return t, fmt.Errorf("period belongs to the kind fm, not %s", t.Kind)

@@ -8,19 +8,22 @@ import (
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
+// shortGap is the most blocks in a row that the model fills in among carriers. That
+// only rounds off the fastest steps, and keeps the slow wander in one piece.
+const shortGap = 2
+
 // FromTrack returns the sum of a track's carriers, which stands in for a phase
 // that cannot be connected. Their errors add up in it, as white frequency noise.
 func FromTrack(t *track.Track) *Phase {
 	const epsilon, finest = 0x1p-52, 1e-12
 	hz := make([]float64, len(t.Valid))
-	var weight, count float64
+	var errors []float64
 	for k, valid := range t.Valid {
 		hz[k] = math.NaN()
 		if valid && finite(t.Frequency[k]+t.FrequencyErrors[k]) {
 			hz[k] = t.Frequency[k]
 			// An error is at least the rounding of its carrier.
-			err := max(t.FrequencyErrors[k], math.Abs(hz[k])*epsilon, finest*t.BinWidth)
-			weight, count = weight+1/(err*err), count+1
+			errors = append(errors, max(t.FrequencyErrors[k], math.Abs(hz[k])*epsilon, finest*t.BinWidth))
 		}
 	}
 	var start float64
@@ -28,8 +31,22 @@ func FromTrack(t *track.Track) *Phase {
 		start = t.Time[0] - t.Hop/2
 	}
 	p := FromFrequency(withoutOutliers(hz, t.FrequencyErrors), start, t.Hop)
-	p.Source, p.Timed, p.Noise = Carriers, t.Timed, 2*math.Pi*t.Hop*math.Sqrt(count/weight)
+	p.Source, p.Timed, p.Noise = Carriers, t.Timed, 2*math.Pi*t.Hop*usualError(errors)
 	return p
+}
+
+// usualError returns the rms of some errors, none counting for more than five times
+// the one of mean weight.
+func usualError(errors []float64) float64 {
+	const widest = 5
+	var weight, squares float64
+	for _, e := range errors {
+		weight += 1 / (e * e * float64(len(errors)))
+	}
+	for _, e := range errors {
+		squares += min(e*e, widest*widest/weight)
+	}
+	return math.Sqrt(squares / float64(len(errors)))
 }
 
 // withoutOutliers replaces each carrier that stands far from the median of its

@@ -51,9 +51,13 @@ func Connect(ctx context.Context, b *baseband.Blocks, t *track.Track) (*Phase, e
 	p.Reference, p.Timed = carriers.Reference, t.Timed
 	p.Noise = min(c.radialNoise(), c.tangentialNoise())
 	p.unwrap(c, max(slipTurns*turn, smallestSlip), b.Scale)
+	if !b.Circular() {
+		p.Bandwidth = max(min(p.Reference-b.Frequency(0), b.Frequency(float64(b.Bins-1))-p.Reference), b.BinWidth)
+	}
 	// A phase in many pieces tells less of the slow wander than the carriers do.
-	const kept, blocksToASlip = 0.7, 16
-	if p.present() < kept*carriers.present() || float64(len(p.SlipTime)-shortestRun) > carriers.present()/b.Hop/blocksToASlip {
+	const kept, fewBreaks, blocksToABreak = 0.7, 2, 24
+	breaks := len(p.SlipTime) + carriers.runs() - carriers.Bridged(shortGap).runs()
+	if p.present() < kept*carriers.present() || float64(breaks-fewBreaks) > carriers.present()/b.Hop/blocksToABreak {
 		return carriers, nil
 	}
 	return p, nil
@@ -96,19 +100,20 @@ func (c *cells) easiest(block int) (_ *cells, turn float64) {
 }
 
 // unwrap fills in the phase and the amplitude. It starts afresh after a gap, a
-// fade or a turn of more than slip radians.
+// fade or a slip.
 func (p *Phase) unwrap(c *cells, slip, scale float64) {
 	p.Amplitude = make([]float32, len(c.mean))
 	var left float64 // what the mixing left of the phase
 	first, afterSlip := 0, false
-	faded := fades(c)
+	faded, turns := fades(c), make([]float64, len(c.mean)+1)
+	for i := 1; i < len(c.mean); i++ {
+		if !faded[i-1] && !faded[i] {
+			turns[i] = c.turn(i)
+		}
+	}
 	for i := 0; i <= len(c.mean); i++ {
 		present := i < len(c.mean) && !faded[i]
-		turn := math.NaN()
-		if present && i > first {
-			turn = c.turn(i)
-		}
-		if i > first && !(math.Abs(turn) <= slip) {
+		if i > first && (!present || slipped(turns, i, slip)) {
 			if i-first < shortestRun {
 				for k := first; k < i; k++ {
 					p.Phase[k], p.Connected[k] = math.NaN(), false
@@ -128,10 +133,18 @@ func (p *Phase) unwrap(c *cells, slip, scale float64) {
 		case i == first:
 			left += math.Remainder(cmplx.Phase(c.mean[i])-left, 2*math.Pi)
 		default:
-			left += turn
+			left += turns[i]
 		}
 		p.Phase[i], p.Connected[i], p.Amplitude[i] = left+c.mixer[i], i > first, float32(scale*abs(c.mean[i]))
 	}
+}
+
+// slipped tells whether turn i is too near half a cycle to be sure of, or is large
+// alone. Where its neighbours turn the same way, the track has only missed the tone.
+func slipped(turns []float64, i int, slip float64) bool {
+	const doubtful = 0.8 * math.Pi
+	size := math.Abs(turns[i])
+	return size > doubtful || size > slip && min(math.Abs(turns[i]-turns[i-1]), math.Abs(turns[i]-turns[i+1])) > slip
 }
 
 // fades marks the cells that are absent, or too faint beside those round them to
@@ -161,4 +174,14 @@ func (p *Phase) present() (seconds float64) {
 		}
 	}
 	return seconds
+}
+
+// runs returns the number of times that the phase starts afresh.
+func (p *Phase) runs() (count int) {
+	for k, radians := range p.Phase {
+		if !p.Connected[k] && finite(radians) {
+			count++
+		}
+	}
+	return count
 }

@@ -18,11 +18,11 @@ type Spectrum struct {
 	Density []float64 `h5:"density"`
 	Low     []float64 `h5:"density_low"`
 	High    []float64 `h5:"density_high"`
-	// Fitted is the model that the tests choose at an alpha of 0.05, Floor the white
+	// Modelled is the model that the tests choose at an alpha of 0.05, Floor the white
 	// phase noise in it, and Walk the random walk that fits best.
-	Fitted []float64 `h5:"density_model"`
-	Floor  []float64 `h5:"density_floor"`
-	Walk   []float64 `h5:"density_walk"`
+	Modelled []float64 `h5:"density_model"`
+	Floor    []float64 `h5:"density_floor"`
+	Walk     []float64 `h5:"density_walk"`
 }
 
 // Describe fills in the spectrum. Hop is that of the tone's track, in seconds.
@@ -32,7 +32,7 @@ func (p *Phase) Describe(hop float64) {
 		return
 	}
 	s := p.fitted.model.Spectrum()
-	p.Spectrum = Spectrum{Fourier: s.Frequency, Density: s.Density, Fitted: s.Fitted, Floor: s.Floor, Walk: s.Walk}
+	p.Spectrum = Spectrum{Fourier: s.Frequency, Density: s.Density, Modelled: s.Fitted, Floor: s.Floor, Walk: s.Walk}
 	for i, modes := range s.Modes {
 		// The cube root of a χ² variable is close to normal.
 		variance, z := 2/(9*modes), distuv.UnitNormal.Quantile(tail)
@@ -70,6 +70,11 @@ func (p *Phase) fit(hop float64) *model.Model {
 	// in radians, and what double precision leaves of a sum of many values.
 	const sampleRounding, sumRounding, least = 1e-5, 1e-14, 1e-60
 	s := model.Series{Interval: p.Interval, Block: hop}
+	if p.Source == Carriers {
+		p = p.Bridged(shortGap)
+	} else if p.Bandwidth > 0 {
+		s.Bandwidth = p.Bandwidth
+	}
 	largest := least
 	for k, radians := range p.Phase {
 		if !finite(radians) {
@@ -104,6 +109,6 @@ func (p *Phase) Between(start, end float64) *Phase {
 	from, to := place(start), min(place(end)+1, len(p.Time))
 	return &Phase{
 		Time: p.Time[from:to], Phase: p.Phase[from:to], Connected: p.Connected[from:to],
-		Source: p.Source, Reference: p.Reference, Interval: p.Interval, Noise: p.Noise, Timed: p.Timed,
+		Source: p.Source, Reference: p.Reference, Interval: p.Interval, Noise: p.Noise, Bandwidth: p.Bandwidth, Timed: p.Timed,
 	}
 }

@@ -44,6 +44,9 @@ type Phase struct {
 	// Noise is the error that the measurement gives each value, in radians, or NaN
 	// if it is unknown. In a sum of carriers it is that of each change instead.
 	Noise float64 `h5:"noise"`
+	// Bandwidth is the distance from the tone to the nearer edge of its band, in Hz,
+	// beyond which a filter takes from the wander. It is NaN where there is no edge.
+	Bandwidth float64 `h5:"bandwidth"`
 
 	Spectrum
 	fitted *fitted
@@ -86,7 +89,7 @@ func FromPhase(radians []float64, reference, start, interval float64) *Phase {
 func blank(count int, start, interval float64, source string) *Phase {
 	p := &Phase{
 		Time: make([]float64, count), Phase: make([]float64, count), Connected: make([]bool, count),
-		Source: source, Interval: interval, Noise: math.NaN(), Timed: true,
+		Source: source, Interval: interval, Noise: math.NaN(), Bandwidth: math.NaN(), Timed: true,
 	}
 	for k := range count {
 		p.Time[k], p.Phase[k] = start+float64(k)*interval, math.NaN()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/stages/internal/wander/wandertest"
+	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/scan"
 )
 
@@ -66,5 +67,20 @@ func TestAllanOfADriftAcrossAJumpInALongGap(t *testing.T) {
 	}
 	if last := d.Tau[len(d.Tau)-1]; last != 50 {
 		t.Errorf("longest tau %g, want 50: a run holds no two means of 70", last)
+	}
+}
+
+// The values are those that NIST SP 1065 gives for the same 1000 readings.
+func TestTheOtherDeviationsOfNISTSP1065(t *testing.T) {
+	hz := make([]float64, 1000)
+	for k, n := 0, int64(1234567890); k < len(hz); k, n = k+1, 16807*n%2147483647 {
+		hz[k] = float64(n) / 2147483647
+	}
+	d := scan.Deviations(phase.FromFrequency(hz, 0, 1), scan.DeviationOptions{Alpha: 0.05, Nominal: 1, Taus: []float64{1, 10, 100}})
+	got := slices.Concat(d.FractionalModified, d.FractionalHadamard, d.TimeDeviation)
+	for i, want := range []float64{0.2922319, 0.06172376, 0.02170921, 0.2943883, 0.09581083, 0.03237638, 0.1687202, 0.3563623, 1.253382} {
+		if math.Abs(got[i]/want-1) > 1e-6 {
+			t.Errorf("value %d: %.8f, want %.8f", i, got[i], want)
+		}
 	}
 }

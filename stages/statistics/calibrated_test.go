@@ -126,21 +126,31 @@ func TestRippleBelowTheErrorsIsNotWander(t *testing.T) {
 	}
 }
 
-func TestResultsFollowTheUnitsAndIgnoreJumpsInGaps(t *testing.T) {
+func TestResultsFollowTheUnits(t *testing.T) {
 	r := recipe{Signal: signal{Kind: synth.Gauss, Blocks: 200, Seed: 3}, Lost: 0.05}
 	plain, moved := wandertest.Track(t, r), wandertest.Track(t, r)
 	moved.BinWidth, moved.Hop = 50, 0.02
-	centre := 1e10
-	for k, valid := range moved.Valid {
-		if !valid {
-			centre += 700
-		}
+	const centre = 1e10
+	for k := range moved.Valid {
 		moved.Frequency[k], moved.FrequencyErrors[k] = centre+50*moved.Frequency[k], 50*moved.FrequencyErrors[k]
 	}
 	a, b := calibrated(t, plain), calibrated(t, moved)
 	want := []float64{a.PWalk, a.Step.Value * 50, a.Diffusion.High * 50 * 50 * 50, a.Drift.Low * 50 * 50, a.ReversionTime.Low / 50}
 	if got := []float64{b.PWalk, b.Step.Value, b.Diffusion.High, b.Drift.Low, b.ReversionTime.Low}; !floats.EqualApprox(got, want, 1e-4) {
 		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestAJumpInAGapIsFound(t *testing.T) {
+	for _, lost := range []int{1, 12} {
+		tr := wandertest.Track(t, recipe{Signal: signal{Kind: synth.Constant, Blocks: 200}})
+		for k := 80; k < len(tr.Valid); k++ {
+			tr.Valid[k], tr.Frequency[k] = k >= 80+lost, tr.Frequency[k]+0.5
+		}
+		s := calibrated(t, tr)
+		if s.Model != statistics.Jumping || len(s.JumpTime) != 1 || math.Abs(s.JumpTime[0]-80-float64(lost)/2) > 1 || math.Abs(s.JumpSize[0]-0.5) > 0.05 {
+			t.Errorf("%d blocks lost: %s, by %v at %v", lost, s.Model, s.JumpSize, s.JumpTime)
+		}
 	}
 }
 

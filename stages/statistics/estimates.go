@@ -25,10 +25,6 @@ var kinds = map[model.Kind]struct {
 	model.Jumping:   {LawJumps, Jumping},
 }
 
-// A law is said not to fit below this p-value. The check comes on top of the
-// tests, so it is given a small error rate of its own.
-const misfit = 1e-3
-
 // estimator fills in the estimates of the chosen model.
 type estimator struct {
 	*Statistics
@@ -66,6 +62,7 @@ func (e estimator) estimate() {
 	if choice != model.AsSteady {
 		e.SpectralIndex, e.Linewidth = Estimate(m.Index(e.alpha)), m.Linewidth(choice, e.alpha)
 		e.addRanges()
+		e.restore(m.Loss(choice))
 	}
 	if e.Law = e.Background; e.Model == e.Rival {
 		e.Law = kinds[m.Rival].law
@@ -117,10 +114,18 @@ func (e estimator) rival() {
 	}
 }
 
+// restore gives the SNR back what the wander within a block took, in dB. That is
+// known to about a third.
+func (e estimator) restore(loss float64) {
+	reach := math.Hypot((e.SNR.High-e.SNR.Low)/2, loss/3)
+	e.SNR.Value += loss
+	e.SNR.Low, e.SNR.High = e.SNR.Value-reach, e.SNR.Value+reach
+}
+
 // addRanges describes the scales of a wander that no one law fits.
 func (e estimator) addRanges() {
 	const stride = 1.1
-	for scale := e.ShortestScale; e.PFit < misfit && scale < e.LongestScale; scale *= stride {
+	for scale := e.ShortestScale; e.PFit < model.Misfit && scale < e.LongestScale; scale *= stride {
 		index := int(math.Round(min(max(2-e.model.Exponent(model.AsRival, scale), 0), 4)/2)) * 2
 		if last := len(e.RangeIndex) - 1; last < 0 || e.RangeIndex[last] != index {
 			e.RangeStart, e.RangeIndex = append(e.RangeStart, scale), append(e.RangeIndex, index)

@@ -122,7 +122,7 @@ func (s summary) lesserParts() (text string) {
 		text += " White frequency noise makes the line " + s.units.Change(s.Linewidth) + " wide."
 	}
 	if s.Period > 0 && s.Law != statistics.LawPeriodic {
-		text += fmt.Sprintf(" A ripple with a period of %s holds %s of the variance.", s.units.Duration(s.Period), percent(s.PeriodShare))
+		text += fmt.Sprintf(" A periodic term with a period of %s holds %s of the variance.", s.units.Duration(s.Period), percent(s.PeriodShare))
 	}
 	return text
 }

@@ -31,7 +31,7 @@ func main() {
 		return err
 	})
 	flag.Parse()
-	misses, err := run(context.Background(), os.Stdout, table(), s)
+	misses, err := run(context.Background(), os.Stdout, append(table(), wanderSections()...), s)
 	if err != nil {
 		misses = append(misses, err.Error())
 	}
@@ -55,13 +55,13 @@ func run(ctx context.Context, out io.Writer, sections []section, s settings) (mi
 		heading(out, section, records)
 		for _, r := range section.rows {
 			var cells []*cell
-			for _, blocks := range section.blocks {
-				c, err := measure(ctx, section, r, blocks, records)
+			for _, at := range section.cells(r) {
+				c, err := measure(ctx, section, at.row, at.blocks, records)
 				if err != nil {
 					return misses, err
 				}
 				if c.calibrated.value() < section.target {
-					misses = append(misses, fmt.Sprintf("%s: %s, K = %d: %.3f is under %g (%s)", section.title, r.name, blocks, c.calibrated.value(), section.target, c.mistakes()))
+					misses = append(misses, fmt.Sprintf("%s: %s, %s: %.3f is under %g (%s)", section.title, r.name, at.name, c.calibrated.value(), section.target, c.mistakes()))
 				}
 				cells = append(cells, c)
 			}
@@ -70,6 +70,25 @@ func run(ctx context.Context, out io.Writer, sections []section, s settings) (mi
 		fmt.Fprintln(out)
 	}
 	return misses, nil
+}
+
+// place is a row at one record length and size.
+type place struct {
+	row
+	blocks int
+	name   string
+}
+
+func (s section) cells(r row) (all []place) {
+	for _, blocks := range s.blocks {
+		if len(s.sizes) == 0 {
+			all = append(all, place{r, blocks, fmt.Sprint("K = ", blocks)})
+		}
+		for _, size := range s.sizes {
+			all = append(all, place{r.sized(size), blocks, fmt.Sprint(size, " bins")})
+		}
+	}
+	return all
 }
 
 // columns lists what a table shows of each cell, under these titles.
@@ -86,7 +105,11 @@ func heading(out io.Writer, s section, records int) {
 	if s.target > 0 {
 		target = fmt.Sprintf("Target %g", s.target)
 	}
-	lengths := strings.ReplaceAll(strings.Trim(fmt.Sprint(s.blocks), "[]"), " ", " / ")
+	list := func(values any) string { return strings.ReplaceAll(strings.Trim(fmt.Sprint(values), "[]"), " ", " / ") }
+	lengths := list(s.blocks)
+	if len(s.sizes) > 0 {
+		lengths += "; " + list(s.sizes) + " bins"
+	}
 	fmt.Fprintf(out, "### %s\n\n%s; %d records a cell; K = %s.\n\n", s.title, target, records, lengths)
 	fmt.Fprintf(out, "| Truth | %s |\n|---%s|\n", strings.Join(columns()[:2+s.intervals], " | "), strings.Repeat("|---", 2+s.intervals))
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"hash/fnv"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/tonewalk/tonewalk"
@@ -44,11 +45,16 @@ type cell struct {
 func measure(ctx context.Context, s section, r row, blocks, records int) (*cell, error) {
 	seeds := fnv.New64a()
 	fmt.Fprint(seeds, r.name, r.signal.Kind, r.alpha, blocks)
+	if len(s.sizes) > 0 {
+		fmt.Fprint(seeds, r.signal.Step)
+	}
 	c := &cell{wrong: map[string]int{}}
 	var lock sync.Mutex
 	signal := r.signal
 	signal.Block, signal.Blocks, signal.Seed = blockLength, blocks, seeds.Sum64()
 	err := trial.Records(ctx, signal, records, func(i int, record *synth.Record) error {
+		r := r
+		r.record = record
 		calibrated, paper, err := analyse(ctx, r, record)
 		if err != nil {
 			return fmt.Errorf("%s, K = %d, record %d: %w", r.name, blocks, i, err)
@@ -83,7 +89,7 @@ func analyse(ctx context.Context, r row, record *synth.Record) (calibrated, pape
 	if !r.chooseBlock {
 		options.Block = blockLength
 	}
-	if calibrated, err = trial.Analyze(ctx, record, options); err != nil || r.chooseBlock {
+	if calibrated, err = trial.Analyze(ctx, record, options); err != nil || r.chooseBlock || r.alone {
 		return calibrated, nil, err
 	}
 	options.Method = tonewalk.Paper
@@ -105,12 +111,12 @@ func (c *cell) cover(r row, result *tonewalk.Result) {
 		count(&c.snr, s.SNR, r.signal.SNR+10*math.Log10(float64(t.BlockLength)))
 	}
 	if r.step > 0 {
-		count(&c.step, s.Step, r.step*t.BinWidth)
+		count(&c.step, s.Step, r.step/blockLength*math.Sqrt(t.Hop/(blockLength-1)))
 	}
-	if r.step > 0 || r.signal.Kind == synth.Constant {
-		count(&c.drift, s.Drift, r.signal.Drift*t.BinWidth/t.Hop)
+	if r.step > 0 || slices.Contains([]synth.Kind{synth.Constant, synth.Flicker, synth.Jumps}, r.signal.Kind) {
+		count(&c.drift, s.Drift, r.signal.Drift/blockLength/(blockLength-1))
 	}
-	if r.signal.Kind == synth.Reverting {
+	if r.signal.Kind == synth.Reverting && r.signal.Spacing == 0 {
 		count(&c.reversion, s.ReversionTime, -t.Hop/math.Log(r.signal.Rho))
 	}
 }

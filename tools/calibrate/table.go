@@ -8,6 +8,7 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/scan"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/verdict"
@@ -25,13 +26,21 @@ type row struct {
 	// step is the true standard deviation of a pivot's step, in bins, where the
 	// coverage of the intervals is of interest.
 	step float64
+	// whiteShare adds white frequency noise in proportion to a section's size.
+	whiteShare float64
+	// alone leaves out the paper's method, which has no such verdict.
+	alone bool
+	// record is the one being judged.
+	record *synth.Record
 }
 
 // A section groups the rows that share a right answer and a target.
 type section struct {
 	title  string
 	blocks []int
-	right  judge
+	// sizes, if any, replace the rows' Step, and make a cell each.
+	sizes []float64
+	right judge
 	// target is the least share of right answers, or zero for none.
 	target float64
 	// growth multiplies the number of records, to resolve a small error rate.
@@ -62,7 +71,11 @@ func isLine(ctx context.Context, r row, result *tonewalk.Result) (bool, error) {
 // scansRight wants a walk on every rung, or else a walk that turns to reversion
 // within a factor of 3 of the true time.
 func scansRight(ctx context.Context, r row, result *tonewalk.Result) (bool, error) {
-	scales, err := scan.Ladder(ctx, result.Track, statistics.Options{Alpha: result.Verdict.Alpha})
+	p := new(phase.Phase)
+	if err := result.Result("phase", p); err != nil {
+		return false, err
+	}
+	scales, err := scan.ScalesOf(ctx, result.Track, p, statistics.Options{Alpha: result.Verdict.Alpha})
 	if err != nil {
 		return false, err
 	}
@@ -84,8 +97,8 @@ func table() []section {
 		}},
 		{title: "A walk is H1", blocks: []int{64, 256, 4096}, right: is(verdict.H1), target: 0.92, intervals: 3, rows: walks()},
 		{title: "A line is H2, steady or drifting as it should be", blocks: []int{64, 256}, right: isLine, target: 0.92, intervals: 2, rows: lines()},
-		{title: "Other wander is H2", blocks: []int{256}, right: is(verdict.H2, verdict.MeanReverting, verdict.Persistent), target: 0.95, intervals: 4, rows: rivals()},
-		{title: "Other wander is H2, in short records", blocks: []int{16, 64}, right: is(verdict.H2, verdict.MeanReverting, verdict.Persistent), intervals: 4, rows: rivals()},
+		{title: "Other wander is H2", blocks: []int{256}, right: is(verdict.H2, verdict.MeanReverting, verdict.Persistent, verdict.Flicker), target: 0.95, intervals: 4, rows: rivals()},
+		{title: "Other wander is H2, in short records", blocks: []int{16, 64}, right: is(verdict.H2, verdict.MeanReverting, verdict.Persistent, verdict.Flicker), intervals: 4, rows: rivals()},
 		{title: "A hopping tone is H3", blocks: []int{64, 256}, right: is(verdict.H3), target: 0.95, rows: []row{
 			{name: "anywhere in the band", signal: synth.Signal{Kind: synth.Hop}},
 		}},

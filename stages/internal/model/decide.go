@@ -55,8 +55,8 @@ func (m *Model) decide() {
 	m.Rival, m.pBetween, m.pWalkBetween = m.kind, m.PWander, m.PWalk
 	between := m.PWander <= usualAlpha
 	var swing float64
-	for _, p := range m.Periodics {
-		swing += p.Share
+	if len(m.Periodics) > 0 {
+		swing = m.Periodics[0].Share
 	}
 	isWalk := between && m.PWalk > usualAlpha
 	const most = 0.5
@@ -96,6 +96,9 @@ func (m *Model) testWander() {
 	pWhite := 1.0
 	if m.fall(m.whiteOnly, m.walk) < allowance(usualAlpha) {
 		pWhite = min(1, oneSided(m.fall(fitLaw(bands, m.walk.law, quiet, &m.walk), m.whiteOnly))/whiteShare)
+	}
+	if m.walk.parameters[size] == 0 {
+		pWhite = min(pWhite, m.PWander) // the best walk is none
 	}
 	m.PWalk = min(m.PWalk, pWhite)
 	switch {

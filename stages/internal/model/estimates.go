@@ -183,6 +183,25 @@ func (m *Model) Linewidth(f Choice, alpha float64) float64 {
 	return 2 * math.Pi * chosen.parameters[white] / s.Interval
 }
 
+// Loss returns by how many dB the wander within a block weakens the best chirp that
+// can be fitted to it: the variance of the phase about a parabola.
+func (m *Model) Loss(c Choice) float64 {
+	const ofWhite, ofWalk = 3.0 / 70, 1.0 / 2520 // of Brownian motion, and of its integral
+	f, s := m.chosen(c), m.spectrum.series
+	block := s.Block / s.Interval
+	omega := 3 * math.Pi / block // that of the slowest shape that a parabola leaves
+	level, _ := f.at(omega)
+	if m.smooth.ramp > 0 {
+		level *= square(square(math.Cos(min(omega*m.smooth.innerScale()/s.Interval, math.Pi) / 2)))
+	}
+	cycles := f.parameters[size] * level * ofWalk * block * block * block
+	if s.CarrierError == 0 && m.smooth.ramp == 0 {
+		cycles += f.parameters[white] * ofWhite * block
+	}
+	const largest = 1 // rad²; beyond that the block holds no one chirp
+	return min(4*math.Pi*math.Pi*cycles, largest) * 10 / math.Ln10
+}
+
 // Choice says which of a model's fits is meant.
 type Choice int
 

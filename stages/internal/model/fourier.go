@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 	"math/bits"
+	"math/cmplx"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -24,7 +25,7 @@ type quarterShifted struct {
 }
 
 func newQuarterShifted(length int) *quarterShifted {
-	size := 1 << bits.Len(uint(2*length-2))
+	size := 1 << bits.Len(uint(2*length-3)) // the two farthest lags may share a place, as the chirp is even
 	q := &quarterShifted{
 		before: make([]complex128, length), after: make([]complex128, length),
 		chirp: make([]complex128, size), work: make([]complex128, size),
@@ -97,26 +98,47 @@ var turns = func() (table [bits.UintSize]func() []complex128) {
 // scatter takes the DFT of a power of two of values in place, and leaves the
 // coefficients in bit-reversed order.
 func scatter(x []complex128) {
-	for level := bits.Len(uint(len(x))) - 2; level >= 0; level-- {
-		row := turns[level]()
-		for rest := x; len(rest) > 0; rest = rest[2*len(row):] {
-			a, b := rest[:len(row)], rest[len(row):][:len(row)]
-			for k, turn := range row {
-				a[k], b[k] = a[k]+b[k], (a[k]-b[k])*turn
+	level := bits.Len(uint(len(x))) - 2
+	for ; level > 0; level -= 2 { // two stages at a time
+		outer, inner := turns[level](), turns[level-1]()
+		n := len(inner)
+		for rest := x; len(rest) > 0; rest = rest[4*n:] {
+			a, b, c, d, outer := rest[:n], rest[n:][:n], rest[2*n:][:n], rest[3*n:][:n], outer[:n]
+			for k, twice := range inner {
+				p, q, r, s := a[k]+c[k], b[k]+d[k], a[k]-c[k], b[k]-d[k]
+				s = complex(imag(s), -real(s))
+				a[k], b[k], c[k], d[k] = p+q, (p-q)*twice, (r+s)*outer[k], (r-s)*outer[k]*twice
 			}
 		}
+	}
+	if level == 0 {
+		butterflies(x)
+	}
+}
+
+func butterflies(x []complex128) {
+	for ; len(x) >= 2; x = x[2:] {
+		x[0], x[1] = x[0]+x[1], x[0]-x[1]
 	}
 }
 
 // gather undoes scatter, but for a factor of the length.
 func gather(x []complex128) {
-	for level := range bits.Len(uint(len(x))) - 1 {
-		row := turns[level]()
-		for rest := x; len(rest) > 0; rest = rest[2*len(row):] {
-			a, b := rest[:len(row)], rest[len(row):][:len(row)]
-			for k, turn := range row {
-				turned := b[k] * complex(real(turn), -imag(turn))
-				a[k], b[k] = a[k]+turned, a[k]-turned
+	levels := bits.Len(uint(len(x))) - 1
+	if levels%2 == 1 {
+		butterflies(x)
+	}
+	for level := levels%2 + 1; level < levels; level += 2 {
+		outer, inner := turns[level](), turns[level-1]()
+		n := len(inner)
+		for rest := x; len(rest) > 0; rest = rest[4*n:] {
+			a, b, c, d, outer := rest[:n], rest[n:][:n], rest[2*n:][:n], rest[3*n:][:n], outer[:n]
+			for k, twice := range inner {
+				once, twice := cmplx.Conj(outer[k]), cmplx.Conj(twice)
+				turned, third, fourth := b[k]*twice, c[k]*once, d[k]*once*twice
+				p, q, r, s := a[k]+turned, a[k]-turned, third+fourth, third-fourth
+				s = complex(-imag(s), real(s))
+				a[k], b[k], c[k], d[k] = p+r, q+s, p-r, q-s
 			}
 		}
 	}

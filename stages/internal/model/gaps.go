@@ -10,13 +10,12 @@ import (
 // squared height. The spectrum is that of the series once cut at its known jumps.
 func jumpsInGaps(sp *spectrum, known []Jump, wanders []fit, clustering float64) (jumps []Jump, highest float64) {
 	cut, drift := sp.series, sp.mean+wanders[0].drift
-	// The wander is itself estimated, and each gap is tried at several scales.
-	const plain = 6 * 6
+	// Four standard deviations for one gap, which is tried at several scales. More
+	// gaps need twice the usual allowance, as the wander is itself estimated.
+	plain := 16 + 4*math.Log(float64(len(cut.Runs)-1))
 	const shortestSide, near = 5, 16 // cells
-	var usual float64
-	for _, run := range cut.Runs {
-		usual += stepSquares(run.Cycles, sp.mean) / float64(cut.steps())
-	}
+	const chance = 2                 // the excess that so few steps often show
+	usual := cut.stepVariance()
 	time := func(cell int) float64 { return cut.Start + float64(cell)*cut.Interval }
 	for i, after := range cut.Runs[1:] {
 		before := cut.Runs[i]
@@ -26,11 +25,11 @@ func jumpsInGaps(sp *spectrum, known []Jump, wanders []fit, clustering float64) 
 		}
 		left, right := before.Cycles[max(0, len(before.Cycles)-near):], after.Cycles[:min(near, len(after.Cycles))]
 		rough := clustering * max(1, stepSquares(left, sp.mean)/float64(len(left)-2)/usual, stepSquares(right, sp.mean)/float64(len(right)-2)/usual)
-		if usual == 0 {
-			rough = 1
+		if !(rough > chance*clustering) {
+			rough = clustering
 		}
 		var best Jump
-		height := float64(plain)
+		height := plain
 		for cells := 1; 2*cells <= max(len(before.Cycles), len(after.Cycles)); cells *= 2 {
 			m, n := min(cells, len(before.Cycles)/2), min(cells, len(after.Cycles)/2)
 			gap := after.First - before.end()

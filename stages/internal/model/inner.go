@@ -45,9 +45,15 @@ func (m *Model) limitsAt(index float64) limits {
 // limitCarriers leaves out the fastest modes of a sum of carriers. A walk's
 // spectrum may fall to zero there, so the least detail of how they are measured shows.
 func (m *Model) limitCarriers() bool {
-	const top, fewModes = 0.75 * math.Pi, 32 // so few cannot show the detail
-	sp := m.spectrum
-	return sp.series.CarrierError > 0 && len(sp.z) > fewModes && m.resolve(sp.series, top)
+	const top, fewModes = 0.75 * math.Pi, 24 // so few cannot show the detail
+	if m.given.CarrierError == 0 {
+		return false
+	}
+	lower := m.spectrum.upTo(top)
+	if len(lower.z) > fewModes {
+		m.spectrum = lower
+	}
+	return m.spectrum == lower
 }
 
 // findSmoothness returns what plainly shows. A source that is smooth for too long
@@ -90,16 +96,16 @@ func (m *Model) findSmoothness(wander fit) smoothness {
 	return found
 }
 
-// limitToInnerScale leaves out the scales below which the source is plainly
+// limitTo leaves out the scales below which the source is plainly
 // smooth. What shows there is the shape of its ramps, and repeats of the slower
 // modes, which would be counted twice.
-func (m *Model) limitToInnerScale(wander fit) bool {
+func (m *Model) limitTo(smooth smoothness) bool {
 	// Up to ωh = 2 the smoothing holds to 2% for every shape of ramp in the paper.
 	// A few more modes, up to where they begin to repeat, need it less exactly.
 	const exact, repeating, extraModes = 2.0, 2.9, 24
 	const highest = 0.55 * math.Pi // keeps the aliases of the side lobes out
 	s := m.spectrum.series
-	if m.smooth = m.findSmoothness(wander); m.smooth.ramp == 0 {
+	if m.smooth = smooth; m.smooth.ramp == 0 {
 		return false
 	}
 	scale := m.smooth.innerScale() / s.Interval

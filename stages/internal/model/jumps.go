@@ -211,18 +211,19 @@ func cutAtJumps(s Series, a account) Series {
 // apart are one, and none if they undo each other. One at the very end of a run may
 // be a wild value, and is left to the comparison across the gap.
 func listJumps(sp *spectrum, a account) (jumps []Jump) {
-	const fewestBeyond = 2 // steps
 	s := sp.series
+	// A filter may ring for some cells, which a long record can spare.
+	blur := min(max(2, s.steps()/256), 8)
 	var order []int
 	for i, e := range a.events {
 		j := e.(*jump)
-		if p := sp.pieces[j.piece]; min(j.centre-p.first, p.first+p.n-1-j.centre) >= fewestBeyond {
+		if p := sp.pieces[j.piece]; min(j.centre-p.first, p.first+p.n-1-j.centre) >= blur {
 			order = append(order, i)
 		}
 	}
 	cell := func(i int) float64 { return a.events[i].(*jump).cell }
 	slices.SortFunc(order, func(i, k int) int { return cmp.Compare(cell(i), cell(k)) })
-	reach := 3 + math.Sqrt(a.wander.parameters[inner])
+	reach := float64(1+blur) + math.Sqrt(a.wander.parameters[inner])
 	var sum, total, moment float64
 	for place, i := range order {
 		height := a.weights[i][0]

@@ -81,8 +81,8 @@ func (l law) gain(b *band) float64 {
 func smoothing(q float64) (gain, slope float64) {
 	const mainLobe = 9 * math.Pi * math.Pi / 16
 	switch {
-	case q < 1e-3:
-		return 1 - q/3, -1.0 / 3
+	case q < 1: // the series is good to 4e-6
+		return 1 + q*(-1.0/3+q*(2.0/45+q*(-1.0/315+q*2/14175))), -1.0/3 + q*(4.0/45+q*(-1.0/105+q*8/14175))
 	case q > mainLobe:
 		return 0.5 / q, -0.5 / (q * q)
 	}

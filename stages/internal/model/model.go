@@ -17,6 +17,9 @@ const (
 	// Below this share of their stated errors, what the carriers show is rounding
 	// or bias, however smooth it looks.
 	quietScatter = 0.7
+	// Misfit is the PFit below which a law is said not to fit. The check comes on top
+	// of the tests, so it is given a small error rate of its own.
+	Misfit = 1e-3
 )
 
 // Model is what a series says of the wander. It is not safe for concurrent use.
@@ -53,8 +56,7 @@ type Model struct {
 	// jumpGain and lineGain are the falls in cost that the events bring, and
 	// jumpMargin is by how much jumps alone would cost more than the wander.
 	jumpGain, lineGain, jumpMargin float64
-	lineVariance                   float64 // of all the periodic terms, in Hz²
-	bent                           *fit    // see profile
+	bent                           *fit // see profile
 }
 
 // Fit returns the model of a series, or nil if that is too short to have one.
@@ -65,7 +67,7 @@ func Fit(s Series) *Model {
 		s = s.cutAtSlips()
 	}
 	m := &Model{given: s, plans: plans{}}
-	if s, _ = s.averagedUpTo((s.steps() + mostCells - 1) / mostCells); !m.resolve(s, math.Pi) {
+	if s, _ = s.averagedUpTo((s.steps() + mostCells - 1) / mostCells); !m.resolve(s, s.top()) && !m.resolve(s, math.Pi) {
 		return nil
 	}
 	pilot := m.pilot()
@@ -75,17 +77,29 @@ func Fit(s Series) *Model {
 	if m.limitCarriers() {
 		pilot = m.pilot()
 	}
-	if m.limitToInnerScale(pilot) {
+	fresh := *m
+	if m.limitTo(m.findSmoothness(pilot)) {
 		pilot = m.pilot()
 	}
-	if m.removeJumps(pilot) && len(m.Periodics) == 0 {
-		m.removeLines(m.pilot())
+	m.fitRest(pilot)
+	// Whatever a source does within a block need not follow the law of its wander.
+	if m.PFit < Misfit && m.smooth.innerScale() < s.Block && s.Block > 2*s.Interval && fresh.limitTo(smoothness{ramp: s.Block}) {
+		m = &fresh
+		m.fitRest(m.pilot())
 	}
-	m.fitLaws()
 	m.addJumpsInGaps()
 	m.measure()
 	m.decide()
 	return m
+}
+
+// fitRest takes out the jumps, and any periodic terms that they hid, and fits the
+// laws to what is left.
+func (m *Model) fitRest(pilot fit) {
+	if m.removeJumps(pilot) && len(m.Periodics) == 0 {
+		m.removeLines(m.pilot())
+	}
+	m.fitLaws()
 }
 
 // resolve takes the spectrum of a series from here on, unless that leaves too few modes.
@@ -185,29 +199,31 @@ func (m *Model) addJumpsInGaps() {
 // measure finds how far the frequency moves, and which part of that the events
 // make. It averages until the noise no longer outweighs what is left.
 func (m *Model) measure() {
-	const fewestCells, noiseShare = 12, 0.25
+	const fewestCells, noiseShare = 12, 0.1
 	judged := m.spectrum.series
 	noise := better(m.powers.best(), m.reversions.best()).parameters[phase] * judged.Interval // cycles²·s
 	s := m.given.Averaged(m.given.steps() / mostCells)
 	var variance float64
 	for ; ; s = s.Averaged(2) {
-		floor := 2*noise/math.Pow(s.Interval, 3) + square(s.CarrierError)
+		// The fit saw only the judged scales, and finer steps may show that there is less.
+		floor := min(2*noise/s.Interval, s.stepVariance()/3)/square(s.Interval) + square(s.CarrierError)
 		variance = s.frequencyVariance()/square(s.Interval) - floor
 		if floor < noiseShare*variance || s.steps() < 2*fewestCells {
 			break
 		}
 	}
+	var swing float64
+	m.Periodics = gatherLines(m.Periodics, m.spectrum, better(m.powers.best(), m.reversions.best()))
 	for _, p := range m.Periodics {
-		m.lineVariance += p.Amplitude * p.Amplitude / 2
+		swing += p.variance()
 	}
-	variance = max(variance, m.lineVariance)
+	variance = max(variance, swing)
 	m.RMS = math.Sqrt(variance)
 	for i, p := range m.Periodics {
-		m.Periodics[i].Share = p.Amplitude * p.Amplitude / 2 / variance
+		m.Periodics[i].Share = p.variance() / variance
 	}
-	slices.SortFunc(m.Periodics, func(a, b Periodic) int { return cmp.Compare(b.Share, a.Share) })
 	if len(m.Jumps) > 0 {
-		m.JumpShare = min(1, staircaseVariance(judged, m.Jumps)/variance)
+		m.JumpShare = min(1, staircaseVariance(judged, m.Jumps)/max(variance, math.SmallestNonzeroFloat64))
 	}
 }
 

@@ -1,6 +1,10 @@
 package model
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // modes resolves the n steps of a run into the eigenvectors of the covariance
 // that white phase noise gives them. Those are the shapes of a beam clamped at
@@ -23,6 +27,7 @@ type modes struct {
 	decay, end []float64
 	reach      []int
 	fourier    *quarterShifted
+	drift      []float64 // see ofDrift
 }
 
 const (
@@ -133,6 +138,25 @@ func (m *modes) resolve(dst, steps []float64) {
 		i, factor := m.wave(j)
 		dst[j] = norm * (real(waves[i]*factor) - m.end[j]*ends)
 	}
+}
+
+// ofDrift returns the coefficients of steps that are all 1. They are geometric sums.
+func (m *modes) ofDrift() []float64 {
+	if m.drift != nil {
+		return m.drift
+	}
+	m.drift = make([]float64, m.n)
+	for j := 0; j < m.n; j += 2 { // the odd modes have none
+		if j < len(m.exact) {
+			m.drift[j] = floats.Sum(m.exact[j])
+			continue
+		}
+		sin, cos := math.Sincos(m.omega[j])
+		waves := -(cos + sin) / math.Sin(m.omega[j]/2)
+		ends := 2 * m.end[j] * (1 - math.Pow(m.decay[j], float64(m.reach[j]))) / (1 - m.decay[j])
+		m.drift[j] = (waves - ends) / math.Sqrt(float64(m.n+2))
+	}
+	return m.drift
 }
 
 // compose sets dst to the steps that have the given first coefficients.

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -12,6 +13,32 @@ type Periodic struct {
 	Period, Amplitude float64
 	// Share is its part of the variance of the frequency.
 	Share float64
+}
+
+func (p Periodic) variance() float64 { return p.Amplitude * p.Amplitude / 2 }
+
+// gatherLines joins the terms that are one modulation, and returns them from the
+// largest down. A real one seldom keeps its period exactly, so each also takes what
+// stands above the wander round it.
+func gatherLines(lines []Periodic, sp *spectrum, wander fit) (joined []Periodic) {
+	const near = 0.15
+	larger := func(a, b Periodic) int { return cmp.Compare(b.Amplitude, a.Amplitude) }
+	for _, p := range slices.SortedFunc(slices.Values(lines), larger) {
+		if i := slices.IndexFunc(joined, func(q Periodic) bool { return math.Abs(math.Log(p.Period/q.Period)) < near }); i >= 0 {
+			joined[i].Amplitude = math.Hypot(joined[i].Amplitude, p.Amplitude)
+			continue
+		}
+		var excess float64
+		for i, b := range sp.bands {
+			if math.Abs(math.Log(b.omega*p.Period/(2*math.Pi*sp.series.Interval))) < near {
+				excess += (b.power(wander.drift) - b.count*wander.variance[i]) / (b.near * square(b.omega*sp.series.Interval))
+			}
+		}
+		p.Amplitude = math.Sqrt(2 * (p.variance() + max(0, excess)/float64(sp.series.steps())))
+		joined = append(joined, p)
+	}
+	slices.SortFunc(joined, larger)
+	return joined
 }
 
 const (

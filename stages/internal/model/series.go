@@ -23,6 +23,9 @@ type Series struct {
 	// Block is the length of the track's blocks, in seconds. The source is allowed
 	// to be smooth over so long.
 	Block float64
+	// Bandwidth is the highest Fourier frequency that no filter has touched, in Hz,
+	// or zero for all.
+	Bandwidth float64
 	// Resolution is the least error of a value, in cycles.
 	Resolution float64
 	// CarrierError is zero for a measured phase. For a sum of carriers it is their
@@ -36,6 +39,30 @@ func (s Series) steps() (count int) {
 		count += max(0, len(run.Cycles)-2)
 	}
 	return count
+}
+
+// top returns the highest ω at which white noise is still white. Near the
+// bandwidth, the means of cells lack the aliases that would keep it so.
+func (s Series) top() float64 {
+	if s.Bandwidth == 0 {
+		return math.Pi
+	}
+	passed := 2 * math.Pi * s.Bandwidth * s.Interval
+	return min(passed, math.Pi/2+passed/6, math.Pi)
+}
+
+// stepVariance returns the variance of the steps.
+func (s Series) stepVariance() float64 {
+	var mean, squares float64
+	steps := float64(max(s.steps(), 1))
+	for _, run := range s.usable().Runs {
+		x := run.Cycles
+		mean += (x[len(x)-1] - x[len(x)-2] - x[1] + x[0]) / steps
+	}
+	for _, run := range s.Runs {
+		squares += stepSquares(run.Cycles, mean)
+	}
+	return squares / steps
 }
 
 // span returns the first cell and the number of cells from there to the last.
@@ -143,14 +170,38 @@ func (s Series) cutAtSlips() Series {
 }
 
 // UsualSize returns the standard deviation of normal values from their
-// magnitudes, of which up to a tenth may be wild. It sorts them.
+// magnitudes, of which up to a tenth may be wild. It reorders them.
 func UsualSize(magnitudes []float64) float64 {
 	const share, normal = 0.8, 1.2816 // of normal values lie within so many deviations
 	if len(magnitudes) == 0 {
 		return math.NaN()
 	}
-	slices.Sort(magnitudes)
-	return magnitudes[int(share*float64(len(magnitudes)))] / normal
+	return nth(magnitudes, int(share*float64(len(magnitudes)))) / normal
+}
+
+// nth returns the value that sorting would put at index n, by Hoare's selection.
+func nth(x []float64, n int) float64 {
+	for low, high := 0, len(x)-1; low < high; {
+		pivot, i, j := x[n], low, high
+		for i <= j {
+			for x[i] < pivot {
+				i++
+			}
+			for pivot < x[j] {
+				j--
+			}
+			if i <= j {
+				x[i], x[j], i, j = x[j], x[i], i+1, j-1
+			}
+		}
+		if j < n {
+			low = i
+		}
+		if n < i {
+			high = j
+		}
+	}
+	return x[n]
 }
 
 // frequencyVariance returns the variance of the frequency from cell to cell, in

@@ -77,9 +77,23 @@ func newSpectrum(s Series, top float64, p plans) *spectrum {
 			steps[k] = (x[k+2] - x[k+1]) - (x[k+1] - x[k]) - sp.mean
 		}
 	})
-	sp.o = sp.shape(func(float64) float64 { return 1 })
+	for _, p := range sp.pieces {
+		sp.o = append(sp.o, p.ofDrift()[:p.to-p.from]...)
+	}
 	sp.pool()
 	return sp
+}
+
+// upTo returns the spectrum with a lower top.
+func (sp *spectrum) upTo(top float64) *spectrum {
+	out := &spectrum{series: sp.series, top: top, mean: sp.mean}
+	for _, p := range sp.pieces {
+		kept, _ := slices.BinarySearch(p.omega, top)
+		out.pieces = append(out.pieces, piece{p.modes, p.first, len(out.z), len(out.z) + kept})
+		out.z, out.o = append(out.z, sp.z[p.from:][:kept]...), append(out.o, sp.o[p.from:][:kept]...)
+	}
+	out.pool()
+	return out
 }
 
 // resolve returns the coefficients of the steps that fill gives each run.

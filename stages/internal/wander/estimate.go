@@ -1,131 +1,46 @@
 package wander
 
-import (
-	"math"
-	"slices"
+import "math"
 
-	"gonum.org/v1/gonum/stat/distuv"
-)
-
-// Interval is an estimate between its confidence limits. A part that the record
-// does not determine is NaN.
-type Interval struct {
-	Value, Low, High float64
-}
-
-// allowance returns the rise in deviance that bounds a two-sided interval of
-// level 1 − alpha.
-func allowance(alpha float64) float64 {
-	z := distuv.UnitNormal.Quantile(alpha / 2)
-	return z * z
-}
-
-// ReversionTime returns the profile-likelihood interval of the time in which an
-// excursion decays by 1/e. Low is zero when the record allows a time under a
-// block or so, and High is NaN when it allows a walk.
-func (w *Walk) ReversionTime(alpha float64) Interval {
-	best := w.reverting
-	best.deviance = min(best.deviance, w.walk.deviance)
-	return w.timesWithin(allowance(alpha), best, walkModel().reverting)
-}
-
-// timesWithin returns the times at which a family fits within a rise in
-// deviance of its best.
-func (w *Walk) timesWithin(rise float64, best memoryFit, family func(float64) model) Interval {
-	inside := func(time float64) bool {
-		return w.steps.fit(family(time), best.parameters).deviance <= best.deviance+rise*w.clustering
-	}
-	time := Interval{Value: best.time, High: math.NaN()}
-	if low, ok := crossing(best.time, min(best.time, shortestTime), inside); ok {
-		time.Low = low
-	}
-	if high, ok := crossing(best.time, max(best.time, 4*w.steps.count), inside); ok {
-		time.High = high
-	}
-	return time
-}
-
-// Motion estimates the size of a wander under one kind of memory.
+// Motion is the walk that best fits some carriers. It gives the band of their
+// variance ratios, which are stored for comparison and decide nothing.
 type Motion struct {
-	steps *spectrum
-	// models has the one that fits best, then any with other likely memories.
-	models               []model
-	best                 fit
-	kurtosis, clustering float64
-	// persistence is the time over which steps are alike, if they are.
-	persistence float64
+	steps      *spectrum
+	best       fit
+	clustering float64
 }
 
-// AsWalk fits a random walk to a series whose steps are not all the same.
+// AsWalk fits a random walk to a series whose steps are not all the same. It also
+// starts from a wander that noise all but hides, where the likelihood may have a
+// second peak.
 func AsWalk(s Series) *Motion {
-	return newMotion(s, []model{walkModel()})
-}
-
-// AsRival fits the rival that explains the series best.
-func (w *Walk) AsRival(s Series) *Motion {
-	family := walkModel().reverting
-	if w.Persists {
-		family = walkModel().persistent
-	}
-	models := []model{family(w.rival().time)}
-	for _, sigmas := range []float64{0.8, 1.6} {
-		time := w.timesWithin(sigmas*sigmas, w.rival(), family)
-		if math.IsNaN(time.High) {
-			time.High = 4 * w.steps.count
-		}
-		models = append(models, family(max(time.Low, shortestTime)), family(time.High))
-	}
-	motion := newMotion(s, models)
-	if w.Persists {
-		motion.persistence = w.persistent.time
-	}
-	return motion
-}
-
-func newMotion(s Series, models []model) *Motion {
 	sp := newSpectrum(s)
-	return &Motion{steps: sp, models: models, best: sp.fitTwice(models[0]), kurtosis: s.Moments().Kurtosis, clustering: clustering(s)}
+	best, faint := sp.fit(parameters{1, 0, 0.2}), sp.fit(parameters{1 / sp.count, 0, 0.5})
+	if faint.deviance < best.deviance {
+		best = faint
+	}
+	return &Motion{sp, best, clustering(s)}
 }
 
-// Step returns the profile-likelihood interval of the standard deviation of the
-// random part of a pivot's step.
-func (m *Motion) Step(alpha float64) Interval {
-	sp, variance := m.steps, m.best.parameters[step]
-	limit := m.best.deviance + allowance(alpha)*m.clustering
-	inside := func(v float64) bool {
-		return slices.ContainsFunc(m.models, func(model model) bool {
-			return sp.fit(model.withStep(v), m.best.parameters).deviance <= limit
-		})
-	}
-	faintest := 1e-3 / (sp.count * sp.count) // adds up to far less than one error
-	from := max(variance, faintest)
-	high, _ := crossing(from, 1e6*from+1e6, inside)
-	low, ok := crossing(from, faintest/2, inside)
-	if ok {
-		// Heavy tails make a variance less certain, and light ones more so.
-		// Averaging two pivots halves the excess kurtosis that shows.
-		widen := func(end, kurtosis float64) float64 {
-			reach, extra := math.Log(end/from), allowance(alpha)*2*kurtosis/sp.count
-			return from * math.Exp(reach*math.Sqrt(max(0.6, 1+extra/(reach*reach))))
+// clustering returns the mean product of the squares of steps a few blocks
+// apart, over what it would be if their sizes were independent. An excess
+// within its own sampling error counts as none.
+func clustering(s Series) float64 {
+	const nearest, farthest = 3, 8
+	moments := s.Moments()
+	var sum, pairs float64
+	for _, run := range s {
+		var recent [2 * farthest]float64 // a ring of the squares
+		for k, c := range run.Carriers[1:] {
+			at := func(lag int) *float64 { return &recent[(k-lag)&(len(recent)-1)] }
+			d := c - run.Carriers[k] - moments.Mean
+			*at(0) = d * d / moments.Variance
+			var earlier float64
+			for lag := nearest; lag <= farthest; lag++ {
+				earlier += *at(lag)
+			}
+			sum, pairs = sum+*at(0)*earlier, pairs+float64(max(0, min(k, farthest)-nearest+1))
 		}
-		// Where the tails are plainly heavy, the largest steps are likely still
-		// to come, and those can only raise the variance.
-		unseen := 4 * max(0, m.kurtosis-3-2*math.Sqrt(24/sp.count))
-		low, high = widen(low, m.kurtosis-3), widen(high, m.kurtosis-3+unseen)
-	} else {
-		low = 0
 	}
-	return Interval{sp.scale * math.Sqrt(variance), sp.scale * math.Sqrt(low), sp.scale * math.Sqrt(high)}
-}
-
-// Slope returns the mean step. Its error is the largest that a likely memory gives.
-func (m *Motion) Slope() Slope {
-	sp, p, variance := m.steps, m.best.parameters, m.best.driftVariance
-	for _, model := range m.models[1:min(3, len(m.models))] {
-		variance = max(variance, sp.fit(model, p).driftVariance)
-	}
-	// Only the coefficients in which the wander exceeds the noise tell its size,
-	// and its shape takes about two in three of those.
-	telling := sp.count * math.Sqrt(p[step]/(p[step]+4*p[noise])) / (3 + 3*m.persistence)
-	return Slope{Value: sp.mean + sp.scale*m.best.drift, Error: sp.scale * math.Sqrt(variance), DoF: max(3, telling)}
+	return max(1, sum/max(pairs, 1)-1/math.Sqrt(float64(moments.Count)))
 }

@@ -2,13 +2,13 @@ package wander
 
 import "math"
 
-// Every model gives the steps of the carriers the spectrum
+// A walk gives the steps of the carriers the spectrum
 //
-//	step · memory(ω) · cos²(ω/2) · (1 + shape · sin²(ω/2))
+//	step · cos²(ω/2) · (1 + shape · sin²(ω/2))
 //	+ noise · 4 sin²(ω/2) · (1 − 4 overlap · cos²(ω/2)).
 //
 // The first term is the wander. Its cosine is there because a carrier is the
-// mean of two pivots; memory is 1 for a walk. The second is the error of the
+// mean of two pivots. The second is the error of the
 // carriers, which overlapping blocks correlate a little. These constants index
 // the parameters.
 const (
@@ -28,54 +28,7 @@ const (
 
 type parameters [4]float64
 
-// model is a family of spectra: a memory, and a range for each parameter.
-type model struct {
-	memory    func(*band) float64 // nil for a walk
-	low, high parameters
-}
-
-// walkModel returns the random walks seen through any amount of noise.
-func walkModel() model {
-	return model{
-		low:  parameters{0, lowestShape, 0},
-		high: parameters{math.Inf(1), highestShape, math.Inf(1), math.Inf(1)},
-	}
-}
-
-// withStep fixes the variance of the pivots' steps.
-func (m model) withStep(variance float64) model {
-	m.low[step], m.high[step] = variance, variance
-	return m
-}
-
-// reverting makes the pivots AR(1), decaying by 1/e in the given time.
-func (m model) reverting(time float64) model {
-	rho, gap := math.Exp(-1/time), -math.Expm1(-1/time)
-	m.memory = func(b *band) float64 {
-		d := gap*gap + 4*rho*b.x
-		return 4*b.x/d - gap/(1+rho)*rho*leakage(b, time)/(d*d)
-	}
-	return m
-}
-
-// persistent makes the pivots' steps AR(1), decaying by 1/e in the given time.
-func (m model) persistent(time float64) model {
-	rho, gap := math.Exp(-1/time), -math.Expm1(-1/time)
-	m.memory = func(b *band) float64 {
-		d := gap*gap + 4*rho*b.x
-		return gap*(1+rho)/d + rho*rho*leakage(b, time)/(d*d)
-	}
-	return m
-}
-
-// leakage is the factor by which the ends of a run enter the variance of a sine
-// coefficient of an AR(1) series. It is exact for even coefficients; what the
-// odd ones have besides looks like a drift, which is fitted anyway.
-func leakage(b *band, time float64) float64 {
-	return -16 * b.x * (1 - b.x) * b.edge * math.Expm1(-1/(b.edge*time))
-}
-
-// fit is a member of a model, with how well it explains a spectrum.
+// fit is a walk, with how well it explains a spectrum.
 type fit struct {
 	parameters
 	// deviance is −2 log of the restricted likelihood, in which the drift is
@@ -87,24 +40,16 @@ type fit struct {
 	variance []float64
 }
 
-// fitter maximises the likelihood of one model by Fisher scoring.
+// fitter maximises the likelihood by Fisher scoring, with each parameter in a range.
 type fitter struct {
 	*spectrum
-	model
-	gain []float64 // memory in each band
+	low, high parameters
 }
 
-// fit returns the best member of a model, searching from start.
-func (sp *spectrum) fit(m model, start parameters) fit {
+// fit returns the best walk, searching from start.
+func (sp *spectrum) fit(start parameters) fit {
 	const iterations, halvings, tolerance = 60, 12, 1e-4
-	m.high[overlap] = min(m.high[overlap], sp.mostOverlap)
-	f := fitter{sp, m, make([]float64, len(sp.bands))}
-	for i := range f.gain {
-		f.gain[i] = 1
-		if m.memory != nil {
-			f.gain[i] = m.memory(&sp.bands[i])
-		}
-	}
+	f := fitter{sp, parameters{shape: lowestShape}, parameters{math.Inf(1), highestShape, math.Inf(1), sp.mostOverlap}}
 	best := fit{parameters: f.clamp(start), variance: make([]float64, len(sp.bands))}
 	trial := fit{variance: make([]float64, len(sp.bands))}
 	f.evaluate(&best)
@@ -131,12 +76,9 @@ func (sp *spectrum) fit(m model, start parameters) fit {
 	return best
 }
 
-// broadStart has both wander and noise, so that neither begins at a bound.
-func broadStart() parameters { return parameters{1, 0, 0.2} }
-
-func (m model) clamp(p parameters) parameters {
+func (f fitter) clamp(p parameters) parameters {
 	for i := range p {
-		p[i] = min(max(p[i], m.low[i]), m.high[i])
+		p[i] = min(max(p[i], f.low[i]), f.high[i])
 	}
 	return p
 }
@@ -147,7 +89,7 @@ func (f fitter) evaluate(at *fit) {
 	var zo, oo float64
 	for i := range f.bands {
 		b := &f.bands[i]
-		v := at.parameters[step]*f.gain[i]*(1-b.x+at.parameters[shape]*b.lag2) + at.parameters[noise]*(4*b.x-16*at.parameters[overlap]*b.lag2) + floor
+		v := at.parameters[step]*(1-b.x+at.parameters[shape]*b.lag2) + at.parameters[noise]*(4*b.x-16*at.parameters[overlap]*b.lag2) + floor
 		at.variance[i] = v
 		zo, oo = zo+b.zo/v, oo+b.oo/v
 	}
@@ -164,8 +106,8 @@ func (f fitter) direction(at *fit) parameters {
 	for i, v := range at.variance {
 		b := &f.bands[i]
 		slope := parameters{
-			step:    f.gain[i] * (1 - b.x + at.parameters[shape]*b.lag2) / v,
-			shape:   f.gain[i] * at.parameters[step] * b.lag2 / v,
+			step:    (1 - b.x + at.parameters[shape]*b.lag2) / v,
+			shape:   at.parameters[step] * b.lag2 / v,
 			noise:   (4*b.x - 16*at.parameters[overlap]*b.lag2) / v,
 			overlap: -16 * at.parameters[noise] * b.lag2 / v,
 		}

@@ -19,6 +19,12 @@ func noisyWalk(blocks int, seed uint64) Series {
 	return Record{Carriers: carriers}.Runs()
 }
 
+func deviance(sp *spectrum, p parameters) float64 {
+	at := fit{parameters: p, variance: make([]float64, len(sp.bands))}
+	fitter{spectrum: sp}.evaluate(&at)
+	return at.deviance
+}
+
 func toeplitz(n int, at func(lag int) float64) *mat.SymDense {
 	m := mat.NewSymDense(n, nil)
 	for i := range n {
@@ -38,7 +44,7 @@ func TestDevianceIsTheRestrictedLikelihood(t *testing.T) {
 	}{{8, parameters{2, 0, 0.5}}, {6, parameters{1.5, 0, 0.1}}, {6, parameters{0, 0, 0.7}}} {
 		series := noisyWalk(c.blocks, 1)
 		sp, n := newSpectrum(series), c.blocks-1
-		got := sp.fit(model{low: c.p, high: c.p}, c.p).deviance
+		got := deviance(sp, c.p)
 
 		steps := mat.NewVecDense(n, nil)
 		for k := range n {
@@ -59,34 +65,13 @@ func TestDevianceIsTheRestrictedLikelihood(t *testing.T) {
 	}
 }
 
-func TestMemoryIsTheVarianceOfAnEvenCoefficient(t *testing.T) {
-	const n, time = 12, 5.0
-	rho := math.Exp(-1 / time)
-	decay := func(lag int) float64 { return math.Pow(rho, math.Abs(float64(lag))) }
-	for j := 2; j <= n; j += 2 {
-		omega := math.Pi * float64(j) / (n + 1)
-		sine := mat.NewVecDense(n, nil)
-		for k := range n {
-			sine.SetVec(k, math.Sqrt(2.0/(n+1))*math.Sin(omega*float64(k+1)))
-		}
-		b := &band{x: math.Pow(math.Sin(omega/2), 2), edge: 1.0 / (n + 1)}
-		pulled := toeplitz(n, func(lag int) float64 { return (2*decay(lag) - decay(lag-1) - decay(lag+1)) / (1 - rho*rho) })
-		if got, want := walkModel().reverting(time).memory(b), mat.Inner(sine, pulled, sine); math.Abs(got-want) > 1e-12 {
-			t.Errorf("reverting, coefficient %d: %g, want %g", j, got, want)
-		}
-		if got, want := walkModel().persistent(time).memory(b), mat.Inner(sine, toeplitz(n, decay), sine); math.Abs(got-want) > 1e-12 {
-			t.Errorf("persistent, coefficient %d: %g, want %g", j, got, want)
-		}
-	}
-}
-
 func TestFitIsNoWorseThanAGrid(t *testing.T) {
 	for seed := range uint64(20) {
-		sp := newSpectrum(noisyWalk(40, seed))
-		best := sp.fitTwice(walkModel())
+		walk := AsWalk(noisyWalk(40, seed))
+		sp, best := walk.steps, walk.best
 		for i := range 20 * 20 * 3 {
 			p := parameters{0.1 * float64(1+i%20), []float64{lowestShape, 0, highestShape}[i/400], 0.02 * float64(i/20%20)}
-			if d := sp.fit(model{low: p, high: p}, p).deviance; d < best.deviance-0.01 {
+			if d := deviance(sp, p); d < best.deviance-0.01 {
 				t.Fatalf("seed %d: %v gives %g, but the fit stopped at %v with %g", seed, p, d, best.parameters, best.deviance)
 			}
 		}
@@ -95,19 +80,10 @@ func TestFitIsNoWorseThanAGrid(t *testing.T) {
 
 func TestAPrimeLengthLosesFewSteps(t *testing.T) {
 	const blocks = 100003
-	sp := newSpectrum(noisyWalk(blocks, 2))
-	p := sp.fitTwice(walkModel()).parameters
+	walk := AsWalk(noisyWalk(blocks, 2))
+	sp, p := walk.steps, walk.best.parameters
 	variance, sigma := p[step]*sp.scale*sp.scale, math.Sqrt(p[noise])*sp.scale
 	if sp.count < blocks-4 || math.Abs(variance-1) > 0.03 || math.Abs(sigma-0.5) > 0.01 {
 		t.Errorf("%g coefficients give a step variance of %g and an error of %g, want 1 and 0.5", sp.count, variance, sigma)
-	}
-}
-
-func TestAveragedBridgesOnlyShortGaps(t *testing.T) {
-	nan := math.NaN()
-	r := Record{Carriers: []float64{0, 1, nan, 3, 4, nan, nan, 7, 8, 9, 10, 11, 12}, Errors: slices.Repeat([]float64{2}, 13)}
-	got := r.Averaged(4)
-	if len(got.Carriers) != 3 || got.Carriers[0] != 1.5 || !math.IsNaN(got.Carriers[1]) || got.Carriers[2] != 9.5 || got.Errors[2] != 1 || got.Errors[0] <= 1 {
-		t.Errorf("got %+v", got)
 	}
 }

@@ -2,7 +2,6 @@ package wander
 
 import (
 	"math"
-	"slices"
 
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -58,40 +57,4 @@ func (r Record) Runs() Series {
 		first = k + 1
 	}
 	return s
-}
-
-// Bridged prepares the record for means over so many blocks: a gap under half
-// that long is only part of such a mean, and is filled with a straight line.
-func (r Record) Bridged(blocks int) Record {
-	out := Record{slices.Clone(r.Carriers), slices.Clone(r.Errors), r.Shared}
-	before := -1
-	for k, c := range r.Carriers {
-		if math.IsNaN(c) {
-			continue
-		}
-		if gap := k - before - 1; before >= 0 && 2*gap < blocks {
-			for j := before + 1; j < k; j++ {
-				along := float64(j-before) / float64(gap+1)
-				out.Carriers[j] = (1-along)*r.Carriers[before] + along*c
-				// A filled carrier repeats the errors of the two ends.
-				out.Errors[j] = math.Sqrt(float64(gap+1)/2) * math.Hypot(r.Errors[before], r.Errors[k])
-			}
-		}
-		before = k
-	}
-	return out
-}
-
-// Averaged returns the record in blocks that are so many times longer.
-func (r Record) Averaged(blocks int) Record {
-	fine, count := r.Bridged(blocks), len(r.Carriers)/blocks
-	coarse := Record{Carriers: make([]float64, count), Errors: make([]float64, count)}
-	for k := range count {
-		var sum, variance float64
-		for j := k * blocks; j < (k+1)*blocks; j++ {
-			sum, variance = sum+fine.Carriers[j], variance+fine.Errors[j]*fine.Errors[j]
-		}
-		coarse.Carriers[k], coarse.Errors[k] = sum/float64(blocks), math.Sqrt(variance)/float64(blocks)
-	}
-	return coarse
 }

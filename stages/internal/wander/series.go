@@ -1,8 +1,6 @@
-// Package wander fits models of a wandering frequency to a series of carriers.
+// Package wander holds the steps of a track's carriers, on which the variance ratios rest.
 // Frequencies are in bins and times in blocks throughout.
 package wander
-
-import "math"
 
 // Run is a stretch of adjacent valid blocks.
 type Run struct {
@@ -16,17 +14,6 @@ type Run struct {
 // Series is a record cut at its gaps. Nothing here compares carriers of
 // different runs, so the frequency may do anything during a gap.
 type Series []Run
-
-// TypicalError returns the error whose weight is the mean of the carriers' weights.
-func (s Series) TypicalError() float64 {
-	var weight float64
-	for _, run := range s {
-		for _, e := range run.Errors {
-			weight += 1 / (e * e)
-		}
-	}
-	return math.Sqrt(float64(s.Count()+len(s)) / weight)
-}
 
 // Count returns the number of steps.
 func (s Series) Count() int {
@@ -43,8 +30,6 @@ type Moments struct {
 	// Variance is the second central moment and Kurtosis is m4/m2², or that of
 	// a normal variable when the steps are all the same.
 	Mean, Variance, Kurtosis float64
-	// Largest is the furthest that a step is from the mean.
-	Largest float64
 }
 
 // Moments returns those of the steps. The series must have one.
@@ -55,16 +40,14 @@ func (s Series) Moments() Moments {
 		m.Mean += run.Carriers[len(run.Carriers)-1] - run.Carriers[0]
 	}
 	m.Mean /= n
-	var second, fourth, largest float64
+	var second, fourth float64
 	for _, run := range s {
 		for k, c := range run.Carriers[1:] {
 			d := c - run.Carriers[k] - m.Mean
-			if second, fourth = second+d*d, fourth+d*d*d*d; d*d > largest {
-				largest = d * d
-			}
+			second, fourth = second+d*d, fourth+d*d*d*d
 		}
 	}
-	m.Variance, m.Largest = second/n, math.Sqrt(largest)
+	m.Variance = second / n
 	if m.Variance > 0 {
 		m.Kurtosis = fourth / n / (m.Variance * m.Variance)
 	}

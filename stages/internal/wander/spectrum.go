@@ -23,9 +23,6 @@ type band struct {
 	zz, zo, oo float64 // sums of products
 	x          float64 // mean of sin²(ω/2)
 	lag2       float64 // mean variance of z that steps (δ[k+1] − δ[k−1])/2 give
-	edge       float64 // mean of 1/(blocks in the run)
-	// The largest coefficient, for the search for a periodic modulation.
-	peakZ, peakO, peakOmega float64
 }
 
 // power returns the sum of squares of the band, less a drift.
@@ -72,7 +69,7 @@ func newSpectrum(s Series) *spectrum {
 	sp.bands = slices.DeleteFunc(sp.bands, func(b band) bool { return b.count == 0 })
 	for i := range sp.bands {
 		b := &sp.bands[i]
-		b.x, b.lag2, b.edge = b.x/b.count, b.lag2/b.count, b.edge/b.count
+		b.x, b.lag2 = b.x/b.count, b.lag2/b.count
 		sp.count += b.count
 	}
 	return sp
@@ -104,10 +101,6 @@ func (sp *spectrum) add(transform []complex128) {
 		b.zz, b.zo, b.oo = b.zz+z*z, b.zo+z*o, b.oo+o*o
 		b.x += sin * sin
 		b.lag2 += sin * sin * cos * cos * (1 - edge)
-		b.edge += edge
-		if math.Abs(z) >= math.Abs(b.peakZ) {
-			b.peakZ, b.peakO, b.peakOmega = z, o, omega
-		}
 	}
 }
 

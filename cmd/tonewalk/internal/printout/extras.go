@@ -27,10 +27,7 @@ func (p *page) extras(run *pipeline.Run) {
 	}
 	isTone := run.Verdict.Hypothesis != verdict.H0 && run.Verdict.Hypothesis != verdict.H3
 	if allan := new(scan.Deviation); isTone && codec.Decode(run.BuiltIn("allan"), allan) == nil {
-		p.section("", "TAU\tALLAN DEVIATION\tINTERVAL\tNOISE", len(allan.Tau), func(i int) []string {
-			return []string{units.Duration(allan.Tau[i]), units.Change(allan.Deviation[i]),
-				spell.Number(allan.Low[i], 3) + " to " + spell.Number(allan.High[i], 3), allan.Noise[i]}
-		})
+		p.deviations(allan, units, readingOf(run).Quantity != "")
 	}
 	if windows := new(scan.Timeline); codec.Decode(run.BuiltIn("windows"), windows) == nil {
 		rows, summary := len(windows.Time), windows.Summary
@@ -53,6 +50,37 @@ func (p *page) extras(run *pipeline.Run) {
 			return []string{values[i].key, describe(values[i].value, layout.Fields[i].Units), layout.Fields[i].LongName}
 		})
 	}
+}
+
+// deviations writes the table of them: in Hz, or fractional for the log of an
+// oscillator. A stored run may lack all but Allan's.
+func (p *page) deviations(d *scan.Deviation, units spell.Units, isLog bool) {
+	// The noise of the measurement is then half of the variance.
+	const nearFloor = math.Sqrt2
+	allan, modified, hadamard, scale := d.Deviation, d.Modified, d.Hadamard, 1.0
+	note := "Deviations in " + codec.Units{Timed: units.Timed}.Spell("Hz")
+	if isLog && len(d.Fractional) > 0 {
+		allan, modified, hadamard, scale = d.Fractional, d.FractionalModified, d.FractionalHadamard, 1/d.Nominal
+		note = "Deviations as fractions of " + spell.Number(d.Nominal, 12) + " Hz"
+	}
+	cell := func(values []float64, i int, factor float64) string {
+		if i >= len(values) || math.IsNaN(values[i]) {
+			return "-"
+		}
+		return spell.Number(values[i]*factor, 3)
+	}
+	if len(d.Tau) == 0 {
+		return
+	}
+	note += ", and the time deviation in " + codec.Units{Timed: units.Timed}.Spell("s") + "."
+	p.section(note, "TAU\tALLAN DEVIATION\tINTERVAL\tMODIFIED\tHADAMARD\tTIME\tNOISE", len(d.Tau), func(i int) []string {
+		noise := d.Noise[i]
+		if i < len(d.Floor) && d.Deviation[i] < nearFloor*d.Floor[i] {
+			noise = "measurement floor"
+		}
+		return []string{units.Duration(d.Tau[i]), cell(allan, i, 1), cell(d.Low, i, scale) + " to " + cell(d.High, i, scale),
+			cell(modified, i, 1), cell(hadamard, i, 1), cell(d.TimeDeviation, i, 1), noise}
+	})
 }
 
 // describe writes a value with its units, and of an array only its length.

@@ -32,6 +32,8 @@ func Facts(run *pipeline.Run) []Fact {
 	} else {
 		add("p-values", when(!isLog(run), pValue("noise alone", t.ToneP)), pValue("no wander", s.PWander), pValue("random walk", s.PWalk))
 		add("SNR", estimate(s.SNR, "dB in a block"))
+		add("wander", when(s.WanderRMS > 0, spell.Number(s.WanderRMS, 3)+" "+units.Spell("Hz")+" rms"),
+			when(!math.IsNaN(s.SpectralIndex.Value), "spectral index "+strings.Replace(estimate(s.SpectralIndex, ""), "  ", " ", 1)))
 		add("step", estimate(s.Step, units.Spell("Hz")+" a block"))
 		add("diffusion", estimate(s.Diffusion, units.Spell("Hz^2/s")))
 		add("drift", estimate(s.Drift, units.Spell("Hz/s")))

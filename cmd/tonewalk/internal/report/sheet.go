@@ -53,11 +53,12 @@ func exhibits(ctx context.Context, file *h5io.File, run *pipeline.Run) ([]exhibi
 	}
 	s := sheet{run, newTrace(run.Track, mostColumns), spell.Units{Timed: run.Track.Timed}}
 	spectrogram, spectrum, spectraErr := s.spectra(ctx, file)
+	wander, wanderErr := s.wanderSpectrum()
 	allan, allanErr := s.allan()
 	ladder, ladderErr := s.ladder()
 	windows, windowsErr := s.windows()
-	all := []exhibit{spectrogram, s.track(), s.varianceRatio(), allan, ladder, windows, spectrum}
-	return slices.DeleteFunc(all, func(e exhibit) bool { return e.Title == "" }), errors.Join(spectraErr, allanErr, ladderErr, windowsErr)
+	all := []exhibit{spectrogram, s.track(), wander, s.varianceRatio(), allan, ladder, windows, spectrum}
+	return slices.DeleteFunc(all, func(e exhibit) bool { return e.Title == "" }), errors.Join(spectraErr, wanderErr, allanErr, ladderErr, windowsErr)
 }
 
 // hasStableTone reports whether the track follows something from block to block.

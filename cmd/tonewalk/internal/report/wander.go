@@ -44,6 +44,7 @@ func (s sheet) track() exhibit {
 		e.Caption += fmt.Sprintf(" Gaps or glitches spoilt %d of the %d blocks, which are left out.", dropped, len(s.Track.Time))
 	}
 	e.panel = &chart.Panel{X: s.timeAxis(), Y: s.frequencyAxis(), Curves: []chart.Curve{curve}}
+	s.markEvents(&e)
 	if x, mean := e.panel.X, s.Statistics.Frequency; s.Verdict.Reason == verdict.Steady {
 		e.panel.Curves = append(e.panel.Curves, chart.Curve{Name: "mean", X: []float64{x.Min, x.Max}, Y: []float64{mean, mean}, Theory: true, Colour: chart.Red})
 	}
@@ -103,7 +104,11 @@ func (s sheet) allan() (exhibit, error) {
 		return e.absent(needsStableTone), nil
 	}
 	if s.BuiltIn("allan") == nil {
-		d = scan.Allan(s.Track, s.Verdict.Alpha)
+		p, err := s.phase()
+		if err != nil {
+			return e, err
+		}
+		d = scan.Deviations(p, scan.DeviationOptions{Alpha: s.Verdict.Alpha, Hop: s.Track.Hop})
 	} else if err := codec.Decode(s.BuiltIn("allan"), d); err != nil {
 		return e, err
 	}
@@ -124,10 +129,13 @@ func (s sheet) allan() (exhibit, error) {
 			{Name: "measured", X: d.Tau, Y: d.Deviation, Low: d.Low, High: d.High, Form: chart.Bars},
 		},
 	}
+	if len(d.Floor) == len(d.Tau) {
+		e.panel.Curves = append(e.panel.Curves, chart.Curve{Name: "noise of the measurement", X: d.Tau, Y: d.Floor, Theory: true, Colour: chart.Black})
+	}
 	if low, high := extent(d.Deviation, d.Low, d.High); low > 0 {
 		e.panel.Y.Min, e.panel.Y.Max = low/1.3, high*1.3 // the guide may leave
 	}
-	e.Caption = "The overlapping Allan deviation of the track, with " + s.level() + " intervals and its drift left in. " +
+	e.Caption = "The overlapping Allan deviation, with " + s.level() + " intervals and its drift left in. " +
 		"It rises as the root of τ for a walk, rises faster for drift or persistent steps, and falls where errors of measurement or mean reversion prevail."
 	return e, nil
 }

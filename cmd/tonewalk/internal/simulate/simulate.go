@@ -148,6 +148,13 @@ func (r Recording) toneParameters(t synth.Tone) h5io.Attrs {
 		{Name: "spacing", Value: t.Spacing},
 		{Name: "unaligned", Value: flag(t.Unaligned)},
 	}
+	for _, attr := range []h5io.Attr{
+		{Name: "count", Value: float64(t.Law.Count)}, {Name: "hurst", Value: t.Law.Hurst}, {Name: "white", Value: t.Law.White}, {Name: "walk", Value: t.Law.Walk},
+	} {
+		if attr.Value != 0.0 {
+			attrs = append(attrs, attr)
+		}
+	}
 	if t.Rho != 0 {
 		attrs = append(attrs, h5io.Attr{Name: "rho", Value: t.Rho})
 	}

@@ -1,0 +1,116 @@
+package phase_test
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/tonewalk/tonewalk"
+	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/internal/trial"
+	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/phase"
+	"github.com/tonewalk/tonewalk/stages/verdict"
+)
+
+const samples, noise = 32768, 0.3 // the noise is that of each of I and Q
+
+// analyse takes a tone of unit amplitude and the given phase, in noise, through the stages.
+func analyse(t *testing.T, block int, radians func(sample float64) float64) (*tonewalk.Result, *phase.Phase) {
+	t.Helper()
+	random, x := rand.New(rand.NewPCG(1, 2)), make([]complex128, samples)
+	for k := range x {
+		x[k] = cmplx.Rect(1, radians(float64(k))) + complex(noise*random.NormFloat64(), noise*random.NormFloat64())
+	}
+	result, err := tonewalk.Analyze(t.Context(), baseband.Complex128(x), tonewalk.Options{Block: block})
+	p := new(phase.Phase)
+	if err == nil {
+		err = result.Result("phase", p)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result, p
+}
+
+func TestThePhaseIsTheSourcesAtAnyBlock(t *testing.T) {
+	const amplitude, period = 20.0, 5000.0
+	truth := func(k float64) float64 { return 0.8*k + amplitude*math.Sin(2*math.Pi*k/period) }
+	for _, block := range []int{32, 100, 256} {
+		result, p := analyse(t, block, truth)
+		var errors []float64
+		for k, time := range p.Time {
+			errors = append(errors, p.Phase[k]+2*math.Pi*p.Reference*time-truth(time))
+		}
+		want := noise / math.Sqrt(p.Interval)
+		if got := stat.StdDev(errors, nil); p.Source != phase.Samples || !(math.Abs(got/want-1) < 0.2) || math.Abs(p.Noise/want-1) > 0.25 {
+			t.Errorf("block %d: the phase of the %s is off by %g rad and claims %g, want %g", block, p.Source, got, p.Noise, want)
+		}
+		if s := result.Statistics; !(math.Abs(s.Period/period-1) < 0.001 && math.Abs(s.WanderRMS*math.Sqrt2*period/amplitude-1) < 0.02 && s.PeriodShare > 0.95) {
+			t.Errorf("block %d: %s", block, result.Verdict.Summary)
+		}
+	}
+}
+
+func TestASlipIsNoWander(t *testing.T) {
+	const at = 20000
+	result, p := analyse(t, 128, func(k float64) float64 { return 0.8*k + 2.5*math.Floor(k/at) })
+	if len(p.SlipTime) > 0 && math.Abs(p.SlipTime[0]-at) > 128 || !slices.Contains(p.Connected[1:], false) || result.Verdict.Reason != verdict.Steady {
+		t.Errorf("slips at %v: %s", p.SlipTime, result.Verdict.Summary)
+	}
+}
+
+func TestWhiteFrequencyNoiseHasItsLinewidth(t *testing.T) {
+	const diffusion = 1e-3 // rad² a sample, which gives a line of that over 2π
+	random, radians := rand.New(rand.NewPCG(3, 4)), 0.0
+	result, _ := analyse(t, 128, func(float64) float64 {
+		radians += 0.8 + math.Sqrt(diffusion)*random.NormFloat64()
+		return radians
+	})
+	if s := result.Statistics; s.Law != "white" || !(math.Abs(2*math.Pi*s.Linewidth/diffusion-1) < 0.2) {
+		t.Error(result.Verdict.Summary)
+	}
+}
+
+func TestVerdictsAreTrueOfTheSource(t *testing.T) {
+	const records = 12
+	established := func(v *verdict.Verdict) bool { return v.Established }
+	because := func(reasons ...string) func(*verdict.Verdict) bool {
+		return func(v *verdict.Verdict) bool { return slices.Contains(reasons, v.Reason) }
+	}
+	for _, c := range []struct {
+		signal synth.Signal
+		right  func(*verdict.Verdict) bool
+		share  float64
+	}{
+		{synth.Signal{Kind: synth.Brownian, Step: 0.01}, established, 0.9},
+		{synth.Signal{Kind: synth.Brownian, Step: 0.0005}, func(v *verdict.Verdict) bool { return v.Reason != verdict.Steady }, 0.95},
+		{synth.Signal{Kind: synth.Flicker, Step: 0.1}, because(verdict.Flicker), 0.9},
+		{synth.Signal{Kind: synth.Jumps, Step: 0.1, Law: synth.Law{Count: 3}}, because(verdict.Jumping), 0.95},
+		{synth.Signal{Kind: synth.Jumps, Step: 10}, because(verdict.Jumping), 0.95},
+		{synth.Signal{Kind: synth.Glitch, Step: 1}, because(verdict.Jumping, verdict.Persistent), 0.95},
+		{synth.Signal{Kind: synth.Flyby, Step: 0.1}, because(verdict.Persistent), 0.95},
+	} {
+		c.signal.Block, c.signal.Blocks = 128, 258
+		hits, err := trial.Count(t.Context(), c.signal, tonewalk.Options{}, records, func(r trial.Trial) bool { return c.right(r.Verdict) })
+		if err != nil || float64(hits) < records*c.share-3*math.Sqrt(records*c.share*(1-c.share)) {
+			t.Errorf("%s of %g bins: %d of %d right; %v", c.signal.Kind, c.signal.Step, hits, records, err)
+		}
+	}
+}
+
+func TestLogsKeepTheirGaps(t *testing.T) {
+	nan := math.NaN()
+	counter := phase.FromFrequency([]float64{11, 9, nan, 10.5, 9.5}, 100, 2)
+	if !slices.Equal(counter.Connected, []bool{false, true, true, false, true, true}) || counter.Reference != 10 || counter.Phase[1] != 4*math.Pi || counter.Time[5] != 110 {
+		t.Errorf("a counter: %+v", counter)
+	}
+	meter := phase.FromPhase([]float64{nan, 1, math.Inf(1), 3}, 5, 0, 1)
+	if !slices.Equal(meter.Connected, []bool{false, false, false, true}) || !math.IsNaN(meter.Phase[2]) {
+		t.Errorf("a phasemeter: %+v", meter)
+	}
+}
