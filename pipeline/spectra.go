@@ -65,7 +65,7 @@ func (r *runner) writeSpectra(ctx context.Context, step *analysis.Step) (*h5io.G
 
 	options := sink.options()
 	if old != nil && !r.job.Force {
-		if options.First, err = r.settledBlocks(blocks, len(old.Bin)); err != nil {
+		if options.First, err = r.settledBlocks(blocks, len(old.Bin), signal.Unsettled()); err != nil {
 			return nil, err
 		}
 		r.tasks[slices.Index(r.tone.Steps, step)].why += fmt.Sprintf("; the stored spectra of %d blocks hold, and %d are added", options.First, blocks.Count-options.First)
@@ -102,7 +102,7 @@ func (r *runner) lastingPeaks(ctx context.Context, layout schemas.Group, design 
 
 // settledBlocks returns how many of the stored blocks no new sample can change.
 // Stored zeros at the old end of the record may have become the start of a gap.
-func (r *runner) settledBlocks(blocks *baseband.Blocks, stored int) (int, error) {
+func (r *runner) settledBlocks(blocks *baseband.Blocks, stored, unsettled int) (int, error) {
 	const longest = 1 << 16 // a longer run was a gap already
 	n, width := min(longest, r.before.SourceLength), r.reader.width()
 	tail := make([]float64, int(n)*width)
@@ -115,7 +115,7 @@ func (r *runner) settledBlocks(blocks *baseband.Blocks, stored int) (int, error)
 		zeros = len(tail)
 	}
 	hop := blocks.Length - blocks.Length/blocks.N
-	return max(0, min(stored, blocks.Count)-(zeros/width+hop-1)/hop), nil
+	return max(0, min(stored, blocks.Count)-(zeros/width+unsettled+hop-1)/hop), nil
 }
 
 // shareSpectra links a weaker tone's run to the spectra of the strongest.

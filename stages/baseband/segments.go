@@ -2,7 +2,6 @@ package baseband
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/bits"
 	"sync"
@@ -31,12 +30,13 @@ func (d design) segment() (inputs, outputs int) {
 	return inputs, (inputs-taps)/d.decimation + 1
 }
 
-// describeFFT says which outputs of a record are rounded as the FFT does it.
-func (d design) describeFFT(samples int64) string {
-	if _, each := d.segment(); each > 0 && d.keepsEnd {
-		return fmt.Sprintf("in %d segments", d.outputs(samples)/int64(each))
+// Unsettled returns how many samples at the end of the record may be filtered
+// directly now, and through the FFT once it has grown, which rounds otherwise.
+func (s *Signal) Unsettled() int {
+	if inputs, _ := s.stream.segment(); s.stream.keepsEnd {
+		return inputs
 	}
-	return fmt.Sprint(!d.keepsEnd && d.mayUseFFT)
+	return 0
 }
 
 // segments runs a one-stage filter by overlap-save, in single precision. The

@@ -65,7 +65,7 @@ func TestAShortRecordKeepsItsEndThroughTheFFT(t *testing.T) {
 			t.Fatalf("sample %d is %v, want %v", i, got, want[i])
 		}
 	}
-	if s.Design() == signalOf(t, Float32(narrow[:30_000]), Options{}).Design() {
-		t.Errorf("growth rounds the old end otherwise, and the design %q does not say so", s.Design())
+	if old := signalOf(t, Float32(narrow[:30_000]), Options{}); s.Design() != old.Design() || old.Unsettled() == 0 {
+		t.Errorf("growth rounds only the old end otherwise, yet %q became %q with %d samples unsettled", old.Design(), s.Design(), old.Unsettled())
 	}
 }

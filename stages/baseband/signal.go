@@ -91,9 +91,13 @@ func (s *Signal) Offset() complex128 { return s.stream.offset }
 
 // Design names all that decides the baseband samples, beside the options and
 // the source's own samples. If a record grows and its design stays the same,
-// its old blocks of any one length stay the same to the bit, except that zeros
-// at its old end may have become the start of a gap.
+// its old blocks of any one length stay the same to the bit, except at its old end:
+// see [Signal.Unsettled], and zeros there may have become the start of a gap.
 func (s *Signal) Design() string {
+	fft := fmt.Sprint(s.stream.mayUseFFT && !s.stream.keepsEnd)
+	if s.Unsettled() > 0 {
+		fft = "but for the end"
+	}
 	return fmt.Sprintf("decimation %d, transition %.17g, span %d, FFT %s, scale %x, offset %v",
-		s.Decimation(), s.stream.transition, s.stream.span(), s.stream.describeFFT(s.Len()), s.stream.scale, s.Offset())
+		s.Decimation(), s.stream.transition, s.stream.span(), fft, s.stream.scale, s.Offset())
 }
