@@ -207,11 +207,20 @@ func chooseRuns(path string, runs []*pipeline.Run, name string, required, oneOnl
 	case required && len(names) == 0:
 		problem = errors.New("holds no results; run 'tonewalk analyze' on it first")
 	case required && len(runs) == 0:
-		problem = fmt.Errorf("has no run %q; give --name as one of %s", name, strings.Join(names, ", "))
+		problem = fmt.Errorf("has no run %q; give --name as one of %s", name, someOf(names))
 	case oneOnly && len(runs) > 1:
-		problem = fmt.Errorf("holds %d runs; give --name as one of %s", len(runs), strings.Join(names, ", "))
+		problem = fmt.Errorf("holds %d runs; give --name as one of %s", len(runs), someOf(names))
 	default:
 		return runs, nil
 	}
 	return nil, &h5io.Error{File: path, Err: problem}
+}
+
+// someOf lists the names of runs, or the first few of many.
+func someOf(names []string) string {
+	const most = 8
+	if len(names) > most {
+		return strings.Join(names[:most], ", ") + " and the others that 'tonewalk ls' lists"
+	}
+	return strings.Join(names, ", ")
 }
