@@ -1,8 +1,10 @@
 // Package fft computes discrete Fourier transforms: batches of blocks in single
 // precision, and whole tracks in double. It uses FFTW or, under the build tag
-// nofftw or without cgo, gonum. With AVX2, the usual powers of two have a kernel
-// of their own, which is quicker than the plans that FFTW makes without timing them.
+// nofftw or without cgo, gonum. With AVX2, multiples of 8 with no prime factor above 11
+// have a kernel of their own, which is quicker than the plans that FFTW makes without timing them.
 package fft
+
+import "sync"
 
 // Plan transforms blocks of one length. It is safe for concurrent use, and a
 // block's result depends neither on its place in a batch nor on the run.
@@ -15,16 +17,34 @@ type transformer interface {
 	forward(dst, src []complex64, hop, count int)
 }
 
-// New returns a plan for blocks of n samples, for any n above zero. With FFTW,
-// asking again for a recent length costs a map look-up.
+// keptPlans bounds the plans kept for reuse.
+const keptPlans = 64
+
+var kept struct {
+	sync.Mutex
+	plans map[int]*Plan
+}
+
+// New returns a plan for blocks of n samples, for any n above zero.
+// Asking again for a recent length costs a map look-up.
 func New(n int) *Plan {
 	if n < 1 {
 		panic("fft: length below 1")
 	}
-	if engine := inLanes(n); engine != nil {
-		return &Plan{n: n, engine: engine}
+	kept.Lock()
+	defer kept.Unlock()
+	if kept.plans[n] != nil {
+		return kept.plans[n]
 	}
-	return &Plan{n: n, engine: newEngine(n)}
+	p := &Plan{n: n, engine: inLanes(n)}
+	if p.engine == nil {
+		p.engine = newEngine(n)
+	}
+	if kept.plans == nil || len(kept.plans) == keptPlans {
+		kept.plans = map[int]*Plan{}
+	}
+	kept.plans[n] = p
+	return p
 }
 
 // Len returns the length of a block.

@@ -108,7 +108,11 @@ func BenchmarkForward(b *testing.B) {
 }
 
 func TestTheKernelAgreesWithTheLibrary(t *testing.T) {
-	for n := 64; n <= 1<<20; n *= 2 {
+	lengths := []int{1 << 11, 1 << 12, 1 << 15, 1 << 20, 8 * 2 * 3 * 5 * 7 * 11, 64 * 11 * 11}
+	for n := 64; n <= 1024; n += 8 {
+		lengths = append(lengths, n)
+	}
+	for _, n := range lengths {
 		src, got, want := noise(n), make([]complex64, n+1), make([]complex64, n+1)
 		New(n).Forward(got, src, 0, 1)
 		newEngine(n).forward(want, src, 0, 1)

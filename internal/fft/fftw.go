@@ -17,14 +17,8 @@ import (
 	"unsafe"
 )
 
-// keptPlans bounds the plans kept for reuse.
-const keptPlans = 64
-
 // planner guards FFTW's planner, of which a process has only one.
-var planner struct {
-	sync.Mutex
-	kept map[int]*engine
-}
+var planner sync.Mutex
 
 // Name returns the library that computes the transforms, with its version.
 func Name() string { return C.GoString(C.tw_fft_version()) }
@@ -39,19 +33,12 @@ type engine struct {
 func newEngine(n int) *engine {
 	planner.Lock()
 	defer planner.Unlock()
-	if e := planner.kept[n]; e != nil {
-		return e
-	}
 	e := &engine{n: n, plan: C.tw_fft_plan(C.int(n))}
 	if e.plan == nil {
 		panic("fft: FFTW is out of memory")
 	}
 	e.scratch.New = func() any { return new(make([]complex64, 2*n+C.TW_FFT_PADDING)) }
 	runtime.AddCleanup(e, destroy, e.plan)
-	if planner.kept == nil || len(planner.kept) == keptPlans {
-		planner.kept = map[int]*engine{}
-	}
-	planner.kept[n] = e
 	return e
 }
 

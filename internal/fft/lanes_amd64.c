@@ -1,4 +1,4 @@
-// The transform of n = 8m samples, for a power of two m, with AVX2. Eight samples
+// The transform of n = 8m samples, for an m with small factors, with AVX2. Eight samples
 // in a row are the lanes of one vector, so the rows go through a transform of
 // length m with no shuffling. A last pass of length 8 joins the lanes.
 #include "lanes.h"
@@ -7,6 +7,8 @@
 
 #define TARGET __attribute__((target("avx2,fma")))
 #define INLINE static inline TARGET __attribute__((always_inline))
+
+enum { LARGEST_PRIME = 11 };
 
 // A row is eight complex values.
 typedef struct {
@@ -72,17 +74,65 @@ INLINE void quarter(row *x, const float *samples, size_t q, const float *turns) 
 	}
 }
 
-// quarters transforms each of four runs of q rows. It goes depth first, to stay in the nearest cache.
-static TARGET void quarters(row *x, size_t q, const float *turns) {
-	for (row *end = x + 4 * q; x < end; x += q)
+// quarters transforms each of some runs of q rows. It goes depth first, to stay in the nearest cache.
+static TARGET void quarters(row *x, size_t runs, size_t q, const float *turns) {
+	for (row *end = x + runs * q; x < end; x += q)
 		if (q == 4) {
 			dft4(x, x[0], x[1], x[2], x[3]);
 		} else if (q == 8) {
 			dft8(x, x);
 		} else {
 			quarter(x, NULL, q / 4, turns);
-			quarters(x, q / 4, turns + 6 * (q / 4));
+			quarters(x, 4, q / 4, turns + 6 * (q / 4));
 		}
+}
+
+// divide is quarter for a prime p. The turns begin with the p roots of unity.
+INLINE void divide(row *x, int p, size_t q, const float *roots) {
+	const float *turns = roots + 2 * p;
+	for (size_t i = 0; i < q; i++, turns += 2 * (p - 1)) {
+		row y[LARGEST_PRIME], sums[LARGEST_PRIME], differences[LARGEST_PRIME], total = x[i];
+		if (p == 2)
+			total = add(x[i], x[i + q]), y[1] = sub(x[i], x[i + q]);
+#pragma GCC unroll 5
+		for (int j = 1; 2 * j < p; j++) {
+			sums[j] = add(x[i + j * q], x[i + (p - j) * q]), differences[j] = sub(x[i + j * q], x[i + (p - j) * q]);
+			total = add(total, sums[j]);
+		}
+#pragma GCC unroll 5
+		for (int r = 1; 2 * r < p; r++) {
+			row even = x[i], odd = {{0}, {0}};
+#pragma GCC unroll 5
+			for (int j = 1; 2 * j < p; j++) {
+				__m256 cos = _mm256_set1_ps(roots[2 * (r * j % p)]), sin = _mm256_set1_ps(roots[2 * (r * j % p) + 1]);
+				even = (row){_mm256_fmadd_ps(sums[j].re, cos, even.re), _mm256_fmadd_ps(sums[j].im, cos, even.im)};
+				odd = (row){_mm256_fmadd_ps(differences[j].re, sin, odd.re), _mm256_fmadd_ps(differences[j].im, sin, odd.im)};
+			}
+			y[r] = add_i(even, odd), y[p - r] = sub_i(even, odd);
+		}
+		x[i] = total;
+#pragma GCC unroll 10
+		for (int r = 1; r < p; r++)
+			x[i + r * q] = times(y[r], _mm256_set1_ps(turns[2 * r - 2]), _mm256_set1_ps(turns[2 * r - 1]));
+	}
+}
+
+// transform takes the primes out of a run of m rows, and leaves the power of two to quarters.
+static TARGET void transform(row *x, size_t m, const int32_t *radix, const float *turns) {
+	size_t p = *radix, q = m / p;
+	switch (p) {
+	case 2: divide(x, 2, q, turns); break;
+	case 3: divide(x, 3, q, turns); break;
+	case 5: divide(x, 5, q, turns); break;
+	case 7: divide(x, 7, q, turns); break;
+	case 11: divide(x, 11, q, turns); break;
+	}
+	turns += 2 * (p + q * (p - 1));
+	if (q > 1 && radix[1] % 4 == 0)
+		quarters(x, p, q, turns);
+	else if (q > 1)
+		for (size_t r = 0; r < p; r++)
+			transform(x + r * q, q, radix + 1, turns);
 }
 
 // columns returns four lanes of eight rows, each as a vector over the rows.
@@ -99,7 +149,8 @@ INLINE void columns(__m256 *lanes, const float *const *rows, size_t first) {
 
 // join_lanes makes the coefficients k + jm, for eight k at a time, from the rows k.
 INLINE void join_lanes(float *dst, const row *x, size_t m, const int32_t *places, const float *turns) {
-	for (size_t k = 0; k < m; k += 8, turns += 7 * 16) {
+	for (size_t next = 0; next < m; next += 8, turns += 7 * 16) {
+		size_t k = next + 8 <= m ? next : m - 8; // the last eight may overlap those before
 		const float *rows[8];
 		__m256 parts[16];
 		row lanes[8], y[8];
@@ -121,16 +172,19 @@ INLINE void join_lanes(float *dst, const row *x, size_t m, const int32_t *places
 }
 
 TARGET void tw_lanes_forward(float *dst, const float *src, float *scratch, size_t n, size_t hop, size_t count,
-                             const float *row_turns, const int32_t *places, const float *lane_turns) {
+                             const int32_t *radices, const float *row_turns, const int32_t *places, const float *lane_turns) {
 	row *x = (row *)(((uintptr_t)scratch + 63) & ~(uintptr_t)63);
 	for (size_t m = n / 8; count > 0; count--, src += 2 * hop, dst += 2 * n) {
-		if (m == 8) {
-			for (int i = 0; i < 8; i++)
-				x[i] = split(src + 16 * i);
-			dft8(x, x);
-		} else if (src != NULL) { // which tells the compiler so
+		if (radices[0] == 4 && src != NULL) { // which tells the compiler so
 			quarter(x, src, m / 4, row_turns);
-			quarters(x, m / 4, row_turns + 6 * (m / 4));
+			quarters(x, 4, m / 4, row_turns + 6 * (m / 4));
+		} else {
+			for (size_t i = 0; i < m; i++)
+				x[i] = split(src + 16 * i);
+			if (m == 8)
+				dft8(x, x);
+			else
+				transform(x, m, radices, row_turns);
 		}
 		join_lanes(dst, x, m, places, lane_turns);
 	}
