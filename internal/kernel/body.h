@@ -31,9 +31,10 @@ enum { FLOATS = VECTOR_BYTES / 4, DOUBLES = VECTOR_BYTES / 8 };
 #include "filter.h"
 #include "multiply.h"
 #include "power.h"
+#include "levels.h" // builds on power.h
 #include "moments.h"
 #include "oscillate.h" // builds on filter.h and multiply.h
 #include "convolve.h"  // and this on that
 
 const struct tw_kernels KERNELS = {condition, narrow, filter, multiply, power, widen, reverse,
-                                   chirp, add_scaled, mixed_sums, moments, convolve};
+                                   chirp, add_scaled, mixed_sums, moments, convolve, add_logs, add_clipped, arg_max};

@@ -54,3 +54,15 @@ void tw_moments(int level, double *result, const double *x, size_t values, doubl
 void tw_convolve(int level, double *x, const double *scattered, size_t n, const double *turns) {
 	levels[level]->convolve(x, scattered, n, turns);
 }
+
+void tw_add_logs(int level, float *total, float *sums, float *logs, const float *powers, size_t count, float gain) {
+	levels[level]->add_logs(total, sums, logs, powers, count, gain);
+}
+
+void tw_add_clipped(int level, float *sums, const float *limits, const float *powers, size_t count, float gain) {
+	levels[level]->add_clipped(sums, limits, powers, count, gain);
+}
+
+void tw_arg_max(int level, int32_t *best, const float *powers, size_t count) {
+	levels[level]->arg_max(best, powers, count);
+}

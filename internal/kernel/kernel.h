@@ -21,6 +21,9 @@ struct tw_kernels {
 	void (*mixed_sums)(double *, size_t, const float *, size_t);
 	void (*moments)(double *, const double *, size_t, double, double, double);
 	void (*convolve)(double *, const double *, size_t, const double *);
+	void (*add_logs)(float *, float *, float *, const float *, size_t, float);
+	void (*add_clipped)(float *, const float *, const float *, size_t, float);
+	void (*arg_max)(int32_t *, const float *, size_t);
 };
 
 extern const struct tw_kernels tw_kernels_avx2, tw_kernels_wide, tw_kernels_avx512;
@@ -39,3 +42,6 @@ void tw_add_scaled(int level, float *x, const float *wave, size_t values, float 
 void tw_mixed_sums(int level, double *turns, size_t count, const float *x, size_t size);
 void tw_moments(int level, double *result, const double *x, size_t values, double re, double im, double gain);
 void tw_convolve(int level, double *x, const double *scattered, size_t n, const double *turns);
+void tw_add_logs(int level, float *total, float *sums, float *logs, const float *powers, size_t count, float gain);
+void tw_add_clipped(int level, float *sums, const float *limits, const float *powers, size_t count, float gain);
+void tw_arg_max(int level, int32_t *best, const float *powers, size_t count);

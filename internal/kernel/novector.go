@@ -43,3 +43,15 @@ func (Level) moments(x []float64, origin complex128, gain float64) (sum complex1
 func (Level) convolve(x, scattered, turns []complex128) {
 	convolve(x, scattered, turns)
 }
+
+func (Level) addLogs(sums, logs, powers []float32, gain float32) (total float32) {
+	return addLogs(sums, logs, powers, gain)
+}
+
+func (Level) addClipped(sums, limits, powers []float32, gain float32) {
+	addClipped(sums, limits, powers, gain)
+}
+
+func (Level) argMax(powers []float32) int {
+	return argMax(powers)
+}

@@ -10,6 +10,10 @@ package kernel
 #cgo nocallback tw_mixed_sums
 #cgo noescape tw_moments
 #cgo nocallback tw_moments
+#cgo noescape tw_add_logs
+#cgo nocallback tw_add_logs
+#cgo noescape tw_arg_max
+#cgo nocallback tw_arg_max
 #include "kernel.h"
 */
 import "C"
@@ -74,4 +78,19 @@ func (l Level) moments(x []float64, origin complex128, gain float64) (sum comple
 
 func (l Level) convolve(x, scattered, turns []complex128) {
 	C.tw_convolve(C.int(l), doubles(x), doubles(scattered), C.size_t(len(x)), doubles(turns))
+}
+
+func (l Level) addLogs(sums, logs, powers []float32, gain float32) (total float32) {
+	C.tw_add_logs(C.int(l), (*C.float)(&total), (*C.float)(&sums[0]), (*C.float)(&logs[0]), (*C.float)(&powers[0]), C.size_t(len(powers)), C.float(gain))
+	return total
+}
+
+func (l Level) addClipped(sums, limits, powers []float32, gain float32) {
+	C.tw_add_clipped(C.int(l), (*C.float)(&sums[0]), (*C.float)(&limits[0]), (*C.float)(&powers[0]), C.size_t(len(powers)), C.float(gain))
+}
+
+func (l Level) argMax(powers []float32) int {
+	var best C.int32_t
+	C.tw_arg_max(C.int(l), &best, (*C.float)(&powers[0]), C.size_t(len(powers)))
+	return int(best)
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 )
 
@@ -94,6 +95,16 @@ func (r record) survey(ctx context.Context, thinning int64, gain float64) ([]pat
 // measure sums up x multiplied by gain. It works with distances from the first
 // sample, so that a huge offset does not swamp the variance.
 func measure(x samples[float64], gain float64) patch {
+	if x.len() > 0 { // most patches have no gap
+		re, im := x.at(0)
+		first := complex(re*gain, im*gain)
+		if sum, squares := kernel.Best().Moments(x.values, first, gain); isFinite(squares) {
+			if x.width == 1 {
+				first, sum = complex(real(first), 0), complex(real(sum)+imag(sum), 0)
+			}
+			return newPatch(first, sum, squares, x.len())
+		}
+	}
 	imagGain := gain * float64(x.width-1) // a real sample has no imaginary part
 	var firstRe, firstIm, sumRe, sumIm, squares float64
 	count := 0
@@ -109,9 +120,14 @@ func measure(x samples[float64], gain float64) patch {
 		sumRe, sumIm, squares = sumRe+re, sumIm+im, squares+(re*re+im*im)
 		count++
 	}
+	return newPatch(complex(firstRe, firstIm), complex(sumRe, sumIm), squares, count)
+}
+
+// newPatch takes the sums of some samples' distances from the first.
+func newPatch(first, sum complex128, squares float64, count int) patch {
 	n := float64(max(count, 1))
-	shift := complex(sumRe/n, sumIm/n)
-	return patch{complex(firstRe, firstIm) + shift, max(0, squares/n-norm(shift)), float64(count)}
+	shift := complex(real(sum)/n, imag(sum)/n)
+	return patch{first + shift, max(0, squares/n-norm(shift)), float64(count)}
 }
 
 func norm(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }

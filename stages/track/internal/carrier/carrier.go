@@ -81,9 +81,7 @@ func (f *Fitter) fitOne(block []complex64, guess Chirp, gates, rates int) Fit {
 	if math.Abs(guess.Rate) > MaxRate/2 {
 		// So fast a chirp would cancel itself within a segment.
 		wave := f.synthesize(Chirp{Rate: -guess.Rate})
-		for i, x := range block {
-			wave[i] *= x
-		}
+		f.level.Multiply(wave, block)
 		block, removed, guess.Rate = wave, guess.Rate, 0
 	}
 	fits := [1]Fit{{Chirp: guess}}
@@ -109,17 +107,13 @@ func (f *Fitter) Extract(block []complex64, c Chirp) complex64 {
 	var sum [1]complex64
 	vector.Dots(f.level, sum[:], block, wave)
 	amplitude := sum[0] * complex(1/float32(f.n), 0)
-	for i, w := range wave {
-		block[i] -= amplitude * complex(real(w), -imag(w))
-	}
+	f.level.AddScaled(block[:f.n], wave, -amplitude, true)
 	return amplitude
 }
 
 // Add adds a chirp of the given amplitude to the block.
 func (f *Fitter) Add(block []complex64, c Chirp, amplitude complex64) {
-	for i, w := range f.synthesize(c) {
-		block[i] += amplitude * w
-	}
+	f.level.AddScaled(block[:f.n], f.synthesize(c), amplitude, false)
 }
 
 // synthesize returns a chirp of unit amplitude, valid until the next call.
@@ -133,12 +127,7 @@ func (f *Fitter) synthesize(c Chirp) []complex64 {
 	for first := 0; first < f.n; first += run {
 		t := (float64(first)+0.5)*dt - 0.5
 		phasor, step := cis(cycles(c, t)), cis((c.Frequency+c.Rate*(t+dt/2))*dt)
-		wave := f.wave[first:min(first+run, f.n)]
-		for i := range wave {
-			wave[i] = complex64(phasor)
-			phasor *= step
-			step *= bend
-		}
+		f.level.Chirp(f.wave[first:min(first+run, f.n)], phasor, step, bend)
 	}
 	return f.wave
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/fft"
 )
 
 // maxPoles bounds the order of the autoregression.
@@ -20,16 +22,17 @@ func allPole(levels []float64, blocks int, circular bool) []float64 {
 	}
 	phasors, terms := make([]complex128, len(levels)), make([]complex128, len(levels))
 	top := slices.Max(levels)
+	next, half := fft.NewPhasors(turn, 0, 1), cmplx.Rect(1, turn/2)
 	for i, level := range levels {
-		phasors[i], terms[i] = cmplx.Rect(1, turn*(float64(i)+0.5)), complex(math.Exp(level-top), 0)
+		phasors[i], terms[i] = half*next.Next(), complex(math.Exp(level-top), 0)
 	}
 	lags := make([]complex128, 1+min(maxPoles, len(levels)/8))
 	for lag := range lags {
+		var sum complex128
 		for i, term := range terms {
-			lags[lag] += term
-			terms[i] *= phasors[i]
+			sum, terms[i] = sum+term, term*phasors[i]
 		}
-		if !circular {
+		if lags[lag] = sum; !circular {
 			lags[lag] = complex(real(lags[lag]), 0)
 		}
 	}

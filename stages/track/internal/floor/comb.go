@@ -99,6 +99,11 @@ func medianAround(x []float64, i, reach int, circular bool) float64 {
 	} else {
 		reach = min(reach, i, len(x)-1-i)
 	}
+	if reach == 2 && i >= 2 && i+2 < len(x) { // the usual case, which needs no sorting
+		a, b, c, d := x[i-2], x[i-1], x[i+1], x[i+2]
+		low, high := max(min(a, b), min(c, d)), min(max(a, b), max(c, d))
+		return max(min(low, high), min(max(low, high), x[i]))
+	}
 	window := make([]float64, 0, 32)
 	for j := i - reach; j <= i+reach; j++ {
 		window = append(window, x[(j+len(x))%len(x)])

@@ -11,6 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
 // Spectra is a sample of the blocks of a record.
@@ -34,7 +36,8 @@ type Spectra struct {
 // Where it is unsure, the floor errs on the high side. So a row of noise divided
 // by it adds up to total, which is a little less than the number of cells unmasked.
 func Estimate(s Spectra) (floor []float32, total float64) {
-	levels, steady := cellLevels(s.Rows), steadyCells(s.Rows)
+	plain := addUp(s.Rows, func(int) float32 { return 1 })
+	levels, steady := cellLevels(s.Rows, rowGains(plain.rowLogs)), steadyCells(plain)
 	combs := [2]*comb{s.comb(0, levels, steady), s.comb(1, levels, steady)}
 	shape := fitShape(combs, levels, len(s.Rows))
 
@@ -126,28 +129,29 @@ func (s Spectra) onPile(cell int, levels []float64) bool {
 }
 
 // tiny keeps logarithms and ratios finite in a record with no noise.
-const tiny = 1e-30
+const tiny = kernel.Tiny
 
-// roughLog is ln x to within 0.03, which is enough for averages, at a small
-// part of the cost.
-func roughLog(x float32) float32 {
-	return float32(int32(math.Float32bits(x+tiny)))*(math.Ln2/(1<<23)) - (127-0.0573)*math.Ln2
+// totals are the sums over the rows of each cell's power and of its rough
+// logarithm, and the mean of that in each row.
+type totals struct {
+	sums, logs []float32
+	rowLogs    []float64
+}
+
+func addUp(rows [][]float32, gain func(row int) float32) totals {
+	t := totals{make([]float32, len(rows[0])), make([]float32, len(rows[0])), make([]float64, len(rows))}
+	for k, row := range rows {
+		t.rowLogs[k] = float64(kernel.Best().AddLogs(t.sums, t.logs, row, gain(k))) / float64(len(row))
+	}
+	return t
 }
 
 // rowGains returns the factors that bring the rows to a common level. A row
 // quieter than its neighbours is not raised to them: in a steep spectrum, most
 // cells hold leakage that comes and goes while the noise behind it stays.
-func rowGains(rows [][]float32) []float32 {
-	logs := make([]float64, len(rows))
-	for k, row := range rows {
-		var sum float32
-		for _, p := range row {
-			sum += roughLog(p)
-		}
-		logs[k] = float64(sum) / float64(len(row))
-	}
-	gains := make([]float32, len(rows))
-	for k := range rows {
+func rowGains(logs []float64) []float32 {
+	gains := make([]float32, len(logs))
+	for k := range logs {
 		gains[k] = float32(math.Exp(-max(logs[k], medianAround(logs, k, 2, false))))
 	}
 	return gains
@@ -155,25 +159,14 @@ func rowGains(rows [][]float32) []float32 {
 
 // cellLevels returns the log of each cell's mean power. Powers far above the
 // cell's geometric mean are clipped, so a tone that passes through adds little.
-func cellLevels(rows [][]float32) []float64 {
+func cellLevels(rows [][]float32, gains []float32) []float64 {
 	const clip = 9 // geometric means, which is 5 means for noise
-	gains := rowGains(rows)
-	limits, sums := make([]float32, len(rows[0])), make([]float32, len(rows[0]))
-	for k, row := range rows {
-		for i, p := range row {
-			limits[i] += roughLog(p * gains[k])
-		}
-	}
+	limits, sums := addUp(rows, func(k int) float32 { return gains[k] }).logs, make([]float32, len(rows[0]))
 	for i, sum := range limits {
 		limits[i] = clip * float32(math.Exp(float64(sum)/float64(len(rows))))
 	}
 	for k, row := range rows {
-		for i, p := range row {
-			if p *= gains[k]; p > limits[i] {
-				p = limits[i]
-			}
-			sums[i] += p
-		}
+		kernel.Best().AddClipped(sums, limits, row, gains[k])
 	}
 	levels := make([]float64, len(sums))
 	for i, sum := range sums {
@@ -184,23 +177,16 @@ func cellLevels(rows [][]float32) []float64 {
 
 // steadyCells marks the cells whose power varies too little from block to block
 // for Gaussian noise of any spectrum, by Bartlett's test.
-func steadyCells(rows [][]float32) []bool {
+func steadyCells(t totals) []bool {
 	const chance = 1e-6
-	count := float64(len(rows))
-	steady := make([]bool, len(rows[0]))
+	count := float64(len(t.rowLogs))
+	steady := make([]bool, len(t.sums))
 	if count < 2 {
 		return steady
 	}
 	critical := distuv.ChiSquared{K: count - 1}.Quantile(chance) * (1 + 1.0/6) / (2 * count)
-	sums, logs := make([]float32, len(steady)), make([]float32, len(steady))
-	for _, row := range rows {
-		for i, p := range row {
-			sums[i] += p
-			logs[i] += roughLog(p)
-		}
-	}
 	for i := range steady {
-		steady[i] = math.Log(float64(sums[i])/count+tiny)-float64(logs[i])/count < critical
+		steady[i] = math.Log(float64(t.sums[i])/count+tiny)-float64(t.logs[i])/count < critical
 	}
 	return steady
 }

@@ -1,0 +1,62 @@
+package kernel
+
+import "math"
+
+// Tiny keeps the logarithm of a power of zero finite.
+const Tiny = 1e-30
+
+// AddLogs adds each power times gain to sums, and its natural logarithm, to within
+// 0.03, to logs. It returns the sum of those logarithms.
+func (l Level) AddLogs(sums, logs, powers []float32, gain float32) float32 {
+	sums, logs = sums[:len(powers)], logs[:len(powers)]
+	if l == Portable || len(powers) == 0 {
+		return addLogs(sums, logs, powers, gain)
+	}
+	return l.addLogs(sums, logs, powers, gain)
+}
+
+func addLogs(sums, logs, powers []float32, gain float32) (total float32) {
+	for i, p := range powers {
+		p *= gain
+		log := float32(int32(math.Float32bits(p+Tiny)))*(math.Ln2/(1<<23)) - (127-0.0573)*math.Ln2
+		sums[i], logs[i], total = sums[i]+p, logs[i]+log, total+log
+	}
+	return total
+}
+
+// AddClipped adds each power times gain to sums, or its limit if that is less.
+func (l Level) AddClipped(sums, limits, powers []float32, gain float32) {
+	sums, limits = sums[:len(powers)], limits[:len(powers)]
+	if l == Portable || len(powers) == 0 {
+		addClipped(sums, limits, powers, gain)
+		return
+	}
+	l.addClipped(sums, limits, powers, gain)
+}
+
+func addClipped(sums, limits, powers []float32, gain float32) {
+	for i, p := range powers {
+		if p *= gain; p > limits[i] {
+			p = limits[i]
+		}
+		sums[i] += p
+	}
+}
+
+// ArgMax returns the index of the first of the highest powers, or 0 if none is above zero.
+func (l Level) ArgMax(powers []float32) int {
+	if l == Portable || len(powers) < fewestForVectors {
+		return argMax(powers)
+	}
+	return l.argMax(powers)
+}
+
+func argMax(powers []float32) int {
+	best, top := 0, float32(0)
+	for i, p := range powers {
+		if p > top {
+			best, top = i, p
+		}
+	}
+	return best
+}
