@@ -237,7 +237,7 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 	if _, p.isDouble, err = v.catalog.follow(p.route.narrowed(0, 1)); err != nil {
 		return p, err
 	}
-	if (v.paired || f.Guessed) && v.startsWithRamp(p.route, f) {
+	if (v.paired && !v.axisMentions(ctx, len(v.Shape)-1, "iq") || f.Guessed) && v.startsWithRamp(p.route, f) {
 		second := "--slice '...,1'"
 		if f.Guessed {
 			second = "--field " + usertext.Word(f.Halves[1].Name)
@@ -330,6 +330,19 @@ func (v view) startsWithRamp(r route, f field) bool {
 	pairs := make([]float64, 2*min(r.count(), looked))
 	s, _, err := v.catalog.follow(r.narrowed(0, int64(len(pairs)/2)))
 	if err != nil || s.Read(sample.Buffer{Double: pairs}, 0) != nil {
+		return false
+	}
+	// A clock is set back now and then at most, and a signal falls as often as it rises.
+	const rarely = 20
+	var rises, falls int
+	for i := 2; i < len(pairs); i += 2 {
+		if pairs[i] > pairs[i-2] {
+			rises++
+		} else if pairs[i] < pairs[i-2] {
+			falls++
+		}
+	}
+	if falls > rises/rarely {
 		return false
 	}
 	stamps := clock.Stamps{Count: int64(len(pairs) / 2), Whole: !f.IsFloat(), Epsilon: 0x1p-52, Read: func(dst []float64, first int64) error {

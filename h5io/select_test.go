@@ -58,6 +58,8 @@ func TestAxesAreToldApartOrAskedFor(t *testing.T) {
 		{python: shaped("(500, 2)"), query: Query{Channel: "1"}, want: "</g/x ch1 float64 500>"},
 		{python: shaped("(500, 2)") + `x.dims[1].label = "channel"`, want: "has 2 channels"},
 		{python: shaped("(500, 2)") + `x[:, 0] = np.arange(500) / 7`, want: "its first column rises evenly like a time axis"},
+		{python: `del g["x"]; g["x"] = (8000 * np.exp(2j * np.pi * np.arange(5000) / 12).view("f8").reshape(-1, 2) + rng.normal(0, 800, (5000, 2))).astype("i2")[6:]`,
+			want: "</g/x complex int16 4994>"},
 		{python: shaped("(3, 500, 4)"), want: "holds 12 series; pick one with --slice '0,:,0'"},
 		{python: shaped("(3, 500, 4)"), query: Query{Slice: "0, 5:-5", Channel: "2"}, want: "</g/x [0,5:-5] ch2 float64 490>"},
 		{python: shaped("(3, 500)"), query: Query{Slice: "3"}, want: "index 3 is outside axis 0"},
