@@ -130,7 +130,8 @@ func runLogCut(ctx context.Context, in *Input) (any, error) {
 		return nil, err
 	}
 	length, count, err := log.Blocks(r.block)
-	cut := Cut{BlockLength: length, Blocks: count, Decimation: 1, Looks: 1, OffsetReal: math.NaN(), OffsetImag: math.NaN()}
+	nan := math.NaN()
+	cut := Cut{BlockLength: length, Blocks: count, Decimation: 1, Looks: 1, OffsetReal: nan, OffsetImag: nan, BandLow: nan, BandHigh: nan}
 	return &LogCut{cut, log.Reading}, cmp.Or(err, r.Options.statistics().ValidateFor(count))
 }
 

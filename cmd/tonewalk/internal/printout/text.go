@@ -85,7 +85,6 @@ func Text(file string, run *pipeline.Run, style Style, withTrack bool) string {
 		p.chart(run.Track)
 	}
 	p.extras(run)
-	p.stability(run)
 	for _, fact := range Facts(run) {
 		p.row(fact.Label, fact.Text)
 	}
