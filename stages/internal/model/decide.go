@@ -90,6 +90,9 @@ func (m *Model) testWander() {
 
 	const spare = 2 // the deviance that one more parameter has to earn (Akaike)
 	best, flicker := better(power, reversion), m.powers.try(flickerIndex)
+	if m.smooth.ramp == 0 && flicker.parameters[inner] > 1 {
+		flicker = fitLaw(bands, flicker.law, m.within.fixing(inner, 1), &flicker) // rounded off, it would pass for reversion
+	}
 	quiet := m.within
 	quiet.high[phase], quiet.high[white] = quietLimits(m.spectrum.series).high[phase], quietLimits(m.spectrum.series).high[white]
 	// White frequency noise may lie over a walk, but a walk must then show under it.
@@ -144,7 +147,7 @@ func (m *Model) Doubts(alpha float64) (doubts []Kind) {
 		}
 		return false
 	}
-	if allowed(0, flickerIndex) {
+	if bias := m.indexBias(); allowed(0, flickerIndex) || bias > 0 && m.Index(alpha).Low <= flickerIndex {
 		doubts = append(doubts, Flicker)
 	}
 	if allowed(curveIndex, math.Inf(1)) {

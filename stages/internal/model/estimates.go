@@ -21,7 +21,20 @@ func (i Interval) times(factor float64) Interval {
 func (m *Model) Index(alpha float64) Interval {
 	best := m.powers.best()
 	low, high := m.powers.interval(best.deviance + allowance(alpha)*m.clustering)
-	return Interval{best.index, max(low, 0), min(high, indices[len(indices)-1])}
+	return Interval{best.index, max(low-m.indexBias(), 0), min(high, indices[len(indices)-1])}
+}
+
+// indexBias returns by how much the index of carriers may be too high. Where a tone
+// spreads over several bins within a block, the tracker takes the peak nearest its
+// path. Simulated flicker noise of 1 and 3 bins then reads 0.1 and 0.4 too high.
+func (m *Model) indexBias() float64 {
+	const perBin, most = 0.15, 0.6
+	s := m.spectrum.series
+	if s.CarrierError == 0 {
+		return 0
+	}
+	spread := m.walk.parameters[white] - square(s.CarrierError*s.Interval)
+	return min(perBin*math.Sqrt(max(spread, 0)*s.Block/s.Interval), most)
 }
 
 // ReversionTime returns the time in which an excursion decays by 1/e, in seconds.

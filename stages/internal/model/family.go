@@ -36,7 +36,12 @@ func powerLaws(bands []band, within func(index float64) limits, walk fit) *famil
 // from where it is as good as a walk down to where it is white frequency noise.
 func reversions(sp *spectrum, within limits, walk fit) *family {
 	const stride = 1.1
-	f := &family{fit: func(x float64, near *fit) fit { return fitLaw(sp.bands, reverting(math.Exp(x)), within, near) }}
+	f := &family{fit: func(x float64, near *fit) fit {
+		// Ramps much longer than the time of reversion would make it another law.
+		within := within
+		within.high[inner] = min(within.high[inner], square(max(shortestRamp, 4*math.Exp(x))))
+		return fitLaw(sp.bands, reverting(math.Exp(x)), within, near)
+	}}
 	longest := math.Log(16 / sp.bands[0].omega)
 	f.at, f.fits = []float64{longest}, []fit{f.fit(longest, &walk)}
 	for x := longest - 2*stride; x > math.Log(0.25/sp.top); x -= stride {

@@ -2,6 +2,9 @@ package model
 
 import "math"
 
+// shortestRamp is in cells, whose means hide the shape of a shorter one.
+const shortestRamp = 2.5
+
 // smoothness is how a source is smooth at its shortest scales: its frequency
 // ramps between pivots, and its slope may persist from one to the next. Both
 // times are in seconds, and zero where they do not show.
@@ -20,10 +23,11 @@ func (s smoothness) exponent(omega float64) float64 {
 }
 
 // longestInnerScale returns, in seconds, the time below which a source may be
-// smooth and still be a walk: a block, or 1/64 of the record if that is longer.
+// smooth and still be a walk: a block, or 1/72 of the record if that is longer,
+// with a margin that takes in the 64 pivots of the paper's shorter records.
 // Once the inner scale is known, only its uncertainty is left.
 func (m *Model) longestInnerScale() float64 {
-	const margin, fewestPivots, uncertainty = 1.25, 64, 1.5
+	const margin, fewestPivots, uncertainty = 1.25, 72, 1.5
 	if known := m.smooth.innerScale(); known > 0 {
 		return uncertainty * known
 	}
@@ -37,7 +41,11 @@ func (m *Model) longestInnerScale() float64 {
 func (m *Model) limitsAt(index float64) limits {
 	within := m.within
 	if m.smooth.ramp == 0 {
-		within.high[inner] = max(1, within.high[inner]*square(min(max(index-flickerIndex, 0), 1)))
+		least := 1.0
+		if m.given.CarrierError > 0 {
+			least = square(shortestRamp) // a tracker rounds off a tone that moves by bins within a block
+		}
+		within.high[inner] = max(least, within.high[inner]*square(min(max(index-flickerIndex, 0), 1)))
 	}
 	return within
 }
@@ -60,36 +68,46 @@ func (m *Model) limitCarriers() bool {
 // to be a walk is allowed only a block, and the rest is left to the test.
 func (m *Model) findSmoothness(wander fit) smoothness {
 	const plain, apart, stride, beyond = 12, 4, 1.6, 16 // the first two are deviances
-	const shortestRamp = 2.5                            // cells; the means of cells hide the shape of a shorter one
 	bands, cell := m.spectrum.bands, m.spectrum.series.Interval
 	sharp := m.within.fixing(inner, 0)
 	tooSmooth := smoothness{ramp: max(m.given.Block, cell)}
+	ramp := math.Sqrt(wander.parameters[inner])
+	bend := ramp // where the spectrum of a walk would have to turn down
 	if wander.index > walkIndex || wander.parameters[inner] > m.within.high[inner]/4 {
 		wide, walk := m.within, powerLaw(walkIndex)
 		wide.high[inner] *= beyond
 		bounded := fitLaw(bands, walk, m.within.fixing(inner, m.within.high[inner]), nil)
-		if free := fitLaw(bands, walk, wide, &bounded); free.parameters[inner] > m.within.high[inner] && free.deviance < fitLaw(bands, walk, sharp, nil).deviance-plain {
+		free := better(fitLaw(bands, walk, wide, &bounded), m.fitWalk())
+		if free.parameters[inner] > m.within.high[inner] && free.deviance < fitLaw(bands, walk, sharp, nil).deviance-plain {
 			return tooSmooth
 		}
+		bend = math.Sqrt(free.parameters[inner])
 	}
-	ramp := math.Sqrt(wander.parameters[inner])
-	if ramp < shortestRamp || climb(bands, fitLaw(bands, wander.law, sharp, &wander), sharp).deviance < wander.deviance+plain {
+	if max(ramp, bend) < shortestRamp {
 		return smoothness{}
 	}
+	goal := climb(bands, fitLaw(bands, wander.law, sharp, &wander), sharp).deviance - plain
+	var found smoothness
+	if ramp >= shortestRamp && wander.deviance < goal {
+		found.ramp = ramp * cell
+	} else if wander.index <= walkIndex {
+		return found
+	}
+	bend = max(bend, ramp)
 	slopes := &family{fit: func(x float64, near *fit) fit {
 		return better(fitLaw(bands, persisting(math.Exp(x)), m.within, near), fitLaw(bands, persisting(math.Exp(x)), m.within, nil))
 	}}
-	first := math.Log(ramp / 4)
+	first := math.Log(bend / 4)
 	slopes.at, slopes.fits = []float64{first}, []fit{slopes.fit(first, &wander)}
-	for x := first + math.Log(stride); x < math.Log(ramp*4); x += math.Log(stride) {
+	for x := first + math.Log(stride); x < math.Log(bend*2); x += math.Log(stride) {
 		slopes.try(x)
 	}
 	slopes.refine()
 	best := slopes.best()
-	if best.deviance > wander.deviance-apart {
-		return smoothness{ramp: ramp * cell}
+	if best.deviance > min(wander.deviance-apart, goal) {
+		return found
 	}
-	found := smoothness{max(math.Sqrt(best.parameters[inner]), 0.5) * cell, best.corners[0].time * cell}
+	found = smoothness{max(math.Sqrt(best.parameters[inner]), 0.5) * cell, best.corners[0].time * cell}
 	if found.innerScale() > m.longestInnerScale() {
 		return tooSmooth
 	}
