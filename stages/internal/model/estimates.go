@@ -26,15 +26,16 @@ func (m *Model) Index(alpha float64) Interval {
 
 // indexBias returns by how much the index of carriers may be too high. Where a tone
 // spreads over several bins within a block, the tracker takes the peak nearest its
-// path. Simulated flicker noise of 1 and 3 bins then reads 0.1 and 0.4 too high.
+// path. Simulated flicker noise of 3 bins then reads 0.4 too high, while
+// that of 1 bin is within its interval.
 func (m *Model) indexBias() float64 {
-	const perBin, most = 0.15, 0.6
+	const harmless, perBin, most = 1.3, 0.5, 0.6
 	s := m.spectrum.series
 	if s.CarrierError == 0 {
 		return 0
 	}
 	spread := m.walk.parameters[white] - square(s.CarrierError*s.Interval)
-	return min(perBin*math.Sqrt(max(spread, 0)*s.Block/s.Interval), most)
+	return min(max(perBin*(math.Sqrt(max(spread, 0)*s.Block/s.Interval)-harmless), 0), most)
 }
 
 // ReversionTime returns the time in which an excursion decays by 1/e, in seconds.
