@@ -46,7 +46,7 @@ func TestOnlyWhatChangedIsComputed(t *testing.T) {
 		"exclude": {func(o *pipeline.Options) { o.Exclude = []baseband.Band{{Low: -400, High: -390}} }, "baseband spectra track phase statistics verdict"},
 		"complex": {func(o *pipeline.Options) { o.Spectra = pipeline.ComplexSpectra }, "spectra"},
 		"none":    {func(o *pipeline.Options) { o.Spectra = pipeline.NoSpectra }, ""},
-		"block":   {func(o *pipeline.Options) { o.Block = 100 }, everything},
+		"block":   {func(o *pipeline.Options) { o.Block = 100 }, "baseband spectra track phase statistics verdict"},
 		"rate":    {func(o *pipeline.Options) { o.Rate = 48000 }, everything},
 		"force":   {func(o *pipeline.Options) { o.Force = true }, everything},
 	} {

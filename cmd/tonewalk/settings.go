@@ -88,6 +88,8 @@ var sections = []section{
 			field: func(a *pipeline.Analysis) value { return parsed(&a.Lags, listOf(strconv.Atoi)) }},
 		{name: "tones", absent: "1", usage: "follow up to `N` tones, or all",
 			field: func(a *pipeline.Analysis) value { return tones(&a.Tones) }},
+		{name: "harmonics", absent: "auto", usage: "combine a weak tone's harmonics up to order `N`, or auto or none",
+			field: func(a *pipeline.Analysis) value { return harmonics(&a.Harmonics) }},
 		{name: "seed", kind: config.Integer, absent: "0", usage: "`SEED` to record; no built-in test draws random numbers",
 			field: func(a *pipeline.Analysis) value { return seed(&a.Seed) }},
 		{name: "structure", kind: config.Switch, only: "analyze", usage: "also test the order of the modulation, the trend and the pivots",

@@ -194,6 +194,23 @@ func tones(field *int) value {
 	})
 }
 
+// harmonics is the highest order to combine, or a word.
+func harmonics(field *int) value {
+	return parsed(field, func(text string) (int, error) {
+		if order, isWord := map[string]int{"auto": 0, "none": -1}[text]; isWord {
+			return order, nil
+		} else if order, err := strconv.Atoi(text); err == nil && order > 0 {
+			return order, nil
+		}
+		return 0, fmt.Errorf("%q is not an order; give 1 or more, auto or none", text)
+	}).shownAs(func() any {
+		if *field < 0 {
+			return "none"
+		}
+		return *field
+	})
+}
+
 // taus is a list of times, or a word for a series of them.
 func taus(times *[]float64, octaves *bool) value {
 	return value{

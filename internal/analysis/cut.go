@@ -156,6 +156,9 @@ func (t *Tone) isolated(ctx context.Context, cut *Cut) (*baseband.Signal, error)
 // following returns what the tracker is told of the tone of a cut.
 func (t *Tone) following(cut *Cut) track.Options {
 	o := track.Options{Exclude: t.Options.Exclude, Tones: min(t.Options.Tones, track.MostTones), Looks: cut.Looks}
+	if t.Options.Harmonics >= 0 && t.Rank == 1 {
+		o.Whole, o.Harmonics = t.searched, t.Options.Harmonics
+	}
 	if cut.Line > 0 {
 		o.Line = new(t.found.Line(cut.Line - 1))
 	}

@@ -25,6 +25,7 @@ const (
 	minBlock     = 4
 	maxBlock     = 1 << 40
 	maxTones     = 1000
+	maxHarmonics = 32
 )
 
 // Options are the settings of an analysis. The zero value gives the defaults.
@@ -65,6 +66,9 @@ type Options struct {
 	// Tones is the most tones to follow, or -1 for all; 0 means 1. Calibrated
 	// method only.
 	Tones int `json:"tones,omitzero"`
+	// Harmonics is the highest order that is combined into the track of a weak
+	// tone, or -1 for none; 0 means 12. Calibrated method only.
+	Harmonics int `json:"harmonics,omitzero"`
 
 	// Structure also tests the order of the modulation, the trend and the pivots.
 	Structure bool `json:"structure,omitzero"`
@@ -107,6 +111,10 @@ func (o Options) Validate() error {
 		return fmt.Errorf("--center %g is not a frequency; give a number of Hz", o.Center)
 	case o.Tones < -1 || o.Tones > maxTones:
 		return fmt.Errorf("cannot follow %d tones; give --tones from 1 to %d, or all", o.Tones, maxTones)
+	case o.Harmonics < -1 || o.Harmonics > maxHarmonics:
+		return fmt.Errorf("cannot combine %d harmonics; give --harmonics from 1 to %d, auto or none", o.Harmonics, maxHarmonics)
+	case o.Method == Paper && o.Harmonics > 0:
+		return errors.New("the paper's test has no --harmonics; use --method calibrated")
 	case o.Method == Paper && (o.Tones != 1 || len(o.Exclude) > 0):
 		return errors.New("the paper's test has no --tones or --exclude; use --method calibrated, or narrow --band")
 	case o.Method == Paper && (o.Structure || o.Scan || o.hasWindows()):

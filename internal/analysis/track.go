@@ -14,7 +14,7 @@ func trackParams(r *Record) any {
 	if o.Method == Paper {
 		return map[string]any{"method": o.Method, "spectra_version": spectra.Version}
 	}
-	return map[string]any{"method": o.Method, "exclude": o.Exclude, "tones": o.Tones}
+	return map[string]any{"method": o.Method, "exclude": o.Exclude, "tones": o.Tones, "harmonics": o.Harmonics}
 }
 
 // runTrack follows the tone, or all the tones at once if they share their blocks.

@@ -8,7 +8,7 @@ import (
 )
 
 // Version changes whenever the same input would give other samples.
-const Version = 1
+const Version = 2
 
 // maxSamples is the longest record: 128 TiB of complex64.
 const maxSamples = 1 << 44

@@ -110,7 +110,7 @@ func roughness(powers []float64) float64 {
 
 // isSmooth reports whether a slice is plainly steadier than Gaussian noise.
 func (c slice) isSmooth() bool {
-	const gaussian, sigmas = 0.7, 2 // short of 1, since the noise in a slice is not known exactly
+	const gaussian, sigmas = 0.7, 5 // short of 1, since the noise in a slice is not known exactly
 	powers := measured(c.envelope(len(c.samples)).powers)
 	mean := stat.Mean(powers, nil)
 	noisiness := mean * mean / ((mean - 1) * (mean - 1))

@@ -50,7 +50,7 @@ func (s *spectrum) features(f floor) []*source {
 				continue
 			}
 			noise := s.flanks(r, i)
-			if broad := f.at(low); r.size <= f.size/4 && !noise.exceeds(broad) || broad.power == f.least && broad.power > noise.power {
+			if broad := f.at(low); r.size <= f.size/4 && !noise.exceeds(broad) && !f.uneven[f.tile(low)] || broad.power == f.least && broad.power > noise.power {
 				noise = broad
 			}
 			contrast := float64(mean) / noise.power

@@ -2,6 +2,7 @@ package lines
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/parallel"
 )
@@ -27,6 +28,8 @@ func (l level) exceeds(other level) bool {
 type floor struct {
 	low, size int
 	tiles     []level
+	// uneven marks the tiles whose neighbours differ by more than chance.
+	uneven []bool
 	// least is the power below which there is only rounding.
 	least float64
 }
@@ -46,17 +49,22 @@ func (s *spectrum) floor() floor {
 			own[i] = trimmedMean(powers)
 		}
 	})
-	f.tiles = make([]level, len(own))
+	f.tiles, f.uneven = make([]level, len(own)), make([]bool, len(own))
+	// The highest and the lowest of a few tiles of flat noise are seldom further apart.
+	even := float32(math.Exp(5 * 1.2 / math.Sqrt(float64(f.size))))
 	var near []float32
 	for i := range own {
 		r := max(1, min(reach, i, len(own)-1-i))
 		near = append(near[:0], own[max(0, i-r):min(len(own), i+r+1)]...)
+		f.uneven[i] = slices.Max(near) > even*slices.Min(near)
 		f.tiles[i] = level{max(float64(quantile(near, 0.5)), tiny), medianWorth * float64(len(near)*f.size)}
 	}
 	return f
 }
 
-func (f floor) at(bin int) level { return f.tiles[max(0, min((bin-f.low)/f.size, len(f.tiles)-1))] }
+func (f floor) tile(bin int) int { return max(0, min((bin-f.low)/f.size, len(f.tiles)-1)) }
+
+func (f floor) at(bin int) level { return f.tiles[f.tile(bin)] }
 
 // tiny keeps ratios finite in a record with no noise.
 const tiny = 1e-36
@@ -137,6 +145,10 @@ func (s *spectrum) noiseIn(low, high int) level {
 // hump or beside a step.
 func (s *spectrum) noiseAround(bin int, f floor) level {
 	noise := f.at(bin)
+	if f.uneven[f.tile(bin)] {
+		near := s.noiseIn(bin-40, bin+41)
+		noise = level{max(near.power, noise.power), near.bins}
+	}
 	for _, reach := range []int{128, 40, 12} {
 		for _, near := range []level{s.noiseIn(bin-reach, bin+reach+1), s.noiseIn(bin-reach, bin), s.noiseIn(bin+1, bin+reach+1)} {
 			if near.bins > 0 && near.exceeds(noise) {

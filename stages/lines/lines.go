@@ -11,7 +11,7 @@ import (
 )
 
 // Version changes whenever the same samples would give other lines.
-const Version = 1
+const Version = 2
 
 // The kinds of line.
 const (

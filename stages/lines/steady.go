@@ -3,7 +3,6 @@ package lines
 import (
 	"cmp"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/parallel"
@@ -159,6 +158,10 @@ func (s *spectrum) takeSteady() ([]*source, floor) {
 	}
 	f.raise(rounding)
 
+	for i, line := range lines {
+		lines[i] = s.refit(line, negligible*f.at(int(line.bin)).power)
+	}
+
 	// Each is judged with all the others out, since they are no noise.
 	var sources, doubted []*source
 	for _, line := range lines {
@@ -177,9 +180,6 @@ func (s *spectrum) takeSteady() ([]*source, floor) {
 	}
 	for _, one := range doubted {
 		s.add(one.sinusoid, 1, negligible*one.noise)
-	}
-	for _, one := range sources {
-		s.refit(one, negligible*one.noise)
 	}
 	// The deep window hardly sees the ends of the record, where a line may yet change.
 	var changing []*source
@@ -210,12 +210,11 @@ func (f *floor) raise(least float64) {
 }
 
 // refit fits a line again under the plain window, now that its neighbours are out.
-func (s *spectrum) refit(line *source, negligible float64) {
-	s.add(line.sinusoid, 1, negligible)
-	if better, _, _ := s.fit(int(math.Round(line.bin)), plain); cmplx.Abs(better.amplitude) > 0 && math.Abs(better.bin-line.bin) < 0.5 {
-		line.sinusoid = better
-	}
-	s.add(line.sinusoid, -1, negligible)
+func (s *spectrum) refit(line sinusoid, negligible float64) sinusoid {
+	s.add(line, 1, negligible)
+	line, _, _ = s.fit(int(math.Round(line.bin)), plain)
+	s.add(line, -1, negligible)
+	return line
 }
 
 // peakP returns the chance that noise has so high a peak anywhere in the band,

@@ -12,34 +12,54 @@ import (
 
 // confirm returns the p-value of noise alone for a detection over all the blocks.
 func (f *follower) confirm(ctx context.Context, s *survey, band *view, d *detection) (float64, error) {
-	const beyondDoubt = 1e-9
 	if d.toneP() > hopeless || band.bins() < fewBins {
 		return d.toneP(), nil
 	}
-	strict := band.withoutRipple(s.usable())
-	strict.local, strict.skipped = true, d.bursts(len(band.gains))
-	tries := [][]span{s.runs, f.segments()}
-	if len(s.rows) == f.count {
-		tries = tries[1:]
+	strict, rippled := band.withoutRipple(s.usable())
+	strict.skipped = d.bursts(len(band.gains))
+	// Where the noise is flat, a local floor foretells it worse than none, by about
+	// 0.004 nats a cell. A weak tone hardly changes that; noise that changes does.
+	strict.local = slices.Contains(strict.skipped, true) || strict.localGain(s.usable()) > 0
+	if !rippled && !strict.local {
+		return d.toneP(), nil
 	}
-	p := 1.0
-	for _, runs := range tries { // the surveyed blocks may be enough
-		again, err := f.detect(ctx, strict, runs)
-		if err != nil {
-			return 0, err
-		}
-		if p = again.toneP(); p < beyondDoubt {
-			return d.toneP(), nil
-		}
+	again, err := f.detect(ctx, strict, f.segments())
+	again.slack = 1 // which was measured in flat noise
+	if strict.local {
+		// The local floor lags, and so leaves a little of the changes as evidence. In
+		// simulations, a third of the evidence is then safe to count.
+		return max(d.toneP(), math.Cbrt(again.toneP())), err
 	}
-	// The strict view has cost a true tone about this factor.
-	const toll = 3
-	return max(d.toneP(), p/toll), nil
+	return max(d.toneP(), again.toneP()), err
+}
+
+// localGain returns how much better a local floor foretells the rows than a flat
+// one does, in nats a cell, to second order.
+func (v *view) localGain(rows [][]float32) float64 {
+	const clip, clippedMean = 2.5, 0.918 // so that a tone's own peak counts for little
+	const mostCells = 1 << 17
+	var local localFloor
+	var gain, cells float64
+	w, buffer := whitener{view: v}, make([]float32, len(v.gains))
+	stride := max(1, min(len(rows)*len(buffer)/mostCells, len(rows)/32))
+	for k := 0; k < len(rows); k += stride {
+		row, _ := w.whiten(buffer, rows[k])
+		if row == nil {
+			continue
+		}
+		for i, level := range local.recent {
+			if excess := float64(min(level, clip) - 1); v.gains[i] > 0 {
+				gain, cells = gain+excess*(float64(min(row[i], clip))/clippedMean-1)-excess*excess/2, cells+1
+			}
+		}
+		local.level(row, v.circular)
+	}
+	return gain / max(cells, 1)
 }
 
 // withoutRipple returns a copy of the view that also evens out the mean power of
 // its cells, if most of them differ by more than chance. One tone cannot do that.
-func (v *view) withoutRipple(rows [][]float32) *view {
+func (v *view) withoutRipple(rows [][]float32) (_ *view, rippled bool) {
 	even := *v
 	means, buffer, count := make([]float32, len(v.gains)), make([]float32, len(v.gains)), 0.0
 	w := whitener{view: v}
@@ -62,14 +82,14 @@ func (v *view) withoutRipple(rows [][]float32) *view {
 		logs[i] = math.Abs(logs[i] - middle)
 	}
 	if spread := median(logs) / normalQuartile * math.Sqrt(count); spread > 1.2+2/math.Sqrt(float64(v.bins())) {
-		even.gains, even.regions = slices.Clone(v.gains), nil
+		even.gains, even.regions, rippled = slices.Clone(v.gains), nil, true
 		for cell, sum := range means {
 			if sum > 0 {
 				even.gains[cell] *= float32(count) / sum
 			}
 		}
 	}
-	return &even
+	return &even, rippled
 }
 
 // bursts marks the short runs of blocks whose peaks are far too high for noise, and
@@ -102,18 +122,18 @@ type localFloor struct {
 	rows         int
 }
 
-// level divides each cell of a whitened row by the noise beside it, where that is
-// plainly above one, either in this row or over the last few.
+// level divides each cell of a whitened row by the noise that has lately been
+// beside it, or by that in this row if it has leapt. The row keeps its mean.
 func (l *localFloor) level(row []float32, circular bool) {
 	const (
 		near, far = 3, 9 // cells: beyond a tone's own peak, and within a narrow hump
 		memory    = 16   // rows
-		// Noise seldom passes these in one row, and in the mean of the last few.
-		chanceNow, chanceLately = 2, 1.15
+		trusted   = 6    // rows for which the smooth floor counts at the start
+		leap      = 2    // which noise beside a cell seldom makes by chance
 	)
 	n := len(row)
 	if l.recent == nil {
-		l.recent, l.sums = make([]float32, n), make([]float32, n+2*far+1)
+		l.recent, l.sums = slices.Repeat([]float32{1}, n), make([]float32, n+2*far+1)
 	}
 	for i := range n + 2*far {
 		p := float32(1)
@@ -125,12 +145,21 @@ func (l *localFloor) level(row []float32, circular bool) {
 		l.sums[i+1] = l.sums[i] + min(p, 100)
 	}
 	l.rows++
-	share := 1 / float32(min(l.rows, memory))
-	for i := range row {
+	share := 1 / float32(min(l.rows+trusted, memory))
+	var before, after float32
+	for i, p := range row {
 		beside := (l.sums[i+far-near+1] - l.sums[i] + l.sums[i+2*far+1] - l.sums[i+far+near]) / (2 * (far - near + 1))
 		l.recent[i] += share * (beside - l.recent[i])
-		if level := max(beside/chanceNow, l.recent[i]/chanceLately); level > 1 {
-			row[i] /= level * float32(math.Sqrt(float64(min(level, chanceNow))))
+		if beside > leap*l.recent[i] {
+			row[i] /= beside
+		} else {
+			row[i] /= l.recent[i]
+		}
+		before, after = before+p, after+row[i]
+	}
+	if after > before {
+		for i := range row {
+			row[i] *= before / after
 		}
 	}
 }

@@ -26,6 +26,10 @@ type Options struct {
 	Aimed bool        `json:"-"`
 	// Room is the distance in Hz to another line, which the blocks should resolve; 0 for none.
 	Room float64 `json:"-"`
+	// Whole, if not nil, is the signal in which the harmonics of a weak tone are
+	// looked for, up to the order Harmonics, or 12 if that is 0.
+	Whole     *baseband.Signal `json:"-"`
+	Harmonics int              `json:"-"`
 }
 
 const (
@@ -66,11 +70,17 @@ func Follow(ctx context.Context, blocks *baseband.Blocks, options Options) ([]*T
 	for i, t := range tones {
 		away := t.markAbsence()
 		tracks[i] = f.report(t, away)
-		if t.toneP*f.looks <= hopeless || t.surveyP <= hopeless {
+		if tracks[i].ToneP <= hopeless {
 			f.describe(tracks[i], away, i == 0)
 		}
 	}
-	return tracks, nil
+	if t, track := tones[0], tracks[0]; track.Kind == Tone && track.MeanSNR < weakSNR && !t.bare && f.count <= mostSmoothed {
+		err = f.smoothTrack(ctx, t, track)
+		if whole := options.Whole; err == nil && whole != nil && whole.Series().Len <= mostCombined {
+			err = f.combineHarmonics(ctx, track, whole.Series(), cmp.Or(options.Harmonics, usualHarmonics))
+		}
+	}
+	return tracks, err
 }
 
 // findAll returns the tones to report, strongest first.

@@ -28,7 +28,8 @@ type follower struct {
 	looks        float64
 	excluded     []bool // for each cell of the band
 	fitter       *carrier.Fitter
-	line         *lines.Line // or nil
+	line         *lines.Line     // or nil
+	bands        []baseband.Band // that the user has excluded
 	aimed        bool
 
 	// tones are those found so far, which readers subtract.
@@ -54,7 +55,7 @@ func newFollower(blocks *baseband.Blocks, run span, o Options) (*follower, error
 	f := &follower{
 		blocks: blocks, first: run.first, count: run.end - run.first,
 		wanted: max(o.Tones, 1), looks: max(o.Looks, 1), fitter: carrier.NewFitter(blocks.N),
-		line: o.Line, aimed: o.Aimed && o.Line != nil,
+		line: o.Line, bands: o.Exclude, aimed: o.Aimed && o.Line != nil,
 	}
 	if o.Tones < 0 {
 		f.wanted = MostTones

@@ -58,7 +58,9 @@ func (f *follower) refitAll(ctx context.Context) error {
 		f.untangle()
 	}
 	for _, t := range f.tones {
-		t.path = nil
+		if len(f.tones) > 1 { // they may have changed places
+			t.path = nil
+		}
 		t.assess()
 	}
 	if len(f.tones) > 1 {

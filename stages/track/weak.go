@@ -1,0 +1,201 @@
+package track
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+
+	"github.com/tonewalk/tonewalk/internal/fft"
+	"github.com/tonewalk/tonewalk/stages/track/internal/smooth"
+)
+
+const (
+	// weakSNR is the SNR in a block, in dB, below which carriers often fall on a
+	// peak of the noise, so that a smoothed track is the better guide.
+	weakSNR = 10
+	// gridReach is how far from the rough path the tone is looked for, in bins.
+	gridReach = 2.5
+	// mostSmoothed bounds the blocks of a smoothed track, which take 1 kB each.
+	mostSmoothed = 1 << 17
+)
+
+// A grid is the frequencies at which each block is looked at: points of them, a
+// fixed spacing apart, from its own first.
+type grid struct {
+	first   []int
+	points  int
+	spacing float64 // Hz
+}
+
+func (g grid) hertz(k int, point float64) float64 { return (float64(g.first[k]) + point) * g.spacing }
+
+// newGrid returns a grid with perBin points to a bin, round a path in Hz.
+func newGrid(path []float64, binWidth, reach, perBin float64) grid {
+	g := grid{first: make([]int, len(path)), points: int(2*reach*perBin) + 1, spacing: binWidth / perBin}
+	for k, hertz := range path {
+		g.first[k] = int(math.Round(hertz/g.spacing)) - g.points/2
+	}
+	return g
+}
+
+// A reading is the power of one line at each point of a grid, over the noise.
+type reading [][]float64
+
+// powersAt returns the power of a block at count frequencies, in cycles a sample,
+// and that of a bin of the noise beside them. It returns nil for a gap.
+func powersAt(block []complex64, lowest, spacing float64, count int) (powers []float64, noise float64) {
+	// Segments this short lose under a tenth of the power at the ends of the grid.
+	const perBin, fewest = 3.2, 16
+	middle, n := float64(count-1)/2, float64(len(block))
+	size := max(1, len(block)/max(fewest, int(perBin*math.Abs(spacing)*float64(count)*n)))
+	segments, mixer := make([]complex128, (len(block)+size-1)/size), fft.NewPhasors(-2*math.Pi*(lowest+middle*spacing), 0, 1)
+	var total float64
+	for j := range segments {
+		for _, x := range block[j*size : min(len(block), (j+1)*size)] {
+			segments[j] += complex128(x) * mixer.Next()
+		}
+		total += norm(segments[j])
+	}
+	if !(total > 0 && total < math.Inf(1)) {
+		return nil, 0
+	}
+	powers = make([]float64, count)
+	turn, further := cmplx.Rect(1, -2*math.Pi*middle*spacing*float64(size)), cmplx.Rect(1, 2*math.Pi*spacing*float64(size))
+	for i := range powers {
+		var sum complex128
+		for _, segment := range segments { // Horner's rule, but for a phase
+			sum = sum*turn + segment
+		}
+		powers[i], turn = norm(sum), turn*further
+	}
+	bins := float64(len(segments))
+	return powers, max(total/bins, (total*bins-powers[count/2])/(bins-1))
+}
+
+func norm(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
+
+// whiten divides a reading by the usual noise, or by a block's own if that is far higher.
+func (r reading) whiten(noises []float64) {
+	var known []float64
+	for k, row := range r {
+		if row != nil {
+			known = append(known, noises[k])
+		}
+	}
+	usual := median(known)
+	for k, row := range r {
+		for i := range row {
+			row[i] /= max(usual, noises[k]/2)
+		}
+	}
+}
+
+// logRice returns the log likelihood ratio of a power, for a tone of the given SNR:
+// ln I₀(2√(snr·power)) − snr, to within 0.06.
+func logRice(power, snr float64) float64 {
+	square := 4 * snr * power
+	if square < 2.5 {
+		return square/4*(1-square/16+square*square/200) - snr
+	}
+	x := math.Sqrt(square)
+	return x - math.Log(2*math.Pi*x)/2 + 1/(6*x) - snr
+}
+
+// lattice returns the evidence of some lines, each with its SNR, on one frequency.
+func (g grid) lattice(readings []reading, snrs []float64) smooth.Lattice {
+	const surest = 60 // nats in one block, which keeps the sums finite
+	l := smooth.Lattice{First: g.first, Points: g.points, Likelihoods: make([][]float64, len(g.first))}
+	for k := range g.first {
+		logs, top := make([]float64, g.points), math.Inf(-1)
+		for h, r := range readings {
+			for i, power := range r[k] {
+				logs[i] += logRice(power, snrs[h])
+				l.Likelihoods[k] = logs
+			}
+		}
+		for _, v := range logs {
+			top = max(top, v)
+		}
+		for i, v := range logs {
+			logs[i] = math.Exp(max(v-top, -surest))
+		}
+	}
+	return l
+}
+
+// snrUnder returns the SNR of a reading at the frequencies that a posterior favours.
+func (r reading) snrUnder(posterior [][]float64) float64 {
+	var sum, count float64
+	for k, row := range r {
+		for i, power := range row {
+			sum += posterior[k][i] * power
+		}
+		if row != nil {
+			count++
+		}
+	}
+	return sum/max(count, 1) - 1
+}
+
+// roughPath returns the frequency from which each of a tone's fits set out, or else
+// that at which it ended, in Hz.
+func (f *follower) roughPath(t *tone) []float64 {
+	path, position := make([]float64, f.count), math.NaN()
+	for k := range path {
+		frequency := t.fits[k].Frequency
+		if t.path != nil {
+			frequency = f.frequency(t.path[k])
+		}
+		switch {
+		case k == 0 || !f.blocks.Circular():
+			position = f.position(frequency)
+		case t.path != nil || t.states[k] != gap:
+			position += f.wrap(f.position(frequency) - position)
+		}
+		path[k] = f.blocks.Frequency(position)
+	}
+	return path
+}
+
+// read returns what the follower's own blocks show on a grid.
+func (f *follower) read(ctx context.Context, g grid) (reading, error) {
+	r, noises, n := make(reading, f.count), make([]float64, f.count), float64(f.blocks.N)
+	err := f.eachBlock(ctx, func(from *reader, k int) {
+		lowest := float64(f.blocks.FirstBin) + f.positionOf(g.hertz(k, 0))
+		r[k], noises[k] = powersAt(from.raw(k), lowest/n, g.spacing/f.blocks.BinWidth/n, g.points)
+	})
+	r.whiten(noises)
+	return r, err
+}
+
+// smoothTrack adds the smoothed track of a weak tone, and the size of its steps.
+func (f *follower) smoothTrack(ctx context.Context, t *tone, track *Track) error {
+	const perBin, leastSNR = 8, 0.3
+	g := newGrid(f.roughPath(t), f.blocks.BinWidth, gridReach, perBin)
+	r, err := f.read(ctx, g)
+	if err != nil {
+		return err
+	}
+	// The SNR and the step are each found given the other.
+	snr := max(1, t.meanSNR())
+	first := g.lattice([]reading{r}, []float64{snr})
+	step, _, _ := first.Step()
+	snr = max(leastSNR, r.snrUnder(first.Posterior(step)))
+	track.setSmoothed(g, g.lattice([]reading{r}, []float64{snr}))
+	return nil
+}
+
+// setSmoothed stores the smoothed track that a lattice gives.
+func (t *Track) setSmoothed(g grid, l smooth.Lattice) {
+	step, low, high := l.Step()
+	t.SmoothedStep, t.SmoothedStepLow, t.SmoothedStepHigh = step*g.spacing, low*g.spacing, high*g.spacing
+	t.Smoothed, t.SmoothedErrors = make([]float64, len(g.first)), make([]float64, len(g.first))
+	// A step that the record cannot rule out must not be left out of the errors.
+	for k, chances := range l.Posterior(max(step, high/2)) {
+		mean, deviation := smooth.Moments(chances)
+		t.Smoothed[k], t.SmoothedErrors[k] = g.hertz(k, mean), deviation*g.spacing
+		if l.Likelihoods[k] == nil {
+			t.Smoothed[k], t.SmoothedErrors[k] = math.NaN(), math.NaN()
+		}
+	}
+}
