@@ -66,6 +66,13 @@ func simulateCommand() *cli.Command {
 			&cli.Float64Flag{Category: faults, Name: "offset", Usage: "a receiver's offset, in `RMS` of the noise"},
 			&cli.Float64Flag{Category: faults, Name: "gaps", Usage: "`SHARE` of blocks that are NaN"},
 			&cli.Float64Flag{Category: faults, Name: "glitches", Usage: "`SHARE` of blocks with a loud burst"},
+			&cli.Float64Flag{Category: faults, Name: "duty", Usage: "`SHARE` of the record, in its middle, for which the tone is on", DefaultText: "all"},
+			&cli.Float64Flag{Category: faults, Name: "ring-down", Usage: "`SHARE` of the record in which the tone falls to 1/e", DefaultText: "never"},
+			&cli.Float64Flag{Category: faults, Name: "resonance", Usage: "make the tone a mode driven by noise, `BINS` wide"},
+			&cli.IntFlag{Category: faults, Name: "harmonics", Usage: "add equal harmonics up to order `N`"},
+			&cli.Float64Flag{Category: faults, Name: "echo", Usage: "`GAIN` of an echo that ripples the spectrum of the noise"},
+			&cli.Float64Flag{Category: faults, Name: "bursts", Usage: "expected `NUMBER` of glitches that ring"},
+			&cli.Float64Flag{Category: faults, Name: "hump", Usage: "`SHARE` of the record in which the noise has a hump"},
 		},
 		Action: runSimulate,
 	}
@@ -106,6 +113,10 @@ func recordingFromFlags(c *cli.Context) (simulate.Recording, error) {
 		Block: c.Int("block"), Blocks: c.Int("blocks"), Seed: c.Uint64("seed"), Real: c.Bool("real"), Amplitude: c.Float64("amplitude"),
 		Noiseless: c.Bool("noiseless"), NoiseRho: c.Float64("noise-rho"), NoiseSwing: c.Float64("noise-swing"),
 		Offset: complex(c.Float64("offset"), 0), Gaps: c.Float64("gaps"), Glitches: c.Float64("glitches"),
+		Effects: synth.Effects{
+			Duty: c.Float64("duty"), RingDown: c.Float64("ring-down"), Width: c.Float64("resonance"), Harmonics: c.Int("harmonics"),
+			Echo: c.Float64("echo"), Bursts: c.Float64("bursts"), Hump: c.Float64("hump"),
+		},
 	}}
 	if r.Amplitude == 0 {
 		return r, errors.New("--amplitude must be above 0")

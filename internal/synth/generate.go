@@ -55,6 +55,8 @@ type Stream struct {
 	tones  []*oscillator
 	tracks [][]float64
 	faults *rand.Rand
+	// effects is nil if there are none.
+	effects *effector
 
 	made   int64
 	buffer []complex128
@@ -79,6 +81,9 @@ func NewStream(s Signal) (*Stream, error) {
 	}
 	for _, tone := range s.Tones() {
 		stream.tones = append(stream.tones, newOscillator(tone, s, rand.New(source())))
+	}
+	if s.Effects != (Effects{}) {
+		stream.effects = newEffector(s, rand.New(source()))
 	}
 	stream.tracks = make([][]float64, len(stream.tones))
 	return stream, nil
@@ -154,8 +159,15 @@ func (s *Stream) mix(piece []complex128) {
 	} else {
 		s.noise.fill(piece, s.noiseGain)
 	}
-	for _, tone := range s.tones {
-		tone.add(piece, &s.noise.tables.circle)
+	if s.effects != nil && !s.signal.Noiseless {
+		s.effects.roughen(piece, s.made)
+	}
+	for i, tone := range s.tones {
+		if i == 0 && s.effects != nil && s.signal.Kind != Noise {
+			s.effects.addTone(piece, s.made, func(dst []complex128) { tone.add(dst, &s.noise.tables.circle) })
+		} else {
+			tone.add(piece, &s.noise.tables.circle)
+		}
 	}
 	s.unread = piece
 	s.made += int64(len(piece))

@@ -136,6 +136,9 @@ type Signal struct {
 	// 50 dB above the usual level and up to four samples long.
 	Glitches float64
 
+	// Effects change the main tone's amplitude, and make the noise rough.
+	Effects Effects
+
 	// Seed fixes the record. The noise and each tone's track draw from streams
 	// of their own, so changing one leaves the others as they were.
 	Seed uint64
@@ -177,6 +180,8 @@ func (s Signal) Validate() error {
 		return fmt.Errorf("the noise's correlation must lie strictly between -1 and 1, not %g", s.NoiseRho)
 	case !within(s.NoiseSwing, 0, maxDecibel):
 		return fmt.Errorf("the noise's swing must lie between 0 and %d dB, not %g", maxDecibel, s.NoiseSwing)
+	case s.Effects.validate() != nil:
+		return s.Effects.validate()
 	case !within(s.Gaps, 0, 1) || !within(s.Glitches, 0, 1):
 		return errors.New("the shares of blocks with gaps and glitches must lie between 0 and 1")
 	case !(cmplx.Abs(s.Offset)*cmp.Or(s.Amplitude, 1) <= maxAmplitude):

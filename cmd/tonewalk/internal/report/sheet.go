@@ -57,8 +57,9 @@ func exhibits(ctx context.Context, file *h5io.File, run *pipeline.Run) ([]exhibi
 	allan, allanErr := s.allan()
 	ladder, ladderErr := s.ladder()
 	windows, windowsErr := s.windows()
-	all := []exhibit{spectrogram, s.track(), wander, s.varianceRatio(), allan, ladder, windows, spectrum}
-	return slices.DeleteFunc(all, func(e exhibit) bool { return e.Title == "" }), errors.Join(spectraErr, wanderErr, allanErr, ladderErr, windowsErr)
+	lines, linesErr := s.lines()
+	all := []exhibit{spectrogram, s.track(), wander, s.varianceRatio(), allan, ladder, windows, spectrum, lines}
+	return slices.DeleteFunc(all, func(e exhibit) bool { return e.Title == "" }), errors.Join(spectraErr, wanderErr, allanErr, ladderErr, windowsErr, linesErr)
 }
 
 // hasStableTone reports whether the track follows something from block to block.

@@ -131,6 +131,9 @@ func (r Recording) parameters() h5io.Attrs {
 		{Name: "noise_swing", Value: r.NoiseSwing},
 		{Name: "gaps", Value: r.Gaps},
 		{Name: "glitches", Value: r.Glitches},
+		{Name: "duty", Value: r.Effects.Duty}, {Name: "ring_down", Value: r.Effects.RingDown}, {Name: "resonance", Value: r.Effects.Width},
+		{Name: "harmonics", Value: float64(r.Effects.Harmonics)},
+		{Name: "echo", Value: r.Effects.Echo}, {Name: "bursts", Value: r.Effects.Bursts}, {Name: "hump", Value: r.Effects.Hump},
 	}
 	if r.Kind == synth.Noise {
 		return append(attrs, h5io.Attr{Name: "kind", Value: string(r.Kind)})
