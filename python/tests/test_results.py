@@ -83,7 +83,7 @@ def test_other_programs_files(form, samples, tmp_path):
     pd.testing.assert_frame_equal(stored.track.to_pandas(), usual.track.to_pandas(), check_like=True)
     assert list(stored.scan.hypothesis) == list(usual.scan.hypothesis)
     assert stored.statistics.frequency == usual.frequency
-    assert stored.plot().collections
+    assert stored.plot(spectra=True).collections
 
 
 def test_a_result_outlives_its_run(recording):
@@ -91,7 +91,7 @@ def test_a_result_outlives_its_run(recording):
     second = tonewalk.analyze(recording, block=500)
     assert len(first.track.time) == first.blocks > second.blocks
     with pytest.raises(tonewalk.Error, match="replaced"):
-        first.plot()
+        first.plot(spectra=True)
     assert not first.plot(spectra=False).collections
 
 
@@ -116,6 +116,10 @@ def test_the_plot_has_the_track_on_the_ridge(reference):
     edges = np.asarray(mesh.get_coordinates()[:, 0, 1])
     ridge = mesh.get_array().reshape(len(edges) - 1, -1).argmax(axis=0)
     assert np.nanmedian(abs((edges[ridge] + edges[ridge + 1]) / 2 - reference.track.frequency)) < np.diff(edges)[0] / 2
+
+
+def test_a_track_within_a_bin_is_drawn_alone(samples):
+    assert not tonewalk.analyze(samples, rate=1000, block=250, band=(300, 400)).plot().collections
 
 
 def test_displays_keep_text_as_text(recording):

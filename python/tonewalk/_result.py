@@ -7,6 +7,8 @@ import os
 import posixpath
 from typing import TYPE_CHECKING, Any, Iterable, List, Mapping, Sequence
 
+import numpy as np
+
 from . import _options, _plots, _stored
 from ._command import Error
 from ._record import Record
@@ -96,8 +98,14 @@ class Result(Record):
         """Return this run as a table of one row."""
         return frame([self._printed])
 
-    def plot(self, axes: Axes | None = None, spectra: bool = True) -> Axes:
-        """Draw the track over the spectrogram, or alone, on new axes or those given. Needs matplotlib."""
+    def plot(self, axes: Axes | None = None, spectra: bool | None = None) -> Axes:
+        """Draw the track on new axes or those given. Needs matplotlib.
+
+        The spectrogram lies under it, unless the track keeps within one bin and would look flat; `spectra` overrules.
+        """
+        if spectra is None:
+            followed = self.track.frequency[self.track.valid]
+            spectra = self.hypothesis in ("H0", "H3") or not len(followed) or np.ptp(followed) > self.track.bin_width
         return _plots.track(self.track, self._read_spectrogram() if spectra else None, self._verdict(), axes)
 
     def _read_spectrogram(self) -> _stored.Spectrogram | None:

@@ -58,6 +58,8 @@ def stages(run: h5py.Group, epoch: Any) -> dict[str, Stage]:
 def _fields(group: h5py.Group) -> tuple[dict[str, Any], dict[str, str]]:
     fields, units = {}, {}
     for name, dataset in group.items():
+        if name in _FOR_VIEWERS:
+            continue
         # netCDF-4 needs dimensions that hold no values, and renames a scalar that is named like one.
         if isinstance(dataset, h5py.Dataset) and not (name.endswith("_index") and name[:-len("_index")] in group):
             name = name if dataset.shape else name.removesuffix("_value")
@@ -65,7 +67,7 @@ def _fields(group: h5py.Group) -> tuple[dict[str, Any], dict[str, str]]:
     for name in group.attrs:
         if name not in _FOR_VIEWERS and not name.endswith("_indices") and not name.startswith("_"):
             fields.setdefault(name, _plain(group.attrs[name]))
-    return {name: value for name, value in fields.items() if name not in _FOR_VIEWERS}, units
+    return fields, units
 
 
 def _plain(value: Any) -> Any:
