@@ -96,6 +96,8 @@ var sections = []section{
 			field: func(a *pipeline.Analysis) value { return parsed(&a.Structure, strconv.ParseBool) }},
 		{name: "taus", kind: config.Numbers, only: "scan", absent: "five a decade", usage: "`LIST` of averaging times, such as 1,10,100, or octave",
 			field: func(a *pipeline.Analysis) value { return taus(&a.Taus, &a.Octaves) }},
+		{name: "allan", kind: config.Switch, only: "analyze", usage: "also give the Allan deviation, as scan does; the paper's method has none",
+			field: func(a *pipeline.Analysis) value { return parsed(&a.Allan, strconv.ParseBool) }},
 		{name: "window", only: "scan", usage: "also give a verdict for each stretch of this `LENGTH`, in samples or as a duration",
 			field: func(a *pipeline.Analysis) value { return length(&a.Window, &a.WindowSeconds) }},
 	}},

@@ -72,6 +72,8 @@ type Options struct {
 
 	// Structure also tests the order of the modulation, the trend and the pivots.
 	Structure bool `json:"structure,omitzero"`
+	// Allan also gives the Allan deviation, under the calibrated method.
+	Allan bool `json:"allan,omitzero"`
 	// Scan also gives the verdict at each time scale, and the Allan deviation.
 	Scan bool `json:"scan,omitzero"`
 	// Taus are the averaging times of the deviations, in seconds. Without them

@@ -12,7 +12,7 @@ import tonewalk
 
 @pytest.mark.parametrize("name", ["analyze", "scan"])
 def test_python_and_the_command_agree(name, recording, samples, command):
-    printed, = command(name, recording, "--band", "150:250", "--alpha", "0.01")
+    printed, = command(name, recording, "--band", "150:250", "--alpha", "0.01", *["--allan"] * (name == "analyze"))
     function = getattr(tonewalk, name)
     assert function(recording, band=(150, 250), alpha=0.01, force=True).to_dict().keys() == printed.keys()
     result = function(samples, rate=1000, band=(150, 250), alpha=0.01)
@@ -31,12 +31,29 @@ def test_keys_are_attributes(reference):
         reference.hypotesis
 
 
-def test_allan(samples):
+def test_allan(samples, reference):
     result = tonewalk.scan(samples, rate=1000, block=250)
     assert list(result.allan.deviation) == result.to_dict()["allan"]["deviation"]
     assert list(result.allan.to_pandas().tau) == list(result.allan.tau)
+    assert list(reference.allan.deviation) == list(result.allan.deviation)
     assert result.allan.plot().get_xlabel() == "averaging time (s)"
     assert result.scan.hypothesis[0] == result.to_dict()["scan"]["hypothesis"][0]
+
+
+def test_lines(recording, samples, command):
+    printed = command("lines", recording)
+    found = tonewalk.lines(samples, rate=1000)
+    assert [(line.frequency, line.kind) for line in found] == [(line["frequency"], line["kind"]) for line in printed]
+    assert {round(line.frequency / 50) for line in found} == {4, 7}
+
+
+def test_a_counters_log(command, tmp_path):
+    readings = 1e7 + np.cumsum(1e-3 * np.random.default_rng(3).standard_normal(2000))
+    np.save(tmp_path / "log.npy", readings)
+    printed, = command("scan", tmp_path / "log.npy", "--rate=1", "--quantity=frequency", "--taus=1,10,100")
+    result = tonewalk.scan(readings, rate=1, quantity="frequency", taus=[1, 10, 100])
+    assert list(result.allan.tau) == [1, 10, 100] and list(result.allan.deviation) == printed["allan"]["deviation"]
+    assert result.plot().lines
 
 
 def test_several_tones_are_a_list(samples):

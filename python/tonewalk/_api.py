@@ -23,10 +23,11 @@ def analyze(series: Any, **options: Any) -> Result | Results:
     `series` is a numpy array, an h5py dataset, an xarray, pandas or GWpy series, a path, or a list of paths.
     The results for a path are stored as the command stores them; other results are stored only with `output`.
     Options are the command's flags, with _ for -: band=(45, 55), block="2s", keep_offset=True.
+    Their defaults are the command's, except that `allan` is on.
 
     Returns a Result. Asking for several runs, as with a directory or `tones`, gives a list of them, Results.
     """
-    return _compute("analyze", series, options)
+    return _compute("analyze", series, {"allan": True, **options})
 
 
 @_options.documented

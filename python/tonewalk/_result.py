@@ -86,7 +86,7 @@ class Result(Record):
 
     @property
     def allan(self) -> Allan | None:
-        """The Allan deviation of the track, where the run has one, as that of a scan does."""
+        """The Allan deviation of the track, or None where the run has none, as under the paper's method."""
         allan = self._stages.get("allan")
         return allan if isinstance(allan, Allan) else None
 
