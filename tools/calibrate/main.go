@@ -31,7 +31,7 @@ func main() {
 		return err
 	})
 	flag.Parse()
-	misses, err := run(context.Background(), os.Stdout, append(table(), wanderSections()...), s)
+	misses, err := run(context.Background(), os.Stdout, slices.Concat(table(), wanderSections(), sourceSections()), s)
 	if err != nil {
 		misses = append(misses, err.Error())
 	}
