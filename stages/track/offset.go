@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
 // The mean of a record is more than its offset: a glitch adds to it, and so does
@@ -123,9 +125,7 @@ func combine(means []weightedMean) (complex128, float64) {
 }
 
 func mean(block []complex64) complex128 {
-	var sum complex128
-	for _, x := range block {
-		sum += complex128(x)
-	}
-	return sum / complex(float64(len(block)), 0)
+	sum := [1]complex128{1}
+	kernel.Best().MixedSums(sum[:], block, len(block))
+	return sum[0] / complex(float64(len(block)), 0)
 }

@@ -232,12 +232,4 @@ func beyondBin(power []float32, bin int) float64 {
 	return math.Copysign(ratio/(1+ratio), float64(upper-lower))
 }
 
-func argMax(x []float32) int {
-	best, top := 0, float32(0)
-	for i, v := range x {
-		if v > top {
-			best, top = i, v
-		}
-	}
-	return best
-}
+func argMax(x []float32) int { return kernel.Best().ArgMax(x) }
