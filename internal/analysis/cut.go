@@ -149,6 +149,7 @@ func (t *Tone) isolated(ctx context.Context, cut *Cut) (*baseband.Signal, error)
 	if !cut.Apart && !cut.HasOwnBand() && len(found.Outside(t.Options.Exclude)) > 1 {
 		isolation.Present = nil // the others may be there when it is not
 	}
+	isolation.Shared = cut.Apart && t.Options.Tones != 1
 	t.signal, err = signal.Isolate(isolation)
 	return t.signal, err
 }

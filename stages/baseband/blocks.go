@@ -68,6 +68,9 @@ func (s *Signal) Blocks(length int) (*Blocks, error) {
 	}
 	if d := st.dividing(length); d.decimation != st.decimation && d.accepts(length, s.Len()) {
 		st = newStream(s.record, d, st.offset, st.scale)
+		if shared := s.stream.cascade.front; shared != nil {
+			st.cascade.front = newFront(shared.bank, st.cascade.stages, d.band.centre())
+		}
 	}
 	n := (length + st.decimation/2) / st.decimation
 	if !st.accepts(n*st.decimation, s.Len()) {

@@ -22,6 +22,8 @@ const (
 type cascade struct {
 	record record
 	stages []taps
+	// front, if set, does the work of the first stages.
+	front *front
 	// offsetGain is the response at 0 Hz.
 	offsetGain complex128
 	// spare holds a *buffers for each goroutine at work.
@@ -91,6 +93,14 @@ func (c *cascade) pull(ctx context.Context, b buffers, depth int, dst []float64,
 	if depth == 0 {
 		return c.record.read64(dst, first)
 	}
+	if c.front != nil && depth == c.front.depth {
+		return c.front.read(dst, first, func(dst []float64, first int64) error { return c.filter(ctx, b, depth, dst, first) })
+	}
+	return c.filter(ctx, b, depth, dst, first)
+}
+
+// filter is pull through the taps of the last of those stages.
+func (c *cascade) filter(ctx context.Context, b buffers, depth int, dst []float64, first int64) error {
 	s := &c.stages[depth-1]
 	for len(dst) > 0 {
 		count := min(len(dst)/2, pieceValues/(s.width*s.factor))

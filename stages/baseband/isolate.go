@@ -26,6 +26,9 @@ type Isolation struct {
 	// Present lists, in order, when the source is there. Any other time reads as
 	// a gap. With no spells, it is always there.
 	Present []Spell
+	// Shared says that many bands will be isolated from the signal. They then share
+	// one pass over the record, and differ only by rounding.
+	Shared bool
 }
 
 // Isolate returns the signal with all but one source taken out. It keeps the
@@ -39,6 +42,9 @@ func (s *Signal) Isolate(i Isolation) (*Signal, error) {
 		}
 		isolated.options.Band = i.Band
 		isolated.stream = newStream(s.record, chooseDesign(band, s.Len(), s.record.IsDouble()), s.stream.offset, s.stream.scale)
+		if c := isolated.stream.cascade; i.Shared {
+			c.front = newFront(s.stream.bank(), c.stages, band.centre())
+		}
 	}
 	isolated.isolation = &i
 	return &isolated, nil

@@ -101,6 +101,15 @@ func (s *segments) read(ctx context.Context, dst []complex64, first int64) error
 	return nil
 }
 
+// narrow fills dst with the samples in values, less an offset and multiplied by gain.
+func (r record) narrow(dst []complex64, values []float64, offset complex128, gain float64) {
+	if r.IsComplex() {
+		kernel.Best().Narrow(parts(dst), values, offset, gain)
+	} else {
+		kernel.Best().Widen(dst, values, real(offset), gain)
+	}
+}
+
 // used returns the number of samples behind the outputs of a segment.
 func (s *segments) used() int { return (s.outputs-1)*s.factor + s.direct.stages[0].taps }
 
@@ -110,11 +119,7 @@ func (s *segments) compute(ctx context.Context, w *segment, first int64) error {
 	if err := r.read64(values, first*int64(s.factor)); err != nil {
 		return err
 	}
-	if r.IsComplex() {
-		kernel.Best().Narrow(parts(w.samples[:used]), values, s.offset, s.gain)
-	} else {
-		kernel.Best().Widen(w.samples[:used], values, real(s.offset), s.gain)
-	}
+	r.narrow(w.samples[:used], values, s.offset, s.gain)
 	clear(w.samples[used:])
 	s.plan.Forward(w.spectrum, w.samples, 0, 1)
 	kernel.Best().Multiply(w.spectrum, s.response)

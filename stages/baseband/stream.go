@@ -25,6 +25,8 @@ type stream struct {
 	offset   complex128
 	scale    float64
 	pages    []page
+	// bank returns what the bands that are isolated from this stream share, or nil.
+	bank func() *bank
 }
 
 type page struct {
@@ -34,6 +36,7 @@ type page struct {
 
 func newStream(r record, d design, offset complex128, scale float64) *stream {
 	s := &stream{design: d, cascade: newCascade(r, d), offset: offset, scale: scale}
+	s.bank = sync.OnceValue(func() *bank { return newBank(r, offset, 1/scale) })
 	if len(d.stages) > 0 {
 		s.pages = make([]page, min(keptPages, (s.len()+pageSamples-1)/pageSamples))
 	}

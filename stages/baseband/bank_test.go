@@ -1,0 +1,66 @@
+package baseband
+
+import (
+	"math"
+	"math/cmplx"
+	"sync/atomic"
+	"testing"
+)
+
+// counted counts the values read from a source.
+type counted struct {
+	Source
+	values atomic.Int64
+}
+
+func (c *counted) ReadFloat64(dst []float64, first int64) error {
+	c.values.Add(int64(len(dst)))
+	return c.Source.ReadFloat64(dst, first)
+}
+
+func TestSharedBandsAgreeWithTheDirectFilterAndReadOnce(t *testing.T) {
+	const samples = 600_000
+	x := make([]float32, 2*samples)
+	for i, v := range noise(len(x), 1e-9) {
+		x[i] = float32(v + 3e-9)
+	}
+	x[100_000] = float32(math.NaN())
+	for name, source := range map[string]Source{"real": Float32(x[:samples]), "complex": paired(x)} {
+		reads := &counted{Source: source}
+		signal, err := signalOf(t, reads, Options{}).WithoutOffset(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		all := func(band Band, shared bool) []complex64 {
+			isolated, err := signal.Isolate(Isolation{Band: band, Shared: shared})
+			if err != nil || (isolated.stream.cascade.front != nil) != shared {
+				t.Fatalf("%s, band %v: got %v and the design %s", name, band, err, isolated.Design())
+			}
+			series := isolated.Series()
+			got := make([]complex64, series.Len)
+			if err := series.Read(t.Context(), got, 0); err != nil {
+				t.Fatal(err)
+			}
+			return got
+		}
+		bands := []Band{{0.1, 0.115}, {0.3, 0.3005}, {0.42, 0.47}}
+		if source.IsComplex() {
+			bands = append(bands, Band{-0.004, 0.01}, Band{-0.5, -0.49})
+		}
+		for i, band := range bands {
+			want := all(band, false)
+			reads.values.Store(0)
+			for j, got := range all(band, true) {
+				// The two differ by what the filter lets through, 120 dB under the noise.
+				fast, direct := complex128(got)*complex(signal.stream.scale, 0), complex128(want[j])*complex(signal.stream.scale, 0)
+				if cmplx.IsNaN(fast) != cmplx.IsNaN(direct) || cmplx.Abs(fast-direct) > 2e-6*1e-9 {
+					t.Fatalf("%s, band %v: sample %d is %v, want %v", name, band, j, fast, direct)
+				}
+			}
+			// Only the frames with the gap and with the end are read again.
+			if share := float64(reads.values.Load()) / float64(samples*signal.record.width); i > 0 && share > 0.25 {
+				t.Errorf("%s, band %v: %.2f of the record was read again", name, band, share)
+			}
+		}
+	}
+}
