@@ -11,6 +11,7 @@ import "sync"
 type Plan struct {
 	n      int
 	engine transformer
+	padded sync.Pool // of *[]complex64, whose second halves are zero
 }
 
 type transformer interface {
@@ -64,4 +65,23 @@ func (p *Plan) Forward(dst, src []complex64, hop, count int) {
 		panic("fft: slice too short for the batch")
 	}
 	p.engine.forward(dst, src, hop, count)
+}
+
+// ForwardPadded transforms half a block, followed by as many zeros, into dst.
+func (p *Plan) ForwardPadded(dst, half []complex64) {
+	if 2*len(half) != p.n || len(dst) < p.n {
+		panic("fft: not half a block")
+	}
+	if engine, ok := p.engine.(interface {
+		forwardPadded(dst, half []complex64) bool
+	}); ok && engine.forwardPadded(dst, half) {
+		return
+	}
+	padded, ok := p.padded.Get().(*[]complex64)
+	if !ok {
+		padded = new(make([]complex64, p.n))
+	}
+	copy(*padded, half)
+	p.engine.forward(dst, *padded, 0, 1)
+	p.padded.Put(padded)
 }

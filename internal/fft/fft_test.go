@@ -123,3 +123,13 @@ func TestTheKernelAgreesWithTheLibrary(t *testing.T) {
 		}
 	}
 }
+
+func TestPaddingIsZeros(t *testing.T) {
+	for _, n := range []int{6, 64, 128, 256, 2000, 2048} {
+		half, got, want := noise(n/2), make([]complex64, n), make([]complex64, n)
+		New(n).ForwardPadded(got, half)
+		if New(n).Forward(want, append(half, make([]complex64, n/2)...), 0, 1); !slices.Equal(got, want) {
+			t.Errorf("n = %d: got %v, want %v", n, got, want)
+		}
+	}
+}

@@ -59,11 +59,14 @@ INLINE void dft8(row *y, const row *x) {
 }
 
 // quarter turns one transform of 4q rows into four of q, by decimation in frequency.
-// It takes the rows from samples, if there are any.
-INLINE void quarter(row *x, const float *samples, size_t q, const float *turns) {
+// It takes the rows from samples, if there are any; padded ones end half way, in zeros.
+INLINE void quarter(row *x, const float *samples, bool padded, size_t q, const float *turns) {
 	for (size_t i = 0; i < q; i++, turns += 6) {
 		row y[4];
-		if (samples)
+		if (padded) {
+			row a = split(samples + 16 * i), b = split(samples + 16 * (i + q));
+			y[0] = add(a, b), y[1] = sub_i(a, b), y[2] = sub(a, b), y[3] = add_i(a, b);
+		} else if (samples)
 			dft4(y, split(samples + 16 * i), split(samples + 16 * (i + q)), split(samples + 16 * (i + 2 * q)), split(samples + 16 * (i + 3 * q)));
 		else
 			dft4(y, x[i], x[i + q], x[i + 2 * q], x[i + 3 * q]);
@@ -82,7 +85,7 @@ static TARGET void quarters(row *x, size_t runs, size_t q, const float *turns) {
 		} else if (q == 8) {
 			dft8(x, x);
 		} else {
-			quarter(x, NULL, q / 4, turns);
+			quarter(x, NULL, false, q / 4, turns);
 			quarters(x, 4, q / 4, turns + 6 * (q / 4));
 		}
 }
@@ -171,12 +174,15 @@ INLINE void join_lanes(float *dst, const row *x, size_t m, const int32_t *places
 	}
 }
 
-TARGET void tw_lanes_forward(float *dst, const float *src, float *scratch, size_t n, size_t hop, size_t count,
+TARGET void tw_lanes_forward(float *dst, const float *src, float *scratch, size_t n, size_t hop, size_t count, bool padded,
                              const int32_t *radices, const float *row_turns, const int32_t *places, const float *lane_turns) {
 	row *x = (row *)(((uintptr_t)scratch + 63) & ~(uintptr_t)63);
 	for (size_t m = n / 8; count > 0; count--, src += 2 * hop, dst += 2 * n) {
 		if (radices[0] == 4 && src != NULL) { // which tells the compiler so
-			quarter(x, src, m / 4, row_turns);
+			if (padded)
+				quarter(x, src, true, m / 4, row_turns);
+			else
+				quarter(x, src, false, m / 4, row_turns);
 			quarters(x, 4, m / 4, row_turns + 6 * (m / 4));
 		} else {
 			for (size_t i = 0; i < m; i++)

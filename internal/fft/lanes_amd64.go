@@ -107,10 +107,20 @@ func (t *lanes) planLanes() {
 	}
 }
 
-func (t *lanes) forward(dst, src []complex64, hop, count int) {
+func (t *lanes) forward(dst, src []complex64, hop, count int) { t.run(dst, src, hop, count, false) }
+
+// forwardPadded reports whether the length is one whose first pass can leave out the zeros.
+func (t *lanes) forwardPadded(dst, half []complex64) bool {
+	if t.radices[0] == 4 {
+		t.run(dst, half, 0, 1, true)
+	}
+	return t.radices[0] == 4
+}
+
+func (t *lanes) run(dst, src []complex64, hop, count int, padded bool) {
 	parts := func(x []complex64) *C.float { return (*C.float)(unsafe.Pointer(unsafe.SliceData(x))) }
 	scratch := t.scratch.Get().(*[]complex64)
 	defer t.scratch.Put(scratch)
-	C.tw_lanes_forward(parts(dst), parts(src), parts(*scratch), C.size_t(t.n), C.size_t(hop), C.size_t(count),
+	C.tw_lanes_forward(parts(dst), parts(src), parts(*scratch), C.size_t(t.n), C.size_t(hop), C.size_t(count), C.bool(padded),
 		(*C.int32_t)(&t.radices[0]), parts(t.rowTurns), (*C.int32_t)(&t.places[0]), (*C.float)(&t.laneTurns[0][0][0][0]))
 }

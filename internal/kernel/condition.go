@@ -1,5 +1,7 @@
 package kernel
 
+import "unsafe"
+
 // Condition replaces each complex sample of x, held as a real and an
 // imaginary value, by (x-offset)·gain. If either part is then NaN or infinite,
 // both become NaN.
@@ -9,6 +11,11 @@ func (l Level) Condition(x []float32, offset complex64, gain float32) {
 		return
 	}
 	l.condition(x, offset, gain)
+}
+
+// Shift is [Level.Condition] of samples, with a gain of one.
+func (l Level) Shift(x []complex64, offset complex64) {
+	l.Condition(unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(x))), 2*len(x)), offset, 1)
 }
 
 func condition(x []float32, offset complex64, gain float32) {

@@ -196,7 +196,7 @@ func (f *follower) followWeak(ctx context.Context, s *survey, band *view, d *det
 	case stableP > hopeless:
 		t, err = f.fitAlong(ctx, d.cells, fastStep)
 	default:
-		t, err = f.followPath(ctx, band, d)
+		t, err = f.followPath(ctx, band, d, nil)
 	}
 	if err != nil {
 		return nil, err
@@ -228,7 +228,7 @@ func (f *follower) followStrong(ctx context.Context, s *survey, strongP float64)
 		if err != nil {
 			return nil, err
 		}
-		steady, err := f.followPath(ctx, whole, d)
+		steady, err := f.followPath(ctx, whole, d, f.newDraft(t))
 		if err != nil {
 			return nil, err
 		}

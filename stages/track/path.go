@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
@@ -13,43 +14,62 @@ import (
 // fastStep is the rms step, in bins, allowed to a tone of which nothing is known.
 const fastStep = 2
 
-// followPath fits a tone along the likeliest path through a view.
-func (f *follower) followPath(ctx context.Context, v *view, d *detection) (*tone, error) {
+// followPath fits a tone along the likeliest path through a view. There need be no draft.
+func (f *follower) followPath(ctx context.Context, v *view, d *detection, draft *draft) (*tone, error) {
 	step := d.total.Step()
-	path, err := f.viterbi(ctx, v, step, d.usualPeak())
+	path, err := f.revisePath(ctx, v, step, d.usualPeak(), draft)
 	if err != nil {
 		return nil, err
 	}
-	return f.fitAlong(ctx, path, step)
+	return f.refitAlong(ctx, path, step, draft)
 }
 
-// viterbi returns the tone's cell in each block. It works through windows of
-// bounded size, and decides the last part of each again with the next.
+// viterbi returns the tone's cell in each block.
 func (f *follower) viterbi(ctx context.Context, v *view, step, peak float64) ([]int32, error) {
+	return f.revisePath(ctx, v, step, peak, nil)
+}
+
+// revisePath works through windows of bounded size, and decides the last part of
+// each again with the next. One is searched while the next is read.
+func (f *follower) revisePath(ctx context.Context, v *view, step, peak float64, draft *draft) ([]int32, error) {
 	const windowCells, shortest, longest, overlapShare = 1 << 21, 8, 2048, 8
 	cells := len(v.gains)
 	window := min(f.count, max(shortest, min(longest, windowCells/cells)))
 	search := markov.NewViterbi(cells, window, v.circular, step, peak)
-	store, rows := make([]float32, window*cells), make([][]float32, window)
 	path := make([]int32, f.count)
-	for first, from := 0, -1; ; {
-		end := min(first+window, f.count)
+	if f.count <= fewestWindows*window {
+		draft = nil
+	}
+	var stores [2][]float32
+	var searching sync.WaitGroup
+	defer searching.Wait()
+	for first, end := 0, 0; end < f.count; first = end - window/overlapShare {
+		if end = min(first+window, f.count); draft != nil {
+			searching.Wait() // for the path so far
+		}
+		if f.keep(draft, path, span{first, end}) {
+			continue
+		}
+		if stores[0], stores[1] = stores[1], stores[0]; stores[0] == nil {
+			stores[0] = make([]float32, window*cells)
+		}
+		rows := make([][]float32, end-first)
 		err := f.each(ctx, f.pieces(span{first, end}), func(r *reader, _ int, s span) {
 			w := whitener{view: v}
 			for k := s.first; k < s.end; k++ {
-				rows[k-first], _ = w.whiten(store[(k-first)*cells:][:cells], r.spectrum(k))
+				rows[k-first], _ = w.whiten(stores[0][(k-first)*cells:][:cells], r.spectrum(k))
 			}
 		})
-		if err != nil {
+		if searching.Wait(); err != nil {
 			return nil, err
 		}
-		search.Path(path[first:end], rows[:end-first], from)
-		if end == f.count {
-			return path, nil
+		from, cells := -1, path[first:end]
+		if first > 0 {
+			from = int(path[first-1])
 		}
-		first = end - window/overlapShare
-		from = int(path[first-1])
+		searching.Go(func() { search.Path(cells, rows, from) })
 	}
+	return path, nil
 }
 
 // searchLimits returns how far from a guess a fit may go, in bins of frequency and
@@ -66,11 +86,18 @@ func (r *reader) search(block []complex64, guess carrier.Chirp, step float64) ca
 // fitAlong fits a carrier in each block near the path's cell, or near the
 // block's highest peak if there is no path.
 func (f *follower) fitAlong(ctx context.Context, path []int32, step float64) (*tone, error) {
+	return f.refitAlong(ctx, path, step, nil)
+}
+
+// refitAlong is fitAlong, less the blocks that a draft can lend.
+func (f *follower) refitAlong(ctx context.Context, path []int32, step float64, draft *draft) (*tone, error) {
 	t := newTone(f.count)
 	t.path, t.step = path, step
 	err := f.each(ctx, f.pieces(span{0, f.count}), func(r *reader, _ int, s span) {
 		for _, batch := range s.split(f.blocks.BatchBlocks()) {
-			r.fitBatch(t, batch)
+			if !draft.lend(t, batch) {
+				r.fitBatch(t, batch)
+			}
 		}
 	})
 	if err != nil {

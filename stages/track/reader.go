@@ -22,13 +22,13 @@ type reader struct {
 	task, held span // what is to be read, and what is in samples
 	samples    []complex64
 
-	residual, padded, transform []complex64
-	power                       []float32
-	plain, fine                 *fft.Plan
-	peak                        []kernel.Peak
-	parts                       []part
-	fits                        []carrier.Fit // of the held blocks
-	residuals                   []complex64   // likewise
+	residual, transform []complex64
+	power               []float32
+	plain, fine         *fft.Plan
+	peak                []kernel.Peak
+	parts               []part
+	fits                []carrier.Fit // of the held blocks
+	residuals           []complex64   // likewise
 }
 
 // peakSamples is how many coefficients are made before they are searched, so that
@@ -42,7 +42,7 @@ func newReader(f *follower) *reader {
 	return &reader{
 		follower: f, fitter: f.fitter.Clone(),
 		samples: make([]complex64, batch*(n-1)+1), fits: make([]carrier.Fit, batch),
-		residual: make([]complex64, n), padded: make([]complex64, f.cells()), transform: make([]complex64, room),
+		residual: make([]complex64, n), transform: make([]complex64, room),
 		power: make([]float32, f.cells(), room), plain: fft.New(n), fine: fft.New(f.cells()), peak: make([]kernel.Peak, together),
 	}
 }
@@ -59,9 +59,7 @@ func (r *reader) hold(s span) {
 		r.err = r.blocks.Read(r.samples, r.first+s.first, s.end-s.first)
 	}
 	if r.offset != 0 {
-		for i := range (s.end-s.first)*(r.blocks.N-1) + 1 {
-			r.samples[i] -= r.offset
-		}
+		kernel.Best().Shift(r.samples[:(s.end-s.first)*(r.blocks.N-1)+1], r.offset)
 	}
 }
 
@@ -119,8 +117,8 @@ func (r *reader) spectrum(k int) []float32 {
 	if block == nil || slices.ContainsFunc(r.tones, func(t *tone) bool { return t.states[k] == crossed }) {
 		return nil
 	}
-	copy(r.padded, block)
-	if !isUsable(r.transformWith(r.fine, r.padded, 1)[0]) {
+	r.fine.ForwardPadded(r.transform, block)
+	if !isUsable(r.powers(r.fine.Len(), 1)[0]) {
 		return nil
 	}
 	// What subtracting a tone does to the spectrum could pass for another tone.
@@ -137,11 +135,10 @@ func (r *reader) spectrum(k int) []float32 {
 	return r.power
 }
 
-// transformWith leaves the power spectra of count blocks, from the lowest bin of
+// powers leaves those of count transforms of some size, from the lowest bin of
 // the band, in the memory of r.power. It returns their peaks, which are in r.peak.
-func (r *reader) transformWith(plan *fft.Plan, samples []complex64, count int) []kernel.Peak {
-	n, size := r.blocks.N, plan.Len()
-	plan.Forward(r.transform, samples, n-1, count)
+func (r *reader) powers(size, count int) []kernel.Peak {
+	n := r.blocks.N
 	window := kernel.Window{N: size, First: (r.blocks.FirstBin + n) % n * (size / n), Bins: size}
 	kernel.Best().Power(r.power[:count*size], r.peak[:count], r.transform, window, float32(1/math.Sqrt(float64(n))))
 	return r.peak[:count]
@@ -209,7 +206,8 @@ func (r *reader) guessPeaks(fits []carrier.Fit, first int) {
 	}
 	n, samples := r.blocks.N, r.samples[(first-r.held.first)*(r.blocks.N-1):]
 	for some := range slices.Chunk(fits, len(r.peak)) {
-		for i, peak := range r.transformWith(r.plain, samples, len(some)) {
+		r.plain.Forward(r.transform, samples, n-1, len(some))
+		for i, peak := range r.powers(n, len(some)) {
 			if some[i].Frequency = math.NaN(); isUsable(peak) {
 				bin := int(peak.Bin)
 				some[i].Frequency = float64(r.blocks.FirstBin+bin) + beyondBin(r.power[i*n:(i+1)*n], bin)

@@ -77,8 +77,13 @@ func (f *follower) positions(t *tone) []float64 {
 // jumpShare returns the share of a tone's steps that go further than its chirps
 // account for, and further than the given number of bins.
 func (f *follower) jumpShare(t *tone, least float64) float64 {
+	return float64(t.count(f.jumpTest(t, least))) / float64(max(t.count(func(k int) bool { return t.states[k] == valid })-1, 1))
+}
+
+// jumpTest returns a test of whether the step into a block is such a one.
+func (f *follower) jumpTest(t *tone, least float64) func(k int) bool {
 	usual := 4 + 4*float64(t.median(func(k int) float32 { return float32(math.Abs(t.fits[k].Rate)) }))
-	jumps := t.count(func(k int) bool {
+	return func(k int) bool {
 		last := k - 1
 		for t.states[k] == valid && last >= 0 && t.states[last] != valid {
 			last--
@@ -89,6 +94,5 @@ func (f *follower) jumpShare(t *tone, least float64) float64 {
 		fit, before := t.fits[k], t.fits[last]
 		allowed := usual*math.Sqrt(float64(k-last)) + math.Abs(fit.Rate) + math.Abs(before.Rate)
 		return math.Abs(f.wrap(fit.Frequency-before.Frequency)) > max(allowed, least)
-	})
-	return float64(jumps) / float64(max(t.count(func(k int) bool { return t.states[k] == valid })-1, 1))
+	}
 }
