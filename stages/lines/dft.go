@@ -3,8 +3,10 @@ package lines
 import (
 	"context"
 	"math"
+	"math/cmplx"
 
 	"github.com/tonewalk/tonewalk/internal/fft"
+	vectors "github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 )
 
@@ -17,6 +19,8 @@ func smoothLength(n int) int {
 	unit := 2
 	if n > directLength {
 		unit = rows * rows
+	} else if n > 1<<11 {
+		unit = 8 // any other length takes longer to plan than to transform
 	}
 	for m := n / unit; m > 1; m-- {
 		rest := m
@@ -36,9 +40,8 @@ func smoothLength(n int) int {
 // middle. It uses up x.
 func centredDFT(ctx context.Context, x []complex64) ([]complex64, error) {
 	n := len(x)
-	gain := 1 / float32(n)
 	if n <= directLength {
-		out := make([]complex64, n)
+		out, gain := make([]complex64, n), 1/float32(n)
 		fft.New(n).Forward(out, x, 0, 1)
 		for k, v := range out {
 			out[k], gain = scaled(v, gain), -gain
@@ -54,10 +57,8 @@ func centredDFT(ctx context.Context, x []complex64) ([]complex64, error) {
 		return func(r int) error {
 			row := x[r*columns:][:columns]
 			plan.Forward(out, row, 0, 1)
-			twiddles := fft.NewPhasors(math.Pi-2*math.Pi*float64(r)/float64(n), 0, 1)
-			for k, v := range out {
-				row[k] = complex64(complex128(scaled(v, gain)) * twiddles.Next())
-			}
+			vectors.Best().Chirp(row, complex(1/float64(n), 0), cmplx.Rect(1, math.Pi-2*math.Pi*float64(r)/float64(n)), 1)
+			vectors.Best().Multiply(row, out)
 			return nil
 		}
 	})
@@ -66,18 +67,21 @@ func centredDFT(ctx context.Context, x []complex64) ([]complex64, error) {
 	}
 	const together = 32 // columns, to use whole cache lines
 	return x, parallel.Each(ctx, columns/together, func() func(int) error {
-		plan, in, out := fft.New(rows), make([]complex64, rows*together), make([]complex64, rows*together)
+		const pitch = rows + 8 // a power of two would put every column in one set of the cache
+		plan, in, out := fft.New(rows), new([together][pitch]complex64), new([together][pitch]complex64)
 		return func(task int) error {
 			for r := range rows {
 				for c, v := range x[r*columns+task*together:][:together] {
-					in[c*rows+r] = v
+					in[c][r] = v
 				}
 			}
-			plan.Forward(out, in, rows, together)
+			for c := range in {
+				plan.Forward(out[c][:], in[c][:], 0, 1)
+			}
 			for r := range rows {
 				row := x[r*columns+task*together:][:together]
 				for c := range row {
-					row[c] = out[c*rows+r]
+					row[c] = out[c][r]
 				}
 			}
 			return nil

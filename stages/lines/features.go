@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/tonewalk/tonewalk/internal/parallel"
 )
 
 // A rung is the mean power of the band in cells of one size.
@@ -19,19 +21,47 @@ type rung struct {
 func (s *spectrum) ladder() []rung {
 	const fewestCells = 12
 	cells := make([]float32, (s.high-s.low)/2)
-	for i := range cells {
-		cells[i] = (power(*s.at(s.low + 2*i)) + power(*s.at(s.low + 2*i + 1))) / 2
-	}
+	parallel.Ranges(len(cells), func(first, end int) {
+		var powers [2 * parallel.Grain]float32
+		s.powers(powers[:2*(end-first)], s.low+2*first)
+		halve(cells[first:end], powers[:])
+	})
 	var rungs []rung
 	for size := 2; len(cells) >= fewestCells; size *= 2 {
 		rungs = append(rungs, rung{cells, size})
 		wider := make([]float32, len(cells)/2)
-		for i := range wider {
-			wider[i] = (cells[2*i] + cells[2*i+1]) / 2
-		}
+		parallel.Ranges(len(wider), func(first, end int) { halve(wider[first:end], cells[2*first:]) })
 		cells = wider
 	}
 	return rungs
+}
+
+// halve fills dst with the means of pairs of cells.
+func halve(dst, cells []float32) {
+	for i := range dst {
+		dst[i] = (cells[2*i] + cells[2*i+1]) / 2
+	}
+}
+
+// candidates returns the cells of a rung that, with the next, are a peak. In a narrow
+// rung they must also be some times the floor.
+func (r rung) candidates(f floor, times float32) []int {
+	return slices.Concat(parallel.Gather(len(r.cells)-1, func(first, end int) (found []int) {
+		for i := first; i < end; {
+			var limit float32
+			stop := end
+			if r.size <= f.size/4 {
+				limit = times * float32(f.at(f.low+i*r.size).power)
+				stop = min(end, ((i*r.size/f.size+1)*f.size+r.size-1)/r.size) // the first cell of the next tile
+			}
+			for ; i < stop; i++ {
+				if !((r.cells[i]+r.cells[i+1])/2 < limit) && r.isPeak(i) {
+					found = append(found, i)
+				}
+			}
+		}
+		return found
+	})...)
 }
 
 // features returns the runs of bins that stand above both their flanks, at
@@ -43,12 +73,9 @@ func (s *spectrum) features(f floor) []*source {
 		bins := float64(2 * r.size)
 		looks := 2 * float64(len(r.cells)) * math.Log2(float64(s.high-s.low))
 		least := float32(1 + math.Sqrt(2*math.Log(looks/doubtful)/bins))
-		for i := 0; i+1 < len(r.cells); i++ {
+		for _, i := range r.candidates(f, least) {
 			mean := (r.cells[i] + r.cells[i+1]) / 2
 			low := s.low + i*r.size
-			if r.size <= f.size/4 && mean < least*float32(f.at(low).power) || !r.isPeak(i) {
-				continue
-			}
 			noise := s.flanks(r, i)
 			if broad := f.at(low); r.size <= f.size/4 && !noise.exceeds(broad) && !f.uneven[f.tile(low)] || broad.power == f.least && broad.power > noise.power {
 				noise = broad

@@ -43,9 +43,7 @@ func (s *spectrum) floor() floor {
 	parallel.Tasks((len(own)+together-1)/together, func(task int) {
 		powers := make([]float32, f.size)
 		for i := task * together; i < min(len(own), (task+1)*together); i++ {
-			for j := range powers {
-				powers[j] = power(*s.at(s.low + i*f.size + j))
-			}
+			s.powers(powers, s.low+i*f.size)
 			own[i] = trimmedMean(powers)
 		}
 	})
@@ -83,13 +81,13 @@ func trimmedMean(powers []float32) float32 {
 		bits += int64(math.Float32bits(p))
 	}
 	limit := cut * euler * math.Float32frombits(uint32(bits/int64(len(powers))))
-	var sum, count float32
+	var sum float32
+	var count int32
 	for _, p := range powers {
-		if p <= limit {
-			sum, count = sum+p, count+1
-		}
+		within := (int32(math.Float32bits(p)) - int32(math.Float32bits(limit)) - 1) >> 31 // a mask, to spare a branch
+		sum, count = sum+math.Float32frombits(math.Float32bits(p)&uint32(within)), count-within
 	}
-	return sum / count / cutShare
+	return sum / float32(count) / cutShare
 }
 
 // quantile returns the value with the given share of x below it, or 0 if x is

@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	vectors "github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
@@ -147,6 +148,12 @@ func (s *spectrum) seconds(share float64) float64 {
 }
 
 func (s *spectrum) at(bin int) *complex64 { return &s.values[wrap(bin, len(s.values))] }
+
+// powers fills dst with those of the bins from low on.
+func (s *spectrum) powers(dst []float32, low int) {
+	var peak [1]vectors.Peak
+	vectors.Best().Power(dst, peak[:], s.values, vectors.Window{N: len(s.values), First: wrap(low, len(s.values)), Bins: len(dst)}, 1)
+}
 
 // wrap returns i modulo n, from 0 up.
 func wrap(i, n int) int {

@@ -97,11 +97,14 @@ func (s *spectrum) peaks(f floor) []int {
 	// Half way between two bins, a line at the threshold still has this much.
 	least := float32(0.4 * math.Log(float64(s.high-s.low)/doubtful))
 	peaks := slices.Concat(parallel.Gather(s.high-s.low, func(first, end int) (found []int) {
-		for k := s.low + first; k < s.low+end; {
-			limit := least * float32(f.at(k).power)
-			for stop := min(k+f.size, s.low+end); k < stop; k++ {
-				if p := power(*s.at(k)); p > limit && s.isPeak(k, 2*limit) {
-					found = append(found, k)
+		powers := make([]float32, end-first)
+		s.powers(powers, s.low+first)
+		for tile := 0; tile < len(powers); tile += f.size {
+			low := s.low + first + tile
+			limit := least * float32(f.at(low).power)
+			for i, p := range powers[tile:min(tile+f.size, len(powers))] {
+				if p > limit && s.isPeak(low+i, 2*limit) {
+					found = append(found, low+i)
 				}
 			}
 		}
