@@ -29,7 +29,7 @@ func (m *Model) Index(alpha float64) Interval {
 // path. Simulated flicker noise of 3 bins then reads 0.4 too high, while
 // that of 1 bin is within its interval.
 func (m *Model) indexBias() float64 {
-	const harmless, perBin, most = 1.3, 0.5, 0.6
+	const harmless, perBin, most = 1.9, 1, 0.6
 	s := m.spectrum.series
 	if s.CarrierError == 0 {
 		return 0

@@ -23,11 +23,10 @@ func (s smoothness) exponent(omega float64) float64 {
 }
 
 // longestInnerScale returns, in seconds, the time below which a source may be
-// smooth and still be a walk: a block, or 1/72 of the record if that is longer,
-// with a margin that takes in the 64 pivots of the paper's shorter records.
+// smooth and still be a walk: a block, or 1/64 of the record if that is longer.
 // Once the inner scale is known, only its uncertainty is left.
 func (m *Model) longestInnerScale() float64 {
-	const margin, fewestPivots, uncertainty = 1.25, 72, 1.5
+	const margin, fewestPivots, uncertainty = 1.3, 64, 1.5
 	if known := m.smooth.innerScale(); known > 0 {
 		return uncertainty * known
 	}
@@ -64,54 +63,63 @@ func (m *Model) limitCarriers() bool {
 	return m.spectrum == lower
 }
 
+// plainFall is the fall in deviance from which a smoothness counts as seen.
+const plainFall = 12
+
 // findSmoothness returns what plainly shows. A source that is smooth for too long
 // to be a walk is allowed only a block, and the rest is left to the test.
 func (m *Model) findSmoothness(wander fit) smoothness {
-	const plain, apart, stride, beyond = 12, 4, 1.6, 16 // the first two are deviances
+	const apart, beyond = 4, 16 // a deviance, and a factor on the square of the longest ramp
+	// In simulated records of 64 pivots, chance makes the gentle bend up to this much too long.
+	const clearly = 1.6
 	bands, cell := m.spectrum.bands, m.spectrum.series.Interval
-	sharp := m.within.fixing(inner, 0)
+	sharp, walk := m.within.fixing(inner, 0), powerLaw(walkIndex)
 	tooSmooth := smoothness{ramp: max(m.given.Block, cell)}
-	ramp := math.Sqrt(wander.parameters[inner])
-	bend := ramp // where the spectrum of a walk would have to turn down
+
+	// A walk must plainly need its ramps, and they must not be too long.
+	ramped := wander
 	if wander.index > walkIndex || wander.parameters[inner] > m.within.high[inner]/4 {
-		wide, walk := m.within, powerLaw(walkIndex)
+		wide := m.within
 		wide.high[inner] *= beyond
 		bounded := fitLaw(bands, walk, m.within.fixing(inner, m.within.high[inner]), nil)
-		free := better(fitLaw(bands, walk, wide, &bounded), m.fitWalk())
-		if free.parameters[inner] > m.within.high[inner] && free.deviance < fitLaw(bands, walk, sharp, nil).deviance-plain {
-			return tooSmooth
-		}
-		bend = math.Sqrt(free.parameters[inner])
+		ramped = better(fitLaw(bands, walk, wide, &bounded), m.fitWalk())
 	}
-	if max(ramp, bend) < shortestRamp {
+	ramp := math.Sqrt(ramped.parameters[inner])
+	if ramp < shortestRamp || ramped.deviance > fitLaw(bands, ramped.law, sharp, &ramped).deviance-plainFall {
 		return smoothness{}
+	} else if ramped.parameters[inner] > m.within.high[inner] {
+		return tooSmooth
 	}
-	goal := climb(bands, fitLaw(bands, wander.law, sharp, &wander), sharp).deviance - plain
-	var found smoothness
-	if ramp >= shortestRamp && wander.deviance < goal {
-		found.ramp = ramp * cell
-	} else if wander.index <= walkIndex {
-		return found
+
+	// Slopes that persist bend the spectrum more gently, and from further out.
+	best := m.fitPersisting(ramp, ramped)
+	gentle := smoothness{max(math.Sqrt(best.parameters[inner]), 0.5) * cell, best.corners[0].time * cell}
+	excess := gentle.innerScale() / m.longestInnerScale()
+	switch {
+	case excess > clearly && best.deviance < ramped.deviance:
+		return tooSmooth
+	case min(best.deviance, ramped.deviance) > climb(bands, fitLaw(bands, wander.law, sharp, &wander), sharp).deviance-plainFall:
+		return smoothness{} // a steeper power law does as well
+	case excess <= 1 && best.deviance < ramped.deviance-apart:
+		return gentle
 	}
-	bend = max(bend, ramp)
+	return smoothness{ramp: ramp * cell}
+}
+
+// fitPersisting returns the best walk whose slopes persist for about as long as a ramp.
+func (m *Model) fitPersisting(ramp float64, near fit) fit {
+	const stride = 0.5 // e-folds
+	bands := m.spectrum.bands
 	slopes := &family{fit: func(x float64, near *fit) fit {
 		return better(fitLaw(bands, persisting(math.Exp(x)), m.within, near), fitLaw(bands, persisting(math.Exp(x)), m.within, nil))
 	}}
-	first := math.Log(bend / 4)
-	slopes.at, slopes.fits = []float64{first}, []fit{slopes.fit(first, &wander)}
-	for x := first + math.Log(stride); x < math.Log(bend*2); x += math.Log(stride) {
+	first := math.Log(ramp / 4)
+	slopes.at, slopes.fits = []float64{first}, []fit{slopes.fit(first, &near)}
+	for x := first + stride; x < math.Log(ramp*2); x += stride {
 		slopes.try(x)
 	}
 	slopes.refine()
-	best := slopes.best()
-	if best.deviance > min(wander.deviance-apart, goal) {
-		return found
-	}
-	found = smoothness{max(math.Sqrt(best.parameters[inner]), 0.5) * cell, best.corners[0].time * cell}
-	if found.innerScale() > m.longestInnerScale() {
-		return tooSmooth
-	}
-	return found
+	return slopes.best()
 }
 
 // limitTo leaves out the scales below which the source is plainly
@@ -120,7 +128,7 @@ func (m *Model) findSmoothness(wander fit) smoothness {
 func (m *Model) limitTo(smooth smoothness) bool {
 	// Up to ωh = 2 the smoothing holds to 2% for every shape of ramp in the paper.
 	// A few more modes, up to where they begin to repeat, need it less exactly.
-	const exact, repeating, extraModes = 2.0, 2.9, 24
+	const exact, repeating, extraModes = 2.0, 2.5, 24
 	const highest = 0.55 * math.Pi // keeps the aliases of the side lobes out
 	s := m.spectrum.series
 	if m.smooth = smooth; m.smooth.ramp == 0 {
