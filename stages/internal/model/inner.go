@@ -26,12 +26,24 @@ func (s smoothness) exponent(omega float64) float64 {
 // smooth and still be a walk: a block, or 1/64 of the record if that is longer.
 // Once the inner scale is known, only its uncertainty is left.
 func (m *Model) longestInnerScale() float64 {
-	const margin, fewestPivots, uncertainty = 1.3, 64, 1.5
+	const margin, uncertainty = 1.3, 1.5
 	if known := m.smooth.innerScale(); known > 0 {
 		return uncertainty * known
 	}
+	return margin * max(m.given.Block, m.pivotScale())
+}
+
+// pivotScale returns the spacing of the fewest pivots that a walk may have.
+func (m *Model) pivotScale() float64 {
+	const fewestPivots = 64
 	_, cells := m.given.span()
-	return margin * max(m.given.Block, float64(cells)*m.given.Interval/fewestPivots)
+	return float64(cells) * m.given.Interval / fewestPivots
+}
+
+// blockScale is the smoothness that the choice of a block grants a source. It
+// leaves enough modes to show a wander, however long the block.
+func (m *Model) blockScale() smoothness {
+	return smoothness{ramp: max(min(m.given.Block, m.pivotScale()/2), m.spectrum.series.Interval)}
 }
 
 // limitsAt returns the limits of a power law. An inner scale that does not plainly
@@ -74,7 +86,7 @@ func (m *Model) findSmoothness(wander fit) smoothness {
 	const clearly = 1.6
 	bands, cell := m.spectrum.bands, m.spectrum.series.Interval
 	sharp, walk := m.within.fixing(inner, 0), powerLaw(walkIndex)
-	tooSmooth := smoothness{ramp: max(m.given.Block, cell)}
+	tooSmooth := m.blockScale()
 
 	// A walk must plainly need its ramps, and they must not be too long.
 	ramped := wander

@@ -83,7 +83,7 @@ func Fit(s Series) *Model {
 	}
 	m.fitRest(pilot)
 	// Whatever a source does within a block need not follow the law of its wander.
-	if m.PFit < Misfit && m.smooth.innerScale() < s.Block && s.Block > 2*s.Interval && fresh.limitTo(smoothness{ramp: s.Block}) {
+	if block := fresh.blockScale(); m.PFit < Misfit && block.ramp > max(m.smooth.innerScale(), 2*s.Interval) && fresh.limitTo(block) {
 		m = &fresh
 		m.fitRest(m.pilot())
 	}
