@@ -39,11 +39,11 @@ check_bare_chroot() (
 	jailed simulate /data/plain.h5
 	$sudo "$python" "$repository/tools/scripts/compress.py" "$root/data"
 	$sudo chown -R $nobody "$root/data"
-	jailed analyze /data --jobs 1 --json >"$work/verdicts"
+	jailed analyze /data --json >"$work/verdicts"
 	test "$(grep -c '"label":"random-walk"' "$work/verdicts")" -eq "$(find "$root/data" -name '*.h5' | wc -l)"
 	test "$(grep -o '"summary":"[^"]*"' "$work/verdicts" | sort -u | wc -l)" -eq 1
 	jailed analyze /data/blosc.h5 --output /data/results.h5
-	jailed validate /data --jobs 1
+	jailed validate /data
 	jailed report /data/gzip.h5 -o /data/gzip.png
 	# Outside the chroot there are plugins to find, and loading one would crash.
 	"$1" analyze "$root/unknown.h5" --output "$work/unused.h5" 2>"$work/refusal" && false

@@ -54,24 +54,22 @@ func nextProcess(threads int) (*process, error) {
 }
 
 func spawn() (*process, error) {
-	program, err := os.Executable()
+	program, err := ownProgram()
 	if err != nil {
 		return nil, err
 	}
 	var ours, theirs Pipes
-	var errs [4]error
-	var nothing *os.File
-	nothing, errs[0] = os.Open(os.DevNull)
-	theirs.Requests, ours.Requests, errs[1] = os.Pipe()
-	ours.Answers, theirs.Answers, errs[2] = os.Pipe()
-	ours.Output, theirs.Output, errs[3] = os.Pipe()
-	defer nothing.Close()
+	var errs [3]error
+	theirs.Requests, ours.Requests, errs[0] = os.Pipe()
+	ours.Answers, theirs.Answers, errs[1] = os.Pipe()
+	ours.Output, theirs.Output, errs[2] = os.Pipe()
 	defer theirs.close()
 
 	var child *os.Process
 	if err = cmp.Or(errs[:]...); err == nil {
 		child, err = os.StartProcess(program, []string{os.Args[0], workerWord}, &os.ProcAttr{
-			Files: []*os.File{nothing, theirs.Output, theirs.Output, requestDescriptor: theirs.Requests, answerDescriptor: theirs.Answers},
+			// Its stdin cannot be read, and needs no /dev/null.
+			Files: []*os.File{theirs.Output, theirs.Output, theirs.Output, requestDescriptor: theirs.Requests, answerDescriptor: theirs.Answers},
 			Sys:   dieWithParent(),
 		})
 	}
