@@ -23,7 +23,7 @@ func TestDeclarationsAreWhole(t *testing.T) {
 			if seen[field.Name] || field.LongName == "" || !field.Attribute && field.Units == "" {
 				t.Errorf("%s/%s is declared twice, or lacks its long name or units", group.Name, field.Name)
 			}
-			if slices.Contains([]string{"title", "view", "is_valid"}, field.Name) {
+			if field.Name == "title" || field.Name == "view" || strings.HasPrefix(field.Name, "is_") {
 				t.Errorf("%s/%s has a name that package view needs", group.Name, field.Name)
 			}
 			seen[field.Name] = true

@@ -1,5 +1,5 @@
 // Package view adds to a stored run what HDF5 viewers and numpy need to show it
-// well: the verdict as text, a true boolean mask, and plots whose labels have
+// well: the verdict as text, true boolean masks, and plots whose labels have
 // units. All of it follows from the results, and tonewalk never reads it back.
 package view
 
@@ -16,11 +16,11 @@ import (
 
 // The names of the additions.
 const (
-	runText   = tree.RunText
-	mask      = "is_valid"
-	title     = "title"
-	plotGroup = tree.PlotGroup
-	style     = "SILX_style"
+	runText    = tree.RunText
+	maskPrefix = "is_"
+	title      = "title"
+	plotGroup  = tree.PlotGroup
+	style      = "SILX_style"
 )
 
 // Default leads from a run to the plot that a viewer should open first.
@@ -40,11 +40,11 @@ func Add(news, run *tree.Group) *tree.Group {
 			continue
 		}
 		more := forViewers(stage)
+		more.Datasets = append(more.Datasets, masks(stage)...)
 		switch stage.Name {
 		case "verdict":
 			more.Groups = []*tree.Group{textView(text)}
 		case analysis.Featured:
-			more.Datasets = append(more.Datasets, boolean(stage.Dataset("valid")))
 			more.Group(plotGroup).Dataset(title).Data = []string{answer.Headline()}
 		}
 		merge(all, more)
@@ -76,23 +76,19 @@ func AddLinked(w Writer, run string, stage *tree.Group) error {
 // IsAdded reports whether a dataset of the group at a path below a run is
 // certainly an addition, and so need not be read.
 func IsAdded(group, dataset string) bool {
-	return strings.Count(group, "/") == 1 && strings.HasSuffix(group, "/"+plotGroup) || group == analysis.Featured && dataset == mask
+	return strings.Count(group, "/") == 1 && strings.HasSuffix(group, "/"+plotGroup) || group == analysis.Featured && strings.HasPrefix(dataset, maskPrefix)
 }
 
 // Strip takes the additions out of a run that has been read.
 func Strip(run *tree.Group) {
-	strip(run, runText)
+	run.Datasets = slices.DeleteFunc(run.Datasets, func(d *tree.Dataset) bool { return d.Name == runText })
 	for _, stage := range run.Groups {
 		if analysis.IsBuiltIn(stage) {
-			strip(stage, title, mask)
+			stage.Datasets = slices.DeleteFunc(stage.Datasets, func(d *tree.Dataset) bool { return d.Name == title || strings.HasPrefix(d.Name, maskPrefix) })
 			stage.Groups = slices.DeleteFunc(stage.Groups, func(g *tree.Group) bool { return g.Name == plotGroup })
 			stage.Attrs = slices.DeleteFunc(stage.Attrs, func(a tree.Attr) bool { return a.Name == style })
 		}
 	}
-}
-
-func strip(group *tree.Group, names ...string) {
-	group.Datasets = slices.DeleteFunc(group.Datasets, func(d *tree.Dataset) bool { return slices.Contains(names, d.Name) })
 }
 
 // merge adds the members of a stage to those that the run has for it, if any.
@@ -137,14 +133,20 @@ func described(units, longName string) tree.Attrs {
 	return tree.Attrs{{Name: "units", Value: units}, {Name: "long_name", Value: longName}}
 }
 
-// boolean returns a dataset of zeros and ones in the type that numpy takes for
-// a mask. Indexed with the bytes themselves, an array gives its first two elements.
-func boolean(flags *tree.Dataset) *tree.Dataset {
-	bytes, _ := flags.Data.([]uint8)
-	values := make([]bool, len(bytes))
-	for i, flag := range bytes {
-		values[i] = flag != 0
+// masks returns each array of flags in a stage in the type that numpy takes for a
+// mask. Indexed with the bytes themselves, an array gives its first two elements.
+func masks(stage *tree.Group) (all []*tree.Dataset) {
+	for _, d := range stage.Datasets {
+		flags, ok := d.Data.([]uint8)
+		if !ok || len(d.Dims) != 1 {
+			continue
+		}
+		values := make([]bool, len(flags))
+		for i, flag := range flags {
+			values[i] = flag != 0
+		}
+		attrs := append(slices.Clip(d.Attrs), tree.Attr{Name: "dtype", Value: "bool"}) // for xarray, through netCDF
+		all = append(all, &tree.Dataset{Name: maskPrefix + d.Name, Shape: d.Shape, Dims: d.Dims, Attrs: attrs, Data: values})
 	}
-	attrs := append(slices.Clip(flags.Attrs), tree.Attr{Name: "dtype", Value: "bool"}) // for xarray, through netCDF
-	return &tree.Dataset{Name: mask, Shape: flags.Shape, Dims: flags.Dims, Attrs: attrs, Data: values}
+	return all
 }
