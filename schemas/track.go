@@ -21,6 +21,7 @@ func trackGroup() Group {
 			{Name: "glitches", Type: Int, Attribute: true, Units: "1", LongName: "blocks lost to glitches"},
 			{Name: "p_tone", Type: Float, Attribute: true, Optional: true, Units: "1", LongName: "p-value of noise alone"},
 			{Name: "p_stable", Type: Float, Attribute: true, Optional: true, Units: "1", LongName: "p-value of no stable tone"},
+			{Name: "shares_band", Type: Bool, Attribute: true, Optional: true, Units: "1", LongName: "another loud tone is in the same blocks", Doc: "The phase is then taken from the carriers."},
 			{Name: "smoothed", Type: Float, Dims: perBlock, Optional: true, Units: "Hz", LongName: "smoothed frequency", Doc: "Of a weak tone only: the mean given all the blocks."},
 			{Name: "smoothed_errors", Type: Float, Dims: perBlock, Optional: true, Units: "Hz", LongName: "standard error of the smoothed frequency"},
 		}, Source().Fields...),

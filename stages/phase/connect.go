@@ -35,7 +35,7 @@ func Connect(ctx context.Context, b *baseband.Blocks, t *track.Track) (*Phase, e
 		return nil, fmt.Errorf("the track has %d blocks and the record %d; use the blocks that the track was made from", len(t.Valid), b.Count)
 	}
 	carriers := FromTrack(t)
-	if t.Kind == track.Resonance || t.Unresolved || len(t.Harmonics) > 1 || !(t.MeanSNR >= weakestBlock) || carriers.present() == 0 {
+	if t.Kind == track.Resonance || t.Unresolved || t.SharesBand || len(t.Harmonics) > 1 || !(t.MeanSNR >= weakestBlock) || carriers.present() == 0 {
 		return carriers, nil
 	}
 	c, err := mix(ctx, b, newGuide(b, t, carriers.Reference), shortestCell(b, t))

@@ -93,24 +93,31 @@ func (v *view) withoutRipple(rows [][]float32) (_ *view, rippled bool) {
 }
 
 // bursts marks the short runs of blocks whose peaks are far too high for noise, and
-// a block on either side. It marks none if such runs are a good part of the record.
+// a block on either side. It marks none if such runs are most of the record, or
+// if most begin near where the last ended, as the best blocks of a tone do.
 func (d *detection) bursts(cells int) []bool {
-	const longest, mostShare = 12, 0.2
+	const longest, mostShare = 12, 0.6
 	limit := float32(math.Log(float64(cells*len(d.peaks))) + 3)
-	marks, loud := make([]bool, len(d.peaks)), 0
+	marks := make([]bool, len(d.peaks))
+	loud, runs, linked, last := 0, 0, 0, -1
 	for k := 0; k < len(marks); k++ {
 		first := k
 		for k < len(marks) && d.peaks[k] > limit {
 			k++
 		}
-		if k > first && k-first <= longest {
-			loud += k - first
-			for j := max(0, first-1); j < min(len(marks), k+1); j++ {
-				marks[j] = true
-			}
+		if k == first || k-first > longest {
+			continue
+		}
+		if last >= 0 {
+			reach := min(2*fastStep*cellsPerBin*math.Sqrt(float64(first-last)), float64(cells)/8)
+			linked += oneIf(math.Abs(float64(d.cells[first]-d.cells[last])) <= reach)
+		}
+		loud, runs, last = loud+k-first, runs+1, k-1
+		for j := max(0, first-1); j < min(len(marks), k+1); j++ {
+			marks[j] = true
 		}
 	}
-	if float64(loud) > mostShare*float64(len(marks)) {
+	if float64(loud) > mostShare*float64(len(marks)) || linked > 0 && 3*linked >= 2*(runs-1) {
 		return nil
 	}
 	return marks

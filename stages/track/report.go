@@ -1,6 +1,9 @@
 package track
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // report turns a tone into a track. Away marks the blocks of its long absences.
 func (f *follower) report(t *tone, away []bool) *Track {
@@ -18,6 +21,8 @@ func (f *follower) report(t *tone, away []bool) *Track {
 		track.StableP = pValue(min(track.StableP, t.surveyP))
 	}
 	track.MeanSNR = decibels(t.meanSNR())
+	const harmless = 300 // times weaker
+	track.SharesBand = slices.ContainsFunc(f.tones, func(other *tone) bool { return other != t && other.energy > t.energy/harmless })
 
 	unwrap := f.blocks.Circular() && t.stableP <= hopeless && !t.bare
 	last, turns, n := math.NaN(), 0.0, float64(f.blocks.N)

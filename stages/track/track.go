@@ -8,7 +8,7 @@ import (
 )
 
 // Version changes whenever the same blocks would give another track.
-const Version = 3
+const Version = 4
 
 // Track is the frequency of one tone in each block. Where the sample rate is
 // unknown, read samples for seconds and cycles per sample for Hz.
@@ -70,6 +70,9 @@ type Track struct {
 	// Unresolved is set where several lines beat in one bin, so that the track
 	// is that of none of them.
 	Unresolved bool `h5:"unresolved"`
+	// SharesBand is set if another tone in the blocks is loud enough to disturb this
+	// one's phase. The carriers are fitted with it taken out.
+	SharesBand bool `h5:"shares_band"`
 	// OtherLines is the number of other lines that the survey found.
 	OtherLines int `h5:"other_lines"`
 
