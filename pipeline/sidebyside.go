@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/parallel"
 )
 
 // samplesAtOnce bounds the series that are analysed side by side, for their
@@ -47,6 +48,7 @@ func (j *job) analyzeAll(ctx context.Context, abandon context.CancelFunc) ([]out
 	var fatal error
 	var giveUp sync.Once
 	lane := func() {
+		defer parallel.Occupy()()
 		for i := int(next.Add(1) - 1); i < len(j.series); i = int(next.Add(1) - 1) {
 			o := j.analyzeOne(ctx, j.series[i])
 			if o.err == nil || ctx.Err() == nil && j.store.undo(j.belongsTo(i)) {

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"math"
+	"runtime"
 	"slices"
+	"sync/atomic"
 	"testing"
 )
 
@@ -41,6 +43,21 @@ func TestErrorOrCancellationEndsEndlessWork(t *testing.T) {
 		})
 		if !errors.Is(err, c.want) {
 			t.Errorf("got %v, want %v", err, c.want)
+		}
+	}
+}
+
+func TestOccupiedCoresAreLeftAlone(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	for _, want := range []int64{4, 3, 2, 1, 1} { // the caller is the first of them
+		defer Occupy()()
+		var workers atomic.Int64
+		err := Each(t.Context(), 100, func() func(int) error {
+			workers.Add(1)
+			return func(int) error { return nil }
+		})
+		if err != nil || workers.Load() != want {
+			t.Errorf("got %d workers (%v), want %d", workers.Load(), err, want)
 		}
 	}
 }

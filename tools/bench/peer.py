@@ -40,7 +40,7 @@ def block_powers(read: Callable[[int, int], np.ndarray], count: int, n: int) -> 
         yield slice(first, first + rows), parts[:, ::2] + parts[:, 1::2]
 
 
-@numba.njit(fastmath=True)
+@numba.njit(fastmath=True, cache=True)
 def extend_paths(scores: np.ndarray, powers: np.ndarray, moves: np.ndarray) -> None:
     """Take the Viterbi recursion through some blocks. scores has REACH spare bins at each end."""
     n = powers.shape[1]
@@ -61,7 +61,7 @@ def extend_paths(scores: np.ndarray, powers: np.ndarray, moves: np.ndarray) -> N
             scores[i + REACH] = best[i] - leader
 
 
-@numba.njit
+@numba.njit(cache=True)
 def trace_back(last: int, moves: np.ndarray) -> np.ndarray:
     path = np.empty(len(moves), np.int64)
     for k in range(len(moves) - 1, -1, -1):

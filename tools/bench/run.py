@@ -157,12 +157,11 @@ def block_lengths(b: Bench) -> None:
 
     heading("N", "Paper", "Peer's `peaks`", "Ratio", "Calibrated", "Peer's `viterbi`", "Ratio", "Our memory")
     for n in 1000, 1021, 65536:
-        path = b.recording("length", b.samples, block=n)
+        path = b.recording(f"length{n}", b.samples, block=n)
         paper, peaks, calibrated, viterbi = b.medians(b.ours(path, PAPER, n), b.peer("peaks", path, block=n),
                                                       b.ours(path, CALIBRATED, n), b.peer("viterbi", path, block=n))
         row(str(n), *beside(paper, peaks), *beside(calibrated, viterbi),
             f"{max(paper.mebibytes, calibrated.mebibytes):.0f} MiB")
-        path.unlink()
 
 
 SCALING_ROWS = ["cores", "large", "tiny", "rerun", "rerun-channels", "long-channels", "many-channels", "many-lines"]
@@ -178,11 +177,14 @@ def main() -> None:
     parser.add_argument("--tonewalk", default=HERE.parent.parent / "bin" / "tonewalk")
     parser.add_argument("--directory", type=Path, default=HERE.parent.parent / "build",
                         help="where the recordings are made, and deleted at the end; it should be on a real disk")
+    parser.add_argument("--keep", action="store_true", help="leave the recordings there, and use those already made")
     options = parser.parse_args()
     options.directory.mkdir(parents=True, exist_ok=True)
     print(f"{options.mebibytes} MiB, {len(os.sched_getaffinity(0))} cores, median of {options.repeats}, warm cache.")
-    with tempfile.TemporaryDirectory(prefix="bench-", dir=options.directory) as directory:
-        b = Bench(options, Path(directory))
+    with tempfile.TemporaryDirectory(prefix="bench-", dir=options.directory) as temporary:
+        directory = options.directory / f"bench-{options.mebibytes}" if options.keep else Path(temporary)
+        directory.mkdir(exist_ok=True)
+        b = Bench(options, directory)
         if races := [race for name, race in RACES.items() if name in options.rows]:
             against_peer(b, races)
         if set(options.rows) & set(SCALING_ROWS):

@@ -50,9 +50,14 @@ func (f *Flat) pieces() (all, whole int64) {
 
 func (f *Flat) firstIn(leaf int64) int64 { return leaf * f.leafSamples }
 
-// admits keeps a panel within one row, and a leaf of all its lines within a few MiB.
+// admits keeps a panel within one row. A row too long to be read through is read in
+// parts, so that fewer samples wait at a time.
 func (f *Flat) admits(first *Seat) bool {
-	return f.offset+f.width-first.offset <= min(f.rows.Stride, sparseStride)
+	span := f.rows.Stride
+	if span > sparseStride {
+		span = sparseStride / 2
+	}
+	return f.offset+f.width-first.offset <= span
 }
 
 func (f *Flat) share(seats []*Seat) sorter {
