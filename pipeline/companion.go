@@ -22,8 +22,11 @@ func Companion(ctx context.Context, source string, options h5io.OpenOptions) (pa
 			free = append(free, name)
 			continue
 		}
-		// A file that cannot be read may be the companion; one with foreign results is not.
+		// A file that cannot be read may be the companion; one that is not HDF5, or has foreign results, is not.
 		root, err := peek(ctx, name, options)
+		if err != nil && !errors.Is(err, fs.ErrPermission) && !h5io.HasSignature(name) {
+			continue
+		}
 		if root != nil && root.Attrs.Text(companionMark) == companion.MarkFor(source) || err != nil && !errors.Is(err, errForeign) {
 			return name, true, err
 		}

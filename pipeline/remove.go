@@ -34,7 +34,7 @@ func Remove(ctx context.Context, path string, options RemoveOptions) (removed []
 	for _, place := range slices.Backward(paths) {
 		var more []string
 		if err := retry(place, func() (err error) {
-			more, err = remove(ctx, place, place != path, options)
+			more, err = remove(ctx, place, path, options)
 			return err
 		}); err != nil {
 			return removed, err
@@ -63,7 +63,8 @@ func requireRuns(ctx context.Context, paths []string, options RemoveOptions) err
 	return nil
 }
 
-func remove(ctx context.Context, path string, isCompanion bool, options RemoveOptions) ([]string, error) {
+// remove works on the file at path, which is the source or its companion.
+func remove(ctx context.Context, path, source string, options RemoveOptions) ([]string, error) {
 	file, err := h5io.Open(ctx, path, options.OpenOptions)
 	if err != nil {
 		return nil, err
@@ -97,7 +98,7 @@ func remove(ctx context.Context, path string, isCompanion bool, options RemoveOp
 	if err := s.begin(ctx); err != nil {
 		return nil, err
 	}
-	if isCompanion && doomed[0] == schemas.Root && holdsOnlyResults(file) {
+	if path != source && doomed[0] == schemas.Root && isDispensable(file, source) {
 		return removed, os.Remove(path)
 	}
 	if err := s.tx.Put(schemas.Root, &h5io.Group{Attrs: h5io.Attrs{{Name: "default", Value: lastKept}}}); err != nil {
@@ -111,7 +112,10 @@ func remove(ctx context.Context, path string, isCompanion bool, options RemoveOp
 	return removed, s.tx.Commit()
 }
 
-func holdsOnlyResults(file *h5io.File) bool {
+// isDispensable reports whether a companion holds only results, and samples that
+// can still be had from its source.
+func isDispensable(file *h5io.File, source string) bool {
 	top, err := file.ReadGroup("/", nil)
-	return err == nil && (len(tree.Members(top)) == 1 && len(top.Attrs) <= len(newFileAttrs()) || companion.HoldsOnlyCopies(top))
+	return err == nil && (len(tree.Members(top)) == 1 && len(top.Attrs) <= len(newFileAttrs()) ||
+		companion.HoldsOnlyCopies(top) && companion.IsForeign(source))
 }

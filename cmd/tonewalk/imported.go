@@ -102,8 +102,11 @@ func (t importingTask) do(ctx context.Context, in input, out *outcome) error {
 			return t.do(ctx, in, out) // another process was first
 		}
 	default:
-		note = fmt.Sprintf("The file has changed, so %s was made anew, without the results for the old samples.", path)
-		c, err = c.Renew(ctx, in.Path, importing(ctx))
+		note = fmt.Sprintf("The file has changed, so the copy of its samples in %s was made anew.", path)
+		t.Options.Quick = false // which would take the new samples for the old
+		if c, err = c.Renew(ctx, in.Path, in.OpenOptions, importing(ctx)); errors.Is(err, h5io.ErrChanged) {
+			return t.do(ctx, in, out)
+		}
 	}
 	if errors.Is(err, fs.ErrPermission) {
 		err = fmt.Errorf("%w; store the results elsewhere with --output", err)

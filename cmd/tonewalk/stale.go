@@ -13,11 +13,16 @@ func staleness(ctx context.Context, in input, runs []*pipeline.Run) []string {
 	if len(runs) == 0 || !companion.IsForeign(in.Path) {
 		return pipeline.Changes(ctx, runs, in.OpenOptions)
 	}
-	change := ""
 	if _, _, current, err := currentCopy(ctx, in, true); err == nil && !current {
-		change = "the file has changed"
+		return slices.Repeat([]string{"the file has changed"}, len(runs))
 	}
-	return slices.Repeat([]string{change}, len(runs))
+	// A run may be older than the copy of the samples that lies beside it.
+	onCopy := make([]*pipeline.Run, len(runs))
+	for i, run := range runs {
+		onCopy[i] = &pipeline.Run{File: run.File, Provenance: run.Provenance}
+		onCopy[i].Provenance.SourceFile = ""
+	}
+	return pipeline.Changes(ctx, onCopy, in.OpenOptions)
 }
 
 func staleNote(change string) string {

@@ -52,7 +52,7 @@ type Selection struct {
 func Walk(roots []string, selection Selection) iter.Seq[Input] {
 	return func(yield func(Input) bool) {
 		w := walker{Selection: selection, yield: yield, seen: map[identity]struct{}{}}
-		sources := sourcesOf(roots)
+		sources := sourcesOf(roots, func(path string) bool { return companion.IsForeign(path) || h5io.HasSignature(path) })
 		for _, root := range roots {
 			if !w.visit(Input{Path: root, Sources: sources[root], Relative: lastElement(root), Named: true}) {
 				return
@@ -122,7 +122,7 @@ func (w *walker) descend(directory Input) bool {
 	for i, entry := range entries {
 		paths[i] = prefix + entry.Name()
 	}
-	sources := sourcesOf(paths)
+	sources := sourcesOf(paths, h5io.HasSignature)
 	for i, entry := range entries {
 		in := Input{Path: paths[i], Relative: entry.Name(), Sources: sources[paths[i]]}
 		if !directory.Named {
@@ -135,9 +135,9 @@ func (w *walker) descend(directory Input) bool {
 	return true
 }
 
-// sourcesOf gives, for each path that is named as a companion, the others
-// whose companion it could be.
-func sourcesOf(paths []string) map[string][]Path {
+// sourcesOf gives, for each path that is named as a companion, the inputs among
+// the others whose companion it could be.
+func sourcesOf(paths []string, isInput func(path string) bool) map[string][]Path {
 	found := map[string][]Path{}
 	for _, path := range paths {
 		if companion.Is(path) {
@@ -146,7 +146,7 @@ func sourcesOf(paths []string) map[string][]Path {
 	}
 	for _, path := range paths {
 		for _, name := range companion.Names(path) {
-			if _, listed := found[name]; listed && h5io.HasSignature(path) {
+			if _, listed := found[name]; listed && isInput(path) {
 				found[name] = append(found[name], Path(path))
 			}
 		}

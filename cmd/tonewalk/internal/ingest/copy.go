@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -26,6 +25,9 @@ const (
 	seenAttr  = "source_size_and_time"
 	hashAttr  = "source_hash"
 	radioAttr = "channels_are_iq"
+	formAttr  = "imported_form"
+	// ownAttr lists the attributes of the root that came from the source.
+	ownAttr = "imported_attributes"
 )
 
 // Copy is an HDF5 file that stands in for a recording in another format.
@@ -40,6 +42,18 @@ type Copy struct {
 
 // MakeCopy imports a recording into a new file that can serve as its companion.
 func MakeCopy(ctx context.Context, source, target string, progress func(done, total int64)) (*Copy, error) {
+	results := &h5io.Group{Name: path.Base(schemas.Root), Attrs: h5io.Attrs{
+		{Name: "NX_class", Value: "NXentry"},
+		{Name: "program", Value: schemas.Program},
+		{Name: "schema_version", Value: int64(schemas.Version)},
+		{Name: companion.Mark, Value: companion.MarkFor(source)},
+	}}
+	return copyInto(ctx, source, target, progress, func(string) (*h5io.Tx, error) { return h5io.Create(ctx, target) }, results)
+}
+
+// copyInto imports a recording, and adds some groups, in the transaction that begin starts.
+func copyInto(ctx context.Context, source, target string, progress func(done, total int64),
+	begin func(form string) (*h5io.Tx, error), groups ...*h5io.Group) (*Copy, error) {
 	// Stamped first, a source that grows meanwhile is seen to have changed.
 	seen, hash, stampErr := stamp(ctx, source, true)
 	s, err := Open(ctx, source, Options{})
@@ -50,19 +64,44 @@ func MakeCopy(ctx context.Context, source, target string, progress func(done, to
 	if stampErr != nil {
 		return nil, stampErr
 	}
-	top := &h5io.Group{
-		Attrs: h5io.Attrs{{Name: seenAttr, Value: seen}, {Name: hashAttr, Value: hash}, {Name: companion.Copied, Value: s.members()}},
-		Groups: []*h5io.Group{{Name: path.Base(schemas.Root), Attrs: h5io.Attrs{
-			{Name: "NX_class", Value: "NXentry"},
-			{Name: "program", Value: schemas.Program},
-			{Name: "schema_version", Value: int64(schemas.Version)},
-			{Name: companion.Mark, Value: companion.MarkFor(source)},
-		}}},
-	}
+	form := s.form()
+	top := &h5io.Group{Groups: groups, Attrs: h5io.Attrs{
+		{Name: seenAttr, Value: seen}, {Name: hashAttr, Value: hash}, {Name: formAttr, Value: form},
+		{Name: companion.Copied, Value: s.members()}, {Name: ownAttr, Value: s.rootAttrs()},
+	}}
 	if s.Radio {
 		top.Attrs = append(top.Attrs, h5io.Attr{Name: radioAttr, Value: int64(1)})
 	}
-	return &Copy{Path: target, Notes: s.Notes, Radio: s.Radio, top: top}, s.write(ctx, target, top, progress)
+	err = s.write(ctx, func() (*h5io.Tx, error) { return begin(form) }, top, progress)
+	return &Copy{Path: target, Notes: s.Notes, Radio: s.Radio, top: top}, err
+}
+
+// form is a hash of all about the datasets but their lengths and values. While it
+// stays the same they can be written over, and a file that grows leaves no dead space.
+func (s *Source) form() string {
+	digest := xxh3.New()
+	fmt.Fprintln(digest, s.labels, s.Encoding, s.Channels)
+	for i := range s.Stretches {
+		fmt.Fprintln(digest, s.Dataset(i), s.layout(i).Attrs)
+	}
+	for _, a := range s.arrays {
+		fmt.Fprintln(digest, a.path, a.attrs, a.dims, a.number, a.isComplex(), a.isSmall(), a.shape()[min(1, len(a.axes)):])
+	}
+	return fmt.Sprintf("%x", digest.Sum128().Bytes())
+}
+
+// rootAttrs names the attributes of the root that another state of the source might lack.
+func (s *Source) rootAttrs() []string {
+	names := []string{notesAttr, radioAttr}
+	for _, attr := range s.attrs {
+		names = append(names, attr.Name)
+	}
+	for _, l := range s.labels {
+		if l.group == "/" {
+			names = append(names, l.Name)
+		}
+	}
+	return names
 }
 
 // members lists the names at the top of the copy, between slashes.
@@ -107,22 +146,49 @@ func (c *Copy) IsCurrent(ctx context.Context, source string, quick bool) (bool, 
 	return hash == c.top.Attrs.Text(hashAttr), err
 }
 
-// Renew replaces the copy, and the results in it, with a copy of the source as
-// it is now. If that fails, the old one stays.
-func (c *Copy) Renew(ctx context.Context, source string, progress func(done, total int64)) (*Copy, error) {
-	if !companion.HoldsOnlyCopies(c.top) {
-		return nil, fmt.Errorf("%s: has changed, and %s holds more than its old samples and results; rename that file, or give --output", source, c.Path)
-	}
-	draft := filepath.Join(filepath.Dir(c.Path), fmt.Sprintf(".tonewalk-%d-%x", os.Getpid(), xxh3.HashString(c.Path)))
-	renewed, err := MakeCopy(ctx, source, draft, progress)
+// Renew replaces the samples with those that the source has now, and keeps the
+// results. If that fails, the old samples stay.
+func (c *Copy) Renew(ctx context.Context, source string, options h5io.OpenOptions, progress func(done, total int64)) (*Copy, error) {
+	file, err := h5io.Open(ctx, c.Path, options)
 	if err != nil {
 		return nil, err
 	}
-	if err := os.Rename(draft, c.Path); err != nil {
-		return nil, errors.Join(err, os.Remove(draft))
+	defer file.Close()
+	top, err := file.ReadGroup("/", nil)
+	if err != nil {
+		return nil, err
 	}
-	renewed.Path = c.Path
-	return renewed, nil
+	if !companion.HoldsOnlyCopies(top) {
+		return nil, fmt.Errorf("%s: has changed, and %s holds more than its old samples and results; rename that file, or give --output", source, c.Path)
+	}
+	return copyInto(ctx, source, c.Path, progress, func(form string) (*h5io.Tx, error) {
+		tx, err := file.Begin(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if err := deleteImported(tx, top, form == top.Attrs.Text(formAttr)); err != nil {
+			return nil, errors.Join(err, tx.Rollback())
+		}
+		return tx, nil
+	})
+}
+
+// deleteImported deletes what the root of a copy lists as having come from its source.
+func deleteImported(tx *h5io.Tx, top *h5io.Group, keepMembers bool) error {
+	for name := range strings.SplitSeq(top.Attrs.Text(companion.Copied), "/") {
+		if keepMembers || name == "" || "/"+name == schemas.Root {
+			continue
+		}
+		if err := tx.Delete("/" + name); err != nil {
+			return err
+		}
+	}
+	var cleared h5io.Attrs
+	names, _ := top.Attrs.Get(ownAttr).([]string)
+	for _, name := range names {
+		cleared = append(cleared, h5io.Attr{Name: name})
+	}
+	return tx.Put("/", &h5io.Group{Attrs: cleared})
 }
 
 // stamp returns the sizes and times of a recording's files and, if asked, a hash of their bytes.

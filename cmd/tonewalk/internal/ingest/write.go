@@ -35,13 +35,13 @@ func (s *Source) Dataset(stretch int) string {
 // Write creates the HDF5 file at path, whole or not at all, and never replaces
 // one. It calls progress with the bytes done and the bytes in all.
 func (s *Source) Write(ctx context.Context, path string, progress func(done, total int64)) error {
-	return s.write(ctx, path, &h5io.Group{}, progress)
+	return s.write(ctx, func() (*h5io.Tx, error) { return h5io.Create(ctx, path) }, &h5io.Group{}, progress)
 }
 
-// write also adds a group to the root.
-func (s *Source) write(ctx context.Context, path string, more *h5io.Group, progress func(done, total int64)) (err error) {
+// write stores the source in the transaction that begin starts, and adds a group to the root.
+func (s *Source) write(ctx context.Context, begin func() (*h5io.Tx, error), more *h5io.Group, progress func(done, total int64)) (err error) {
 	group, groupCtx := errgroup.WithContext(ctx)
-	tx, err := h5io.Create(ctx, path)
+	tx, err := begin()
 	if err != nil {
 		return err
 	}
@@ -85,14 +85,14 @@ func (s *Source) putRoot(tx *h5io.Tx) error {
 	return tx.Put("/", &h5io.Group{Attrs: root})
 }
 
+// isSmall reports whether an array is not worth chunks.
+func (a *array) isSmall() bool { return a.rows()*a.rowBytes() <= 4<<10 }
+
 func (s *Source) copyArray(ctx context.Context, tx *h5io.Tx, a *array, progress func(done, total int64)) error {
-	const (
-		smallBytes = 4 << 10  // not worth chunks
-		batchBytes = 16 << 20 // makes long reads even of an array that is stored by columns
-	)
+	const batchBytes = 16 << 20 // makes long reads even of an array that is stored by columns
 	group, name := filepath.Split(a.path)
 	d := &h5io.Dataset{Name: name, Attrs: a.attrs, Shape: a.shape(), Dims: a.dims, Data: a.number.decode([]byte{}, a.isComplex())}
-	if a.rows()*a.rowBytes() <= smallBytes {
+	if a.isSmall() {
 		var err error
 		if d.Data, err = a.read(0, a.rows()); err != nil {
 			return fmt.Errorf("%s: %w", s.path, err)
