@@ -3,10 +3,14 @@ package h5io
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/clock"
 	"github.com/tonewalk/tonewalk/h5io/internal/convention"
+	"github.com/tonewalk/tonewalk/h5io/internal/index"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
@@ -61,7 +65,69 @@ func (o *object) findChannelNames(ctx context.Context, axis int) []string {
 			return list
 		}
 	}
-	return nil
+	return o.impliedNames(ctx, axis)
+}
+
+// impliedTime names a first column that only its values show to be time. The name
+// is not plainly that of a time axis, so whatever the file states wins over it.
+const impliedTime = "column0_time"
+
+// impliedNames names the few columns of a bare matrix, if the first is a clock's
+// and the last is not.
+func (o *object) impliedNames(ctx context.Context, axis int) []string {
+	const fewColumns = 8
+	count, meaning := o.Shape[axis], o.convention()
+	if len(o.Shape) != 2 || count < 2 || count > fewColumns || len(o.Element.Fields) != 1 || meaning.Series || meaning.ChannelsSecond {
+		return nil
+	}
+	f := o.Element.Fields[0]
+	if f.Name != "" || f.IsComplex() || slices.ContainsFunc(o.axisNames(ctx, axis), func(name string) bool { return name != "" }) {
+		return nil
+	}
+	ticks := func(column int64) bool {
+		t := timeAxis{object: o, field: f, along: 1 - axis, column: column}
+		head := index.Range{Step: 1, Count: min(t.count(), rampLooked)}
+		return head.Count >= rampEnough && t.measure(ctx, head, func(s clock.Stamps) (clock.Grid, error) {
+			if !isClocklike(s) {
+				return clock.Grid{}, clock.ErrUneven
+			}
+			return clock.Grid{}, nil
+		}).err == nil
+	}
+	if !ticks(0) || ticks(count-1) {
+		return nil
+	}
+	names := []string{impliedTime}
+	for i := int64(1); i < count; i++ {
+		names = append(names, fmt.Sprint("column", i))
+	}
+	return names
+}
+
+// So many values are enough to tell a clock from a signal, and so many are looked at.
+const rampEnough, rampLooked = 16, 4096
+
+// isClocklike reports whether a few values rise as the stamps of a clock do.
+func isClocklike(s clock.Stamps) bool {
+	values := make([]float64, s.Count)
+	if s.Read(values, 0) != nil {
+		return false
+	}
+	// A clock is set back now and then at most, and a signal falls as often as it rises.
+	const rarely = 20
+	var rises, falls int
+	for i := 1; i < len(values); i++ {
+		if values[i] > values[i-1] {
+			rises++
+		} else if values[i] < values[i-1] {
+			falls++
+		}
+	}
+	if falls > rises/rarely {
+		return false
+	}
+	g, err := clock.Fit(s, 0)
+	return err == nil && g.Used() >= rampEnough || errors.Is(err, clock.ErrCoarse) && values[0] < values[len(values)-1]
 }
 
 // listed returns the names in an attribute, which may hold them all in one text.

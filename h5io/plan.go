@@ -159,6 +159,9 @@ func (o *object) view(ctx context.Context, r request) (v view, err error) {
 	if v.arrangement, err = o.arrange(ctx, r, v.fields[0]); err == nil {
 		v.names = v.findNames(ctx)
 	}
+	if axis, _ := o.findColumn(ctx, impliedTime); axis >= 0 {
+		v.notes = append(v.notes, "the first column rises like a clock, and is taken for times and not for samples")
+	}
 	return v, err
 }
 
@@ -252,7 +255,9 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 	name := cmp.Or(v.nameOf(channel.Real), f.Name)
 	p.info, p.blank = v.describe(t, f, p.isComplex), 0-v.midpoint(f)
 	p.runs, p.doubt, p.jitter = t.runs, t.doubt, t.jitter
-	p.info.Units = cmp.Or(v.columnUnit(ctx, name), p.info.Units)
+	if unit := v.columnUnit(ctx, name); unit != "" {
+		p.info.Units, p.info.Packing.Units = unit, unit
+	}
 	q := r.Query
 	q.Datasets, q.Slice, q.Channel = []string{v.Path}, r.slice.String(), ""
 	switch isFrame := v.convention().Fields != nil || v.convention().Columns != nil; {
@@ -323,26 +328,12 @@ func (v view) checkImaginary(other *object, fieldName string) error {
 
 // startsWithRamp reports whether the supposed real part is a column of times.
 func (v view) startsWithRamp(r route, f field) bool {
-	const enough, looked = 16, 4096
-	if r.count() < enough {
+	if r.count() < rampEnough {
 		return false
 	}
-	pairs := make([]float64, 2*min(r.count(), looked))
+	pairs := make([]float64, 2*min(r.count(), rampLooked))
 	s, _, err := v.catalog.follow(r.narrowed(0, int64(len(pairs)/2)))
 	if err != nil || s.Read(sample.Buffer{Double: pairs}, 0) != nil {
-		return false
-	}
-	// A clock is set back now and then at most, and a signal falls as often as it rises.
-	const rarely = 20
-	var rises, falls int
-	for i := 2; i < len(pairs); i += 2 {
-		if pairs[i] > pairs[i-2] {
-			rises++
-		} else if pairs[i] < pairs[i-2] {
-			falls++
-		}
-	}
-	if falls > rises/rarely {
 		return false
 	}
 	stamps := clock.Stamps{Count: int64(len(pairs) / 2), Whole: !f.IsFloat(), Epsilon: 0x1p-52, Read: func(dst []float64, first int64) error {
@@ -354,8 +345,7 @@ func (v view) startsWithRamp(r route, f field) bool {
 	if f.IsFloat() && f.Parts[0].Size <= 4 {
 		stamps.Epsilon = 0x1p-23
 	}
-	g, err := clock.Fit(stamps, 0)
-	return err == nil && g.Used() >= enough || errors.Is(err, clock.ErrCoarse) && pairs[0] < pairs[len(pairs)-2]
+	return isClocklike(stamps)
 }
 
 // describe returns what is known of a series, with its timing moved to the
@@ -371,8 +361,19 @@ func (v view) describe(t timing, f field, isComplex bool) Info {
 	if midpoint := v.midpoint(f); midpoint != 0 {
 		info.Notes = append(info.Notes, fmt.Sprintf("the samples are unsigned, so %.0f is read as zero", midpoint))
 	}
-	if factor, ok := v.attr("scale_factor", "conversion").(float64); ok && factor != 1 {
+	if info.Packing = v.packing(f, info.Units); info.Packing.Scale != 1 {
 		info.Units = "" // they are those of the scaled values
 	}
 	return info
+}
+
+// packing reads the attributes of the CF conventions, or NWB's.
+func (v view) packing(f field, units string) Packing {
+	factor, _ := v.attr("scale_factor", "conversion").(float64)
+	offset, _ := v.attr("add_offset").(float64)
+	if v.attr("conversion") != nil {
+		offset, _ = v.attr("offset").(float64)
+	}
+	scale, _ := unround(cmp.Or(factor, 1))
+	return Packing{Scale: scale, Offset: offset + scale*v.midpoint(f), Units: units}
 }

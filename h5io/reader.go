@@ -23,6 +23,9 @@ type Info struct {
 	// Type is that of the stored samples, such as "complex int16".
 	Type  string
 	Units string
+	// Packing turns what is read into what the file means. It changes no
+	// frequency in a waveform, and so is left to those who need the values.
+	Packing Packing
 	// Rate and Center are in Hz.
 	Rate, Center Quantity
 	// StartTime is that of the dataset's first sample, in seconds on the file's
@@ -32,6 +35,12 @@ type Info struct {
 	First int64
 	// Notes holds what was assumed or passed over, for the user to see.
 	Notes []string
+}
+
+// Packing says that a sample x stands for Scale*x + Offset, in Units.
+type Packing struct {
+	Scale, Offset float64
+	Units         string
 }
 
 // Reader streams one series. Its read methods may be called from many

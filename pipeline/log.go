@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/h5io"
@@ -15,7 +16,7 @@ import (
 // forSeries settles, by its units, whether a series is a waveform or a log. It
 // returns the analysis and the description that follow from that.
 func (a Analysis) forSeries(info h5io.Info, isComplex bool) (Analysis, h5io.Info, error) {
-	units := info.Units
+	units := info.Packing.Units
 	if units == "1" {
 		units = ""
 	}
@@ -42,6 +43,11 @@ func (a Analysis) forSeries(info h5io.Info, isComplex bool) (Analysis, h5io.Info
 	}
 	if !a.Quantity.IsLog() {
 		return a, info, nil
+	}
+	// A log's unsigned readings are counts, and the packing restores them.
+	info.Notes = slices.DeleteFunc(slices.Clone(info.Notes), func(note string) bool { return strings.HasPrefix(note, "the samples are unsigned") })
+	if scale := info.Packing.Scale; scale != 1 {
+		notef("the readings are multiplied by the file's scale factor, %g", scale)
 	}
 	if a.Units, a.Spectra = units, NoSpectra; info.Rate.From == "" {
 		info.Rate = h5io.Quantity{Value: 1, From: "the default for a log"}

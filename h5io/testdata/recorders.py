@@ -105,7 +105,11 @@ def records() -> None:
     write(case("matrix"), {"log": np.c_[T, X], "log@columns": "time, volts"})
     write(case("matrix_time", channel="0", error="is the time axis"),
           {"log": np.c_[T, X], "log@columns": "time, volts"})
-    write(case("matrix_unnamed", error="rises evenly like a time axis"), {"log": np.c_[SLOTS / 1000, X]})
+    write(case("matrix_unnamed", **DROPOUTS), {"log": np.c_[SLOTS / 1000, X]})
+    write(case("matrix_rows", note="rises like a clock"), {"log": np.array([T, X])})
+    write(case("matrix_wide", channel="2"), {"log": np.c_[T, OTHER, X]})
+    write(case("matrix_sliced", slice="...,1"), {"log": np.c_[T, X]})
+    write(case("matrix_swept", rate=250), {"log": np.c_[T, X], "log@fs": 250})
 
 
 def netcdf(path: str, times: Any, samples: Any = X, **attrs: Any) -> None:

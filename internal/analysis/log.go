@@ -58,6 +58,14 @@ func (o Options) log(start float64) readings.Options {
 	return readings.Options{IsPhase: o.Quantity == PhaseLog, Units: o.Units, Nominal: o.Nominal, Center: o.Center, Rate: o.Rate, Start: start}
 }
 
+func (r *Record) logOptions() readings.Options {
+	o := r.Options.log(r.start)
+	if o.Offset = r.Offset; r.Scale != 1 {
+		o.Scale = r.Scale
+	}
+	return o
+}
+
 // rows returns the stages of a record. A log has no lines to survey, no spectra
 // and no tone to follow: its cut, its track and its phase come from its readings.
 func (r *Record) rows() []row {
@@ -68,7 +76,7 @@ func (r *Record) rows() []row {
 		return struct {
 			readings.Options
 			Block int `json:"block"`
-		}{r.Options.log(r.start), r.block}
+		}{r.logOptions(), r.block}
 	}
 	none := func(*Record) any { return struct{}{} }
 	rows := []row{
@@ -112,7 +120,7 @@ func withFloor(plain row) row {
 // readLog returns the record's readings, which it reads once.
 func (r *Record) readLog(ctx context.Context) (_ *readings.Log, err error) {
 	if r.log == nil {
-		r.log, err = readings.Read(ctx, r.source, r.Options.log(r.start))
+		r.log, err = readings.Read(ctx, r.source, r.logOptions())
 	}
 	return r.log, err
 }

@@ -16,6 +16,8 @@ type Record struct {
 	Options Options // canonical
 	// Units are those of the samples, if known.
 	Units string
+	// A log's value x stands for Scale*x + Offset. A Scale of 0 is 1.
+	Scale, Offset float64
 	// Tones is the number of tones, once a step has followed them.
 	Tones int
 

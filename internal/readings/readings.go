@@ -42,6 +42,9 @@ type Options struct {
 	// Rate is in readings a second, and Start the time of the first.
 	Rate  float64 `json:"rate"`
 	Start float64 `json:"start"`
+	// A stored value x is the reading Scale*x + Offset. A Scale of 0 is 1.
+	Scale  float64 `json:"scale,omitzero"`
+	Offset float64 `json:"offset,omitzero"`
 }
 
 // Validate reports units that do not suit the quantity.
@@ -94,6 +97,16 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 		return nil, err
 	}
 	l := &Log{Reading: Reading{Quantity: "frequency", Units: o.Units}}
+	blank := 0.0
+	if unsigned, ok := source.(interface{ Blank() float64 }); ok {
+		blank = unsigned.Blank()
+	}
+	if unfilled := dropUnfilled(values, blank); unfilled > 0 {
+		l.assume(fmt.Sprintf("Left out as runs of zeros, far from their neighbours: %d of the readings.", unfilled))
+	}
+	for k := range values {
+		values[k] = cmp.Or(o.Scale, 1)*values[k] + o.Offset
+	}
 	usual := quantile(values, 0.5)
 	if math.IsNaN(usual) {
 		return nil, errors.New("holds no readings, only gaps")
@@ -223,18 +236,48 @@ func unwrap(cycles []float64) (wraps int) {
 	return wraps
 }
 
-// dropGlitches makes gaps of the frequencies that lie far from the median of
-// their neighbours, and returns their places. A lasting jump moves that median, and stays.
-func dropGlitches(hz []float64) (places []int) {
+// steps returns the size of each change in some values, and the size beyond which one is sudden.
+func steps(values []float64) (changes []float64, limit float64) {
 	// Ten times the change that one step in ten exceeds is 23 standard deviations of white noise.
-	const reach, usualShare, factor = 3, 0.9, 10
-	changes := make([]float64, len(hz)-1)
+	const usualShare, factor = 0.9, 10
+	changes = make([]float64, max(0, len(values)-1))
 	for k := range changes {
-		changes[k] = math.Abs(hz[k+1] - hz[k])
+		changes[k] = math.Abs(values[k+1] - values[k])
 	}
 	// A coarse counter seldom changes at all, and then by its last digit.
 	digit := quantile(slices.DeleteFunc(slices.Clone(changes), func(change float64) bool { return change == 0 }), 0)
-	limit := factor * max(digit, quantile(changes, usualShare))
+	return changes, factor * max(digit, quantile(changes, usualShare))
+}
+
+// reach is the number of readings on each side that a glitch is compared with.
+const reach = 3
+
+// dropUnfilled makes gaps of the runs of blanks that are too long for glitches and begin
+// or end suddenly, as where a logger had no signal or never filled its array. It counts them.
+func dropUnfilled(values []float64, blank float64) (count int) {
+	if !slices.Contains(values, blank) {
+		return 0
+	}
+	_, limit := steps(slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return x == blank }))
+	isFar := func(k int) bool { return k >= 0 && k < len(values) && math.Abs(values[k]-blank) > limit }
+	for start, stop := 0, 0; start < len(values); start = stop + 1 {
+		for stop = start; stop < len(values) && values[stop] == blank; {
+			stop++
+		}
+		if stop-start > reach && (isFar(start-1) || isFar(stop)) {
+			for k := start; k < stop; k++ {
+				values[k] = math.NaN()
+			}
+			count += stop - start
+		}
+	}
+	return count
+}
+
+// dropGlitches makes gaps of the frequencies that lie far from the median of
+// their neighbours, and returns their places. A lasting jump moves that median, and stays.
+func dropGlitches(hz []float64) (places []int) {
+	changes, limit := steps(hz)
 	for k, f := range hz {
 		isSudden := k > 0 && !(changes[k-1] <= limit) || k < len(changes) && !(changes[k] <= limit)
 		if isSudden && math.Abs(f-quantile(hz[max(0, k-reach):min(len(hz), k+reach+1)], 0.5)) > limit {
