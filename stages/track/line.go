@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/lines"
 )
 
 // surveyShare is the share of the error rate that the survey's test takes. The
@@ -87,6 +88,9 @@ func (f *follower) describe(t *Track, away []bool, isLine bool) {
 			spells = f.line.Present
 		}
 	}
+	if isLine && f.aimed && (f.line.Kind == lines.Resonance || f.line.Unresolved) {
+		f.dropStrays(t)
+	}
 	for _, spell := range spells {
 		from := spell.Start
 		for k, isAway := range away {
@@ -101,6 +105,23 @@ func (f *follower) describe(t *Track, away []bool, isLine bool) {
 		}
 		if spell.End > from+t.Hop {
 			t.PresentStart, t.PresentEnd = append(t.PresentStart, from), append(t.PresentEnd, spell.End)
+		}
+	}
+}
+
+// dropStrays sets aside the carriers that lie far outside a line that fades. While
+// it is silent, a block measures a neighbour or a knock in its place.
+func (f *follower) dropStrays(t *Track) {
+	const widths = 4 // further than a walk goes from its median
+	reach := widths*f.line.Width + t.BinWidth/4
+	isNear := func(hertz float64) bool { return math.Abs(hertz-f.line.Frequency) <= reach }
+	if !slices.ContainsFunc(t.Frequency, isNear) {
+		return
+	}
+	for k, hertz := range t.Frequency {
+		if !isNear(hertz) {
+			t.Frequency[k], t.FrequencyErrors[k], t.SNR[k] = math.NaN(), math.NaN(), float32(math.NaN())
+			t.PeakBin[k], t.Valid[k] = -1, false
 		}
 	}
 }
