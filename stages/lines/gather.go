@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -127,10 +128,7 @@ func (s *spectrum) followRoaming(line *source) {
 				break
 			}
 			below, above := s.slowPower(low, max(low+1, line.low), cells, line.noise), s.slowPower(min(high-1, line.high), high, cells, line.noise)
-			both := make([]float64, len(own))
-			for i := range both {
-				both[i] = below[i] + above[i]
-			}
+			both := floats.AddTo(make([]float64, len(own)), below, above)
 			down, up := low < line.low && complements(own, below), high > line.high && complements(own, above)
 			if !down && !up && high-low > width && complements(own, both) {
 				down, up = true, true

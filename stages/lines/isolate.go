@@ -117,7 +117,7 @@ func (l *Lines) subtracts(j int) bool { return l.Whole && !math.IsNaN(l.Phase[j]
 
 // disturbs reports whether line j must be kept away from line i.
 func (l *Lines) disturbs(j, i int) bool {
-	return j != i && l.Power[j] > l.Power[i]-negligible && !(l.Whole && l.Shape[j] == "sinusoid")
+	return j != i && l.Power[j] > l.Power[i]-negligible && (!l.Whole || l.Shape[j] != "sinusoid")
 }
 
 // Room returns the distance, in Hz, from line i to the nearest that disturbs it.

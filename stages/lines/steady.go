@@ -35,6 +35,8 @@ const (
 	// impurity is the most of a steady line's energy that its fit may leave. The
 	// peaks of noise, or of a tone that wanders, seldom fit as well.
 	impurity = 0.003
+	// untraced is the share of the noise below which a line's leakage is left in.
+	untraced = 1e-3
 	// deepSNR is the SNR from which a line can afford the deep window's 3 dB.
 	deepSNR = 200
 )
@@ -124,7 +126,7 @@ func (s *spectrum) isPeak(bin int, limit float32) bool {
 // takeSteady finds the steady lines and subtracts them. It goes round again for
 // those that the leakage of stronger ones hid, and returns the floor that is left.
 func (s *spectrum) takeSteady() ([]*source, floor) {
-	const rounds, negligible = 4, 1e-3
+	const rounds = 4
 	var lines []sinusoid
 	taken := map[int]bool{}
 	f := s.floor()
@@ -149,7 +151,7 @@ func (s *spectrum) takeSteady() ([]*source, floor) {
 				continue
 			}
 			rounding = max(rounding, line.energy()/dynamicRange)
-			s.add(line, -1, max(rounding, negligible*min(noise, line.energy()/1e6)))
+			s.add(line, -1, max(rounding, untraced*min(noise, line.energy()/1e6)))
 			lines, again = append(lines, line), again || line.energy() > deepSNR*noise
 			for k := bin - lobe; k <= bin+lobe; k++ {
 				taken[k] = true
@@ -162,10 +164,15 @@ func (s *spectrum) takeSteady() ([]*source, floor) {
 	f.raise(rounding)
 
 	for i, line := range lines {
-		lines[i] = s.refit(line, negligible*f.at(int(line.bin)).power)
+		lines[i] = s.refit(line, untraced*f.at(int(line.bin)).power)
 	}
 
-	// Each is judged with all the others out, since they are no noise.
+	return s.judge(lines, f), f
+}
+
+// judge returns the sinusoids that are lines, and puts the others back. Each is
+// judged with all the others out, since they are no noise.
+func (s *spectrum) judge(lines []sinusoid, f floor) []*source {
 	var sources, doubted []*source
 	for _, line := range lines {
 		noise := s.noiseAround(int(math.Round(line.bin)), f)
@@ -182,7 +189,7 @@ func (s *spectrum) takeSteady() ([]*source, floor) {
 		}
 	}
 	for _, one := range doubted {
-		s.add(one.sinusoid, 1, negligible*one.noise)
+		s.add(one.sinusoid, 1, untraced*one.noise)
 	}
 	// The deep window hardly sees the ends of the record, where a line may yet change.
 	var changing []*source
@@ -196,9 +203,9 @@ func (s *spectrum) takeSteady() ([]*source, floor) {
 		return true
 	})
 	for _, one := range changing {
-		s.add(one.sinusoid, 1, negligible*one.noise)
+		s.add(one.sinusoid, 1, untraced*one.noise)
 	}
-	return sources, f
+	return sources
 }
 
 // dynamicRange is how far below the strongest line single precision, and the

@@ -49,18 +49,19 @@ func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) 
 	if err != nil {
 		return Choice{}, err
 	}
-	const binsApart = 3
-	for options.Room > 0 && len(lengths) > 1 && options.Room*float64(lengths[0])/signal.Rate() < binsApart {
-		lengths, start = lengths[1:], max(0, start-1)
-	}
-	choice := Choice{Length: lengths[start], Looks: float64(len(lengths))}
+	lengths, start = resolving(lengths, start, options.Room/signal.Rate())
 	if line := options.Line; line != nil && (line.Kind == lines.Resonance || options.Aimed && line.Steady) {
 		return Choice{Length: lengthFor(*line, signal, lengths), Looks: 1}, nil
 	}
 	if len(lengths) == 1 {
-		choice.ample = true // there is no better
-		return choice, nil
+		return Choice{Length: lengths[0], Looks: 1, ample: true}, nil // there is no better
 	}
+	return climb(ctx, signal, options, lengths, start)
+}
+
+// climb tries the lengths from the start up or down, until no other could do better.
+func climb(ctx context.Context, signal *baseband.Signal, options Options, lengths []int, start int) (Choice, error) {
+	choice := Choice{Length: lengths[start], Looks: float64(len(lengths))}
 	options.Tones, options.Looks = 1, 1
 	var best *trial
 	for i, direction := start, 1; i >= 0 && i < len(lengths); i += direction {
@@ -88,6 +89,16 @@ func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) 
 		choice.Length = lengthFor(*options.Line, signal, lengths)
 	}
 	return choice, nil
+}
+
+// resolving drops the lengths that do not part two lines so many cycles a sample
+// apart, but for the longest.
+func resolving(lengths []int, start int, room float64) ([]int, int) {
+	const binsApart = 3
+	for room > 0 && len(lengths) > 1 && room*float64(lengths[0]) < binsApart {
+		lengths, start = lengths[1:], max(0, start-1)
+	}
+	return lengths, start
 }
 
 // lengthFor picks a length by what the survey knows of a line: the shortest that

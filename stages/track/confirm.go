@@ -97,7 +97,11 @@ func (v *view) withoutRipple(rows [][]float32) (_ *view, rippled bool) {
 // if most begin near where the last ended, as the best blocks of a tone do.
 func (d *detection) bursts(cells int) []bool {
 	const longest, mostShare = 12, 0.6
-	limit := float32(math.Log(float64(cells*len(d.peaks))) + 3)
+	if d.usualPeak() > math.Log(float64(cells))+3 {
+		return nil // most blocks hold something, as those of a tone that hops do
+	}
+	// Nor does a tone near the threshold reach this, in 99% of records.
+	limit := float32(math.Log(float64(cells*len(d.peaks))) + 9)
 	marks := make([]bool, len(d.peaks))
 	loud, runs, linked, last := 0, 0, 0, -1
 	for k := 0; k < len(marks); k++ {

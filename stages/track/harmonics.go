@@ -86,17 +86,18 @@ func (f *follower) admits(band baseband.Band, a, b float64) bool {
 
 // readMultiple returns what the whole band shows at a multiple of a grid's frequencies.
 func (f *follower) readMultiple(ctx context.Context, whole baseband.Series, g grid, ratio float64) (reading, error) {
-	r, noises := make(reading, f.count), make([]float64, f.count)
+	r, noises := reading(g.rows()), make([]float64, f.count)
 	length := int(math.Round(whole.Rate / f.blocks.BinWidth))
 	err := parallel.Each(ctx, f.count, func() func(int) error {
 		block := make([]complex64, length)
 		return func(k int) error {
 			first := int64(math.Round((f.blocks.Time(k)-whole.Start)*whole.Rate - float64(length-1)/2))
 			if first < 0 || first+int64(length) > whole.Len {
+				r[k] = nil
 				return nil
 			}
 			err := whole.Read(ctx, block, first)
-			r[k], noises[k] = powersAt(block, (ratio*g.hertz(k, 0)-whole.Center)/whole.Rate, ratio*g.spacing/whole.Rate, g.points)
+			r[k], noises[k] = powersAt(r[k], block, (ratio*g.hertz(k, 0)-whole.Center)/whole.Rate, ratio*g.spacing/whole.Rate)
 			return err
 		}
 	})

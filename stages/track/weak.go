@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 
-	"github.com/tonewalk/tonewalk/internal/fft"
 	"github.com/tonewalk/tonewalk/stages/track/internal/smooth"
 )
 
@@ -29,6 +29,11 @@ type grid struct {
 
 func (g grid) hertz(k int, point float64) float64 { return (float64(g.first[k]) + point) * g.spacing }
 
+// rows returns a zero for each point of each block.
+func (g grid) rows() [][]float64 {
+	return slices.Collect(slices.Chunk(make([]float64, len(g.first)*g.points), g.points))
+}
+
 // newGrid returns a grid with perBin points to a bin, round a path in Hz.
 func newGrid(path []float64, binWidth, reach, perBin float64) grid {
 	g := grid{first: make([]int, len(path)), points: int(2*reach*perBin) + 1, spacing: binWidth / perBin}
@@ -41,25 +46,28 @@ func newGrid(path []float64, binWidth, reach, perBin float64) grid {
 // A reading is the power of one line at each point of a grid, over the noise.
 type reading [][]float64
 
-// powersAt returns the power of a block at count frequencies, in cycles a sample,
-// and that of a bin of the noise beside them. It returns nil for a gap.
-func powersAt(block []complex64, lowest, spacing float64, count int) (powers []float64, noise float64) {
+// powersAt fills dst with the power of a block at even frequencies, in cycles a
+// sample, and returns it with that of a bin of the noise beside them. It returns nil for a gap.
+func powersAt(dst []float64, block []complex64, lowest, spacing float64) (powers []float64, noise float64) {
+	count := len(dst)
 	// Segments this short lose under a tenth of the power at the ends of the grid.
 	const perBin, fewest = 3.2, 16
 	middle, n := float64(count-1)/2, float64(len(block))
 	size := max(1, len(block)/max(fewest, int(perBin*math.Abs(spacing)*float64(count)*n)))
-	segments, mixer := make([]complex128, (len(block)+size-1)/size), fft.NewPhasors(-2*math.Pi*(lowest+middle*spacing), 0, 1)
+	var store [4 * fewest]complex128
+	segments := slices.Grow(store[:0], (len(block)+size-1)/size)[:(len(block)+size-1)/size]
+	mixer, step := complex(1, 0), cmplx.Rect(1, -2*math.Pi*(lowest+middle*spacing))
 	var total float64
 	for j := range segments {
 		for _, x := range block[j*size : min(len(block), (j+1)*size)] {
-			segments[j] += complex128(x) * mixer.Next()
+			segments[j], mixer = segments[j]+complex128(x)*mixer, mixer*step
 		}
 		total += norm(segments[j])
 	}
 	if !(total > 0 && total < math.Inf(1)) {
 		return nil, 0
 	}
-	powers = make([]float64, count)
+	powers = dst
 	turn, further := cmplx.Rect(1, -2*math.Pi*middle*spacing*float64(size)), cmplx.Rect(1, 2*math.Pi*spacing*float64(size))
 	for i := range powers {
 		var sum complex128
@@ -105,8 +113,8 @@ func logRice(power, snr float64) float64 {
 func (g grid) lattice(readings []reading, snrs []float64) smooth.Lattice {
 	const surest = 60 // nats in one block, which keeps the sums finite
 	l := smooth.Lattice{First: g.first, Points: g.points, Likelihoods: make([][]float64, len(g.first))}
-	for k := range g.first {
-		logs, top := make([]float64, g.points), math.Inf(-1)
+	for k, logs := range g.rows() {
+		top := math.Inf(-1)
 		for h, r := range readings {
 			for i, power := range r[k] {
 				logs[i] += logRice(power, snrs[h])
@@ -159,10 +167,10 @@ func (f *follower) roughPath(t *tone) []float64 {
 
 // read returns what the follower's own blocks show on a grid.
 func (f *follower) read(ctx context.Context, g grid) (reading, error) {
-	r, noises, n := make(reading, f.count), make([]float64, f.count), float64(f.blocks.N)
+	r, noises, n := reading(g.rows()), make([]float64, f.count), float64(f.blocks.N)
 	err := f.eachBlock(ctx, func(from *reader, k int) {
 		lowest := float64(f.blocks.FirstBin) + f.positionOf(g.hertz(k, 0))
-		r[k], noises[k] = powersAt(from.raw(k), lowest/n, g.spacing/f.blocks.BinWidth/n, g.points)
+		r[k], noises[k] = powersAt(r[k], from.raw(k), lowest/n, g.spacing/f.blocks.BinWidth/n)
 	})
 	r.whiten(noises)
 	return r, err

@@ -98,8 +98,9 @@ func (l Lattice) Step() (step, low, high float64) {
 
 // Posterior returns the chance of each point in each block, given all the blocks.
 func (l Lattice) Posterior(step float64) [][]float64 {
-	posterior := make([][]float64, 0, len(l.First))
-	l.forward(step, func(state []float64) { posterior = append(posterior, slices.Clone(state)) })
+	all := make([]float64, 0, len(l.First)*l.Points)
+	l.forward(step, func(state []float64) { all = append(all, state...) })
+	posterior := slices.Collect(slices.Chunk(all, l.Points))
 	chances := l.stepChances(step)
 	later, next := slices.Repeat([]float64{1}, l.Points), make([]float64, l.Points)
 	for k := len(l.First) - 1; k > 0; k-- {
