@@ -166,7 +166,11 @@ func (t *reportTask) writeLinked(ctx context.Context, in input, run *pipeline.Ru
 	if err := os.MkdirAll(directory, 0o777); err != nil {
 		return "", fmt.Errorf("%w; give -o another name, or --no-pages", err)
 	}
-	if err := t.write(ctx, in, filepath.Join(directory, name), []*pipeline.Run{run}); err != nil {
+	page := filepath.Join(directory, name)
+	if err := outfile.CheckOwn(page, report.Mark); err != nil {
+		return "", err
+	}
+	if err := t.write(ctx, in, page, []*pipeline.Run{run}); err != nil {
 		return "", err
 	}
 	return "./" + url.PathEscape(filepath.Base(directory)) + "/" + name, nil

@@ -34,6 +34,9 @@ func forViewers(stage *tree.Group) *tree.Group {
 	var labels, scales []string
 	for _, name := range signal.Dims {
 		axis := stage.Dataset(name)
+		if axis == nil { // a stage that is only kept has not been checked
+			return more
+		}
 		axes, labels, scales = append(axes, axis), append(labels, label(axis, "")), append(scales, scaleOf(stage, axis))
 	}
 	// H5Web and silx spell the key of the axes differently.

@@ -45,7 +45,9 @@ func Add(news, run *tree.Group) *tree.Group {
 		case "verdict":
 			more.Groups = []*tree.Group{textView(text)}
 		case analysis.Featured:
-			more.Group(plotGroup).Dataset(title).Data = []string{answer.Headline()}
+			if heading := more.Group(plotGroup).Dataset(title); heading != nil { // an edited track may have no plot
+				heading.Data = []string{answer.Headline()}
+			}
 		}
 		merge(all, more)
 	}

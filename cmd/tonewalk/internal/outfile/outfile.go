@@ -26,6 +26,22 @@ func Check(path string) error {
 	return nil
 }
 
+// CheckOwn is for a name that the user did not choose. It refuses whatever is
+// there, unless that is a plain file with the mark of our own in it.
+func CheckOwn(path, mark string) error {
+	info, _ := os.Lstat(path)
+	if info == nil {
+		return nil // nothing is there, or Write will say what is wrong
+	}
+	const largest = 64 << 20 // many times a page
+	if info.Mode().IsRegular() && info.Size() <= largest {
+		if old, _ := os.ReadFile(path); bytes.Contains(old, []byte(mark)) {
+			return nil
+		}
+	}
+	return fmt.Errorf("%s: was not written by tonewalk and is left as it is; move it, or give -o another name", path)
+}
+
 func obstacle(path string) string {
 	info, err := os.Stat(path)
 	switch {
@@ -46,6 +62,10 @@ func obstacle(path string) string {
 		return "is an HDF5 file, which is never written over"
 	case info.Mode().Perm()&0o222 == 0:
 		return "is read-only"
+	}
+	// A recording can be text too, and then only its name tells.
+	if target, _ := filepath.EvalSymlinks(path); !strings.EqualFold(filepath.Ext(target), filepath.Ext(path)) {
+		return "is a link to another kind of file, which may be a recording"
 	}
 	file, err := os.Open(path)
 	if err != nil {

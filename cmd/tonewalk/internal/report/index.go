@@ -70,6 +70,9 @@ func NewEntry(run *pipeline.Run) Entry {
 	return e
 }
 
+// Mark is in every page, and tells it from a user's file.
+const Mark = "<footer>Drawn from stored results by "
+
 var notPlain = regexp.MustCompile(`[^A-Za-z0-9_-]+`)
 
 // PageName returns a file name for the page of a run. It is safe in an address
