@@ -120,7 +120,9 @@ class Result(Record):
     def _verdict(self) -> str:
         if "hypothesis" not in self:
             return "dry run"
-        return f"{self.hypothesis} {self.label}" + (f" ({self.reason})" if self.reason else "")
+        is_open = self.get("established") is False and self["method"] != "paper"
+        remark = "not established" if is_open else self.reason
+        return f"{self.hypothesis} {self.label}" + (f" ({remark})" if remark else "")
 
     def _series(self) -> str:
         return f"{self['file']}:{self['dataset']} {self['part']}".strip()

@@ -62,7 +62,7 @@ def _fields(group: h5py.Group) -> tuple[dict[str, Any], dict[str, str]]:
             continue
         # netCDF-4 needs dimensions that hold no values, and renames a scalar that is named like one.
         if isinstance(dataset, h5py.Dataset) and not (name.endswith("_index") and name[:-len("_index")] in group):
-            name = name if dataset.shape else name.removesuffix("_value")
+            name = _plain(dataset.attrs.get("tonewalk_name", name))
             fields[name], units[name] = _plain(dataset[()]), _plain(dataset.attrs.get("units", ""))
     for name in group.attrs:
         if name not in _FOR_VIEWERS and not name.endswith("_indices") and not name.startswith("_"):
