@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
@@ -82,7 +83,7 @@ func mix(ctx context.Context, b *baseband.Blocks, g *guide, size int) (*cells, e
 	}
 	batch := max(1, b.BatchBlocks()*hop/size)
 	return c, parallel.Each(ctx, (count+batch-1)/batch, func() func(int) error {
-		buffer := make([]complex64, (batch*size/hop+2)*hop+1)
+		buffer, room := make([]complex64, (batch*size/hop+2)*hop+1), make([]complex128, batch)
 		return func(task int) error {
 			from, to := task*batch, min(count, (task+1)*batch)
 			for from < to && cmplx.IsNaN(c.mean[from]) {
@@ -95,13 +96,17 @@ func mix(ctx context.Context, b *baseband.Blocks, g *guide, size int) (*cells, e
 			if err := b.Read(buffer, block, max(1, (to*size-2)/hop+1-block)); err != nil {
 				return err
 			}
+			sums := room[:to-from]
+			for i := range sums {
+				sums[i] = turned(-g.reference - frequency[from+i])
+			}
+			kernel.Best().MixedSums(sums, buffer[from*size-block*hop:], size)
 			for i := from; i < to; i++ {
 				if cmplx.IsNaN(c.mean[i]) {
 					continue
 				}
-				f := g.reference + frequency[i]
 				atFirst := g.reference*float64(i*size) - frequency[i]*half + c.mixer[i]/(2*math.Pi)
-				c.mean[i] = mixedSum(buffer[i*size-block*hop:][:size], turned(-f)) * turned(-atFirst) * complex(1/float64(size), 0)
+				c.mean[i] = sums[i-from] * turned(-atFirst) * complex(1/float64(size), 0)
 			}
 			return nil
 		}
@@ -112,22 +117,6 @@ func mix(ctx context.Context, b *baseband.Blocks, g *guide, size int) (*cells, e
 func turned(cycles float64) complex128 {
 	sin, cos := math.Sincos(2 * math.Pi * (cycles - math.RoundToEven(cycles)))
 	return complex(cos, sin)
-}
-
-// mixedSum returns Σ x[k]·turn^k. It keeps four sums, so that no product waits for the last.
-func mixedSum(x []complex64, turn complex128) complex128 {
-	var s0, s1, s2, s3 complex128
-	n := len(x)
-	for ; n%4 != 0; n-- {
-		s0 = s0*turn + complex128(x[n-1])
-	}
-	twice := turn * turn
-	for stride := twice * twice; n > 0; n -= 4 {
-		four := x[n-4 : n : n]
-		s0, s1 = s0*stride+complex128(four[0]), s1*stride+complex128(four[1])
-		s2, s3 = s2*stride+complex128(four[2]), s3*stride+complex128(four[3])
-	}
-	return s0 + s1*turn + (s2+s3*turn)*twice
 }
 
 // doubled returns cells twice as long.

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
 // Periodic is a sinusoidal modulation of the frequency.
@@ -145,7 +147,7 @@ func (s *search) likelyLine(a account) *line {
 	for k, v := range filtered {
 		waves[k] = complex(v, 0)
 	}
-	scatter(waves)
+	kernel.Best().Scatter(waves)
 	unit, shift := 2*math.Pi/float64(len(waves)), bits.UintSize-bits.Len(uint(len(waves)-1))
 	at := func(m int) complex128 { return waves[bits.Reverse(uint(m))>>shift] }
 	power := func(m int) float64 { return square(real(at(m))) + square(imag(at(m))) }
