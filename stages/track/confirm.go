@@ -19,7 +19,7 @@ func (f *follower) confirm(ctx context.Context, s *survey, band *view, d *detect
 	strict.skipped = d.bursts(len(band.gains))
 	// Where the noise is flat, a local floor foretells it worse than none, by about
 	// 0.004 nats a cell. A weak tone hardly changes that; noise that changes does.
-	strict.local = slices.Contains(strict.skipped, true) || strict.localGain(s.usable()) > 0
+	strict.local = slices.Contains(strict.skipped, true) || d.loudForAWhile() || strict.localGain(s.usable()) > 0
 	if !rippled && !strict.local {
 		return d.toneP(), nil
 	}
@@ -125,6 +125,29 @@ func (d *detection) bursts(cells int) []bool {
 		return nil
 	}
 	return marks
+}
+
+// loudForAWhile reports whether the loudest blocks crowd into one quarter of the
+// record, as those of a passing hump do. The best blocks of a lasting tone fall anywhere.
+func (d *detection) loudForAWhile() bool {
+	// By chance a quarter holds a quarter of the loudest quarter, with a standard
+	// deviation of 3/16 of the root of the number of blocks.
+	const deviations = 4
+	n := len(d.peaks)
+	quarter := n / 4
+	if quarter == 0 {
+		return false
+	}
+	limit := slices.Sorted(slices.Values(d.peaks))[n-quarter-1]
+	inside, most := 0, 0
+	for k, peak := range d.peaks {
+		inside += oneIf(peak > limit)
+		if k >= quarter {
+			inside -= oneIf(d.peaks[k-quarter] > limit)
+		}
+		most = max(most, inside)
+	}
+	return float64(most) > float64(quarter)/4+deviations*3.0/16*math.Sqrt(float64(n))
 }
 
 // A localFloor follows the noise beside each cell as it changes with time.
