@@ -43,7 +43,7 @@ func (m *Model) pivotScale() float64 {
 // blockScale is the smoothness that the choice of a block grants a source. It
 // leaves enough modes to show a wander, however long the block.
 func (m *Model) blockScale() smoothness {
-	return smoothness{ramp: max(min(m.given.Block, m.pivotScale()/2), m.spectrum.series.Interval)}
+	return smoothness{ramp: max(min(m.given.Block, m.pivotScale()), m.spectrum.series.Interval)}
 }
 
 // limitsAt returns the limits of a power law. An inner scale that does not plainly

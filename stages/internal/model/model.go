@@ -83,9 +83,14 @@ func Fit(s Series) *Model {
 	}
 	m.fitRest(pilot)
 	// Whatever a source does within a block need not follow the law of its wander.
-	if block := fresh.blockScale(); m.PFit < Misfit && block.ramp > max(m.smooth.innerScale(), 2*s.Interval) && fresh.limitTo(block) {
-		m = &fresh
-		m.fitRest(m.pilot())
+	// The scales tried belong to the record, so that most blocks stop at the same one.
+	const stride = 4
+	for ramp := m.pivotScale() / (stride * stride * stride); m.PFit < Misfit && ramp <= fresh.blockScale().ramp; ramp *= stride {
+		if coarser := fresh; ramp > max(m.smooth.innerScale(), 2*s.Interval) && coarser.limitTo(smoothness{ramp: ramp}) {
+			coarser.Periodics = slices.Clone(fresh.Periodics)
+			m = &coarser
+			m.fitRest(m.pilot())
+		}
 	}
 	m.addJumpsInGaps()
 	m.measure()
