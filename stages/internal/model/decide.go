@@ -59,11 +59,12 @@ func (m *Model) decide() {
 		swing = m.Periodics[0].Share
 	}
 	isWalk := between && m.PWalk > usualAlpha
-	const most = 0.5
+	// The largest steps of a heavy-tailed walk often make most of its variance.
+	const most, nearlyAll = 0.5, 0.95
 	switch {
 	case len(m.Periodics) > 0 && (swing > most || !between && swing > m.JumpShare):
 		m.overrule(Swinging, m.lineGain)
-	case len(m.Jumps) > 0 && (!between || m.JumpShare > most && !(isWalk && len(m.Doubts(usualAlpha)) == 0)):
+	case len(m.Jumps) > 0 && (!between || !isWalk && m.JumpShare > most || m.JumpShare > nearlyAll && len(m.Doubts(usualAlpha)) > 0):
 		m.overrule(Jumping, m.jumpGain)
 	}
 }
