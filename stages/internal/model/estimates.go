@@ -57,7 +57,7 @@ func (m *Model) Diffusion(alpha float64) Interval {
 		// Over n blocks a walk leaves a line by √(n/15) steps rms, and a tame one by half.
 		n := float64(s.steps()) / float64(len(s.Runs))
 		hidden := square(2*quietScatter*s.CarrierError) * 15 / n / s.Interval
-		sizes.High = max(sizes.High, hidden*math.Pow(m.spectrum.series.Interval, 3))
+		sizes.High = max(sizes.High, hidden*cube(m.spectrum.series.Interval))
 	}
 	return m.withTails(sizes, alpha).times(math.Pow(m.spectrum.series.Interval, -3))
 }

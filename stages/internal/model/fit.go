@@ -30,6 +30,11 @@ func (l limits) fixing(i int, value float64) limits {
 	return l
 }
 
+// allows tells whether a parameter can move from a value in the direction of a pull.
+func (l limits) allows(i int, value, pull float64) bool {
+	return pull > 0 && value < l.high[i] || pull < 0 && value > l.low[i]
+}
+
 func (l limits) clamp(p parameters) parameters {
 	for i := range p {
 		p[i] = min(max(p[i], l.low[i]), l.high[i])
@@ -218,7 +223,7 @@ func solveWithin(a *[4]parameters, b parameters, within limits) parameters {
 		}
 		best, gain := -1, 1e-9
 		for i, g := range pull() {
-			if inward := g > 0 && x[i] < within.high[i] || g < 0 && x[i] > within.low[i]; !free[i] && inward && a[i][i] > 0 && g*g > gain*a[i][i] {
+			if !free[i] && within.allows(i, x[i], g) && a[i][i] > 0 && g*g > gain*a[i][i] {
 				best, gain = i, g*g/a[i][i]
 			}
 		}

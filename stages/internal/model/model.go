@@ -219,6 +219,13 @@ func (m *Model) measure() {
 	}
 	var swing float64
 	m.Periodics = gatherLines(m.Periodics, m.spectrum, better(m.powers.best(), m.reversions.best()))
+	// A shallow term that is faster than a block is a line some bins away, beating
+	// with the tone. Its depth is the swing of the phase, in radians.
+	const shallow = 0.5
+	quiet := m.fall(m.steady, m.walk) < plainFall // beside a wander it is only a footnote anyway
+	m.Periodics = slices.DeleteFunc(m.Periodics, func(p Periodic) bool {
+		return quiet && p.Period < m.given.Block/2 && p.Amplitude*p.Period < shallow
+	})
 	for _, p := range m.Periodics {
 		swing += p.variance()
 	}

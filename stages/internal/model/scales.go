@@ -27,7 +27,7 @@ func (m *Model) Exponent(c Choice, seconds float64) float64 {
 	case m.Rival == Swinging:
 		// A swing persists until it turns, and then comes back until any walk outgrows it.
 		swing := m.Periodics[0]
-		walked := m.walk.parameters[size] * seconds / math.Pow(m.spectrum.series.Interval, 3)
+		walked := m.walk.parameters[size] * seconds / cube(m.spectrum.series.Interval)
 		if 2*math.Pi*seconds < scaleOmega*swing.Period {
 			return -2
 		} else if walked < swing.Amplitude*swing.Amplitude {

@@ -170,3 +170,5 @@ func cellGain(omega float64) float64 {
 }
 
 func square(x float64) float64 { return x * x }
+
+func cube(x float64) float64 { return x * x * x }
