@@ -72,6 +72,8 @@ func TestAxesAreToldApartOrAskedFor(t *testing.T) {
 		{python: shaped("(20, 500)") + `g.attrs["NumberOfChannels"] = 500`, query: first, want: " 20>"},
 		{python: table("x,y,z"), want: "has the fields x, y, z; pick one with --field"},
 		{python: table("x,y,w") + `; g["x"]["x"] = np.arange(500.0)`, want: "pick the second with --field y"},
+		{python: `del g["x"]; a = np.zeros(500, [("point", [("x", "f8"), ("y", "f8")])]); a["point"]["x"] = np.arange(500); g["x"] = a`,
+			want: "pick the second with --field point.y"},
 		{python: table("x,y,w"), query: Query{Field: "y"}, want: "</g/x y float64 500>"},
 		{python: table("a,b,c"), query: Query{Field: "B"}, want: "</g/x B float64 500>"},
 		{python: table("a,b,c"), query: Query{Channel: "0+2"}, want: "</g/x ch0+2 complex float64 500>"},

@@ -131,9 +131,17 @@ func (t *analyzeTask) print(path string, run *pipeline.Run, out *outcome) {
 		out.print(printout.JSON(path, run))
 	case t.CSV:
 		out.print(printout.CSVRow(run), nil)
+		if !t.Quiet { // a row has no place for what was guessed
+			for _, note := range printout.Notes(run) {
+				out.Notes = append(out.Notes, path+":"+run.Provenance.Dataset+": "+strings.TrimPrefix(note, "Note: "))
+			}
+		}
 	case !t.Quiet:
 		out.print(printout.Text(path, run, t.Style, false), nil)
 		if t.Style.Terminal && !t.Options.DryRun {
+			if t.Output != "" || t.OutputDir != "" {
+				path = run.File // show cannot find the run from its source
+			}
 			out.Briefs = append(out.Briefs, printout.BriefOf(path, run))
 		}
 	}

@@ -89,7 +89,7 @@ func (t *showTask) do(ctx context.Context, in input, out *outcome) error {
 		}
 		out.print(t.render(run))
 		if t.Form == showText && t.Style.Terminal {
-			out.Briefs = append(out.Briefs, printout.BriefOf(run.Source(), run))
+			out.Briefs = append(out.Briefs, printout.BriefOf(in.Path, run))
 		}
 	}
 	return errors.Join(damage, err)

@@ -57,4 +57,11 @@ func TestManyResultsInATerminalAreOneTable(t *testing.T) {
 	if printed := inTerminal(t, "show", one); !table.MatchString(printed) || !strings.Contains(printed, "4 runs") {
 		t.Errorf("four runs gave no table:\n%s", printed)
 	}
+
+	// The table sends its reader to 'show FILE --name RUN', wherever the results are.
+	printed = inTerminal(t, "analyze", directory, "--block", "256", "--output", t.TempDir())
+	row := strings.Fields(strings.Split(printed, "\n")[1])
+	if shown := succeeds(t, "show", row[0], "--name", row[1], "--csv"); strings.HasPrefix(row[0], directory) {
+		t.Errorf("the table names %s, which holds another run than the one just stored:\n%s", row[0], shown)
+	}
 }

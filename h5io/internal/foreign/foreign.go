@@ -34,7 +34,7 @@ var formats = []struct {
 	{0, "MATLAB 5.0", "a MATLAB 5 file", imported},
 	{0, "CDF\x01", "a netCDF-3 file", imported},
 	{0, "CDF\x02", "a netCDF-3 file", imported},
-	{0, "CDF\x05", "a netCDF CDF-5 file", "convert it with `nccopy -k nc4`"},
+	{0, "CDF\x05", "a netCDF CDF-5 file", imported},
 	{0, "\x0e\x03\x13\x01", "an HDF4 file", "convert it with h4toh5"},
 	{0, "\xcd\xf3\x00\x01", "a NASA CDF file", export},
 	{0, "TDSm", "a TDMS file", "convert it with npTDMS's as_hdf"},

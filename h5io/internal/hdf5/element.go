@@ -168,7 +168,7 @@ func (f Field) within(member string) Field {
 	for i, half := range halves {
 		halves[i] = half.within(strings.TrimSuffix(member, "."))
 	}
-	return Field{Name: member + f.Name, Parts: f.Parts, Halves: halves}
+	return Field{Name: member + f.Name, Parts: f.Parts, Guessed: f.Guessed, Halves: halves}
 }
 
 // PairUp joins the real fields whose names are those of the parts of a complex number.

@@ -16,13 +16,13 @@ type Brief struct {
 	Notes     []string
 }
 
-// BriefOf returns the brief of a run. File is the path that the user gave.
+// BriefOf returns the brief of a run. File is a path under which show finds it.
 func BriefOf(file string, run *pipeline.Run) Brief {
 	return Brief{usertext.Line(file), tableRow(file, run), Notes(run)}
 }
 
 // Digest returns many runs as one table. Below it each note stands once, with
-// the runs that have it.
+// the files that have it.
 func Digest(briefs []Brief, style Style) string {
 	p := &page{Style: style}
 	table := tabwriter.NewWriter(p, 0, 0, 2, ' ', 0)
