@@ -43,14 +43,36 @@ func TestGeneratedResultSchema(t *testing.T) {
 func TestGeneratedLayoutPage(t *testing.T) {
 	var page strings.Builder
 	for _, group := range allGroups() {
-		fmt.Fprintf(&page, "\n### `%s`\n\n%s\n\n| Name | Type | Meaning |\n|---|---|---|\n", group.Name, group.Doc)
-		for _, field := range group.Fields {
-			if !isLimit(group, field.Name) {
-				page.WriteString(row(group, field))
-			}
-		}
+		page.WriteString(section(group))
 	}
 	golden.Tail(t, "../docs/layout.md", page.String())
+}
+
+// section names every field of a group. Only those that need more than the file
+// itself says of them get a row.
+func section(group Group) string {
+	var plain []string
+	var rows strings.Builder
+	for _, field := range group.Fields {
+		switch {
+		case isLimit(group, field.Name):
+		case explainsItself(field):
+			plain = append(plain, marked(group, field))
+		default:
+			fmt.Fprintf(&rows, "| %s | %s |\n", marked(group, field), meaning(field))
+		}
+	}
+	text := fmt.Sprintf("\n### `%s`\n\n%s\n\n| Name | Meaning |\n|---|---|\n%s", group.Name, group.Doc, &rows)
+	if len(plain) > 0 {
+		text += "\nAlso " + strings.Join(plain, ", ") + ".\n"
+	}
+	return text
+}
+
+// explainsItself reports whether the label says all: a dataset stores its own,
+// and that of an attribute may only repeat its name.
+func explainsItself(field Field) bool {
+	return field.Doc == "" && (!field.Attribute || field.LongName == strings.ReplaceAll(field.Name, "_", " "))
 }
 
 // hasInterval reports whether a field is declared with both of its limits.
@@ -66,27 +88,33 @@ func isLimit(group Group, name string) bool {
 	return estimate != name && hasInterval(group, estimate)
 }
 
-func row(group Group, field Field) string {
-	name, kind, meaning := field.Name, string(field.Type), field.LongName
+func marked(group Group, field Field) string {
+	name := field.Name
 	if field.Attribute {
 		name = "@" + name
 	} else if len(field.Dims) > 0 {
 		name += "[" + strings.Join(field.Dims, ",") + "]"
 	}
-	if field.Type == Bool {
-		kind = "flag"
-	}
+	name = "`" + name + "`"
 	if field.Optional {
-		kind += "?"
+		name += "?"
 	}
 	if hasInterval(group, field.Name) {
-		kind += "±"
+		name += "±"
+	}
+	return name
+}
+
+func meaning(field Field) string {
+	text := field.LongName
+	if field.Type == Bool {
+		text = "1 if " + text
 	}
 	if field.Units != "" && field.Units != "1" {
-		meaning += " (" + field.Units + ")"
+		text += " (" + field.Units + ")"
 	}
 	if field.Doc != "" {
-		meaning += ". " + field.Doc
+		text += ". " + field.Doc
 	}
-	return fmt.Sprintf("| `%s` | %s | %s |\n", name, kind, meaning)
+	return text
 }
