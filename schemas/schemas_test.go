@@ -62,11 +62,11 @@ func section(group Group) string {
 			fmt.Fprintf(&rows, "| %s | %s |\n", marked(group, field), meaning(field))
 		}
 	}
-	text := fmt.Sprintf("\n### `%s`\n\n%s\n\n| Name | Meaning |\n|---|---|\n%s", group.Name, group.Doc, &rows)
+	text := group.Doc
 	if len(plain) > 0 {
-		text += "\nAlso " + strings.Join(plain, ", ") + ".\n"
+		text += " It holds " + strings.Join(plain, ", ") + ", and these:"
 	}
-	return text
+	return fmt.Sprintf("\n### `%s`\n\n%s\n\n| Name | Meaning |\n|---|---|\n%s", group.Name, text, &rows)
 }
 
 // explainsItself reports whether the label says all: a dataset stores its own,
@@ -96,9 +96,6 @@ func marked(group Group, field Field) string {
 		name += "[" + strings.Join(field.Dims, ",") + "]"
 	}
 	name = "`" + name + "`"
-	if field.Optional {
-		name += "?"
-	}
 	if hasInterval(group, field.Name) {
 		name += "±"
 	}
@@ -108,7 +105,7 @@ func marked(group Group, field Field) string {
 func meaning(field Field) string {
 	text := field.LongName
 	if field.Type == Bool {
-		text = "1 if " + text
+		text = "flag: " + text
 	}
 	if field.Units != "" && field.Units != "1" {
 		text += " (" + field.Units + ")"
