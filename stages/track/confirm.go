@@ -10,7 +10,7 @@ import (
 // Real noise ripples, changes its colour and rings, and any of that can pass for a
 // weak tone. So what the model finds must show again with those taken out.
 
-// confirm returns the p-value of noise alone for a detection over all the blocks.
+// confirm returns the p-value of noise alone for a detection.
 func (f *follower) confirm(ctx context.Context, s *survey, band *view, d *detection) (float64, error) {
 	if d.toneP() > hopeless || band.bins() < fewBins {
 		return d.toneP(), nil
@@ -23,7 +23,7 @@ func (f *follower) confirm(ctx context.Context, s *survey, band *view, d *detect
 	if !rippled && !strict.local {
 		return d.toneP(), nil
 	}
-	again, err := f.detect(ctx, strict, f.segments())
+	again, err := f.detect(ctx, strict, d.runs)
 	again.slack = 1 // which was measured in flat noise
 	if strict.local {
 		// The local floor lags, and so leaves a little of the changes as evidence. In

@@ -138,10 +138,12 @@ func (w *whitener) whiten(dst, power []float32) ([]float32, vector.Level) {
 
 // A detection is the result of the forward sum over some of the blocks.
 type detection struct {
+	runs  []span
 	total markov.Evidence
 	slack float64
-	// partial is the log likelihood ratio of a tone in one of the runs alone.
-	partial float64
+	// partial is the log likelihood ratio of a tone in one of the runs alone, and
+	// weakest that in the run with the least evidence.
+	partial, weakest float64
 	// cells holds the highest cell of each block, or −1 for a gap or a block that
 	// was not looked at; peaks its whitened power; levels the noise level, or NaN.
 	cells         []int32
@@ -159,7 +161,7 @@ func (f *follower) segments() []span {
 // detect takes the forward sum over the runs.
 func (f *follower) detect(ctx context.Context, v *view, runs []span) (*detection, error) {
 	d := &detection{
-		cells: slices.Repeat([]int32{-1}, f.count), peaks: make([]float32, f.count),
+		runs: runs, cells: slices.Repeat([]int32{-1}, f.count), peaks: make([]float32, f.count),
 		levels: slices.Repeat([]float32{float32(math.NaN())}, f.count),
 	}
 	evidence := make([]markov.Evidence, len(runs))
@@ -190,9 +192,23 @@ func (f *follower) detect(ctx context.Context, v *view, runs []span) (*detection
 		alone[i] = e.Tone()
 	}
 	if d.partial = math.Inf(-1); len(runs) > 0 {
-		d.partial = floats.LogSumExp(alone) - math.Log(float64(len(runs)))
+		d.partial, d.weakest = floats.LogSumExp(alone)-math.Log(float64(len(runs))), slices.Min(alone)
 	}
 	return d, err
+}
+
+// highestCells returns what [follower.detect] would give as the cell of each row of a survey.
+func (v *view) highestCells(s *survey) []int32 {
+	cells, buffer := make([]int32, len(s.rows)), make([]float32, len(v.gains))
+	for i, row := range s.rows {
+		w := whitener{view: v}
+		if _, level := w.whiten(buffer, row); level.Mean > 0 {
+			cells[i] = level.Cell
+		} else {
+			cells[i] = -1
+		}
+	}
+	return cells
 }
 
 // slack returns how much of the looseness of Markov's inequality is taken back. A
@@ -215,6 +231,9 @@ func (d *detection) toneP() float64 {
 	// A ratio near 1 is not yet in the tail, where the slack is.
 	return min(1, 1/(min(d.slack, 2*ratio)*ratio))
 }
+
+// inEveryRun reports whether each run by itself shows a tone.
+func (d *detection) inEveryRun() bool { return math.Exp(-d.weakest) <= certain }
 
 // stableP returns the p-value of noise or a tone that hops.
 func (d *detection) stableP() float64 { return min(1, math.Exp(-d.total.Stable())) }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/lines"
@@ -87,6 +88,13 @@ func Follow(ctx context.Context, blocks *baseband.Blocks, options Options) ([]*T
 func (f *follower) findAll(ctx context.Context) ([]*tone, error) {
 	var shown []*tone
 	for len(f.tones) < f.wanted+spareTones {
+		if len(shown) >= f.wanted {
+			if done, err := f.plainlyUndisturbed(ctx, shown); err != nil {
+				return nil, err
+			} else if done {
+				break
+			}
+		}
 		s, err := f.survey(ctx)
 		if err != nil {
 			return nil, err
@@ -128,23 +136,31 @@ func (f *follower) findNext(ctx context.Context, s *survey, shown []*tone) (*ton
 	if f.onlyRounding(s) {
 		return nil, nil
 	}
-	strongP, err := f.testStrong(ctx, s)
-	if err != nil {
-		return nil, err
-	}
+	// Where a further tone would lie is quicker to find than whether there is one.
+	bandView := sync.OnceValue(func() *view { return f.bandView(s) })
 	enough := len(shown) >= f.wanted
-	if strongP <= certain {
-		if enough && !f.disturbs(s, func(i, _ int) int32 { return s.peaks[i] }, shown) {
-			return nil, nil
-		}
-		return f.followStrong(ctx, s, strongP)
+	strongMatters := !enough || f.disturbs(s, s.peaks, shown, 0.5)
+	weakMatters := func() bool { return !enough || f.disturbs(s, bandView().highestCells(s), shown, 0.5) }
+	if !strongMatters && !weakMatters() {
+		return nil, nil
 	}
-	band := f.bandView(s)
+	strongP, err := f.testStrong(ctx, s)
+	switch {
+	case err != nil:
+		return nil, err
+	case strongP <= certain && strongMatters:
+		return f.followStrong(ctx, s, strongP)
+	case strongP <= certain || !weakMatters():
+		return nil, nil
+	}
+	band := bandView()
 	if enough {
-		d, err := f.detect(ctx, band, s.runs)
-		if err != nil || d.toneP() > certain || !f.disturbs(s, func(_, k int) int32 { return d.cells[k] }, shown) {
+		if d, err := f.detect(ctx, band, s.runs); err != nil || d.toneP() > certain {
 			return nil, err
 		}
+	}
+	if t, err := f.followSampled(ctx, s, band); t != nil || err != nil {
+		return t, err
 	}
 	d, err := f.detect(ctx, band, f.segments())
 	if err != nil || len(shown) > 0 && d.toneP() > certain {
@@ -184,12 +200,16 @@ func (f *follower) followWeak(ctx context.Context, s *survey, band *view, d *det
 	if err != nil {
 		return nil, err
 	}
+	return f.followDetected(ctx, band, d, markovP)
+}
+
+// followDetected is followWeak once the Markov model's p-value has been confirmed.
+func (f *follower) followDetected(ctx context.Context, band *view, d *detection, markovP float64) (t *tone, err error) {
 	toneP := eitherP(1, markovP)
 	stableP := f.eitherStableP(d.positions(), false, d.stableP())
 	if d.onlyMoving() {
 		stableP = min(stableP, toneP)
 	}
-	var t *tone
 	switch {
 	case toneP*f.looks > hopeless:
 		t, err = f.sketch(ctx, band, d)

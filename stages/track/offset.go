@@ -73,6 +73,22 @@ func (f *follower) offsetBesideTones(ctx context.Context, s *survey) (bool, erro
 	return true, nil
 }
 
+// refitNearZero fits a lone tone again where a change of the offset can move it.
+func (f *follower) refitNearZero(ctx context.Context, t *tone, change complex64) error {
+	const negligible = 0.01 // errors
+	zero, energy := float64(f.blocks.FirstBin+f.blocks.ZeroBin()), float64(f.blocks.N)*norm(complex128(change))
+	err := f.eachBlock(ctx, func(r *reader, k int) {
+		if t.states[k] == gap || f.shift(t, k, zero, energy) < negligible {
+			return
+		}
+		if block := r.raw(k); block != nil {
+			t.put(k, r.fitter.Refine(block, t.fits[k].Chirp))
+		}
+	})
+	t.assess()
+	return err
+}
+
 // meanResidual refits the tones in the surveyed blocks, and returns the mean of
 // what they leave, with its standard error.
 func (f *follower) meanResidual(ctx context.Context, s *survey) (complex128, float64, error) {

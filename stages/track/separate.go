@@ -25,11 +25,15 @@ func (f *follower) include(ctx context.Context, s *survey, t *tone) (bool, error
 			return false, nil
 		}
 	}
+	before := f.offset
 	moved, err := f.offsetBesideTones(ctx, s)
-	if err == nil && moved {
-		err = f.refitAll(ctx)
+	switch {
+	case err != nil || !moved:
+		return true, err
+	case len(f.tones) == 1 && f.count > mostSurveyed:
+		return true, f.refitNearZero(ctx, t, f.offset-before)
 	}
-	return true, err
+	return true, f.refitAll(ctx)
 }
 
 // resolved reports whether a tone stands apart from the others. A faint one that
@@ -142,27 +146,32 @@ func (r *reader) refit(p *part, k int, first bool) bool {
 	return moved*moved > 1e-13+1e-4/float64(contrast(p.fit))
 }
 
-// disturbs reports whether a tone at the given cells of the survey could be stronger than
-// one of those shown, or could move its carriers by a tenth of their errors. A
-// tone of energy E at a distance of d bins moves them by about √(0.6·E/noise)/d errors.
-func (f *follower) disturbs(s *survey, peak func(i, k int) int32, shown []*tone) bool {
+// disturbs reports whether, in a share of the rows of the survey, a tone at the given cells
+// could be stronger than one of those shown, or could move its carriers by a tenth of their errors.
+func (f *follower) disturbs(s *survey, cells []int32, shown []*tone, share float64) bool {
 	for _, t := range shown {
-		var shifts, energies []float64
+		var rows, moved, rivalled int
 		for j, run := range s.runs {
 			for i, k := s.offsets[j], run.first; k < run.end; i, k = i+1, k+1 {
-				cell := peak(i, k)
-				if s.rows[i] == nil || cell < 0 || t.states[k] != valid {
+				if s.rows[i] == nil || cells[i] < 0 || t.states[k] != valid {
 					continue
 				}
-				energy := float64(s.rows[i][cell])
-				distance := max(1, math.Abs(f.wrap(f.frequency(cell)-t.fits[k].Frequency)))
-				shifts = append(shifts, math.Sqrt(0.6*energy/float64(t.noise[k]))/distance)
-				energies = append(energies, energy)
+				energy := s.rows[i][cells[i]]
+				rows++
+				moved += oneIf(f.shift(t, k, f.frequency(cells[i]), float64(energy)) > 0.1)
+				rivalled += oneIf(energy > t.energy/2)
 			}
 		}
-		if median(shifts) > 0.1 || median(energies) > float64(t.energy)/2 {
+		if rows > 0 && float64(max(moved, rivalled)) >= share*float64(rows) {
 			return true
 		}
 	}
 	return false
+}
+
+// shift returns about how far a line of some frequency and energy moves a tone's
+// carrier in block k, in units of its error.
+func (f *follower) shift(t *tone, k int, frequency, energy float64) float64 {
+	distance := max(1, math.Abs(f.wrap(frequency-t.fits[k].Frequency)))
+	return math.Sqrt(0.6*energy/float64(t.noise[k])) / distance
 }

@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/stages/track/internal/smooth"
 )
 
@@ -56,12 +57,16 @@ func powersAt(dst []float64, block []complex64, lowest, spacing float64) (powers
 	size := max(1, len(block)/max(fewest, int(perBin*math.Abs(spacing)*float64(count)*n)))
 	var store [4 * fewest]complex128
 	segments := slices.Grow(store[:0], (len(block)+size-1)/size)[:(len(block)+size-1)/size]
-	mixer, step := complex(1, 0), cmplx.Rect(1, -2*math.Pi*(lowest+middle*spacing))
-	var total float64
+	angle, whole := -2*math.Pi*(lowest+middle*spacing), len(block)/size
+	step := cmplx.Rect(1, angle)
 	for j := range segments {
-		for _, x := range block[j*size : min(len(block), (j+1)*size)] {
-			segments[j], mixer = segments[j]+complex128(x)*mixer, mixer*step
-		}
+		segments[j] = step
+	}
+	kernel.Best().MixedSums(segments[:whole], block, size)
+	kernel.Best().MixedSums(segments[whole:], block[whole*size:], len(block)-whole*size)
+	mixer, stride, total := complex(1, 0), cmplx.Rect(1, angle*float64(size)), 0.0
+	for j := range segments {
+		segments[j], mixer = segments[j]*mixer, mixer*stride
 		total += norm(segments[j])
 	}
 	if !(total > 0 && total < math.Inf(1)) {

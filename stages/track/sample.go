@@ -1,0 +1,62 @@
+package track
+
+import "context"
+
+// Two questions are often settled beyond doubt by a sample of the blocks: whether a
+// weak tone is there, and whether another disturbs it. Otherwise they go to the rest.
+
+// sample returns evenly spread runs that make up a small share of a long record,
+// or none of a short one.
+func (f *follower) sample() []span {
+	const share, count, shortest = 32, 16, 32
+	length := f.count / share / count
+	if length < shortest {
+		return nil
+	}
+	runs := make([]span, count)
+	for i := range runs {
+		first := (2*i+1)*f.count/(2*count) - length/2
+		runs[i] = span{first, first + length}
+	}
+	return runs
+}
+
+// followSampled tracks a stable tone that shows in every run of the sample, if all
+// its p-values are zero there already. Otherwise it returns nil.
+func (f *follower) followSampled(ctx context.Context, s *survey, band *view) (*tone, error) {
+	runs := f.sample()
+	if runs == nil {
+		return nil, nil
+	}
+	if first, err := f.detect(ctx, band, runs[:1]); err != nil || !first.inEveryRun() {
+		return nil, err
+	}
+	d, err := f.detect(ctx, band, runs)
+	if err != nil || !d.inEveryRun() || d.stableP() > 0 {
+		return nil, err
+	}
+	if p, err := f.confirm(ctx, s, band, d); err != nil || p > 0 {
+		return nil, err
+	}
+	return f.followDetected(ctx, band, d, 0)
+}
+
+// plainlyUndisturbed reports whether a few blocks rule out that [follower.disturbs]
+// holds for the survey. If half of its rows disturbed a tone, as few as a quarter of
+// these would with a chance of 4e-5.
+func (f *follower) plainlyUndisturbed(ctx context.Context, shown []*tone) (bool, error) {
+	const rows, share = 64, 0.25
+	if f.count < 4*rows {
+		return false, nil
+	}
+	runs := make([]span, rows)
+	for i := range runs {
+		k := (2*i + 1) * f.count / (2 * rows)
+		runs[i] = span{k, k + 1}
+	}
+	s, err := f.readRuns(ctx, runs)
+	if err != nil || len(s.usable()) < rows*7/8 {
+		return false, err
+	}
+	return !f.disturbs(s, s.peaks, shown, share) && !f.disturbs(s, f.bandView(s).highestCells(s), shown, share), nil
+}
