@@ -37,4 +37,5 @@ enum { FLOATS = VECTOR_BYTES / 4, DOUBLES = VECTOR_BYTES / 8 };
 #include "convolve.h"  // and this on that
 
 const struct tw_kernels KERNELS = {condition, narrow, filter, multiply, power, widen, reverse,
-                                   chirp, add_scaled, mixed_sums, moments, convolve, add_logs, add_clipped, arg_max};
+                                   chirp, add_scaled, mixed_sums, moments, convolve, add_logs, add_clipped, arg_max,
+                                   trimmed_means, halve};

@@ -66,3 +66,9 @@ void tw_add_clipped(int level, float *sums, const float *limits, const float *po
 void tw_arg_max(int level, int32_t *best, const float *powers, size_t count) {
 	levels[level]->arg_max(best, powers, count);
 }
+
+void tw_trimmed_means(int level, float *means, size_t count, const float *powers, size_t size, float cut) {
+	levels[level]->trimmed_means(means, count, powers, size, cut);
+}
+
+void tw_halve(int level, float *dst, size_t count, const float *src) { levels[level]->halve(dst, count, src); }

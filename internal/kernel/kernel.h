@@ -24,6 +24,8 @@ struct tw_kernels {
 	void (*add_logs)(float *, float *, float *, const float *, size_t, float);
 	void (*add_clipped)(float *, const float *, const float *, size_t, float);
 	void (*arg_max)(int32_t *, const float *, size_t);
+	void (*trimmed_means)(float *, size_t, const float *, size_t, float);
+	void (*halve)(float *, size_t, const float *);
 };
 
 extern const struct tw_kernels tw_kernels_avx2, tw_kernels_wide, tw_kernels_avx512;
@@ -45,3 +47,5 @@ void tw_convolve(int level, double *x, const double *scattered, size_t n, const 
 void tw_add_logs(int level, float *total, float *sums, float *logs, const float *powers, size_t count, float gain);
 void tw_add_clipped(int level, float *sums, const float *limits, const float *powers, size_t count, float gain);
 void tw_arg_max(int level, int32_t *best, const float *powers, size_t count);
+void tw_trimmed_means(int level, float *means, size_t count, const float *powers, size_t size, float cut);
+void tw_halve(int level, float *dst, size_t count, const float *src);

@@ -60,3 +60,48 @@ func argMax(powers []float32) int {
 	}
 	return best
 }
+
+// TrimmedMeans cuts powers into rows of up to 2¹⁵, one for each mean. It averages
+// those of a row that are at most cut times its rough geometric mean.
+func (l Level) TrimmedMeans(means, powers []float32, size int, cut float32) {
+	powers = powers[:len(means)*size]
+	if l == Portable || len(powers) == 0 {
+		trimmedMeans(means, powers, size, cut)
+		return
+	}
+	l.trimmedMeans(means, powers, size, cut)
+}
+
+func trimmedMeans(means, powers []float32, size int, cut float32) {
+	for k := range means {
+		row := powers[k*size:][:size]
+		var bits int64 // those of a float grow as its logarithm
+		for _, p := range row {
+			bits += int64(math.Float32bits(p))
+		}
+		limit := cut * math.Float32frombits(uint32(bits/int64(size)))
+		var sum float32
+		var count int32
+		for _, p := range row {
+			within := (int32(math.Float32bits(p)) - int32(math.Float32bits(limit)) - 1) >> 31 // a mask, to spare a branch
+			sum, count = sum+math.Float32frombits(math.Float32bits(p)&uint32(within)), count-within
+		}
+		means[k] = sum / float32(count)
+	}
+}
+
+// Halve fills dst with the means of pairs of src.
+func (l Level) Halve(dst, src []float32) {
+	src = src[:2*len(dst)]
+	if l == Portable || len(dst) < fewestForVectors {
+		halve(dst, src)
+		return
+	}
+	l.halve(dst, src)
+}
+
+func halve(dst, src []float32) {
+	for i := range dst {
+		dst[i] = (src[2*i] + src[2*i+1]) / 2
+	}
+}

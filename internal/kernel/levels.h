@@ -41,3 +41,45 @@ static TARGET void arg_max(int32_t *best, const float *powers, size_t count) {
 	FOLD(from_end, larger);
 	*best = count - from_end[0];
 }
+
+static TARGET void trimmed_means(float *means, size_t count, const float *powers, size_t size, float cut) {
+	typedef int32_t __attribute__((may_alias)) word;
+	size_t whole = size - size % FLOATS;
+	for (size_t k = 0; k < count; k++, powers += size) {
+		// The bits are summed in halves, which do not overflow.
+		ints high = {0}, low = {0}, kept = {0};
+		for (size_t i = 0; i < whole; i += FLOATS) {
+			ints p = *(const ints *)(powers + i);
+			high += (p >> 16) & 0xffff, low += p & 0xffff;
+		}
+		FOLD(high, ADD);
+		FOLD(low, ADD);
+		int64_t bits = (int64_t)high[0] * 0x10000 + low[0];
+		for (size_t i = whole; i < size; i++)
+			bits += (uint32_t)((const word *)powers)[i];
+		union { int32_t bits; float value; } limit = {bits / (int64_t)size};
+		limit.value *= cut;
+		floats sum = {0};
+		for (size_t i = 0; i < whole; i += FLOATS) {
+			ints p = *(const ints *)(powers + i), within = p <= limit.bits;
+			sum += (floats)(p & within), kept -= within;
+		}
+		FOLD(sum, ADD);
+		FOLD(kept, ADD);
+		for (size_t i = whole; i < size; i++)
+			if (((const word *)powers)[i] <= limit.bits)
+				sum[0] += powers[i], kept[0]++;
+		means[k] = sum[0] / kept[0];
+	}
+}
+
+static TARGET void halve(float *dst, size_t count, const float *src) {
+	size_t i = 0;
+	for (; i + FLOATS <= count; i += FLOATS) {
+		floats a = *(const floats *)(src + 2 * i), b = *(const floats *)(src + 2 * i + FLOATS);
+		longs pairs = (longs)((__builtin_shufflevector(a, b, LANES(REAL_PART)) + __builtin_shufflevector(a, b, LANES(IMAG_PART))) * 0.5f);
+		*(longs *)(dst + i) = __builtin_shufflevector(pairs, pairs, HALF_LANES(IN_ORDER));
+	}
+	for (; i < count; i++)
+		dst[i] = (src[2 * i] + src[2 * i + 1]) / 2;
+}

@@ -29,3 +29,19 @@ func TestLevelsMatchTwins(t *testing.T) {
 		}
 	})
 }
+
+func TestMeansMatchTwins(t *testing.T) {
+	eachLevel(t, func(t *testing.T, level Level, rng *rand.Rand) {
+		power := func() float32 { return float32(1+rng.IntN(40)) / 8 } // whose sums are exact
+		for size := 1; size < 150; size++ {
+			powers, means, wantMeans := guarded(t, 2*size, power), guarded(t, 2, power), make([]float32, 2)
+			halves, wantHalves := guarded(t, size, power), make([]float32, size)
+			level.TrimmedMeans(means, powers, size, 1.5)
+			trimmedMeans(wantMeans, powers, size, 1.5)
+			level.Halve(halves, powers)
+			if halve(wantHalves, powers); !slices.Equal(means, wantMeans) || !slices.Equal(halves, wantHalves) {
+				t.Fatalf("rows of %d: got %v and %v, want %v and %v", size, means, halves, wantMeans, wantHalves)
+			}
+		}
+	})
+}

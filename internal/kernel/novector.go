@@ -55,3 +55,9 @@ func (Level) addClipped(sums, limits, powers []float32, gain float32) {
 func (Level) argMax(powers []float32) int {
 	return argMax(powers)
 }
+
+func (Level) trimmedMeans(means, powers []float32, size int, cut float32) {
+	trimmedMeans(means, powers, size, cut)
+}
+
+func (Level) halve(dst, src []float32) { halve(dst, src) }

@@ -4,6 +4,10 @@ package kernel
 
 /*
 #cgo CFLAGS: -O2
+#cgo noescape tw_power
+#cgo nocallback tw_power
+#cgo noescape tw_halve
+#cgo nocallback tw_halve
 #cgo noescape tw_chirp
 #cgo nocallback tw_chirp
 #cgo noescape tw_mixed_sums
@@ -93,4 +97,12 @@ func (l Level) argMax(powers []float32) int {
 	var best C.int32_t
 	C.tw_arg_max(C.int(l), &best, (*C.float)(&powers[0]), C.size_t(len(powers)))
 	return int(best)
+}
+
+func (l Level) trimmedMeans(means, powers []float32, size int, cut float32) {
+	C.tw_trimmed_means(C.int(l), (*C.float)(&means[0]), C.size_t(len(means)), (*C.float)(&powers[0]), C.size_t(size), C.float(cut))
+}
+
+func (l Level) halve(dst, src []float32) {
+	C.tw_halve(C.int(l), (*C.float)(&dst[0]), C.size_t(len(dst)), (*C.float)(&src[0]))
 }

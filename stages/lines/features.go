@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 
+	vectors "github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 )
 
@@ -22,25 +23,21 @@ func (s *spectrum) ladder() []rung {
 	const fewestCells = 12
 	cells := make([]float32, (s.high-s.low)/2)
 	parallel.Ranges(len(cells), func(first, end int) {
-		var powers [2 * parallel.Grain]float32
-		s.powers(powers[:2*(end-first)], s.low+2*first)
-		halve(cells[first:end], powers[:])
+		var powers [2048]float32
+		for ; first < end; first += len(powers) / 2 {
+			some := cells[first:min(end, first+len(powers)/2)]
+			s.powers(powers[:2*len(some)], s.low+2*first)
+			vectors.Best().Halve(some, powers[:])
+		}
 	})
 	var rungs []rung
 	for size := 2; len(cells) >= fewestCells; size *= 2 {
 		rungs = append(rungs, rung{cells, size})
 		wider := make([]float32, len(cells)/2)
-		parallel.Ranges(len(wider), func(first, end int) { halve(wider[first:end], cells[2*first:]) })
+		parallel.Ranges(len(wider), func(first, end int) { vectors.Best().Halve(wider[first:end], cells[2*first:]) })
 		cells = wider
 	}
 	return rungs
-}
-
-// halve fills dst with the means of pairs of cells.
-func halve(dst, cells []float32) {
-	for i := range dst {
-		dst[i] = (cells[2*i] + cells[2*i+1]) / 2
-	}
 }
 
 // candidates returns the cells of a rung that, with the next, are a peak. In a narrow

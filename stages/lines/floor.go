@@ -1,9 +1,11 @@
 package lines
 
 import (
+	"context"
 	"math"
 	"slices"
 
+	vectors "github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 )
 
@@ -28,36 +30,83 @@ func (l level) exceeds(other level) bool {
 type floor struct {
 	low, size int
 	tiles     []level
+	// own holds the level of each tile by itself, and tops its highest power.
+	own, tops []float32
 	// uneven marks the tiles whose neighbours differ by more than chance.
 	uneven []bool
 	// least is the power below which there is only rounding.
 	least float64
 }
 
+// floor measures every tile.
 func (s *spectrum) floor() floor {
-	const largestTile, fewestTiles, reach = 128, 32, 4
+	const largestTile, fewestTiles = 128, 32
 	count := s.high - s.low
 	f := floor{low: s.low, size: min(count, max(16, min(largestTile, count/fewestTiles)))}
-	own := make([]float32, count/f.size)
-	const together = 64
-	parallel.Tasks((len(own)+together-1)/together, func(task int) {
-		powers := make([]float32, f.size)
-		for i := task * together; i < min(len(own), (task+1)*together); i++ {
-			s.powers(powers, s.low+i*f.size)
-			own[i] = trimmedMean(powers)
+	f.own, f.tops = make([]float32, count/f.size), make([]float32, count/f.size)
+	f.tiles, f.uneven = make([]level, len(f.own)), make([]bool, len(f.own))
+	s.measureTiles(f, func(int, int) bool { return true })
+	return f
+}
+
+// remeasure brings a floor up to date once some lines have been subtracted.
+func (s *spectrum) remeasure(f floor, lines []sinusoid) {
+	n := float64(len(s.values))
+	s.measureTiles(f, func(low, high int) bool {
+		return slices.ContainsFunc(lines, func(line sinusoid) bool {
+			return math.Abs(math.Remainder(line.bin-float64(low+high)/2, n)) <= float64(high-low)/2+farthestLeak+1
+		})
+	})
+}
+
+// measureTiles measures those whose bins, from low up to high, have changed. A tile's
+// own level starts from its geometric mean, and averages the powers below three
+// times the level that this implies, since a few may be lines.
+func (s *spectrum) measureTiles(f floor, changed func(low, high int) bool) {
+	const (
+		euler    = 1.781 // the mean of an exponential variable over its geometric mean
+		cut      = 3
+		cutShare = 0.8428 // its mean below cut, over its whole mean
+		together = 64     // tiles
+	)
+	_ = parallel.Each(context.Background(), (len(f.own)+together-1)/together, func() func(int) error {
+		powers := make([]float32, min(together, len(f.own))*f.size)
+		return func(task int) error {
+			first, end := task*together, min(len(f.own), (task+1)*together)
+			if !changed(s.low+first*f.size, s.low+end*f.size) {
+				return nil
+			}
+			for i := first; i < end; i++ {
+				f.tops[i] = s.powers(powers[(i-first)*f.size:][:f.size], s.low+i*f.size).Power
+			}
+			vectors.Best().TrimmedMeans(f.own[first:end], powers, f.size, cut*euler)
+			for i := first; i < end; i++ {
+				f.own[i] /= cutShare
+			}
+			return nil
 		}
 	})
-	f.tiles, f.uneven = make([]level, len(own)), make([]bool, len(own))
+	parallel.Ranges(len(f.own), func(first, end int) {
+		if changed(s.low+(first-tileReach)*f.size, s.low+(end+tileReach)*f.size) {
+			f.smooth(first, end)
+		}
+	})
+}
+
+// tileReach is how many tiles on each side count towards the level of one.
+const tileReach = 4
+
+// smooth sets the levels of the tiles from first up to end.
+func (f floor) smooth(first, end int) {
 	// The highest and the lowest of a few tiles of flat noise are seldom further apart.
 	even := float32(math.Exp(5 * 1.2 / math.Sqrt(float64(f.size))))
-	var near []float32
-	for i := range own {
-		r := max(1, min(reach, i, len(own)-1-i))
-		near = append(near[:0], own[max(0, i-r):min(len(own), i+r+1)]...)
+	var buffer [2*tileReach + 1]float32
+	for i := first; i < end; i++ {
+		r := max(1, min(tileReach, i, len(f.own)-1-i))
+		near := append(buffer[:0], f.own[max(0, i-r):min(len(f.own), i+r+1)]...)
 		f.uneven[i] = slices.Max(near) > even*slices.Min(near)
 		f.tiles[i] = level{max(float64(quantile(near, 0.5)), tiny), medianWorth * float64(len(near)*f.size)}
 	}
-	return f
 }
 
 func (f floor) tile(bin int) int { return max(0, min((bin-f.low)/f.size, len(f.tiles)-1)) }
@@ -66,29 +115,6 @@ func (f floor) at(bin int) level { return f.tiles[f.tile(bin)] }
 
 // tiny keeps ratios finite in a record with no noise.
 const tiny = 1e-36
-
-// trimmedMean returns the mean power of the noise among powers, of which a few
-// may be lines. It starts from their geometric mean, and averages those below
-// three times the level that this implies.
-func trimmedMean(powers []float32) float32 {
-	const (
-		euler    = 1.781 // the mean of an exponential variable over its geometric mean
-		cut      = 3
-		cutShare = 0.8428 // its mean below cut, over its whole mean
-	)
-	var bits int64 // those of a float grow as its logarithm
-	for _, p := range powers {
-		bits += int64(math.Float32bits(p))
-	}
-	limit := cut * euler * math.Float32frombits(uint32(bits/int64(len(powers))))
-	var sum float32
-	var count int32
-	for _, p := range powers {
-		within := (int32(math.Float32bits(p)) - int32(math.Float32bits(limit)) - 1) >> 31 // a mask, to spare a branch
-		sum, count = sum+math.Float32frombits(math.Float32bits(p)&uint32(within)), count-within
-	}
-	return sum / float32(count) / cutShare
-}
 
 // quantile returns the value with the given share of x below it, or 0 if x is
 // empty. It reorders x.

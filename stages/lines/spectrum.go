@@ -6,6 +6,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/internal/fft"
 	vectors "github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/baseband"
@@ -53,20 +54,24 @@ func transform(ctx context.Context, series baseband.Series, first int64, length 
 		return nil, err
 	}
 	s.blank()
-	for i := range int(ramp * float64(n)) {
-		gain := float32(taper(float64(i) / float64(n)))
-		s.values[i] = scaled(s.values[i], gain)
-		if i > 0 {
-			s.values[n-i] = scaled(s.values[n-i], gain)
+	parallel.Ranges(int(ramp*float64(n)), func(first, end int) {
+		rise := fft.NewPhasors(math.Pi/2/ramp/float64(n), first, 1)
+		for i := first; i < end; i++ {
+			sin := imag(rise.Next())
+			s.values[i] = scaled(s.values[i], float32(sin*sin))
+			if i > 0 {
+				s.values[n-i] = scaled(s.values[n-i], float32(sin*sin))
+			}
 		}
-	}
+	})
 	s.values, err = centredDFT(ctx, s.values)
 	return s, err
 }
 
 // taper returns the gain at a time given as a share of the record.
 func taper(share float64) float64 {
-	return math.Pow(math.Sin(math.Pi/2*min(1, min(share, 1-share)/ramp)), 2)
+	sin := math.Sin(math.Pi / 2 * min(1, min(share, 1-share)/ramp))
+	return sin * sin
 }
 
 // kernel returns the spectrum of a unit sinusoid, so many bins from its frequency.
@@ -92,15 +97,7 @@ func (s *spectrum) blank() {
 	patch := func(i int) []complex64 { return s.values[i*size : min(len(s.values), (i+1)*size)] }
 	parallel.Tasks(len(powers), func(i int) {
 		x := patch(i)
-		var sum float32
-		count := len(x)
-		for j, v := range x {
-			if p := power(v); p <= math.MaxFloat32 {
-				sum += p
-			} else {
-				x[j], count = 0, count-1
-			}
-		}
+		sum, count := energyOf(x)
 		powers[i], counts[i] = sum/float32(max(count, 1)), count
 	})
 	limit := loud * quantile(slices.DeleteFunc(slices.Clone(powers), func(p float32) bool { return p == 0 }), 0.5)
@@ -114,6 +111,28 @@ func (s *spectrum) blank() {
 		s.gaps[i] = 2*counts[i] < len(patch(i))
 		s.filled += float64(counts[i]) / float64(len(s.values))
 	}
+}
+
+// energyOf returns the energy of x, and the number of its samples that are not
+// gaps. It sets the others to zero.
+func energyOf(x []complex64) (sum float32, count int) {
+	var powers [512]float32
+	var peak [1]vectors.Peak
+	for piece := range slices.Chunk(x, len(powers)) {
+		vectors.Best().Power(powers[:], peak[:], piece, vectors.Window{N: len(piece), Bins: len(piece)}, 1)
+		if peak[0].Sum <= math.MaxFloat32 {
+			sum, count = sum+peak[0].Sum, count+len(piece)
+			continue
+		}
+		for j, p := range powers[:len(piece)] {
+			if p <= math.MaxFloat32 {
+				sum, count = sum+p, count+1
+			} else {
+				piece[j] = 0
+			}
+		}
+	}
+	return sum, count
 }
 
 // isSteep reports whether, outside the patches that are over a limit, a sample
@@ -149,10 +168,11 @@ func (s *spectrum) seconds(share float64) float64 {
 
 func (s *spectrum) at(bin int) *complex64 { return &s.values[wrap(bin, len(s.values))] }
 
-// powers fills dst with those of the bins from low on.
-func (s *spectrum) powers(dst []float32, low int) {
+// powers fills dst with those of the bins from low on, and returns their peak.
+func (s *spectrum) powers(dst []float32, low int) vectors.Peak {
 	var peak [1]vectors.Peak
 	vectors.Best().Power(dst, peak[:], s.values, vectors.Window{N: len(s.values), First: wrap(low, len(s.values)), Bins: len(dst)}, 1)
+	return peak[0]
 }
 
 // wrap returns i modulo n, from 0 up.

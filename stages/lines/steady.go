@@ -39,6 +39,8 @@ const (
 	untraced = 1e-3
 	// deepSNR is the SNR from which a line can afford the deep window's 3 dB.
 	deepSNR = 200
+	// farthestLeak is the most bins on either side of it from which a line is subtracted.
+	farthestLeak = 1 << 12
 )
 
 // fit returns the sinusoid within a bin of the given one that best explains the
@@ -88,7 +90,7 @@ func (s *spectrum) fit(bin int, w window) (line sinusoid, left, noise float64) {
 func (s *spectrum) add(line sinusoid, sign complex128, negligible float64) {
 	// Far out, the kernel is under 1/(4π·ramp²·bins³).
 	far := math.Cbrt(math.Sqrt(norm(line.amplitude)/negligible) / (4 * math.Pi * ramp * ramp))
-	reach := min(int(far)+lobe, 1<<12, len(s.values)/2-1)
+	reach := min(int(far)+lobe, farthestLeak, len(s.values)/2-1)
 	for k := int(line.bin) - reach; k <= int(line.bin)+reach; k++ {
 		*s.at(k) += complex64(sign * line.amplitude * complex(kernel(float64(k)-line.bin), 0))
 	}
@@ -99,14 +101,14 @@ func (s *spectrum) peaks(f floor) []int {
 	// Half way between two bins, a line at the threshold still has this much.
 	least := float32(0.4 * math.Log(float64(s.high-s.low)/doubtful))
 	peaks := slices.Concat(parallel.Gather(s.high-s.low, func(first, end int) (found []int) {
-		powers := make([]float32, end-first)
-		s.powers(powers, s.low+first)
-		for tile := 0; tile < len(powers); tile += f.size {
-			low := s.low + first + tile
-			limit := least * float32(f.at(low).power)
-			for i, p := range powers[tile:min(tile+f.size, len(powers))] {
-				if p > limit && s.isPeak(low+i, 2*limit) {
-					found = append(found, low+i)
+		for from := first; from < end; from += f.size {
+			limit := least * float32(f.at(s.low+from).power)
+			if tile := from / f.size; tile < len(f.tops) && f.tops[tile] <= limit {
+				continue
+			}
+			for bin := s.low + from; bin < s.low+min(from+f.size, end); bin++ {
+				if power(*s.at(bin)) > limit && s.isPeak(bin, 2*limit) {
+					found = append(found, bin)
 				}
 			}
 		}
@@ -158,7 +160,7 @@ func (s *spectrum) takeSteady() ([]*source, floor) {
 			}
 		}
 		if again {
-			f = s.floor()
+			s.remeasure(f, lines)
 		}
 	}
 	f.raise(rounding)
