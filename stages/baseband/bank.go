@@ -9,7 +9,7 @@ import (
 	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
-// Many narrow bands of one record share a pass over it. A bank holds the spectra of
+// Narrow bands are split off through the FFT, and many share a pass over the record. A bank holds the spectra of
 // overlapping frames, and each band makes the output of its first stages from the
 // few bins that those pass, by overlap-save.
 const (
@@ -27,7 +27,7 @@ type bank struct {
 	offset complex128
 	gain   float64
 	frames []frame
-	spare  sync.Pool // of *frameRoom
+	spare  *sync.Pool // of *frameRoom
 }
 
 type frame struct {
@@ -46,11 +46,20 @@ func newBank(r record, offset complex128, gain float64) *bank {
 	if r.IsDouble() || count < fewestFrames {
 		return nil
 	}
-	b := &bank{record: r, offset: offset, gain: gain, frames: make([]frame, min(count, keptFrames))}
-	b.spare.New = func() any {
-		return &frameRoom{make([]float64, frameSamples*r.width), make([]complex64, frameSamples), make([]complex64, frameSamples)}
+	spare := &sync.Pool{New: func() any {
+		return &frameRoom{make([]float64, frameSamples/2), make([]complex64, frameSamples), make([]complex64, frameSamples)}
+	}}
+	return &bank{record: r, offset: offset, gain: gain, frames: make([]frame, min(count, keptFrames)), spare: spare}
+}
+
+// forgetful returns the same bank, or nil, with no frame kept. A lone band has no use for them.
+func (b *bank) forgetful() *bank {
+	if b == nil {
+		return nil
 	}
-	return b
+	lone := *b
+	lone.frames = nil
+	return &lone
 }
 
 // use calls visit with the spectrum of a frame, unless the record ends in the frame or has a gap there.
@@ -87,10 +96,9 @@ func (b *bank) kept(index int64, room *frameRoom) ([]complex64, error) {
 }
 
 func (b *bank) transform(spectrum []complex64, index int64, room *frameRoom) error {
-	if err := b.record.read64(room.values, index*frameHop); err != nil {
+	if err := b.record.readSingle(room.samples, room.values, index*frameHop, b.offset, b.gain); err != nil {
 		return err
 	}
-	b.record.narrow(room.samples, room.values, b.offset, b.gain)
 	fft.New(frameSamples).Forward(spectrum, room.samples, 0, 1)
 	return nil
 }

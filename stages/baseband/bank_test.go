@@ -31,10 +31,13 @@ func TestSharedBandsAgreeWithTheDirectFilterAndReadOnce(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		all := func(band Band, shared bool) []complex64 {
+		all := func(band Band, shared, direct bool) []complex64 {
 			isolated, err := signal.Isolate(Isolation{Band: band, Shared: shared})
-			if err != nil || (isolated.stream.cascade.front != nil) != shared {
+			if err != nil || isolated.stream.cascade.front == nil {
 				t.Fatalf("%s, band %v: got %v and the design %s", name, band, err, isolated.Design())
+			}
+			if direct {
+				isolated.stream.cascade.front = nil
 			}
 			series := isolated.Series()
 			got := make([]complex64, series.Len)
@@ -48,9 +51,12 @@ func TestSharedBandsAgreeWithTheDirectFilterAndReadOnce(t *testing.T) {
 			bands = append(bands, Band{-0.004, 0.01}, Band{-0.5, -0.49})
 		}
 		for i, band := range bands {
-			want := all(band, false)
+			want, alone := all(band, false, true), all(band, false, false)
 			reads.values.Store(0)
-			for j, got := range all(band, true) {
+			for j, got := range all(band, true, false) {
+				if got != alone[j] && !cmplx.IsNaN(complex128(want[j])) {
+					t.Fatalf("%s, band %v: sample %d is %v, and %v for a lone band", name, band, j, got, alone[j])
+				}
 				// The two differ by what the filter lets through, 120 dB under the noise.
 				fast, direct := complex128(got)*complex(signal.stream.scale, 0), complex128(want[j])*complex(signal.stream.scale, 0)
 				if cmplx.IsNaN(fast) != cmplx.IsNaN(direct) || cmplx.Abs(fast-direct) > 2e-6*1e-9 {

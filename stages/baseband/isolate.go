@@ -27,7 +27,7 @@ type Isolation struct {
 	// a gap. With no spells, it is always there.
 	Present []Spell
 	// Shared says that many bands will be isolated from the signal. They then share
-	// one pass over the record, and differ only by rounding.
+	// one pass over the record, at some cost in memory.
 	Shared bool
 }
 
@@ -42,9 +42,11 @@ func (s *Signal) Isolate(i Isolation) (*Signal, error) {
 		}
 		isolated.options.Band = i.Band
 		isolated.stream = newStream(s.record, chooseDesign(band, s.Len(), s.record.IsDouble()), s.stream.offset, s.stream.scale)
-		if c := isolated.stream.cascade; i.Shared {
-			c.front = newFront(s.stream.bank(), c.stages, band.centre())
+		c, bank := isolated.stream.cascade, s.stream.bank()
+		if !i.Shared {
+			bank = bank.forgetful()
 		}
+		c.front = newFront(bank, c.stages, band.centre())
 	}
 	isolated.isolation = &i
 	return &isolated, nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/bits"
+	"slices"
 	"sync"
 
 	"github.com/tonewalk/tonewalk/internal/fft"
@@ -101,13 +102,21 @@ func (s *segments) read(ctx context.Context, dst []complex64, first int64) error
 	return nil
 }
 
-// narrow fills dst with the samples in values, less an offset and multiplied by gain.
-func (r record) narrow(dst []complex64, values []float64, offset complex128, gain float64) {
-	if r.IsComplex() {
-		kernel.Best().Narrow(parts(dst), values, offset, gain)
-	} else {
-		kernel.Best().Widen(dst, values, real(offset), gain)
+// readSingle fills dst with the samples from index first on, less an offset and
+// multiplied by gain. It has them in double precision in work, a piece at a time.
+func (r record) readSingle(dst []complex64, work []float64, first int64, offset complex128, gain float64) error {
+	for piece := range slices.Chunk(dst, len(work)/r.width) {
+		values := work[:len(piece)*r.width]
+		if err := r.read64(values, first); err != nil {
+			return err
+		}
+		if first += int64(len(piece)); r.IsComplex() {
+			kernel.Best().Narrow(parts(piece), values, offset, gain)
+		} else {
+			kernel.Best().Widen(piece, values, real(offset), gain)
+		}
 	}
+	return nil
 }
 
 // used returns the number of samples behind the outputs of a segment.
@@ -115,11 +124,9 @@ func (s *segments) used() int { return (s.outputs-1)*s.factor + s.direct.stages[
 
 func (s *segments) compute(ctx context.Context, w *segment, first int64) error {
 	n, r, used := s.plan.Len(), s.direct.record, s.used()
-	values := w.values[:used*r.width]
-	if err := r.read64(values, first*int64(s.factor)); err != nil {
+	if err := r.readSingle(w.samples[:used], w.values, first*int64(s.factor), s.offset, s.gain); err != nil {
 		return err
 	}
-	r.narrow(w.samples[:used], values, s.offset, s.gain)
 	clear(w.samples[used:])
 	s.plan.Forward(w.spectrum, w.samples, 0, 1)
 	kernel.Best().Multiply(w.spectrum, s.response)
