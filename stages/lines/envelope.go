@@ -164,9 +164,12 @@ func (s *spectrum) classify(line *source) {
 		// Of the changes of a resonance or a beat, about half are in amplitude.
 		leastRadial, mostRadial = 0.15, 0.8
 		widestBeat              = 4 * lobe
+		// Beating lines have a roughness under 1. A mode that is struck now and then has more.
+		struck = 1.2
 	)
 	line.kind = Tone
 	c := s.withoutGaps(s.slice(line.low, line.high, lobe, line.noise))
+	overall := roughness(measured(c.envelope(len(c.samples)).powers))
 	if n := float64(len(c.samples)); len(line.spells) > 0 && len(line.spells) <= fewestFades { // more may be its fades
 		var present []complex64
 		for _, spell := range line.spells {
@@ -189,6 +192,8 @@ func (s *spectrum) classify(line *source) {
 	case fades >= fewestFades && line.width >= fewestFades && roughness(powers) > leastRoughness && roughness(crests) > leastCrestRoughness:
 		line.kind = Resonance
 	case line.width < widestBeat && mean > 2*clearSNR && dips(powers, mean/2, 1.2*mean) > 0 && radial > 2*leastRadial && roughness(crests) > 0.02:
-		line.unresolved = true
+		if line.unresolved = overall < struck || roughness(crests) < leastCrestRoughness/2; !line.unresolved {
+			line.kind = Resonance
+		}
 	}
 }

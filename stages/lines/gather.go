@@ -48,7 +48,7 @@ func (s *spectrum) gatherFeatures(features, steady []*source, f floor) []*source
 		sources = append(slices.DeleteFunc(sources, line.absorbs), line)
 		s.measure(line)
 	}
-	return s.joinJumps(sources)
+	return sources
 }
 
 func (s *source) overlaps(other *source) bool { return s.low < other.high && other.low < s.high }
@@ -145,33 +145,6 @@ func (s *spectrum) followRoaming(line *source) {
 			}
 		}
 	}
-}
-
-// joinJumps joins neighbouring features that take turns at about the same power.
-func (s *spectrum) joinJumps(sources []*source) []*source {
-	const cells, alike = 64, 3
-	slices.SortFunc(sources, func(a, b *source) int { return cmp.Compare(a.low, b.low) })
-	var joined []*source
-	var last []float64
-	for _, line := range sources {
-		own := s.slowPower(line.low, line.high, cells, 1)
-		for i := range own { // in plain units, less this feature's own noise
-			own[i] += float64(line.high-line.low) * (1 - line.noise)
-		}
-		if len(joined) > 0 && (complements(last, own) || complements(own, last)) {
-			if ratio := slices.Max(measured(last)) / slices.Max(measured(own)); ratio < alike && ratio > 1.0/alike {
-				first := joined[len(joined)-1]
-				first.high, first.p, first.roams = line.high, min(first.p, line.p), true
-				s.measure(first)
-				for i := range last {
-					last[i] += own[i]
-				}
-				continue
-			}
-		}
-		joined, last = append(joined, line), own
-	}
-	return joined
 }
 
 // reclaim gives back to each feature the steady lines within it that are its

@@ -51,6 +51,8 @@ func TestOneSourceIsListedOnce(t *testing.T) {
 		"walk":      {synth.Signal{Kind: synth.Brownian, Step: 0.1, SNR: 20}, lines.Tone},
 		"sidebands": {synth.Signal{Kind: synth.FM, Step: 0.3, SNR: 10}, lines.Tone},
 		"jump":      {synth.Signal{Kind: synth.Jumps}, lines.Tone},
+		"staircase": {synth.Signal{Kind: synth.Jumps, Step: 10, Law: synth.Law{Count: 5}}, lines.Tone},
+		"telegraph": {synth.Signal{Kind: synth.Telegraph, Step: 10, SNR: 20}, lines.Tone},
 		"resonance": {synth.Signal{Kind: synth.Constant, SNR: 10, Effects: synth.Effects{Width: 0.5}}, lines.Resonance},
 	} {
 		if _, found := survey(t, generate(t, c.signal)); !slices.Equal(found.Kind, []string{c.kind}) {

@@ -11,21 +11,25 @@ type spell struct{ start, end float64 }
 // presenceCells places the ends of a spell to within 0.4% of the record.
 const presenceCells = 256
 
-// findPresence sets the spells of a source that is not always there. Room is
-// the number of bins on either side of it that no other feature takes up.
-func (s *spectrum) findPresence(line *source, room int) {
-	line.spells = nil
+// watch returns the envelope of a source, and the source's power while it is there,
+// which is the mean weighted by power. Room is the number of bins on either side
+// of it that no other feature takes up.
+func (s *spectrum) watch(line *source, room int) (e envelope, on float64) {
 	// A wider slice has sharper edges, and more noise: keep the source ten times above it.
 	margin := max(lobe, min(room, 2*presenceCells, int(line.energy/line.noise/10)))
-	e := s.withoutGaps(s.slice(line.low, line.high, margin, line.noise)).envelope(presenceCells)
+	e = s.withoutGaps(s.slice(line.low, line.high, margin, line.noise)).envelope(presenceCells)
 	s.discountBursts(e, line, margin)
-
-	// The source's power while it is there is the mean weighted by power.
 	var sum, squares float64
 	for _, p := range measured(e.powers) {
 		sum, squares = sum+p-1, squares+(p-1)*(p-1)-(2*p-1)/(1+max(e.looks, 1))
 	}
-	on := squares / sum
+	return e, squares / sum
+}
+
+// findPresence sets the spells of a source that is not always there.
+func (s *spectrum) findPresence(line *source, room int) {
+	line.spells = nil
+	e, on := s.watch(line, room)
 	if !(on > 0) {
 		return
 	}

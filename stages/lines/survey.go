@@ -46,12 +46,14 @@ type source struct {
 	test test // that found a feature
 	kind string
 	// A steady source is nearly its sinusoid, and an exact one leaves only noise. One
-	// that roams has been seen to move, and a faint one is too near the noise for
-	// its envelope to say more than that it is smooth.
-	steady, exact, roams, faint, smooth, unresolved bool
-	spells                                          []spell // none if it is always there
-	order                                           int     // in its family, or 0
-	fundamental                                     float64 // in Hz
+	// that roams has been seen to move, and one that jumps to leave one place for
+	// another. A faint one is too near the noise for its envelope to say more than
+	// that it is smooth.
+	steady, exact, roams, jumps, faint, smooth, unresolved bool
+
+	spells      []spell // none if it is always there
+	order       int     // in its family, or 0
+	fundamental float64 // in Hz
 }
 
 func (s *source) snr() float64 { return s.energy / s.noise }
@@ -108,6 +110,7 @@ func surveyPart(ctx context.Context, series baseband.Series, first int64, length
 	steady, swinging := s.joinSidebands(steady)
 	features := s.gatherFeatures(append(swinging, s.features(floor)...), steady, floor)
 	steady = s.reclaim(features, steady)
+	features = s.joinJumps(features)
 	var sources []*source
 	for _, line := range features {
 		if err := ctx.Err(); err != nil {
@@ -134,6 +137,8 @@ func (s *spectrum) isNoise(line *source) bool {
 	const low, flat = 20, 3 // power over the noise, and extent over width
 	band, extent := float64(s.high-s.low), float64(line.high-line.low)
 	switch {
+	case line.jumps:
+		return false
 	case line.faint && !line.smooth && line.width > max(narrow*band, 4*lobe):
 		return true // if it is a weak tone, the tracker's test will find it
 	case line.kind == Resonance && !line.roams && line.width > max(broad*band, 2*lobe) && (line.snr() < low*extent || extent < flat*line.width):

@@ -15,12 +15,15 @@ func (f *follower) confirm(ctx context.Context, s *survey, band *view, d *detect
 	if d.toneP() > hopeless || band.bins() < fewBins {
 		return d.toneP(), nil
 	}
-	strict, rippled := band.withoutRipple(s.usable())
+	rows := s.usable()
+	strict, evened := band.evened(rows)
 	strict.skipped = d.bursts(len(band.gains))
+	gain, leaps := strict.tryLocalFloor(rows)
 	// Where the noise is flat, a local floor foretells it worse than none, by about
 	// 0.004 nats a cell. A weak tone hardly changes that; noise that changes does.
-	strict.local = slices.Contains(strict.skipped, true) || d.loudForAWhile() || strict.localGain(s.usable()) > 0
-	if !rippled && !strict.local {
+	// A fast tone is as broad in a block as a burst is, but it leads on to the next.
+	strict.local = slices.Contains(strict.skipped, true) || d.loudForAWhile() || gain > 0 || leaps && d.stableP() > certain
+	if !evened && !strict.local {
 		return d.toneP(), nil
 	}
 	again, err := f.detect(ctx, strict, d.runs)
@@ -33,33 +36,11 @@ func (f *follower) confirm(ctx context.Context, s *survey, band *view, d *detect
 	return max(d.toneP(), again.toneP()), err
 }
 
-// localGain returns how much better a local floor foretells the rows than a flat
-// one does, in nats a cell, to second order.
-func (v *view) localGain(rows [][]float32) float64 {
-	const clip, clippedMean = 2.5, 0.918 // so that a tone's own peak counts for little
-	const mostCells = 1 << 17
-	var local localFloor
-	var gain, cells float64
-	w, buffer := whitener{view: v}, make([]float32, len(v.gains))
-	stride := max(1, min(len(rows)*len(buffer)/mostCells, len(rows)/32))
-	for k := 0; k < len(rows); k += stride {
-		row, _ := w.whiten(buffer, rows[k])
-		if row == nil {
-			continue
-		}
-		for i, level := range local.recent {
-			if excess := float64(min(level, clip) - 1); v.gains[i] > 0 {
-				gain, cells = gain+excess*(float64(min(row[i], clip))/clippedMean-1)-excess*excess/2, cells+1
-			}
-		}
-		local.level(row, v.circular)
-	}
-	return gain / max(cells, 1)
-}
-
-// withoutRipple returns a copy of the view that also evens out the mean power of
-// its cells, if most of them differ by more than chance. One tone cannot do that.
-func (v *view) withoutRipple(rows [][]float32) (_ *view, rippled bool) {
+// evened returns a copy of the view that also divides cells by their own mean
+// power, and whether there are any such. It does so to all, if most differ by more
+// than chance, which one tone cannot make them do. Otherwise it does so only on
+// top of a hump, which the smooth floor rounds off.
+func (v *view) evened(rows [][]float32) (_ *view, changed bool) {
 	even := *v
 	means, buffer, count := make([]float32, len(v.gains)), make([]float32, len(v.gains)), 0.0
 	w := whitener{view: v}
@@ -81,15 +62,32 @@ func (v *view) withoutRipple(rows [][]float32) (_ *view, rippled bool) {
 	for i := range logs {
 		logs[i] = math.Abs(logs[i] - middle)
 	}
-	if spread := median(logs) / normalQuartile * math.Sqrt(count); spread > 1.2+2/math.Sqrt(float64(v.bins())) {
-		even.gains, even.regions, rippled = slices.Clone(v.gains), nil, true
-		for cell, sum := range means {
-			if sum > 0 {
-				even.gains[cell] *= float32(count) / sum
-			}
+	rippled := median(logs)/normalQuartile*math.Sqrt(count) > 1.2+2/math.Sqrt(float64(v.bins()))
+	even.gains = slices.Clone(v.gains)
+	for cell, sum := range means {
+		gain := float32(count) / sum
+		switch {
+		case sum == 0:
+		case rippled:
+			even.gains[cell], even.regions, changed = v.gains[cell]*gain, nil, true
+		case gain < 1 && v.onHump(cell):
+			even.gains[cell], changed = v.gains[cell]*max(gain, 1.0/humpHeight), true
 		}
 	}
-	return &even, rippled
+	return &even, changed
+}
+
+// humpHeight is how far a hump stands above the floor on both its sides, and the
+// most by which the floor can have rounded it off. More than that is a line.
+const humpHeight = 2
+
+func (v *view) onHump(cell int) bool {
+	const side = 6 * cellsPerBin // the floor follows wider humps to their tops
+	n := len(v.gains)
+	if !v.circular && (cell < side || cell+side >= n) {
+		return false
+	}
+	return humpHeight*v.gains[cell] < min(v.gains[(cell+n-side)%n], v.gains[(cell+side)%n])
 }
 
 // bursts marks the short runs of blocks whose peaks are far too high for noise, and
@@ -148,52 +146,4 @@ func (d *detection) loudForAWhile() bool {
 		most = max(most, inside)
 	}
 	return float64(most) > float64(quarter)/4+deviations*3.0/16*math.Sqrt(float64(n))
-}
-
-// A localFloor follows the noise beside each cell as it changes with time.
-type localFloor struct {
-	recent, sums []float32
-	rows         int
-}
-
-// level divides each cell of a whitened row by the noise that has lately been
-// beside it, or by that in this row if it has leapt. The row keeps its mean.
-func (l *localFloor) level(row []float32, circular bool) {
-	const (
-		near, far = 3, 9 // cells: beyond a tone's own peak, and within a narrow hump
-		memory    = 16   // rows
-		trusted   = 6    // rows for which the smooth floor counts at the start
-		leap      = 2    // which noise beside a cell seldom makes by chance
-	)
-	n := len(row)
-	if l.recent == nil {
-		l.recent, l.sums = slices.Repeat([]float32{1}, n), make([]float32, n+2*far+1)
-	}
-	for i := range n + 2*far {
-		p := float32(1)
-		if cell := i - far; cell >= 0 && cell < n {
-			p = row[cell]
-		} else if circular {
-			p = row[(cell+n)%n]
-		}
-		l.sums[i+1] = l.sums[i] + min(p, 100)
-	}
-	l.rows++
-	share := 1 / float32(min(l.rows+trusted, memory))
-	var before, after float32
-	for i, p := range row {
-		beside := (l.sums[i+far-near+1] - l.sums[i] + l.sums[i+2*far+1] - l.sums[i+far+near]) / (2 * (far - near + 1))
-		l.recent[i] += share * (beside - l.recent[i])
-		if beside > leap*l.recent[i] {
-			row[i] /= beside
-		} else {
-			row[i] /= l.recent[i]
-		}
-		before, after = before+p, after+row[i]
-	}
-	if after > before {
-		for i := range row {
-			row[i] *= before / after
-		}
-	}
 }

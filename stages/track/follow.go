@@ -8,6 +8,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/lines"
+	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
 )
 
 // Options says which tones the calibrated method looks for.
@@ -216,7 +217,7 @@ func (f *follower) followDetected(ctx context.Context, band *view, d *detection,
 	case stableP > hopeless:
 		t, err = f.fitAlong(ctx, d.cells, fastStep)
 	default:
-		t, err = f.followPath(ctx, band, d, nil)
+		t, err = f.followPath(ctx, band, d, markov.Loyal, nil)
 	}
 	if err != nil {
 		return nil, err
@@ -248,7 +249,11 @@ func (f *follower) followStrong(ctx context.Context, s *survey, strongP float64)
 		if err != nil {
 			return nil, err
 		}
-		steady, err := f.followPath(ctx, whole, d, f.newDraft(t))
+		leap := markov.Free
+		if f.hasRival(s) {
+			leap = markov.Loyal
+		}
+		steady, err := f.followPath(ctx, whole, d, leap, f.newDraft(t))
 		if err != nil {
 			return nil, err
 		}

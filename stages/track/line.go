@@ -7,6 +7,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/lines"
+	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
 )
 
 // surveyShare is the share of the error rate that the survey's test takes. The
@@ -64,7 +65,7 @@ func (f *follower) followLine(ctx context.Context) (*tone, error) {
 		// A walk crosses its band in about as many steps as there are blocks.
 		step = min(fastStep, 2*(high-low)/math.Sqrt(float64(f.count)))
 		var err error
-		if path, err = f.viterbi(ctx, v, step, 0); err != nil {
+		if path, err = f.viterbi(ctx, v, motion{step: step, leap: markov.Loyal}, nil); err != nil {
 			return nil, err
 		}
 	}

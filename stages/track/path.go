@@ -14,28 +14,28 @@ import (
 // fastStep is the rms step, in bins, allowed to a tone of which nothing is known.
 const fastStep = 2
 
-// followPath fits a tone along the likeliest path through a view. There need be no draft.
-func (f *follower) followPath(ctx context.Context, v *view, d *detection, draft *draft) (*tone, error) {
+// followPath fits a tone along the likeliest path through a view, at a price for
+// a leap. There need be no draft.
+func (f *follower) followPath(ctx context.Context, v *view, d *detection, leap float64, draft *draft) (*tone, error) {
 	step := d.total.Step()
-	path, err := f.revisePath(ctx, v, step, d.usualPeak(), draft)
+	path, err := f.viterbi(ctx, v, motion{step, d.usualPeak(), leap}, draft)
 	if err != nil {
 		return nil, err
 	}
 	return f.refitAlong(ctx, path, step, draft)
 }
 
-// viterbi returns the tone's cell in each block.
-func (f *follower) viterbi(ctx context.Context, v *view, step, peak float64) ([]int32, error) {
-	return f.revisePath(ctx, v, step, peak, nil)
-}
+// A motion is what [markov.NewViterbi] is told of a tone.
+type motion struct{ step, peak, leap float64 }
 
-// revisePath works through windows of bounded size, and decides the last part of
-// each again with the next. One is searched while the next is read.
-func (f *follower) revisePath(ctx context.Context, v *view, step, peak float64, draft *draft) ([]int32, error) {
+// viterbi returns the tone's cell in each block. It works through windows of
+// bounded size, and decides the last part of each again with the next. One is
+// searched while the next is read.
+func (f *follower) viterbi(ctx context.Context, v *view, m motion, draft *draft) ([]int32, error) {
 	const windowCells, shortest, longest, overlapShare = 1 << 21, 8, 2048, 8
 	cells := len(v.gains)
 	window := min(f.count, max(shortest, min(longest, windowCells/cells)))
-	search := markov.NewViterbi(cells, window, v.circular, step, peak)
+	search := markov.NewViterbi(cells, window, v.circular, m.step, m.peak, m.leap)
 	path := make([]int32, f.count)
 	if f.count <= fewestWindows*window {
 		draft = nil
@@ -271,7 +271,7 @@ func (f *follower) sketch(ctx context.Context, band *view, d *detection) (*tone,
 	cells := d.cells
 	if band.bins() < fewBins {
 		var err error
-		if cells, err = f.viterbi(ctx, band.flat(), 0, 0); err != nil {
+		if cells, err = f.viterbi(ctx, band.flat(), motion{leap: markov.Loyal}, nil); err != nil {
 			return nil, err
 		}
 	}

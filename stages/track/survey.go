@@ -164,6 +164,22 @@ func (f *follower) peaksStandOut(s *survey) bool {
 	return s.median(func(i int) float32 { return s.rows[i][s.peaks[i]] / s.totals[i] }) > threshold
 }
 
+// hasRival reports whether most rows have a second peak that could be taken for
+// the first. The two sides of a jump share only one row.
+func (f *follower) hasRival(s *survey) bool {
+	const apart, alike = 3 * cellsPerBin, 0.25
+	return s.median(func(i int) float32 {
+		row, peak := s.rows[i], int(s.peaks[i])
+		var second float32
+		for cell, power := range row {
+			if distance := max(cell-peak, peak-cell); min(distance, len(row)-distance) > apart {
+				second = max(second, power)
+			}
+		}
+		return second / row[peak]
+	}) > alike
+}
+
 // median returns the median of a quantity over the rows that are not gaps.
 func (s *survey) median(value func(i int) float32) float32 {
 	values := make([]float32, 0, len(s.rows))

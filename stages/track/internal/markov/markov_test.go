@@ -85,7 +85,7 @@ func TestViterbiFindsTheBestOfAllPaths(t *testing.T) {
 	const cells, blocks = 9, 5
 	rng := rand.New(rand.NewPCG(3, 3))
 	for trial := range 12 {
-		v := NewViterbi(cells, blocks, trial%2 == 0, 0.4, 0)
+		v := NewViterbi(cells, blocks, trial%2 == 0, 0.4, 0, Loyal)
 		rows := make([][]float32, blocks)
 		for k := range rows {
 			if k != trial { // that block is lost
@@ -122,7 +122,7 @@ func (v *Viterbi) score(path []int32, rows [][]float32) float64 {
 		if w := len(v.costs) / 2; step <= w {
 			total -= float64(v.costs[w+step])
 		} else {
-			total -= leapCost
+			total -= Loyal * maxReward
 		}
 	}
 	return total
@@ -133,7 +133,7 @@ func TestViterbiKeepsToTheToneItCameFrom(t *testing.T) {
 	row := make([]float32, cells)
 	row[10], row[50] = 20, 30
 	path := make([]int32, blocks)
-	NewViterbi(cells, blocks, true, 0.1, 30).Path(path, slices.Repeat([][]float32{row}, blocks), 10)
+	NewViterbi(cells, blocks, true, 0.1, 30, Loyal).Path(path, slices.Repeat([][]float32{row}, blocks), 10)
 	if !slices.Equal(path, slices.Repeat([]int32{10}, blocks)) {
 		t.Errorf("path %v leaves cell 10", path)
 	}

@@ -7,9 +7,14 @@ import (
 	"github.com/tonewalk/tonewalk/stages/track/internal/vector"
 )
 
-// leapCost is the price in nats of a move to anywhere in the band. It is what
-// forty blocks can earn, so a path does not leave a fading tone for another.
-const leapCost = 40 * maxReward
+// The price of a move to anywhere in the band, in blocks at the full reward.
+const (
+	// Loyal keeps a path from leaving a fading tone for another.
+	Loyal = 40
+	// Free lets it follow a lone tone through any jump, but no single peak of the
+	// noise pays for the way there and back.
+	Free = 1.25
+)
 
 // maxReward is the most that a path earns in one block, in nats.
 const maxReward = 12
@@ -21,6 +26,7 @@ type Viterbi struct {
 	costs    []float32 // of steps from −w to w cells
 	cells    int
 	circular bool
+	leap     float32   // the price of a move to anywhere, in nats
 	full     float32   // the power that earns the most
 	slope    float32   // nats for a unit of power
 	scores   []float32 // a padded row before each block, and one after the last
@@ -28,15 +34,16 @@ type Viterbi struct {
 }
 
 // NewViterbi returns a search through up to window rows at a time, for a tone
-// with the given rms step, in bins, whose peak usually has the given power.
+// with the given rms step, in bins, whose peak usually has the given power. The
+// price of a leap is [Loyal] or [Free].
 //
-// Any power above half of that earns the same, so that the path gains nothing
+// Any power above half of the usual earns the same, so that the path gains nothing
 // by changing between two strong tones.
-func NewViterbi(cells, window int, circular bool, step, peak float64) *Viterbi {
+func NewViterbi(cells, window int, circular bool, step, peak, leap float64) *Viterbi {
 	sigma := max(step*CellsPerBin, 0.35)
 	w := min(int(math.Ceil(3*sigma))+2, cells/2)
 	v := &Viterbi{
-		costs: make([]float32, 2*w+1), cells: cells, circular: circular,
+		costs: make([]float32, 2*w+1), cells: cells, circular: circular, leap: float32(leap * maxReward),
 		full:   float32(max(peak/2, maxReward)),
 		scores: make([]float32, (window+1)*(cells+2*w)),
 		best:   make([]float32, window+1),
@@ -59,7 +66,7 @@ func (v *Viterbi) Path(path []int32, rows [][]float32, from int) {
 	clear(start)
 	if from >= 0 {
 		for i := range start {
-			start[i] = -leapCost
+			start[i] = -v.leap
 		}
 		start[from] = 0
 	}
@@ -71,7 +78,7 @@ func (v *Viterbi) Path(path []int32, rows [][]float32, from int) {
 		if power == nil {
 			power, slope = before[w:][:v.cells], 0
 		}
-		reward := vector.Reward{Offset: v.best[k], Least: -leapCost, Full: v.full, Slope: slope}
+		reward := vector.Reward{Offset: v.best[k], Least: -v.leap, Full: v.full, Slope: slope}
 		v.best[k+1] = vector.Relax(kernel.Best(), after, before, power, v.costs, reward)
 	}
 	cell := v.bestCell(len(rows))
@@ -109,7 +116,7 @@ func (v *Viterbi) bestCell(k int) int {
 
 // predecessor returns the cell from which the best path came to a cell of row k.
 func (v *Viterbi) predecessor(k, cell int) int {
-	top, step := v.best[k]-leapCost, -1
+	top, step := v.best[k]-v.leap, -1
 	for i, score := range v.row(k)[cell:][:len(v.costs)] {
 		if score -= v.costs[i]; score > top {
 			top, step = score, i
