@@ -98,6 +98,19 @@ func (c slice) envelope(cells int) envelope {
 	return e
 }
 
+// powers returns the power of each sample that could be measured.
+func (c slice) powers() []float64 { return measured(c.envelope(len(c.samples)).powers) }
+
+// during returns the samples of a slice in some spells.
+func (c slice) during(spells []spell) slice {
+	var present []complex64
+	n := float64(len(c.samples))
+	for _, spell := range spells {
+		present = append(present, c.samples[int(spell.start*n):int(spell.end*n)]...)
+	}
+	return slice{present, c.bins * float64(len(present)) / n}
+}
+
 func measured(x []float64) []float64 { return slices.DeleteFunc(slices.Clone(x), math.IsNaN) }
 
 // roughness returns the variance of a source's power over its squared mean, given
@@ -111,7 +124,7 @@ func roughness(powers []float64) float64 {
 // isSmooth reports whether a slice is plainly steadier than Gaussian noise.
 func (c slice) isSmooth() bool {
 	const gaussian, sigmas = 0.7, 5 // short of 1, since the noise in a slice is not known exactly
-	powers := measured(c.envelope(len(c.samples)).powers)
+	powers := c.powers()
 	mean := stat.Mean(powers, nil)
 	noisiness := mean * mean / ((mean - 1) * (mean - 1))
 	return mean > 1 && roughness(powers)+sigmas*noisiness/math.Sqrt(c.bins) < gaussian
@@ -147,53 +160,4 @@ func (c slice) radialShare() float64 {
 		}
 	}
 	return radial / (total - 2*cmplx.Abs(turn))
-}
-
-// clearSNR is the power of a feature, over the noise in its own bins, from which
-// its envelope can be trusted. Below it, what looks like a fade or an absence may
-// be a weak tone that has wandered off.
-const clearSNR = 8
-
-// classify says what kind of source a feature is, from its envelope.
-func (s *spectrum) classify(line *source) {
-	const (
-		// A resonance fades to a third of its mean power about once for each bin of its
-		// width. Its power above half the mean has a roughness of 0.44, where
-		// that of a keyed tone has none.
-		fewestFades, leastRoughness, leastCrestRoughness = 3, 0.45, 0.12
-		// Of the changes of a resonance or a beat, about half are in amplitude.
-		leastRadial, mostRadial = 0.15, 0.8
-		widestBeat              = 4 * lobe
-		// Beating lines have a roughness under 1. A mode that is struck now and then has more.
-		struck = 1.2
-	)
-	line.kind = Tone
-	c := s.withoutGaps(s.slice(line.low, line.high, lobe, line.noise))
-	overall := roughness(measured(c.envelope(len(c.samples)).powers))
-	if n := float64(len(c.samples)); len(line.spells) > 0 && len(line.spells) <= fewestFades { // more may be its fades
-		var present []complex64
-		for _, spell := range line.spells {
-			present = append(present, c.samples[int(spell.start*n):int(spell.end*n)]...)
-		}
-		c.samples, c.bins = present, c.bins*float64(len(present))/n
-	}
-	powers := measured(c.envelope(len(c.samples)).powers)
-	mean := stat.Mean(powers, nil)
-	if line.faint = !(mean > 1+clearSNR); line.faint {
-		line.spells, line.smooth = nil, c.isSmooth()
-		return
-	}
-	crests := slices.DeleteFunc(slices.Clone(powers), func(p float64) bool { return p < mean/2 })
-	fades, radial := dips(powers, mean/3, mean), c.radialShare()
-	switch {
-	case line.roams && fades > 8*fewestFades && roughness(powers) > 1.5*leastRoughness && roughness(crests) > 2*leastCrestRoughness:
-		line.kind = Resonance // whose moves outweigh its changes of amplitude
-	case radial < leastRadial || radial > mostRadial:
-	case fades >= fewestFades && line.width >= fewestFades && roughness(powers) > leastRoughness && roughness(crests) > leastCrestRoughness:
-		line.kind = Resonance
-	case line.width < widestBeat && mean > 2*clearSNR && dips(powers, mean/2, 1.2*mean) > 0 && radial > 2*leastRadial && roughness(crests) > 0.02:
-		if line.unresolved = overall < struck || roughness(crests) < leastCrestRoughness/2; !line.unresolved {
-			line.kind = Resonance
-		}
-	}
 }

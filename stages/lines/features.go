@@ -130,7 +130,7 @@ func (s *spectrum) confirm(line *source) bool {
 // from the moments of its power p: 2·E[p]²/E[p²].
 func (s *spectrum) busyShare(low, high int, noise float64) float64 {
 	c := s.slice(low, high, 0, noise)
-	mean, variance := stat.MeanVariance(measured(c.envelope(len(c.samples)).powers), nil)
+	mean, variance := stat.MeanVariance(c.powers(), nil)
 	return min(1, 2/(1+variance/(mean*mean)))
 }
 

@@ -29,13 +29,14 @@ func (s *spectrum) gatherFeatures(features, steady []*source, f floor) []*source
 				taken = math.Inf(1) // across the ends of the band
 			}
 		}
-		if line.energy < 2*taken || slices.ContainsFunc(steady, line.isResidueOf) || !s.confirm(line) {
+		isBase := taken > 0 && !math.IsInf(taken, 1) && line.isBaseOf(sources)
+		if line.energy < 2*taken && !isBase || slices.ContainsFunc(steady, line.isResidueOf) || !s.confirm(line) {
 			continue
 		}
 		s.spread(line, f)
 		if taken > 0 {
-			// The sharper ones may be the horns of one tone's spectrum.
-			if !s.slice(line.low, line.high, lobe, line.noise).isSmooth() {
+			// The sharper ones may also be the horns of one tone's spectrum.
+			if !(isBase && line.isBaseOf(sources)) && !s.slice(line.low, line.high, lobe, line.noise).isSmooth() {
 				continue
 			}
 			sources = slices.DeleteFunc(sources, line.absorbs)
@@ -52,6 +53,15 @@ func (s *spectrum) gatherFeatures(features, steady []*source, f floor) []*source
 }
 
 func (s *source) overlaps(other *source) bool { return s.low < other.high && other.low < s.high }
+
+// isBaseOf reports whether the sharper features that a feature overlaps are only
+// the peaks of its own ragged top: it stands clear of its flanks, and they do not.
+func (s *source) isBaseOf(sharper []*source) bool {
+	const finest = 32 // times narrower; a finer peak is a line on a hump
+	return s.test.contrast > skirted && !slices.ContainsFunc(sharper, func(other *source) bool {
+		return s.overlaps(other) && (other.test.contrast > skirted || other.roams || s.test.bins > finest*other.test.bins)
+	})
+}
 
 // isResidueOf reports whether a feature is what the fit of a steady line has left.
 func (s *source) isResidueOf(line *source) bool { return s.overlaps(line) && s.energy < line.energy/4 }
@@ -154,7 +164,7 @@ func (s *spectrum) reclaim(features, steady []*source) []*source {
 	for _, feature := range features {
 		variance := func() float64 {
 			c := s.withoutGaps(s.slice(feature.low-lobe, feature.high+lobe, lobe, feature.noise))
-			return stat.Variance(measured(c.envelope(len(c.samples)).powers), nil)
+			return stat.Variance(c.powers(), nil)
 		}
 		before, tried := math.NaN(), 0
 		steady = slices.DeleteFunc(steady, func(line *source) bool {

@@ -1,7 +1,6 @@
 package lines
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -19,7 +18,7 @@ type dwelling struct {
 	blur int
 }
 
-// joinJumps joins the features that are one tone in turn.
+// joinJumps joins the features that are one tone in turn. They come in order of frequency.
 func (s *spectrum) joinJumps(features []*source) []*source {
 	for before := math.MaxInt; len(features) > 1 && len(features) < before; {
 		before = len(features)
@@ -29,7 +28,7 @@ func (s *spectrum) joinJumps(features []*source) []*source {
 }
 
 // absorbSkirts gives each tone that jumps the weak features that touch it: its
-// sudden starts and stops have made them. The features are in order of frequency.
+// sudden starts and stops have made them.
 func (s *spectrum) absorbSkirts(features []*source) []*source {
 	const weak = 0.1
 	var kept []*source
@@ -53,7 +52,6 @@ func (s *spectrum) absorbSkirts(features []*source) []*source {
 // joinDwellings makes one round of joins, nearest first.
 func (s *spectrum) joinDwellings(features []*source) []*source {
 	const mostBetween = 8
-	slices.SortFunc(features, func(a, b *source) int { return cmp.Compare(a.low, b.low) })
 	all := make([]*dwelling, len(features))
 	for i, line := range features {
 		e, on := s.watch(line, roomAround(line, features))
@@ -129,7 +127,7 @@ func (a *dwelling) handsOver(b *dwelling) bool {
 func (a *dwelling) join(b *dwelling) {
 	a.on = (a.on*a.energy + b.on*b.energy) / (a.energy + b.energy)
 	a.high, a.p, a.noise, a.blur = max(a.high, b.high), min(a.p, b.p), min(a.noise, b.noise), max(a.blur, b.blur)
-	a.roams, a.jumps = true, true
+	a.roams, a.jumps, a.keyed = true, true, a.keyed && b.keyed
 	for i, p := range b.powers {
 		a.powers[i] += p
 	}

@@ -11,6 +11,9 @@ type spell struct{ start, end float64 }
 // presenceCells places the ends of a spell to within 0.4% of the record.
 const presenceCells = 256
 
+// nearNoise is the power, over that of the noise, under which a source may be gone.
+const nearNoise = 4
+
 // watch returns the envelope of a source, and the source's power while it is there,
 // which is the mean weighted by power. Room is the number of bins on either side
 // of it that no other feature takes up.
@@ -34,7 +37,7 @@ func (s *spectrum) findPresence(line *source, room int) {
 		return
 	}
 	// It is gone once it is near the noise, or 25 dB down; a weak one at a third.
-	const nearNoise, down = 4, 300
+	const down = 300
 	boundary := math.Sqrt(1 + min(on/3, max(nearNoise, on/down)))
 	// A change of state costs as much as the surest evidence from this share of the record.
 	const cost = 10

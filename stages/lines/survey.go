@@ -45,11 +45,16 @@ type source struct {
 	p    float64
 	test test // that found a feature
 	kind string
-	// A steady source is nearly its sinusoid, and an exact one leaves only noise. One
-	// that roams has been seen to move, and one that jumps to leave one place for
-	// another. A faint one is too near the noise for its envelope to say more than
-	// that it is smooth.
-	steady, exact, roams, jumps, faint, smooth, unresolved bool
+
+	steady     bool // it is nearly its sinusoid
+	exact      bool // its sinusoid leaves only noise
+	roams      bool // it has been seen to move
+	jumps      bool // it has left one place for another
+	keyed      bool // it is switched on and off
+	struck     bool // it is a mode that rings after each of a few knocks
+	unresolved bool // it is several lines that beat
+	faint      bool // it is too near the noise for its kind to be known
+	smooth     bool // it is faint, but plainly steadier than noise
 
 	spells      []spell // none if it is always there
 	order       int     // in its family, or 0
@@ -110,7 +115,7 @@ func surveyPart(ctx context.Context, series baseband.Series, first int64, length
 	steady, swinging := s.joinSidebands(steady)
 	features := s.gatherFeatures(append(swinging, s.features(floor)...), steady, floor)
 	steady = s.reclaim(features, steady)
-	features = s.joinJumps(features)
+	features = s.joinJumps(s.findKeyed(inOrder(features)))
 	var sources []*source
 	for _, line := range features {
 		if err := ctx.Err(); err != nil {
@@ -118,7 +123,7 @@ func surveyPart(ctx context.Context, series baseband.Series, first int64, length
 		}
 		room := roomAround(line, features)
 		s.findPresence(line, room)
-		if s.classify(line); line.kind == Resonance {
+		if s.classify(line); line.kind == Resonance && !line.struck {
 			s.findPresence(line, room) // which now knows that it fades
 		}
 		if !s.isNoise(line) {
@@ -153,6 +158,12 @@ func (s *spectrum) isNoise(line *source) bool {
 // change in that.
 func (s *spectrum) isOffset(line *source) bool {
 	return s.series.OffsetRemoved && math.Abs(line.bin) < lobe && !line.roams
+}
+
+// inOrder sorts features by frequency.
+func inOrder(features []*source) []*source {
+	slices.SortFunc(features, func(a, b *source) int { return cmp.Compare(a.low, b.low) })
+	return features
 }
 
 // roomAround returns the number of bins from a feature to the nearest that could disturb it.

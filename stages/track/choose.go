@@ -112,7 +112,7 @@ func lengthFor(line lines.Line, signal *baseband.Signal, lengths []int) int {
 		blocks := present / float64(length)
 		isEnough := blocks < 2*ampleBlocks && math.Pow(10, line.SNR/10)/blocks >= ampleSNR
 		if line.Kind == lines.Resonance {
-			isEnough = isEnough && (length >= fewestSegments*signal.Decimation() || blocks < ampleBlocks/2)
+			isEnough = isEnough && (length >= usualSegments*signal.Decimation() || blocks < ampleBlocks/2)
 		} else if line.Width*float64(2*length)/signal.Rate() > widest {
 			isEnough = true
 		}

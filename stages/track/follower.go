@@ -1,6 +1,7 @@
 package track
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,6 +32,7 @@ type follower struct {
 	line         *lines.Line     // or nil
 	bands        []baseband.Band // that the user has excluded
 	aimed        bool
+	room         float64 // Hz to the nearest other line
 
 	// tones are those found so far, which readers subtract.
 	tones []*tone
@@ -55,7 +57,7 @@ func newFollower(blocks *baseband.Blocks, run span, o Options) (*follower, error
 	f := &follower{
 		blocks: blocks, first: run.first, count: run.end - run.first,
 		wanted: max(o.Tones, 1), looks: max(o.Looks, 1), fitter: carrier.NewFitter(blocks.N),
-		line: o.Line, bands: o.Exclude, aimed: o.Aimed && o.Line != nil,
+		line: o.Line, bands: o.Exclude, aimed: o.Aimed && o.Line != nil, room: cmp.Or(o.Room, math.Inf(1)),
 	}
 	if o.Tones < 0 {
 		f.wanted = MostTones

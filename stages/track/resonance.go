@@ -13,9 +13,10 @@ import (
 // frequency in a block is the mean turn between short segments, weighted by power,
 // and the kicks, being independent, make errors that are independent too.
 
-// fewestSegments is how many a block is cut into, if it has the samples. With
-// fewer, their averaging would pull the estimate towards the first guess.
-const fewestSegments = 16
+// usualSegments is how many a block is cut into, if it has the samples. With fewer,
+// their averaging pulls the estimate towards the first guess, which is therefore
+// made twice. Their scatter gives no error under fewestSegments.
+const usualSegments, fewestSegments = 16, 4
 
 // A turn is what one block shows of a resonance.
 type turn struct {
@@ -29,8 +30,9 @@ type turn struct {
 
 // followResonance returns the track of the natural frequency of the line.
 func (f *follower) followResonance(ctx context.Context) (*Track, error) {
-	// A segment is short beside the time in which the mode forgets its phase.
-	segments := max(fewestSegments, 4*f.line.Width/f.blocks.BinWidth)
+	// A segment is short beside the time in which the mode forgets its phase, but
+	// long enough to put a neighbour beyond the first null of its response.
+	segments := max(fewestSegments, min(usualSegments, f.room/f.blocks.BinWidth), 4*f.line.Width/f.blocks.BinWidth)
 	size := max(1, f.blocks.N/int(segments))
 	turns := make([]turn, f.count)
 	err := f.eachBlock(ctx, func(r *reader, k int) {
@@ -72,11 +74,13 @@ func (f *follower) followResonance(ctx context.Context) (*Track, error) {
 	return track, nil
 }
 
-// loudestPosition returns the middle of the loudest few bins of the line's band.
+// loudestPosition returns the middle of the loudest few bins of the line's band
+// that are nearer to it than to a neighbour.
 func (f *follower) loudestPosition(row []float32, reach float64) float64 {
 	best, most := 0, float32(-1)
-	cells := int(cellsPerBin * reach)
+	cells, own := int(cellsPerBin*reach), f.positionOf(f.line.Frequency)
 	for cell, excluded := range f.excluded {
+		excluded = excluded || math.Abs(float64(cell)/cellsPerBin-own) > max(1, f.room/f.blocks.BinWidth/2)
 		var sum float32
 		for j := max(0, cell-cells); !excluded && j <= min(cell+cells, len(f.excluded)-1); j++ {
 			sum += row[j] * float32(cells+1-max(j-cell, cell-j))
