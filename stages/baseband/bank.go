@@ -46,6 +46,9 @@ func newBank(r record, offset complex128, gain float64) *bank {
 	if r.IsDouble() || count < fewestFrames {
 		return nil
 	}
+	if r.suitsSingle(gain) {
+		offset = complex128(complex64(offset)) // which is what is then taken out
+	}
 	spare := &sync.Pool{New: func() any {
 		return &frameRoom{make([]float64, frameSamples/2), make([]complex64, frameSamples), make([]complex64, frameSamples)}
 	}}
@@ -95,12 +98,16 @@ func (b *bank) kept(index int64, room *frameRoom) ([]complex64, error) {
 	return f.spectrum, nil
 }
 
-func (b *bank) transform(spectrum []complex64, index int64, room *frameRoom) error {
-	if err := b.record.readSingle(room.samples, room.values, index*frameHop, b.offset, b.gain); err != nil {
-		return err
+func (b *bank) transform(spectrum []complex64, index int64, room *frameRoom) (err error) {
+	if b.record.suitsSingle(b.gain) {
+		err = b.record.readConditioned(room.samples, index*frameHop, complex64(b.offset), float32(b.gain))
+	} else {
+		err = b.record.readSingle(room.samples, room.values, index*frameHop, b.offset, b.gain)
 	}
-	fft.New(frameSamples).Forward(spectrum, room.samples, 0, 1)
-	return nil
+	if err == nil {
+		fft.New(frameSamples).Forward(spectrum, room.samples, 0, 1)
+	}
+	return err
 }
 
 // front does the work of a cascade's first stages from a bank.

@@ -18,6 +18,11 @@ func (c *counted) ReadFloat64(dst []float64, first int64) error {
 	return c.Source.ReadFloat64(dst, first)
 }
 
+func (c *counted) ReadFloat32(dst []float32, first int64) error {
+	c.values.Add(int64(len(dst)))
+	return c.Source.ReadFloat32(dst, first)
+}
+
 func TestSharedBandsAgreeWithTheDirectFilterAndReadOnce(t *testing.T) {
 	const samples = 600_000
 	x := make([]float32, 2*samples)

@@ -34,6 +34,12 @@ type page struct {
 	samples []complex64
 }
 
+func (p *page) isFilled() bool {
+	p.Lock()
+	defer p.Unlock()
+	return p.samples != nil
+}
+
 func newStream(r record, d design, offset complex128, scale float64) *stream {
 	s := &stream{design: d, cascade: newCascade(r, d), offset: offset, scale: scale}
 	s.bank = sync.OnceValue(func() *bank { return newBank(r, offset, 1/scale) })
@@ -47,6 +53,17 @@ func newStream(r record, d design, offset complex128, scale float64) *stream {
 }
 
 func (s *stream) len() int64 { return s.outputs(s.cascade.record.Len()) }
+
+// forOnePass returns the stream, or one that keeps no pages if it has none yet and
+// its filter runs through the FFT. Keeping them then costs a third as much as making them.
+func (s *stream) forOnePass() *stream {
+	if s.segments == nil || len(s.pages) == 0 || s.pages[0].isFilled() {
+		return s
+	}
+	forgetful := *s
+	forgetful.pages = nil
+	return &forgetful
+}
 
 // read fills dst with the samples from index first on.
 func (s *stream) read(ctx context.Context, dst []complex64, first int64) error {
@@ -80,12 +97,22 @@ func (s *stream) compute(ctx context.Context, dst []complex64, first int64) erro
 	switch {
 	case s.segments != nil:
 		return s.segments.read(ctx, dst, first)
-	case len(s.stages) > 0 || r.IsDouble() || s.scale < 0x1p-120 || s.scale > 0x1p120:
+	case len(s.stages) > 0 || !r.suitsSingle(1/s.scale):
 		return s.cascade.read(ctx, parts(dst), first, s.offset, 1/s.scale)
 	}
+	return r.readConditioned(dst, first, complex64(s.offset), float32(1/s.scale))
+}
+
+// suitsSingle reports whether [record.readConditioned] loses nothing at some gain.
+func (r record) suitsSingle(gain float64) bool {
+	return r.IsComplex() && !r.IsDouble() && gain >= 0x1p-120 && gain <= 0x1p120
+}
+
+// readConditioned fills dst with complex samples, less an offset and multiplied by gain.
+func (r record) readConditioned(dst []complex64, first int64, offset complex64, gain float32) error {
 	if err := r.read32(parts(dst), first); err != nil {
 		return err
 	}
-	kernel.Best().Condition(parts(dst), complex64(s.offset), float32(1/s.scale))
+	kernel.Best().Condition(parts(dst), offset, gain)
 	return nil
 }

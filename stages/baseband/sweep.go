@@ -49,14 +49,15 @@ func (b *Blocks) Sweep(ctx context.Context, r Range, newWorker func() func(Batch
 	if group < 1 {
 		group = size * max(1, min(groupBatches, (end-r.First)/size/fewestGroups))
 	}
-	skipped := r.First / group
+	skipped, once := r.First/group, *b
+	once.stream = b.stream.forOnePass()
 	return parallel.Each(ctx, (end-1)/group+1-skipped, func() func(int) error {
 		visit, buffer := newWorker(), make([]complex64, size*(b.N-1)+1)
 		return func(task int) error {
 			stop := min(end, (skipped+task+1)*group)
 			for first := max(r.First, (skipped+task)*group); first < stop; first += size {
 				count := min(size, stop-first)
-				if err := b.read(ctx, buffer, first, count); err != nil {
+				if err := once.read(ctx, buffer, first, count); err != nil {
 					return err
 				}
 				if err := visit(Batch{first, count, buffer[:count*(b.N-1)+1]}); err != nil {
