@@ -93,6 +93,6 @@ func (l *treeLoader) takeIn(g *tree.Group) bool {
 	g.Attrs = withOwnNames(g.Attrs)
 	isMark := func(a tree.Attr) bool { return a.Name == ownName || slices.Contains(scaleAttributes, a.Name) }
 	return !slices.ContainsFunc(g.Datasets, func(d *tree.Dataset) bool {
-		return strings.HasSuffix(d.Name, privateSuffix) || slices.ContainsFunc(d.Attrs, isMark)
+		return isScale(d) && strings.HasSuffix(d.Name, privateSuffix) || slices.ContainsFunc(d.Attrs, isMark)
 	}) && !slices.ContainsFunc(g.Groups, func(sub *tree.Group) bool { return !l.takeIn(sub) })
 }
