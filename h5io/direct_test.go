@@ -94,6 +94,18 @@ func TestTheShortCutWritesAndReadsAsLibhdf5Does(t *testing.T) {
 	}
 }
 
+// The plot of the spectra links to them, and their scales stay behind.
+func TestTheShortCutReadsALinkToADatasetWithScales(t *testing.T) {
+	var paths [2]string
+	for i, options := range []string{"", "userblock_size=512"} {
+		paths[i] = storeIn(t, options, false)
+		transact(t, paths[i], func(tx *Tx) error { return tx.Link("/tonewalk/run µ/plot/mask", "/tonewalk/run µ/mask") })
+	}
+	if got, want := decodeSampleRun(t, paths[0]), readSampleRun(t, paths[1]); !reflect.DeepEqual(got, want) {
+		t.Errorf("decoded %+v, want %+v", got, want)
+	}
+}
+
 func TestLibhdf5CanChangeWhatTookTheShortCut(t *testing.T) {
 	if format.Encode([]*Group{sampleRun()}) == nil {
 		t.Fatal("the run was declined")

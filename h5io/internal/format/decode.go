@@ -195,8 +195,9 @@ func (r *decoder) group(o *object, groupPath string, depth int) *tree.Group {
 	for d, references := range axes {
 		d.Dims = make([]string, len(references))
 		for axis, reference := range references {
+			// A scale in another group gives no name. A member that is no scale may stand in for one.
 			d.Dims[axis] = scales[reference]
-			r.require(reference == 0 || d.Dims[axis] != "")
+			r.require(d.Dims[axis] != "" || !slices.ContainsFunc(o.links, func(l link) bool { return l.address == reference }))
 		}
 	}
 	return g
