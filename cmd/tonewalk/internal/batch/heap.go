@@ -19,7 +19,7 @@ const (
 func garbagePercent(live int64) int {
 	// Go's smallest heap grows with the percentage, from this at 100.
 	const smallestHeap = 4 << 20
-	garbage := max(leastGarbage, live/4, min(live, heapTarget-live))
+	garbage := max(leastGarbage, live/2, min(live, heapTarget-live))
 	return int(100 * garbage / max(live, smallestHeap))
 }
 
