@@ -45,7 +45,7 @@ func statisticsGroup() Group {
 				number("p_wander", "p-value of a frequency that keeps to a line", ""),
 				number("p_drift", "p-value of no drift", ""),
 				number("p_walk", "p-value of a random walk", ""),
-				{Name: "rival", Type: Text, Attribute: true, Optional: true, LongName: "rival of a walk that fits best", Doc: "`mean-reverting`, `persistent`, `flicker` or `jumping`."},
+				{Name: "rival", Type: Text, Attribute: true, Optional: true, LongName: "rival of a walk that fits best", Doc: "`mean-reverting`, `persistent`, `flicker`, `jumping` or `drifting`."},
 				number("scatter", "spread of the carriers about a line, over their errors", "Only where the phase could not be connected."),
 				{Name: "period", Type: Float, Optional: true, Units: "s", LongName: "period of a modulation", Doc: "Where one stands out of the wander."},
 				number("period_share", "share of the frequency's variance that the modulation holds", ""),
@@ -68,7 +68,7 @@ func statisticsGroup() Group {
 			estimateFields("diffusion", "Hz^2/s", "diffusion of the frequency", "The square of `step` over the hop."),
 			estimateFields("drift", "Hz/s", "drift of the frequency", ""),
 			estimateFields("snr", "dB", "median signal-to-noise ratio of a block", ""),
-			estimateFields("reversion_time", "s", "reversion time", "An excursion decays by 1/e in this time. A walk has only the lower limit."),
+			estimateFields("reversion_time", "s", "reversion time", "An excursion decays by 1/e in this time. Given where reversion is not rejected; a walk has only the lower limit."),
 		),
 	}
 }

@@ -56,9 +56,9 @@ type Plan struct {
 	Samples int64
 	// Step is the rms change of the frequency in a block, in bins.
 	Step float64
-	// Power is the share of Trials simulated walks with the verdict H1, or that
-	// of reverting tones with the verdict H2 if it is lower. It exceeds the
-	// goal's with a confidence of 95%.
+	// Power is the share of Trials simulated walks with the verdict H1 (which the
+	// calibrated method must establish), or that of reverting tones with the verdict
+	// H2 if it is lower. It exceeds the goal's with a confidence of 95%.
 	Power  float64
 	Trials int
 

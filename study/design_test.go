@@ -38,14 +38,21 @@ func TestPlansKeepTheirPromise(t *testing.T) {
 			s.Step /= math.Sqrt(float64(plan.Block - 1))
 		}
 		o := tonewalk.Options{Method: g.Method, Alpha: g.Alpha, Lags: plan.Lags}
-		if got := share(t, s, o, trials, want); got < g.Power-3*math.Sqrt(g.Power*(1-g.Power)/trials) || plan.Power < g.Power || plan.Samples != s.Len() {
+		power := func() float64 {
+			hits, err := trial.Count(t.Context(), s, o, trials, func(r trial.Trial) bool { return r.Verdict.Hypothesis == want && !r.Verdict.IsOpen() })
+			if err != nil {
+				t.Fatal(err)
+			}
+			return float64(hits) / trials
+		}
+		if got := power(); got < g.Power-3*math.Sqrt(g.Power*(1-g.Power)/trials) || plan.Power < g.Power || plan.Samples != s.Len() {
 			t.Errorf("%s: power %g with %+v", name, got, plan)
 		}
 		if s.Blocks /= 2; s.Blocks >= 16 {
 			if o.Lags != nil {
 				o.Lags = paperLags(s.Blocks)
 			}
-			if got := share(t, s, o, trials, want); got > g.Power+0.05 {
+			if got := power(); got > g.Power+0.05 {
 				t.Errorf("%s: half of %d blocks already give a power of %g", name, plan.Blocks, got)
 			}
 		}

@@ -89,12 +89,38 @@ func (p *Phase) fit(hop float64) *model.Model {
 	s.Resolution = sumRounding * largest
 	switch p.Source {
 	case Samples:
-		s.Resolution = max(s.Resolution, sampleRounding)
+		s.Resolution, s.Envelope = max(s.Resolution, sampleRounding), p.envelope()
 	case Carriers:
 		s.Resolution, s.CarrierError = max(s.Resolution, sampleRounding*p.Noise), p.Noise/(2*math.Pi*p.Interval)
 	}
 	s.Resolution /= 2 * math.Pi
 	return model.Fit(s)
+}
+
+// envelope returns the amplitude on the scale of a phase in cycles, or nil without one.
+func (p *Phase) envelope() []float64 {
+	if len(p.Amplitude) != len(p.Phase) {
+		return nil
+	}
+	levels := make([]float64, len(p.Amplitude))
+	for k, amplitude := range p.Amplitude {
+		if levels[k] = math.Log(float64(amplitude)) / (2 * math.Pi); finite(p.Phase[k]) && !finite(levels[k]) {
+			return nil // beyond the range of single precision
+		}
+	}
+	return levels
+}
+
+// MeanFrequency returns the cycles that the phase gains while it is connected, over
+// that time, in Hz. It is NaN if there is no such time.
+func (p *Phase) MeanFrequency() float64 {
+	var radians, seconds float64
+	for k := 1; k < len(p.Phase); k++ {
+		if change := p.Phase[k] - p.Phase[k-1]; p.Connected[k] && finite(change) {
+			radians, seconds = radians+change, seconds+p.Interval
+		}
+	}
+	return p.Reference + radians/(2*math.Pi*seconds)
 }
 
 // Between returns the part of the phase from one time to another, in seconds.
@@ -107,8 +133,12 @@ func (p *Phase) Between(start, end float64) *Phase {
 		return min(max(int(math.Ceil((time-p.Time[0])/p.Interval-rounding)), 0), len(p.Time))
 	}
 	from, to := place(start), min(place(end)+1, len(p.Time))
-	return &Phase{
+	part := &Phase{
 		Time: p.Time[from:to], Phase: p.Phase[from:to], Connected: p.Connected[from:to],
 		Source: p.Source, Reference: p.Reference, Interval: p.Interval, Noise: p.Noise, Bandwidth: p.Bandwidth, Timed: p.Timed,
 	}
+	if len(p.Amplitude) == len(p.Time) {
+		part.Amplitude = p.Amplitude[from:to]
+	}
+	return part
 }

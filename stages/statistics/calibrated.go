@@ -37,6 +37,9 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 	}
 	series := wander.FromTrack(t).Runs()
 	s := begin(t, series.Count())
+	if hz := p.MeanFrequency(); p.Source == phase.Samples && !math.IsNaN(hz) {
+		s.Frequency = hz // the errors of carriers add up, and those of a phase do not
+	}
 
 	// The passes over the whole track do not depend on each other.
 	var m *model.Model
@@ -63,6 +66,9 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 	if m != nil {
 		s.PWander, s.PDrift, s.PWalk = min(1, m.PWander/(1-driftShare)), m.SteadyDrift().P(), m.PWalk
 		s.Rival, s.Scatter = kinds[m.Rival].rival, m.Scatter()
+		if m.MostlyDrifts() {
+			s.Rival = Drifting
+		}
 	}
 	switch s.Model = s.ModelAt(t, o.Alpha); s.Model {
 	case "", Weak, Short:

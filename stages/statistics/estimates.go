@@ -44,7 +44,7 @@ func (e estimator) estimate() {
 	}
 	choice := model.AsRival
 	switch {
-	case e.Model == Steady || e.Model == Drifting:
+	case e.PWander > e.alpha || e.Rival == "":
 		choice = model.AsSteady
 	case e.Model == Walk:
 		choice = model.AsWalk
@@ -64,7 +64,7 @@ func (e estimator) estimate() {
 		e.addRanges()
 		e.restore(m.Loss(choice))
 	}
-	if e.Law = e.Background; e.Model == e.Rival {
+	if e.Law = e.Background; e.Model == e.Rival && e.PWander <= e.alpha {
 		e.Law = kinds[m.Rival].law
 	}
 }
@@ -109,17 +109,19 @@ func (e estimator) rival() {
 		// taking it for reversion would turn that line into a sure drift.
 		e.drift(m.WalkDrift())
 	}
-	if kind == model.Reverting {
+	if kind != model.Smooth && m.AllowsReversion(e.alpha) {
 		e.ReversionTime = Estimate(m.ReversionTime(e.alpha))
 	}
 }
 
-// restore gives the SNR back what the wander within a block took, in dB. That is
-// known to about a third.
+// restore gives the SNR back what the wander within a block took, in dB. What the
+// tone loses also raises the floor beside it, so that in simulations the whole is
+// 1 to 3 times the loss.
 func (e estimator) restore(loss float64) {
-	reach := math.Hypot((e.SNR.High-e.SNR.Low)/2, loss/3)
-	e.SNR.Value += loss
-	e.SNR.Low, e.SNR.High = e.SNR.Value-reach, e.SNR.Value+reach
+	const least, usual, most = 0.75, 1.5, 3
+	reach := (e.SNR.High - e.SNR.Low) / 2
+	e.SNR.Value += usual * loss
+	e.SNR.Low, e.SNR.High = e.SNR.Value-math.Hypot(reach, (usual-least)*loss), e.SNR.Value+math.Hypot(reach, (most-usual)*loss)
 }
 
 // addRanges describes the scales of a wander that no one law fits.

@@ -104,7 +104,7 @@ const (
 // give, or that has no meaning for the record, is NaN, and such a slice is
 // empty. Where the sample rate is unknown, read samples for seconds.
 type Statistics struct {
-	// Frequency is the mean of the valid carriers, in Hz.
+	// Frequency is the mean, in Hz: from the connected phase, or else of the valid carriers.
 	Frequency float64 `h5:"frequency"`
 	// ValidBlocks and DroppedBlocks add up to K. Steps counts the pairs of
 	// adjacent valid blocks, on which every test rests.
@@ -152,7 +152,7 @@ type Statistics struct {
 	PDrift  float64 `h5:"p_drift"`
 	PWalk   float64 `h5:"p_walk"`
 	// Rival is what the wander is if it is not a walk: Reverting, Persistent,
-	// Flicker or Jumping.
+	// Flicker, Jumping, or Drifting where a drift outweighs white frequency noise.
 	Rival Model `h5:"rival"`
 	// Scatter is the spread of the carriers about a line, over their errors.
 	// It is given only where the tests rest on the carriers.

@@ -38,15 +38,19 @@ type source struct {
 
 func (s source) frequency(hz float64) string { return s.units.Frequency(hz, s.BinWidth/100) }
 
-func (s source) unresolved() string {
+func (s source) mean() float64 {
 	var sum, count float64
 	for k, valid := range s.Valid {
 		if valid {
 			sum, count = sum+s.Frequency[k], count+1
 		}
 	}
+	return sum / max(count, 1)
+}
+
+func (s source) unresolved() string {
 	return fmt.Sprintf("Several lines near %s, too close to follow one by one. Their beat would pass for wander, so there is no verdict on it; "+
-		"a longer record would part them.", s.units.Frequency(sum/max(count, 1), s.BinWidth/10))
+		"a longer record would part them.", s.units.Frequency(s.mean(), s.BinWidth/10))
 }
 
 func (s source) resonance() string {
@@ -87,6 +91,9 @@ func (s source) family() string {
 		return ""
 	}
 	text := " It is one of the harmonics of " + s.frequency(s.Fundamental)
+	if math.Round(math.Abs(s.mean())/s.Fundamental) == 1 {
+		text = " It is the fundamental of a family of harmonics"
+	}
 	if len(s.Harmonics) < 2 {
 		return text + "."
 	}

@@ -24,6 +24,8 @@ func (s summary) tone(model statistics.Model) string {
 	switch {
 	case model == statistics.Steady:
 		return fmt.Sprintf("%s that holds steady.%s Nor is a drift of up to %s.", s.subject(), s.hiddenWalk(), s.units.Slope(max(-s.Drift.Low, s.Drift.High))) + s.jitter()
+	case model == statistics.Drifting && s.Background != "":
+		return moves + ", mostly in a drift of " + s.interval(s.Drift, s.units.Slope) + "." + s.background("Besides that") + s.lesserParts()
 	case model == statistics.Drifting:
 		return fmt.Sprintf("%s that drifts at %s and does not otherwise wander.%s", s.subject(), s.interval(s.Drift, s.units.Slope), s.hiddenWalk()) + s.jitter()
 	case model == statistics.Walk:
@@ -34,7 +36,7 @@ func (s summary) tone(model statistics.Model) string {
 		return fmt.Sprintf("%s, but not as a random walk: it swings about its mean with a period of about %s, which holds %s of the variance.",
 			moves, s.units.Duration(s.Period), percent(s.PeriodShare)) + s.background("Besides that") + s.lesserParts()
 	}
-	return moves + ", but not as a random walk: " + s.law() + "." + s.misfit() + s.lesserParts()
+	return moves + ", but not as a random walk: " + s.law() + "." + s.orReversion() + s.misfit() + s.lesserParts()
 }
 
 // walk ends the first sentence of an H1.
@@ -55,11 +57,15 @@ func (s summary) index() string {
 
 // law says how the frequency moves, jumps and periodic terms apart.
 func (s summary) law() string {
+	home := "its mean"
+	if s.PDrift <= s.alpha && math.Abs(s.Drift.Value)*s.track.Hop*float64(len(s.track.Time)) > 2*s.WanderRMS {
+		home = "its trend"
+	}
 	switch time := s.ReversionTime; {
 	case s.Background == statistics.LawWalk:
 		return "a random walk of " + s.units.Change(s.Step.Value) + " every " + s.units.Duration(s.track.Hop) + " is not rejected"
 	case s.Background == statistics.LawWhite:
-		return "it is back at its mean within " + s.units.Duration(s.ShortestScale) + " or so, as in white frequency noise"
+		return "it is back at " + home + " within " + s.units.Duration(s.ShortestScale) + " or so, as in white frequency noise"
 	case s.Background == statistics.LawFlicker:
 		return "it is flicker noise, which moves as far on every time scale, with a " + s.index()
 	case s.Background == statistics.LawRough:
@@ -69,11 +75,11 @@ func (s summary) law() string {
 	case s.Background == statistics.LawSmooth:
 		return "its steps persist, so it tends to keep going the way it went, with a " + s.index()
 	case math.IsNaN(time.High):
-		return "it is pulled back toward its mean, in a time that the record does not fix"
+		return "it is pulled back toward " + home + ", in a time that the record does not fix"
 	case time.Low == 0:
-		return "it is pulled back toward its mean within " + s.units.Duration(time.High)
+		return "it is pulled back toward " + home + " within " + s.units.Duration(time.High)
 	default:
-		return "it is pulled back toward its mean in " + s.interval(time, s.units.Duration)
+		return "it is pulled back toward " + home + " in " + s.interval(time, s.units.Duration)
 	}
 }
 
@@ -115,16 +121,24 @@ func (s summary) lesserParts() (text string) {
 	if len(s.JumpTime) > 0 && s.Law != statistics.LawJumps {
 		text += " It also jumps, " + s.jumps() + "; the wander is judged between the jumps."
 	}
-	if s.PDrift <= s.alpha {
+	if s.PDrift <= s.alpha && s.Model != statistics.Drifting {
 		text += " It also drifts, at " + s.interval(s.Drift, s.units.Slope) + "."
 	}
 	if s.Linewidth > 0 {
-		text += " White frequency noise makes the line " + s.units.Change(s.Linewidth) + " wide."
+		text += " White frequency noise alone would make the line " + s.units.Change(s.Linewidth) + " wide."
 	}
 	if s.Period > 0 && s.Law != statistics.LawPeriodic {
 		text += fmt.Sprintf(" A periodic term with a period of %s holds %s of the variance.", s.units.Duration(s.Period), percent(s.PeriodShare))
 	}
 	return text
+}
+
+// orReversion names mean reversion where another law has only just beaten it.
+func (s summary) orReversion() string {
+	if s.Background == statistics.LawReverting || !(s.ReversionTime.Value > 0) {
+		return ""
+	}
+	return " Mean reversion in about " + s.units.Duration(roughly(s.ReversionTime.Value)) + " is not ruled out."
 }
 
 func (s summary) slowReversion() string {

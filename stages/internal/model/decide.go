@@ -29,6 +29,9 @@ const (
 	indexShare, reversionShare = 0.6, 0.3
 	// White frequency noise alone is a rival only where the other two have little power.
 	whiteShare = 0.5
+	// On carriers a rival may be rounded off more than a walk (see limitsAt), so that
+	// simulated walks of 64 and 256 blocks are rejected this much too often.
+	roundingExcess = 1.25
 )
 
 // allowance returns the rise in deviance that bounds a two-sided interval of
@@ -88,6 +91,9 @@ func (m *Model) testWander() {
 	}
 	power, reversion := m.powers.best(), m.reversions.best()
 	m.PWalk = min(1, 2*oneSided(m.fall(m.walk, power))/indexShare, oneSided(m.fall(m.walk, reversion))/reversionShare)
+	if m.given.CarrierError > 0 {
+		m.PWalk = min(1, m.PWalk*roundingExcess)
+	}
 
 	const spare = 2 // the deviance that one more parameter has to earn (Akaike)
 	best, flicker := better(power, reversion), m.powers.try(flickerIndex)
@@ -119,6 +125,17 @@ func (m *Model) testWander() {
 	default:
 		m.kind, m.best = Reverting, reversion
 	}
+}
+
+// MostlyDrifts tells whether the frequency keeps to a sloping line, but for white
+// frequency noise that moves it less.
+func (m *Model) MostlyDrifts() bool {
+	if m.Rival != White {
+		return false
+	}
+	const plain = 1e-3
+	slope := m.RivalDrift()
+	return slope.P() < plain && square(slope.Value)*m.spectrum.series.timeVariance() > m.RMS*m.RMS/2
 }
 
 // Between returns the law that best fits what the jumps and periodic terms leave.

@@ -29,13 +29,14 @@ func (m *Model) Index(alpha float64) Interval {
 // path. Simulated flicker noise of 3 bins then reads 0.4 too high, while
 // that of 1 bin is within its interval.
 func (m *Model) indexBias() float64 {
-	const harmless, perBin, most = 1.9, 1, 0.6
+	const harmless, perBin, most = 1.9, 1, 1
 	s := m.spectrum.series
 	if s.CarrierError == 0 {
 		return 0
 	}
-	spread := m.walk.parameters[white] - square(s.CarrierError*s.Interval)
-	return min(max(perBin*(math.Sqrt(max(spread, 0)*s.Block/s.Interval)-harmless), 0), most)
+	block := s.Block / s.Interval
+	scatter, ramp := (m.walk.parameters[white]-square(s.CarrierError*s.Interval))*block, m.walk.parameters[size]*cube(block)/3
+	return min(max(perBin*(math.Sqrt(max(scatter, ramp))-harmless), 0), most)
 }
 
 // ReversionTime returns the time in which an excursion decays by 1/e, in seconds.
@@ -47,6 +48,11 @@ func (m *Model) ReversionTime(alpha float64) Interval {
 		high = math.NaN()
 	}
 	return Interval{best.corners[0].time, math.Exp(low), math.Exp(high)}.times(m.spectrum.series.Interval)
+}
+
+// AllowsReversion tells whether mean reversion fits about as well as the best law.
+func (m *Model) AllowsReversion(alpha float64) bool {
+	return m.fall(m.reversions.best(), m.best) < allowance(alpha)
 }
 
 // Diffusion returns the growth of the frequency's variance with time, in Hz²/s,
@@ -194,7 +200,24 @@ func (m *Model) Linewidth(f Choice, alpha float64) float64 {
 		chosen.parameters[white] <= quietLimits(s).high[white] {
 		return math.NaN()
 	}
-	return 2 * math.Pi * chosen.parameters[white] / s.Interval
+	return 2 * math.Pi * m.ownWhite(chosen) / s.Interval
+}
+
+// ownWhite returns the white frequency noise of a fit that is the source's own.
+// A carrier is a peak of the line, so in a line that is W bins wide the carriers
+// scatter more than the blocks' mean frequencies do: as if it were W(1 + 0.47 W)
+// wide, in simulations from 1.6 to 6.3 bins.
+func (m *Model) ownWhite(f fit) float64 {
+	const excess = 0.47
+	s := m.spectrum.series
+	if s.CarrierError == 0 {
+		return f.parameters[white]
+	}
+	// Rounded off by an inner scale, a walk can take any amount of white noise beside it.
+	f = fitLaw(m.spectrum.bands, f.law, m.within.fixing(inner, 0), &f)
+	seen := max(0, f.parameters[white]-square(s.CarrierError*s.Interval))
+	bins := 2 * math.Pi * seen * s.Block / s.Interval
+	return 2 * seen / (1 + math.Sqrt(1+4*excess*bins))
 }
 
 // Loss returns by how many dB the wander within a block weakens the best chirp that
@@ -209,10 +232,10 @@ func (m *Model) Loss(c Choice) float64 {
 		level *= square(square(math.Cos(min(omega*m.smooth.innerScale()/s.Interval, math.Pi) / 2)))
 	}
 	cycles := f.parameters[size] * level * ofWalk * block * block * block
-	if s.CarrierError == 0 && m.smooth.ramp == 0 {
-		cycles += f.parameters[white] * ofWhite * block
+	if m.smooth.ramp == 0 {
+		cycles += m.ownWhite(f) * ofWhite * block
 	}
-	const largest = 1 // rad²; beyond that the block holds no one chirp
+	const largest = 2 // rad²; beyond that the block holds no one chirp
 	return min(4*math.Pi*math.Pi*cycles, largest) * 10 / math.Ln10
 }
 

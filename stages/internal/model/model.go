@@ -67,7 +67,8 @@ func Fit(s Series) *Model {
 		s = s.cutAtSlips()
 	}
 	m := &Model{given: s, plans: plans{}}
-	if s, _ = s.averagedUpTo((s.steps() + mostCells - 1) / mostCells); !m.resolve(s, s.top()) && !m.resolve(s, math.Pi) {
+	s, cells := s.averagedUpTo((s.steps() + mostCells - 1) / mostCells)
+	if s.additive = m.given.mimicked(cells, m.plans); !m.resolve(s, s.top()) && !m.resolve(s, math.Pi) {
 		return nil
 	}
 	pilot := m.pilot()
@@ -123,7 +124,7 @@ func (m *Model) resolve(s Series, top float64) bool {
 
 // quietLimits returns those of a tone that shows only the noise of its measurement.
 func quietLimits(s Series) limits {
-	l := limits{low: parameters{phase: square(s.Resolution)}, high: parameters{phase: math.Inf(1)}}
+	l := limits{low: parameters{phase: square(s.Resolution)}, high: parameters{phase: math.Inf(1), white: s.additive * s.Interval}}
 	if s.CarrierError > 0 {
 		l.high[white] = square(errorTolerance * s.CarrierError * s.Interval)
 		l.high[phase] = max(l.high[white], l.low[phase])
@@ -145,6 +146,7 @@ func (m *Model) fitWalk() fit {
 }
 
 // removeLines takes out any periodic terms, and tells whether there were some.
+// The beat of a neighbouring line is taken out too, but is no part of the wander.
 func (m *Model) removeLines(wander fit) bool {
 	s := m.spectrum.series
 	found, gain := newSearch(m.spectrum, m.within, wander).findLines(wander)
@@ -152,8 +154,13 @@ func (m *Model) removeLines(wander fit) bool {
 		return false
 	}
 	for i, e := range found.events {
-		s = s.minus(e.(*line).cycles(found.weights[i]))
-		m.Periodics = append(m.Periodics, e.(*line).periodic(found.weights[i], s.Interval))
+		cycles, p := e.(*line).cycles(found.weights[i]), e.(*line).periodic(found.weights[i], s.Interval)
+		if s = s.minus(cycles); m.given.isBeat(p) {
+			given := m.given
+			m.given = given.minus(func(cell float64) float64 { return cycles((given.Start + cell*given.Interval - s.Start) / s.Interval) })
+		} else {
+			m.Periodics = append(m.Periodics, p)
+		}
 	}
 	m.lineGain = gain
 	return m.resolve(s, m.spectrum.top)
@@ -219,13 +226,6 @@ func (m *Model) measure() {
 	}
 	var swing float64
 	m.Periodics = gatherLines(m.Periodics, m.spectrum, better(m.powers.best(), m.reversions.best()))
-	// A shallow term that is faster than a block is a line some bins away, beating
-	// with the tone. Its depth is the swing of the phase, in radians.
-	const shallow = 0.5
-	quiet := m.fall(m.steady, m.walk) < plainFall // beside a wander it is only a footnote anyway
-	m.Periodics = slices.DeleteFunc(m.Periodics, func(p Periodic) bool {
-		return quiet && p.Period < m.given.Block/2 && p.Amplitude*p.Period < shallow
-	})
 	for _, p := range m.Periodics {
 		swing += p.variance()
 	}

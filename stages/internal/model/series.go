@@ -31,6 +31,11 @@ type Series struct {
 	// CarrierError is zero for a measured phase. For a sum of carriers it is their
 	// usual standard error in Hz, which then shows as white frequency noise.
 	CarrierError float64
+	// Envelope is the logarithm of the amplitude over 2π, in every cell of the record
+	// as it was given. It is nil unless the phase was measured on samples.
+	Envelope []float64
+
+	additive float64 // see mimicked
 }
 
 // steps returns the number of steps.
@@ -218,4 +223,15 @@ func (s Series) frequencyVariance() float64 {
 		}
 	}
 	return squares / max(count, 1)
+}
+
+// timeVariance returns that of the times of the cells, in s².
+func (s Series) timeVariance() float64 {
+	var count, sum, squares float64
+	for _, run := range s.Runs {
+		n := float64(len(run.Cycles))
+		middle := float64(run.First) + (n-1)/2
+		count, sum, squares = count+n, sum+n*middle, squares+n*(middle*middle+(n*n-1)/12)
+	}
+	return (squares/count - square(sum/count)) * square(s.Interval)
 }

@@ -105,7 +105,7 @@ func TestInChromium(t *testing.T) {
 	for _, width := range []int64{1200, 700, 340} {
 		check(t, chromedp.Do(b.tab, chromedp.EmulateViewport(width, 800)))
 		b.expect(`document.documentElement.scrollWidth <= innerWidth`, "true")
-		b.expect(`[...document.querySelectorAll("figure svg")].filter(s => s.getBoundingClientRect().width > 250).length`, "5")
+		b.expect(`[...document.querySelectorAll("figure svg")].filter(s => s.getBoundingClientRect().width > 250).length`, "6")
 	}
 
 	// The table of runs is whole, even with long words in it and a verdict open.

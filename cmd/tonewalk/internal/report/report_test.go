@@ -65,7 +65,7 @@ func pageOf(t *testing.T, file *h5io.File, runs []*pipeline.Run) string {
 func with(o tonewalk.Options) pipeline.Analysis { return pipeline.Analysis{Options: o} }
 
 func TestEveryKindOfRun(t *testing.T) {
-	const usual = "Spectrogram,Track,Variance ratio,Allan deviation,Mean spectrum"
+	const usual = "Spectrogram,Track,Spectrum of the wander,Variance ratio,Allan deviation,Mean spectrum"
 	scanned := with(tonewalk.Options{Scan: true, WindowSeconds: 4})
 	for name, c := range map[string]struct {
 		recording
@@ -77,14 +77,14 @@ func TestEveryKindOfRun(t *testing.T) {
 		"unstable":   {recording{Signal: synth.Signal{Kind: synth.Hop}}, "Spectrogram,Track,Mean spectrum", needsStableTone},
 		"short":      {recording{Signal: synth.Signal{Step: 1, Blocks: 12}}, usual, "A tone too short to classify"},
 		"paper":      {recording{Signal: synth.Signal{Step: 1, Block: 127}, analysis: with(tonewalk.Options{Method: tonewalk.Paper})}, usual, "the paper's test does not reject"},
-		"no spectra": {recording{Signal: synth.Signal{Step: 1}, analysis: pipeline.Analysis{Spectra: pipeline.NoSpectra}}, "Track,Variance ratio,Allan deviation", "--spectra power"},
+		"no spectra": {recording{Signal: synth.Signal{Step: 1}, analysis: pipeline.Analysis{Spectra: pipeline.NoSpectra}}, "Track,Spectrum of the wander,Variance ratio,Allan deviation", "--spectra power"},
 		"gaps":       {recording{Signal: synth.Signal{Step: 1, Gaps: 0.1}}, usual, ">no data<"},
 		"no rate":    {recording{Signal: synth.Signal{Step: 1}, untimed: true}, usual, "Frequency (cycles/sample)"},
 		"faint":      {recording{Signal: synth.Signal{Step: 1, Amplitude: 1e-23}}, usual, ">power −4"},
 		"10 GHz":     {recording{Signal: synth.Signal{Step: 0.1, SNR: 20}, analysis: with(tonewalk.Options{Rate: 0.1, Center: 1e10})}, usual, "Offset (mHz)"},
 		"band edge":  {recording{Signal: synth.Signal{Step: 0.3, Drift: 0.2, Start: new(0.45)}}, usual, "crosses the edge"},
 		"wrapping":   {recording{Signal: synth.Signal{Step: 0.3, Drift: 1, Block: 32, SNR: 10}}, usual, "comes back at the other"},
-		"scanned":    {recording{Signal: synth.Signal{Step: 1}, analysis: scanned}, "Spectrogram,Track,Variance ratio,Allan deviation,Time scales,Along time,Mean spectrum", "each window of"},
+		"scanned":    {recording{Signal: synth.Signal{Step: 1}, analysis: scanned}, "Spectrogram,Track,Spectrum of the wander,Variance ratio,Allan deviation,Time scales,Along time,Mean spectrum", "each window of"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			file, runs := c.analysed(t)
