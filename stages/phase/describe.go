@@ -70,9 +70,12 @@ func (p *Phase) fit(hop float64) *model.Model {
 	// in radians, and what double precision leaves of a sum of many values.
 	const sampleRounding, sumRounding, least = 1e-5, 1e-14, 1e-60
 	s := model.Series{Interval: p.Interval, Block: hop}
-	if p.Source == Carriers {
+	switch {
+	case p.Source == Carriers:
 		p = p.Bridged(shortGap)
-	} else if p.Bandwidth > 0 {
+	case p.Source == Log:
+		p, s.Bandwidth = p.mended()
+	case p.Bandwidth > 0:
 		s.Bandwidth = p.Bandwidth
 	}
 	largest := least

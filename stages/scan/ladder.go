@@ -14,10 +14,6 @@ import (
 // Version changes whenever the same track would give other results.
 const Version = 2
 
-// The wander at a scale counts as a walk while the exponent of its spectrum is
-// within this of zero. Mean reversion then begins at about its own time.
-const walkExponent = 2.0 / 3
-
 // Scales is the verdict at each time scale.
 type Scales struct {
 	// Scale is each rung's time scale in seconds: the hop, doubled again and
@@ -72,7 +68,7 @@ func ScalesOf(ctx context.Context, t *track.Track, p *phase.Phase, o statistics.
 	for blocks := 1; blocks == 1 || float64(blocks)*t.Hop <= longest; blocks *= 2 {
 		scales.addRung(t, r, blocks)
 	}
-	scales.Summary = scales.inWords(t, r.verdict) + oscillation(t, s.Period)
+	scales.Summary = scales.inWords(t, r.verdict) + oscillation(t, s)
 	return scales, ctx.Err()
 }
 
@@ -100,11 +96,11 @@ func (r reader) kindAt(scale float64) string {
 	switch {
 	case math.IsNaN(exponent):
 		return kind(r.verdict)
-	case exponent < -walkExponent:
+	case exponent < -model.WalkExponent:
 		return verdict.Persistent
 	case r.Model != statistics.Walk && r.model.IsPowerLaw():
 		return kind(r.verdict)
-	case exponent > walkExponent:
+	case exponent > model.WalkExponent:
 		return verdict.MeanReverting
 	}
 	return walk

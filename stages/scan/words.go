@@ -3,7 +3,6 @@ package scan
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/tonewalk/tonewalk/internal/spell"
@@ -44,21 +43,32 @@ func (s *Scales) inWords(t *track.Track, finest *verdict.Verdict) string {
 	write := spell.Units{Timed: t.Timed}.Duration
 	span := fmt.Sprintf("from %s to %s", write(s.RangeStart[0]), write(s.RangeEnd[last]))
 	if last == 0 {
-		return fmt.Sprintf("The frequency is %s on every time scale %s.", inWords(s.RangeKind[0]), span)
+		span = "on every time scale " + span
+		if len(s.Scale) == 1 {
+			span = "on the time scale of " + write(s.Scale[0])
+		}
+		if finest.IsOpen() {
+			return "A walk is not rejected " + span + ", but nor is it established."
+		}
+		return fmt.Sprintf("The frequency is %s %s.", inWords(s.RangeKind[0]), span)
 	}
 	parts := []string{inWords(s.RangeKind[0]) + " below " + write(s.RangeEnd[0])}
 	for i := 1; i < last; i++ {
 		parts = append(parts, inWords(s.RangeKind[i])+" to "+write(s.RangeEnd[i]))
 	}
 	parts = append(parts, inWords(s.RangeKind[last])+" beyond")
-	return fmt.Sprintf("On time scales %s, the frequency is %s.", span, strings.Join(parts, ", "))
+	text := fmt.Sprintf("On time scales %s, the frequency is %s.", span, strings.Join(parts, ", "))
+	if finest.IsOpen() {
+		text += " The walk is not established."
+	}
+	return text
 }
 
-func oscillation(t *track.Track, period float64) string {
-	if math.IsNaN(period) {
+func oscillation(t *track.Track, s *statistics.Statistics) string {
+	if s.Law != statistics.LawPeriodic {
 		return ""
 	}
-	return " It oscillates with a period of about " + spell.Units{Timed: t.Timed}.Duration(period) + "."
+	return " It oscillates with a period of about " + spell.Units{Timed: t.Timed}.Duration(s.Period) + "."
 }
 
 // describe writes the summary from the kind of each window.

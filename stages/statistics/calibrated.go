@@ -18,10 +18,6 @@ const (
 	FewestSteps = 12
 )
 
-// A steady tone can be mistaken in two ways, so the tests for drift and for
-// wander share the error rate. PWander is scaled to allow for that.
-const driftShare = 0.2
-
 // Calibrated is [OfPhase] for a caller who has only the track. It judges the
 // carriers, which miss a small wander that the phase would show.
 func Calibrated(ctx context.Context, t *track.Track, o Options) (*Statistics, error) {
@@ -64,7 +60,7 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 	}
 
 	if m != nil {
-		s.PWander, s.PDrift, s.PWalk = min(1, m.PWander/(1-driftShare)), m.SteadyDrift().P(), m.PWalk
+		s.PWander, s.PDrift, s.PWalk = m.PWander, m.SteadyDrift().P(), m.PWalk
 		s.Rival, s.Scatter = kinds[m.Rival].rival, m.Scatter()
 		if m.MostlyDrifts() {
 			s.Rival = Drifting
@@ -100,7 +96,7 @@ func (s *Statistics) ModelAt(t *track.Track, alpha float64) Model {
 		return s.Rival
 	case wanders:
 		return Walk
-	case s.PDrift <= alpha*driftShare:
+	case s.PDrift <= alpha*model.DriftShare:
 		return Drifting
 	}
 	return Steady

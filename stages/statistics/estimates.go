@@ -23,6 +23,7 @@ var kinds = map[model.Kind]struct {
 	model.Smooth:    {LawSmooth, Persistent},
 	model.Swinging:  {LawPeriodic, Reverting},
 	model.Jumping:   {LawJumps, Jumping},
+	model.Mixed:     {law: LawMixed},
 }
 
 // estimator fills in the estimates of the chosen model.
@@ -34,7 +35,6 @@ type estimator struct {
 
 func (e estimator) estimate() {
 	m := e.model
-	e.ShortestScale, e.LongestScale = m.Reach()
 	e.WanderRMS, e.PFit = m.RMS, m.PFit
 	for _, jump := range m.Jumps {
 		e.JumpTime, e.JumpSize = append(e.JumpTime, jump.Time), append(e.JumpSize, jump.Size)
@@ -51,6 +51,7 @@ func (e estimator) estimate() {
 	case m.Rival != m.Between():
 		choice = m.Usual()
 	}
+	e.ShortestScale, e.LongestScale = m.Reach(choice)
 	switch choice {
 	case model.AsSteady:
 		e.line()
@@ -128,7 +129,10 @@ func (e estimator) restore(loss float64) {
 func (e estimator) addRanges() {
 	const stride = 1.1
 	for scale := e.ShortestScale; e.PFit < model.Misfit && scale < e.LongestScale; scale *= stride {
-		index := int(math.Round(min(max(2-e.model.Exponent(model.AsRival, scale), 0), 4)/2)) * 2
+		index := 2
+		if exponent := e.model.Exponent(model.AsRival, scale); math.Abs(exponent) > model.WalkExponent {
+			index -= int(math.Copysign(2, exponent))
+		}
 		if last := len(e.RangeIndex) - 1; last < 0 || e.RangeIndex[last] != index {
 			e.RangeStart, e.RangeIndex = append(e.RangeStart, scale), append(e.RangeIndex, index)
 		}

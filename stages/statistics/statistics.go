@@ -98,6 +98,7 @@ const (
 	LawSmooth    = "smooth" // a power law of index over 2, or a curve
 	LawPeriodic  = "periodic"
 	LawJumps     = "jumps"
+	LawMixed     = "mixed" // other laws on other scales; only ever not ruled out
 )
 
 // Statistics holds the outcome of the tests. A number that the method does not

@@ -121,7 +121,11 @@ func weakSummary(t *track.Track, frequency float64) string {
 	if t.MeanSNR > 0 {
 		level = fmt.Sprintf("%.1f dB", math.Floor(t.MeanSNR*10)/10)
 	}
-	text := fmt.Sprintf("A tone at %s, too weak to classify: %s in a block, where the tests need %.0f dB.", s.frequency(frequency), level, statistics.LowestSNR)
+	subject := "A tone"
+	if !math.IsNaN(frequency) {
+		subject += " at " + s.frequency(frequency)
+	}
+	text := fmt.Sprintf("%s, too weak to classify: %s in a block, where the tests need %.0f dB.", subject, level, statistics.LowestSNR)
 	if len(t.Smoothed) > 0 {
 		text += fmt.Sprintf(" Its smoothed track moves by %s (95%% interval %s to %s) every %s.", s.units.Change(t.SmoothedStep),
 			spell.Number(t.SmoothedStepLow, 3), spell.Number(t.SmoothedStepHigh, 3), s.units.Duration(t.Hop))

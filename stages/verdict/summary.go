@@ -40,11 +40,20 @@ func (s summary) unstable() string {
 }
 
 func (s summary) subject() string {
+	if math.IsNaN(s.Frequency) {
+		return "A tone"
+	}
 	return "A tone at " + s.units.Frequency(s.Frequency, s.track.BinWidth/100)
 }
 
 func (s summary) short() string {
 	text := fmt.Sprintf("%s, too short to classify: %d steps between valid blocks, where the tests need %d.", s.subject(), s.Steps, statistics.FewestSteps)
+	switch {
+	case s.Steps >= statistics.FewestSteps:
+		return s.subject() + ", too broken by gaps to classify: no stretch of it is long enough for the tests."
+	case math.IsNaN(s.track.MeanSNR) || s.ValidBlocks == 0:
+		return text + " It takes a longer record, or one with fewer gaps."
+	}
 	longest := float64(max(s.Steps, s.ValidBlocks/2)+1) / enoughBlocks
 	if growthFor(s.track.MeanSNR, enoughSNR) > longest {
 		return text + " Shorter blocks would be too weak, so it takes a longer record."

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 )
@@ -21,11 +23,12 @@ func (s summary) tone(model statistics.Model) string {
 	if !(s.WanderRMS > 0) {
 		moves = s.subject() + " whose frequency moves" // too little to show above the noise, but in the slowest modes
 	}
+	if s.driftLeads() && (model != statistics.Drifting || s.Background != "" || s.Period > 0) {
+		return s.drifting(moves)
+	}
 	switch {
 	case model == statistics.Steady:
 		return fmt.Sprintf("%s that holds steady.%s Nor is a drift of up to %s.", s.subject(), s.hiddenWalk(), s.units.Slope(max(-s.Drift.Low, s.Drift.High))) + s.jitter()
-	case model == statistics.Drifting && s.Background != "":
-		return moves + ", mostly in a drift of " + s.interval(s.Drift, s.units.Slope) + "." + s.background("Besides that") + s.lesserParts()
 	case model == statistics.Drifting:
 		return fmt.Sprintf("%s that drifts at %s and does not otherwise wander.%s", s.subject(), s.interval(s.Drift, s.units.Slope), s.hiddenWalk()) + s.jitter()
 	case model == statistics.Walk:
@@ -36,7 +39,42 @@ func (s summary) tone(model statistics.Model) string {
 		return fmt.Sprintf("%s, but not as a random walk: it swings about its mean with a period of about %s, which holds %s of the variance.",
 			moves, s.units.Duration(s.Period), percent(s.PeriodShare)) + s.background("Besides that") + s.lesserParts()
 	}
-	return moves + ", but not as a random walk: " + s.law() + "." + s.orReversion() + s.misfit() + s.lesserParts()
+	return moves + ", but" + s.otherLaw()
+}
+
+// driftLeads tells whether a significant drift makes most of the variance, in a
+// tone that is not named for its jumps or its swing.
+func (s summary) driftLeads() bool {
+	if !(s.PDrift <= s.alpha) || s.Law == statistics.LawJumps || s.Law == statistics.LawPeriodic {
+		return false
+	}
+	var times []float64
+	for k, valid := range s.track.Valid {
+		if valid {
+			times = append(times, s.track.Time[k])
+		}
+	}
+	return s.Model == statistics.Drifting || math.Abs(s.Drift.Value)*stat.PopStdDev(times, nil) > s.WanderRMS/math.Sqrt2
+}
+
+// drifting describes a tone whose drift outweighs the rest.
+func (s summary) drifting(moves string) string {
+	moves += ", mostly in a drift of " + s.interval(s.Drift, s.units.Slope)
+	switch s.Model {
+	case statistics.Drifting:
+		return moves + "." + s.background("Besides that") + s.lesserParts()
+	case statistics.Walk:
+		return moves + strings.Replace(s.walk(), " and wanders", ", and about that line wanders", 1) + s.lesserParts() + s.slowReversion() + s.misfit()
+	}
+	return moves + ". About that line it wanders, but" + s.otherLaw()
+}
+
+// otherLaw ends the first sentence on a wander that is not a walk, and adds the rest.
+func (s summary) otherLaw() string {
+	if len(s.RangeIndex) > 1 {
+		return " not as one random walk." + s.misfit() + " As one power law it would have a " + s.index() + "." + s.lesserParts()
+	}
+	return " not as a random walk: " + s.law() + "." + s.orReversion() + s.misfit() + s.lesserParts()
 }
 
 // walk ends the first sentence of an H1.
@@ -46,9 +84,23 @@ func (s summary) walk() string {
 		return fmt.Sprintf(" and wanders as a random walk, by %s. Its %s rules out flicker noise and a smooth curve, on time scales from %s to %s.",
 			size, s.index(), s.units.Duration(s.ShortestScale), s.units.Duration(s.LongestScale))
 	}
-	rivals := strings.NewReplacer(statistics.LawFlicker, "flicker noise", statistics.LawSmooth, "a smooth curve", statistics.LawJumps, "a few jumps", ",", " or ")
-	return fmt.Sprintf("; a random walk is not rejected, but not established: the record cannot tell it from %s, which would take one of about %s. "+
-		"As a walk it moves by %s, and it has a %s.", rivals.Replace(s.NotRuledOut), s.units.Duration(roughly(s.RecordNeeded)), size, s.index())
+	rivals := strings.NewReplacer(statistics.LawFlicker, "flicker noise", statistics.LawSmooth, "a smooth curve", statistics.LawJumps, "a few jumps",
+		statistics.LawMixed, "a mix of laws").Replace(s.NotRuledOut)
+	needed := ", which would take a record of about " + s.units.Duration(roughly(s.RecordNeeded))
+	if s.NotRuledOut == statistics.LawMixed {
+		needed = ""
+	}
+	return fmt.Sprintf("; a random walk is not rejected, but not established: the record cannot tell it from %s%s. As a walk it moves by %s, and it has a %s.",
+		listed(strings.Split(rivals, ","), "or"), needed, size, s.index())
+}
+
+// listed joins some words with commas, and the last with a conjunction.
+func listed(parts []string, conjunction string) string {
+	last := len(parts) - 1
+	if last == 0 {
+		return parts[0]
+	}
+	return strings.Join(parts[:last], ", ") + " " + conjunction + " " + parts[last]
 }
 
 func (s summary) index() string {
@@ -58,8 +110,8 @@ func (s summary) index() string {
 // law says how the frequency moves, jumps and periodic terms apart.
 func (s summary) law() string {
 	home := "its mean"
-	if s.PDrift <= s.alpha && math.Abs(s.Drift.Value)*s.track.Hop*float64(len(s.track.Time)) > 2*s.WanderRMS {
-		home = "its trend"
+	if s.driftLeads() {
+		home = "the line"
 	}
 	switch time := s.ReversionTime; {
 	case s.Background == statistics.LawWalk:
@@ -106,10 +158,7 @@ func (s summary) jumps() string {
 	for _, i := range slices.Sorted(slices.Values(order[:min(most, len(order))])) {
 		parts = append(parts, fmt.Sprintf("by %s at %s", s.units.Change(s.JumpSize[i]), s.units.Instant(s.JumpTime[i], s.ShortestScale)))
 	}
-	text := parts[len(parts)-1]
-	if len(parts) > 1 {
-		text = strings.Join(parts[:len(parts)-1], ", ") + " and " + text
-	}
+	text := listed(parts, "and")
 	if len(order) > most {
 		return fmt.Sprintf("%d times, most of all %s", len(order), text)
 	}
@@ -121,7 +170,7 @@ func (s summary) lesserParts() (text string) {
 	if len(s.JumpTime) > 0 && s.Law != statistics.LawJumps {
 		text += " It also jumps, " + s.jumps() + "; the wander is judged between the jumps."
 	}
-	if s.PDrift <= s.alpha && s.Model != statistics.Drifting {
+	if s.PDrift <= s.alpha && !s.driftLeads() {
 		text += " It also drifts, at " + s.interval(s.Drift, s.units.Slope) + "."
 	}
 	if s.Linewidth > 0 {
@@ -184,7 +233,12 @@ func (s summary) jitter() string {
 
 // interval writes an estimate and its limits.
 func (s summary) interval(e statistics.Estimate, write func(float64) string) string {
-	return fmt.Sprintf("%s (%s%% interval %s to %s)", write(e.Value), spell.Number(100*(1-s.alpha), 13), spell.Number(e.Low, 3), spell.Number(e.High, 3))
+	const usual, most = 3, 12
+	digits := usual
+	for digits < most && e.Low < e.High && spell.Number(e.Low, digits) == spell.Number(e.High, digits) {
+		digits++
+	}
+	return fmt.Sprintf("%s (%s%% interval %s to %s)", write(e.Value), spell.Number(100*(1-s.alpha), 13), spell.Number(e.Low, digits), spell.Number(e.High, digits))
 }
 
 func percent(share float64) string { return spell.Number(100*share, 2) + "%" }

@@ -19,9 +19,13 @@ const (
 	Smooth         // a power law of index over 2, or a curve
 	Swinging       // mostly periodic
 	Jumping        // mostly jumps
+	Mixed          // one law on some scales, and another on others
 )
 
 const (
+	// DriftShare is the part of the error rate that is left for the test of drift. A
+	// steady tone can be mistaken in two ways, and PWander is scaled to allow for that.
+	DriftShare = 0.2
 	// usualAlpha is the level of the choices that only name a wander.
 	usualAlpha = 0.05
 	// The two rivals of a walk share the error rate. They often reject together,
@@ -65,7 +69,7 @@ func (m *Model) decide() {
 	// The largest steps of a heavy-tailed walk often make most of its variance.
 	const most, nearlyAll = 0.5, 0.95
 	switch {
-	case len(m.Periodics) > 0 && (swing > most || !between && swing > m.JumpShare):
+	case len(m.Periodics) > 0 && (swing > most || !between && swing > m.JumpShare && !m.driftLeads(m.SteadyDrift())):
 		m.overrule(Swinging, m.lineGain)
 	case len(m.Jumps) > 0 && (!between || !isWalk && m.JumpShare > most || m.JumpShare > nearlyAll && len(m.Doubts(usualAlpha)) > 0):
 		m.overrule(Jumping, m.jumpGain)
@@ -75,7 +79,7 @@ func (m *Model) decide() {
 // overrule names events as the wander. The odds against them bound the p-values.
 func (m *Model) overrule(kind Kind, gain float64) {
 	p := math.Exp(-gain/2) * usualAlpha
-	m.Rival, m.PWander, m.PWalk = kind, min(m.PWander, p), p
+	m.Rival, m.PWander, m.PWalk = kind, min(m.PWander, p), min(m.PWalk, p)
 }
 
 // testWander sets the p-values of the wander between the events, and names its best law.
@@ -85,7 +89,7 @@ func (m *Model) testWander() {
 	// its range. Their shapes are so alike that both come into play in one record of 8.
 	const both = 0.125
 	fall := m.fall(m.steady, better(m.walk, m.whiteOnly))
-	m.PWander = min(1, oneSided(fall)+both*math.Exp(-fall/2))
+	m.PWander = min(1, (oneSided(fall)+both*math.Exp(-fall/2))/(1-DriftShare))
 	if s := m.given; s.CarrierError > 0 && m.Scatter() < quietScatter {
 		m.PWander = 1
 	}
@@ -129,12 +133,11 @@ func (m *Model) testWander() {
 
 // MostlyDrifts tells whether the frequency keeps to a sloping line, but for white
 // frequency noise that moves it less.
-func (m *Model) MostlyDrifts() bool {
-	if m.Rival != White {
-		return false
-	}
+func (m *Model) MostlyDrifts() bool { return m.Rival == White && m.driftLeads(m.RivalDrift()) }
+
+// driftLeads tells whether a slope is plain, and makes most of the variance.
+func (m *Model) driftLeads(slope Slope) bool {
 	const plain = 1e-3
-	slope := m.RivalDrift()
 	return slope.P() < plain && square(slope.Value)*m.spectrum.series.timeVariance() > m.RMS*m.RMS/2
 }
 
@@ -154,7 +157,7 @@ func (m *Model) Scatter() float64 {
 }
 
 // Doubts lists what the record cannot tell from a walk, at an error rate: Flicker,
-// Smooth for a smooth curve, and Jumping for a few jumps.
+// Smooth for a smooth curve, Jumping for a few jumps, and Mixed if no one law fits.
 func (m *Model) Doubts(alpha float64) (doubts []Kind) {
 	best := m.powers.best()
 	allowed := func(from, to float64) bool {
@@ -173,6 +176,9 @@ func (m *Model) Doubts(alpha float64) (doubts []Kind) {
 	}
 	if m.jumpMargin/m.clustering < 2*allowance(alpha) {
 		doubts = append(doubts, Jumping)
+	}
+	if m.PFit < Misfit {
+		doubts = append(doubts, Mixed)
 	}
 	return doubts
 }

@@ -34,22 +34,26 @@ func (s Series) mimicked(cells int, p plans) float64 {
 	return chance * fitLaw(m.spectrum.bands, powerLaw(walkIndex), m.within.fixing(inner, 0), nil).parameters[white] / coarse.Interval
 }
 
-// isBeat tells whether the envelope swings with a periodic term, by at least half
-// as much as the phase does.
+// isBeat tells whether a periodic term is only a line beside the tone. Then the envelope
+// swings with it, by at least half as much as the phase does. Or else it is a faint
+// spur, such as rounding makes, some bins away on both sides.
 func (s Series) isBeat(p Periodic) bool {
+	const faint = 0.01 // rad, or sidebands 46 dB down
 	if s.Envelope == nil {
 		return false
 	}
 	omega := 2 * math.Pi * s.Interval / p.Period
+	return p.Period < s.Block/2 && p.Amplitude*p.Period < faint || s.envelope().swing(omega) > s.swing(omega)/2
+}
+
+// swing returns the size of the steps' Fourier sum at ω.
+func (s Series) swing(omega float64) float64 {
 	var sum complex128
-	var count float64
-	for _, run := range s.envelope().Runs {
+	for _, run := range s.Runs {
 		wave, turn := rect(omega*float64(run.First)), rect(omega)
-		for k, x := 1, run.Cycles; k < len(x); k++ {
-			sum, wave, count = sum+complex(x[k]-x[k-1], 0)*wave, wave*turn, count+1
+		for k, x := 2, run.Cycles; k < len(x); k++ {
+			sum, wave = sum+complex(x[k]-2*x[k-1]+x[k-2], 0)*wave, wave*turn
 		}
 	}
-	// The changes of cell means, in cycles a cell.
-	swing := p.Amplitude * s.Interval * square(math.Sin(omega/2)/(omega/2))
-	return 2*cmplx.Abs(sum)/count > swing/2
+	return cmplx.Abs(sum)
 }

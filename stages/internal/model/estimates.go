@@ -167,6 +167,9 @@ func (m *Model) RivalDrift() Slope {
 	if m.kind == Still {
 		return m.SteadyDrift()
 	}
+	if m.best.index >= walkIndex+1 {
+		return m.WalkDrift() // so smooth a wander has no slope to return to, and this is the mean one
+	}
 	slope := m.wanderingSlope(m.best)
 	if family := map[Kind]*family{Rough: m.powers, Smooth: m.powers, Reverting: m.reversions}[m.kind]; family != nil {
 		for _, f := range m.likely(family, 1) {

@@ -148,14 +148,14 @@ func (m *Model) fitWalk() fit {
 // removeLines takes out any periodic terms, and tells whether there were some.
 // The beat of a neighbouring line is taken out too, but is no part of the wander.
 func (m *Model) removeLines(wander fit) bool {
-	s := m.spectrum.series
+	s, whole := m.spectrum.series, m.given
 	found, gain := newSearch(m.spectrum, m.within, wander).findLines(wander)
 	if len(found.events) == 0 {
 		return false
 	}
 	for i, e := range found.events {
 		cycles, p := e.(*line).cycles(found.weights[i]), e.(*line).periodic(found.weights[i], s.Interval)
-		if s = s.minus(cycles); m.given.isBeat(p) {
+		if s = s.minus(cycles); whole.isBeat(p) {
 			given := m.given
 			m.given = given.minus(func(cell float64) float64 { return cycles((given.Start + cell*given.Interval - s.Start) / s.Interval) })
 		} else {

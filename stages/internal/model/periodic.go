@@ -128,13 +128,25 @@ func (s *search) findLines(wander fit) (best account, gain float64) {
 		}
 		goal := best.cost - 2*convincing
 		next := s.settle(append(slices.Clone(best.events), found), best.wander, goal)
-		_, cells := s.series.span()
-		if !(next.cost < goal) || slices.ContainsFunc(next.events, func(e event) bool { return e.(*line).omega <= slowestLine(cells) }) {
+		if !(next.cost < goal) || !s.arePlausible(next) {
 			break
 		}
 		best, gain = next, gain+best.cost-next.cost
 	}
 	return best, gain
+}
+
+// arePlausible rejects a line that is only a curve, and one that is larger than
+// the steps themselves. The latter lies beyond the modes, or cancels its neighbour.
+func (s *search) arePlausible(a account) bool {
+	_, cells := s.series.span()
+	largest := 2 * math.Sqrt(2*s.series.stepVariance())
+	for i, e := range a.events {
+		if omega := e.(*line).omega; omega <= slowestLine(cells) || omega >= s.top || math.Hypot(a.weights[i][0], a.weights[i][1]) > largest {
+			return false
+		}
+	}
+	return true
 }
 
 // likelyLine returns the highest peak of the residual over the wander, if it is

@@ -5,12 +5,20 @@ import (
 	"slices"
 )
 
-// Reach returns the shortest and the longest time scale that the law was judged
-// on, in seconds.
-func (m *Model) Reach() (shortest, longest float64) {
-	sp := m.spectrum
-	return scaleOmega / sp.top * sp.series.Interval, scaleOmega / sp.bands[0].omega * sp.series.Interval
+// Reach returns the shortest and the longest time scale that a law was judged
+// on, in seconds. A walk is judged only where it shows beside the noises.
+func (m *Model) Reach(c Choice) (shortest, longest float64) {
+	const showing = 0.2 // of the variance
+	sp, top := m.spectrum, m.spectrum.top
+	for i := len(sp.bands) - 1; c == AsWalk && i > 0 && m.walk.share(&sp.bands[i], m.walk.variance[i]) < showing; i-- {
+		top = sp.bands[i].omega
+	}
+	return max(1, scaleOmega/top) * sp.series.Interval, scaleOmega / sp.bands[0].omega * sp.series.Interval
 }
+
+// WalkExponent is how far from zero an Exponent may be and still count as a walk.
+// Mean reversion then begins at about its own time.
+const WalkExponent = 2.0 / 3
 
 // Exponent returns the local exponent of the spectrum of the steps at a time
 // scale in seconds: 0 for a walk, 2 for a frequency that is pulled back and −2
