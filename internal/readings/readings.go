@@ -144,10 +144,24 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 	if l.glitches > 0 {
 		l.assume(fmt.Sprintf("Left out as glitches, far from their neighbours: %d of the readings.", l.glitches))
 	}
+	if l.isCoarse() {
+		l.assume("Most readings repeat the one before, so the counter's last digit hides any smaller wander, and its changes look like jumps.")
+	}
 	if l.scatter() == 0 {
 		return nil, errors.New("its frequency never changes from one reading to the next; were the readings saved with too few digits?")
 	}
 	return l, nil
+}
+
+// isCoarse reports whether the frequency mostly stays within one step of the counter.
+func (l *Log) isCoarse() bool {
+	repeats := 0
+	for k := 1; k < len(l.offsets); k++ {
+		if l.offsets[k] == l.offsets[k-1] {
+			repeats++
+		}
+	}
+	return 2*repeats > len(l.offsets)
 }
 
 func (l *Log) assume(sentence string) {

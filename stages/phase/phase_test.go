@@ -50,6 +50,10 @@ func TestThePhaseIsTheSourcesAtAnyBlock(t *testing.T) {
 		if got := stat.StdDev(errors, nil); p.Source != phase.Samples || !(math.Abs(got/want-1) < 0.2) || math.Abs(p.Noise/want-1) > 0.25 {
 			t.Errorf("block %d: the phase of the %s is off by %g rad and claims %g, want %g", block, p.Source, got, p.Noise, want)
 		}
+		mean := (truth(p.Time[len(p.Time)-1]) - truth(p.Time[0])) / (p.Time[len(p.Time)-1] - p.Time[0]) / (2 * math.Pi)
+		if got := result.Statistics.Frequency; !(math.Abs(got-mean) < 4*math.Sqrt2*want/(2*math.Pi*samples)) {
+			t.Errorf("block %d: the mean frequency is %g, want %g", block, got, mean)
+		}
 		if s := result.Statistics; !(math.Abs(s.Period/period-1) < 0.001 && math.Abs(s.WanderRMS*math.Sqrt2*period/amplitude-1) < 0.02 && s.PeriodShare > 0.95) {
 			t.Errorf("block %d: %s", block, result.Verdict.Summary)
 		}
@@ -92,6 +96,7 @@ func TestVerdictsAreTrueOfTheSource(t *testing.T) {
 		{synth.Signal{Kind: synth.Flicker, Step: 0.1}, because(verdict.Flicker), 0.9},
 		{synth.Signal{Kind: synth.Jumps, Step: 0.1, Law: synth.Law{Count: 3}}, because(verdict.Jumping), 0.95},
 		{synth.Signal{Kind: synth.Jumps, Step: 10}, because(verdict.Jumping), 0.95},
+		{synth.Signal{Kind: synth.Telegraph, Step: 10, SNR: 20}, because(verdict.Jumping), 0.9},
 		{synth.Signal{Kind: synth.Glitch, Step: 1}, because(verdict.Jumping, verdict.Persistent), 0.95},
 		{synth.Signal{Kind: synth.Flyby, Step: 0.1}, because(verdict.Persistent), 0.95},
 	} {

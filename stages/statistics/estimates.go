@@ -23,6 +23,7 @@ var kinds = map[model.Kind]struct {
 	model.Smooth:    {LawSmooth, Persistent},
 	model.Swinging:  {LawPeriodic, Reverting},
 	model.Jumping:   {LawJumps, Jumping},
+	model.Added:     {law: LawAdded},
 	model.Mixed:     {law: LawMixed},
 }
 
@@ -115,14 +116,11 @@ func (e estimator) rival() {
 	}
 }
 
-// restore gives the SNR back what the wander within a block took, in dB. What the
-// tone loses also raises the floor beside it, so that in simulations the whole is
-// 1 to 3 times the loss.
-func (e estimator) restore(loss float64) {
-	const least, usual, most = 0.75, 1.5, 3
+// restore gives the SNR back what the wander within a block took, in dB.
+func (e estimator) restore(loss model.Interval) {
 	reach := (e.SNR.High - e.SNR.Low) / 2
-	e.SNR.Value += usual * loss
-	e.SNR.Low, e.SNR.High = e.SNR.Value-math.Hypot(reach, (usual-least)*loss), e.SNR.Value+math.Hypot(reach, (most-usual)*loss)
+	e.SNR.Value += loss.Value
+	e.SNR.Low, e.SNR.High = e.SNR.Value-math.Hypot(reach, loss.Value-loss.Low), e.SNR.Value+math.Hypot(reach, loss.High-loss.Value)
 }
 
 // addRanges describes the scales of a wander that no one law fits.

@@ -98,7 +98,9 @@ const (
 	LawSmooth    = "smooth" // a power law of index over 2, or a curve
 	LawPeriodic  = "periodic"
 	LawJumps     = "jumps"
-	LawMixed     = "mixed" // other laws on other scales; only ever not ruled out
+	// These two are only ever not ruled out.
+	LawAdded = "added" // noise or echoes that move the amplitude as much as the phase
+	LawMixed = "mixed" // other laws on other scales
 )
 
 // Statistics holds the outcome of the tests. A number that the method does not

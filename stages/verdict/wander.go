@@ -85,10 +85,10 @@ func (s summary) walk() string {
 			size, s.index(), s.units.Duration(s.ShortestScale), s.units.Duration(s.LongestScale))
 	}
 	rivals := strings.NewReplacer(statistics.LawFlicker, "flicker noise", statistics.LawSmooth, "a smooth curve", statistics.LawJumps, "a few jumps",
-		statistics.LawMixed, "a mix of laws").Replace(s.NotRuledOut)
+		statistics.LawAdded, "noise or echoes that move its amplitude as much", statistics.LawMixed, "a mix of laws").Replace(s.NotRuledOut)
 	needed := ", which would take a record of about " + s.units.Duration(roughly(s.RecordNeeded))
-	if s.NotRuledOut == statistics.LawMixed {
-		needed = ""
+	if strings.Contains(s.NotRuledOut, statistics.LawAdded) || s.NotRuledOut == statistics.LawMixed {
+		needed = "" // length alone may not help
 	}
 	return fmt.Sprintf("; a random walk is not rejected, but not established: the record cannot tell it from %s%s. As a walk it moves by %s, and it has a %s.",
 		listed(strings.Split(rivals, ","), "or"), needed, size, s.index())

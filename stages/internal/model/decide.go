@@ -19,6 +19,7 @@ const (
 	Smooth         // a power law of index over 2, or a curve
 	Swinging       // mostly periodic
 	Jumping        // mostly jumps
+	Added          // noise or echoes, which move the envelope as much
 	Mixed          // one law on some scales, and another on others
 )
 
@@ -157,7 +158,8 @@ func (m *Model) Scatter() float64 {
 }
 
 // Doubts lists what the record cannot tell from a walk, at an error rate: Flicker,
-// Smooth for a smooth curve, Jumping for a few jumps, and Mixed if no one law fits.
+// Smooth for a smooth curve, Jumping for a few jumps, Added, and Mixed if no one
+// law fits.
 func (m *Model) Doubts(alpha float64) (doubts []Kind) {
 	best := m.powers.best()
 	allowed := func(from, to float64) bool {
@@ -176,6 +178,9 @@ func (m *Model) Doubts(alpha float64) (doubts []Kind) {
 	}
 	if m.jumpMargin/m.clustering < 2*allowance(alpha) {
 		doubts = append(doubts, Jumping)
+	}
+	if m.restsOnEnvelope() {
+		doubts = append(doubts, Added)
 	}
 	if m.PFit < Misfit {
 		doubts = append(doubts, Mixed)

@@ -19,19 +19,53 @@ func (s Series) envelope() Series {
 	return s
 }
 
-// mimicked returns the white frequency noise, in cycles² a second, that what is
-// added to the tone could pass for. The fit is made in cells so many times longer.
-func (s Series) mimicked(cells int, p plans) float64 {
+// level is a density of the envelope, in cycles²·s, up to a Fourier frequency in
+// radians a second.
+type level struct {
+	upTo, density float64
+}
+
+// measureEnvelope takes the envelope's spectrum in cells so many times longer. It returns
+// the white frequency noise, in cycles² a second, that what is added could pass for.
+func (m *Model) measureEnvelope(cells int) (mimicked float64) {
 	// The two levels are fitted to a few slow modes each, and differ this much by chance.
-	const chance = 4
-	if s.Envelope == nil {
+	const chance, fewestInLevel = 4, 8
+	if m.given.Envelope == nil {
 		return 0
 	}
-	m, coarse := &Model{given: s, plans: p}, s.envelope().Averaged(cells).usable()
-	if !m.resolve(coarse, coarse.top()) {
+	e, coarse := &Model{given: m.given, plans: m.plans}, m.given.envelope().Averaged(cells).usable()
+	if !e.resolve(coarse, coarse.top()) {
 		return 0
 	}
-	return chance * fitLaw(m.spectrum.bands, powerLaw(walkIndex), m.within.fixing(inner, 0), nil).parameters[white] / coarse.Interval
+	bands := e.spectrum.bands
+	for _, g := range groups(bands, math.Sqrt2, fewestInLevel) {
+		l := level{upTo: bands[g.to-1].omega / coarse.Interval}
+		for _, b := range bands[g.from:g.to] {
+			l.density += b.zz / b.phase / g.count * coarse.Interval
+		}
+		m.levels = append(m.levels, l)
+	}
+	return chance * fitLaw(bands, powerLaw(walkIndex), e.within.fixing(inner, 0), nil).parameters[white] / coarse.Interval
+}
+
+// restsOnEnvelope tells whether a third of the modes that show the walk lie where the
+// envelope moves about as much as the phase, and more than white noise would move it.
+func (m *Model) restsOnEnvelope() bool {
+	const plainly = 3 // times
+	var showing, shared float64
+	levels, cell := m.levels, m.spectrum.series.Interval
+	for i := 0; i < len(m.spectrum.bands) && len(levels) > 0; i++ {
+		b := &m.spectrum.bands[i]
+		for len(levels) > 1 && levels[0].upTo*cell < b.omega {
+			levels = levels[1:]
+		}
+		modes, density := b.count*m.walk.share(b, m.walk.variance[i]), levels[0].density/cell
+		ratio := density * b.phase / m.walk.variance[i]
+		if showing += modes; 1.0/plainly < ratio && ratio < plainly*plainly && density > plainly*m.walk.parameters[phase] {
+			shared += modes
+		}
+	}
+	return shared > showing/3
 }
 
 // isBeat tells whether a periodic term is only a line beside the tone. Then the envelope
@@ -56,4 +90,15 @@ func (s Series) swing(omega float64) float64 {
 		}
 	}
 	return cmplx.Abs(sum)
+}
+
+// sharesVariance tells whether the envelope could make more than a share of the
+// frequency's variance in some longer cells. One that would make far more than there
+// is moves by itself.
+func (s Series) sharesVariance(coarse Series, share float64) bool {
+	if s.Envelope == nil {
+		return false
+	}
+	ratio := s.envelope().Averaged(int(math.Round(coarse.Interval/s.Interval))).frequencyVariance() / coarse.frequencyVariance()
+	return share < ratio && ratio < 2 && coarse.Interval < s.Block
 }

@@ -203,30 +203,32 @@ func (m *Model) Linewidth(f Choice, alpha float64) float64 {
 		chosen.parameters[white] <= quietLimits(s).high[white] {
 		return math.NaN()
 	}
-	return 2 * math.Pi * m.ownWhite(chosen) / s.Interval
+	return 2 * math.Pi * m.ownWhite(chosen, 0) / s.Interval
 }
 
-// ownWhite returns the white frequency noise of a fit that is the source's own.
-// A carrier is a peak of the line, so in a line that is W bins wide the carriers
-// scatter more than the blocks' mean frequencies do: as if it were W(1 + 0.47 W)
-// wide, in simulations from 1.6 to 6.3 bins.
-func (m *Model) ownWhite(f fit) float64 {
+// ownWhite returns the white frequency noise of a fit that is the source's own, less
+// a share of what the law adds in a block. A carrier is a peak of the line, so in a
+// line that is W bins wide the carriers scatter more than the blocks' mean frequencies
+// do: as if it were W(1 + 0.47 W) wide, in simulations from 1.6 to 6.3 bins.
+func (m *Model) ownWhite(f fit, ofLaw float64) float64 {
 	const excess = 0.47
 	s := m.spectrum.series
 	if s.CarrierError == 0 {
 		return f.parameters[white]
 	}
-	// Rounded off by an inner scale, a walk can take any amount of white noise beside it.
-	f = fitLaw(m.spectrum.bands, f.law, m.within.fixing(inner, 0), &f)
-	seen := max(0, f.parameters[white]-square(s.CarrierError*s.Interval))
-	bins := 2 * math.Pi * seen * s.Block / s.Interval
-	return 2 * seen / (1 + math.Sqrt(1+4*excess*bins))
+	block := s.Block / s.Interval
+	level, _ := f.at(scaleOmega / block)
+	seen := max(0, f.parameters[white]-square(s.CarrierError*s.Interval)-ofLaw*f.parameters[size]*level*block*block)
+	return 2 * seen / (1 + math.Sqrt(1+4*excess*2*math.Pi*seen*block))
 }
 
-// Loss returns by how many dB the wander within a block weakens the best chirp that
-// can be fitted to it: the variance of the phase about a parabola.
-func (m *Model) Loss(c Choice) float64 {
+// Loss returns by how many dB the wander within a block lowers the SNR of the best
+// chirp that can be fitted to it, with about the least and the most that it may be.
+// The chirp loses the variance of the phase about a parabola. That also raises the floor
+// beside it, so that in simulations the whole is 1 to 4 times as much.
+func (m *Model) Loss(c Choice) Interval {
 	const ofWhite, ofWalk = 3.0 / 70, 1.0 / 2520 // of Brownian motion, and of its integral
+	const largest = 2                            // rad²; beyond that the block holds no one chirp
 	f, s := m.chosen(c), m.spectrum.series
 	block := s.Block / s.Interval
 	omega := 3 * math.Pi / block // that of the slowest shape that a parabola leaves
@@ -234,12 +236,15 @@ func (m *Model) Loss(c Choice) float64 {
 	if m.smooth.ramp > 0 {
 		level *= square(square(math.Cos(min(omega*m.smooth.innerScale()/s.Interval, math.Pi) / 2)))
 	}
-	cycles := f.parameters[size] * level * ofWalk * block * block * block
-	if m.smooth.ramp == 0 {
-		cycles += m.ownWhite(f) * ofWhite * block
+	// A walk of some bins scatters the carriers too, by up to half of its variance in a block.
+	decibels := func(ofLaw float64) float64 {
+		cycles := f.parameters[size] * level * ofWalk * block * block * block
+		if m.smooth.ramp == 0 {
+			cycles += m.ownWhite(f, ofLaw) * ofWhite * block
+		}
+		return min(4*math.Pi*math.Pi*cycles, largest) * 10 / math.Ln10
 	}
-	const largest = 2 // rad²; beyond that the block holds no one chirp
-	return min(4*math.Pi*math.Pi*cycles, largest) * 10 / math.Ln10
+	return Interval{Value: 1.5 * decibels(0.25), Low: 0.75 * decibels(0.5), High: 4 * decibels(0)}
 }
 
 // Choice says which of a model's fits is meant.

@@ -40,7 +40,7 @@ func jumpsInGaps(sp *spectrum, known []Jump, wanders []fit, clustering float64) 
 				variance = max(variance, rough*(w.changeVariance(distance, float64(m), float64(n))+w.driftVariance*distance*distance))
 			}
 			if h := change * change / variance; h > height {
-				height, best = h, Jump{(time(before.end()-1) + time(after.First)) / 2, change / cut.Interval, true}
+				height, best = h, Jump{(time(before.end()-1) + time(after.First)) / 2, change / cut.Interval, gap > 1}
 			}
 		}
 		if height > plain {

@@ -42,6 +42,7 @@ type Model struct {
 	within   limits
 	plans    plans
 	smooth   smoothness
+	levels   []level // of the envelope, ascending
 
 	steady, whiteOnly, walk fit
 	powers, reversions      *family
@@ -66,9 +67,12 @@ func Fit(s Series) *Model {
 	if s = s.usable(); s.CarrierError == 0 {
 		s = s.cutAtSlips()
 	}
+	if s.Envelope == nil {
+		s = s.cutAtLeaps()
+	}
 	m := &Model{given: s, plans: plans{}}
 	s, cells := s.averagedUpTo((s.steps() + mostCells - 1) / mostCells)
-	if s.additive = m.given.mimicked(cells, m.plans); !m.resolve(s, s.top()) && !m.resolve(s, math.Pi) {
+	if s.additive = m.measureEnvelope(cells); !m.resolve(s, s.top()) && !m.resolve(s, math.Pi) {
 		return nil
 	}
 	pilot := m.pilot()
@@ -214,13 +218,14 @@ func (m *Model) measure() {
 	const fewestCells, noiseShare = 12, 0.1
 	judged := m.spectrum.series
 	noise := better(m.powers.best(), m.reversions.best()).parameters[phase] * judged.Interval // cycles²·s
-	s := m.given.Averaged(m.given.steps() / mostCells)
+	// What lies beyond the bandwidth is other lines.
+	s := m.given.Averaged(max(m.given.steps()/mostCells, int(math.Pi/m.given.top())))
 	var variance float64
 	for ; ; s = s.Averaged(2) {
 		// The fit saw only the judged scales, and finer steps may show that there is less.
 		floor := min(2*noise/s.Interval, s.stepVariance()/3)/square(s.Interval) + square(s.CarrierError)
 		variance = s.frequencyVariance()/square(s.Interval) - floor
-		if floor < noiseShare*variance || s.steps() < 2*fewestCells {
+		if floor < noiseShare*variance && !m.given.sharesVariance(s, noiseShare) || s.steps() < 2*fewestCells {
 			break
 		}
 	}
@@ -234,6 +239,9 @@ func (m *Model) measure() {
 	for i, p := range m.Periodics {
 		m.Periodics[i].Share = p.variance() / variance
 	}
+	const rounding = 1e-9 // of the rms; a noiseless log shows that of its own digits
+	m.Jumps = slices.DeleteFunc(m.Jumps, func(j Jump) bool { return math.Abs(j.Size) < rounding*m.RMS })
+	m.Periodics = slices.DeleteFunc(m.Periodics, func(p Periodic) bool { return p.Amplitude < rounding*m.RMS })
 	if len(m.Jumps) > 0 {
 		m.JumpShare = min(1, staircaseVariance(judged, m.Jumps)/max(variance, math.SmallestNonzeroFloat64))
 	}

@@ -164,31 +164,42 @@ func (s *search) likelyLine(a account) *line {
 	at := func(m int) complex128 { return waves[bits.Reverse(uint(m))>>shift] }
 	power := func(m int) float64 { return square(real(at(m))) + square(imag(at(m))) }
 	steps := float64(s.series.steps())
-	var peak, peakBand int
-	var height float64
+	type candidate struct {
+		at            int
+		height, power float64 // over the wander, and in itself
+	}
+	var highest, loudest candidate
 	for m, i := int(slowestLine(len(filtered))/unit)+1, 0; float64(m+1)*unit < s.top; m++ {
 		for i+1 < len(s.bands) && square(float64(m)*unit) > s.bands[i].omega*s.bands[i+1].omega {
 			i++
 		}
-		if h := 2 * power(m) * a.wander.variance[i] / steps; h > height && power(m) > max(power(m-1), power(m+1)) {
-			peak, peakBand, height = m, i, h
+		h := 2 * power(m) * a.wander.variance[i] / steps
+		if c := (candidate{m, h, h * a.wander.variance[i]}); h > 2*convincing && power(m) > max(power(m-1), power(m+1)) {
+			if c.height > highest.height {
+				highest = c
+			}
+			if c.power > loudest.power {
+				loudest = c
+			}
 		}
 	}
-	if peak == 0 {
+	towers := func(c candidate) bool {
+		var around float64
+		for _, b := range a.left {
+			if b.omega < 2*unit*float64(c.at) {
+				around += b.zz
+			}
+		}
+		return c.power > towering*around
+	}
+	peak := highest.at
+	if towers(loudest) {
+		peak = loudest.at
+	} else if highest.height < 2*math.Log(float64(len(s.z)))+2*convincing && !towers(highest) {
 		return nil
 	}
 	left, here, right := math.Sqrt(power(peak-1)), math.Sqrt(power(peak)), math.Sqrt(power(peak+1))
 	omega := unit * (float64(peak) + (right-left)/(2*(2*here-left-right)))
-	var around float64
-	for _, b := range a.left {
-		if b.omega < 2*omega {
-			around += b.zz
-		}
-	}
-	towers := height > 2*convincing && height*a.wander.variance[peakBand] > towering*around
-	if height < 2*math.Log(float64(len(s.z)))+2*convincing && !towers {
-		return nil
-	}
 	wave := at(peak) * rect(unit*float64(peak)*float64(len(filtered))/2)
 	return newLine(s.spectrum, omega, real(wave), -imag(wave))
 }

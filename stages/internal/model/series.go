@@ -35,7 +35,7 @@ type Series struct {
 	// as it was given. It is nil unless the phase was measured on samples.
 	Envelope []float64
 
-	additive float64 // see mimicked
+	additive float64 // see Model.measureEnvelope
 }
 
 // steps returns the number of steps.
@@ -166,6 +166,37 @@ func (s Series) cutAtSlips() Series {
 			here, before, after := x[k]-x[k-1], x[k-2]-x[k-3], x[k+2]-x[k+1]
 			if here > max(before, after)+limit || here < min(before, after)-limit {
 				runs, from = append(runs, Run{run.First + from, x[from:k]}), k
+			}
+		}
+		runs = append(runs, Run{run.First + from, x[from:]})
+	}
+	s.Runs = runs
+	return s.usable()
+}
+
+// cutAtLeaps starts a new run wherever the frequency leaps between two calm
+// stretches, and leaves it to the comparison across the gap. Many leaps in a short
+// record would pass for a walk, beside which none of them stands out.
+func (s Series) cutAtLeaps() Series {
+	const leap, calm, median = 8, 8, 0.6745 // the last is that of a normal magnitude
+	change := func(x []float64, from, to int) float64 { return math.Abs(x[to+1] - x[to] - x[from+1] + x[from]) }
+	var sizes []float64
+	stride := 1 + s.steps()/1024
+	for _, run := range s.Runs {
+		for k := 1; k+2 < len(run.Cycles); k += stride {
+			sizes = append(sizes, change(run.Cycles, k-1, k+1))
+		}
+	}
+	if len(sizes) == 0 {
+		return s
+	}
+	limit := leap * max(nth(sizes, len(sizes)/2)/median, 2*s.CarrierError*s.Interval, 2*s.Resolution)
+	var runs []Run
+	for _, run := range s.Runs {
+		x, from := run.Cycles, 0
+		for k := 2; k+3 < len(x); k++ {
+			if size := change(x, k-1, k+1); size > limit && max(change(x, k-2, k-1), change(x, k+1, k+2)) < size/calm && k > from {
+				runs, from = append(runs, Run{run.First + from, x[from : k+1]}), k+1
 			}
 		}
 		runs = append(runs, Run{run.First + from, x[from:]})
