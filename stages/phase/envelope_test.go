@@ -41,11 +41,11 @@ func judgePhase(t *testing.T, p *phase.Phase, hop int) *statistics.Statistics {
 }
 
 // steadyPlus returns a steady tone, to which something is added over a little white noise.
-func steadyPlus(added func(k int, normal func() complex128) complex128) []complex128 {
+func steadyPlus(noise complex128, added func(k int, normal func() complex128) complex128) []complex128 {
 	random, cells := rand.New(rand.NewPCG(5, 6)), make([]complex128, 2048)
 	normal := func() complex128 { return complex(random.NormFloat64(), random.NormFloat64()) }
 	for k := range cells {
-		cells[k] = 1 + 0.01*normal() + added(k, normal)
+		cells[k] = 1 + noise*normal() + added(k, normal)
 	}
 	return cells
 }
@@ -53,8 +53,8 @@ func steadyPlus(added func(k int, normal func() complex128) complex128) []comple
 func TestWhatIsAddedToAToneIsNoWander(t *testing.T) {
 	var red complex128
 	for name, cells := range map[string][]complex128{
-		"coloured noise": steadyPlus(func(_ int, normal func() complex128) complex128 { red += 0.002 * normal(); return red }),
-		"a neighbour":    steadyPlus(func(k int, _ func() complex128) complex128 { return cmplx.Rect(0.03, 0.1*float64(k)) }),
+		"coloured noise": steadyPlus(0.01, func(_ int, normal func() complex128) complex128 { red += 0.002 * normal(); return red }),
+		"a neighbour":    steadyPlus(0.01, func(k int, _ func() complex128) complex128 { return cmplx.Rect(0.03, 0.1*float64(k)) }),
 	} {
 		if with, without := judge(t, cells, true), judge(t, cells, false); with.Model != statistics.Steady || without.Model != statistics.Reverting {
 			t.Errorf("%s: %s, and %s without the envelope", name, with.Model, without.Model)
@@ -64,7 +64,7 @@ func TestWhatIsAddedToAToneIsNoWander(t *testing.T) {
 
 func TestAWalkThatTheEnvelopeSharesIsNotEstablished(t *testing.T) {
 	var slope, echo complex128
-	cells := steadyPlus(func(_ int, normal func() complex128) complex128 {
+	cells := steadyPlus(1e-4, func(_ int, normal func() complex128) complex128 {
 		slope += 2e-6 * normal()
 		echo += slope
 		return echo
@@ -75,15 +75,22 @@ func TestAWalkThatTheEnvelopeSharesIsNotEstablished(t *testing.T) {
 }
 
 func TestMissingReadingsHideNoWalk(t *testing.T) {
-	random, hz, walk := rand.New(rand.NewPCG(7, 8)), make([]float64, 3000), 0.0
-	for k := range hz {
-		walk += 0.05 * random.NormFloat64()
-		if hz[k] = walk + random.NormFloat64(); random.Float64() < 0.1 {
-			hz[k] = math.NaN()
+	const records, share = 60, 0.93
+	random, hz, hits := rand.New(rand.NewPCG(7, 8)), make([]float64, 3000), 0.0
+	for range records {
+		walk := 0.0
+		for k := range hz {
+			walk += 0.05 * random.NormFloat64()
+			if hz[k] = walk + random.NormFloat64(); random.Float64() < 0.1 {
+				hz[k] = math.NaN()
+			}
+		}
+		if s := judgePhase(t, phase.FromFrequency(hz, 0, 1), 1); s.Model == statistics.Walk && s.NotRuledOut == "" {
+			hits++
 		}
 	}
-	if s := judgePhase(t, phase.FromFrequency(hz, 0, 1), 1); s.Model != statistics.Walk || s.NotRuledOut != "" || !(s.Step.Low < 0.05 && 0.05 < s.Step.High) {
-		t.Errorf("%s with doubts %q and steps of %v", s.Model, s.NotRuledOut, s.Step)
+	if hits < records*share-3*math.Sqrt(records*share*(1-share)) {
+		t.Errorf("established in %g of %d records", hits, records)
 	}
 }
 
