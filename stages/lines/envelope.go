@@ -146,6 +146,19 @@ func dips(powers []float64, low, high float64) (count int) {
 	return count
 }
 
+// swingsWithPower reports whether the frequency of a slice changes in step with its
+// power, as that of two lines does. It takes many beats to tell.
+func (c slice) swingsWithPower() bool {
+	const leastCorrelation = 0.3
+	var powers, turns []float64
+	for i := 1; i < len(c.samples); i++ {
+		if product := complex128(c.samples[i]) * cmplx.Conj(complex128(c.samples[i-1])); !cmplx.IsNaN(product) {
+			powers, turns = append(powers, cmplx.Abs(product)), append(turns, cmplx.Phase(product))
+		}
+	}
+	return math.Abs(stat.Correlation(powers, turns, nil)) > leastCorrelation
+}
+
 // radialShare returns the share of a slice's quick changes that are changes of
 // amplitude: 0 for a tone that only moves, 1 for one that only swells, and a half
 // for Gaussian noise and for a beat.

@@ -54,6 +54,8 @@ func (s *spectrum) gatherFeatures(features, steady []*source, f floor) []*source
 
 func (s *source) overlaps(other *source) bool { return s.low < other.high && other.low < s.high }
 
+func (s *source) touches(other *source) bool { return max(other.low-s.high, s.low-other.high) <= lobe }
+
 // isBaseOf reports whether the sharper features that a feature overlaps are only
 // the peaks of its own ragged top: it stands clear of its flanks, and they do not.
 func (s *source) isBaseOf(sharper []*source) bool {
@@ -76,9 +78,11 @@ func (s *source) keepOutOf(other *source) {
 
 // absorbs widens a source over another that it has grown into.
 func (s *source) absorbs(other *source) bool {
-	if !s.overlaps(other) {
-		return false
-	}
+	return s.overlaps(other) && s.takeIn(other)
+}
+
+// takeIn widens a source over another, and returns true.
+func (s *source) takeIn(other *source) bool {
 	s.low, s.high, s.p, s.noise = min(s.low, other.low), max(s.high, other.high), min(s.p, other.p), min(s.noise, other.noise)
 	return true
 }
@@ -155,6 +159,37 @@ func (s *spectrum) followRoaming(line *source) {
 			}
 		}
 	}
+}
+
+// mendSplits joins the features that touch, and that are one tone cut in two.
+// They come in order of frequency.
+func (s *spectrum) mendSplits(features []*source) []*source {
+	var kept []*source
+	for _, line := range features {
+		if last := len(kept) - 1; last >= 0 && kept[last].touches(line) && !s.beat(kept[last], line) {
+			kept[last].takeIn(line)
+			s.measure(kept[last])
+		} else {
+			kept = append(kept, line)
+		}
+	}
+	return kept
+}
+
+// beat reports whether two neighbouring features may be separate sources: their
+// power changes faster when they are taken together than the sum of their powers does.
+func (s *spectrum) beat(a, b *source) bool {
+	const cells, widest = 256, 128 // a faster beat would not show
+	if b.high-a.low > widest {
+		return true
+	}
+	below, above := s.slowPower(a.low, a.high, cells, a.noise), s.slowPower(a.high, b.high, cells, a.noise)
+	restlessness := func(powers []float64) float64 {
+		powers = measured(powers)
+		return floats.Distance(powers[1:], powers[:len(powers)-1], 2)
+	}
+	floats.Add(below, above)
+	return len(measured(below)) < 2 || restlessness(s.slowPower(a.low, b.high, cells, a.noise)) > restlessness(below)
 }
 
 // reclaim gives back to each feature the steady lines within it that are its

@@ -33,13 +33,14 @@ func (s *spectrum) absorbSkirts(features []*source) []*source {
 	const weak = 0.1
 	var kept []*source
 	for _, line := range features {
-		if last := len(kept) - 1; last >= 0 && line.low-kept[last].high <= lobe {
+		if last := len(kept) - 1; last >= 0 && line.touches(kept[last]) {
 			tone, skirt := kept[last], line
 			if tone.energy < skirt.energy {
 				tone, skirt = skirt, tone
 			}
 			if tone.jumps && skirt.energy < weak*tone.energy {
-				tone.low, tone.high, kept[last] = kept[last].low, line.high, tone
+				tone.takeIn(skirt)
+				kept[last] = tone
 				s.measure(tone)
 				continue
 			}
@@ -126,7 +127,8 @@ func (a *dwelling) handsOver(b *dwelling) bool {
 // join takes in a dwelling of a higher frequency.
 func (a *dwelling) join(b *dwelling) {
 	a.on = (a.on*a.energy + b.on*b.energy) / (a.energy + b.energy)
-	a.high, a.p, a.noise, a.blur = max(a.high, b.high), min(a.p, b.p), min(a.noise, b.noise), max(a.blur, b.blur)
+	a.blur = max(a.blur, b.blur)
+	a.takeIn(b.source)
 	a.roams, a.jumps, a.keyed = true, true, a.keyed && b.keyed
 	for i, p := range b.powers {
 		a.powers[i] += p

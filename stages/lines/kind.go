@@ -38,7 +38,8 @@ func (s *spectrum) classify(line *source) {
 	}
 	rough, crest := roughness(powers), roughness(above(powers, mean/2))
 	fades, radial := dips(powers, mean/3, mean), c.radialShare()
-	beats := line.width < widestBeat && mean > 2*clearSNR && dips(powers, mean/2, 1.2*mean) > 0 && radial > 2*leastRadial && crest > levelRoughness
+	swells := dips(powers, mean/2, 1.2*mean)
+	beats := line.width < widestBeat && mean > 2*clearSNR && swells > 0 && radial > 2*leastRadial && crest > levelRoughness
 	switch {
 	case line.keyed:
 	case line.roams && fades > 8*fewestFades && rough > 1.5*leastRoughness && crest > 2*leastCrestRoughness:
@@ -48,7 +49,7 @@ func (s *spectrum) classify(line *source) {
 		line.kind = Resonance
 	case beats && crest > leastCrestRoughness && whole.isStruck(struckRoughness):
 		line.kind, line.struck, line.spells = Resonance, true, nil // it rings on, however low
-	case beats:
+	case beats && (swells < widestBeat/2 || c.swingsWithPower()): // else its amplitude is modulated
 		line.unresolved = true
 	}
 }
@@ -63,50 +64,6 @@ func (c slice) isStruck(leastRoughness float64) bool {
 // levelRoughness is the roughness under which a power counts as constant: that of
 // a beat with a line 20 dB weaker.
 const levelRoughness = 0.02
-
-// findKeyed marks the features that are a tone switched on and off, and gives them
-// the features that touch them, which the switching has made. They come in order
-// of frequency.
-func (s *spectrum) findKeyed(features []*source) []*source {
-	for i := 0; i < len(features); i++ {
-		line := features[i]
-		if line.keyed = s.isKeyed(line); !line.keyed {
-			continue
-		}
-		isOwn := func(other *source) bool { return max(other.low-line.high, line.low-other.high) <= lobe }
-		first, end := i, i+1
-		for ; first > 0 && isOwn(features[first-1]); first-- {
-			line.low = features[first-1].low
-		}
-		for ; end < len(features) && isOwn(features[end]); end++ {
-			line.high = features[end].high
-		}
-		for _, other := range features[first:end] {
-			line.p, line.noise = min(line.p, other.p), min(line.noise, other.noise)
-		}
-		s.measure(line)
-		features, i = slices.Replace(features, first, end, line), first
-	}
-	return features
-}
-
-// isKeyed reports whether the power round a feature is either constant or gone. It
-// looks far beyond the feature's own bins, which alone would blur the switching.
-func (s *spectrum) isKeyed(line *source) bool {
-	const (
-		ample = 30 // its power over the noise of the slice
-		// Two equal lines that beat are so far down for 6% of the time.
-		down, leastAway = 100, 0.15
-	)
-	margin := min(2*presenceCells, int(line.snr()/ample))
-	if margin < lobe || !s.holds(line.low-margin, line.high+margin) {
-		return false
-	}
-	powers := s.withoutGaps(s.slice(line.low, line.high, margin, line.noise)).powers()
-	on := stat.Mean(powers, powers)
-	away := 1 - float64(len(above(powers, max(nearNoise, on/down))))/float64(len(powers))
-	return on > ample/2 && away > leastAway && roughness(above(powers, on/2)) < levelRoughness
-}
 
 // above returns the powers that reach a limit.
 func above(powers []float64, limit float64) []float64 {

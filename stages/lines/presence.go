@@ -3,6 +3,8 @@ package lines
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // A spell is a stretch of time, in shares of the record.
@@ -53,7 +55,8 @@ func (s *spectrum) findPresence(line *source, room int) {
 		}
 	}
 	runs := Runs(evidence, cost)
-	if len(runs) == 1 && runs[0] == [2]int{0, len(evidence)} {
+	// A source that comes and goes too quickly to be followed has its power outside them.
+	if len(runs) == 1 && runs[0] == [2]int{0, len(evidence)} || e.shareIn(runs) < 0.5 {
 		return
 	}
 	blur := 1 + int(2/e.looks)
@@ -61,6 +64,19 @@ func (s *spectrum) findPresence(line *source, room int) {
 		first, end := e.sharpen(run[0], run[1], blur)
 		line.spells = append(line.spells, spell{float64(first) / presenceCells, float64(end) / presenceCells})
 	}
+}
+
+// shareIn returns the share of a source's energy that lies in some runs of cells.
+func (e envelope) shareIn(runs [][2]int) float64 {
+	excess := func(powers []float64) float64 {
+		powers = measured(powers)
+		return floats.Sum(powers) - float64(len(powers))
+	}
+	var inside float64
+	for _, run := range runs {
+		inside += excess(e.powers[run[0]:run[1]])
+	}
+	return inside / max(excess(e.powers), tiny)
 }
 
 // discountBursts forgets the cells in which the noise on both sides of a source

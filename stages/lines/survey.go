@@ -115,7 +115,8 @@ func surveyPart(ctx context.Context, series baseband.Series, first int64, length
 	steady, swinging := s.joinSidebands(steady)
 	features := s.gatherFeatures(append(swinging, s.features(floor)...), steady, floor)
 	steady = s.reclaim(features, steady)
-	features = s.joinJumps(s.findKeyed(inOrder(features)))
+	features, steady = s.gatherKeyed(features, steady)
+	features = s.joinJumps(s.mendSplits(inOrder(features)))
 	var sources []*source
 	for _, line := range features {
 		if err := ctx.Err(); err != nil {
