@@ -48,6 +48,15 @@ func (s *Signal) WithoutOffset(ctx context.Context) (*Signal, error) {
 		return s, err
 	}
 	mean, power := weightedMean(patches)
+	if s.Len() <= exactStretches*meanStretch {
+		leak, err := s.record.leakage(mean, 1/s.unit)
+		if err != nil {
+			return nil, err
+		}
+		if norm(leak)*float64(s.Len()) < power { // more is from a loud end, which has hardly counted
+			mean -= leak
+		}
+	}
 	scale := s.unit
 	if power > 0 {
 		scale = scaleNear(math.Log2(s.unit) + math.Log2(power)/2)

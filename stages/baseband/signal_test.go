@@ -308,3 +308,13 @@ func BenchmarkSetUp(b *testing.B) {
 		})
 	}
 }
+
+func TestAStrongToneAddsNothingToTheOffset(t *testing.T) {
+	const samples, cycles, offset = 20_000, 0.12343, 0.5i
+	tone := formula{samples, true, func(i int64) complex128 { return offset + cmplx.Rect(1, 2*math.Pi*cycles*float64(i)) }}
+	s, err := signalOf(t, tone, Options{}).WithoutOffset(t.Context())
+	// The plain mean is off by about 1/(π·cycles·samples).
+	if most := 1e-3 / (math.Pi * cycles * samples); err != nil || cmplx.Abs(s.Offset()-offset) > most {
+		t.Errorf("got %v and %v, want %v", s.Offset(), err, offset)
+	}
+}

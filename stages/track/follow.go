@@ -78,7 +78,7 @@ func Follow(ctx context.Context, blocks *baseband.Blocks, options Options) ([]*T
 	}
 	if t, track := tones[0], tracks[0]; track.Kind == Tone && track.MeanSNR < weakSNR && !t.bare && f.count <= mostSmoothed {
 		err = f.smoothTrack(ctx, t, track)
-		if whole := options.Whole; err == nil && whole != nil && whole.Series().Len <= mostCombined {
+		if whole := options.Whole; err == nil && whole != nil && whole.Series().Len <= mostCombined && f.count <= mostCombinedBlocks {
 			err = f.combineHarmonics(ctx, track, whole.Series(), cmp.Or(options.Harmonics, usualHarmonics))
 		}
 	}

@@ -17,8 +17,10 @@ const (
 	// highestOwnOrder is the highest order that the tone itself may turn out to have.
 	highestOwnOrder = 6
 	// mostCombined bounds the samples in which harmonics are looked for, since each
-	// order takes a pass over them.
-	mostCombined = 1 << 22
+	// order takes a pass over them, and mostCombinedBlocks the blocks, which take up to 40 kB each.
+	mostCombined, mostCombinedBlocks = 1 << 22, 1 << 13
+	// familyPerBin gives the highest usual order two points of the grid to a bin.
+	familyPerBin = 2 * usualHarmonics
 )
 
 // A family is the harmonics of a weak tone that have been found so far.
@@ -33,15 +35,8 @@ type family struct {
 // combineHarmonics looks for the harmonics of a weak tone along its smoothed track.
 // If there are any, it measures the tone again from all of them.
 func (f *follower) combineHarmonics(ctx context.Context, track *Track, whole baseband.Series, highest int) error {
-	const reach, perBin = 1, 24
-	path := slices.Clone(track.Smoothed)
-	usual := median(slices.DeleteFunc(slices.Clone(path), math.IsNaN))
-	for k := range path {
-		if math.IsNaN(path[k]) {
-			path[k] = usual
-		}
-	}
-	g := newGrid(path, track.BinWidth, reach, perBin)
+	path := track.smoothedPath()
+	g := newGrid(path, track.BinWidth, 1, familyPerBin)
 	own, err := f.read(ctx, g)
 	if err != nil {
 		return err
@@ -69,8 +64,38 @@ func (f *follower) combineHarmonics(ctx context.Context, track *Track, whole bas
 			best = grown
 		}
 	}
-	if len(best.readings) > 1 {
-		best.measure(track, f)
+	if len(best.readings) == 1 {
+		return nil
+	}
+	if best.own > 1 {
+		if err := f.widen(ctx, &best, whole, newGrid(path, track.BinWidth, float64(best.own), familyPerBin)); err != nil {
+			return err
+		}
+	}
+	best.measure(track, f)
+	return nil
+}
+
+// smoothedPath returns the smoothed track, with its median in the blocks that have none.
+func (t *Track) smoothedPath() []float64 {
+	path := slices.Clone(t.Smoothed)
+	usual := median(slices.DeleteFunc(slices.Clone(path), math.IsNaN))
+	for k := range path {
+		if math.IsNaN(path[k]) {
+			path[k] = usual
+		}
+	}
+	return path
+}
+
+// widen reads a family again on a wider grid. A high harmonic alone loses a quick
+// swing by several of its own bins, which the lower ones then show.
+func (f *follower) widen(ctx context.Context, h *family, whole baseband.Series, g grid) (err error) {
+	h.grid = g
+	for i, order := range h.orders {
+		if h.readings[i], err = f.readMultiple(ctx, whole, g, float64(order)/float64(h.own)); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -184,6 +209,6 @@ func (h *family) measure(t *Track, f *follower) {
 		t.set(k, int32(max(0, min(math.Round(f.positionOf(hertz)), float64(t.Bins-1)))), hertz, standardError, snr)
 	}
 	t.MeanSNR, t.Harmonics = decibels(floats.Sum(h.snrs)), slices.Sorted(slices.Values(h.orders))
-	t.Fundamental = median(slices.DeleteFunc(slices.Clone(t.Smoothed), math.IsNaN)) / float64(h.own)
+	t.Fundamental = median(t.smoothedPath()) / float64(h.own)
 	t.StableP = min(t.StableP, t.ToneP) // no tone that hops has harmonics along a smooth track
 }
