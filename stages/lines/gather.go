@@ -1,17 +1,15 @@
 package lines
 
 import (
-	"cmp"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
-// One tone can make many peaks: one for each place where it dwelt, or a comb of
-// sidebands. This file gathers them into one source.
+// One tone can make many features: one for each place where it dwelt, and for each
+// peak of its ragged top. This file gathers them into one source.
 
 // gatherFeatures returns one source for each tone or resonance among the
 // features, which come sharpest first.
@@ -224,69 +222,4 @@ func (s *spectrum) reclaim(features, steady []*source) []*source {
 		})
 	}
 	return steady
-}
-
-// joinSidebands replaces each comb of steady lines that together have a constant
-// power by the one tone, of swinging frequency, that they are.
-func (s *spectrum) joinSidebands(steady []*source) (left, swinging []*source) {
-	const mostTried, nearest = 16, 4
-	slices.SortFunc(steady, func(a, b *source) int { return cmp.Compare(b.energy, a.energy) })
-	for i := 0; i < min(len(steady), mostTried); i++ {
-		carrier := steady[i]
-		distance := func(line *source) float64 { return math.Abs(line.bin - carrier.bin) }
-		near := slices.SortedFunc(slices.Values(steady), func(a, b *source) int { return cmp.Compare(distance(a), distance(b)) })
-		for _, next := range near[1:min(len(near), 1+nearest)] {
-			comb := combOf(near, distance(next))
-			if len(comb) < 3 || !isFlat(comb) {
-				continue
-			}
-			tone := &source{low: carrier.low, high: carrier.high, noise: carrier.noise, p: carrier.p, roams: true}
-			for _, line := range comb {
-				s.add(line.sinusoid, 1, line.noise/1000)
-				tone.low, tone.high = min(tone.low, line.low), max(tone.high, line.high)
-				steady = slices.DeleteFunc(steady, func(other *source) bool { return other == line })
-			}
-			s.measure(tone)
-			swinging, i = append(swinging, tone), i-1
-			break
-		}
-	}
-	return steady, swinging
-}
-
-// combOf returns, by their order, the lines that lie whole spacings from the
-// first. They come nearest first.
-func combOf(lines []*source, spacing float64) map[int]*source {
-	const tolerance, mostMissing = 0.3, 3 // bins, and teeth in a row
-	comb, reached := map[int]*source{0: lines[0]}, 0.0
-	for _, line := range lines[1:] {
-		offset := line.bin - lines[0].bin
-		order := math.Round(offset / spacing)
-		if math.Abs(order) > reached+1+mostMissing {
-			break
-		}
-		if order != 0 && math.Abs(offset-order*spacing) < tolerance {
-			comb[int(order)], reached, spacing = line, math.Abs(order), offset/order
-		}
-	}
-	return comb
-}
-
-// isFlat reports whether the beats between the teeth of a comb cancel.
-func isFlat(comb map[int]*source) bool {
-	const leftOver = 0.1
-	beats := map[int]complex128{}
-	var apart, together float64
-	for i, a := range comb {
-		for j, b := range comb {
-			if i > j {
-				beat := a.amplitude * cmplx.Conj(b.amplitude)
-				beats[i-j], apart = beats[i-j]+beat, apart+norm(beat)
-			}
-		}
-	}
-	for _, beat := range beats {
-		together += norm(beat)
-	}
-	return together < leftOver*apart
 }

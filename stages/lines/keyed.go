@@ -27,9 +27,9 @@ func (s *spectrum) gatherKeyed(features, steady []*source) (_, _ []*source) {
 		}
 		tone := &source{low: line.low, high: line.high, noise: line.noise, p: line.p, test: line.test, roams: line.roams, keyed: true}
 		for _, tooth := range teeth {
-			s.add(tooth.sinusoid, 1, tooth.noise/1000)
-			tone.low, tone.high = min(tone.low, tooth.low), max(tone.high, tooth.high)
+			tone.takeIn(tooth)
 		}
+		s.addAll(teeth, 1)
 		steady = slices.DeleteFunc(steady, func(other *source) bool { return slices.Contains(teeth, other) })
 		for before := math.MaxInt; len(features) < before; {
 			before = len(features)
@@ -56,13 +56,9 @@ func (s *spectrum) keyedTeeth(line *source, steady []*source) (teeth []*source, 
 	if margin < lobe || !s.holds(wide.low, wide.high) || line.steady && line.exact && len(near) == 1 {
 		return nil, false
 	}
-	for _, other := range near {
-		s.add(other.sinusoid, 1, other.noise/1000)
-	}
+	s.addAll(near, 1)
 	c := s.withoutGaps(s.slice(line.low, line.high, margin, line.noise))
-	for _, other := range near {
-		s.add(other.sinusoid, -1, other.noise/1000)
-	}
+	s.addAll(near, -1)
 	powers := c.powers()
 	on := stat.Mean(powers, powers)
 	gone := max(nearNoise, on/down)
