@@ -65,7 +65,17 @@ func (m *Model) Diffusion(alpha float64) Interval {
 		hidden := square(2*quietScatter*s.CarrierError) * 15 / n / s.Interval
 		sizes.High = max(sizes.High, hidden*cube(m.spectrum.series.Interval))
 	}
-	return m.withTails(sizes, alpha).times(math.Pow(m.spectrum.series.Interval, -3))
+	diffusion := m.withTails(sizes, alpha).times(math.Pow(m.spectrum.series.Interval, -3))
+	// Jumps that add about as much as the walk, or less, may be its own largest steps,
+	// and a record that has some has missed about as much again.
+	var ofJumps float64
+	for _, j := range m.Jumps {
+		ofJumps += j.Size * j.Size / (float64(m.given.steps()) * m.given.Interval)
+	}
+	if ofJumps < 2*diffusion.Value {
+		diffusion.High += 2 * ofJumps
+	}
+	return diffusion
 }
 
 // RivalDiffusion returns the diffusion of a reverting wander. For a power law it
@@ -236,15 +246,19 @@ func (m *Model) Loss(c Choice) Interval {
 	if m.smooth.ramp > 0 {
 		level *= square(square(math.Cos(min(omega*m.smooth.innerScale()/s.Interval, math.Pi) / 2)))
 	}
+	ofLaw := f.parameters[size] * level * ofWalk * block * block * block
 	// A walk of some bins scatters the carriers too, by up to half of its variance in a block.
-	decibels := func(ofLaw float64) float64 {
-		cycles := f.parameters[size] * level * ofWalk * block * block * block
+	decibels := func(cycles, scatter float64) float64 {
 		if m.smooth.ramp == 0 {
-			cycles += m.ownWhite(f, ofLaw) * ofWhite * block
+			cycles += m.ownWhite(f, scatter) * ofWhite * block
 		}
 		return min(4*math.Pi*math.Pi*cycles, largest) * 10 / math.Ln10
 	}
-	return Interval{Value: 1.5 * decibels(0.25), Low: 0.75 * decibels(0.5), High: 4 * decibels(0)}
+	loss := Interval{Value: 1.5 * decibels(ofLaw, 0.25), Low: 0.75 * decibels(ofLaw, 0.5), High: 4 * decibels(ofLaw, 0)}
+	if s.CarrierError > 0 {
+		loss.Low = 0.75 * decibels(0, 0.5) // carriers cannot show that each block is one clean chirp
+	}
+	return loss
 }
 
 // Choice says which of a model's fits is meant.
