@@ -2,7 +2,7 @@
 // measures the statistics and the plans that build on them. It prints tables in
 // Markdown and writes plots to a directory:
 //
-//	go run ./internal/paper DIRECTORY EXPERIMENT...
+//	go run ./tools/paper DIRECTORY EXPERIMENT...
 package main
 
 import (
