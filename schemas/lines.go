@@ -22,10 +22,14 @@ func linesGroup() Group {
 		{Name: "spell_start", Type: Float, Units: "s", LongName: "start of a spell in which it is"},
 		{Name: "spell_end", Type: Float, Units: "s", LongName: "end of that spell"},
 	})
+	backdrop := columns("backdrop_frequency", []Field{
+		{Name: "backdrop_frequency", Type: Float, Units: "Hz", LongName: "frequency in a coarse spectrum, kept where there are several lines"},
+		{Name: "backdrop_power", Type: Float, Units: "dB", LongName: "mean power in `resolution` there, less the steady lines"},
+	})
 	return Group{
 		Name: "lines",
 		Doc:  "The lines of the spectrum, strongest first. Absent under the paper's method.",
-		Fields: slices.Concat(perLine, perSpell, attributes([]Field{
+		Fields: slices.Concat(perLine, perSpell, backdrop, attributes([]Field{
 			{Name: "resolution", Type: Float, Units: "Hz", LongName: "width of a bin of the survey"},
 			{Name: "whole", Type: Bool, LongName: "the survey took in all of the record"},
 			{Name: "noise_power", Type: Float, Units: "dB", LongName: "power of the noise in the whole band"},

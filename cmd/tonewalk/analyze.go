@@ -138,7 +138,7 @@ func (t *analyzeTask) print(path string, run *pipeline.Run, out *outcome) {
 		}
 	case !t.Quiet:
 		out.print(printout.Text(path, run, t.Style, false), nil)
-		if t.Style.Terminal && !t.Options.DryRun {
+		if (t.Style.Terminal || t.Options.Tones < 0) && !t.Options.DryRun {
 			if t.Output != "" || t.OutputDir != "" {
 				path = run.File // show cannot find the run from its source
 			}

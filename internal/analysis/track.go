@@ -6,6 +6,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/spectra"
+	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
@@ -49,7 +50,8 @@ func runTrack(ctx context.Context, in *Input) (any, error) {
 	followed := t.tracks[rank-1]
 	if followed.Kind != "" && cut.Line > 0 {
 		followed.OtherLines = kept - 1
-		followed.Unresolved = rank == 1 && found.Crowded(cut.Line-1, blocks.BinWidth)
+		followed.Unresolved = rank == 1 && (found.Crowded(cut.Line-1, blocks.BinWidth) ||
+			cut.HasOwnBand() && followed.MeanSNR < statistics.LowestSNR && found.Drowned(cut.Line-1, blocks.BinWidth, followed.MeanSNR))
 	}
 	return followed, nil
 }

@@ -142,3 +142,11 @@ func (l *Lines) Crowded(i int, binWidth float64) bool {
 	}
 	return l.Shape[i] == "unresolved"
 }
+
+// Drowned reports whether it is a neighbour, and not the noise, that holds line i
+// down to an SNR, in dB, in bins of the given width.
+func (l *Lines) Drowned(i int, binWidth, snr float64) bool {
+	const lost, near = 15, 16 // dB, and bins
+	alone := l.SNR[i] + 10*math.Log10(l.Resolution/binWidth)
+	return l.Width[i] < binWidth && alone-max(snr, 0) > lost && l.Room(i) < near*binWidth
+}

@@ -71,6 +71,12 @@ type Lines struct {
 	SpellStart []float64 `h5:"spell_start"`
 	SpellEnd   []float64 `h5:"spell_end"`
 
+	// BackdropPower is the mean power in a bin round each BackdropFrequency, as Power
+	// is given, with the steady lines taken out. It is for drawing several lines on,
+	// and is empty where there are fewer.
+	BackdropFrequency []float64 `h5:"backdrop_frequency"`
+	BackdropPower     []float64 `h5:"backdrop_power"`
+
 	// Resolution is the width of a bin of the survey, in Hz.
 	Resolution float64 `h5:"resolution"`
 	// Whole is set if the survey took in all of the record.
@@ -88,7 +94,8 @@ func (l *Lines) Len() int { return len(l.Frequency) }
 // Validate reports columns of unequal length, as a damaged file may hold.
 func (l *Lines) Validate() error {
 	lengths := []int{len(l.Width), len(l.SNR), len(l.Kind), len(l.Fundamental), len(l.Power), len(l.Low), len(l.High), len(l.P), len(l.Phase), len(l.Shape)}
-	if slices.Min(lengths) != l.Len() || slices.Max(lengths) != l.Len() || len(l.SpellStart) != len(l.SpellLine) || len(l.SpellEnd) != len(l.SpellLine) {
+	if slices.Min(lengths) != l.Len() || slices.Max(lengths) != l.Len() || len(l.SpellStart) != len(l.SpellLine) || len(l.SpellEnd) != len(l.SpellLine) ||
+		len(l.BackdropPower) != len(l.BackdropFrequency) {
 		return errors.New("the stored lines are damaged; redo them with --force")
 	}
 	return nil
@@ -135,14 +142,11 @@ func (s *source) shape() string {
 
 // list turns the sources into the recording's units.
 func (s *spectrum) list(sources []*source, f floor, whole bool) *Lines {
-	decibels := func(energy float64) float64 {
-		return 10*math.Log10(energy/taperPower) + 20*math.Log10(s.series.Scale/s.filled)
-	}
 	var noise float64
 	for _, tile := range f.tiles {
 		noise += tile.power * float64(f.size)
 	}
-	l := &Lines{Resolution: s.binWidth(), Whole: whole, Noise: decibels(noise), BandLow: s.series.Band.Low, BandHigh: s.series.Band.High}
+	l := &Lines{Resolution: s.binWidth(), Whole: whole, Noise: s.decibels(noise), BandLow: s.series.Band.Low, BandHigh: s.series.Band.High}
 	for i, line := range sources {
 		phase := math.NaN()
 		if line.steady {
@@ -151,7 +155,7 @@ func (s *spectrum) list(sources []*source, f floor, whole bool) *Lines {
 		}
 		l.Frequency, l.Width = append(l.Frequency, s.hertz(line.bin)), append(l.Width, line.width*s.binWidth())
 		l.Low, l.High = append(l.Low, s.hertz(float64(line.low))), append(l.High, s.hertz(float64(line.high-1)))
-		l.Power, l.SNR = append(l.Power, decibels(line.energy)), append(l.SNR, 10*math.Log10(line.snr()))
+		l.Power, l.SNR = append(l.Power, s.decibels(line.energy)), append(l.SNR, 10*math.Log10(line.snr()))
 		l.P, l.Kind, l.Shape = append(l.P, line.p), append(l.Kind, line.kind), append(l.Shape, line.shape())
 		l.Phase, l.Fundamental = append(l.Phase, phase), append(l.Fundamental, cmp.Or(line.fundamental, math.NaN()))
 		for _, spell := range line.spells {
@@ -166,5 +170,27 @@ func (s *spectrum) list(sources []*source, f floor, whole bool) *Lines {
 			l.SpellLine, l.SpellStart, l.SpellEnd = append(l.SpellLine, i), append(l.SpellStart, start), append(l.SpellEnd, end)
 		}
 	}
+	if len(sources) > 1 {
+		s.addBackdrop(l)
+	}
 	return l
+}
+
+// decibels turns an energy into a mean power in the recording's units.
+func (s *spectrum) decibels(energy float64) float64 {
+	return 10*math.Log10(energy/taperPower) + 20*math.Log10(s.series.Scale/s.filled)
+}
+
+// addBackdrop stores the spectrum in about as many cells as a chart is wide.
+func (s *spectrum) addBackdrop(l *Lines) {
+	const cells, mostRead = 1024, 256
+	size := (s.high - s.low + cells - 1) / cells
+	for low := s.low; low+size <= s.high; low += size {
+		var sum, count float64
+		for k := low; k < low+size; k += 1 + size/mostRead {
+			sum, count = sum+float64(power(*s.at(k))), count+1
+		}
+		l.BackdropFrequency = append(l.BackdropFrequency, s.hertz(float64(low)+float64(size-1)/2))
+		l.BackdropPower = append(l.BackdropPower, s.decibels(max(sum/count, tiny)))
+	}
 }
