@@ -73,6 +73,8 @@ type job struct {
 	series   []*series
 	names    map[string]int // the number of each series, by the name of its run
 	failures []error        // of single series
+	// sideBySide is set if several series are analysed at once.
+	sideBySide bool
 }
 
 // choose opens the series to analyse and names their runs.

@@ -23,6 +23,8 @@ type runner struct {
 	stored    *h5io.Group // the run as it was; nil if new
 	before    Provenance  // of the stored run
 	now       Provenance
+	// inTurn, if set, waits until the stronger tones have begun their runs.
+	inTurn func() (end func())
 
 	tasks        []*task
 	fingerprints map[string]string
@@ -75,10 +77,18 @@ func (r *runner) run(ctx context.Context) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := r.job.store.write(r.runName(), func(tx *h5io.Tx) error { return r.write(tx, group) }); err != nil {
+	if err := r.change(func(tx *h5io.Tx) error { return r.write(tx, group) }); err != nil {
 		return nil, err
 	}
 	return r.finish(group)
+}
+
+// change changes or creates the run in the file.
+func (r *runner) change(write func(tx *h5io.Tx) error) error {
+	if r.inTurn != nil {
+		defer r.inTurn()()
+	}
+	return r.job.store.write(r.runName(), write)
 }
 
 // guardOtherSource keeps one recording's results from replacing another's in

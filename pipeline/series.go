@@ -30,21 +30,19 @@ type series struct {
 func (s *series) analyze(ctx context.Context) ([]*Run, error) {
 	// What the record caches can be large, and a file may hold many series.
 	defer func() { s.record = nil }()
-	var runs []*Run
-	var strongest *runner
-	for tone := 1; tone <= max(1, s.record.Tones); tone++ {
-		r, err := newRunner(s, tone, strongest)
-		if err != nil {
-			return nil, err
-		}
-		run, err := r.run(ctx)
-		if err != nil {
-			return nil, err
-		}
-		if runs = append(runs, run); tone == 1 {
-			strongest = r
-		}
+	strongest, err := newRunner(s, 1, nil)
+	if err != nil {
+		return nil, err
 	}
+	first, err := strongest.run(ctx)
+	if err != nil {
+		return nil, err
+	}
+	weaker, err := s.weakerTones(ctx, strongest)
+	if err != nil {
+		return nil, err
+	}
+	runs := append([]*Run{first}, weaker...)
 	for tone := len(runs) + 1; tone <= strongest.before.Tones && strongest.recounted() && !s.job.DryRun; tone++ {
 		name := toneName(s.name, tone)
 		if isOurs(s.job.store.root.Group(name)) {

@@ -43,29 +43,21 @@ func (j *job) analyzeAll(ctx context.Context, abandon context.CancelFunc) ([]out
 		}
 	}
 	outcomes := make([]outcome, len(j.series))
-	var next atomic.Int64
-	var lanes sync.WaitGroup
 	var fatal error
 	var giveUp sync.Once
-	lane := func() {
-		defer parallel.Occupy()()
-		for i := int(next.Add(1) - 1); i < len(j.series); i = int(next.Add(1) - 1) {
-			o := j.analyzeOne(ctx, j.series[i])
-			if o.err == nil || ctx.Err() == nil && j.store.undo(j.belongsTo(i)) {
-				outcomes[i] = o
-			} else {
-				giveUp.Do(func() { fatal = o.err })
-				abandon()
-			}
-			order.pass(i)
-			progress.finished(j.series[i])
+	lanes := j.lanes()
+	j.sideBySide = lanes > 1
+	inLanes(len(j.series), lanes, func(i int) {
+		o := j.analyzeOne(ctx, j.series[i])
+		if o.err == nil || ctx.Err() == nil && j.store.undo(j.belongsTo(i)) {
+			outcomes[i] = o
+		} else {
+			giveUp.Do(func() { fatal = o.err })
+			abandon()
 		}
-	}
-	for range j.lanes() - 1 {
-		lanes.Go(lane)
-	}
-	lane()
-	lanes.Wait()
+		order.pass(i)
+		progress.finished(j.series[i])
+	})
 	return outcomes, fatal
 }
 
@@ -81,18 +73,43 @@ func (j *job) analyzeOne(ctx context.Context, s *series) outcome {
 	return outcome{runs: runs}
 }
 
-// lanes returns how many series to analyse at once. One more than the cores
-// keeps those busy while a series waits its turn to be stored.
+// inLanes does some tasks, so many at once, and starts them in order.
+func inLanes(tasks, lanes int, do func(task int)) {
+	var next atomic.Int64
+	lane := func() {
+		defer parallel.Occupy()()
+		for i := int(next.Add(1) - 1); i < tasks; i = int(next.Add(1) - 1) {
+			do(i)
+		}
+	}
+	var others sync.WaitGroup
+	for range lanes - 1 {
+		others.Go(lane)
+	}
+	lane()
+	others.Wait()
+}
+
+// lanes returns how many series to analyse at once.
 func (j *job) lanes() int {
-	longest := int64(1)
+	var longest int64
 	for _, s := range j.series {
-		if len(s.asked.withStages().Stages) > 0 {
-			return 1 // a user's stage need not be safe for concurrent use
+		if s.hasOwnStages() {
+			return 1
 		}
 		longest = max(longest, s.reader.Len())
 	}
-	return max(1, min(len(j.series), runtime.GOMAXPROCS(0)+1, int(samplesAtOnce/longest)))
+	return lanesFor(len(j.series), longest)
 }
+
+// lanesFor returns how many analyses of so many samples each to run at once. One more
+// than the cores keeps those busy while a run waits its turn to be stored.
+func lanesFor(analyses int, samples int64) int {
+	return max(1, min(analyses, runtime.GOMAXPROCS(0)+1, int(samplesAtOnce/max(1, samples))))
+}
+
+// hasOwnStages reports whether the user has added any. They need not be safe for concurrent use.
+func (s *series) hasOwnStages() bool { return len(s.asked.withStages().Stages) > 0 }
 
 // belongsTo returns a test for the runs of one series.
 func (j *job) belongsTo(series int) func(run string) bool {

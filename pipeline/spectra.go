@@ -52,7 +52,7 @@ func (r *runner) writeSpectra(ctx context.Context, step *analysis.Step) (*h5io.G
 		return nil, err
 	}
 	sink := &spectraSink{layout: step.Layout, units: r.record.Spelling(), blocks: blocks, complex: r.asked.Spectra == ComplexSpectra}
-	if err := r.job.store.write(r.runName(), func(tx *h5io.Tx) error {
+	if err := r.change(func(tx *h5io.Tx) error {
 		if old == nil && r.stored.Group(step.Name) != nil {
 			if err := r.job.store.retire(tx, r.path(step.Name)); err != nil {
 				return err
@@ -120,7 +120,7 @@ func (r *runner) settledBlocks(blocks *baseband.Blocks, stored, unsettled int) (
 
 // shareSpectra links a weaker tone's run to the spectra of the strongest.
 func (r *runner) shareSpectra(name string) (*h5io.Group, error) {
-	err := r.job.store.write(r.runName(), func(tx *h5io.Tx) error {
+	err := r.change(func(tx *h5io.Tx) error {
 		if r.stored.Group(name) != nil {
 			if err := r.job.store.retire(tx, r.path(name)); err != nil {
 				return err

@@ -2,8 +2,8 @@ package pipeline
 
 import "sync"
 
-// turns lets series that are analysed side by side store their runs in the order
-// of the series, so that the file does not depend on which was quicker.
+// turns lets series, or tones, that are analysed side by side store their runs in
+// order, so that the file does not depend on which was quicker.
 type turns struct {
 	changed sync.Cond
 	passed  []bool

@@ -71,10 +71,11 @@ func mix(ctx context.Context, b *baseband.Blocks, g *guide, size int) (*cells, e
 	count := (b.Count*hop + 1) / size
 	c := &cells{size, make([]complex128, count), make([]float64, count)}
 	frequency, half := make([]float64, count), float64(size-1)/2
+	carrier := func(sample int) float64 { return g.carriers[min(sample/hop, b.Count-1)] }
 	var angle, last float64
 	for i := range count {
 		first := i * size
-		if frequency[i] = g.at(float64(first) + half); math.IsNaN(frequency[i] + g.at(float64(first)) + g.at(float64(first+size-1))) {
+		if frequency[i] = g.at(float64(first) + half); math.IsNaN(frequency[i] + carrier(first) + carrier(first+size-1)) {
 			c.mean[i], c.mixer[i] = cmplx.NaN(), angle
 			continue
 		}
