@@ -34,11 +34,13 @@ func (s *series) toneLanes(strongest *runner) int {
 	if s.record.Tones < 3 || s.job.sideBySide || s.job.DryRun || s.hasOwnStages() || !strongest.recounted() {
 		return 1
 	}
-	cut, err := strongest.tone.Cut()
-	if err != nil || !cut.Apart {
+	// An error is met again, and reported, by the next tone.
+	cut, cutErr := strongest.tone.Cut()
+	samples, err := strongest.tone.MostWeakerSamples()
+	if cutErr != nil || err != nil || !cut.Apart {
 		return 1
 	}
-	return lanesFor(s.record.Tones-1, s.reader.Len()/int64(max(1, cut.Decimation)))
+	return lanesFor(s.record.Tones-1, samples)
 }
 
 // tonesSideBySide gives the same runs, stored in the same order, as one tone after another would.

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -163,6 +164,23 @@ func (t *Tone) isolated(ctx context.Context, cut *Cut) (*baseband.Signal, error)
 	isolation.Shared = cut.Apart && t.Options.Tones != 1
 	t.signal, err = signal.Isolate(isolation)
 	return t.signal, err
+}
+
+// MostWeakerSamples returns about how many baseband samples the widest band of a
+// weaker tone has. The strongest's own band says nothing of that.
+func (t *Tone) MostWeakerSamples() (int64, error) {
+	const perHertz = 2 // samples a second; the filter's slope and decimation make it 1.25 to 2.5
+	found, err := t.lines()
+	if err != nil {
+		return 0, err
+	}
+	var widest float64
+	kept := found.Outside(t.Options.Exclude)
+	for i := 1; i < min(len(kept), t.Tones); i++ {
+		band := found.Isolation(kept[i], t.blockSeconds()).Band
+		widest = max(widest, band.High-band.Low)
+	}
+	return int64(float64(t.source.Len()) * min(1, perHertz*widest/cmp.Or(t.Options.Rate, 1))), nil
 }
 
 // following returns what the tracker is told of the tone of a cut.
