@@ -32,13 +32,14 @@ func newRoom() *room {
 	return &room{memory: shelfMemory, directory: cmp.Or(os.Getenv("TMPDIR"), "/var/tmp")}
 }
 
-// largest returns the most to ask for at once. It leaves half of the free disk to others.
+// largest returns the most to ask for at once. Two panels are in use where one ends
+// and the next begins, and together they leave half of the free disk to the results and to others.
 func (r *room) largest() int64 {
 	var disk unix.Statfs_t
 	if unix.Access(r.directory, unix.W_OK) != nil || unix.Statfs(r.directory, &disk) != nil {
 		return r.memory
 	}
-	return max(r.memory, int64(float64(disk.Bavail)*float64(disk.Bsize)/2))
+	return max(r.memory, int64(float64(disk.Bavail)*float64(disk.Bsize)/4))
 }
 
 func (r *room) take(size int64) (space, error) {
