@@ -13,11 +13,14 @@ import (
 //
 // The first read of a channel reads its neighbours whole. Their samples wait in
 // up to 256 MiB of memory, or else in a nameless file in $TMPDIR or /var/tmp,
-// which takes at most half of the free space. Progress hears of that pass, in
-// samples, from many goroutines at once; ctx ends it.
+// which takes at most half of the free space. Progress, if not nil, hears of that
+// pass, in samples, from many goroutines at once; ctx ends it.
 func ReadTogether(ctx context.Context, readers []*Reader, progress func(done, total int64)) {
 	if len(readers) < 2 {
 		return
+	}
+	if progress == nil {
+		progress = func(int64, int64) {}
 	}
 	var seats []*storage.Seat
 	for _, r := range readers {

@@ -53,6 +53,12 @@ with h5py.File(sys.argv[1], 'w') as f:
 		if len(together) != 9 || !shared.Load() {
 			t.Errorf("%s: %d channels, and shared is %t", dataset, len(together), shared.Load())
 		}
+		unwatched, err := recording.Select(t.Context(), query)
+		succeed(t, err)
+		ReadTogether(t.Context(), unwatched, nil)
+		for _, r := range unwatched {
+			contents(r)
+		}
 		succeed(t, recording.Close())
 	}
 }
