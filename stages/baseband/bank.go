@@ -9,9 +9,9 @@ import (
 	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
-// Narrow bands are split off through the FFT, and many share a pass over the record. A bank holds the spectra of
-// overlapping frames, and each band makes the output of its first stages from the
-// few bins that those pass, by overlap-save.
+// Narrow bands are split off through the FFT, and many share a pass over the record.
+// A bank holds the spectra of overlapping frames, and each band makes the output of
+// its first stages from the few bins that those pass, by overlap-save.
 const (
 	frameSamples, frameOverlap = 1 << 15, 1 << 12
 	frameHop                   = frameSamples - frameOverlap

@@ -3,6 +3,7 @@ package baseband
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 	"sync/atomic"
 	"testing"
 )
@@ -73,5 +74,32 @@ func TestSharedBandsAgreeWithTheDirectFilterAndReadOnce(t *testing.T) {
 				t.Errorf("%s, band %v: %.2f of the record was read again", name, band, share)
 			}
 		}
+	}
+}
+
+func TestGrowthChangesOnlyTheUnsettledEndOfABand(t *testing.T) {
+	x := make([]float32, 400_000)
+	for i, v := range noise(len(x), 1) {
+		x[i] = float32(v)
+	}
+	isolated := func(samples int) (*Signal, []complex64) {
+		s, err := signalOf(t, Float32(x[:samples]), Options{}).Isolate(Isolation{Band: Band{0.1, 0.115}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := make([]complex64, s.Series().Len)
+		if err := s.Series().Read(t.Context(), got, 0); err != nil {
+			t.Fatal(err)
+		}
+		return s, got
+	}
+	grown, now := isolated(len(x))
+	if short, _ := isolated(fewestFrames * frameHop); short.Design() == grown.Design() {
+		t.Errorf("a record too short for a bank has the same design, %s", short.Design())
+	}
+	old, before := isolated(310_000)
+	settled := len(before) - grown.Unsettled()/grown.Decimation()
+	if old.Design() != grown.Design() || !slices.Equal(before[:settled], now[:settled]) {
+		t.Errorf("%q became %q, or one of the first %d samples changed", old.Design(), grown.Design(), settled)
 	}
 }

@@ -34,10 +34,14 @@ func (d design) segment() (inputs, outputs int) {
 // Unsettled returns how many samples at the end of the record may be filtered
 // directly now, and through the FFT once it has grown, which rounds otherwise.
 func (s *Signal) Unsettled() int {
-	if inputs, _ := s.stream.segment(); s.stream.keepsEnd {
-		return inputs
+	var samples int
+	if s.stream.keepsEnd {
+		samples, _ = s.stream.segment()
 	}
-	return 0
+	if s.stream.cascade.front != nil {
+		samples = max(samples, frameSamples)
+	}
+	return samples
 }
 
 // segments runs a one-stage filter by overlap-save, in single precision. The
