@@ -69,7 +69,7 @@ func runCut(ctx context.Context, in *Input) (any, error) {
 	if t.Rank > max(1, len(kept)) {
 		return nil, errFewerTones
 	}
-	if len(kept) > 0 && !isBrief(found.Line(kept[0]), t.blockSeconds()) {
+	if len(kept) > 0 && !found.Scattered(kept, t.blockSeconds()) {
 		together := found.Together(kept, t.blockSeconds())
 		cut.Line, cut.Apart = kept[t.Rank-1]+1, !together && len(kept) > 1
 		wholeBand = together || t.Rank == 1 && found.StandsAlone(kept[0])
@@ -90,17 +90,6 @@ func runCut(ctx context.Context, in *Input) (any, error) {
 		}
 	}
 	return cut, err
-}
-
-// isBrief reports whether a line is there for too few blocks of the given seconds
-// to be followed by itself. It may be one of the places where a hopping tone has dwelt.
-func isBrief(line lines.Line, block float64) bool {
-	const fewestBlocks = 11 // as many as the tracker surveys at the least
-	var seconds float64
-	for _, spell := range line.Present {
-		seconds += spell.End - spell.Start
-	}
-	return len(line.Present) > 0 && seconds < fewestBlocks*block
 }
 
 // divide returns the tone's blocks, and notes their band in the cut. It tries the

@@ -64,6 +64,28 @@ func (l *Lines) Together(some []int, block float64) bool {
 	})
 }
 
+// Scattered reports whether some lines, strongest first, may be only the places where
+// a hopping tone has dwelt. So it is if the first is there for too few blocks of the
+// given seconds to be followed, or if it is broad and the rest are broad or brief.
+func (l *Lines) Scattered(some []int, block float64) bool {
+	const fewestBlocks = 11 // as many as the tracker surveys at the least
+	// Shares of the band and of the record.
+	const broad, brief = 1.0 / 16, 1.0 / 6
+	lastsUnder := func(i int, seconds float64) bool {
+		present := l.Line(i).Present
+		for _, spell := range present {
+			seconds -= spell.End - spell.Start
+		}
+		return len(present) > 0 && seconds > 0
+	}
+	isBrief := func(i int) bool { return lastsUnder(i, brief/l.Resolution) }
+	isBroad := func(i int) bool {
+		return l.Kind[i] == Tone && l.isTame(i) && l.High[i]-l.Low[i] > broad*(l.BandHigh-l.BandLow)
+	}
+	return lastsUnder(some[0], fewestBlocks*block) || isBroad(some[0]) && slices.ContainsFunc(some[1:], isBrief) &&
+		!slices.ContainsFunc(some[1:], func(i int) bool { return !isBrief(i) && !isBroad(i) })
+}
+
 // Isolation says how to set line i apart. Its band is wide enough for a few bins
 // of blocks that last the given number of seconds, which is 0 if still open.
 func (l *Lines) Isolation(i int, block float64) baseband.Isolation {

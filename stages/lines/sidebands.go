@@ -23,8 +23,9 @@ func (s *spectrum) joinSidebands(steady []*source) (left, swinging []*source) {
 				continue
 			}
 			teeth := inOrder(slices.Collect(maps.Values(comb)))
-			steady = slices.DeleteFunc(steady, func(line *source) bool { return slices.Contains(teeth, line) })
-			swinging, i = append(swinging, s.restore(teeth)), i-1
+			isTooth := func(line *source) bool { return slices.Contains(teeth, line) }
+			i = len(slices.DeleteFunc(slices.Clone(steady[:i]), isTooth)) - 1
+			steady, swinging = slices.DeleteFunc(steady, isTooth), append(swinging, s.restore(teeth))
 			break
 		}
 	}

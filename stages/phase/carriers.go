@@ -15,9 +15,20 @@ const shortGap = 2
 // FromTrack returns the sum of a track's carriers, which stands in for a phase
 // that cannot be connected. Their errors add up in it, as white frequency noise.
 func FromTrack(t *track.Track) *Phase {
+	hz, errors := carriersOf(t)
+	var start float64
+	if len(t.Time) > 0 {
+		start = t.Time[0] - t.Hop/2
+	}
+	p := FromFrequency(withoutOutliers(hz, t.FrequencyErrors), start, t.Hop)
+	p.Source, p.Timed, p.Noise = Carriers, t.Timed, 2*math.Pi*t.Hop*usualError(errors)
+	return p
+}
+
+// carriersOf returns a track's carriers, with NaN where it has none, and the errors of the rest.
+func carriersOf(t *track.Track) (hz, errors []float64) {
 	const epsilon, finest = 0x1p-52, 1e-12
-	hz := make([]float64, len(t.Valid))
-	var errors []float64
+	hz = make([]float64, len(t.Valid))
 	for k, valid := range t.Valid {
 		hz[k] = math.NaN()
 		if valid && finite(t.Frequency[k]+t.FrequencyErrors[k]) {
@@ -26,13 +37,7 @@ func FromTrack(t *track.Track) *Phase {
 			errors = append(errors, max(t.FrequencyErrors[k], math.Abs(hz[k])*epsilon, finest*t.BinWidth))
 		}
 	}
-	var start float64
-	if len(t.Time) > 0 {
-		start = t.Time[0] - t.Hop/2
-	}
-	p := FromFrequency(withoutOutliers(hz, t.FrequencyErrors), start, t.Hop)
-	p.Source, p.Timed, p.Noise = Carriers, t.Timed, 2*math.Pi*t.Hop*usualError(errors)
-	return p
+	return hz, errors
 }
 
 // usualError returns the rms of some errors, none counting for more than five times

@@ -9,7 +9,6 @@ import (
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
-	"github.com/tonewalk/tonewalk/stages/track"
 )
 
 // cells is a tone mixed down along its track, and averaged.
@@ -19,49 +18,6 @@ type cells struct {
 	mean []complex128
 	// mixer is the mean phase that was taken out of each, in radians ahead of the reference.
 	mixer []float64
-}
-
-// guide is the frequency at which a track expects its tone at any sample, in
-// cycles per baseband sample.
-type guide struct {
-	hop       float64
-	carriers  []float64 // from the reference; NaN where a block is not valid
-	reference float64
-	// A step longer than this is a jump, and no ramp is drawn across it.
-	longestRamp float64
-}
-
-func newGuide(b *baseband.Blocks, t *track.Track, referenceHz float64) *guide {
-	const jump, sampled = 6, 1024 // usual steps
-	unit := b.BinWidth * float64(b.N)
-	g := &guide{hop: float64(b.N - 1), carriers: make([]float64, b.Count)}
-	g.reference = float64(b.FirstBin)/float64(b.N) + (referenceHz-b.Frequency(0))/unit
-	var sizes []float64
-	for k, valid := range t.Valid {
-		if g.carriers[k] = (t.Frequency[k] - referenceHz) / unit; !valid {
-			g.carriers[k] = math.NaN()
-		} else if k > 0 && t.Valid[k-1] && k%(1+b.Count/sampled) == 0 {
-			sizes = append(sizes, math.Abs(g.carriers[k]-g.carriers[k-1]))
-		}
-	}
-	g.longestRamp = jump * model.UsualSize(sizes)
-	return g
-}
-
-// at interpolates between the middles of the blocks.
-func (g *guide) at(sample float64) float64 {
-	k := min(int(sample/g.hop), len(g.carriers)-1)
-	away, side := sample/g.hop-float64(k)-0.5, 1
-	if away < 0 {
-		side = -1
-	}
-	for range 2 { // toward the nearer neighbour, or else away from the other
-		if j := k + side; j >= 0 && j < len(g.carriers) && math.Abs(g.carriers[j]-g.carriers[k]) <= g.longestRamp {
-			return g.carriers[k] + away*float64(side)*(g.carriers[j]-g.carriers[k])
-		}
-		side = -side
-	}
-	return g.carriers[k]
 }
 
 // mix reads the record once, into cells of so many samples. Within a cell the

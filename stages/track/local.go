@@ -1,6 +1,9 @@
 package track
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // A localFloor follows the noise beside each cell as it changes with time.
 //
@@ -40,7 +43,7 @@ func (l *localFloor) level(row []float32, circular bool) {
 		} else if circular {
 			p = row[(cell+n)%n]
 		}
-		l.sums[i+1] = l.sums[i] + min(p, loudest)
+		l.sums[i+1] = l.sums[i] + min(cmp.Or(p, 1), loudest) // an excluded cell holds 0
 	}
 	beside := func(cell, to int) float32 {
 		sums := l.sums[cell+reach-to:]

@@ -76,7 +76,7 @@ func TestEveryKindOfRun(t *testing.T) {
 		"noise":      {recording{Signal: synth.Signal{Kind: synth.Noise}}, "Spectrogram,Mean spectrum", "no tone to follow"},
 		"unstable":   {recording{Signal: synth.Signal{Kind: synth.Hop}}, "Spectrogram,Track,Mean spectrum", needsStableTone},
 		"short":      {recording{Signal: synth.Signal{Step: 1, Blocks: 12}}, usual, "A tone too short to classify"},
-		"paper":      {recording{Signal: synth.Signal{Step: 1, Block: 127}, analysis: with(tonewalk.Options{Method: tonewalk.Paper})}, usual, "the paper's test does not reject"},
+		"paper":      {recording{Signal: synth.Signal{Step: 1, Block: 127}, analysis: with(tonewalk.Options{Method: tonewalk.Paper})}, "Spectrogram,Track,Variance ratio,Allan deviation,Mean spectrum", "the paper's test does not reject"},
 		"no spectra": {recording{Signal: synth.Signal{Step: 1}, analysis: pipeline.Analysis{Spectra: pipeline.NoSpectra}}, "Track,Spectrum of the wander,Variance ratio,Allan deviation", "--spectra power"},
 		"gaps":       {recording{Signal: synth.Signal{Step: 1, Gaps: 0.1}}, usual, ">no data<"},
 		"no rate":    {recording{Signal: synth.Signal{Step: 1}, untimed: true}, usual, "Frequency (cycles/sample)"},
