@@ -69,7 +69,11 @@ func runCut(ctx context.Context, in *Input) (any, error) {
 	if t.Rank > max(1, len(kept)) {
 		return nil, errFewerTones
 	}
-	if len(kept) > 0 && !found.Scattered(kept, t.blockSeconds()) {
+	afresh, err := t.ignoresLines(ctx, kept)
+	if err != nil {
+		return nil, err
+	}
+	if len(kept) > 0 && !afresh {
 		together := found.Together(kept, t.blockSeconds())
 		cut.Line, cut.Apart = kept[t.Rank-1]+1, !together && len(kept) > 1
 		wholeBand = together || t.Rank == 1 && found.StandsAlone(kept[0])
@@ -90,6 +94,26 @@ func runCut(ctx context.Context, in *Input) (any, error) {
 		}
 	}
 	return cut, err
+}
+
+// ignoresLines reports whether the whole band is better searched afresh. So it is if the
+// lines are only the places where a hopping tone has dwelt, or the first is too brief to follow.
+func (t *Tone) ignoresLines(ctx context.Context, kept []int) (bool, error) {
+	const fewestBlocks = 6 // those at its ends are lost
+	if len(kept) == 0 || t.Rank > 1 {
+		return false, nil
+	}
+	if t.found.Lasts(kept[0]) < fewestBlocks*t.blockSeconds() {
+		return true, nil
+	}
+	if !t.found.Scattered(kept) {
+		return false, nil
+	}
+	signal, err := t.Searched(ctx)
+	if err != nil {
+		return false, err
+	}
+	return track.Hops(ctx, signal, t.block, t.Options.Exclude)
 }
 
 // divide returns the tone's blocks, and notes their band in the cut. It tries the

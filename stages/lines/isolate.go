@@ -1,6 +1,7 @@
 package lines
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -64,26 +65,33 @@ func (l *Lines) Together(some []int, block float64) bool {
 	})
 }
 
-// Scattered reports whether some lines, strongest first, may be only the places where
-// a hopping tone has dwelt. So it is if the first is there for too few blocks of the
-// given seconds to be followed, or if it is broad and the rest are broad or brief.
-func (l *Lines) Scattered(some []int, block float64) bool {
-	const fewestBlocks = 11 // as many as the tracker surveys at the least
-	// Shares of the band and of the record.
-	const broad, brief = 1.0 / 16, 1.0 / 6
-	lastsUnder := func(i int, seconds float64) bool {
-		present := l.Line(i).Present
-		for _, spell := range present {
-			seconds -= spell.End - spell.Start
-		}
-		return len(present) > 0 && seconds > 0
+// Scattered reports whether some lines, strongest first, may be only the places where a
+// hopping tone has dwelt: the first is brief, or it is broad and leaves others over.
+func (l *Lines) Scattered(some []int) bool {
+	const broad, brief = 1.0 / 16, 1.0 / 4 // shares of the band and of the record
+	first := some[0]
+	return l.presentShare(first) < brief || len(some) > 1 && l.High[first]-l.Low[first] > broad*(l.BandHigh-l.BandLow)
+}
+
+// Lasts returns the seconds of the longest spell of line i, or +Inf if it is always there.
+func (l *Lines) Lasts(i int) float64 {
+	var longest float64
+	for _, spell := range l.Line(i).Present {
+		longest = max(longest, spell.End-spell.Start)
 	}
-	isBrief := func(i int) bool { return lastsUnder(i, brief/l.Resolution) }
-	isBroad := func(i int) bool {
-		return l.Kind[i] == Tone && l.isTame(i) && l.High[i]-l.Low[i] > broad*(l.BandHigh-l.BandLow)
+	return cmp.Or(longest, math.Inf(1))
+}
+
+// presentShare returns the share of the record in which line i is known to be there.
+func (l *Lines) presentShare(i int) (share float64) {
+	present := l.Line(i).Present
+	if len(present) == 0 || !l.Whole {
+		return 1
 	}
-	return lastsUnder(some[0], fewestBlocks*block) || isBroad(some[0]) && slices.ContainsFunc(some[1:], isBrief) &&
-		!slices.ContainsFunc(some[1:], func(i int) bool { return !isBrief(i) && !isBroad(i) })
+	for _, spell := range present {
+		share += (spell.End - spell.Start) * l.Resolution
+	}
+	return share
 }
 
 // Isolation says how to set line i apart. Its band is wide enough for a few bins
@@ -92,14 +100,7 @@ func (l *Lines) Isolation(i int, block float64) baseband.Isolation {
 	// In bins of the survey, half of a band that has 16 bins for each of 128 blocks,
 	// and of one that has 6 for each of 16.
 	const roomy, cramped = 1024, 48
-	line := l.Line(i)
-	share := 1.0
-	if len(line.Present) > 0 && l.Whole {
-		share = 0
-		for _, spell := range line.Present {
-			share += (spell.End - spell.Start) * l.Resolution
-		}
-	}
+	line, share := l.Line(i), l.presentShare(i)
 	own := (line.High - line.Low) / 2
 	wanted, least := max(3*own, roomy*l.Resolution/share), max(own, cramped*l.Resolution/share)
 	if block > 0 {

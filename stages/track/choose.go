@@ -59,6 +59,20 @@ func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) 
 	return climb(ctx, signal, options, lengths, start)
 }
 
+// Hops reports whether a tone stands well out of most blocks, and leaps about the band.
+// They have the given length, or if that is 0 the first that [ChooseBlock] would try.
+func Hops(ctx context.Context, signal *baseband.Signal, length int, exclude []baseband.Band) (bool, error) {
+	if length == 0 {
+		lengths, start, err := ladder(signal)
+		if err != nil {
+			return false, err
+		}
+		length = lengths[start]
+	}
+	t, err := try(ctx, signal, length, Options{Exclude: exclude})
+	return err == nil && t.found() && !t.stable && t.snr >= ampleSNR/2, ctx.Err() // other errors will come again
+}
+
 // climb tries the lengths from the start up or down, until no other could do better.
 func climb(ctx context.Context, signal *baseband.Signal, options Options, lengths []int, start int) (Choice, error) {
 	choice := Choice{Length: lengths[start], Looks: float64(len(lengths))}
@@ -160,7 +174,7 @@ func ladder(signal *baseband.Signal) (lengths []int, start int, err error) {
 type trial struct {
 	length, blocks, bins int
 	toneP                float64
-	smooth               bool    // the tone is stable, and hardly ever jumps
+	stable, smooth       bool    // the tone is stable, and besides that hardly ever jumps
 	wanders              bool    // its steps add up, as those of mere jitter do not
 	snr                  float64 // in a block
 	step, error          float64 // the rms step, and a carrier's standard error, in bins
@@ -188,7 +202,7 @@ func try(ctx context.Context, signal *baseband.Signal, length int, options Optio
 		return nil, err
 	}
 	t := tones[0]
-	result := &trial{length: length, blocks: int(float64(blocks.Count) * signal.PresentShare()), bins: blocks.Bins, toneP: t.toneP, snr: t.meanSNR()}
+	result := &trial{length: length, blocks: int(float64(blocks.Count) * signal.PresentShare()), bins: blocks.Bins, toneP: t.toneP, snr: t.meanSNR(), stable: t.stable()}
 	result.smooth = t.stable() && (t.snr < strongSNR || f.jumpShare(t, float64(blocks.Bins)/4) < 0.01)
 	result.error = math.Sqrt(f.noiseVariance(result.snr))
 	// Jitter gives the same changes at any lag; a walk's grow.
