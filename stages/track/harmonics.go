@@ -18,7 +18,7 @@ const (
 	highestOwnOrder = 6
 	// mostCombined bounds the samples in which harmonics are looked for, since each
 	// order takes a pass over them, and mostCombinedBlocks the blocks, which take up to 40 kB each.
-	mostCombined, mostCombinedBlocks = 1 << 22, 1 << 13
+	mostCombined, mostCombinedBlocks = 1 << 22, 1 << 12
 	// familyPerBin gives the highest usual order two points of the grid to a bin.
 	familyPerBin = 2 * usualHarmonics
 )
