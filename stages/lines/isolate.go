@@ -68,10 +68,12 @@ func (l *Lines) Together(some []int, block float64) bool {
 // Scattered reports whether some lines, strongest first, may be only the places where a
 // hopping tone has dwelt: the first is brief, or it is broad and leaves others over.
 func (l *Lines) Scattered(some []int) bool {
-	const broad, brief = 1.0 / 16, 1.0 / 4 // shares of the band and of the record
-	first := some[0]
-	return l.presentShare(first) < brief || len(some) > 1 && l.High[first]-l.Low[first] > broad*(l.BandHigh-l.BandLow)
+	const brief = 0.25
+	return l.presentShare(some[0]) < brief || len(some) > 1 && l.isBroad(some[0])
 }
+
+// isBroad reports whether line i takes up a sixteenth of the band.
+func (l *Lines) isBroad(i int) bool { return l.High[i]-l.Low[i] > (l.BandHigh-l.BandLow)/16 }
 
 // Lasts returns the seconds of the longest spell of line i, or +Inf if it is always there.
 func (l *Lines) Lasts(i int) float64 {

@@ -56,6 +56,7 @@ func (s *spectrum) addAll(lines []*source, sign complex128) {
 // one tone. A crowd that is none is split at its widest gap, and tried again.
 func (s *spectrum) joinCrowds(steady []*source) (left, swinging []*source) {
 	const fewest, mostTried, widest, loudestShare = 8, 16, 1 << 18, 0.2
+	const sparsest = 512 // bins to a tooth; those of a quicker swing are all fitted
 	crowds := [][]*source{inOrder(slices.Clone(steady))}
 	for tried := 0; len(crowds) > 0 && tried < mostTried; crowds = crowds[1:] {
 		crowd := crowds[0]
@@ -70,7 +71,7 @@ func (s *spectrum) joinCrowds(steady []*source) (left, swinging []*source) {
 				split = i
 			}
 		}
-		if loudest < loudestShare*energy && crowd[len(crowd)-1].high-crowd[0].low <= widest {
+		if loudest < loudestShare*energy && crowd[len(crowd)-1].high-crowd[0].low <= min(widest, sparsest*len(crowd)) {
 			tone := s.restore(crowd)
 			if tried++; s.slice(tone.low, tone.high, lobe, tone.noise).isSmooth() {
 				swinging = append(swinging, tone)

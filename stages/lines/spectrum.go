@@ -8,6 +8,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/fft"
 	vectors "github.com/tonewalk/tonewalk/internal/kernel"
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
@@ -39,7 +40,7 @@ type spectrum struct {
 // transform returns the spectrum of up to length samples from index first on.
 func transform(ctx context.Context, series baseband.Series, first int64, length int) (*spectrum, error) {
 	n := smoothLength(length)
-	s := &spectrum{series: series, first: first + int64(length-n)/2, values: make([]complex64, n)}
+	s := &spectrum{series: series, first: first + int64(length-n)/2, values: pages.Make[complex64](n)}
 	s.low, s.high = int(math.Ceil(s.bin(series.Band.Low))), int(math.Floor(s.bin(series.Band.High)))+1
 	if series.Circular {
 		s.low, s.high = -n/2, n/2

@@ -71,7 +71,11 @@ func Survey(ctx context.Context, signal *baseband.Signal, options Options) (*Lin
 		return &Lines{}, nil
 	}
 	if series.Len > GlanceFrom && !options.Thorough {
-		if lines, err := glance(ctx, series); lines != nil || err != nil {
+		if lines, err := glance(ctx, series, glanceLength); lines != nil || err != nil {
+			return lines, err
+		}
+		// A tone that crosses the whole band in such a stretch shows in a shorter one.
+		if lines, err := glance(ctx, series, glanceLength/16); err != nil || lines != nil && lines.StandsAlone(0) && lines.isBroad(0) {
 			return lines, err
 		}
 	}
@@ -81,11 +85,11 @@ func Survey(ctx context.Context, signal *baseband.Signal, options Options) (*Lin
 
 // glance returns the lines of the middle of a record if its start and its end
 // show the same plain tone, and else nil.
-func glance(ctx context.Context, series baseband.Series) (*Lines, error) {
+func glance(ctx context.Context, series baseband.Series, length int) (*Lines, error) {
 	const plainSNR, alike = 25, 3 // dB
 	var middle *Lines
 	for _, half := range []int64{1, 0, 2} {
-		lines, err := surveyPart(ctx, series, half*(series.Len-glanceLength)/2, glanceLength)
+		lines, err := surveyPart(ctx, series, half*(series.Len-int64(length))/2, length)
 		if err != nil || lines.Len() == 0 {
 			return nil, err
 		}

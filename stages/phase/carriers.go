@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -28,7 +29,8 @@ func FromTrack(t *track.Track) *Phase {
 // carriersOf returns a track's carriers, with NaN where it has none, and the errors of the rest.
 func carriersOf(t *track.Track) (hz, errors []float64) {
 	const epsilon, finest = 0x1p-52, 1e-12
-	hz = make([]float64, len(t.Valid))
+	hz = pages.Make[float64](len(t.Valid))
+	errors = pages.Make[float64](len(hz))[:0]
 	for k, valid := range t.Valid {
 		hz[k] = math.NaN()
 		if valid && finite(t.Frequency[k]+t.FrequencyErrors[k]) {
@@ -46,10 +48,11 @@ func usualError(errors []float64) float64 {
 	const widest = 5
 	var weight, squares float64
 	for _, e := range errors {
-		weight += 1 / (e * e * float64(len(errors)))
+		weight += 1 / (e * e)
 	}
+	limit := widest * widest * float64(len(errors)) / weight
 	for _, e := range errors {
-		squares += min(e*e, widest*widest/weight)
+		squares += min(e*e, limit)
 	}
 	return math.Sqrt(squares / float64(len(errors)))
 }

@@ -20,17 +20,36 @@ type cells struct {
 	mixer []float64
 }
 
-// mix reads the record once, into cells of so many samples. Within a cell the
+// cellsIn returns how many cells of so many samples a record has.
+func cellsIn(b *baseband.Blocks, size int) int { return (b.Count*(b.N-1) + 1) / size }
+
+// probe returns a few stretches of a long record's cells, end to end, or nil for a short record.
+func probe(ctx context.Context, b *baseband.Blocks, g *guide, size int) (*cells, error) {
+	const stretches, length, share = 8, 1024, 8
+	count, all := cellsIn(b, size), &cells{size: size}
+	if count < share*stretches*length {
+		return nil, nil
+	}
+	for i := range stretches {
+		c, err := mix(ctx, b, g, size, (2*i+1)*count/(2*stretches)-length/2, length)
+		if err != nil {
+			return nil, err
+		}
+		all.mean, all.mixer = append(all.mean, c.mean...), append(all.mixer, c.mixer...)
+	}
+	return all, nil
+}
+
+// mix reads count cells of so many samples, from cell start on. Within a cell the
 // mixer keeps one frequency, and it has its mean phase at the middle.
-func mix(ctx context.Context, b *baseband.Blocks, g *guide, size int) (*cells, error) {
+func mix(ctx context.Context, b *baseband.Blocks, g *guide, size, start, count int) (*cells, error) {
 	hop := b.N - 1
-	count := (b.Count*hop + 1) / size
 	c := &cells{size, make([]complex128, count), make([]float64, count)}
 	frequency, half := make([]float64, count), float64(size-1)/2
 	carrier := func(sample int) float64 { return g.carriers[min(sample/hop, b.Count-1)] }
 	var angle, last float64
 	for i := range count {
-		first := i * size
+		first := (start + i) * size
 		if frequency[i] = g.at(float64(first) + half); math.IsNaN(frequency[i] + carrier(first) + carrier(first+size-1)) {
 			c.mean[i], c.mixer[i] = cmplx.NaN(), angle
 			continue
@@ -49,20 +68,21 @@ func mix(ctx context.Context, b *baseband.Blocks, g *guide, size int) (*cells, e
 			if from == to {
 				return nil
 			}
-			block := min(from*size/hop, b.Count-1)
-			if err := b.Read(buffer, block, max(1, (to*size-2)/hop+1-block)); err != nil {
+			first, end := (start+from)*size, (start+to)*size
+			block := min(first/hop, b.Count-1)
+			if err := b.Read(buffer, block, max(1, (end-2)/hop+1-block)); err != nil {
 				return err
 			}
 			sums := room[:to-from]
 			for i := range sums {
 				sums[i] = turned(-g.reference - frequency[from+i])
 			}
-			kernel.Best().MixedSums(sums, buffer[from*size-block*hop:], size)
+			kernel.Best().MixedSums(sums, buffer[first-block*hop:], size)
 			for i := from; i < to; i++ {
 				if cmplx.IsNaN(c.mean[i]) {
 					continue
 				}
-				atFirst := g.reference*float64(i*size) - frequency[i]*half + c.mixer[i]/(2*math.Pi)
+				atFirst := g.reference*float64((start+i)*size) - frequency[i]*half + c.mixer[i]/(2*math.Pi)
 				c.mean[i] = sums[i-from] * turned(-atFirst) * complex(1/float64(size), 0)
 			}
 			return nil

@@ -38,11 +38,10 @@ func Connect(ctx context.Context, b *baseband.Blocks, t *track.Track) (*Phase, e
 	if t.Kind == track.Resonance || t.Unresolved || t.SharesBand || len(t.Harmonics) > 1 || !(t.MeanSNR >= weakestBlock) || carriers.present() == 0 {
 		return carriers, nil
 	}
-	c, err := mix(ctx, b, newGuide(b, t, carriers.Reference), shortestCell(b, t))
+	c, turn, err := easiestCells(ctx, b, newGuide(b, t, carriers.Reference), shortestCell(b, t))
 	if err != nil {
 		return nil, err
 	}
-	c, turn := c.easiest(b.N)
 	if !(turn <= largestTurn) {
 		return carriers, nil
 	}
@@ -74,6 +73,25 @@ func shortestCell(b *baseband.Blocks, t *track.Track) int {
 		cells = mostCells
 	}
 	return min(b.N-1, max(1, int(math.Round(cellSNR/snr)), b.Count*(b.N-1)/cells))
+}
+
+// easiestCells is [cells.easiest] for all of a record. In a long one, a probe first shows
+// how short they need be, or that they cannot be connected, and then there are none.
+func easiestCells(ctx context.Context, b *baseband.Blocks, g *guide, size int) (c *cells, turn float64, err error) {
+	const margin = 1.1 // five times the error of the probe's turn
+	if c, err = probe(ctx, b, g, size); err != nil {
+		return nil, 0, err
+	} else if c != nil {
+		if c, turn = c.easiest(b.N); turn > margin*largestTurn {
+			return nil, turn, nil
+		}
+		size = max(size, c.size/2)
+	}
+	if c, err = mix(ctx, b, g, size, 0, cellsIn(b, size)); err != nil {
+		return nil, 0, err
+	}
+	c, turn = c.easiest(b.N)
+	return c, turn, nil
 }
 
 // easiest lengthens the cells, up to a block, until they are easy to connect,

@@ -64,7 +64,9 @@ func TestWhatIsAddedToAToneIsNoWander(t *testing.T) {
 
 func TestASlowModulationIsNoBeat(t *testing.T) {
 	const period = 200
-	cells := steadyPlus(0.1, func(k int, _ func() complex128) complex128 { return cmplx.Rect(1, 0.2*math.Sin(2*math.Pi*float64(k)/period)) - 1 })
+	cells := steadyPlus(0.1, func(k int, _ func() complex128) complex128 {
+		return cmplx.Rect(1, 0.2*math.Sin(2*math.Pi*float64(k)/period)) - 1
+	})
 	if s := judge(t, cells, true); s.Law != statistics.LawPeriodic || !(math.Abs(s.Period/period-1) < 0.02) {
 		t.Errorf("the law is %q, with a period of %g", s.Law, s.Period)
 	}

@@ -8,6 +8,8 @@ package phase
 
 import (
 	"math"
+
+	"github.com/tonewalk/tonewalk/internal/pages"
 )
 
 // Version changes whenever the same blocks and track would give another result.
@@ -88,7 +90,7 @@ func FromPhase(radians []float64, reference, start, interval float64) *Phase {
 // blank returns a phase that is absent at each of count times.
 func blank(count int, start, interval float64, source string) *Phase {
 	p := &Phase{
-		Time: make([]float64, count), Phase: make([]float64, count), Connected: make([]bool, count),
+		Time: pages.Make[float64](count), Phase: pages.Make[float64](count), Connected: pages.Make[bool](count),
 		Source: source, Interval: interval, Noise: math.NaN(), Bandwidth: math.NaN(), Timed: true,
 	}
 	for k := range count {

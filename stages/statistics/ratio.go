@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tonewalk/tonewalk/internal/fft"
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/stages/internal/wander"
 )
 
@@ -87,7 +88,7 @@ func squareProducts(series wander.Series, steps wander.Moments, longest int) []f
 	last := series[len(series)-1]
 	padded := max(last.First+len(last.Carriers), longest) + longest
 	unit := 1 << max(1, bits.Len(uint(padded))-3) // lengths of 4 to 8 units transform quickly
-	squares := make([]float64, (padded+unit-1)/unit*unit)
+	squares := pages.Make[float64]((padded + unit - 1) / unit * unit)
 	for _, run := range series {
 		for k, c := range run.Carriers[1:] {
 			d := c - run.Carriers[k] - steps.Mean

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
 	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
@@ -51,7 +52,7 @@ func (f *follower) viterbi(ctx context.Context, v *view, m motion, draft *draft)
 			continue
 		}
 		if stores[0], stores[1] = stores[1], stores[0]; stores[0] == nil {
-			stores[0] = make([]float32, window*cells)
+			stores[0] = pages.Make[float32](window * cells)
 		}
 		rows := make([][]float32, end-first)
 		err := f.each(ctx, f.pieces(span{first, end}), func(r *reader, _ int, s span) {

@@ -3,6 +3,7 @@ package track
 import (
 	"slices"
 
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/stages/lines"
 )
 
@@ -16,7 +17,7 @@ func (t *tone) markAbsence() []bool {
 		// A block counts for at most surest nats, and a change costs three blocks' worth.
 		surest, cost = 3, 10
 	)
-	away := make([]bool, len(t.states))
+	away := pages.Make[bool](len(t.states))
 	if t.bare {
 		return away
 	}
@@ -32,7 +33,7 @@ func (t *tone) markAbsence() []bool {
 		return away
 	}
 	boundary := min(sample[int(often*float64(len(sample)))]/2+1, highestBoundary)
-	evidence := make([]float64, len(t.states))
+	evidence := pages.Make[float64](len(t.states))
 	t.each(func(k int) {
 		if t.states[k] == valid || t.states[k] == absent {
 			evidence[k] = max(-surest, min(surest, (snr(k)-boundary)/2))

@@ -3,6 +3,7 @@ package track
 import (
 	"math"
 
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 )
 
@@ -65,7 +66,7 @@ func oneIf(condition bool) int {
 
 // positions returns the position of a tone in each block, or NaN.
 func (f *follower) positions(t *tone) []float64 {
-	positions := make([]float64, len(t.fits))
+	positions := pages.Make[float64](len(t.fits))
 	t.each(func(k int) {
 		if positions[k] = f.position(t.fits[k].Frequency); t.states[k] != valid {
 			positions[k] = math.NaN()

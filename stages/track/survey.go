@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
 )
 
@@ -102,7 +103,7 @@ func (f *follower) readRuns(ctx context.Context, runs []span) (*survey, error) {
 	}
 	s.runs, s.rows, f.rows = runs, make([][]float32, total), nil
 	s.peaks, s.totals = make([]int32, total), make([]float32, total)
-	store := make([]float32, total*f.cells())
+	store := pages.Make[float32](total * f.cells())
 	return s, f.eachSurveyed(ctx, s, func(r *reader, i, k int) {
 		if row := r.spectrum(k); row != nil {
 			s.rows[i] = store[i*len(row):][:len(row)]

@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync/atomic"
 
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
 )
@@ -51,7 +52,7 @@ const (
 )
 
 func newTone(blocks int) *tone {
-	return &tone{fits: make([]carrier.Fit, blocks), states: make([]state, blocks), noise: make([]float32, blocks), surveyP: 1}
+	return &tone{fits: pages.Make[carrier.Fit](blocks), states: pages.Make[state](blocks), noise: pages.Make[float32](blocks), surveyP: 1}
 }
 
 // put stores a fit, unless a gap has made nonsense of it.
@@ -93,6 +94,9 @@ func (t *tone) median(value func(k int) float32) float32 {
 // neighbours as a glitch would make it. A gap is NaN.
 func standsOut(x []float32, k int) bool {
 	const reach = 2
+	if k >= reach && k+reach < len(x) && x[k] <= glitchRatio*x[k-1] && x[k] <= glitchRatio*x[k+1] && x[k] <= glitchRatio*x[k+reach] {
+		return false // as nearly all do
+	}
 	first := max(0, min(k-reach, len(x)-2*reach-1))
 	lower, blocks := 0, 0
 	for _, other := range x[first:min(first+2*reach+1, len(x))] {
@@ -108,7 +112,7 @@ func standsOut(x []float32, k int) bool {
 
 // assess works out the noise and the state of each block from the fits.
 func (t *tone) assess() {
-	residuals, radials := make([]float32, len(t.fits)), make([]float32, len(t.fits))
+	residuals, radials := pages.Make[float32](len(t.fits)), pages.Make[float32](len(t.fits))
 	t.each(func(k int) {
 		if residuals[k] = residual(t.fits[k]); t.states[k] == gap {
 			residuals[k] = float32(math.NaN())
@@ -150,7 +154,7 @@ func (t *tone) smoothNoise(radials []float32, s span) {
 	const wide, narrow, refresh = 16, 2, 4
 	var usual float32
 	for k := s.first; k < s.end; k++ {
-		fit := t.fits[k]
+		fit := &t.fits[k]
 		if (k-s.first)%refresh == 0 {
 			usual = meanAround(radials, k+refresh/2, wide)
 		}
@@ -168,16 +172,14 @@ func (t *tone) smoothNoise(radials []float32, s span) {
 	}
 }
 
-// meanAround returns the mean of the values above zero within reach of x[k].
+// meanAround returns the mean of the values within reach of x[k], leaving out zeros.
 func meanAround(x []float32, k, reach int) float32 {
-	var sum, count float32
+	var sum float32
+	count := 0
 	for _, v := range x[max(0, k-reach):min(len(x), k+reach+1)] {
-		if v > 0 {
-			sum += v
-			count++
-		}
+		sum, count = sum+v, count+oneIf(v > 0)
 	}
-	return sum / max(count, 1)
+	return sum / float32(max(count, 1))
 }
 
 // each visits every block, on every core.

@@ -3,6 +3,7 @@ package track
 import (
 	"math"
 
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
@@ -99,8 +100,8 @@ const (
 func newTrack(b *baseband.Blocks, fill func(t *Track, k int)) *Track {
 	nan := math.NaN()
 	t := &Track{
-		Time: make([]float64, b.Count), Frequency: make([]float64, b.Count), FrequencyErrors: make([]float64, b.Count),
-		PeakBin: make([]int32, b.Count), SNR: make([]float32, b.Count), Valid: make([]bool, b.Count),
+		Time: pages.Make[float64](b.Count), Frequency: pages.Make[float64](b.Count), FrequencyErrors: pages.Make[float64](b.Count),
+		PeakBin: pages.Make[int32](b.Count), SNR: pages.Make[float32](b.Count), Valid: pages.Make[bool](b.Count),
 		BlockLength: b.Length, Hop: b.Hop, BinWidth: b.BinWidth, Bins: b.Bins, Timed: b.Timed,
 		MeanSNR: nan, ToneP: nan, StableP: nan, Width: nan, Q: nan, Fundamental: nan,
 		SmoothedStep: nan, SmoothedStepLow: nan, SmoothedStepHigh: nan,

@@ -8,6 +8,8 @@ import (
 	"sync/atomic"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/tonewalk/tonewalk/internal/pages"
 )
 
 // shelfMemory is half of what a run may use; the stages and their results have the rest.
@@ -46,7 +48,7 @@ func (r *room) take(size int64) (space, error) {
 	if r.lent.Add(size) <= r.memory {
 		// Outside Go's heap, since the collector lets garbage grow to the size of that.
 		if bytes, err := unix.Mmap(-1, 0, int(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON); err == nil {
-			preferLargePages(bytes)
+			pages.PreferLarge(bytes)
 			return &mapped{bytes, r}, nil
 		}
 	}

@@ -153,8 +153,7 @@ func (m *Model) Scatter() float64 {
 		return math.NaN()
 	}
 	drift := (m.spectrum.mean + m.whiteOnly.drift) * square(s.Interval/m.spectrum.series.Interval)
-	level := s.minus(func(cell float64) float64 { return drift * cell * cell / 2 })
-	return math.Sqrt(level.frequencyVariance()) / (s.CarrierError * s.Interval)
+	return math.Sqrt(s.varianceAbout(drift)) / (s.CarrierError * s.Interval)
 }
 
 // Doubts lists what the record cannot tell from a walk, at an error rate: Flicker,

@@ -243,14 +243,21 @@ func nth(x []float64, n int) float64 {
 // frequencyVariance returns the variance of the frequency from cell to cell, in
 // (cycles a cell)².
 func (s Series) frequencyVariance() float64 {
-	var count, mean, squares float64
+	return s.varianceAbout(0)
+}
+
+// varianceAbout is frequencyVariance about a line of some slope, in cycles a cell².
+func (s Series) varianceAbout(slope float64) float64 {
+	var count, sum, squares float64
 	for _, run := range s.Runs {
-		for k := 1; k < len(run.Cycles); k++ {
-			f := run.Cycles[k] - run.Cycles[k-1]
-			count++
-			away := f - mean
-			mean += away / count
-			squares += away * (f - mean)
+		if n := len(run.Cycles) - 1; n > 0 {
+			count, sum = count+float64(n), sum+run.Cycles[n]-run.Cycles[0]-slope*float64(n)*(float64(run.First)+float64(n)/2)
+		}
+	}
+	mean := sum / max(count, 1)
+	for _, run := range s.Runs {
+		for k, middle := 1, float64(run.First)+0.5; k < len(run.Cycles); k, middle = k+1, middle+1 {
+			squares += square(run.Cycles[k] - run.Cycles[k-1] - slope*middle - mean)
 		}
 	}
 	return squares / max(count, 1)

@@ -3,6 +3,7 @@ package wander
 import (
 	"math"
 
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
@@ -19,7 +20,7 @@ type Record struct {
 // first valid one. An error is at least the rounding of its carrier.
 func FromTrack(t *track.Track) Record {
 	const epsilon, finest = 0x1p-52, 1e-12
-	r := Record{Carriers: make([]float64, len(t.Valid)), Errors: make([]float64, len(t.Valid))}
+	r := Record{Carriers: pages.Make[float64](len(t.Valid)), Errors: pages.Make[float64](len(t.Valid))}
 	// Blocks of N samples are N − 1 apart, and a bin is 1/N wide.
 	share := max(0, 1-t.Hop*t.BinWidth)
 	r.Shared = 3 * share * (1 - share) / (1 + share)

@@ -1,0 +1,8 @@
+package pages
+
+import "golang.org/x/sys/unix"
+
+// PreferLarge asks for fresh memory to be given in large pages.
+func PreferLarge(memory []byte) {
+	_ = unix.Madvise(memory, unix.MADV_HUGEPAGE) // only advice
+}

@@ -1,0 +1,6 @@
+//go:build !linux
+
+package pages
+
+// PreferLarge does nothing on this system.
+func PreferLarge([]byte) {}
