@@ -39,6 +39,8 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 
 	// The passes over the whole track do not depend on each other.
 	var m *model.Model
+	var sums *lagSums
+	var walk *wander.Motion
 	var passes []func()
 	if s.Steps >= FewestSteps && !isWeak(t) {
 		passes = append(passes, func() { m = p.Model(t.Hop) })
@@ -46,9 +48,9 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 	if s.Steps >= fewestPaperSteps {
 		steps := series.Moments()
 		if s.Z0, s.DoF = controlledVariations(steps, t.Bins); steps.Variance > 0 {
-			passes = append(passes, func() {
-				s.addRatios(newLagSums(series, steps, o.lags(len(t.Valid))), wander.AsWalk(series), o.Alpha)
-			})
+			passes = append(passes,
+				func() { sums = newLagSums(series, steps, o.lags(len(t.Valid))) },
+				func() { walk = wander.AsWalk(series) })
 		}
 	}
 	if t.ToneP <= o.Alpha {
@@ -59,6 +61,9 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 		return nil, err
 	}
 
+	if sums != nil {
+		s.addRatios(sums, walk, o.Alpha)
+	}
 	if m != nil {
 		s.PWander, s.PDrift, s.PWalk = m.PWander, m.SteadyDrift().P(), m.PWalk
 		s.Rival, s.Scatter = kinds[m.Rival].rival, m.Scatter()

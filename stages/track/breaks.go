@@ -5,8 +5,9 @@ import "math"
 // A strong tone's peaks are its path, except near the places where they break. In
 // a long record only the windows with a break are searched and fitted again.
 
-// fewestWindows is the length of record from which that is worth its while.
-const fewestWindows = 8
+// fewestWindows is the length of record from which that is worth its while, and
+// draftWindow the most blocks in a window then.
+const fewestWindows, draftWindow = 8, 256
 
 // A draft is a tone that was fitted at its peaks, and what of it a path has kept.
 type draft struct {

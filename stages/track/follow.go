@@ -42,6 +42,8 @@ const (
 	// certain is the p-value below which a tone is taken out of the record to
 	// look for another, and below which a further tone is believed.
 	certain = 1e-3
+	// overwhelming is one that no further test could add to.
+	overwhelming = 1e-12
 	// hopeless is the p-value above which no error rate would accept a tone.
 	hopeless = 0.5
 	// fewBins is the width of band below which a tone has little room to show.
@@ -96,11 +98,12 @@ func (f *follower) findAll(ctx context.Context) ([]*tone, error) {
 				break
 			}
 		}
-		s, err := f.survey(ctx)
-		if err != nil {
-			return nil, err
+		s, t, err := f.followPlain(ctx)
+		if t == nil && err == nil {
+			if s, err = f.survey(ctx); err == nil {
+				t, err = f.findNext(ctx, s, shown)
+			}
 		}
-		t, err := f.findNext(ctx, s, shown)
 		if err != nil {
 			return nil, err
 		}
@@ -229,7 +232,7 @@ func (f *follower) followDetected(ctx context.Context, band *view, d *detection,
 // followStrong tracks a tone that stands out in every block. Its peak is enough
 // unless that jumps, because the tone hops or because it has a rival.
 func (f *follower) followStrong(ctx context.Context, s *survey, strongP float64) (*tone, error) {
-	const overwhelming, mostLeaps = 1e-12, 0.1
+	const mostLeaps = 0.1
 	markovP := 1.0
 	if strongP > overwhelming {
 		d, err := f.detect(ctx, f.bandView(s), s.runs)

@@ -75,7 +75,7 @@ func (f *follower) offsetBesideTones(ctx context.Context, s *survey) (bool, erro
 
 // refitNearZero fits a lone tone again where a change of the offset can move it.
 func (f *follower) refitNearZero(ctx context.Context, t *tone, change complex64) error {
-	const negligible = 0.01 // errors
+	const negligible = 0.05 // errors
 	zero, energy := float64(f.blocks.FirstBin+f.blocks.ZeroBin()), float64(f.blocks.N)*norm(complex128(change))
 	err := f.eachBlock(ctx, func(r *reader, k int) {
 		if t.states[k] == gap || f.shift(t, k, zero, energy) < negligible {

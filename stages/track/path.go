@@ -33,18 +33,20 @@ type motion struct{ step, peak, leap float64 }
 // bounded size, and decides the last part of each again with the next. One is
 // searched while the next is read.
 func (f *follower) viterbi(ctx context.Context, v *view, m motion, draft *draft) ([]int32, error) {
-	const windowCells, shortest, longest, overlapShare = 1 << 21, 8, 2048, 8
+	const windowCells, shortest, longest, overlapShare, mostOverlap = 1 << 21, 8, 2048, 8, 64
 	cells := len(v.gains)
 	window := min(f.count, max(shortest, min(longest, windowCells/cells)))
-	search := markov.NewViterbi(cells, window, v.circular, m.step, m.peak, m.leap)
-	path := make([]int32, f.count)
 	if f.count <= fewestWindows*window {
 		draft = nil
+	} else if draft != nil {
+		window = min(window, draftWindow)
 	}
+	search := markov.NewViterbi(cells, window, v.circular, m.step, m.peak, m.leap)
+	path := make([]int32, f.count)
 	var stores [2][]float32
 	var searching sync.WaitGroup
 	defer searching.Wait()
-	for first, end := 0, 0; end < f.count; first = end - window/overlapShare {
+	for first, end := 0, 0; end < f.count; first = end - min(window/overlapShare, mostOverlap) {
 		if end = min(first+window, f.count); draft != nil {
 			searching.Wait() // for the path so far
 		}

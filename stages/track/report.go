@@ -38,13 +38,28 @@ func (f *follower) report(t *tone, away []bool) *Track {
 		}
 		if unwrap && !math.IsNaN(last) {
 			if math.Abs(last-position-turns*n) >= n/2 {
-				turns = math.Round((last - position) / n)
+				if turns = math.Round((last - position) / n); t.isLostAt(k) {
+					turns = 0
+				}
 			}
 			position += turns * n
 		}
 		last, track.Frequency[k] = position, f.blocks.Frequency(position)
 	}
 	return track
+}
+
+// isLostAt reports whether the fits round block k are no better than those of noise.
+// A path that crosses the edge of the band there has not taken the tone with it.
+func (t *tone) isLostAt(k int) bool {
+	const reach, noiseLike = 32, 5.5 // blocks, and SNR
+	var excess float32
+	for j := max(0, k-reach); j < min(len(t.fits), k+reach); j++ {
+		if t.states[j] == valid {
+			excess += t.fits[j].Energy/t.noise[j] - noiseLike
+		}
+	}
+	return excess < 0
 }
 
 // pValue keeps a p-value that is too small for a float64 from being zero.

@@ -1,9 +1,41 @@
 package track
 
-import "context"
+import (
+	"context"
+	"math"
+	"slices"
+)
 
 // Two questions are often settled beyond doubt by a sample of the blocks: whether a
-// weak tone is there, and whether another disturbs it. Otherwise they go to the rest.
+// tone is there, and whether another disturbs it. Otherwise they go to the rest.
+
+// fewRows is the size of the smallest such sample.
+const fewRows = 64
+
+// followPlain follows a first tone that is beyond doubt in a few blocks, and keeps clear
+// of 0 Hz, where the offset would have to be known well. Otherwise it returns no tone.
+func (f *follower) followPlain(ctx context.Context) (*survey, *tone, error) {
+	const apart = 8 // bins
+	if len(f.tones) > 0 || f.wanted > 1 || f.count < 4*fewRows {
+		return nil, nil, nil
+	}
+	s, err := f.readRuns(ctx, spread(f.count, fewRows))
+	if err != nil || len(s.usable()) < fewRows || slices.Max(s.totals) > glitchRatio*slices.Min(s.totals) {
+		return nil, nil, err
+	}
+	isNearZero := func(cell int32) bool {
+		return math.Abs(f.wrap(float64(cell)/cellsPerBin-float64(f.blocks.ZeroBin()))) < apart
+	}
+	if f.blocks.OffsetRemoved() && slices.ContainsFunc(s.peaks, isNearZero) {
+		return nil, nil, nil
+	}
+	p, err := f.testStrong(ctx, s)
+	if err != nil || p > overwhelming {
+		return nil, nil, err
+	}
+	t, err := f.followStrong(ctx, s, p)
+	return s, t, err
+}
 
 // sample returns evenly spread runs that make up a small share of a long record,
 // or none of a short one.
@@ -45,7 +77,7 @@ func (f *follower) followSampled(ctx context.Context, s *survey, band *view) (*t
 // holds for the survey. If half of its rows disturbed a tone, as few as a quarter of
 // these would with a chance of 4e-5.
 func (f *follower) plainlyUndisturbed(ctx context.Context, shown []*tone) (bool, error) {
-	const rows, share = 64, 0.25
+	const rows, share = fewRows, 0.25
 	if f.count < 4*rows {
 		return false, nil
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
@@ -29,6 +30,9 @@ func TestAWeakToneInALongRecordIsFollowedWhereverItIs(t *testing.T) {
 			if math.Abs(got.Frequency[k]-frequency(k))*n < 1 {
 				near++
 			}
+		}
+		if slices.ContainsFunc(got.Frequency, func(hz float64) bool { return math.Abs(hz) > 0.55 }) {
+			t.Errorf("%s: the track has gone round the band", name)
 		}
 		if share := float64(near) / float64(count-from); got.ToneP > 1e-100 || got.StableP > 1e-100 || share < 0.9 {
 			t.Errorf("%s: p-values of %g and %g, and %.2f of the carriers within a bin", name, got.ToneP, got.StableP, share)

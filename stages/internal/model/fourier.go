@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 	"math/bits"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -21,15 +22,16 @@ func addScaled(dst []float64, factor float64, src []float64) { floats.AddScaled(
 type quarterShifted struct {
 	before, after []complex128 // the factors on x and on X
 	chirp         []complex128 // transformed
-	work          []complex128
+	spare         sync.Pool    // of *[]complex128, as long as chirp
 }
 
 func newQuarterShifted(length int) *quarterShifted {
 	size := 1 << bits.Len(uint(2*length-3)) // the two farthest lags may share a place, as the chirp is even
 	q := &quarterShifted{
 		before: make([]complex128, length), after: make([]complex128, length),
-		chirp: make([]complex128, size), work: make([]complex128, size),
+		chirp: make([]complex128, size),
 	}
+	q.spare.New = func() any { return new(make([]complex128, size)) }
 	// With t = k + ½: (m + ¼)t = (m² + k² − (m − k)²)/2 + k/4 + m/2 + ⅛.
 	unit := math.Pi / float64(length)
 	for k := range length {
@@ -46,29 +48,30 @@ func newQuarterShifted(length int) *quarterShifted {
 	return q
 }
 
-// forward returns X, in memory that the next call reuses.
-func (q *quarterShifted) forward(x []float64) []complex128 {
-	clear(q.work)
+// forward returns X, in work, which is one of the spares.
+func (q *quarterShifted) forward(work []complex128, x []float64) []complex128 {
+	clear(work)
 	for k, value := range x {
-		q.work[k+1] = complex(value*real(q.before[k+1]), value*imag(q.before[k+1]))
+		work[k+1] = complex(value*real(q.before[k+1]), value*imag(q.before[k+1]))
 	}
-	q.convolve()
+	kernel.Best().Convolve(work, q.chirp)
 	for m, factor := range q.after {
-		q.work[m] *= factor
+		work[m] *= factor
 	}
-	return q.work[:len(q.after)]
+	return work[:len(q.after)]
 }
 
 // addTransposed adds the real part of the same sum, taken over m, to x.
 func (q *quarterShifted) addTransposed(x []float64, waves []complex128) {
-	clear(q.work)
+	spare := q.spare.Get().(*[]complex128)
+	defer q.spare.Put(spare)
+	work := *spare
+	clear(work)
 	for m, factor := range q.after {
-		q.work[m] = waves[m] * factor
+		work[m] = waves[m] * factor
 	}
-	q.convolve()
+	kernel.Best().Convolve(work, q.chirp)
 	for k := range x {
-		x[k] += real(q.work[k+1] * q.before[k+1])
+		x[k] += real(work[k+1] * q.before[k+1])
 	}
 }
-
-func (q *quarterShifted) convolve() { kernel.Best().Convolve(q.work, q.chirp) }

@@ -172,8 +172,14 @@ func (m *Model) removeLines(wander fit) bool {
 
 // removeJumps cuts the series at any jumps, and tells whether there were some.
 func (m *Model) removeJumps(wander fit) bool {
-	sp := m.spectrum
-	search := newSearch(sp, m.within, wander)
+	// A jump shows as wander does, so modes far beyond that hold nothing of it.
+	const fewest, beyond = 1024, 64
+	sp, searched := m.spectrum, m.spectrum
+	if share := max(fewest, beyond*telling(sp.bands, wander)) / float64(len(sp.z)); share < 0.5 {
+		searched = sp.upTo(share * sp.top)
+		wander = fitLaw(searched.bands, wander.law, m.within, &wander)
+	}
+	search := newSearch(searched, m.within, wander)
 	none := search.settle(nil, wander, math.Inf(1))
 	var found account
 	found, m.jumpMargin = search.findJumps(none)

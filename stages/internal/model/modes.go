@@ -17,7 +17,7 @@ import (
 //
 // where sinh(κ/2) = sin(ω/2), and c makes it vanish at t = ½. One Fourier
 // transform gives all of those. The slowest modes, whose two ends reach each
-// other, and all those of a short run are worked out exactly.
+// other, and all those of a short run are worked out exactly. They never change once made.
 type modes struct {
 	n     int
 	omega []float64
@@ -61,6 +61,7 @@ func newModes(n int) *modes {
 		folds := foldsBeyond + max(0, -math.Log(4*sin*sin))
 		m.reach[j] = min(n, int(folds/(1.76*sin))+2) // κ ≥ 1.76 sin(ω/2)
 	}
+	m.drift = m.ofDrift()
 	return m
 }
 
@@ -128,7 +129,9 @@ func (m *modes) resolve(dst, steps []float64) {
 	if len(dst) <= len(m.exact) {
 		return
 	}
-	waves, norm := m.fourier.forward(steps), 1/math.Sqrt(float64(m.n+2))
+	work := m.fourier.spare.Get().(*[]complex128)
+	defer m.fourier.spare.Put(work)
+	waves, norm := m.fourier.forward(*work, steps), 1/math.Sqrt(float64(m.n+2))
 	for j := len(m.exact); j < len(dst); j++ {
 		var ends float64
 		decay, sign := m.decay[j], mirror(j)
@@ -142,21 +145,18 @@ func (m *modes) resolve(dst, steps []float64) {
 
 // ofDrift returns the coefficients of steps that are all 1. They are geometric sums.
 func (m *modes) ofDrift() []float64 {
-	if m.drift != nil {
-		return m.drift
-	}
-	m.drift = make([]float64, m.n)
+	drift := make([]float64, m.n)
 	for j := 0; j < m.n; j += 2 { // the odd modes have none
 		if j < len(m.exact) {
-			m.drift[j] = floats.Sum(m.exact[j])
+			drift[j] = floats.Sum(m.exact[j])
 			continue
 		}
 		sin, cos := math.Sincos(m.omega[j])
 		waves := -(cos + sin) / math.Sin(m.omega[j]/2)
 		ends := 2 * m.end[j] * (1 - math.Pow(m.decay[j], float64(m.reach[j]))) / (1 - m.decay[j])
-		m.drift[j] = (waves - ends) / math.Sqrt(float64(m.n+2))
+		drift[j] = (waves - ends) / math.Sqrt(float64(m.n+2))
 	}
-	return m.drift
+	return drift
 }
 
 // compose sets dst to the steps that have the given first coefficients.

@@ -54,8 +54,8 @@ func TestResolveComposeAndRowAgree(t *testing.T) {
 			t.Errorf("%d steps: the transform gives %v, and the rows %v", n, got, want)
 		}
 		for j := range got {
-			if sum := floats.Sum(shapeOf(m, j)); math.Abs(sum-m.ofDrift()[j]) > 1e-10 {
-				t.Errorf("mode %d of %d: a drift gives %g, and %g by its shape", j, n, m.ofDrift()[j], sum)
+			if sum := floats.Sum(shapeOf(m, j)); math.Abs(sum-m.drift[j]) > 1e-10 {
+				t.Errorf("mode %d of %d: a drift gives %g, and %g by its shape", j, n, m.drift[j], sum)
 			}
 			if direct := dot(shapeOf(m, j), steps); math.Abs(direct-got[j]) > 1e-10 {
 				t.Errorf("mode %d of %d: %g, and %g from its shape", j, n, got[j], direct)

@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 )
 
 // bandRatio is the factor in frequency that a band spans. The steepest spectrum,
@@ -53,9 +54,18 @@ type spectrum struct {
 // plans keeps the modes of each length of run, for the fits of one series.
 type plans map[int]*modes
 
+// latest holds the modes of the last series' first run. The channels of a file, and the
+// lines of a record, mostly have the same.
+var latest atomic.Pointer[modes]
+
 func (p plans) modes(n int) *modes {
-	if p[n] == nil {
-		p[n] = newModes(n)
+	if p[n] != nil {
+		return p[n]
+	}
+	if p[n] = latest.Load(); p[n] == nil || p[n].n != n {
+		if p[n] = newModes(n); len(p) == 1 {
+			latest.Store(p[n])
+		}
 	}
 	return p[n]
 }
@@ -78,7 +88,7 @@ func newSpectrum(s Series, top float64, p plans) *spectrum {
 		}
 	})
 	for _, p := range sp.pieces {
-		sp.o = append(sp.o, p.ofDrift()[:p.to-p.from]...)
+		sp.o = append(sp.o, p.drift[:p.to-p.from]...)
 	}
 	sp.pool()
 	return sp
