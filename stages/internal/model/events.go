@@ -63,12 +63,16 @@ func newSearch(sp *spectrum, within limits, wander fit) *search {
 // wander, by fitting each to what the other leaves. It gives up once the cost
 // can no longer be expected to fall below a goal.
 func (s *search) settle(events []event, wander fit, goal float64) account {
-	const rounds, tolerance, reach = 12, 0.5, 4
+	const rounds, reach, placed = 12, 4, 0.01 // the last in variances
+	tolerance := max(0.5, float64(len(events))/4)
 	best := s.regress(events, wander)
 	for a, round := best, 0; round < rounds && !math.IsInf(a.cost, 1); round++ {
 		events = make([]event, len(a.events))
 		for i, e := range a.events {
-			events[i] = e.moved(s.spectrum, a.weights[i])
+			move := len(a.weights[i]) - 1
+			if events[i] = e; square(a.weights[i][move]) > placed*a.variances[i][move] {
+				events[i] = e.moved(s.spectrum, a.weights[i])
+			}
 		}
 		before := a.cost
 		if a = s.regress(events, s.refit(a)); a.cost < best.cost {
@@ -126,24 +130,9 @@ func (s *search) regress(events []event, wander fit) account {
 		a.left[i].zz, a.left[i].zo, a.left[i].oo = 0, 0, 0
 		cost += b.count * math.Log(wander.variance[i])
 	}
-	precision, weighted := make([]float64, n), make([]float64, n)
-	for j, i := range s.band {
-		precision[j] = 1 / wander.variance[i]
-	}
-	normal, right, scales := mat.NewSymDense(k, nil), mat.NewVecDense(k, nil), make([]float64, k)
-	for c, column := range columns {
-		for j, v := range column {
-			weighted[j] = v * precision[j]
-		}
-		scales[c] = 1 / math.Sqrt(dot(weighted, column))
-		right.SetVec(c, scales[c]*dot(weighted, s.z))
-		for d := range c + 1 {
-			normal.SetSym(d, c, scales[c]*scales[d]*dot(weighted, columns[d]))
-		}
-		for j, i := range s.band { // each shape uses up one degree of freedom
-			a.left[i].count -= scales[c] * scales[c] * weighted[j] * column[j]
-		}
-		cost -= 2*math.Log(scales[c]) + math.Log(2*math.Pi)
+	normal, right, scales := s.normalEquations(columns, wander, a.left)
+	for _, scale := range scales {
+		cost -= 2*math.Log(scale) + math.Log(2*math.Pi)
 	}
 	var factors mat.Cholesky
 	var covariance mat.SymDense
@@ -177,6 +166,40 @@ func (s *search) regress(events []event, wander fit) account {
 		a.cost = cost
 	}
 	return a
+}
+
+// normalEquations returns those of some shapes, each times a scale that gives it unit
+// weight. It takes from the bands the degree of freedom that each shape uses up.
+func (s *search) normalEquations(columns [][]float64, wander fit, left []band) (normal *mat.SymDense, right *mat.VecDense, scales []float64) {
+	const most = 512 // modes at a time, which keeps many shapes in the cache
+	k := len(columns)
+	sums, data, inBand := make([]float64, k*k), make([]float64, k), make([]float64, k*len(left))
+	for from, to := 0, 0; from < len(s.z); from = to {
+		i := s.band[from]
+		for to < min(len(s.z), from+most) && s.band[to] == i {
+			to++
+		}
+		precision := 1 / wander.variance[i]
+		for c, column := range columns {
+			own := precision * dot(column[from:to], column[from:to])
+			sums[c*k+c], inBand[i*k+c], data[c] = sums[c*k+c]+own, inBand[i*k+c]+own, data[c]+precision*dot(column[from:to], s.z[from:to])
+			for d, other := range columns[:c] {
+				sums[d*k+c] += precision * dot(column[from:to], other[from:to])
+			}
+		}
+	}
+	scales = make([]float64, k)
+	for c := range k {
+		scales[c] = 1 / math.Sqrt(sums[c*k+c])
+		data[c] *= scales[c]
+		for d := range c + 1 {
+			sums[d*k+c] *= scales[c] * scales[d]
+		}
+		for i := range left {
+			left[i].count -= scales[c] * scales[c] * inBand[i*k+c]
+		}
+	}
+	return mat.NewSymDense(k, sums), mat.NewVecDense(k, data), scales
 }
 
 // filtered returns, for each cell of the span, the weighted sum of the residual
