@@ -249,22 +249,20 @@ func (m *Model) measure() {
 	m.Jumps = slices.DeleteFunc(m.Jumps, func(j Jump) bool { return math.Abs(j.Size) < rounding*m.RMS })
 	m.Periodics = slices.DeleteFunc(m.Periodics, func(p Periodic) bool { return p.Amplitude < rounding*m.RMS })
 	if len(m.Jumps) > 0 {
-		m.JumpShare = min(1, staircaseVariance(judged, m.Jumps)/max(variance, math.SmallestNonzeroFloat64))
+		// A jump that the wander soon undoes accounts for nothing.
+		explained := (s.frequencyVariance() - s.minus(s.staircase(m.Jumps)).frequencyVariance()) / square(s.Interval)
+		m.JumpShare = min(1, max(0, explained)/max(variance, math.SmallestNonzeroFloat64))
 	}
 }
 
-// staircaseVariance returns that of the sum of some jumps over a series, in Hz².
-func staircaseVariance(s Series, jumps []Jump) float64 {
-	var level, count, sum, squares float64
-	for _, run := range s.Runs {
-		for cell := run.First; cell < run.end(); cell++ {
-			for ; len(jumps) > 0 && jumps[0].Time < s.Start+float64(cell)*s.Interval; jumps = jumps[1:] {
-				level += jumps[0].Size
-			}
-			count, sum, squares = count+1, sum+level, squares+level*level
+// staircase returns the phase that some jumps make in a cell of the series.
+func (s Series) staircase(jumps []Jump) func(cell float64) float64 {
+	return func(cell float64) (cycles float64) {
+		for _, j := range jumps {
+			cycles += j.Size * max(0, s.Start+cell*s.Interval-j.Time)
 		}
+		return cycles
 	}
-	return squares/count - square(sum/count)
 }
 
 // Copy returns a model whose use leaves this one as it is. Finding an interval
