@@ -24,6 +24,24 @@ func (c *counted) ReadFloat32(dst []float32, first int64) error {
 	return c.Source.ReadFloat32(dst, first)
 }
 
+// readBand returns a band that is made by way of the bank, or by the direct filter in its place.
+func readBand(t *testing.T, signal *Signal, isolation Isolation, direct bool) []complex64 {
+	t.Helper()
+	isolated, err := signal.Isolate(isolation)
+	if err != nil || isolated.stream.cascade.front == nil {
+		t.Fatalf("band %v: got %v and the design %s", isolation.Band, err, isolated.Design())
+	}
+	if direct {
+		isolated.stream.cascade.front = nil
+	}
+	series := isolated.Series()
+	got := make([]complex64, series.Len)
+	if err := series.Read(t.Context(), got, 0); err != nil {
+		t.Fatal(err)
+	}
+	return got
+}
+
 func TestSharedBandsAgreeWithTheDirectFilterAndReadOnce(t *testing.T) {
 	const samples = 600_000
 	x := make([]float32, 2*samples)
@@ -38,19 +56,7 @@ func TestSharedBandsAgreeWithTheDirectFilterAndReadOnce(t *testing.T) {
 			t.Fatal(err)
 		}
 		all := func(band Band, shared, direct bool) []complex64 {
-			isolated, err := signal.Isolate(Isolation{Band: band, Shared: shared})
-			if err != nil || isolated.stream.cascade.front == nil {
-				t.Fatalf("%s, band %v: got %v and the design %s", name, band, err, isolated.Design())
-			}
-			if direct {
-				isolated.stream.cascade.front = nil
-			}
-			series := isolated.Series()
-			got := make([]complex64, series.Len)
-			if err := series.Read(t.Context(), got, 0); err != nil {
-				t.Fatal(err)
-			}
-			return got
+			return readBand(t, signal, Isolation{Band: band, Shared: shared}, direct)
 		}
 		bands := []Band{{0.1, 0.115}, {0.3, 0.3005}, {0.42, 0.47}}
 		if source.IsComplex() {

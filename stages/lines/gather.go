@@ -34,7 +34,7 @@ func (s *spectrum) gatherFeatures(features, steady []*source, f floor) []*source
 		s.spread(line, f)
 		if taken > 0 {
 			// The sharper ones may also be the horns of one tone's spectrum.
-			if !(isBase && line.isBaseOf(sources)) && !s.slice(line.low, line.high, lobe, line.noise).isSmooth() {
+			if stillBase := isBase && line.isBaseOf(sources); !stillBase && !s.slice(line.low, line.high, lobe, line.noise).isSmooth() {
 				continue
 			}
 			sources = slices.DeleteFunc(sources, line.absorbs)

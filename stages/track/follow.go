@@ -98,12 +98,7 @@ func (f *follower) findAll(ctx context.Context) ([]*tone, error) {
 				break
 			}
 		}
-		s, t, err := f.followPlain(ctx)
-		if t == nil && err == nil {
-			if s, err = f.survey(ctx); err == nil {
-				t, err = f.findNext(ctx, s, shown)
-			}
-		}
+		s, t, err := f.next(ctx, shown)
 		if err != nil {
 			return nil, err
 		}
@@ -132,6 +127,19 @@ func (f *follower) findAll(ctx context.Context) ([]*tone, error) {
 	}
 	slices.SortStableFunc(shown, func(a, b *tone) int { return cmp.Compare(b.energy, a.energy) })
 	return shown[:min(len(shown), f.wanted)], nil
+}
+
+// next returns a further tone, or nil, with the survey that found it.
+func (f *follower) next(ctx context.Context, shown []*tone) (*survey, *tone, error) {
+	s, t, err := f.followPlain(ctx)
+	if t != nil || err != nil {
+		return s, t, err
+	}
+	if s, err = f.survey(ctx); err != nil {
+		return nil, nil, err
+	}
+	t, err = f.findNext(ctx, s, shown)
+	return s, t, err
 }
 
 // findNext looks for a tone in what the known ones leave. It returns nil if
