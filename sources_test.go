@@ -3,12 +3,16 @@ package tonewalk_test
 import (
 	"math"
 	"slices"
+	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/internal/trial"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/track"
+	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
 func analyzeSource(t *testing.T, s synth.Signal, options tonewalk.Options) (*track.Track, []float64) {
@@ -62,5 +66,56 @@ func TestWeakHarmonicsAreCombinedUnlessToldNot(t *testing.T) {
 		if got, _ := analyzeSource(t, hum, tonewalk.Options{Block: 128, Harmonics: harmonics}); !slices.Equal(got.Harmonics, want) {
 			t.Errorf("harmonics %d: combined %v, want %v", harmonics, got.Harmonics, want)
 		}
+	}
+}
+
+// verdicts returns how many of some records of 256 blocks get a verdict that is right.
+func verdicts(t *testing.T, s synth.Signal, options tonewalk.Options, records int, right func(*verdict.Verdict) bool) int {
+	t.Helper()
+	s.Block, s.Blocks = 128, 256
+	var hits atomic.Int64
+	err := trial.Records(t.Context(), s, records, func(_ int, record *synth.Record) error {
+		result, err := trial.Analyze(t.Context(), record, options)
+		if err == nil && right(result.Verdict) {
+			hits.Add(1)
+		}
+		return err
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return int(hits.Load())
+}
+
+// fewest is three standard deviations under the hits that a share of the records gives.
+func fewest(records int, share float64) int {
+	return int(math.Ceil(float64(records)*share - 3*math.Sqrt(float64(records)*share*(1-share))))
+}
+
+func TestAHoppingToneIsNotItsScatteredLines(t *testing.T) {
+	const records = 10
+	hits := verdicts(t, synth.Signal{Kind: synth.Hop}, tonewalk.Options{}, records, func(v *verdict.Verdict) bool { return v.Hypothesis == verdict.H3 })
+	if hits < fewest(records, 0.95) {
+		t.Errorf("%d of %d are H3", hits, records)
+	}
+}
+
+func TestABriefStrongToneIsNotNoise(t *testing.T) {
+	const records = 10
+	brief := synth.Signal{Kind: synth.Constant, SNR: 20, Effects: synth.Effects{Duty: 0.025}}
+	for block, words := range map[int]string{128: "too short to classify", 1024: "there briefly"} {
+		hits := verdicts(t, brief, tonewalk.Options{Block: block}, records, func(v *verdict.Verdict) bool { return strings.Contains(v.Summary, words) })
+		if hits < fewest(records, 0.95) {
+			t.Errorf("block %d: %d of %d summaries say %q", block, hits, records, words)
+		}
+	}
+}
+
+// The noise of a weak tone's carriers must not pass through the mixer into its phase.
+func TestAWeakSteadyToneIsSteady(t *testing.T) {
+	const records = 60
+	hits := verdicts(t, synth.Signal{Kind: synth.Constant, SNR: -10}, tonewalk.Options{Block: 128}, records, func(v *verdict.Verdict) bool { return v.Reason == verdict.Steady })
+	if hits < fewest(records, 0.95) {
+		t.Errorf("%d of %d are steady", hits, records)
 	}
 }

@@ -99,7 +99,7 @@ func runCut(ctx context.Context, in *Input) (any, error) {
 // ignoresLines reports whether the whole band is better searched afresh. So it is if the
 // lines are only the places where a hopping tone has dwelt, or the first is too brief to follow.
 func (t *Tone) ignoresLines(ctx context.Context, kept []int) (bool, error) {
-	const fewestBlocks = 6 // those at its ends are lost
+	const fewestBlocks = 5 // the tracker needs three, and those at its ends are lost
 	if len(kept) == 0 || t.Rank > 1 {
 		return false, nil
 	}

@@ -20,6 +20,7 @@ func trackParams(r *Record) any {
 
 // runTrack follows the tone, or all the tones at once if they share their blocks.
 func runTrack(ctx context.Context, in *Input) (any, error) {
+	const doubtful = 1e-3
 	t := in.tone
 	cut, cutErr := t.Cut()
 	blocks, blocksErr := t.Blocks(ctx)
@@ -48,6 +49,9 @@ func runTrack(ctx context.Context, in *Input) (any, error) {
 		return nil, errFewerTones
 	}
 	followed := t.tracks[rank-1]
+	if cut.Line == 0 && followed.ToneP > doubtful {
+		followed.OtherLines = kept // they were too brief to follow
+	}
 	if followed.Kind != "" && cut.Line > 0 {
 		followed.OtherLines = kept - 1
 		followed.Unresolved = rank == 1 && (found.Crowded(cut.Line-1, blocks.BinWidth) ||

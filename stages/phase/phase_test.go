@@ -119,3 +119,21 @@ func TestLogsKeepTheirGaps(t *testing.T) {
 		t.Errorf("a phasemeter: %+v", meter)
 	}
 }
+
+// In a long record a few stretches decide whether the phase is connected.
+func TestALongRecordIsConnectedOnlyIfItsToneAllows(t *testing.T) {
+	for step, want := range map[float64]string{0.01: phase.Samples, 6: phase.Carriers} {
+		record, err := synth.Generate(synth.Signal{Kind: synth.Brownian, Step: step, SNR: -3, Block: 128, Blocks: 1 << 15})
+		if err != nil {
+			t.Fatal(err)
+		}
+		var p phase.Phase
+		result, err := tonewalk.Analyze(t.Context(), baseband.Complex64(record.Samples), tonewalk.Options{Block: 128})
+		if err == nil {
+			err = result.Result("phase", &p)
+		}
+		if err != nil || p.Source != want {
+			t.Errorf("steps of %g bins: the phase is that of the %s, want %s; %v", step, p.Source, want, err)
+		}
+	}
+}

@@ -39,3 +39,20 @@ func TestAWeakToneInALongRecordIsFollowedWhereverItIs(t *testing.T) {
 		}
 	}
 }
+
+// A few blocks settle a strong tone, but not which blocks lack it.
+func TestAStrongToneIsMissedBetweenTheBlocksThatSettleIt(t *testing.T) {
+	const n, count, hole = 64, 4096, 1010
+	random, x := rand.New(rand.NewPCG(1, 2)), make([]complex64, count*(n-1)+1)
+	for i := range x {
+		if x[i] = complex64(complex(random.NormFloat64(), random.NormFloat64())); i/(n-1) < hole || i/(n-1) > hole+2 {
+			x[i] += complex64(cmplx.Rect(10, 2*math.Pi*0.3*float64(i)))
+		}
+	}
+	blocks := must(must(baseband.New(t.Context(), baseband.Complex64(x), baseband.Options{})).Blocks(n))
+	for k, hz := range must(track.Follow(t.Context(), blocks, track.Options{}))[0].Frequency {
+		if missing := k >= hole && k <= hole+2; missing != math.IsNaN(hz) || math.Abs(hz-0.3)*n > 0.1 {
+			t.Errorf("block %d has the carrier %g", k, hz)
+		}
+	}
+}

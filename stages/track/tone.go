@@ -135,7 +135,7 @@ func (t *tone) assess() {
 	skew := t.median(func(k int) float32 { return t.fits[k].Angular / max(t.fits[k].Radial, math.SmallestNonzeroFloat32) })
 	t.rough = t.snr > strongSNR && (skew > 1.5 || skew < 1/1.5)
 	t.each(func(k int) {
-		if fit := t.fits[k]; t.states[k] == valid && t.snr > strongSNR && fit.Energy < t.energy/6 && contrast(fit) < clearContrast {
+		if fit := t.fits[k]; t.states[k] == valid && t.snr > strongSNR && fit.Energy < t.energy/6 && min(contrast(fit), fit.Energy/t.noise[k]) < clearContrast {
 			t.states[k] = absent
 		}
 	})
