@@ -119,3 +119,13 @@ func TestAWeakSteadyToneIsSteady(t *testing.T) {
 		t.Errorf("%d of %d are steady", hits, records)
 	}
 }
+
+// The spectrum of a strong walk is broad, and is not the noise's.
+func TestALoneStrongWalkKeepsTheWholeBand(t *testing.T) {
+	for seed := range uint64(4) {
+		got, truth := analyzeSource(t, synth.Signal{Kind: synth.Gauss, Step: 0.5, SNR: 40, Seed: seed}, tonewalk.Options{Block: 128})
+		if len(got.Frequency) != len(truth) {
+			t.Errorf("seed %d: a filter has left %d of %d blocks", seed, len(got.Frequency), len(truth))
+		}
+	}
+}

@@ -113,6 +113,22 @@ func (f floor) tile(bin int) int { return max(0, min((bin-f.low)/f.size, len(f.t
 
 func (f floor) at(bin int) level { return f.tiles[f.tile(bin)] }
 
+// noiseUnder returns the energy of the noise in the whole band. A broad line raises
+// the tiles that it covers, so they count as the noise beside it.
+func (s *spectrum) noiseUnder(sources []*source, f floor) (energy float64) {
+	tiles := slices.Clone(f.tiles)
+	for _, line := range sources {
+		for bin := line.low; bin < line.high && line.high-line.low > f.size; bin += f.size / 2 {
+			tile := &tiles[f.tile(s.low+wrap(bin-s.low, len(s.values)))]
+			tile.power = min(tile.power, line.noise)
+		}
+	}
+	for _, tile := range tiles {
+		energy += tile.power * float64(f.size)
+	}
+	return energy
+}
+
 // tiny keeps ratios finite in a record with no noise.
 const tiny = 1e-36
 

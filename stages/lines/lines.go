@@ -142,11 +142,7 @@ func (s *source) shape() string {
 
 // list turns the sources into the recording's units.
 func (s *spectrum) list(sources []*source, f floor, whole bool) *Lines {
-	var noise float64
-	for _, tile := range f.tiles {
-		noise += tile.power * float64(f.size)
-	}
-	l := &Lines{Resolution: s.binWidth(), Whole: whole, Noise: s.decibels(noise), BandLow: s.series.Band.Low, BandHigh: s.series.Band.High}
+	l := &Lines{Resolution: s.binWidth(), Whole: whole, Noise: s.decibels(s.noiseUnder(sources, f)), BandLow: s.series.Band.Low, BandHigh: s.series.Band.High}
 	for i, line := range sources {
 		phase := math.NaN()
 		if line.steady {

@@ -155,6 +155,9 @@ func accuracy(w io.Writer, records int) error {
 		r := row{signal: synth.Signal{Kind: c.kind, Block: block, Blocks: 64, SNR: c.dB - 10*math.Log10(block)}}
 		var squares, covered, count float64
 		err := r.each(records, func(record *synth.Record, t *track.Track) {
+			if len(t.Valid) != len(record.Carriers) {
+				return // the filter of a band of its own has moved the blocks from those of the truth
+			}
 			for k, valid := range t.Valid {
 				if !valid {
 					continue
