@@ -129,3 +129,13 @@ func TestALoneStrongWalkKeepsTheWholeBand(t *testing.T) {
 		}
 	}
 }
+
+// Too low for its fades to be counted, it still flickers as no tone does.
+func TestALowResonanceIsNoTone(t *testing.T) {
+	const records = 12
+	low := synth.Signal{Kind: synth.Constant, SNR: -13, Effects: synth.Effects{Width: 0.5}}
+	hits := verdicts(t, low, tonewalk.Options{}, records, func(v *verdict.Verdict) bool { return strings.HasPrefix(v.Summary, "A resonance") })
+	if hits < fewest(records, 0.9) {
+		t.Errorf("%d of %d are resonances", hits, records)
+	}
+}

@@ -130,6 +130,27 @@ func (c slice) isSmooth() bool {
 	return mean > 1 && roughness(powers)+sigmas*noisiness/math.Sqrt(c.bins) < gaussian
 }
 
+// flickers reports whether a faint source, so many bins wide, has the quick changes
+// of power that Gaussian noise of that width has. A weak tone that wanders out of
+// the slice and back, or comes and goes, changes its power far more slowly.
+func (c slice) flickers(width float64) bool {
+	const fewestBins, sigmas, halfway = 8, 3, 0.5
+	if width < fewestBins {
+		return false
+	}
+	lag := int(math.Ceil(float64(len(c.samples)) / width))
+	var sum, changes, count float64
+	for i, v := range c.samples[min(lag, len(c.samples)):] {
+		if a, b := float64(power(c.samples[i])), float64(power(v)); !math.IsNaN(a + b) {
+			sum, changes, count = sum+(a+b)/2, changes+(a-b)*(a-b)/2, count+1
+		}
+	}
+	signal := sum/count - 1
+	ofTone := 2*signal + 1 // the variance of its power in unit noise
+	excess := changes/count - ofTone
+	return signal > 0 && excess > max(halfway*signal*signal, sigmas*ofTone*math.Sqrt(3/c.bins))
+}
+
 // dips counts the times that the power falls under low and comes back over high.
 func dips(powers []float64, low, high float64) (count int) {
 	risen, fallen := false, false

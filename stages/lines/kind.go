@@ -34,6 +34,9 @@ func (s *spectrum) classify(line *source) {
 	mean := stat.Mean(powers, nil)
 	if line.faint = !(mean > 1+clearSNR); line.faint {
 		line.spells, line.smooth = nil, c.isSmooth()
+		if !line.smooth && !line.keyed && whole.flickers(line.width) {
+			line.kind = Resonance
+		}
 		return
 	}
 	rough, crest := roughness(powers), roughness(above(powers, mean/2))

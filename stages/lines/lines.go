@@ -132,7 +132,7 @@ func (s *source) shape() string {
 		return "sinusoid"
 	case s.steady:
 		return "steady"
-	case s.faint:
+	case s.faint && s.kind == Tone:
 		return "faint"
 	case s.unresolved:
 		return "unresolved"

@@ -128,7 +128,7 @@ func surveyPart(ctx context.Context, series baseband.Series, first int64, length
 		}
 		room := roomAround(line, features)
 		s.findPresence(line, room)
-		if s.classify(line); line.kind == Resonance && !line.struck {
+		if s.classify(line); line.kind == Resonance && !line.struck && !line.faint {
 			s.findPresence(line, room) // which now knows that it fades
 		}
 		if !s.isNoise(line) {
@@ -149,7 +149,7 @@ func (s *spectrum) isNoise(line *source) bool {
 	switch {
 	case line.jumps:
 		return false
-	case line.faint && !line.smooth && line.width > max(narrow*band, 4*lobe):
+	case line.faint && !line.smooth && line.kind == Tone && line.width > max(narrow*band, 4*lobe):
 		return true // if it is a weak tone, the tracker's test will find it
 	case line.kind == Resonance && !line.roams && line.width > max(broad*band, 2*lobe) && (line.snr() < low*extent || extent < flat*line.width):
 		return true // a low hump, or the pass band of a filter

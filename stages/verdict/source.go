@@ -23,8 +23,7 @@ func describeSource(v *Verdict, t *track.Track) {
 	s := source{t, spell.Units{Timed: t.Timed}}
 	if t.Unresolved {
 		v.Hypothesis, v.Label, v.Reason, v.Summary = Undecided, label(Undecided), Unresolved, s.unresolved()
-	}
-	if t.Kind == track.Resonance {
+	} else if t.Kind == track.Resonance {
 		v.Summary = strings.Replace(v.Summary, "A tone at", "A resonance at", 1) + s.resonance()
 	}
 	v.Summary += s.presence() + s.family() + s.others()
