@@ -149,7 +149,7 @@ func (s *spectrum) isNoise(line *source) bool {
 	switch {
 	case line.jumps:
 		return false
-	case line.faint && !line.smooth && line.kind == Tone && line.width > max(narrow*band, 4*lobe):
+	case line.faint && !line.smooth && line.width > max(narrow*band, 4*lobe) && (line.kind == Tone || s.isCrest(line)):
 		return true // if it is a weak tone, the tracker's test will find it
 	case line.kind == Resonance && !line.roams && line.width > max(broad*band, 2*lobe) && (line.snr() < low*extent || extent < flat*line.width):
 		return true // a low hump, or the pass band of a filter
@@ -157,6 +157,20 @@ func (s *spectrum) isNoise(line *source) bool {
 		return true // red noise, piled up at 0 Hz
 	}
 	return !line.roams && s.isGlitch(line)
+}
+
+// isCrest reports whether a feature is one of a ripple's, which stand far over their
+// troughs, but under twice the mean of the bins around them.
+func (s *spectrum) isCrest(line *source) bool {
+	const widths = 8
+	mean := func(reach float64) float64 {
+		low, high := int(line.bin-reach), int(line.bin+reach)+1
+		if !s.series.Circular {
+			low, high = max(low, s.low), min(high, s.high)
+		}
+		return s.energyIn(low, high) / float64(high-low)
+	}
+	return mean(line.width/2) < 2*mean(widths*line.width)
 }
 
 // isOffset reports whether a line is what is left of the record's mean, or a slow
