@@ -44,7 +44,17 @@ func (f *follower) resolved(t *tone) bool {
 	crossing := t.share(func(k int) bool { return t.states[k] == crossed })
 	apart := t.share(func(k int) bool { return f.nearest(t, k) > away })
 	outshone := slices.ContainsFunc(f.tones, func(other *tone) bool { return other.energy > faint*t.energy })
-	return crossing <= 0.5 && !(outshone && crossing > 0.05 && apart < crossing)
+	return crossing <= 0.5 && !(outshone && crossing > 0.05 && apart < crossing) && !f.isScatterOf(f.tones[0], t)
+}
+
+// isScatterOf reports whether t is only more of the first tone, whose line is spread over
+// some bins, as an echo's is. Neither then fits well, and they keep changing sides.
+func (f *follower) isScatterOf(first, t *tone) bool {
+	const near, often = 8, 0.08 // bins, and a share of the blocks
+	distance := func(k int) float64 { return f.wrap(t.fits[k].Frequency - first.fits[k].Frequency) }
+	return max(t.snr, first.snr) < strongSNR &&
+		t.share(func(k int) bool { return math.Abs(distance(k)) < near }) > 0.5 &&
+		t.share(func(k int) bool { return k > 0 && distance(k)*distance(k-1) < 0 }) > often
 }
 
 // refitAll replaces the known tones with ones fitted together in every block.
