@@ -72,7 +72,10 @@ func Follow(ctx context.Context, blocks *baseband.Blocks, options Options) ([]*T
 	}
 	tracks := make([]*Track, len(tones))
 	for i, t := range tones {
-		away := t.markAbsence()
+		away, err := f.markAbsence(ctx, t)
+		if err != nil {
+			return nil, err
+		}
 		tracks[i] = f.report(t, away)
 		if tracks[i].ToneP <= hopeless {
 			f.describe(tracks[i], away, i == 0)

@@ -1,6 +1,8 @@
 package track
 
 import (
+	"context"
+	"math"
 	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/pages"
@@ -9,7 +11,7 @@ import (
 
 // markAbsence finds the long runs of blocks in which the fits have found only
 // noise, and sets them aside as gaps are. It returns which blocks those are.
-func (t *tone) markAbsence() []bool {
+func (f *follower) markAbsence(ctx context.Context, t *tone) ([]bool, error) {
 	const (
 		// The peaks of noise that a fit finds have an SNR of 4 to 8. Only a tone
 		// that is often well above them can be seen to go.
@@ -19,7 +21,7 @@ func (t *tone) markAbsence() []bool {
 	)
 	away := pages.Make[bool](len(t.states))
 	if t.bare {
-		return away
+		return away, nil
 	}
 	snr := func(k int) float64 { return float64(t.fits[k].Energy / t.noise[k]) }
 	var sample []float64
@@ -30,7 +32,7 @@ func (t *tone) markAbsence() []bool {
 	}
 	slices.Sort(sample)
 	if len(sample) == 0 || sample[int(often*float64(len(sample)))] < wellAbove {
-		return away
+		return away, nil
 	}
 	boundary := min(sample[int(often*float64(len(sample)))]/2+1, highestBoundary)
 	evidence := pages.Make[float64](len(t.states))
@@ -41,9 +43,19 @@ func (t *tone) markAbsence() []bool {
 	})
 	runs := lines.Runs(evidence, cost)
 	if len(runs) == 0 || runs[0] == [2]int{0, len(away)} {
-		return away
+		return away, nil
 	}
-	from := 0
+	// A line that is spread over a few bins is its own noise, and no fit stands out of it.
+	const standsOut = 4 // a peak of the noise makes about 2
+	err := f.eachBlock(ctx, func(r *reader, k int) {
+		if evidence[k] < 0 && t.states[k] == valid {
+			evidence[k] = max(evidence[k], min(surest, r.overFlanks(t, k)-standsOut))
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	from, runs := 0, lines.Runs(evidence, cost)
 	for _, run := range append(runs, [2]int{len(away), len(away)}) {
 		for k := from; k < run[0]; k++ {
 			away[k], t.states[k] = true, gap
@@ -51,5 +63,24 @@ func (t *tone) markAbsence() []bool {
 		from = run[1]
 	}
 	t.summarise()
-	return away
+	return away, nil
+}
+
+// overFlanks returns the mean power within a few bins of a tone's carrier in block k, over
+// that on the louder side further out. It is 0 in a band too narrow to tell.
+func (r *reader) overFlanks(t *tone, k int) float64 {
+	const near, from, to = 2 * cellsPerBin, 8 * cellsPerBin, 16 * cellsPerBin
+	middle, block := int(r.position(t.fits[k].Frequency)*cellsPerBin), r.block(k, t)
+	if block == nil || len(r.excluded) <= 2*to || !r.blocks.Circular() && (middle < to || middle+to >= len(r.excluded)) {
+		return 0
+	}
+	r.fine.ForwardPadded(r.transform, block)
+	r.powers(r.fine.Len(), 1)
+	mean := func(low, high int) (sum float64) {
+		for cell := middle + low; cell <= middle+high; cell++ {
+			sum += float64(r.power[(cell+len(r.power))%len(r.power)])
+		}
+		return sum / float64(high-low+1)
+	}
+	return mean(-near, near) / max(mean(-to, -from), mean(from, to), math.SmallestNonzeroFloat32)
 }

@@ -48,13 +48,19 @@ func (f *follower) resolved(t *tone) bool {
 }
 
 // isScatterOf reports whether t is only more of the first tone, whose line is spread over
-// some bins, as an echo's is. Neither then fits well, and they keep changing sides.
+// some bins, as an echo's is. It then fits poorly, and keeps near at a distance that
+// jitters: unlike that between two walks, it changes no more in many blocks than in one.
 func (f *follower) isScatterOf(first, t *tone) bool {
-	const near, often = 8, 0.08 // bins, and a share of the blocks
+	const near, jitter, many = 8, 0.5, 8 // bins, bins and blocks
 	distance := func(k int) float64 { return f.wrap(t.fits[k].Frequency - first.fits[k].Frequency) }
-	return max(t.snr, first.snr) < strongSNR &&
-		t.share(func(k int) bool { return math.Abs(distance(k)) < near }) > 0.5 &&
-		t.share(func(k int) bool { return k > 0 && distance(k)*distance(k-1) < 0 }) > often
+	var distances, quick, slow []float64
+	for k := many; k < f.count; k += 1 + f.count/4096 {
+		if t.states[k] != gap && t.fits[k].Energy > t.energy { // it may be away in the other half
+			distances = append(distances, math.Abs(distance(k)))
+			quick, slow = append(quick, math.Abs(distance(k)-distance(k-1))), append(slow, math.Abs(distance(k)-distance(k-many)))
+		}
+	}
+	return t.snr < strongSNR && median(distances) < near && median(quick) > jitter && median(slow) < 2*median(quick)
 }
 
 // refitAll replaces the known tones with ones fitted together in every block.
