@@ -21,8 +21,13 @@ func FromTrack(t *track.Track) *Phase {
 	if len(t.Time) > 0 {
 		start = t.Time[0] - t.Hop/2
 	}
-	p := FromFrequency(withoutOutliers(hz, t.FrequencyErrors), start, t.Hop)
-	p.Source, p.Timed, p.Noise = Carriers, t.Timed, 2*math.Pi*t.Hop*usualError(errors)
+	hop, each := t.Hop, t.FrequencyErrors
+	if size := keyingBlocks(t); size > 0 {
+		hz, errors = pooled(t, size)
+		hop, each = hop*float64(size), slices.Repeat([]float64{usualError(errors)}, len(hz))
+	}
+	p := FromFrequency(withoutOutliers(hz, each), start, hop)
+	p.Source, p.Timed, p.Noise = Carriers, t.Timed, 2*math.Pi*hop*usualError(errors)
 	return p
 }
 

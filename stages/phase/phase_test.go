@@ -137,3 +137,32 @@ func TestALongRecordIsConnectedOnlyIfItsToneAllows(t *testing.T) {
 		}
 	}
 }
+
+func TestAKeyedToneIsJudgedAcrossItsPauses(t *testing.T) {
+	const records, dot, share = 10, 128, 0.85
+	for step, want := range map[float64]string{0: verdict.H2 + verdict.Steady, 3e-5: verdict.H1} {
+		var hits float64
+		for seed := range uint64(records) {
+			random, x := rand.New(rand.NewPCG(seed, 2)), make([]complex128, 2*samples)
+			var radians, frequency, amplitude float64
+			for k := range x {
+				if k%dot == 0 {
+					amplitude = float64(random.IntN(2))
+				}
+				frequency += step * random.NormFloat64()
+				radians += 0.8 + frequency
+				x[k] = cmplx.Rect(amplitude, radians) + complex(noise*random.NormFloat64(), noise*random.NormFloat64())
+			}
+			result, err := tonewalk.Analyze(t.Context(), baseband.Complex128(x), tonewalk.Options{Block: dot})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if result.Verdict.Hypothesis+result.Verdict.Reason == want {
+				hits++
+			}
+		}
+		if hits < records*share-3*math.Sqrt(records*share*(1-share)) {
+			t.Errorf("steps of %g: %g of %d are %s", step, hits, records, want)
+		}
+	}
+}

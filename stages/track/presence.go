@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/stages/lines"
@@ -31,10 +32,16 @@ func (f *follower) markAbsence(ctx context.Context, t *tone) ([]bool, error) {
 		}
 	}
 	slices.Sort(sample)
-	if len(sample) == 0 || sample[int(often*float64(len(sample)))] < wellAbove {
+	if len(sample) == 0 {
 		return away, nil
 	}
 	boundary := min(sample[int(often*float64(len(sample)))]/2+1, highestBoundary)
+	if sample[int(often*float64(len(sample)))] < wellAbove {
+		if scattered, err := f.isOftenScattered(ctx, t); !scattered || err != nil {
+			return away, err
+		}
+		boundary = highestBoundary
+	}
 	evidence := pages.Make[float64](len(t.states))
 	t.each(func(k int) {
 		if t.states[k] == valid || t.states[k] == absent {
@@ -45,11 +52,9 @@ func (f *follower) markAbsence(ctx context.Context, t *tone) ([]bool, error) {
 	if len(runs) == 0 || runs[0] == [2]int{0, len(away)} {
 		return away, nil
 	}
-	// A line that is spread over a few bins is its own noise, and no fit stands out of it.
-	const standsOut = 4 // a peak of the noise makes about 2
 	err := f.eachBlock(ctx, func(r *reader, k int) {
 		if evidence[k] < 0 && t.states[k] == valid {
-			evidence[k] = max(evidence[k], min(surest, r.overFlanks(t, k)-standsOut))
+			evidence[k] = max(evidence[k], min(surest, r.overFlanks(t, k)-scatterContrast))
 		}
 	})
 	if err != nil {
@@ -64,6 +69,23 @@ func (f *follower) markAbsence(ctx context.Context, t *tone) ([]bool, error) {
 	}
 	t.summarise()
 	return away, nil
+}
+
+// A line that is scattered over a few bins is its own noise, and no fit stands out of it.
+// It is there if it is scatterContrast times above its flanks; a peak of the noise makes about 2.
+const scatterContrast = 4
+
+// isOftenScattered reports whether a tone that fits poorly is plainly such a line in a fifth of its blocks.
+func (f *follower) isOftenScattered(ctx context.Context, t *tone) (bool, error) {
+	const sampled = 128
+	var plain atomic.Int64
+	runs := f.singles(min(f.count, sampled))
+	err := f.each(ctx, runs, func(r *reader, _ int, s span) {
+		if t.states[s.first] == valid && r.overFlanks(t, s.first) > 2*scatterContrast {
+			plain.Add(1)
+		}
+	})
+	return 5*int(plain.Load()) > len(runs), err
 }
 
 // overFlanks returns the mean power within a few bins of a tone's carrier in block k, over
