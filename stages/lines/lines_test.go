@@ -148,3 +148,24 @@ func TestRunsPayForEachChange(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestASweepIsListedWholeAndBeforeFaintSpurs(t *testing.T) {
+	const reach = 0.3
+	for name, frequency := range map[string]func(time float64) float64{
+		"a ramp": func(time float64) float64 { return reach * time },
+		"a pass": func(time float64) float64 { return reach * math.Tanh(3*time) },
+	} {
+		x := generate(t, synth.Signal{Kind: synth.Noise})
+		var cycles float64
+		for n := range x {
+			cycles += frequency(2*float64(n)/float64(len(x)) - 1)
+			x[n] += complex64(cmplx.Rect(1, 2*math.Pi*cycles))
+		}
+		addLine(x, 0.41, -17)
+		addLine(x, -0.45, -17)
+		_, found := survey(t, x)
+		if found.Len() != 3 || found.Low[0] > -0.98*reach || found.High[0] < 0.98*reach || math.Abs(found.Power[0]) > 3 {
+			t.Errorf("%s: got lines from %g to %g, of %g dB", name, found.Low, found.High, found.Power)
+		}
+	}
+}

@@ -136,6 +136,9 @@ func surveyPart(ctx context.Context, series baseband.Series, first int64, length
 		}
 	}
 	sources = strongestFirst(slices.DeleteFunc(append(sources, steady...), s.isOffset))
+	if sources, err = s.withSweep(ctx, sources, floor); err != nil {
+		return nil, err
+	}
 	s.findFamilies(sources)
 	return s.list(sources, floor, int64(length) == series.Len), nil
 }
