@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"maps"
 	"math"
-	"math/cmplx"
+	"math/bits"
 	"slices"
+
+	vectors "github.com/tonewalk/tonewalk/internal/kernel"
 )
 
 // joinSidebands replaces each comb of steady lines that together have a constant
@@ -103,21 +105,21 @@ func combOf(lines []*source, spacing float64) map[int]*source {
 	return comb
 }
 
-// isFlat reports whether the beats between the teeth of a comb cancel.
+// isFlat reports whether the beats between the teeth of a comb cancel: over a period, the
+// power of their sum varies far less than it would if their phases were random.
 func isFlat(comb map[int]*source) bool {
 	const leftOver = 0.1
-	beats := map[int]complex128{}
-	var apart, together float64
-	for i, a := range comb {
-		for j, b := range comb {
-			if i > j {
-				beat := a.amplitude * cmplx.Conj(b.amplitude)
-				beats[i-j], apart = beats[i-j]+beat, apart+norm(beat)
-			}
-		}
+	orders := slices.Sorted(maps.Keys(comb))
+	period := make([]complex128, 2<<bits.Len(uint(orders[len(orders)-1]-orders[0])))
+	var mean, apart, together float64
+	for _, order := range orders {
+		period[order-orders[0]] = comb[order].amplitude
+		own := norm(comb[order].amplitude)
+		mean, apart = mean+own, apart+2*own*mean
 	}
-	for _, beat := range beats {
-		together += norm(beat)
+	vectors.Best().Scatter(period)
+	for _, v := range period {
+		together += (norm(v) - mean) * (norm(v) - mean) / float64(len(period))
 	}
 	return together < leftOver*apart
 }
