@@ -22,7 +22,7 @@ func (s *spectrum) classify(line *source) {
 		leastRadial, mostRadial = 0.15, 0.8
 		widestBeat              = 4 * lobe
 		// Beating lines have a roughness under 1. A mode that is struck now and then has more.
-		struckRoughness = 1.2
+		struckRoughness, seldomRoughness = 1.2, 8
 	)
 	line.kind = Tone
 	whole := s.withoutGaps(s.slice(line.low, line.high, lobe, line.noise))
@@ -47,6 +47,8 @@ func (s *spectrum) classify(line *source) {
 	case line.keyed:
 	case line.roams && fades > 8*fewestFades && rough > 1.5*leastRoughness && crest > 2*leastCrestRoughness:
 		line.kind = Resonance // whose moves outweigh its changes of amplitude
+	case len(line.spells) == 0 && fades >= fewestFades-1 && crest > leastCrestRoughness && rough > seldomRoughness:
+		line.kind, line.struck = Resonance, true // each ring is too brief to be a spell
 	case radial < leastRadial || radial > mostRadial:
 	case fades >= fewestFades && line.width >= fewestFades && rough > leastRoughness && crest > leastCrestRoughness:
 		line.kind = Resonance

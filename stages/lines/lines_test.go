@@ -3,6 +3,7 @@ package lines_test
 import (
 	"math"
 	"math/cmplx"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -167,5 +168,42 @@ func TestASweepIsListedWholeAndBeforeFaintSpurs(t *testing.T) {
 		if found.Len() != 3 || found.Low[0] > -0.98*reach || found.High[0] < 0.98*reach || math.Abs(found.Power[0]) > 3 {
 			t.Errorf("%s: got lines from %g to %g, of %g dB", name, found.Low, found.High, found.Power)
 		}
+	}
+}
+
+// addMode adds the ringing of a mode, so many cycles a sample wide, under some kicks.
+func addMode(x []complex64, frequency, width float64, kick func(n int) complex128) {
+	var y complex128
+	for n := range x {
+		y = y*cmplx.Rect(math.Exp(-math.Pi*width), 2*math.Pi*frequency) + kick(n)
+		x[n] += complex64(y)
+	}
+}
+
+func TestCloseModesAreParted(t *testing.T) {
+	const width = 0.001
+	for _, modes := range [][]float64{{0.1}, {0.1, 0.104}} {
+		random, x := rand.New(rand.NewPCG(1, 2)), generate(t, synth.Signal{Kind: synth.Noise, Blocks: 512})
+		for _, frequency := range modes {
+			addMode(x, frequency, width, func(int) complex128 { return complex(random.NormFloat64(), random.NormFloat64()) / 4 })
+		}
+		_, found := survey(t, x)
+		near := func(a, b float64) bool { return math.Abs(a-b) < width/2 }
+		if !slices.EqualFunc(slices.Sorted(slices.Values(found.Frequency)), modes, near) || slices.Contains(found.Kind, lines.Tone) {
+			t.Errorf("got %q at %g, want resonances at %g", found.Kind, found.Frequency, modes)
+		}
+	}
+}
+
+func TestAModeThatIsSeldomStruckIsAResonance(t *testing.T) {
+	x, knocks := generate(t, synth.Signal{Kind: synth.Noise, Blocks: 1024}), []int{15_000, 26_000, 47_500, 81_000, 90_100, 113_000}
+	addMode(x, 0.1, 0.0006, func(n int) complex128 {
+		if slices.Contains(knocks, n) {
+			return 8
+		}
+		return 0
+	})
+	if _, found := survey(t, x); !slices.Equal(found.Kind, []string{lines.Resonance}) {
+		t.Errorf("got %q at %g", found.Kind, found.Frequency)
 	}
 }

@@ -120,7 +120,11 @@ func surveyPart(ctx context.Context, series baseband.Series, first int64, length
 	features := s.gatherFeatures(append(swinging, s.features(floor)...), steady, floor)
 	steady = s.reclaim(features, steady)
 	features, steady = s.gatherKeyed(features, steady)
-	features = s.joinJumps(s.mendSplits(inOrder(features)))
+	joined := s.joinJumps(s.mendSplits(inOrder(features)))
+	features = nil
+	for _, line := range joined {
+		features = append(features, s.partModes(line)...)
+	}
 	var sources []*source
 	for _, line := range features {
 		if err := ctx.Err(); err != nil {
@@ -163,7 +167,7 @@ func (s *spectrum) isNoise(line *source) bool {
 }
 
 // isCrest reports whether a feature is one of a ripple's, which stand far over their
-// troughs, but under twice the mean of the bins around them.
+// troughs, but not over the mean of the bins around them.
 func (s *spectrum) isCrest(line *source) bool {
 	const widths = 8
 	mean := func(reach float64) float64 {
@@ -173,7 +177,7 @@ func (s *spectrum) isCrest(line *source) bool {
 		}
 		return s.energyIn(low, high) / float64(high-low)
 	}
-	return mean(line.width/2) < 2*mean(widths*line.width)
+	return mean(line.width/2) < leastContrast*mean(widths*line.width)
 }
 
 // isOffset reports whether a line is what is left of the record's mean, or a slow

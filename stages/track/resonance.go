@@ -30,6 +30,7 @@ type turn struct {
 
 // followResonance returns the track of the natural frequency of the line.
 func (f *follower) followResonance(ctx context.Context) (*Track, error) {
+	const silent, faded = 8, 10 // an SNR, and a ratio to the mean one
 	// A segment is short beside the time in which the mode forgets its phase, but
 	// long enough to put a neighbour beyond the first null of its response.
 	segments := max(fewestSegments, min(usualSegments, f.room/f.blocks.BinWidth), 4*f.line.Width/f.blocks.BinWidth)
@@ -56,7 +57,8 @@ func (f *follower) followResonance(ctx context.Context) (*Track, error) {
 	}
 	binsPerRadian, snr := float64(f.blocks.N)/float64(size)/(2*math.Pi), math.Pow(10, f.line.SNR/10)/count
 	track := newTrack(f.blocks, func(track *Track, k int) {
-		if t := turns[k]; t.weight > 0 {
+		// Between the knocks of a struck mode there is only noise to measure.
+		if t := turns[k]; t.weight > 0 && snr*t.weight*count/all.weight > min(silent, snr/faded) {
 			// Loud kicks in one block make its own scatter the better guide.
 			variance := max(all.scatter/all.weight, t.scatter/t.weight/2) / t.weight
 			bin := int32(max(0, min(math.Round(t.position), float64(f.blocks.Bins-1))))

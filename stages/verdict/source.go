@@ -24,7 +24,7 @@ func describeSource(v *Verdict, t *track.Track) {
 	if t.Unresolved {
 		v.Hypothesis, v.Label, v.Reason, v.Summary = Undecided, label(Undecided), Unresolved, s.unresolved()
 	} else if t.Kind == track.Resonance {
-		v.Summary = strings.Replace(v.Summary, "A tone at", "A resonance at", 1) + s.resonance()
+		v.Summary = strings.NewReplacer("A tone at", "A resonance at", "Gaps or glitches", "Silences, gaps or glitches").Replace(v.Summary) + s.resonance()
 	}
 	v.Summary += s.presence() + s.family() + s.others()
 }
