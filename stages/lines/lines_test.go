@@ -207,3 +207,16 @@ func TestAModeThatIsSeldomStruckIsAResonance(t *testing.T) {
 		t.Errorf("got %q at %g", found.Kind, found.Frequency)
 	}
 }
+
+func TestAFineRippleHidesNoLineAndMakesNone(t *testing.T) {
+	for _, delay := range []int{50, 100, 400} {
+		x := generate(t, synth.Signal{Kind: synth.Noise})
+		for n := len(x) - 1; n >= delay; n-- {
+			x[n] += 0.3 * x[n-delay]
+		}
+		addLine(x, 0.2, -24)
+		if _, found := survey(t, x); found.Len() != 1 || math.Abs(found.Frequency[0]-0.2) > found.Resolution {
+			t.Errorf("an echo after %d samples: got lines at %g", delay, found.Frequency)
+		}
+	}
+}

@@ -138,9 +138,9 @@ func Runs(evidence []float64, cost float64) (runs [][2]int) {
 	return runs
 }
 
-// isGlitch reports whether a feature is a click that rings, and no line: nearly
-// all of its energy comes in one moment.
-func (s *spectrum) isGlitch(line *source) bool {
+// isBrief reports whether a feature is up to so many clicks that ring, and no line:
+// nearly all of its energy comes in those moments.
+func (s *spectrum) isBrief(line *source, clicks float64) bool {
 	const briefest, mostSamples = 0.02, 2048
 	var sum, squares float64
 	powers := measured(s.slice(line.low, line.high, lobe, line.noise).envelope(1 << 12).powers)
@@ -149,7 +149,7 @@ func (s *spectrum) isGlitch(line *source) bool {
 			sum, squares = sum+p, squares+p*p
 		}
 	}
-	share := sum * sum / squares / float64(len(powers))
+	share := sum * sum / squares / float64(len(powers)) / clicks
 	isMost := sum/float64(len(powers))*float64(line.high-line.low) > line.energy/line.noise/2
 	return isMost && share < briefest && share*float64(len(s.values)) < mostSamples
 }

@@ -139,7 +139,7 @@ func surveyPart(ctx context.Context, series baseband.Series, first int64, length
 			sources = append(sources, line)
 		}
 	}
-	sources = strongestFirst(slices.DeleteFunc(append(sources, steady...), s.isOffset))
+	sources = strongestFirst(s.withoutCrests(slices.DeleteFunc(append(sources, steady...), s.isOffset), floor))
 	if sources, err = s.withSweep(ctx, sources, floor); err != nil {
 		return nil, err
 	}
@@ -151,9 +151,12 @@ func surveyPart(ctx context.Context, series baseband.Series, first int64, length
 func (s *spectrum) isNoise(line *source) bool {
 	// Shares of the band: the shapes of noise are broad, and its ripples not narrow.
 	const broad, narrow = 1.0 / 64, 1.0 / 1024
+	const fewGlitches = 4   // which pass for one broad source
 	const low, flat = 20, 3 // power over the noise, and extent over width
 	band, extent := float64(s.high-s.low), float64(line.high-line.low)
 	switch {
+	case line.width > broad*band && s.isBrief(line, fewGlitches):
+		return true
 	case line.jumps:
 		return false
 	case line.faint && !line.smooth && line.width > max(narrow*band, 4*lobe) && (line.kind == Tone || s.isCrest(line)):
@@ -163,7 +166,7 @@ func (s *spectrum) isNoise(line *source) bool {
 	case (line.kind == Resonance || line.faint || line.unresolved) && line.low <= 0 && line.high > 0 && math.Abs(line.bin) < line.width:
 		return true // red noise, piled up at 0 Hz
 	}
-	return !line.roams && s.isGlitch(line)
+	return !line.roams && s.isBrief(line, 1)
 }
 
 // isCrest reports whether a feature is one of a ripple's, which stand far over their
