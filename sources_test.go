@@ -139,3 +139,16 @@ func TestALowResonanceIsNoTone(t *testing.T) {
 		t.Errorf("%d of %d are resonances", hits, records)
 	}
 }
+
+func TestTheStepOfAWeakToneHasAnHonestInterval(t *testing.T) {
+	const records, step = 20, 0.6
+	for _, kind := range []synth.Kind{synth.Gauss, synth.Brownian} {
+		weak := synth.Signal{Kind: kind, Step: step, SNR: -14, Block: 128, Blocks: 256}
+		hits, err := trial.Count(t.Context(), weak, tonewalk.Options{}, records, func(r trial.Trial) bool {
+			return r.Track.SmoothedStepLow*128 < step && step < r.Track.SmoothedStepHigh*128
+		})
+		if err != nil || hits < fewest(records, 0.95) {
+			t.Errorf("%s: %d of %d intervals hold the step; %v", kind, hits, records, err)
+		}
+	}
+}

@@ -201,14 +201,21 @@ func (f *follower) smoothTrack(ctx context.Context, t *tone, track *Track) error
 // setSmoothed stores the smoothed track that a lattice gives.
 func (t *Track) setSmoothed(g grid, l smooth.Lattice) {
 	step, low, high := l.Step()
-	t.SmoothedStep, t.SmoothedStepLow, t.SmoothedStepHigh = step*g.spacing, low*g.spacing, high*g.spacing
 	t.Smoothed, t.SmoothedErrors = make([]float64, len(g.first)), make([]float64, len(g.first))
 	// A step that the record cannot rule out must not be left out of the errors.
-	for k, chances := range l.Posterior(max(step, high/2)) {
+	for k, chances := range l.Posterior(max(step, min(high, float64(g.points))/2)) {
 		mean, deviation := smooth.Moments(chances)
 		t.Smoothed[k], t.SmoothedErrors[k] = g.hertz(k, mean), deviation*g.spacing
 		if l.Likelihoods[k] == nil {
 			t.Smoothed[k], t.SmoothedErrors[k] = math.NaN(), math.NaN()
 		}
 	}
+	// The means of blocks take smaller steps than the frequency does: 1 − √(2/3) smaller if it is
+	// Brownian, and 1 − √(1/2) if it ramps between pivots. That shows once single steps do.
+	const leastLoss, usualLoss, mostLoss = 0.12, 0.2, 0.3
+	usual := 2 * median(slices.DeleteFunc(slices.Clone(t.SmoothedErrors), math.IsNaN)) / g.spacing
+	hertz := func(points, loss float64) float64 {
+		return points * g.spacing / (1 - loss*step*step/(step*step+usual*usual))
+	}
+	t.SmoothedStep, t.SmoothedStepLow, t.SmoothedStepHigh = hertz(step, usualLoss), hertz(low, leastLoss), hertz(high, mostLoss)
 }

@@ -125,7 +125,9 @@ func weakSummary(t *track.Track, frequency float64) string {
 		subject += " at " + s.frequency(frequency)
 	}
 	text := fmt.Sprintf("%s, too weak to classify: %s in a block, where the tests need %.0f dB.", subject, level, statistics.LowestSNR)
-	if len(t.Smoothed) > 0 {
+	if len(t.Smoothed) > 0 && math.IsInf(t.SmoothedStepHigh, 1) {
+		text += fmt.Sprintf(" Its smoothed track moves by %s or more every %s.", s.units.Change(t.SmoothedStepLow), s.units.Duration(t.Hop))
+	} else if len(t.Smoothed) > 0 {
 		text += fmt.Sprintf(" Its smoothed track moves by %s (95%% interval %s to %s) every %s.", s.units.Change(t.SmoothedStep),
 			spell.Number(t.SmoothedStepLow, 3), spell.Number(t.SmoothedStepHigh, 3), s.units.Duration(t.Hop))
 	}

@@ -73,7 +73,8 @@ func (l Lattice) forward(step float64, visit func(state []float64)) (logLikeliho
 }
 
 // Step returns the likeliest rms step, in points, and the limits of its 95%
-// interval by the likelihood ratio. It reads at most the first 512 blocks.
+// interval by the likelihood ratio. The upper is +Inf if the grid is too narrow to
+// show one. It reads at most the first 512 blocks.
 func (l Lattice) Step() (step, low, high float64) {
 	const most, smallest, ratio, drop = 512, 0.05, 1.25, 1.92
 	l.First = l.First[:min(len(l.First), most)]
@@ -85,6 +86,14 @@ func (l Lattice) Step() (step, low, high float64) {
 		}
 	}
 	best := floats.MaxIdx(logs)
+	if best > 0 && best+1 < len(steps) {
+		// A peak that is narrower than the ladder of steps is taken for a parabola.
+		if bend := 2*logs[best] - logs[best-1] - logs[best+1]; bend > 2*drop {
+			top, reach := (logs[best+1]-logs[best-1])/(2*bend), math.Sqrt(2*drop/bend)
+			at := func(rungs float64) float64 { return steps[best] * math.Pow(ratio, rungs) }
+			return at(top), at(top - reach), at(top + reach)
+		}
+	}
 	limit := func(way int, beyond float64) float64 {
 		for i := best + way; i >= 0 && i < len(steps); i += way {
 			if over := logs[best] - drop - logs[i]; over > 0 {
@@ -93,7 +102,7 @@ func (l Lattice) Step() (step, low, high float64) {
 		}
 		return beyond
 	}
-	return steps[best], limit(-1, 0), limit(1, steps[len(steps)-1])
+	return steps[best], limit(-1, 0), limit(1, math.Inf(1))
 }
 
 // Posterior returns the chance of each point in each block, given all the blocks.
