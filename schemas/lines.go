@@ -32,6 +32,7 @@ func linesGroup() Group {
 		Fields: slices.Concat(perLine, perSpell, backdrop, attributes([]Field{
 			{Name: "resolution", Type: Float, Units: "Hz", LongName: "width of a bin of the survey"},
 			{Name: "whole", Type: Bool, LongName: "the survey took in all of the record"},
+			{Name: "filled", Type: Float, Units: "1", LongName: "share of the samples that are not gaps"},
 			{Name: "noise_power", Type: Float, Units: "dB", LongName: "power of the noise in the whole band"},
 			{Name: "band_low", Type: Float, Units: "Hz", LongName: "lowest frequency surveyed"},
 			{Name: "band_high", Type: Float, Units: "Hz", LongName: "highest frequency surveyed"},

@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/cmplx"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/lines"
@@ -127,13 +129,31 @@ func (t *Tone) divide(ctx context.Context, cut *Cut, wholeBand bool) (*baseband.
 	}
 	band := t.found.Isolation(cut.Line-1, t.blockSeconds()).Band
 	cut.BandLow, cut.BandHigh, t.signal = band.Low, band.High, nil
-	if blocks, _, err := t.choose(ctx, cut); err == nil || ctx.Err() != nil {
+	if blocks, _, err := t.choose(ctx, cut); err == nil && t.survivesGaps(blocks) || ctx.Err() != nil {
 		return blocks, err
 	}
-	// The record is too short for so narrow a band, or the block too long.
+	// The record is too short for so narrow a band, the block too long, or the filter
+	// spreads the gaps over too much.
 	cut.BandLow, cut.BandHigh, t.signal = math.NaN(), math.NaN(), nil
 	blocks, _, err := t.choose(ctx, cut)
 	return blocks, err
+}
+
+// survivesGaps reports whether the gaps of a record leave a third of the blocks that the tone is there for.
+func (t *Tone) survivesGaps(blocks *baseband.Blocks) bool {
+	const sampled, least, whole = 64, 1.0 / 3, 0.9999
+	if t.found.Filled > whole {
+		return true
+	}
+	count, samples := min(sampled, blocks.Count), make([]complex64, blocks.N)
+	isGap := func(v complex64) bool { return cmplx.IsNaN(complex128(v)) }
+	var clean float64
+	for i := range count {
+		if blocks.Read(samples, i*blocks.Count/count, 1) != nil || !slices.ContainsFunc(samples, isGap) {
+			clean++ // an error will come again
+		}
+	}
+	return clean >= least*float64(count)*min(t.found.Filled, t.signal.PresentShare())
 }
 
 // choose divides the band of a cut into blocks.

@@ -81,6 +81,8 @@ type Lines struct {
 	Resolution float64 `h5:"resolution"`
 	// Whole is set if the survey took in all of the record.
 	Whole bool `h5:"whole"`
+	// Filled is the share of the samples that are not gaps.
+	Filled float64 `h5:"filled"`
 	// Noise is the power of the noise in the whole band, as Power is given.
 	Noise float64 `h5:"noise_power"`
 	// BandLow and BandHigh are the limits of the band, in Hz.
@@ -142,7 +144,7 @@ func (s *source) shape() string {
 
 // list turns the sources into the recording's units.
 func (s *spectrum) list(sources []*source, f floor, whole bool) *Lines {
-	l := &Lines{Resolution: s.binWidth(), Whole: whole, Noise: s.decibels(s.noiseUnder(sources, f)), BandLow: s.series.Band.Low, BandHigh: s.series.Band.High}
+	l := &Lines{Resolution: s.binWidth(), Whole: whole, Filled: s.filled, Noise: s.decibels(s.noiseUnder(sources, f)), BandLow: s.series.Band.Low, BandHigh: s.series.Band.High}
 	for i, line := range sources {
 		phase := math.NaN()
 		if line.steady {

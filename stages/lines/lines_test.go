@@ -164,8 +164,15 @@ func TestASweepIsListedWholeAndBeforeFaintSpurs(t *testing.T) {
 		}
 		addLine(x, 0.41, -17)
 		addLine(x, -0.45, -17)
+		others := 2
+		if name == "a pass" { // it crosses a walk
+			for n, v := range generate(t, synth.Signal{Kind: synth.Brownian, Step: 0.02, SNR: -7, Noiseless: true, Start: new(0.1)}) {
+				x[n] += v
+			}
+			others++
+		}
 		_, found := survey(t, x)
-		if found.Len() != 3 || found.Low[0] > -0.98*reach || found.High[0] < 0.98*reach || math.Abs(found.Power[0]) > 3 {
+		if found.Len() != 1+others || found.Low[0] > -0.98*reach || found.High[0] < 0.98*reach || math.Abs(found.Power[0]) > 3 {
 			t.Errorf("%s: got lines from %g to %g, of %g dB", name, found.Low, found.High, found.Power)
 		}
 	}

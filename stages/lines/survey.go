@@ -155,7 +155,7 @@ func (s *spectrum) isNoise(line *source) bool {
 	const low, flat = 20, 3 // power over the noise, and extent over width
 	band, extent := float64(s.high-s.low), float64(line.high-line.low)
 	switch {
-	case line.width > broad*band && s.isBrief(line, fewGlitches):
+	case line.width > broad*band && (len(line.spells) != 1 || line.jumps) && s.isBrief(line, fewGlitches):
 		return true
 	case line.jumps:
 		return false

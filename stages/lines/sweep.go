@@ -35,11 +35,16 @@ func (s *spectrum) withSweep(ctx context.Context, sources []*source, f floor) ([
 		}
 		if tone := s.sweepOf(seen, pairs, len(s.values)/n, sources); tone != nil {
 			tone.noise = min(sources[0].noise, f.at(int(tone.bin)).power)
-			others := slices.DeleteFunc(sources, func(other *source) bool { return !other.steady && tone.overlaps(other) })
+			others := slices.DeleteFunc(sources, func(other *source) bool { return other.isWayOf(tone) })
 			return append([]*source{tone}, others...), nil
 		}
 	}
 	return sources, nil
+}
+
+// isWayOf reports whether a source may be only a place where a sweep has slowed.
+func (s *source) isWayOf(sweep *source) bool {
+	return s.overlaps(sweep) && (len(s.spells) > 0 || s.faint && s.kind == Tone)
 }
 
 // sweepOf returns the tone that made some sightings, in so many pairs of blocks whose
@@ -50,22 +55,21 @@ func (s *spectrum) sweepOf(seen []sighting, pairs, binWidth int, sources []*sour
 		return &source{low: int(one.bin) - binWidth, high: int(one.bin) + binWidth}
 	}
 	var strays []float64
-	var energy float64
 	for _, one := range seen {
 		if !slices.ContainsFunc(sources, func(line *source) bool { return !line.steady && line.overlaps(at(one)) }) {
-			strays, energy = append(strays, one.bin), energy+one.energy/float64(pairs)
+			strays = append(strays, one.bin)
 		}
 	}
 	slices.Sort(strays)
 	count := len(strays)
-	if float64(count) < leastShare*float64(pairs) || energy < sources[0].energy || strays[count-1-count/8]-strays[count/8] < float64(leastSpread*binWidth) {
+	if float64(count) < leastShare*float64(pairs) || strays[count-1-count/8]-strays[count/8] < float64(leastSpread*binWidth) {
 		return nil
 	}
 	// It may go as far again between two sightings.
 	margin := 2*binWidth + int(strays[count-1]-strays[0])/count*2
 	tone := &source{low: int(strays[0]) - margin, high: int(strays[count-1]) + margin, kind: Tone, roams: true}
 	for _, line := range sources {
-		if !line.steady && tone.overlaps(line) {
+		if line.isWayOf(tone) {
 			tone.takeIn(line)
 		}
 	}
@@ -75,6 +79,9 @@ func (s *spectrum) sweepOf(seen []sighting, pairs, binWidth int, sources []*sour
 		if tone.overlaps(at(one)) {
 			bins, tone.energy = append(bins, one.bin), tone.energy+one.energy/float64(pairs)
 		}
+	}
+	if tone.energy < sources[0].energy {
+		return nil
 	}
 	slices.Sort(bins)
 	tone.bin, tone.width = bins[len(bins)/2], bins[3*len(bins)/4]-bins[len(bins)/4]

@@ -16,18 +16,21 @@ const shortGap = 2
 // FromTrack returns the sum of a track's carriers, which stands in for a phase
 // that cannot be connected. Their errors add up in it, as white frequency noise.
 func FromTrack(t *track.Track) *Phase {
-	hz, errors := carriersOf(t)
-	var start float64
+	var hz []float64
+	var start, standardError float64
+	hop := t.Hop
 	if len(t.Time) > 0 {
 		start = t.Time[0] - t.Hop/2
 	}
-	hop, each := t.Hop, t.FrequencyErrors
-	if size := keyingBlocks(t); size > 0 {
-		hz, errors = pooled(t, size)
-		hop, each = hop*float64(size), slices.Repeat([]float64{usualError(errors)}, len(hz))
+	if size := keyedGroup(t); size > 0 {
+		hz, standardError = pooled(t, size)
+		hop *= float64(size)
+	} else {
+		carriers, errors := carriersOf(t)
+		hz, standardError = withoutOutliers(carriers, t.FrequencyErrors), usualError(errors)
 	}
-	p := FromFrequency(withoutOutliers(hz, each), start, hop)
-	p.Source, p.Timed, p.Noise = Carriers, t.Timed, 2*math.Pi*hop*usualError(errors)
+	p := FromFrequency(hz, start, hop)
+	p.Source, p.Timed, p.Noise = Carriers, t.Timed, 2*math.Pi*hop*standardError
 	return p
 }
 

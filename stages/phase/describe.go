@@ -72,7 +72,7 @@ func (p *Phase) fit(hop float64) *model.Model {
 	s := model.Series{Interval: p.Interval, Block: hop}
 	switch {
 	case p.Source == Carriers:
-		p = p.Bridged(shortGap)
+		p, s.Block = p.Bridged(shortGap), max(hop, p.Interval) // pooled carriers are further apart
 	case p.Source == Log:
 		p, s.Bandwidth = p.mended()
 	case p.Bandwidth > 0:

@@ -5,18 +5,23 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tonewalk/tonewalk/stages/internal/model"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
 // A tone that is keyed or pulsed leaves runs of a few carriers, which show nothing of
 // a slow wander, and the blocks that it half fills err by far more than they claim.
-// So its carriers are pooled, in groups that span a pause and a spell.
+// So its carriers are pooled, in groups that span a cycle of pause and spell, or a few.
 
-// keyingBlocks returns the mean number of blocks from one pause of a tone to the
-// next, or 0 unless it pauses often.
-func keyingBlocks(t *track.Track) int {
+// keyedGroup returns the number of blocks to pool, or 0 unless the tone
+// pauses often. Gaps in the data are no pauses: they leave no block half filled.
+func keyedGroup(t *track.Track) int {
 	const (
-		loud, down = 0.8, 10 // a quantile of the SNR, and the dB under it that make a pause
+		loud, dimmed, down = 0.8, 5, 10 // a quantile of the SNR, and the dB under it of a block half filled, and of a pause
+		// A half-filled block fits so badly that its SNR is about plain, however strong the tone.
+		plain, leastDimmed = 13, 0.1
 		// Deep fading leaves a seventh of the blocks so far down, and longer spells can be judged.
 		leastShare, fewestPauses, longestPause, longestCycle = 0.25, 24, 16, 24
 	)
@@ -32,10 +37,13 @@ func keyingBlocks(t *track.Track) int {
 	if slices.Sort(levels); len(levels) == 0 {
 		return 0
 	}
-	limit := levels[int(loud*float64(len(levels)))] - down
+	on := levels[int(loud*float64(len(levels)))]
+	if levels[int(leastDimmed*float64(len(levels)))] > on-dimmed {
+		return 0
+	}
 	var there, paused, pauses, run int
 	for k, valid := range t.Valid {
-		if run++; valid && t.SNR[k] > limit {
+		if run++; valid && t.SNR[k] > min(on-down, plain) {
 			if there++; run > 1 && run <= longestPause {
 				paused, pauses = paused+run-1, pauses+1
 			}
@@ -45,31 +53,57 @@ func keyingBlocks(t *track.Track) int {
 	if pauses < fewestPauses || float64(paused) < leastShare*float64(paused+there) || paused+there > longestCycle*pauses {
 		return 0
 	}
-	return (paused + there + pauses - 1) / pauses
+	// The median of several cycles is the safer, where the record can spare them.
+	const mostCycles, fewestGroups = 3, 32
+	return (paused + there + pauses - 1) / pauses * max(1, min(mostCycles, pauses/fewestGroups))
 }
 
-// pooled returns the weighted median of each group of so many carriers, or NaN, and the
-// errors of those that have one.
-func pooled(t *track.Track, size int) (hz, errors []float64) {
-	const medianLoss = 1.25 // √(π/2)
-	var group []int
-	weight := func(k int) float64 { return math.Pow(t.BinWidth/t.FrequencyErrors[k], 2) }
-	for first := 0; first+size <= len(t.Valid); first += size {
-		var total, below float64
-		group = group[:0]
-		for k := first; k < first+size; k++ {
-			if t.Valid[k] && finite(t.Frequency[k]+weight(k)) {
-				group, total = append(group, k), total+weight(k)
-			}
-		}
-		slices.SortFunc(group, func(a, b int) int { return cmp.Compare(t.Frequency[a], t.Frequency[b]) })
-		hz = append(hz, math.NaN())
-		for _, k := range group {
-			if below += weight(k); below >= total/2 {
-				hz[len(hz)-1], errors = t.Frequency[k], append(errors, medianLoss*t.BinWidth/math.Sqrt(total))
-				break
-			}
+// pooled returns the frequency at the middle of each group of so many blocks, or NaN, and
+// its usual error. It lies on the line between the median carriers of the nearest groups.
+func pooled(t *track.Track, size int) (hz []float64, standardError float64) {
+	const longestJoin, poorError = 4, 1.5 // groups, and times the usual
+	var blocks []int
+	var carriers, errors []float64
+	for first := 0; first < len(t.Valid); first += size {
+		if k, spread := medianBlock(t, first, min(first+size, len(t.Valid))); k >= 0 {
+			blocks, carriers, errors = append(blocks, k), append(carriers, t.Frequency[k]), append(errors, spread)
 		}
 	}
-	return hz, errors
+	// A group with only half-filled blocks errs by more than it claims.
+	carriers = withoutOutliers(carriers, make([]float64, len(carriers)))
+	joined, last, poor := slices.Repeat([]float64{math.NaN()}, len(t.Valid)), -1, model.UsualSize(slices.Clone(errors))*poorError
+	for i, k := range blocks {
+		if errors[i] > poor {
+			continue
+		}
+		if last >= 0 && k-blocks[last] <= longestJoin*size {
+			floats.Span(joined[blocks[last]:k+1], carriers[last], carriers[i])
+		}
+		last = i
+	}
+	for first := 0; first+size <= len(joined); first += size {
+		hz = append(hz, (joined[first+(size-1)/2]+joined[first+size/2])/2)
+	}
+	return hz, usualError(errors)
+}
+
+// medianBlock returns the block, from first up to end, whose carrier is their weighted
+// median, or −1, and the error of that median.
+func medianBlock(t *track.Track, first, end int) (block int, standardError float64) {
+	const medianLoss = 1.25 // √(π/2)
+	weight := func(k int) float64 { return math.Pow(t.BinWidth/t.FrequencyErrors[k], 2) }
+	var group []int
+	var total, below float64
+	for k := first; k < end; k++ {
+		if t.Valid[k] && finite(t.Frequency[k]+weight(k)) {
+			group, total = append(group, k), total+weight(k)
+		}
+	}
+	slices.SortFunc(group, func(a, b int) int { return cmp.Compare(t.Frequency[a], t.Frequency[b]) })
+	for _, k := range group {
+		if below += weight(k); below >= total/2 {
+			return k, medianLoss * t.BinWidth / math.Sqrt(total)
+		}
+	}
+	return -1, 0
 }

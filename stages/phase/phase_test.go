@@ -140,16 +140,24 @@ func TestALongRecordIsConnectedOnlyIfItsToneAllows(t *testing.T) {
 
 func TestAKeyedToneIsJudgedAcrossItsPauses(t *testing.T) {
 	const records, dot, share = 10, 128, 0.85
-	for step, want := range map[float64]string{0: verdict.H2 + verdict.Steady, 3e-5: verdict.H1} {
+	for _, c := range []struct {
+		step, drift, on float64
+		want            string
+	}{
+		{0, 0, 1, verdict.H2 + verdict.Steady},
+		{3e-5, 0, 1, verdict.H1},
+		{3e-5, 0, 4, verdict.H1},
+		{0, 4e-7, 4, verdict.H2 + verdict.Drifting},
+	} {
 		var hits float64
 		for seed := range uint64(records) {
 			random, x := rand.New(rand.NewPCG(seed, 2)), make([]complex128, 2*samples)
 			var radians, frequency, amplitude float64
 			for k := range x {
 				if k%dot == 0 {
-					amplitude = float64(random.IntN(2))
+					amplitude = c.on * float64(random.IntN(2))
 				}
-				frequency += step * random.NormFloat64()
+				frequency += c.drift + c.step*random.NormFloat64()
 				radians += 0.8 + frequency
 				x[k] = cmplx.Rect(amplitude, radians) + complex(noise*random.NormFloat64(), noise*random.NormFloat64())
 			}
@@ -157,12 +165,26 @@ func TestAKeyedToneIsJudgedAcrossItsPauses(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if result.Verdict.Hypothesis+result.Verdict.Reason == want {
+			if result.Verdict.Hypothesis+result.Verdict.Reason == c.want {
 				hits++
 			}
 		}
 		if hits < records*share-3*math.Sqrt(records*share*(1-share)) {
-			t.Errorf("steps of %g: %g of %d are %s", step, hits, records, want)
+			t.Errorf("%+v: %g of %d are right", c, hits, records)
 		}
+	}
+}
+
+func TestGapsAreNoKeying(t *testing.T) {
+	record, err := synth.Generate(synth.Signal{Kind: synth.Constant, SNR: 20, Block: 128, Blocks: 512, Gaps: 0.3, GapLength: 4})
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := tonewalk.Analyze(t.Context(), baseband.Complex64(record.Samples), tonewalk.Options{Block: 128})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if p := phase.FromTrack(result.Track); p.Interval != result.Track.Hop {
+		t.Errorf("carriers %g apart were pooled over %g", result.Track.Hop, p.Interval)
 	}
 }

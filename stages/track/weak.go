@@ -203,7 +203,7 @@ func (t *Track) setSmoothed(g grid, l smooth.Lattice) {
 	step, low, high := l.Step()
 	t.Smoothed, t.SmoothedErrors = make([]float64, len(g.first)), make([]float64, len(g.first))
 	// A step that the record cannot rule out must not be left out of the errors.
-	for k, chances := range l.Posterior(max(step, min(high, float64(g.points))/2)) {
+	for k, chances := range l.Posterior(max(step, high/2)) {
 		mean, deviation := smooth.Moments(chances)
 		t.Smoothed[k], t.SmoothedErrors[k] = g.hertz(k, mean), deviation*g.spacing
 		if l.Likelihoods[k] == nil {

@@ -31,7 +31,8 @@ func (s summary) noise() string {
 		return "No tone: no block of the record can be used."
 	}
 	if s.track.OtherLines > 0 {
-		return "No tone shows in these blocks, though 'tonewalk lines' lists some. A shorter --block follows one that is there briefly."
+		return "No tone shows in these blocks, though 'tonewalk lines' lists some. " +
+			"A shorter --block follows one that is there briefly, and a longer one that is weak."
 	}
 	return "No tone: the record looks like noise. A tone too weak for these blocks is not ruled out; " +
 		"a longer --block or a narrower --band may find one."

@@ -107,6 +107,7 @@ func (l Lattice) Step() (step, low, high float64) {
 
 // Posterior returns the chance of each point in each block, given all the blocks.
 func (l Lattice) Posterior(step float64) [][]float64 {
+	step = min(step, float64(l.Points))
 	all := make([]float64, 0, len(l.First)*l.Points)
 	l.forward(step, func(state []float64) { all = append(all, state...) })
 	posterior := slices.Collect(slices.Chunk(all, l.Points))
