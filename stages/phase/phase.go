@@ -13,7 +13,7 @@ import (
 )
 
 // Version changes whenever the same blocks and track would give another result.
-const Version = 1
+const Version = 2
 
 // The values of Phase.Source.
 const (
