@@ -91,7 +91,7 @@ func pooled(t *track.Track, size int) (hz []float64, standardError float64) {
 // median, or −1, and the error of that median.
 func medianBlock(t *track.Track, first, end int) (block int, standardError float64) {
 	const medianLoss = 1.25 // √(π/2)
-	weight := func(k int) float64 { return math.Pow(t.BinWidth/t.FrequencyErrors[k], 2) }
+	weight := func(k int) float64 { return t.BinWidth / t.FrequencyErrors[k] * t.BinWidth / t.FrequencyErrors[k] }
 	var group []int
 	var total, below float64
 	for k := first; k < end; k++ {
