@@ -1,4 +1,4 @@
-"""Time tonewalk beside the peer script, and print the tables of docs/speed.md with their targets."""
+"""Time tonewalk beside the peer script, and print the figures of docs/speed.md beside their targets."""
 import argparse
 import os
 import tempfile
