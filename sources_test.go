@@ -152,3 +152,11 @@ func TestTheStepOfAWeakToneHasAnHonestInterval(t *testing.T) {
 		}
 	}
 }
+
+func TestAHighHarmonicFindsItsFamily(t *testing.T) {
+	hum := synth.Signal{Kind: synth.Gauss, Step: 0.02, SNR: -15, Start: new(0.05), Effects: synth.Effects{Harmonics: 7}}
+	seventh := tonewalk.Options{Block: 128, Exclude: []baseband.Band{{Low: 0.02, High: 0.23}}}
+	if got, _ := analyzeSource(t, hum, seventh); !slices.Equal(got.Harmonics, []int{5, 6, 7}) || math.Abs(got.Fundamental/0.05-1) > 0.1 {
+		t.Errorf("combined the orders %v of %g", got.Harmonics, got.Fundamental)
+	}
+}

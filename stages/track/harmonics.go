@@ -15,7 +15,7 @@ const (
 	// usualHarmonics is the highest order that is looked for unless another is asked for.
 	usualHarmonics = 12
 	// highestOwnOrder is the highest order that the tone itself may turn out to have.
-	highestOwnOrder = 6
+	highestOwnOrder = 8
 	// mostCombined bounds the samples in which harmonics are looked for, since each
 	// order takes a pass over them, and mostCombinedBlocks the blocks, which take up to 40 kB each.
 	mostCombined, mostCombinedBlocks = 1 << 22, 1 << 12
