@@ -66,10 +66,12 @@ func (l *Lines) Together(some []int, block float64) bool {
 }
 
 // Scattered reports whether some lines, strongest first, may be only the places where a
-// hopping tone has dwelt: the first is brief, or it is broad and leaves others over.
+// hopping tone has dwelt: the first is brief, or a low resonance, as a few visits seem,
+// or it is broad and leaves others over.
 func (l *Lines) Scattered(some []int) bool {
-	const brief = 0.25
-	return l.presentShare(some[0]) < brief || len(some) > 1 && l.isBroad(some[0])
+	const brief, low = 0.25, 35 // of the record, and dB
+	first := some[0]
+	return l.presentShare(first) < brief || l.Kind[first] == Resonance && l.SNR[first] < low || len(some) > 1 && l.isBroad(first)
 }
 
 // isBroad reports whether line i takes up a sixteenth of the band.
