@@ -87,15 +87,10 @@ func verdicts(t *testing.T, s synth.Signal, options tonewalk.Options, records in
 	return int(hits.Load())
 }
 
-// fewest is three standard deviations under the hits that a share of the records gives.
-func fewest(records int, share float64) int {
-	return int(math.Ceil(float64(records)*share - 3*math.Sqrt(float64(records)*share*(1-share))))
-}
-
 func TestAHoppingToneIsNotItsScatteredLines(t *testing.T) {
 	const records = 10
 	hits := verdicts(t, synth.Signal{Kind: synth.Hop}, tonewalk.Options{}, records, func(v *verdict.Verdict) bool { return v.Hypothesis == verdict.H3 })
-	if hits < fewest(records, 0.95) {
+	if hits < trial.Fewest(records, 0.95) {
 		t.Errorf("%d of %d are H3", hits, records)
 	}
 }
@@ -105,7 +100,7 @@ func TestABriefStrongToneIsNotNoise(t *testing.T) {
 	brief := synth.Signal{Kind: synth.Constant, SNR: 20, Effects: synth.Effects{Duty: 0.025}}
 	for block, words := range map[int]string{128: "too short to classify", 1024: "there briefly"} {
 		hits := verdicts(t, brief, tonewalk.Options{Block: block}, records, func(v *verdict.Verdict) bool { return strings.Contains(v.Summary, words) })
-		if hits < fewest(records, 0.95) {
+		if hits < trial.Fewest(records, 0.95) {
 			t.Errorf("block %d: %d of %d summaries say %q", block, hits, records, words)
 		}
 	}
@@ -115,7 +110,7 @@ func TestABriefStrongToneIsNotNoise(t *testing.T) {
 func TestAWeakSteadyToneIsSteady(t *testing.T) {
 	const records = 60
 	hits := verdicts(t, synth.Signal{Kind: synth.Constant, SNR: -10}, tonewalk.Options{Block: 128}, records, func(v *verdict.Verdict) bool { return v.Reason == verdict.Steady })
-	if hits < fewest(records, 0.95) {
+	if hits < trial.Fewest(records, 0.95) {
 		t.Errorf("%d of %d are steady", hits, records)
 	}
 }
@@ -135,7 +130,7 @@ func TestALowResonanceIsNoTone(t *testing.T) {
 	const records = 12
 	low := synth.Signal{Kind: synth.Constant, SNR: -13, Effects: synth.Effects{Width: 0.5}}
 	hits := verdicts(t, low, tonewalk.Options{}, records, func(v *verdict.Verdict) bool { return strings.HasPrefix(v.Summary, "A resonance") })
-	if hits < fewest(records, 0.9) {
+	if hits < trial.Fewest(records, 0.9) {
 		t.Errorf("%d of %d are resonances", hits, records)
 	}
 }
@@ -147,7 +142,7 @@ func TestTheStepOfAWeakToneHasAnHonestInterval(t *testing.T) {
 		hits, err := trial.Count(t.Context(), weak, tonewalk.Options{}, records, func(r trial.Trial) bool {
 			return r.Track.SmoothedStepLow*128 < step && step < r.Track.SmoothedStepHigh*128
 		})
-		if err != nil || hits < fewest(records, 0.95) {
+		if err != nil || hits < trial.Fewest(records, 0.95) {
 			t.Errorf("%s: %d of %d intervals hold the step; %v", kind, hits, records, err)
 		}
 	}

@@ -98,6 +98,12 @@ func Is(hypotheses ...string) func(Trial) bool {
 	return func(t Trial) bool { return slices.Contains(hypotheses, t.Verdict.Hypothesis) }
 }
 
+// Fewest returns the count three standard deviations under the hits that a chance gives in so many trials.
+func Fewest(trials int, chance float64) int {
+	mean := float64(trials) * chance
+	return int(math.Ceil(mean - 3*math.Sqrt(mean*(1-chance))))
+}
+
 // Interval returns Wilson's score interval, z standard deviations each way, for
 // a chance that gave so many hits.
 func Interval(hits, trials int, z float64) (low, high float64) {

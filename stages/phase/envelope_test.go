@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tonewalk/tonewalk/internal/trial"
 	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
@@ -99,7 +100,7 @@ func TestMissingReadingsHideNoWalk(t *testing.T) {
 			hits++
 		}
 	}
-	if hits < records*share-3*math.Sqrt(records*share*(1-share)) {
+	if int(hits) < trial.Fewest(records, share) {
 		t.Errorf("established in %g of %d records", hits, records)
 	}
 }

@@ -102,7 +102,7 @@ func TestVerdictsAreTrueOfTheSource(t *testing.T) {
 	} {
 		c.signal.Block, c.signal.Blocks = 128, 258
 		hits, err := trial.Count(t.Context(), c.signal, tonewalk.Options{}, records, func(r trial.Trial) bool { return c.right(r.Verdict) })
-		if err != nil || float64(hits) < records*c.share-3*math.Sqrt(records*c.share*(1-c.share)) {
+		if err != nil || hits < trial.Fewest(records, c.share) {
 			t.Errorf("%s of %g bins: %d of %d right; %v", c.signal.Kind, c.signal.Step, hits, records, err)
 		}
 	}
@@ -169,7 +169,7 @@ func TestAKeyedToneIsJudgedAcrossItsPauses(t *testing.T) {
 				hits++
 			}
 		}
-		if hits < records*share-3*math.Sqrt(records*share*(1-share)) {
+		if int(hits) < trial.Fewest(records, share) {
 			t.Errorf("%+v: %g of %d are right", c, hits, records)
 		}
 	}

@@ -35,8 +35,9 @@ func (f *follower) markAbsence(ctx context.Context, t *tone) ([]bool, error) {
 	if len(sample) == 0 {
 		return away, nil
 	}
-	boundary := min(sample[int(often*float64(len(sample)))]/2+1, highestBoundary)
-	if sample[int(often*float64(len(sample)))] < wellAbove {
+	loud := sample[int(often*float64(len(sample)))]
+	boundary := min(loud/2+1, highestBoundary)
+	if loud < wellAbove {
 		if scattered, err := f.isOftenScattered(ctx, t); !scattered || err != nil {
 			return away, err
 		}
@@ -79,7 +80,7 @@ const scatterContrast = 4
 func (f *follower) isOftenScattered(ctx context.Context, t *tone) (bool, error) {
 	const sampled = 128
 	var plain atomic.Int64
-	runs := f.singles(min(f.count, sampled))
+	runs := evenRuns(f.count, min(f.count, sampled), 1)
 	err := f.each(ctx, runs, func(r *reader, _ int, s span) {
 		if t.states[s.first] == valid && r.overFlanks(t, s.first) > 2*scatterContrast {
 			plain.Add(1)

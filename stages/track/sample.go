@@ -45,12 +45,7 @@ func (f *follower) sample() []span {
 	if length < shortest {
 		return nil
 	}
-	runs := make([]span, count)
-	for i := range runs {
-		first := (2*i+1)*f.count/(2*count) - length/2
-		runs[i] = span{first, first + length}
-	}
-	return runs
+	return evenRuns(f.count, count, length)
 }
 
 // followSampled tracks a stable tone that shows in every run of the sample, if all
@@ -73,16 +68,6 @@ func (f *follower) followSampled(ctx context.Context, s *survey, band *view) (*t
 	return f.followDetected(ctx, band, d, 0)
 }
 
-// singles returns so many single blocks, evenly spread.
-func (f *follower) singles(count int) []span {
-	runs := make([]span, count)
-	for i := range runs {
-		k := (2*i + 1) * f.count / (2 * count)
-		runs[i] = span{k, k + 1}
-	}
-	return runs
-}
-
 // plainlyUndisturbed reports whether a few blocks rule out that [follower.disturbs]
 // holds for the survey. If half of its rows disturbed a tone, as few as a quarter of
 // these would with a chance of 4e-5.
@@ -91,7 +76,7 @@ func (f *follower) plainlyUndisturbed(ctx context.Context, shown []*tone) (bool,
 	if f.count < 4*rows {
 		return false, nil
 	}
-	s, err := f.readRuns(ctx, f.singles(rows))
+	s, err := f.readRuns(ctx, evenRuns(f.count, rows, 1))
 	if err != nil || len(s.usable()) < rows*7/8 {
 		return false, err
 	}

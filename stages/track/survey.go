@@ -68,10 +68,15 @@ func spread(count, size int) []span {
 	if count <= size {
 		return []span{{0, count}}
 	}
-	runs := make([]span, max(1, min(surveyRuns, size/shortestSurveyRun)))
-	length := size / len(runs)
+	runs := max(1, min(surveyRuns, size/shortestSurveyRun))
+	return evenRuns(count, runs, size/runs)
+}
+
+// evenRuns cuts some blocks into count equal parts, and returns a run of that length from the middle of each.
+func evenRuns(blocks, count, length int) []span {
+	runs := make([]span, count)
 	for i := range runs {
-		first := (2*i+1)*count/(2*len(runs)) - length/2
+		first := (2*i+1)*blocks/(2*count) - length/2
 		runs[i] = span{first, first + length}
 	}
 	return runs

@@ -32,14 +32,18 @@ func Paper(t *track.Track, s *statistics.Statistics, alpha float64) *Verdict {
 		v.Summary = "No stable tone: the peak moves about the band as it does in noise. A weak or hopping tone is not ruled out."
 	}
 	v.Label = label(v.Hypothesis)
-	v.Summary += dropped(s)
+	v.Summary += dropped(s, false)
 	return v
 }
 
 // dropped returns a sentence on the blocks that were left out, if any were.
-func dropped(s *statistics.Statistics) string {
+func dropped(s *statistics.Statistics, fallsSilent bool) string {
 	if s.DroppedBlocks == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" Gaps or glitches spoilt %d of the %d blocks.", s.DroppedBlocks, s.DroppedBlocks+s.ValidBlocks)
+	causes := "Gaps or glitches"
+	if fallsSilent {
+		causes = "Silences, gaps or glitches"
+	}
+	return fmt.Sprintf(" %s spoilt %d of the %d blocks.", causes, s.DroppedBlocks, s.DroppedBlocks+s.ValidBlocks)
 }

@@ -24,7 +24,7 @@ func describeSource(v *Verdict, t *track.Track) {
 	if t.Unresolved {
 		v.Hypothesis, v.Label, v.Reason, v.Summary = Undecided, label(Undecided), Unresolved, s.unresolved()
 	} else if t.Kind == track.Resonance {
-		v.Summary = strings.NewReplacer("A tone at", "A resonance at", "Gaps or glitches", "Silences, gaps or glitches").Replace(v.Summary) + s.resonance()
+		v.Summary += s.resonance()
 	}
 	v.Summary += s.presence() + s.family() + s.others()
 }
@@ -36,6 +36,17 @@ type source struct {
 }
 
 func (s source) frequency(hz float64) string { return s.units.Frequency(hz, s.BinWidth/100) }
+
+// name returns the words that open a summary.
+func (s source) name(hz float64) string {
+	switch {
+	case math.IsNaN(hz):
+		return "A tone"
+	case s.Kind == track.Resonance:
+		return "A resonance at " + s.frequency(hz)
+	}
+	return "A tone at " + s.frequency(hz)
+}
 
 func (s source) mean() float64 {
 	var sum, count float64
@@ -120,11 +131,7 @@ func weakSummary(t *track.Track, frequency float64) string {
 	if t.MeanSNR > 0 {
 		level = fmt.Sprintf("%.1f dB", math.Floor(t.MeanSNR*10)/10)
 	}
-	subject := "A tone"
-	if !math.IsNaN(frequency) {
-		subject += " at " + s.frequency(frequency)
-	}
-	text := fmt.Sprintf("%s, too weak to classify: %s in a block, where the tests need %.0f dB.", subject, level, statistics.LowestSNR)
+	text := fmt.Sprintf("%s, too weak to classify: %s in a block, where the tests need %.0f dB.", s.name(frequency), level, statistics.LowestSNR)
 	if len(t.Smoothed) > 0 && math.IsInf(t.SmoothedStepHigh, 1) {
 		text += fmt.Sprintf(" Its smoothed track moves by %s or more every %s.", s.units.Change(t.SmoothedStepLow), s.units.Duration(t.Hop))
 	} else if len(t.Smoothed) > 0 {

@@ -43,12 +43,7 @@ func (s summary) unstable() string {
 		"It may be stable over a shorter time, which a shorter --block would show."
 }
 
-func (s summary) subject() string {
-	if math.IsNaN(s.Frequency) {
-		return "A tone"
-	}
-	return "A tone at " + s.units.Frequency(s.Frequency, s.track.BinWidth/100)
-}
+func (s summary) subject() string { return source{s.track, s.units}.name(s.Frequency) }
 
 func (s summary) short() string {
 	text := fmt.Sprintf("%s, too short to classify: %d steps between valid blocks, where the tests need %d.", s.subject(), s.Steps, statistics.FewestSteps)
