@@ -44,8 +44,8 @@ func (f *File) Begin(ctx context.Context) (*Tx, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.damage != nil {
-		return nil, &Error{File: f.path, Err: f.damage}
+	if damage := f.library.Damage(); damage != nil {
+		return nil, &Error{File: f.path, Err: damage}
 	}
 	// Two readers that each kept their lock would wait for each other.
 	f.locks.Unshare(f.shared)
@@ -64,7 +64,7 @@ func (f *File) Begin(ctx context.Context) (*Tx, error) {
 		f.resumeReading()
 	}
 	if f.tx, err = startTx(ctx, f.path, edit, hdf5.Edit, ended); err == nil {
-		f.tx.writer.Form = host.Form
+		f.tx.writer.Form, f.tx.damage = host.Form, f.library.Damage
 	}
 	return f.tx, err
 }

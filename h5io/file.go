@@ -44,7 +44,6 @@ type File struct {
 	shared *os.File    // carries the reader's lock
 	seen   fs.FileInfo // the file as it was opened
 	header superblock.Superblock
-	damage error            // that a selection has met
 	host   *convention.Host // nil until it is asked for
 	writer *writeAccess
 	tx     *Tx

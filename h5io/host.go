@@ -15,15 +15,15 @@ type Hazard struct {
 }
 
 // Hazard reports whether storing results in the file would harm it, or the
-// program that made it.
+// program that made it. Reading may bring damage to light, and so change the answer.
 func (f *File) Hazard() (Hazard, error) {
-	switch {
+	switch damage := f.library.Damage(); {
 	case f.header.Marked:
 		return Hazard{"is marked as open in another program", errMarked}, nil
 	case f.live:
 		return Hazard{"may be opened by its writer at any moment", errLive}, nil
-	case f.damage != nil:
-		return Hazard{"has a damaged chunk index", f.damage}, nil //nolint:nilerr // the damage is the answer
+	case damage != nil:
+		return Hazard{"has a damaged chunk index", damage}, nil //nolint:nilerr // the damage is the answer
 	case f.header.IsNarrow():
 		return Hazard{Why: "has narrow addresses, which results could overflow"}, nil
 	}

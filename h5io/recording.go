@@ -138,8 +138,10 @@ func (r *Recording) selectSingle(plans []plan) ([]*Reader, error) {
 			return nil, err
 		}
 		// Reading it all would find the damage; reading a part must not lead to a write.
-		if a := r.first.arrays[p.info.Dataset]; (p.info.Part != "" || p.runs != nil) && r.first.handle.damage == nil {
-			r.first.handle.damage = a.CheckIndex()
+		if p.info.Part != "" || p.runs != nil {
+			for _, s := range p.route {
+				r.first.arrays[s.dataset].CheckIndex()
+			}
 		}
 		readers[i] = reader
 	}

@@ -17,6 +17,7 @@ type Tx struct {
 	staging hdf5.Staging
 	writer  *hdf5.Writer
 	ended   func(committed bool)
+	damage  func() error // that the file's readers have met; nil for a new file
 	done    bool
 }
 
@@ -82,6 +83,9 @@ func (t *Tx) Commit() error {
 		return t.explain(hdf5.ErrEnded)
 	}
 	err := t.writer.Finish()
+	if err == nil && t.damage != nil {
+		err = t.damage()
+	}
 	if err == nil {
 		err = t.staging.Commit()
 	}

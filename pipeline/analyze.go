@@ -44,14 +44,23 @@ func analyze(ctx context.Context, path string, options Options) (runs []*Run, er
 		return nil, err
 	}
 	defer recording.Close()
-	job := &job{Options: options, path: path, names: map[string]int{}}
-	defer job.Close()
 	defer func() {
 		// A writer without a lock makes a sound file look damaged.
 		if err != nil && len(runs) == 0 && ctx.Err() == nil && recording.File() != nil && recording.File().Changed() {
 			err = h5io.ErrChanged
 		}
 	}()
+	if runs, err = analyzeOpen(ctx, path, recording, options); errors.Is(err, errMisplaced) {
+		return analyzeOpen(ctx, path, recording, options) // which now knows of the hazard
+	}
+	return runs, err
+}
+
+var errMisplaced = errors.New("reading has shown that the results cannot go into the source")
+
+func analyzeOpen(ctx context.Context, path string, recording *h5io.Recording, options Options) (runs []*Run, err error) {
+	job := &job{Options: options, path: path, names: map[string]int{}}
+	defer job.Close()
 	if err := job.choose(ctx, recording); err != nil {
 		return nil, err
 	}
@@ -62,7 +71,10 @@ func analyze(ctx context.Context, path string, options Options) (runs []*Run, er
 	if err := job.store.load(job.wants); err != nil {
 		return nil, err
 	}
-	return job.run(ctx)
+	if runs, err = job.run(ctx); len(runs) == 0 && job.store.isMisplaced() {
+		return nil, errMisplaced
+	}
+	return runs, err
 }
 
 // job is the work on one recording.

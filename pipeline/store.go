@@ -31,7 +31,7 @@ type store struct {
 
 	mu      sync.Mutex
 	tx      *h5io.Tx // nil until something has to be written
-	refusal error    // why the transaction could not begin
+	refusal error    // why the transaction could not begin, or commit
 	broken  bool     // a write failed
 	touched []string // the run of each write, in order
 	retired []string // what to delete just before the commit
@@ -203,7 +203,17 @@ func (s *store) commit(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return s.tx.Commit()
+	s.refusal = s.tx.Commit()
+	return s.refusal
+}
+
+// isMisplaced reports whether the source has refused the results for a hazard that was found late.
+func (s *store) isMisplaced() bool {
+	if s.apart || s.refusal == nil {
+		return false
+	}
+	hazard, _ := s.file.Hazard() // an error leaves it empty
+	return errors.Is(s.refusal, hazard.Certain)
 }
 
 // mend gives reused results the form that the file's own program can bear.

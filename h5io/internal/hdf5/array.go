@@ -229,7 +229,7 @@ func (a *Array) inspectChunks(c *calls, creation C.hid_t) {
 		c.requireFilters(grid.Filters)
 		grid.Decode = a.decodeChunk
 	}
-	a.grid, a.indexFault = grid, sync.OnceValue(a.checkIndex)
+	a.grid, a.indexFault = grid, sync.OnceValue(func() error { return a.File.met(a.checkIndex()) })
 }
 
 func asHsizes(values []int64) *C.hsize_t {
@@ -242,7 +242,7 @@ func (a *Array) fetchChunk(chunk *storage.Chunk) error {
 		if C.H5Dget_chunk_storage_size(a.id, asHsizes(chunk.Origin), (*C.hsize_t)(unsafe.Pointer(&chunk.Size))) < 0 {
 			// Some versions report a chunk that was never written as a failure.
 			if err := lastError(); !strings.Contains(err.Error(), "not allocated") {
-				return err
+				return a.File.met(err)
 			}
 		}
 		if chunk.Size == 0 {

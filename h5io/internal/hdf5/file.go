@@ -31,6 +31,8 @@ type File struct {
 	id C.hid_t
 	// Live says that a writer may be appending to it.
 	Live bool
+
+	damage error // guarded by locked
 }
 
 // cached mirrors, inside locked, libhdf5's table of open files, each as it was

@@ -55,7 +55,7 @@ func (o *Object) InFileOf(other *Object) bool { return o.Identity.inode == other
 func (o *Object) Holder() (name string, file *File, err error) {
 	err = runCalls(func(c *calls) {
 		id := c.own(C.H5Oopen(o.File.id, terminated(o.Path), C.H5P_DEFAULT))
-		name, file = c.fileName(id), &File{c.keep(c.own(C.H5Iget_file_id(id))), o.File.Live}
+		name, file = c.fileName(id), &File{id: c.keep(c.own(C.H5Iget_file_id(id))), Live: o.File.Live}
 	})
 	return name, file, err
 }
