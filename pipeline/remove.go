@@ -88,17 +88,19 @@ func remove(ctx context.Context, path, source string, options RemoveOptions) ([]
 			lastKept = run.Name
 		}
 	}
-	doomed := removed
-	if len(removed) == len(tree.Members(s.root)) {
+	doomed, emptied := removed, len(removed) == len(tree.Members(s.root))
+	dispensable := emptied && path != source && isDispensable(file, source)
+	// A companion that stays keeps its mark, by which its source finds it again.
+	if emptied && s.root.Attrs.Text(companionMark) == "" {
 		doomed = []string{schemas.Root}
 	}
-	if options.DryRun || len(doomed) == 0 {
+	if options.DryRun || len(doomed) == 0 && !dispensable {
 		return removed, nil
 	}
 	if err := s.begin(ctx); err != nil {
 		return nil, err
 	}
-	if path != source && doomed[0] == schemas.Root && isDispensable(file, source) {
+	if dispensable {
 		return removed, os.Remove(path)
 	}
 	if err := s.tx.Put(schemas.Root, &h5io.Group{Attrs: h5io.Attrs{{Name: "default", Value: lastKept}}}); err != nil {

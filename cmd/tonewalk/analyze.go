@@ -14,6 +14,7 @@ import (
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/config"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/companion"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
@@ -242,7 +243,7 @@ func (t *analyzeTask) do(ctx context.Context, in input, out *outcome) error {
 		options.Concat = append(options.Concat, string(path))
 	}
 	if t.OutputDir != "" {
-		if options.Output = filepath.Join(string(t.OutputDir), in.Relative); isDir(in.Path) {
+		if options.Output = filepath.Join(string(t.OutputDir), in.Relative); isDir(in.Path) || companion.IsForeign(in.Path) {
 			options.Output += ".h5"
 		}
 	}
