@@ -218,6 +218,7 @@ def nwb():
         io.write(session)
     analyse("a.nwb", True)
     analyse("a.nwb", True, "--spectra", "complex")
+    analyse("a.nwb", True, "--tones", "2", "--block", "200")
     assert not pynwb.validate(path="a.nwb")
     with pynwb.NWBHDF5IO("a.nwb", "a") as io:
         session = io.read()

@@ -9,7 +9,11 @@ var nwb = producer{
 			m.Series, m.ChannelsSecond, m.Channels = true, true, electrodeNames(n.Parent())
 		}
 	},
-	host: func(root Node, _ []byte, h *Host) { h.Form.UniqueNames = root.Attr("nwb_version") != nil },
+	host: func(root Node, _ []byte, h *Host) {
+		if root.Attr("nwb_version") != nil {
+			h.Form.UniqueNames, h.Form.OwnGroups = true, true
+		}
+	},
 }
 
 func electrodeNames(series Node) (names []string) {

@@ -4,6 +4,7 @@ package hdf5
 import "C"
 
 import (
+	"cmp"
 	"path"
 	"strings"
 	"unsafe"
@@ -15,6 +16,7 @@ import (
 // program that made the file. Reading undoes it. docs/layout.md describes each.
 type Form struct {
 	UniqueNames bool // pynwb: a run has no attribute named like its group of spectra
+	OwnGroups   bool // pynwb: no two runs share the group of a stage
 	Plain       bool // PyTables: no references, and no arrays of strings of variable length
 	NetCDF      bool // dimensions are numbered, and none is named like one of the root's
 }
@@ -41,11 +43,12 @@ type conformer struct {
 	root    C.hid_t
 	mend    bool
 	departs bool
+	owners  map[C.hobj_ref_t]C.hobj_ref_t // the first run that has each stage
 }
 
 // conform reports whether the results depart from a form, and mends them if told to.
 func (c *calls) conform(file C.hid_t, f Form, mend bool) bool {
-	m := conformer{calls: c, Form: f, root: c.findGroup(file, "/"), mend: mend}
+	m := conformer{calls: c, Form: f, root: c.findGroup(file, "/"), mend: mend, owners: map[C.hobj_ref_t]C.hobj_ref_t{}}
 	if results := c.findGroup(file, ResultsPath); results >= 0 {
 		c.eachMember(results, func(_ string, run C.hid_t, kind C.H5I_type_t) {
 			if kind == C.H5I_GROUP && c.hasAttribute(run, "program") && c.readAttribute(run, "program") == path.Base(ResultsPath) {
@@ -92,8 +95,30 @@ func (m *conformer) run(run C.hid_t) {
 		case m.NetCDF:
 			m.makeNetCDF(member)
 			m.inPlot(member, m.renameScalars)
+		case m.OwnGroups && m.found(m.isBorrowed(run, member)):
+			own := m.unshare(run, name, member)
+			m.inPlot(own, func(plot C.hid_t) { m.unshare(own, tree.PlotGroup, plot) })
 		}
 	})
+}
+
+// isBorrowed reports whether an earlier run has the very group of a stage.
+func (m *conformer) isBorrowed(run, stage C.hid_t) bool {
+	self, group := m.referenceTo(run, "."), m.referenceTo(stage, ".")
+	m.owners[group] = cmp.Or(m.owners[group], self)
+	return m.owners[group] != self
+}
+
+// unshare replaces the link to a group with a new group of the same attributes
+// and links. The datasets stay shared, and so take no more space.
+func (c *calls) unshare(parent C.hid_t, name string, shared C.hid_t) C.hid_t {
+	c.check(C.H5Ldelete(parent, terminated(name), C.H5P_DEFAULT))
+	own, _ := c.requireGroup(parent, name)
+	c.putAttributes(own, c.readAttributes(shared))
+	for _, member := range c.memberNames(shared) {
+		c.check(C.H5Lcopy(shared, terminated(member), own, terminated(member), C.H5P_DEFAULT, C.H5P_DEFAULT))
+	}
+	return own
 }
 
 // inPlot mends the plot that a stage has for viewers, if it has one.
