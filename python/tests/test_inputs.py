@@ -98,6 +98,16 @@ def test_dataset_with_a_scale_and_imaginary_parts(samples, tmp_path):
     assert_same(result, tonewalk.analyze(samples + 1j * np.roll(samples, 1), rate=1000, block=250))
 
 
+def test_a_copy_keeps_the_gaps_of_integer_pairs(samples, tmp_path):
+    pairs = np.rec.fromarrays([1000 * samples, 1000 * np.roll(samples, 1)], [("r", "i2"), ("i", "i2")])
+    fill = np.array((-32768, -32768), pairs.dtype)
+    pairs[20_000:25_000] = fill
+    with h5py.File(tmp_path / "iq.h5", "w") as file:
+        copied = tonewalk.analyze(file.create_dataset("iq", data=pairs, fillvalue=fill), rate=1000, block=250)
+    assert copied.dropped_blocks >= 20
+    assert_same(copied, tonewalk.analyze(tmp_path / "iq.h5", rate=1000, block=250))
+
+
 def test_dataset_of_a_file_since_replaced(recording, reference):
     with h5py.File(recording) as file:
         recording.unlink()

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import os
 import posixpath
+from typing import Any
 
 import h5py
 
@@ -70,8 +71,7 @@ def _copy_dataset(dataset: h5py.Dataset, copy: h5py.File) -> None:
     """Copy by value, which also serves virtual datasets and filters that only this process has loaded."""
     if dataset.name in copy:
         return
-    fill = dataset.fillvalue if dataset.dtype.kind in "iufc" and dataset.fillvalue != 0 else None
-    twin = copy.create_dataset(dataset.name, dataset.shape, dataset.dtype, fillvalue=fill)
+    twin = copy.create_dataset(dataset.name, dataset.shape, dataset.dtype, fillvalue=_fill(dataset))
     _copy_attributes(dataset, twin)
     if not dataset.shape:
         twin[()] = dataset[()]
@@ -81,6 +81,13 @@ def _copy_dataset(dataset: h5py.Dataset, copy: h5py.File) -> None:
         for start in range(0, length, step):
             slab = (slice(None),) * dataset.shape.index(length) + (slice(start, start + step),)
             twin[slab] = dataset[slab]
+
+
+def _fill(dataset: h5py.Dataset) -> Any:
+    """Return the value that marks a gap in a dataset of numbers, or of pairs of them, if its writer chose one."""
+    members = [dataset.dtype[name] for name in dataset.dtype.names or ()] or [dataset.dtype]
+    is_chosen = dataset.id.get_create_plist().fill_value_defined() == h5py.h5d.FILL_VALUE_USER_DEFINED
+    return dataset.fillvalue if is_chosen and all(member.kind in "iufc" for member in members) else None
 
 
 def _copy_attributes(source: h5py.HLObject, target: h5py.HLObject) -> None:
