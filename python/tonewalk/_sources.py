@@ -99,16 +99,26 @@ def _write_xarray(file: h5py.File, series: Any) -> Any:
     epochs = []
     for axis, name in enumerate(series.dims):
         samples.dims[axis].label = str(name)
-        if name in series.indexes:
-            epochs.append(_write_axis(samples, axis, str(name), series.indexes[name], series[name].attrs))
+        along = {key: coordinate for key, coordinate in series.coords.items() if coordinate.dims == (name,)}
+        key = _clock(along, name)
+        if key in along:
+            epochs.append(_write_axis(samples, axis, str(key), along[key].to_index(), along[key].attrs))
     return next((epoch for epoch in epochs if epoch is not None), None)
+
+
+def _clock(vectors: Mapping[Any, Any], index: Any) -> Any:
+    """Return the name of the one vector that holds dates or durations, or else that of the index."""
+    dated = [name for name, vector in vectors.items() if vector.dtype.kind in "mM"]
+    return dated[0] if len(dated) == 1 else index
 
 
 def _write_pandas(file: h5py.File, series: Any) -> Any:
     if series.ndim == 1:
         values = _numbers(series)
     else:
-        columns = {str(name): _numbers(column) for name, column in series.select_dtypes("number").items()}
+        if series.index.dtype.kind in "iu" and (clock := _clock(dict(series.items()), None)) is not None:
+            series = series.set_index(clock)
+        columns = {str(name): _numbers(column) for name, column in series.items() if column.dtype.kind in "iufc"}
         if not columns:
             raise UsageError("the DataFrame has no column of numbers; give one that has")
         values = np.rec.fromarrays([*columns.values()], [(name, column.dtype) for name, column in columns.items()])
@@ -116,9 +126,10 @@ def _write_pandas(file: h5py.File, series: Any) -> Any:
             values, = columns.values()
     samples = file.create_dataset(_SAMPLES, data=values)
     _annotate(samples, series.attrs)
-    if series.index.dtype.kind in "iu":  # row numbers
-        return None
-    return _write_axis(samples, 0, "time", series.index, {})
+    index = series.index
+    if index.dtype.kind in "iuf" and index.name:  # the name may hold a unit, as time_ms does
+        return _write_axis(samples, 0, str(index.name), index, {})
+    return None if index.dtype.kind in "iu" else _write_axis(samples, 0, "time", index, {})  # integers number the rows
 
 
 def _write_axis(samples: h5py.Dataset, axis: int, name: str, index: Any, attributes: Mapping[Any, Any]) -> Any:
