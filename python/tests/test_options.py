@@ -28,6 +28,12 @@ def test_flags(options, flags):
     assert _options.flags(options) == flags
 
 
+def test_a_tilde_is_home_only_in_a_path(monkeypatch):
+    monkeypatch.setenv("HOME", "/home/a")
+    options = {"output": "~/r.h5", "config": pathlib.Path("~/c.toml"), "name": "~"}
+    assert _options.flags(options) == ["--output=/home/a/r.h5", "--config=/home/a/c.toml", "--name=~"]
+
+
 def test_every_flag_is_an_option():
     text = subprocess.run([executable(), "analyze", "--help"], capture_output=True, text=True).stdout
     flags = {line.split()[0][2:].rstrip(",") for line in text.splitlines() if line.startswith("   --")}

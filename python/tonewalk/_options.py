@@ -20,6 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # These choose how the command prints, which is this package's business, or stand only in a configuration file.
 _NOT_OPTIONS = {"json", "csv", "quiet", "follow", "override"}
+_PATHS = {"config", "output"}
 
 
 def schema(name: str) -> dict[str, Any]:
@@ -38,6 +39,8 @@ def flags(options: Mapping[str, Any]) -> list[str]:
         name = keyword.replace("_", "-")
         if name in _NOT_OPTIONS:
             raise UsageError(f"{keyword} is for the command line, and no option in Python; leave it out")
+        if name in _PATHS and isinstance(value, (str, os.PathLike)):
+            value = os.path.expanduser(value)  # as a shell would
         if value is not None:
             words += [f"--{name}={text}" for text in _texts(value, _SETTINGS.get(name, {}))]
     return words
