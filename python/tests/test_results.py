@@ -64,6 +64,16 @@ def test_several_tones_are_a_list(samples):
         results.hypothesis
 
 
+def test_a_search_that_finds_one_run_is_a_list_too(recording):
+    for series, options in ([recording], {}), (recording.parent.glob("*.h5"), {}), (recording, {"dataset": "/lab/*"}):
+        assert [run.dataset for run in tonewalk.analyze(series, block=250, **options)] == ["/lab/voltage"]
+
+
+def test_notes_are_a_list(samples, reference):
+    notes = tonewalk.analyze(samples + 5, block=250).notes
+    assert type(notes) is type(reference.notes) is list and len(notes) == 2
+
+
 def test_open_reads_what_was_stored(recording):
     result = tonewalk.analyze(recording, block=250)
     stored = tonewalk.open(recording)

@@ -87,7 +87,7 @@ def _compute(command: str, series: Any, options: Mapping[str, Any]) -> Result | 
 def _asks_for_many(source: _sources.Source, options: Mapping[str, Any]) -> bool:
     """Report whether the number of runs was left to the data, which should not then decide the type as well."""
     return (options.get("tones") not in (None, 1) or str(options.get("channel")) == "all"
-            or any(map(os.path.isdir, source.paths)))
+            or "*" in str(options.get("dataset")) or source.is_list or any(map(os.path.isdir, source.paths)))
 
 
 def _ask(command: str, source: _sources.Source, options: Mapping[str, Any]) -> _command.Answer:

@@ -57,7 +57,7 @@ def _pythonic(value: Any) -> Any:
         return Record(value)
     if not isinstance(value, list) or not value:
         return value
-    if any(isinstance(item, (dict, list)) for item in value):
+    if any(isinstance(item, (dict, list, str)) for item in value):
         return [_pythonic(item) for item in value]
     return np.array([np.nan if item is None else item for item in value])
 

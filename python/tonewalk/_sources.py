@@ -8,7 +8,7 @@ from __future__ import annotations
 import os
 import sys
 from dataclasses import dataclass, field
-from typing import Any, Mapping
+from typing import Any, Iterator, Mapping
 
 import h5py
 import numpy as np
@@ -26,6 +26,7 @@ class Source:
     options: dict[str, Any] = field(default_factory=dict)  # those that pick the series
     label: str | None = None  # what to call an object, in place of its file; None for the user's own paths
     epoch: Any = None  # the date of time 0, where the series came with dates
+    is_list: bool = False  # of paths, however few
 
 
 def is_path(value: Any) -> bool:
@@ -37,10 +38,16 @@ def paths_of(value: Any) -> list[str]:
     return [os.path.expanduser(os.fsdecode(path)) for path in ([value] if is_path(value) else value)]
 
 
+def are_paths(value: Any) -> bool:
+    return isinstance(value, (list, tuple)) and len(value) > 0 and all(map(is_path, value))
+
+
 def prepare(series: Any, scratch: str, options: Mapping[str, Any]) -> Source:
     """Return the files of a series, writing one into the directory `scratch` if it has none that can be read."""
-    if is_path(series) or isinstance(series, (list, tuple)) and series and all(map(is_path, series)):
-        return Source(paths_of(series))
+    if isinstance(series, Iterator):  # as from Path.glob
+        series = list(series)
+    if is_path(series) or are_paths(series):
+        return Source(paths_of(series), is_list=not is_path(series))
     path = os.path.join(scratch, "samples.h5")
     if isinstance(series, h5py.Dataset):
         path = _open_files.readable(series, path, options.get("imag"))
