@@ -149,6 +149,12 @@ def test_a_track_within_a_bin_is_drawn_alone(samples):
     assert not tonewalk.analyze(samples, rate=1000, block=250, band=(300, 400)).plot().collections
 
 
+def test_the_peaks_of_noise_are_not_joined(samples, reference):
+    noise = tonewalk.analyze(samples, rate=1000, block=250, band=(420, 480))
+    assert noise.hypothesis == "H0"
+    assert [result.plot().lines[0].get_linestyle() for result in (noise, reference)] == ["None", "-"]
+
+
 def test_displays_keep_text_as_text(recording):
     path = recording.rename(recording.with_name("<img src=x>.h5"))
     result = tonewalk.analyze(path, block=250)

@@ -21,14 +21,14 @@ def _or_new(axes: Axes | None) -> Axes:
     return matplotlib.pyplot.subplots(figsize=(8, 4), constrained_layout=True)[1]
 
 
-def track(track: Track, spectrogram: Spectrogram | None, title: str, axes: Axes | None) -> Axes:
+def track(track: Track, spectrogram: Spectrogram | None, title: str, axes: Axes | None, joined: bool) -> Axes:
     axes = _or_new(axes)
     if spectrogram is not None and (spectrogram.power > 0).any():
         decibels = 10 * np.log10(np.where(spectrogram.power > 0, spectrogram.power, np.nan))
         mesh = axes.pcolormesh(spectrogram.time, spectrogram.frequency, decibels.T, shading="nearest",
                                cmap="Greys", vmin=np.nanmedian(decibels), rasterized=True)
         axes.figure.colorbar(mesh, ax=axes, label="power (dB)")
-    axes.plot(track.time, track.frequency, color="tab:orange", linewidth=1)
+    axes.plot(track.time, track.frequency, "-" if joined else ".", color="tab:orange", linewidth=1, markersize=3)
     axes.set(xlabel=f"time ({track.units['time']})", ylabel=f"frequency ({track.units['frequency']})", title=title)
     return axes
 

@@ -102,11 +102,13 @@ class Result(Record):
         """Draw the track on new axes or those given. Needs matplotlib.
 
         The spectrogram lies under it, unless the track keeps within one bin and would look flat; `spectra` overrules.
+        Where no tone lasts from block to block, the peaks are dots.
         """
+        stable = self.hypothesis not in ("H0", "H3")
         if spectra is None:
             followed = self.track.frequency[self.track.valid]
-            spectra = self.hypothesis in ("H0", "H3") or not len(followed) or np.ptp(followed) > self.track.bin_width
-        return _plots.track(self.track, self._read_spectrogram() if spectra else None, self._verdict(), axes)
+            spectra = not stable or not len(followed) or np.ptp(followed) > self.track.bin_width
+        return _plots.track(self.track, self._read_spectrogram() if spectra else None, self._verdict(), axes, stable)
 
     def _read_spectrogram(self) -> _stored.Spectrogram | None:
         if self._path is None:
