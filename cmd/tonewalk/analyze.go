@@ -120,7 +120,7 @@ func (t *analyzeTask) printing() (printing, error) {
 		how.header = printout.CSVHeader
 	}
 	if t.Output == "" && t.OutputDir == "" {
-		how.ifBusy = "; close it there, give a longer --wait or, if that program only reads it, store the results elsewhere with --output"
+		how.ifBusy = "; if that program only reads it, store the results elsewhere with --output"
 	}
 	return how, nil
 }

@@ -64,7 +64,7 @@ type printing struct {
 	// inFull is how many runs are printed as their items, where they come with
 	// briefs. More are printed as one table.
 	inFull int
-	// ifBusy is the advice for an input that another program holds.
+	// ifBusy adds to the error's own advice on an input that another program holds.
 	ifBusy string
 	// keep, if set, gets each outcome in place of its items being printed.
 	keep func(path string, out outcome)
@@ -177,7 +177,7 @@ func (p *printer) deliver(r request, out outcome, crash error) error {
 	}
 	for _, f := range out.Errors {
 		if f.Busy {
-			f.Message += cmp.Or(p.ifBusy, "; close it there, or give a longer --wait")
+			f.Message += p.ifBusy
 		}
 		complain(p.stderr, f.Message)
 		if p.json {
