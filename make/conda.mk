@@ -17,11 +17,13 @@ RATTLER ?= $(or $(shell command -v rattler-build),build/rattler/bin/rattler-buil
 .PHONY: conda
 
 # Leaves dist/conda as a channel. The recipe brings its own Go and compiler, whose files the _ hides from ./...
+# rattler-build leaves the package readable by its owner alone.
 conda: $(RATTLER)
 	TONEWALK_COMMIT='$(COMMIT)' TONEWALK_VERSION="$$(sed -n 's/^const Release = "\(.*\)"/\1/p' internal/version/version.go)" \
 		$(RATTLER) build --recipe packaging/conda --channel conda-forge --output-dir build/_conda
 	rm -rf dist/conda && mkdir -p dist/conda
 	cp -R build/_conda/noarch build/_conda/linux-* dist/conda
+	chmod -R a+rX dist/conda
 
 build/rattler/bin/rattler-build:
 	"$$(command -v micromamba || command -v mamba || echo conda)" create --yes --prefix '$(abspath build/rattler)' \
