@@ -27,7 +27,7 @@ func (p *page) extras(run *pipeline.Run) {
 	}
 	isTone := run.Verdict.Hypothesis != verdict.H0 && run.Verdict.Hypothesis != verdict.H3
 	if allan := new(scan.Deviation); isTone && codec.Decode(run.BuiltIn("allan"), allan) == nil {
-		p.deviations(allan, units, readingOf(run).Quantity != "")
+		p.deviations(allan, units, IsLog(run))
 	}
 	if windows := new(scan.Timeline); codec.Decode(run.BuiltIn("windows"), windows) == nil {
 		rows, summary := len(windows.Time), windows.Summary

@@ -30,7 +30,7 @@ func Facts(run *pipeline.Run) []Fact {
 		add("stable?", labelled("Z0 = ", s.Z0, 4), labelled("stable below ", s.Z0Threshold, 4))
 		add("walk?", labelled("V1 = ", s.V1, 4), labelled("rejected above ", s.V1Threshold, 4))
 	} else {
-		add("p-values", when(!isLog(run), pValue("noise alone", t.ToneP)), pValue("no wander", s.PWander), pValue("random walk", s.PWalk))
+		add("p-values", when(!IsLog(run), pValue("noise alone", t.ToneP)), pValue("no wander", s.PWander), pValue("random walk", s.PWalk))
 		add("SNR", estimate(s.SNR, "dB in a block"))
 		add("wander", when(s.WanderRMS > 0, spell.Number(s.WanderRMS, 3)+" "+units.Spell("Hz")+" rms"),
 			when(!math.IsNaN(s.SpectralIndex.Value), "spectral index "+strings.Replace(estimate(s.SpectralIndex, ""), "  ", " ", 1)))
@@ -40,7 +40,7 @@ func Facts(run *pipeline.Run) []Fact {
 		add("reversion", estimate(s.ReversionTime, units.Spell("s")))
 	}
 	add("log", logFact(run))
-	blocks := fmt.Sprintf("%d, each of %d samples", from.Blocks, from.BlockLength)
+	blocks := fmt.Sprintf("%d, each of %d sample%s", from.Blocks, from.BlockLength, when(from.BlockLength != 1, "s"))
 	if t.Timed {
 		blocks += " (" + spell.Units{Timed: true}.Duration(float64(from.BlockLength)/from.SampleRate) + ")"
 	}

@@ -21,10 +21,11 @@ func logNotes(run *pipeline.Run) []string {
 	return nil
 }
 
-func isLog(run *pipeline.Run) bool { return readingOf(run).Quantity != "" }
+// IsLog reports whether a run is of a log of frequency or phase, not of a waveform.
+func IsLog(run *pipeline.Run) bool { return readingOf(run).Quantity != "" }
 
 // logFact says what the readings were taken for.
 func logFact(run *pipeline.Run) string {
 	r := readingOf(run)
-	return when(isLog(run), fmt.Sprintf("%d readings of %s (%s)", run.Provenance.SourceLength, r.Quantity, r.Units))
+	return when(IsLog(run), fmt.Sprintf("%d readings of %s (%s)", run.Provenance.SourceLength, r.Quantity, r.Units))
 }

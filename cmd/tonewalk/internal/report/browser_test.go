@@ -130,6 +130,9 @@ func TestInChromium(t *testing.T) {
 	b.expect(`document.querySelectorAll("script, img").length`, "1")
 	b.expect(`document.querySelector("h1").innerText`, "Verdicts in "+markup)
 	b.expect(`document.documentElement.scrollWidth <= innerWidth`, "true")
+	check(t, chromedp.Do(b.tab, chromedp.EmulateViewport(1280, 800)))
+	b.expect(`(([file, series]) => file.offsetWidth > 0.9 * series.offsetWidth)(document.querySelectorAll("td.name"))`, "true") // a long series does not squeeze the files' names
+	check(t, chromedp.Do(b.tab, chromedp.EmulateViewport(340, 800)))
 	const shown = `[...document.querySelectorAll("tbody tr:not([hidden])")].map(r => r.cells[0].innerText)`
 	for _, click := range []struct{ column, order string }{
 		{"5", "f10,f8,f12,f11,f9"}, {"5", "f11,f12,f8,f10,f9"}, {"1", "f8,f9,f10,f11,f12"},

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/chart"
 	"github.com/tonewalk/tonewalk/internal/codec"
@@ -48,10 +49,22 @@ func (s sheet) wanderSpectrum() (exhibit, error) {
 	}
 	if low, high := extent(p.Density, p.Low, p.High); low > 0 {
 		e.panel.Y.Min, e.panel.Y.Max = low/2, high*2 // the floor may leave
+		dropUnseen(e.panel)
 	}
 	e.Caption = "The spectral density of the frequency, with 68% intervals, once any jumps, periodic terms and drift are taken out. " +
 		"It falls as 1/ν² for a walk, as 1/ν for flicker noise and as 1/ν⁴ or faster for a smooth curve. White phase noise makes it rise as ν²."
 	return e, nil
+}
+
+// absentSpan names the shading of the times at which the tone is absent.
+const absentSpan = "absent"
+
+// dropUnseen removes the curves that lie wholly below a panel, so that its legend names only what is drawn.
+func dropUnseen(p *chart.Panel) {
+	p.Curves = slices.DeleteFunc(p.Curves, func(c chart.Curve) bool {
+		_, high := extent(c.Y)
+		return high <= p.Y.Min
+	})
 }
 
 // markEvents marks the jumps on a picture of the track, and shades the times at
@@ -66,7 +79,7 @@ func (s sheet) markEvents(e *exhibit) {
 	from := x.Min
 	absent := func(to float64) {
 		if to-from > t.Hop {
-			e.panel.Spans = append(e.panel.Spans, chart.Span{Name: "absent", From: from, To: to, Colour: chart.Black})
+			e.panel.Spans = append(e.panel.Spans, chart.Span{Name: absentSpan, From: from, To: to, Colour: chart.Black})
 		}
 	}
 	for i := range min(len(t.PresentStart), len(t.PresentEnd)) {

@@ -79,6 +79,7 @@ func TestEveryKindOfRun(t *testing.T) {
 		"paper":      {recording{Signal: synth.Signal{Step: 1, Block: 127}, analysis: with(tonewalk.Options{Method: tonewalk.Paper})}, "Spectrogram,Track,Variance ratio,Allan deviation,Mean spectrum", "the paper's test does not reject"},
 		"no spectra": {recording{Signal: synth.Signal{Step: 1}, analysis: pipeline.Analysis{Spectra: pipeline.NoSpectra}}, "Track,Spectrum of the wander,Variance ratio,Allan deviation", "--spectra power"},
 		"gaps":       {recording{Signal: synth.Signal{Step: 1, Gaps: 0.1}}, usual, ">no data<"},
+		"absent":     {recording{Signal: synth.Signal{Step: 0.1, SNR: 10, Effects: synth.Effects{Duty: 0.5}}}, usual, "The tone is absent from"},
 		"no rate":    {recording{Signal: synth.Signal{Step: 1}, untimed: true}, usual, "Frequency (cycles/sample)"},
 		"faint":      {recording{Signal: synth.Signal{Step: 1, Amplitude: 1e-23}}, usual, ">power −4"},
 		"10 GHz":     {recording{Signal: synth.Signal{Step: 0.1, SNR: 20}, analysis: with(tonewalk.Options{Rate: 0.1, Center: 1e10})}, usual, "Offset (mHz)"},
@@ -115,6 +116,18 @@ func TestEveryKindOfRun(t *testing.T) {
 			_, err = Figure(t.Context(), file, runs[0], FigureOptions{Format: ".svg", DPI: 72})
 			check(t, err)
 		})
+	}
+}
+
+func TestALegendNamesOnlyWhatIsDrawn(t *testing.T) {
+	for _, c := range []struct {
+		synth.Signal
+		floorShows bool
+	}{{synth.Signal{Kind: synth.Constant}, true}, {synth.Signal{Step: 0.3, SNR: 60}, false}} {
+		file, runs := recording{Signal: c.Signal}.analysed(t)
+		if named := strings.Contains(pageOf(t, file, runs), ">white phase noise<"); named != c.floorShows {
+			t.Errorf("at %g dB, the floor is in the legend: %t", c.SNR, named)
+		}
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/chart"
 	"github.com/tonewalk/tonewalk/internal/codec"
@@ -61,6 +62,9 @@ func (s sheet) spectra(ctx context.Context, file *h5io.File) (gram, mean exhibit
 	gram, mean = exhibit{Title: "Spectrogram", height: tall}, exhibit{Title: "Mean spectrum", pageOnly: true, height: short}
 	var axis struct {
 		Frequency []float64 `h5:"frequency"`
+	}
+	if printout.IsLog(s.Run) {
+		return exhibit{}, exhibit{}, nil // a log has no spectra to ask for
 	}
 	if s.BuiltIn("spectra") == nil {
 		return gram.absent("This run keeps no spectra. Analyse the file with --spectra power to see them."), exhibit{}, nil

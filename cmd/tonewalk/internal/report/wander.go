@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/tonewalk/tonewalk"
@@ -40,11 +41,15 @@ func (s sheet) track() exhibit {
 	if low, high := extent(tr.low, tr.high); tr.perPoint == 1 && curve.Low != nil && quantile(tr.widths(), 0.5) < (high-low)/100 {
 		e.Caption += " The errors are mostly too small to see."
 	}
-	if dropped := s.Statistics.DroppedBlocks; dropped > 0 {
-		e.Caption += fmt.Sprintf(" Gaps or glitches spoilt %d of the %d blocks, which are left out.", dropped, len(s.Track.Time))
-	}
 	e.panel = &chart.Panel{X: s.timeAxis(), Y: s.frequencyAxis(), Curves: []chart.Curve{curve}}
 	s.markEvents(&e)
+	if dropped := s.Statistics.DroppedBlocks; dropped > 0 {
+		cause := "Gaps or glitches spoilt"
+		if slices.ContainsFunc(e.panel.Spans, func(span chart.Span) bool { return span.Name == absentSpan }) {
+			cause = "The tone is absent from, or a gap or glitch spoilt,"
+		}
+		e.Caption += fmt.Sprintf(" %s %d of the %d blocks, which are left out.", cause, dropped, len(s.Track.Time))
+	}
 	if x, mean := e.panel.X, s.Statistics.Frequency; s.Verdict.Reason == verdict.Steady {
 		e.panel.Curves = append(e.panel.Curves, chart.Curve{Name: "mean", X: []float64{x.Min, x.Max}, Y: []float64{mean, mean}, Theory: true, Colour: chart.Red})
 	}
@@ -134,6 +139,7 @@ func (s sheet) allan() (exhibit, error) {
 	}
 	if low, high := extent(d.Deviation, d.Low, d.High); low > 0 {
 		e.panel.Y.Min, e.panel.Y.Max = low/1.3, high*1.3 // the guide may leave
+		dropUnseen(e.panel)
 	}
 	e.Caption = "The overlapping Allan deviation, with " + s.level() + " intervals and its drift left in. " +
 		"It rises as the root of τ for a walk, rises faster for drift or persistent steps, and falls where errors of measurement or mean reversion prevail."
