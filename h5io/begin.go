@@ -63,6 +63,7 @@ func (f *File) Begin(ctx context.Context) (*Tx, error) {
 		}
 		f.resumeReading()
 	}
+	f.edit = edit
 	if f.tx, err = startTx(ctx, f.path, edit, hdf5.Edit, ended); err == nil {
 		f.tx.writer.Form, f.tx.damage = host.Form, f.library.Damage
 	}

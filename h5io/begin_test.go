@@ -312,3 +312,23 @@ func TestAWriterWithoutALockStopsTheCommit(t *testing.T) {
 		}
 	}
 }
+
+// Such a writer may overwrite what the transaction has appended, which libhdf5 then takes for damage.
+func TestARollbackTellsOfAWriterWithoutALock(t *testing.T) {
+	for _, rival := range []bool{true, false} {
+		path := usersFiles(t)["superblock0"]
+		f, err := Open(t.Context(), path, OpenOptions{})
+		succeed(t, err)
+		tx, err := f.Begin(t.Context())
+		succeed(t, err)
+		succeed(t, growSpectra(tx, 0, 20, 512, 0))
+		if rival {
+			pytest.Run(t, "import sys, h5py; f = h5py.File(sys.argv[1], 'a', locking=False); f['late'] = range(9000); f.close()", path)
+		}
+		succeed(t, tx.Rollback())
+		if f.Changed() != rival {
+			t.Errorf("with a rival: %t, changed: %t", rival, f.Changed())
+		}
+		succeed(t, f.Close())
+	}
+}

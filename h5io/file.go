@@ -47,6 +47,7 @@ type File struct {
 	host   *convention.Host // nil until it is asked for
 	writer *writeAccess
 	tx     *Tx
+	edit   *journal.Edit // of tx
 }
 
 // Open opens the file at path for reading, and keeps writers out until Close.
@@ -77,11 +78,14 @@ func newFile(path string, options OpenOptions) *File {
 func (f *File) Path() string { return f.path }
 
 // Changed reports whether another program has written to the file since it was
-// opened. After [File.Begin], the transaction watches for that. What a SWMR
-// writer appends does not count, since it leaves what was read as it is.
+// opened or, after [File.Begin], whether the transaction has met such a write.
+// What a SWMR writer appends does not count, since it leaves what was read as it is.
 func (f *File) Changed() bool {
+	if f.tx != nil {
+		return f.edit.Disturbed()
+	}
 	now, err := f.shared.Stat()
-	return f.tx == nil && !f.header.SWMR && err == nil && !disk.IsUnchanged(f.seen, now)
+	return !f.header.SWMR && err == nil && !disk.IsUnchanged(f.seen, now)
 }
 
 // Growing reports whether a SWMR writer had the file when it was opened, or
