@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
 // An event is a feature of the steps that has a size and a place: a jump at a
@@ -171,20 +173,31 @@ func (s *search) regress(events []event, wander fit) account {
 // normalEquations returns those of some shapes, each times a scale that gives it unit
 // weight. It takes from the bands the degree of freedom that each shape uses up.
 func (s *search) normalEquations(columns [][]float64, wander fit, left []band) (normal *mat.SymDense, right *mat.VecDense, scales []float64) {
-	const most = 512 // modes at a time, which keeps many shapes in the cache
+	const tile = 256 // modes at a time, which keeps many shapes in the cache
 	k := len(columns)
 	sums, data, inBand := make([]float64, k*k), make([]float64, k), make([]float64, k*len(left))
+	rows, products := make([]float64, (k+1)*tile), make([]float64, 2*(k+1))
 	for from, to := 0, 0; from < len(s.z); from = to {
 		i := s.band[from]
-		for to < min(len(s.z), from+most) && s.band[to] == i {
+		for to < min(len(s.z), from+tile) && s.band[to] == i {
 			to++
 		}
-		precision := 1 / wander.variance[i]
+		// Row 0 is the data, and row c+1 shape c.
+		row := func(r int) []float64 { return rows[r*tile:][:to-from] }
+		copy(row(0), s.z[from:])
 		for c, column := range columns {
-			own := precision * dot(column[from:to], column[from:to])
-			sums[c*k+c], inBand[i*k+c], data[c] = sums[c*k+c]+own, inBand[i*k+c]+own, data[c]+precision*dot(column[from:to], s.z[from:to])
-			for d, other := range columns[:c] {
-				sums[d*k+c] += precision * dot(column[from:to], other[from:to])
+			copy(row(c+1), column[from:])
+		}
+		precision := 1 / wander.variance[i]
+		for c := 0; c < k; c += 2 {
+			last := min(c+1, k-1)
+			kernel.Best().Filter(products[:2*(last+2)], rows, row(c+1), row(last+1), tile)
+			for e := c; e <= last; e++ {
+				with := func(r int) float64 { return precision * products[2*r+e-c] }
+				data[e], inBand[i*k+e] = data[e]+with(0), inBand[i*k+e]+with(e+1)
+				for d := range e + 1 {
+					sums[d*k+e] += with(d + 1)
+				}
 			}
 		}
 	}

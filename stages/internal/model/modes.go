@@ -35,6 +35,8 @@ const (
 	// The ends of the next mode meet at e^(−5.5π) = 3e-8, which leaks less than the
 	// mode holds in any run of under a million steps.
 	slowModes = 4
+	// The end terms of this many modes share a reach, and are summed side by side.
+	abreast = 4
 )
 
 func newModes(n int) *modes {
@@ -42,7 +44,7 @@ func newModes(n int) *modes {
 	exact := n
 	if n > shortRun {
 		exact = slowModes
-		m.decay, m.end, m.reach, m.fourier = make([]float64, n), make([]float64, n), make([]int, n), newQuarterShifted(n+2)
+		m.decay, m.end, m.reach, m.fourier = make([]float64, n+abreast), make([]float64, n+abreast), make([]int, n), newQuarterShifted(n+2)
 	}
 	for j := range n {
 		if j < exact {
@@ -56,6 +58,9 @@ func newModes(n int) *modes {
 		root := math.Sqrt(1+sin*sin) - sin
 		m.decay[j] = root * root
 		m.end[j] = (cos - sin) * m.decay[j]
+		if m.reach[j] = m.reach[j-j%abreast]; j%abreast > 0 {
+			continue
+		}
 		// What is cut off must stay below the mode's own share of white phase noise.
 		const foldsBeyond = 4
 		folds := foldsBeyond + max(0, -math.Log(4*sin*sin))
@@ -132,14 +137,17 @@ func (m *modes) resolve(dst, steps []float64) {
 	work := m.fourier.spare.Get().(*[]complex128)
 	defer m.fourier.spare.Put(work)
 	waves, norm := m.fourier.forward(*work, steps), 1/math.Sqrt(float64(m.n+2))
-	for j := len(m.exact); j < len(dst); j++ {
-		var ends float64
-		decay, sign := m.decay[j], mirror(j)
+	for j := len(m.exact); j < len(dst); j += abreast {
+		var e0, e1, e2, e3 float64
+		d0, d1, d2, d3 := m.decay[j], m.decay[j+1], m.decay[j+2], m.decay[j+3]
 		for k := m.reach[j] - 1; k >= 0; k-- {
-			ends = ends*decay + (steps[k] + sign*steps[m.n-1-k])
+			even, odd := steps[k]+steps[m.n-1-k], steps[k]-steps[m.n-1-k]
+			e0, e1, e2, e3 = e0*d0+even, e1*d1+odd, e2*d2+even, e3*d3+odd
 		}
-		i, factor := m.wave(j)
-		dst[j] = norm * (real(waves[i]*factor) - m.end[j]*ends)
+		for u, ends := range []float64{e0, e1, e2, e3}[:min(abreast, len(dst)-j)] {
+			i, factor := m.wave(j + u)
+			dst[j+u] = norm * (real(waves[i]*factor) - m.end[j+u]*ends)
+		}
 	}
 }
 
@@ -164,15 +172,19 @@ func (m *modes) compose(dst, coefficients []float64) {
 	clear(dst)
 	if len(coefficients) > len(m.exact) {
 		waves, norm := make([]complex128, m.n+2), 1/math.Sqrt(float64(m.n+2))
-		for j := len(m.exact); j < len(coefficients); j++ {
-			z := norm * coefficients[j]
-			i, factor := m.wave(j)
-			waves[i] = complex(z, 0) * factor
-			term, decay, sign := z*m.end[j], m.decay[j], mirror(j)
+		for j := len(m.exact); j < len(coefficients); j += abreast {
+			var terms [abreast]float64
+			for u, z := range coefficients[j:min(j+abreast, len(coefficients))] {
+				i, factor := m.wave(j + u)
+				waves[i], terms[u] = complex(norm*z, 0)*factor, norm*z*m.end[j+u]
+			}
+			t0, t1, t2, t3 := terms[0], terms[1], terms[2], terms[3]
+			d0, d1, d2, d3 := m.decay[j], m.decay[j+1], m.decay[j+2], m.decay[j+3]
 			for k := range m.reach[j] {
-				dst[k] -= term
-				dst[m.n-1-k] -= sign * term
-				term *= decay
+				even, odd := t0+t2, t1+t3
+				dst[k] -= even + odd
+				dst[m.n-1-k] -= even - odd
+				t0, t1, t2, t3 = t0*d0, t1*d1, t2*d2, t3*d3
 			}
 		}
 		m.fourier.addTransposed(dst, waves)
