@@ -155,3 +155,20 @@ func TestAHighHarmonicFindsItsFamily(t *testing.T) {
 		t.Errorf("combined the orders %v of %g", got.Harmonics, got.Fundamental)
 	}
 }
+
+// At half of this block, the harmonics together are too weak for good carriers.
+func TestAWeakHumTakesTheLongestBlockThatGains(t *testing.T) {
+	const records, block = 16, 2048
+	hum := synth.Signal{Kind: synth.Gauss, Block: block, Blocks: 30, Step: 0.6, SNR: -26, Start: new(0.05), Effects: synth.Effects{Harmonics: 6}}
+	var hits atomic.Int64
+	err := trial.Records(t.Context(), hum, records, func(_ int, record *synth.Record) error {
+		result, err := trial.Analyze(t.Context(), record, tonewalk.Options{})
+		if err == nil && result.Track.BlockLength >= block {
+			hits.Add(1)
+		}
+		return err
+	})
+	if err != nil || int(hits.Load()) < trial.Fewest(records, 0.85) {
+		t.Errorf("%d of %d have it; %v", hits.Load(), records, err)
+	}
+}

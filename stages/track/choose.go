@@ -251,12 +251,16 @@ func (t *trial) beatsLonger(longer *trial) bool {
 
 func (t *trial) beatsShorter(shorter *trial) bool {
 	const hint = 0.05 // a p-value worth following up on the whole record
+	// A tone that keeps to a chirp doubles its SNR with the block, and one that outruns it gains nothing.
+	const stillGains = math.Sqrt2
 	switch {
 	case !t.found() || !shorter.found():
 		// Without even a hint, take the length that makes a square spectrogram.
 		return t.toneP < min(shorter.toneP, hint) || shorter.toneP > hint && t.blocks >= t.length
 	case t.smooth != shorter.smooth:
 		return t.smooth
+	case decibels(shorter.snr) < weakSNR && t.snr > stillGains*shorter.snr:
+		return true // a weak tone's steps are mostly those to peaks of the noise
 	default:
 		return t.snr > shorter.snr && t.step <= largestStep
 	}
