@@ -67,7 +67,7 @@ func runCut(ctx context.Context, in *Input) (any, error) {
 		return nil, err
 	}
 	cut := &Cut{Chosen: t.block == 0, BandLow: math.NaN(), BandHigh: math.NaN(), OffsetReal: math.NaN(), OffsetImag: math.NaN()}
-	kept, wholeBand := found.Outside(t.Options.Exclude), true
+	kept, wholeBand := found.ToFollow(t.Options.Exclude), true
 	if t.Rank > max(1, len(kept)) {
 		return nil, errFewerTones
 	}
@@ -208,7 +208,7 @@ func (t *Tone) MostWeakerSamples() (int64, error) {
 		return 0, err
 	}
 	var widest float64
-	kept := found.Outside(t.Options.Exclude)
+	kept := found.ToFollow(t.Options.Exclude)
 	for i := 1; i < min(len(kept), t.Tones); i++ {
 		band := found.Isolation(kept[i], t.blockSeconds()).Band
 		widest = max(widest, band.High-band.Low)

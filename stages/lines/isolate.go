@@ -20,6 +20,26 @@ func (l *Lines) Outside(bands []baseband.Band) []int {
 	return kept
 }
 
+// ToFollow returns the lines outside some bands in the order in which they are followed.
+// That is by SNR, but the loudest comes first if it is about as clear and far louder. The
+// floor under a loud line is often the line's own doing, as under a struck note.
+func (l *Lines) ToFollow(excluded []baseband.Band) []int {
+	const plain, asClear, farLouder = 30, 12, 10 // dB
+	kept := l.Outside(excluded)
+	first := 0
+	for place, i := range kept {
+		top := kept[0]
+		isRival := l.SNR[i] > max(plain, l.SNR[top]-asClear) && l.Power[i] > l.Power[top]+farLouder && (l.Kind[i] == Tone || l.Kind[top] != Tone)
+		if isRival && l.Power[i] > l.Power[kept[first]] {
+			first = place
+		}
+	}
+	if first == 0 {
+		return kept
+	}
+	return slices.Concat(kept[first:first+1], kept[:first], kept[first+1:])
+}
+
 // ratio turns decibels into a ratio of powers.
 func ratio(decibels float64) float64 { return math.Pow(10, decibels/10) }
 
