@@ -11,7 +11,7 @@ import (
 )
 
 // Version changes whenever the same samples would give other lines.
-const Version = 3
+const Version = 4
 
 // The kinds of line.
 const (

@@ -13,7 +13,7 @@ import (
 )
 
 // Version changes whenever the same blocks and track would give another result.
-const Version = 2
+const Version = 3
 
 // The values of Phase.Source.
 const (
