@@ -134,6 +134,17 @@ func verdictOf(alpha float64) *Group {
 		Datasets: []*Dataset{{Name: "threshold", Data: []float64{1 / alpha}}}}
 }
 
+// wholeRun has objects enough to be encoded by package format, where the file allows that.
+func wholeRun() *Group {
+	run := &Group{Name: "whole"}
+	for i := range 4 {
+		stage := verdictOf(float64(i + 1))
+		stage.Name += fmt.Sprint(i)
+		run.Groups = append(run.Groups, stage)
+	}
+	return run
+}
+
 type namedChange struct {
 	name  string
 	apply func(*Tx) error
@@ -143,7 +154,7 @@ type namedChange struct {
 func lifeOfARun() []namedChange {
 	return []namedChange{
 		{"first run", func(tx *Tx) error {
-			return errors.Join(growSpectra(tx, 0, 20, 512, 0), tx.Put("/tonewalk/run", verdictOf(0.05)))
+			return errors.Join(growSpectra(tx, 0, 20, 512, 0), tx.Put("/tonewalk/run", verdictOf(0.05)), tx.Put("/tonewalk", wholeRun()))
 		}},
 		{"rerun", func(tx *Tx) error {
 			return errors.Join(tx.Delete("/tonewalk/run/verdict"), growSpectra(tx, 0, 25, 512, 0.5), tx.Put("/tonewalk/run", verdictOf(0.01)))
