@@ -126,8 +126,10 @@ func (o *object) axisMentions(ctx context.Context, axis int, words ...string) bo
 
 func (o *object) isChannelAxis(ctx context.Context, axis int) bool {
 	names := o.channelNames(ctx, axis)
-	return names != nil && (len(names) != 2 || !quantity.IsPair(names[0], names[1])) ||
-		o.axisMentions(ctx, axis, "channel", "channels", "chan", "ch", "locus", "distance", "sensor", "sensors", "station", "electrode", "electrodes") ||
+	return names != nil && (len(names) != 2 || !quantity.IsSurePair(names[0], names[1])) ||
+		o.axisMentions(ctx, axis, "channel", "channels", "chan", "ch", "locus", "distance", "sensor", "sensors", "station", "electrode", "electrodes",
+			"mic", "microphone", "hydrophone", "geophone", "antenna", "detector", "probe", "input") ||
+		o.Shape[axis] == 2 && slices.ContainsFunc(append(listed(o.attr("units")), o.valueUnit()), quantity.IsOfTone) ||
 		o.convention().ChannelsSecond && axis == 1 || slices.Contains(o.stated(quantity.Channels), float64(o.Shape[axis]))
 }
 

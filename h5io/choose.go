@@ -44,7 +44,7 @@ func (o *object) purpose() string {
 		return meaning.Purpose
 	case meaning.Columns != nil && !slices.ContainsFunc(meaning.Columns, func(name string) bool { return !isTimeName(name) }):
 		return "time axis"
-	case isVector && (isTime || endsIn("time", "times", "timestamp", "timestamps", "timearray") || quantity.Mentions(o.name(), "tick", "ticks")):
+	case isVector && (isTime || o.holdsDates() || endsIn("time", "times", "timestamp", "timestamps", "timearray") || quantity.Mentions(o.name(), "tick", "ticks")):
 		return "time axis"
 	case o.text("CLASS") == "DIMENSION_SCALE" || isVector && meaning.IsAxis:
 		return "axis"

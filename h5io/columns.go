@@ -192,5 +192,23 @@ func (o *object) columnUnit(ctx context.Context, label string) string {
 	if i := slices.Index(labels, label); i >= 0 && len(each) == len(labels) && len(each) > 1 && len(o.Element.Dates) == 0 {
 		unit = cmp.Or(unit, each[i])
 	}
-	return cmp.Or(unit, quantity.UnitIn(label))
+	// PyTables numbers the attributes of a table's columns.
+	for _, attr := range o.Attrs {
+		if field, ok := strings.CutSuffix(attr.Name, "_NAME"); ok && unit == "" && single(attr.Value) == any(label) {
+			unit = o.unitOf(field)
+		}
+	}
+	return quantity.Bare(cmp.Or(unit, quantity.UnitIn(label)))
+}
+
+// valueUnit returns the unit of all of a dataset's values. Those of a tone's
+// frequency and phase decide how it is analysed, and are looked for further.
+func (o *object) valueUnit() string {
+	if unit := o.text("units", "unit", "yunits", "yunit"); unit != "" {
+		return quantity.Bare(unit)
+	}
+	if unit := o.parent().units()[quantity.Key(o.name())]; unit.From != "" {
+		return quantity.Bare(unit.Value.(string))
+	}
+	return quantity.ToneUnitIn(o.name())
 }

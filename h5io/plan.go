@@ -12,6 +12,7 @@ import (
 	"github.com/tonewalk/tonewalk/h5io/internal/index"
 	"github.com/tonewalk/tonewalk/h5io/internal/sample"
 	"github.com/tonewalk/tonewalk/h5io/internal/stream"
+	"github.com/tonewalk/tonewalk/internal/quantity"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
@@ -240,13 +241,10 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 	if _, p.isDouble, err = v.catalog.follow(p.route.narrowed(0, 1)); err != nil {
 		return p, err
 	}
-	if (v.paired && !v.axisMentions(ctx, len(v.Shape)-1, "iq") || f.Guessed) && v.startsWithRamp(p.route, f) {
-		second := "--slice '...,1'"
-		if f.Guessed {
-			second = "--field " + usertext.Word(f.Halves[1].Name)
+	if v.paired && !v.axisMentions(ctx, len(v.Shape)-1, "iq") || f.Guessed {
+		if err := v.checkPair(p.route, f); err != nil {
+			return p, err
 		}
-		return p, fmt.Errorf("its first column rises evenly like a time axis, so the two are not read as complex samples; "+
-			"pick the second with %s, and give --rate", second)
 	}
 	t, err := v.findTiming(ctx, r, v.arrangement, channel.Real/int64(len(v.fields)))
 	if err != nil {
@@ -255,7 +253,11 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 	name := cmp.Or(v.nameOf(channel.Real), f.Name)
 	p.info, p.blank = v.describe(t, f, p.isComplex), 0-v.midpoint(f)
 	p.runs, p.doubt, p.jitter = t.runs, t.doubt, t.jitter
-	if unit := v.columnUnit(ctx, name); unit != "" {
+	if f.Guessed {
+		p.info.Notes = append(p.info.Notes, fmt.Sprintf("%s and %s are read as real and imaginary parts; --field %s reads one alone",
+			f.Halves[0].Name, f.Halves[1].Name, usertext.Word(f.Halves[0].Name)))
+	}
+	if unit := cmp.Or(v.columnUnit(ctx, name), v.listedUnit(channel.Real)); unit != "" {
 		p.info.Units, p.info.Packing.Units = unit, unit
 	}
 	q := r.Query
@@ -273,6 +275,14 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 	}
 	p.info.Query, p.info.Part = q, q.part()
 	return p, nil
+}
+
+// listedUnit returns the unit of a channel of a matrix that lists one for each, or "".
+func (v view) listedUnit(channel int64) string {
+	if each := listed(v.attr("units", "column_units")); len(v.Shape) == 2 && len(v.fields) == 1 && !v.paired && int64(len(each)) == v.Shape[1-v.time] {
+		return quantity.Bare(each[v.line(channel).Origin[1-v.time]])
+	}
+	return ""
 }
 
 // route returns the way to one channel.
@@ -326,8 +336,24 @@ func (v view) checkImaginary(other *object, fieldName string) error {
 	return nil
 }
 
-// startsWithRamp reports whether the supposed real part is a column of times.
-func (v view) startsWithRamp(r route, f field) bool {
+// checkPair fails if one of the two supposed parts of complex samples is a column of times.
+func (v view) checkPair(r route, f field) error {
+	ordinals := [2]string{"first", "second"}
+	for part, ordinal := range ordinals {
+		if !v.isRampIn(r, f, part) {
+			continue
+		}
+		flag := fmt.Sprintf("--slice '...,%d'", 1-part)
+		if f.Guessed {
+			flag = "--field " + usertext.Word(f.Halves[1-part].Name)
+		}
+		return fmt.Errorf("its %s column rises evenly like a time axis, so the two are not read as complex samples; "+
+			"pick the %s with %s, and give --rate", ordinal, ordinals[1-part], flag)
+	}
+	return nil
+}
+
+func (v view) isRampIn(r route, f field, part int) bool {
 	if r.count() < rampEnough {
 		return false
 	}
@@ -338,7 +364,7 @@ func (v view) startsWithRamp(r route, f field) bool {
 	}
 	stamps := clock.Stamps{Count: int64(len(pairs) / 2), Whole: !f.IsFloat(), Epsilon: 0x1p-52, Read: func(dst []float64, first int64) error {
 		for i := range dst {
-			dst[i] = pairs[2*(int(first)+i)]
+			dst[i] = pairs[2*(int(first)+i)+part]
 		}
 		return nil
 	}}
@@ -352,8 +378,11 @@ func (v view) startsWithRamp(r route, f field) bool {
 // first sample and the step that the slice picks.
 func (v view) describe(t timing, f field, isComplex bool) Info {
 	info := Info{
-		Dataset: v.Path, Type: f.TypeName(isComplex), Units: v.text("units", "unit", "yunits", "yunit"),
+		Dataset: v.Path, Type: f.TypeName(isComplex), Units: v.valueUnit(),
 		Rate: t.rate, Center: t.center, StartTime: t.start, Notes: slices.Concat(v.notes, t.notes),
+	}
+	if unit := v.parent().text("units", "unit"); info.Units == "" && quantity.IsOfTone(unit) {
+		info.Notes = append(info.Notes, fmt.Sprintf("the unit of its group, %s, is not taken for its own; for a log give --quantity and --units", unit))
 	}
 	picked := v.ranges[v.time]
 	info.Rate.Value /= float64(picked.Step)

@@ -24,7 +24,9 @@ type grid struct {
 	clock.Grid
 	// origin was taken from each stamp, to keep its last digits.
 	origin float64
-	err    error
+	// isDigits marks a grid in seconds, of stamps that spell the time as hhmmss.
+	isDigits bool
+	err      error
 }
 
 // fit returns the grid of the picked stamps. The step may be expected, or 0.
@@ -33,6 +35,12 @@ func (t *timeAxis) fit(ctx context.Context, picked index.Range, expected float64
 	g, known := t.grids[key]
 	if !known {
 		g = t.measure(ctx, picked, func(s clock.Stamps) (clock.Grid, error) { return clock.Fit(s, expected) })
+		if t.unit == "" && !t.counts && (len(g.Runs) > 1 || errors.Is(g.err, clock.ErrUneven) || g.Jitter >= noticeable) {
+			digits := t.measure(ctx, picked, func(s clock.Stamps) (clock.Grid, error) { return clock.FitDigits(s, expected) })
+			if digits.err == nil && (g.err != nil || len(digits.Runs) < len(g.Runs) || digits.Jitter < g.Jitter/2) {
+				g = grid{Grid: digits.Grid, isDigits: true}
+			}
+		}
 		if t.grids == nil {
 			t.grids = map[string]grid{}
 		}

@@ -23,6 +23,8 @@ type timeAxis struct {
 	along  int
 	column int64
 	unit   string
+	// counts marks one whose unit is the sample or the tick, which only a stated rate turns into time.
+	counts bool
 	// unsure marks one that counts only if its values are those of a clock.
 	unsure bool
 }
@@ -57,7 +59,7 @@ func (o *object) asTimeAxis(ctx context.Context, label string) *timeAxis {
 	if t.field, err = fieldOf(o.Element, member); err != nil || t.field.IsComplex() {
 		return nil
 	}
-	named, _ := quantity.MayBeTime(cmp.Or(label, o.name()))
+	named, isNamed := quantity.MayBeTime(cmp.Or(label, o.name()))
 	if label == "" {
 		t.unit = o.text("units", "unit", "uom", "time_unit", "time_units")
 	} else {
@@ -66,7 +68,16 @@ func (o *object) asTimeAxis(ctx context.Context, label string) *timeAxis {
 	if seconds, _ := quantity.TimeUnit(t.unit); seconds == 0 && quantity.Mentions(t.unit, "utc", "gps", "unix", "posix", "epoch") {
 		t.unit = "" // that is an origin
 	}
-	t.unit = cmp.Or(t.unit, named, o.convention().Ticks.Unit)
+	if t.counts = quantity.IsCount(t.unit); t.counts {
+		t.unit = ""
+		return t
+	}
+	t.unit = cmp.Or(t.field.Unit, t.unit, named, o.convention().Ticks.Unit)
+	for _, name := range []string{"long_name", "label", "title", "description", "comment"} {
+		if t.unit == "" && label == "" && isNamed {
+			t.unit = quantity.TimeUnitIn(o.text(name))
+		}
+	}
 	return t
 }
 
@@ -76,8 +87,11 @@ func (o *object) asTimeAxis(ctx context.Context, label string) *timeAxis {
 func (o *object) timeAxes(ctx context.Context, axis int) (axes []*timeAxis) {
 	scale := o.scale(ctx, axis)
 	add := func(t *timeAxis, unsure bool) {
-		if t != nil && t.covers(o, axis, t.object == scale) && (t.Identity != o.Identity || t.label != "") && t.hasTimeUnit() {
-			t.unsure = unsure
+		if t == nil || t.Identity == o.Identity && t.label == "" || !t.hasTimeUnit() {
+			return
+		}
+		if covers := t.covers(o, axis, t.object == scale); covers || t.nearlyCovers(o, axis) {
+			t.unsure = unsure || !covers
 			axes = append(axes, t)
 		}
 	}
@@ -96,7 +110,7 @@ func (o *object) timeAxes(ctx context.Context, axis int) (axes []*timeAxis) {
 			add(o.asTimeAxis(ctx, label), !isTimeName(label))
 		}
 	}
-	for _, name := range o.axisNames(ctx, axis) {
+	for _, name := range append(o.axisNames(ctx, axis), strings.Fields(o.text("coordinates"))...) {
 		if name == "" || strings.Contains(name, "/") {
 			continue
 		}
@@ -106,6 +120,9 @@ func (o *object) timeAxes(ctx context.Context, axis int) (axes []*timeAxis) {
 	}
 	for _, name := range group.timeNames(o.name()) {
 		add(group.member(name).content().asTimeAxis(ctx, ""), !isTimeName(name))
+	}
+	for _, vector := range group.unnamedTimes(o.name()) {
+		add(vector.asTimeAxis(ctx, ""), true)
 	}
 	for _, above := range o.ancestors() {
 		for _, name := range above.timeNames("") {
@@ -130,6 +147,14 @@ func (o *object) hasTimeAxis(ctx context.Context, axis int) bool {
 func (t *timeAxis) covers(o *object, axis int, isScale bool) bool {
 	shorter, longer := min(t.count(), o.Shape[axis]), max(t.count(), o.Shape[axis])
 	return shorter == longer || (isScale || o.File.Live && o.Shape[axis] == o.length()) && shorter > max(2, longer/2)
+}
+
+// nearlyCovers allows for a writer that was stopped between the samples and their
+// stamps, for the edges of bins, and for differences of the samples.
+func (t *timeAxis) nearlyCovers(o *object, axis int) bool {
+	const part = 100
+	shorter, longer := min(t.count(), o.Shape[axis]), max(t.count(), o.Shape[axis])
+	return o.Shape[axis] == o.length() && isTimeName(t.name()) && longer-shorter <= shorter/part
 }
 
 func (t *timeAxis) hasTimeUnit() bool {
@@ -168,11 +193,48 @@ func (o *object) timeNames(dataset string) []string {
 		}
 	}
 	const few = 16 // more are a catalogue of events
-	names := slices.Concat(o.times[quantity.Key(dataset)], o.times[""])
+	names := slices.Clone(o.times[""])
+	if key := quantity.Key(dataset); key != "" {
+		names = slices.Concat(o.times[key], names)
+	}
 	if len(names) > few {
 		names = slices.DeleteFunc(names, func(name string) bool { return !isTimeName(name) })
 	}
-	return names
+	// "ch2_time" is a likelier axis of "ch2_data" than "ch1_time" is.
+	isKin := func(name string) bool {
+		owner, _, _ := strings.Cut(quantity.Key(name), "time")
+		return owner != "" && strings.HasPrefix(quantity.Key(dataset), owner)
+	}
+	kin := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !isKin(name) })
+	return append(kin, slices.DeleteFunc(names, isKin)...)
+}
+
+// unnamedTimes returns the members of a group that may be the times of a dataset
+// without the usual name: "time_a" for "a", "t2" for "x2", and any that holds dates.
+func (o *object) unnamedTimes(dataset string) (vectors []*object) {
+	key := quantity.Key(dataset)
+	number := strings.TrimPrefix(key, strings.TrimRight(key, "0123456789"))
+	for _, name := range []string{"time" + key, "t" + key, "time" + number, "t" + number} {
+		if member := o.memberByKey(name); member != nil && !isTimeName(name) {
+			vectors = append(vectors, member)
+		}
+	}
+	const few = 64 // each must be opened
+	for i := 0; i < len(o.Members) && len(o.Members) <= few; i++ {
+		if _, mayBe := quantity.MayBeTime(o.Members[i]); !mayBe && o.member(o.Members[i]).holdsDates() {
+			vectors = append(vectors, o.member(o.Members[i]))
+		}
+	}
+	return vectors
+}
+
+// holdsDates reports whether a dataset's type or unit makes it one of dates.
+func (o *object) holdsDates() bool {
+	unit := o.text("units")
+	if seconds, epoch := quantity.TimeUnit(unit); seconds != 0 && (epoch != 0 || quantity.Mentions(unit, "1970")) {
+		return true
+	}
+	return len(o.Element.Fields) == 1 && o.Element.Fields[0].IsDate()
 }
 
 // nearUnit returns the unit, and its source, that the dataset or a group above it
@@ -197,7 +259,7 @@ func (o *object) nearUnit(names ...string) (unit, from string) {
 
 // nearTimeUnit is nearUnit for a time or an interval.
 func (o *object) nearTimeUnit(name string) (unit, from string) {
-	unit, from = o.nearUnit(name, "time", "t", "timestamp", "timestamps")
+	unit, from = o.nearUnit(name, "time", "t", "timestamp", "timestamps", "x")
 	if seconds, _ := quantity.TimeUnit(unit); seconds == 0 {
 		return "", ""
 	}
@@ -212,6 +274,11 @@ func (o *object) units() map[string]convention.Statement {
 	o.unitsFor = map[string]convention.Statement{}
 	add := func(name, from string, value func() any) {
 		subject, ok := strings.CutSuffix(strings.TrimSuffix(quantity.Key(name), "s"), "unit")
+		if words := quantity.Words(name); len(words) > 1 && strings.TrimSuffix(words[0], "s") == "unit" {
+			subject, ok = strings.Join(words[1:], ""), true
+		} else if o.IsGroup && quantity.Key(o.name()) == "units" {
+			subject, ok = quantity.Key(name), true
+		}
 		if !ok || subject == "" {
 			return
 		}
@@ -232,7 +299,7 @@ func (o *object) units() map[string]convention.Statement {
 func (o *object) descriptions() []string {
 	if o.described == nil {
 		o.described = slices.DeleteFunc(append([]string{}, o.Members...), func(name string) bool {
-			return !quantity.Mentions(name, "meta", "metadata", "header", "info", "config", "settings", "setup", "params", "parameters")
+			return !quantity.Mentions(name, "meta", "metadata", "header", "info", "config", "settings", "setup", "params", "parameters", "units")
 		})
 	}
 	return o.described

@@ -58,9 +58,50 @@ func (o *object) findTimeline(ctx context.Context, a arrangement, stated []claim
 		}
 	}
 	if passed.claims == nil {
-		return o.startAndStep(ctx, a), nil
+		passed = o.startAndStep(ctx, a)
+	}
+	if passed.claims == nil && len(stated) == 0 {
+		passed.claims = o.unreadTimes(ctx, o.Shape[a.time])
 	}
 	return passed, nil
+}
+
+// unreadTimes says why the vectors beside a series that are named as its times give no rate.
+func (o *object) unreadTimes(ctx context.Context, count int64) (claims []claim) {
+	group := o.home().parent()
+	for _, name := range group.timeNames("") {
+		if t := group.member(name).asTimeAxis(ctx, ""); t != nil && isTimeName(name) && t.count() == count && !t.hasTimeUnit() {
+			claims = append(claims, claim{kind: quantity.Rate, from: t.Path, err: fmt.Errorf("its unit, %.60q, is no known length of time", t.unit)})
+		}
+	}
+	return claims
+}
+
+// tickRate returns the frequency of the clock whose ticks an axis of integers counts, or 0.
+func (t *timeAxis) tickRate() float64 {
+	for _, near := range append([]*object{t.object}, t.ancestors()...) {
+		if hertz, ok := near.attr("clockbase", "tick_rate", "ticks_per_second").(float64); ok && t.isWhole() {
+			return hertz
+		}
+	}
+	return 0
+}
+
+// unitFor returns the unit of the stamps of a series, or "" if nothing states it.
+func (t *timeAxis) unitFor(series *object, g grid) string {
+	switch {
+	case g.isDigits:
+		return "s"
+	case t.unit != "":
+		return t.unit
+	}
+	if hertz := t.tickRate(); hertz > 0 {
+		return fmt.Sprint(1/hertz, " s")
+	} else if t.counts {
+		return ""
+	}
+	unit, _ := series.nearTimeUnit(cmp.Or(t.label, t.name()))
+	return unit
 }
 
 // timeline reads the picked stamps as the times of some samples of a series.
@@ -74,9 +115,9 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 	if !(scale > 0) || math.IsInf(scale, 0) {
 		return l, fmt.Errorf("its scale factor is %g", scale)
 	}
-	unit, from := t.unit, t.String()
-	if unit == "" {
-		unit, _ = series.nearTimeUnit(cmp.Or(t.label, t.name()))
+	unit, from := t.unitFor(series, g), t.String()
+	if g.isDigits {
+		l.notef("the numbers in %s are read as the digits of a clock, hhmmss", from)
 	}
 	first, perSample := (g.origin+g.First)*scale+ticks.Offset, scale/float64(picked.Step)
 	seconds, epoch := quantity.TimeUnit(unit)
@@ -99,12 +140,15 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 	explained := slices.ContainsFunc(stated, agrees)
 	isDated := !isGuess
 	if isGuess {
-		guess := guessUnit(first, g.Step*perSample, rate.doubt, t.isWhole() && scale == 1)
+		guess, why := "", "it counts samples or ticks"
+		if !t.counts {
+			guess, why = guessUnit(first, g.Step*perSample, rate.doubt, t.isWhole() && scale == 1), "it holds whole numbers of no stated unit"
+		}
 		guessed, origin := quantity.TimeUnit(guess)
 		switch isDated = guess != "" && (!explained || guessed == seconds && guess != "seconds"); {
 		case explained:
 		case guess == "":
-			rate.err = errors.New("it holds whole numbers of no stated unit")
+			rate.err = errors.New(why)
 		default:
 			seconds, epoch, rate.from = guessed, origin, from+" (taken as "+guess+")"
 			rate.note = fmt.Sprintf("%s has no unit, and is taken as %s; --rate overrides that", from, guess)
@@ -149,7 +193,7 @@ func unitBy(stated []claim, step, doubt float64) (seconds float64) {
 // rateOf returns the plainest rate that a measured step allows.
 func rateOf(step, doubt float64, isEven bool) float64 {
 	const arithmetic, plain = 0x1p-49, 1e-12
-	if !isEven {
+	if !isEven || step > 1 {
 		return quantity.Simplest(1/step, doubt+arithmetic)
 	}
 	rate := quantity.Round(1/step, doubt)
@@ -178,8 +222,10 @@ func guessUnit(first, step, doubt float64, isWhole bool) string {
 	if seconds, _ := quantity.TimeUnit(unit); seconds > 1 {
 		// A date in days looks like any count of seconds, but for its step: as
 		// seconds, that would make a rate of 86,400 Hz or some such.
+		// Hours, and their halves and quarters, are also likelier than 24, 48 or 96 Hz.
 		const lead = 2
-		if !isWhole && quantity.Figures(step*seconds, 2*doubt)+lead <= quantity.Figures(step, 2*doubt) {
+		isHourly := slices.Contains([]float64{900, 1800, 3600}, quantity.Round(step*seconds, 2*doubt+0x1p-40))
+		if !isWhole && (isHourly || quantity.Figures(step*seconds, 2*doubt)+lead <= quantity.Figures(step, 2*doubt)) {
 			return unit
 		}
 	} else if unit != "" {

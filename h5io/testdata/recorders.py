@@ -82,8 +82,14 @@ def frames() -> None:
         save(pd.DataFrame({"a": OTHER, "b": X}, dated), "two", error="has the fields a, b; pick one with --field")
         save(pd.DataFrame({"é": OTHER, "Δf (Hz)": X}, dated), "unicode", field="Δf (Hz)", units="Hz")
         save(pd.DataFrame({"I": X, "Q": OTHER}, dated), "iq", samples=X + 1j * OTHER)
+        save(pd.DataFrame({"x": X, "y": OTHER}, dated), "directions", error="has the fields x, y")
+        save(pd.DataFrame({"R": OTHER, "I": X}, dated), "current", field="I")
+        if not options:  # pandas cannot index a column of that name
+            save(pd.DataFrame({"volts": X}, dated).reset_index(), "reset", start=EPOCH)
         save(pd.DataFrame({"z": X + 1j * OTHER}, dated), "complex", samples=X + 1j * OTHER)
     pd.DataFrame(np.c_[OTHER, X], dated).to_hdf(case("pandas_numbered", field="1"), key="a/b", format="table")
+    frame = pd.DataFrame({"time": dates(SLOTS).astype(str), "volts": X})
+    frame.to_hdf(case("pandas_text_times", start=EPOCH, **DROPOUTS), key="df", format="table")
     frame = pd.DataFrame({"volts": X, "kind": pd.Categorical(COUNT % 200)}, dated)
     frame.to_hdf(case("pandas_categories", field="volts"), key="df", format="table")
 
@@ -109,6 +115,9 @@ def records() -> None:
     write(case("matrix_rows", note="rises like a clock"), {"log": np.array([T, X])})
     write(case("matrix_wide", channel="2"), {"log": np.c_[T, OTHER, X]})
     write(case("matrix_sliced", slice="...,1"), {"log": np.c_[T, X]})
+    write(case("matrix_time_last", error="its second column rises"), {"log": np.c_[X, T]})
+    write(case("compound_xy", samples=X + 1j * OTHER, note="x and y are read as real and imaginary"),
+          {"log": np.rec.fromarrays([X, OTHER], names="x,y"), "@fs": 1000})
     write(case("matrix_swept", rate=250), {"log": np.c_[T, X], "log@fs": 250})
 
 
@@ -165,6 +174,51 @@ def units() -> None:
     write(case("text_unknown", rate=0, note="not that of ISO 8601"), {"volts": X, "time": ["03/01/24 1 PM"] * N})
 
 
+def nearby() -> None:
+    stated: dict[str, dict[str, Any]] = {
+        "long_name": {"time@long_name": "time in milliseconds since the trigger"},
+        "label": {"time@label": "Time (ms)"}, "xunits": {"volts@xunits": "ms"}, "group": {"units/time": "ms"},
+        "prefix": {"@unit_time": "ms"}, "factor": {"time@units": "1e-3 s"}}
+    for name, unit in stated.items():
+        write(case("unit_in_" + name), {"volts": X, "time": COUNT * 1.0, **unit})
+    write(case("unit_latin1"), {"volts": X, "time": T * 1e6, "time@units": np.bytes_(b"\xb5s")})
+    write(case("unit_unknown", rate=0, note="no known length"), {"volts": X, "time": T, "time@units": "months"})
+    write(case("unit_of_dt"), {"volts": X, "volts@dt": 1.0, "volts@xunit": "ms"})
+    counted = {"volts": X, "time": SLOTS * 25.0, "time@units": "ticks"}
+    write(case("ticks", **DROPOUTS), {**counted, "@fs": 1000})
+    write(case("ticks_alone", rate=0, **DROPOUTS), counted)
+    write(case("clockbase"), {"demod/volts": X, "demod/timestamp": 10**12 + 60_000 * COUNT, "@clockbase": 6e7})
+    write(case("mjd_hourly", rate=1 / 3600, start=EPOCH), {"volts": X, "time": 60370 + COUNT / 24})
+    stamps = dates(SLOTS).astype("M8[us]")
+    write(case("numpy_dates", start=EPOCH, **DROPOUTS),
+          {"volts": X, "when": stamps.astype(h5py.opaque_dtype(stamps.dtype))})
+    write(case("dated_vector", start=EPOCH), {"volts": X, "offset": T, "offset@units": "seconds since 2024-03-01"})
+    write(case("coordinates"), {"volts": X, "volts@coordinates": "lat lag", "lag": COUNT, "lag@units": "ms"})
+    write(case("stamps_over", **DROPOUTS), {"volts": X, "time": np.r_[SLOTS, SLOTS[-1] + 1] / 1000, "@fs": 1000})
+    write(case("stamps_short", samples=X[:-5], note="tail"), {"volts": X, "time": T[:-5]})
+    write(case("own_time", datasets=["ch2_data"]), {"ch1_data": OTHER, "ch1_time": 2 * T, "ch2_data": X, "ch2_time": T})
+    write(case("numbered_time", datasets=["x2"]), {"x1": OTHER, "t1": 2 * T, "x2": X, "t2": T})
+    clock = pd.DatetimeIndex(dates(1000 * (SLOTS - 2000)))
+    for name, form, start in ("time", "%H%M%S", 86400 - 2000), ("date", "%Y%m%d%H%M%S", EPOCH - 2000):
+        for kind in "f8", "i8":
+            write(case(f"digits_{name}_{kind}", rate=1, start=start, **DROPOUTS),
+                  {"volts": X, "time": np.array(clock.strftime(form), "i8").astype(kind)})
+
+
+def logs() -> None:
+    for name, content in {
+        "brackets": {"f": X, "f@units": "[Hz]"}, "name": {"beat_Hz": X}, "label": {"Frequency (Hz)": X},
+        "sibling": {"f": X, "f_units": "Hz"},
+    }.items():
+        write(case("hertz_in_" + name, units="Hz"), {**content, "@fs": 1000})
+    write(case("hertz_in_list", channel="1", units="Hz"), {"d": np.c_[OTHER, X], "d@units": ["V", "Hz"], "@fs": 1000})
+    write(case("hertz_twice", error="has 2 channels"), {"d": np.c_[OTHER, X], "d@units": "Hz"})
+    write(case("hertz_on_group", note="the unit of its group"), {"g/d": X, "g@units": "Hz", "@fs": 1000})
+    with tables.open_file(case("pytables_units", units="Hz"), "w") as file:
+        table = file.create_table("/", "log", np.rec.fromarrays([COUNT * 1.0, X], names="time,f"))
+        table.attrs.FIELD_0_UNIT, table.attrs.FIELD_1_UNIT = "ms", "Hz"
+
+
 def clocks() -> None:
     coarse = {"volts": X, "time": (EPOCH + COUNT / 10).astype("f4"), "time@units": "s"}
     write(case("float32_epoch", rate=0, note="too coarse"), coarse)
@@ -190,7 +244,7 @@ def clocks() -> None:
         f"{raw}@OutputDataRate": 1000.0, f"{raw}/RawData@Dimensions": ["time", "locus"],
         f"{raw}/RawDataTime@Uom": "us"})
     used = COUNT < 3000
-    tails = {str(filler): np.where(used, T, filler) for filler in (0, -1, np.nan)}
+    tails = {str(filler): np.where(used, T, filler) for filler in (0, -1, np.nan, 9.969e36)}
     for name, times in {**tails, "wide": (EPOCH * 10**9 + COUNT * 10**6) * used}.items():
         write(case("unused_tail_" + name, samples=X[:3000], note="tail"), {"volts": X * used, "time": times})
     case("unused_tail_end", ["unused_tail_0.h5"], X[:2900], end=2.9)
@@ -234,6 +288,7 @@ def channels() -> None:
     case("named_pair", ["named.h5"], X + 1j * OTHER, channel="right+left")
     write(case("named_rows", channel="C3+"), {"x": two.T, "ch_names": ["Fz", "C3+"], "@fs": 1000})
     write(case("named_parts", samples=OTHER + 1j * X), {**named, "x@channel_names": ["I", "Q"]})
+    write(case("named_directions", error="has 2 channels, x, y"), {**named, "x@channel_names": ["x", "y"]})
     array = xr.DataArray(two, {"time": dates(COUNT).astype("M8[ns]"), "site": ["north", "south"]}, name="volts")
     array.to_netcdf(case("named_by_scale", channel="south"))
     clipped = np.zeros((N, 1), [("r", "i2"), ("i", "i2")])
@@ -291,7 +346,7 @@ def parts() -> None:
 
 os.chdir(sys.argv[1])
 warnings.simplefilter("ignore")
-for make in frames, records, units, clocks, instruments, channels, links, parts:
+for make in frames, records, units, nearby, logs, clocks, instruments, channels, links, parts:
     make()
 with open("recorders.json", "w") as manifest:
     json.dump(CASES, manifest)

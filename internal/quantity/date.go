@@ -1,8 +1,10 @@
 package quantity
 
 import (
+	"cmp"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -39,7 +41,7 @@ func TimeUnit(unit string) (seconds, epoch float64) {
 		return known.seconds, known.epoch
 	}
 	if inner, ok := strings.CutPrefix(strings.Replace(unit, "timedelta64", "datetime64", 1), "datetime64"); ok { // numpy's
-		return secondsIn(strings.NewReplacer("[m]", "min", "[D]", "day").Replace(inner)), 0
+		return secondsIn(FromNumPy(strings.Trim(inner, "[]"))), 0
 	}
 	parts := append(since.Split(unit, 2), "")
 	origin := strings.TrimSpace(parts[1])
@@ -52,6 +54,33 @@ func TimeUnit(unit string) (seconds, epoch float64) {
 		epoch = math.NaN()
 	}
 	return secondsIn(parts[0]), epoch
+}
+
+// FromNumPy spells the unit of a datetime64, such as "m" or "10ms", as [TimeUnit] reads it.
+func FromNumPy(unit string) string {
+	name := strings.TrimLeft(unit, "0123456789")
+	factor := strings.TrimSuffix(unit, name)
+	name = cmp.Or(map[string]string{"m": "min", "D": "day", "W": "week", "fs": "femtosecond"}[name], name)
+	return strings.TrimSpace(factor + " " + name)
+}
+
+// described matches the words of a sentence that may be a unit.
+var described = regexp.MustCompile(`(?i)[(\[]([^()\[\]]+)[)\]]|(?:\bin\s|/)\s*(\pL+)|^\s*(\pL+)\s+since\b`)
+
+// TimeUnitIn returns the unit of time in a description, such as "Time (ms)" or
+// "time in milliseconds since the trigger", or "".
+func TimeUnitIn(description string) string {
+	for _, match := range described.FindAllStringSubmatch(description, -1) {
+		if seconds, _ := TimeUnit(match[1] + match[2] + match[3]); seconds != 0 {
+			return match[1] + match[2] + match[3]
+		}
+	}
+	return ""
+}
+
+// IsCount reports whether a unit only says that something is counted.
+func IsCount(unit string) bool {
+	return slices.Contains(strings.Fields("1 sample tick clocktick count frame index"), strings.TrimSuffix(Key(unit), "s"))
 }
 
 // Seconds returns a date in seconds since 1970.

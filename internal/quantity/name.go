@@ -3,6 +3,7 @@
 package quantity
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -51,7 +52,7 @@ func spellings() []spelling {
 	}, {
 		Interval,
 		"sampleinterval samplinginterval sampleperiod samplingperiod samplespacing",
-		"dt deltat timestep timeincrement timeinterval xspacing xinc xincrement xdelta wfincrement",
+		"dt deltat timestep timeincrement timeinterval tinterval xspacing xinc xincrement xdelta wfincrement",
 		"dx delta spacing",
 	}, {
 		Center,
@@ -187,7 +188,7 @@ func Words(name string) []string {
 func IsTime(name string) (unit string, ok bool) {
 	base, unit := cutTimeUnit(name)
 	const plain = "t time times timestamp timestamps timeaxis timevector timestep sampletime sampletimes seconds " +
-		"datetime datetimes elapsedtime unixtime unixtimestamp epochtime timeutc timestamputc utctime mjd"
+		"zeit tiempo datetime datetimes elapsedtime unixtime unixtimestamp epochtime timeutc timestamputc utctime mjd"
 	return unit, slices.Contains(strings.Fields(plain), Key(base))
 }
 
@@ -216,6 +217,11 @@ func cutTimeUnit(name string) (base, unit string) {
 		return base, unit
 	}
 	last := words[len(words)-1]
+	for _, stem := range []string{"time", "timestamp"} {
+		if rest, ok := strings.CutPrefix(last, stem); ok && slices.Contains([]string{"ms", "us", "ns"}, rest) {
+			return strings.Join(append(words[:len(words)-1], stem), " "), rest
+		}
+	}
 	switch seconds, _ := TimeUnit(last); {
 	case seconds == 0:
 		return base, ""
@@ -260,3 +266,36 @@ func IsPair(re, im string) bool {
 	const pairs = "r/i re/im real/imag real/imaginary i/q x/y inphase/quadrature"
 	return slices.Contains(strings.Fields(pairs), strings.TrimSpace(differing))
 }
+
+// IsSurePair is [IsPair] for the names of channels, among which x and y are as
+// likely two directions, and R and I a resistance and a current.
+func IsSurePair(re, im string) bool {
+	only := func(word string) bool { return Mentions(re, word) && !Mentions(im, word) }
+	return IsPair(re, im) && !only("x") && !only("r")
+}
+
+// Bare returns a unit without the brackets in which some files put it.
+func Bare(unit string) string {
+	if base, inner := cutBrackets(unit); base == "" {
+		return inner
+	}
+	return strings.TrimSpace(unit)
+}
+
+// IsOfTone reports whether a unit is the hertz, the radian or the cycle, in which
+// a tone's frequency or phase is logged.
+func IsOfTone(unit string) bool {
+	key := Key(unit)
+	return hertzIn(Bare(unit)) != 0 && (strings.HasSuffix(key, "hz") || strings.HasSuffix(key, "hertz")) ||
+		slices.Contains([]string{"rad", "radian", "cyc", "cycle"}, strings.TrimSuffix(key, "s")) && !strings.Contains(unit, "/")
+}
+
+// ToneUnitIn is [UnitIn] for the name of a dataset, in which "tone_50_Hz" is no unit.
+func ToneUnitIn(name string) string {
+	if unit := UnitIn(name); IsOfTone(unit) && !followsNumber.MatchString(name) {
+		return unit
+	}
+	return ""
+}
+
+var followsNumber = regexp.MustCompile(`\d[_ ]\pL+$`)

@@ -106,3 +106,21 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestUnitsAreFoundInNamesAndDescriptions(t *testing.T) {
+	for name, want := range map[string]string{"beat_Hz": "Hz", "ch1 (cycles)": "cycles", "tone_50_Hz": "", "raw (V)": "", "rate (rad/s)": ""} {
+		if got := ToneUnitIn(name); got != want {
+			t.Errorf("%q has the unit %q, want %q", name, got, want)
+		}
+	}
+	for text, want := range map[string]string{"t/ms": "ms", "Time (UTC) in hours": "hours", "seconds since boot": "seconds", "time in the lab, every 5 ms": ""} {
+		if got := TimeUnitIn(text); got != want {
+			t.Errorf("%q has the unit %q, want %q", text, got, want)
+		}
+	}
+	for unit, want := range map[string]float64{"m": 60, "10ms": 0.01, "W": 604800, "M": 0} {
+		if got, _ := TimeUnit(FromNumPy(unit)); got != want {
+			t.Errorf("NumPy's %q is %g s, want %g", unit, got, want)
+		}
+	}
+}

@@ -149,8 +149,8 @@ func ungroup(spelt string) string {
 
 // hertzIn returns the hertz in a unit of frequency, or 0.
 func hertzIn(unit string) float64 {
-	if unit == "mHz" {
-		return 1e-3
+	if scale, ok := map[string]float64{"mHz": 1e-3, "uHz": 1e-6, "µHz": 1e-6, "μHz": 1e-6, "nHz": 1e-9, "THz": 1e12}[unit]; ok {
+		return scale
 	}
 	lower := strings.ToLower(strings.ReplaceAll(unit, " ", ""))
 	for prefix, scale := range map[string]float64{"": 1, "k": 1e3, "kilo": 1e3, "m": 1e6, "mega": 1e6, "g": 1e9, "giga": 1e9} {
@@ -159,7 +159,7 @@ func hertzIn(unit string) float64 {
 			continue
 		}
 		switch rest {
-		case "hz", "hertz", "sps", "s/s", "sa/s", "sample/s", "samples/s", "samples/sec", "samples/second", "samplespersecond":
+		case "hz", "hertz", "cycles/s", "sps", "s/s", "sa/s", "sample/s", "samples/s", "samples/sec", "samples/second", "samplespersecond":
 			return scale
 		case "1/s", "/s", "s-1", "s^-1":
 			if prefix == "" {
@@ -176,7 +176,13 @@ func hertzIn(unit string) float64 {
 
 // secondsIn returns the seconds in a unit of time, or 0.
 func secondsIn(unit string) float64 {
-	unit = strings.ToLower(strings.Trim(unit, " []()."))
+	// The one byte of a unit that is not UTF-8 is Latin-1's µ.
+	unit = strings.ToLower(strings.Trim(strings.ToValidUTF8(unit, "µ"), " []()."))
+	if factor, rest, ok := strings.Cut(unit, " "); ok && !strings.Contains(rest, " ") { // as in "1e-3 s"
+		if x, err := strconv.ParseFloat(factor, 64); err == nil && x > 0 && !math.IsInf(x, 0) {
+			return x * secondsIn(rest)
+		}
+	}
 	if utf8.RuneCountInString(unit) > 3 || unit == "hrs" {
 		unit = strings.TrimSuffix(unit, "s")
 	}
@@ -191,12 +197,16 @@ func secondsIn(unit string) float64 {
 		return 1e-9
 	case "ps", "picosecond":
 		return 1e-12
+	case "femtosecond":
+		return 1e-15
 	case "min", "minute":
 		return 60
 	case "h", "hr", "hour":
 		return 3600
 	case "d", "day":
-		return 86400
+		return day
+	case "week":
+		return 7 * day
 	}
 	return 0
 }

@@ -169,7 +169,8 @@ func (s Stamps) readings(head []float64, expected float64) []reading {
 }
 
 // used returns the number of stamps before a tail that was allocated but never
-// filled, and so is all zero, all missing, or all one value from before the start.
+// filled, and so is all zero, all missing, or all one value from before the
+// start or from far beyond the end.
 func (s Stamps) used() (int64, error) {
 	if s.Count < 3 {
 		return s.Count, nil
@@ -180,9 +181,10 @@ func (s Stamps) used() (int64, error) {
 		return 0, err
 	}
 	filler := s.Zero
-	if pair[0] == pair[1] && pair[1] < start[0] {
+	if pair[0] == pair[1] {
 		filler = pair[1]
 	}
+	isLate := filler >= start[0] && filler != s.Zero
 	blank := func(t float64) bool { return t == filler || math.IsNaN(t) }
 	// An axis may cross zero or end at it, but is not zero twice in a row.
 	if !blank(pair[1]) || pair[0] < pair[1] {
@@ -202,6 +204,14 @@ func (s Stamps) used() (int64, error) {
 	}
 	if low < 2 {
 		return s.Count, nil // there is no axis to have a tail
+	}
+	if err := s.Read(pair[:1], low-1); err != nil {
+		return 0, err
+	}
+	// A coarse clock repeats its last stamp too, but no pause lasts so many times the record.
+	const far = 1000
+	if isLate && (pair[0] == start[0] || filler-pair[0] < far*(pair[0]-start[0])) {
+		return s.Count, nil
 	}
 	return low, nil
 }

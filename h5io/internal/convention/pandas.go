@@ -114,15 +114,26 @@ func describePandasTable(n Node, m *Meaning) {
 			if len(names) == len(blocks[block]) {
 				f.Name = names[i]
 			}
+			// That is what reset_index calls the old index, and the table has a new one.
+			if f.Name == "index" && block != "index" && pandasTimeUnit(n.Text(block+"_dtype")) != "" {
+				f.Name = "old_index"
+			}
 			m.Fields = append(m.Fields, f)
 			m.Clocks = append(m.Clocks, columnClock(n.Name(), f.Name, n.Text(block+"_dtype"))...)
+		}
+	}
+	for _, text := range n.Stored().Element.Dates {
+		if names := unpickle(n.Text(text.Name + "_kind")); len(names) == 1 && names[0] != text.Name {
+			for _, clock := range columnClock(n.Name(), names[0], "") {
+				m.Clocks = append(m.Clocks, Clock{Dataset: clock.Dataset, Field: text.Name, Unsure: clock.Unsure})
+			}
 		}
 	}
 	info, name := unpickle(n.Parent().Text("info")), ""
 	if i := slices.Index(info, "index_name"); i >= 0 && i+1 < len(info) {
 		name = info[i+1]
 	}
-	m.Fields = hdf5.PairUp(m.Fields)
+	m.Fields = hdf5.PairUp(m.Fields, quantity.IsSurePair)
 	m.Clocks = withIndex(m.Clocks, Clock{Dataset: n.Name(), Field: "index"}, n.Text("index_kind"), name)
 }
 

@@ -50,10 +50,15 @@ type Field struct {
 	// Halves are the two members of a pair, as fields of their own. Those of an
 	// array are named as in "block[1]".
 	Halves []Field
+	// Unit is that of a NumPy date or duration, such as "datetime64[ns]".
+	Unit string
 }
 
 // IsComplex reports whether the field has two parts.
 func (f Field) IsComplex() bool { return len(f.Parts) == 2 }
+
+// IsDate reports whether the field is of NumPy's dates, and not of its durations.
+func (f Field) IsDate() bool { return strings.HasPrefix(f.Unit, "datetime64") }
 
 // IsFloat reports whether the field is of floating-point numbers.
 func (f Field) IsFloat() bool { return f.Parts[0].Kind == sample.Float }
@@ -77,10 +82,20 @@ func (c *calls) describeElement(stored C.hid_t) Element {
 	if e.addDate(stored, "", 0); C.H5Tget_class(stored) == C.H5T_COMPOUND {
 		defer c.scope()()
 		for i := range C.uint(C.H5Tget_nmembers(stored)) {
-			e.addDate(c.own(C.H5Tget_member_type(stored, i)), memberName(stored, int(i)), int(C.H5Tget_member_offset(stored, i)))
+			e.addDate(c.loneEntry(c.own(C.H5Tget_member_type(stored, i))), memberName(stored, int(i)), int(C.H5Tget_member_offset(stored, i)))
 		}
 	}
 	return e
+}
+
+// loneEntry returns the type of the one entry of an array, as in a block of a pandas table, or else the type itself.
+func (c *calls) loneEntry(stored C.hid_t) C.hid_t {
+	if C.H5Tget_class(stored) == C.H5T_ARRAY && C.H5Tget_array_ndims(stored) == 1 {
+		if entry := c.own(C.H5Tget_super(stored)); C.H5Tget_size(entry) == C.H5Tget_size(stored) {
+			return entry
+		}
+	}
+	return stored
 }
 
 func (e *Element) addDate(stored C.hid_t, name string, at int) {
@@ -106,6 +121,8 @@ func (c *calls) describeFields(e *Element, stored C.hid_t, at, depth int) []Fiel
 		return []Field{{Parts: []sample.Number{number}}}
 	case C.H5T_COMPOUND:
 		return c.describeMembers(e, stored, at, depth)
+	case C.H5T_OPAQUE:
+		return describeOpaque(stored, at, size)
 	case C.H5T_VLEN, C.H5T_REFERENCE:
 		e.Foreign = true
 	case C.H5T_STRING:
@@ -118,6 +135,18 @@ func (c *calls) describeFields(e *Element, stored C.hid_t, at, depth int) []Fiel
 		}
 	}
 	return nil
+}
+
+// describeOpaque reads the tag, such as "NUMPY:<M8[ns]", under which h5py stores a date or a duration.
+func describeOpaque(stored C.hid_t, at, size int) []Field {
+	tag := C.H5Tget_tag(stored)
+	defer C.H5free_memory(unsafe.Pointer(tag))
+	kind, ok := strings.CutPrefix(C.GoString(tag), "NUMPY:")
+	if !ok || size != 8 || len(kind) < 4 || !strings.EqualFold(kind[1:4], "M8[") {
+		return nil
+	}
+	unit := map[byte]string{'M': "datetime64", 'm': "timedelta64"}[kind[1]] + kind[3:]
+	return []Field{{Parts: []sample.Number{{Kind: sample.Signed, Size: size, At: at, BigEndian: kind[0] == '>'}}, Unit: unit}}
 }
 
 // describeArray returns the numbers in size bytes of like parts. Two real ones are a complex number.
@@ -156,7 +185,7 @@ func (c *calls) describeMembers(e *Element, compound C.hid_t, at, depth int) []F
 			fields = append(fields, f.within(memberName(compound, i)))
 		}
 	}
-	return PairUp(fields)
+	return PairUp(fields, quantity.IsPair)
 }
 
 // within returns the field as part of a member.
@@ -168,16 +197,16 @@ func (f Field) within(member string) Field {
 	for i, half := range halves {
 		halves[i] = half.within(strings.TrimSuffix(member, "."))
 	}
-	return Field{Name: member + f.Name, Parts: f.Parts, Guessed: f.Guessed, Halves: halves}
+	return Field{Name: member + f.Name, Parts: f.Parts, Guessed: f.Guessed, Halves: halves, Unit: f.Unit}
 }
 
 // PairUp joins the real fields whose names are those of the parts of a complex number.
-func PairUp(fields []Field) []Field {
+func PairUp(fields []Field, isPair func(re, im string) bool) []Field {
 	const mostCompared = 256 // the search is quadratic
 	hasZ := slices.ContainsFunc(fields, func(f Field) bool { return quantity.Mentions(f.Name, "z") })
 	for i := 0; i < len(fields) && len(fields) <= mostCompared; i++ {
 		re := fields[i]
-		j := slices.IndexFunc(fields, func(im Field) bool { return !im.IsComplex() && quantity.IsPair(re.Name, im.Name) })
+		j := slices.IndexFunc(fields, func(im Field) bool { return !im.IsComplex() && isPair(re.Name, im.Name) })
 		if j < 0 || re.IsComplex() {
 			continue
 		}

@@ -219,7 +219,11 @@ func (o *Object) ReadTexts(member string, line storage.Line) (texts []string, er
 		}
 		memory := c.own(C.H5Screate_simple(C.int(len(count)), asHsizes(count), nil))
 		c.check(C.H5Sselect_hyperslab(file, C.H5S_SELECT_SET, asHsizes(line.Origin), asHsizes(stride), asHsizes(count), nil))
-		texts = c.readValues([]string{}, stored, []int{int(line.Count)}, func(text C.hid_t, buffer unsafe.Pointer) C.herr_t {
+		entry := c.loneEntry(stored)
+		texts = c.readValues([]string{}, entry, []int{int(line.Count)}, func(text C.hid_t, buffer unsafe.Pointer) C.herr_t {
+			if entry != stored {
+				text = c.own(C.H5Tarray_create2(text, 1, asHsizes([]int64{1})))
+			}
 			if member != "" {
 				row := c.own(C.H5Tcreate(C.H5T_COMPOUND, C.H5Tget_size(text)))
 				c.check(C.H5Tinsert(row, terminated(member), 0, text))
