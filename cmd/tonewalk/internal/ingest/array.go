@@ -330,6 +330,7 @@ func (s *Source) addMatrix(a *array) error {
 type trend struct {
 	count, falls, ones int
 	first, last        float64
+	hasFractions       bool
 }
 
 func trendOf(values []float64) (t trend) {
@@ -350,7 +351,7 @@ func (t *trend) add(x float64) {
 	case x == t.last+1:
 		t.ones++
 	}
-	t.count, t.last = t.count+1, x
+	t.count, t.last, t.hasFractions = t.count+1, x, t.hasFractions || x != math.Trunc(x)
 }
 
 // rises allows for a clock that is set back now and then.

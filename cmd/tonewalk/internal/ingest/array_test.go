@@ -30,7 +30,7 @@ record = np.zeros(n, np.dtype([("at", "M8[ms]"), ("tag", "U3"), ("\u03c6", "f4")
 record["at"], record["\u03c6"] = 4 * np.arange(n), x
 npy("record", record, {"time": 4 * np.arange(n), "\u03c6": x.astype("f4")})
 for save in np.savez, np.savez_compressed:
-    save(save.__name__, volts=x, fs=250, label="text"); want[save.__name__ + ".npz"] = {"volts": x, "fs": 250}
+    save(save.__name__, volts=x, fs=0.25, fs_unit="kHz", label=["some", "text"]); want[save.__name__ + ".npz"] = {"volts": x, "fs": 0.25}
 for packed in False, True:
     scipy.io.savemat(f"{packed}.mat", {"x": x, "z": z.astype("c8"), "m": m, "counts": (x * 99).astype("i2"), "flag": x > 0, "none": [],
         "sparse": scipy.sparse.eye(3), "rec": {"fs": 250.0, "units": "V", "cell": np.array([x, m, []], object)}, "both": np.c_[t, x]}, do_compression=packed)
@@ -153,7 +153,7 @@ func checkArrays(t *testing.T, content []byte, read func(*Source) error) {
 }
 
 func FuzzNumPy(f *testing.F) {
-	fuzzArrays(f, `np.save("a", x); np.save("b", np.asfortranarray(x * 1j)); np.save("c", np.zeros(2, "M8[s],u2,S1")); np.savez("d", re=x[0], im=x[1])`,
+	fuzzArrays(f, `np.save("a", x); np.save("b", np.asfortranarray(x * 1j)); np.save("c", np.zeros(2, "M8[s],u2,S1")); np.savez("d", re=x[0], im=x[1], unit="V")`,
 		func(s *Source) error {
 			if string(s.bytesAt(0, 2)) == "PK" {
 				return s.readNPZ()

@@ -3,6 +3,7 @@ package ingest
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -14,11 +15,14 @@ import (
 type cell struct {
 	kind  cellKind
 	value float64 // a number, or the seconds since midnight
-	// days holds a date, in days since 1970, as read with the day first and with
-	// the month first. A reading that is no date is NaN.
-	days     [2]float64
+	// days holds a date, in days since 1970, as read with the day, the month and
+	// the year first. A reading that is no date is NaN.
+	days     [readings]float64
 	hasClock bool
-	unit     string // that follows a number
+	// isShort marks a time in two parts, whose value takes them for hours and minutes.
+	// They may be minutes and seconds, and are if the second has decimals.
+	isShort, hasDecimals bool
+	unit                 string // that follows a number
 }
 
 type cellKind int
@@ -58,7 +62,7 @@ func (d dialect) parse(text string) cell {
 			return cell{kind: numberCell, value: x, unit: strings.TrimSpace(text[at:])}
 		}
 	}
-	if c, ok := parseMoment(withoutMonthName(text)); ok {
+	if c, ok := parseMoment(withoutMonthName(respelt(text))); ok {
 		return c
 	}
 	return cell{kind: textCell}
@@ -95,8 +99,23 @@ func (d dialect) plainNumber(text string) (float64, bool) {
 
 var (
 	datePattern  = regexp.MustCompile(`^(\d{4}|\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d?)(?:$|T|_|,? +)`)
-	clockPattern = regexp.MustCompile(`^(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?i:([AP])M)?\s*(?:Z|UTC|GMT)?(?:([-+])(\d\d?):?(\d\d)?)?$`)
+	clockPattern = regexp.MustCompile(`^(\d{1,5}):(\d\d)(?::(\d\d(?:[.,]\d+|:\d{3,})?))?\s*(?i:([AP])M)?\s*(?:Z|UTC|GMT)?(?:([-+])(\d\d?):?(\d\d)?)?$`)
 )
+
+var (
+	basicDate    = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)[T_ -](\d\d):?(\d\d):?(\d\d)`)
+	yearLast     = regexp.MustCompile(`^((?:[A-Z][a-z]{2} )?[A-Z][a-z]{2}) +(\d\d?) ([\d:.]+)( UTC| GMT)? (\d{4})$`)
+	minutesFirst = regexp.MustCompile(`^(\d{1,5}):(\d\d[.,]\d+)$`)
+	elapsedDays  = regexp.MustCompile(`^(\d{1,3}) days?,? (\d\d?)(:.*)$`)
+)
+
+// respelt turns ISO 8601's basic form, C's ctime and pandas' "1 days 02:00:00" into the usual forms.
+func respelt(text string) string {
+	if match := elapsedDays.FindStringSubmatch(text); match != nil {
+		return strconv.Itoa(24*integer(match[1])+integer(match[2])) + match[3]
+	}
+	return yearLast.ReplaceAllString(basicDate.ReplaceAllString(text, "$1-$2-$3 $4:$5:$6"), "$1 $2 $5 $3")
+}
 
 var namedMonth = regexp.MustCompile(`^(?:[A-Z][a-z]{2},? )?(?:(\d\d?)[- ]([A-Z][A-Za-z]{2})[a-z]*[- ]|([A-Z][a-z]{2})[a-z]* (\d\d?),? )(\d{4}|\d\d)\b`)
 
@@ -110,27 +129,38 @@ func withoutMonthName(text string) string {
 	if err != nil {
 		return text
 	}
-	return match[1] + match[4] + month.Format(".1.") + match[5] + text[len(match[0]):]
+	year := match[5]
+	if len(year) == 2 {
+		year = "20" + year
+	}
+	return match[1] + match[4] + month.Format(".1.") + year + text[len(match[0]):]
 }
 
 // parseMoment reads a date, a time of day, or both.
 func parseMoment(text string) (c cell, ok bool) {
 	c.kind = clockCell
+	if match := minutesFirst.FindStringSubmatch(text); match != nil { // as a spreadsheet shows "12:34.5"
+		seconds, _ := strconv.ParseFloat(strings.Replace(match[2], ",", ".", 1), 64)
+		c.value, c.isShort, c.hasDecimals = 60*(60*float64(integer(match[1]))+seconds), true, true
+		return c, true
+	}
 	if date := datePattern.FindStringSubmatch(text); date != nil {
 		first, second, third := integer(date[1]), integer(date[3]), integer(date[4])
 		const century = 2000
+		yearFirst := math.NaN()
 		if len(date[4]) <= 2 && len(date[1]) <= 2 {
-			third += century
+			yearFirst, third = dayOf(first+century, second, third), third+century
 		}
-		switch c.kind, c.days = dateCell, [2]float64{dayOf(third, second, first), dayOf(third, first, second)}; {
+		switch c.kind, c.days = dateCell, [readings]float64{dayOf(third, second, first), dayOf(third, first, second), yearFirst}; {
 		case len(date[1]) == 4:
 			c.days[0] = dayOf(first, second, third)
 			c.days[1] = c.days[0]
-		case date[2] == ".": // only ever written with the day first
+		case date[2] == ".": // never written with the month first
 			c.days[1] = c.days[0]
 		}
-		if text = text[len(date[0]):]; text == "" || math.IsNaN(c.days[0]) && math.IsNaN(c.days[1]) {
-			return c, !math.IsNaN(c.days[0]) || !math.IsNaN(c.days[1])
+		isDate := slices.ContainsFunc(c.days[:], func(day float64) bool { return !math.IsNaN(day) })
+		if text = text[len(date[0]):]; text == "" || !isDate {
+			return c, isDate
 		}
 	}
 	clock := clockPattern.FindStringSubmatch(text)
@@ -147,7 +177,8 @@ func parseMoment(text string) (c cell, ok bool) {
 	if clock[5] == "-" {
 		zone = -zone
 	}
-	seconds, _ := strconv.ParseFloat(strings.Replace(clock[3], ",", ".", 1), 64)
+	seconds, _ := strconv.ParseFloat(strings.Replace(strings.Replace(clock[3], ":", ".", 1), ",", ".", 1), 64)
+	c.isShort = len(text) == len(clock[1])+len(":00")
 	c.value, c.hasClock = float64(60*(60*hour+integer(clock[2])-zone))+seconds, true
 	return c, true
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/quantity"
@@ -60,6 +61,10 @@ func (t *table) addColumns(data *io.SectionReader) error {
 	if err != nil {
 		return err
 	}
+	if len(numbers) > fewChannels && len(numbers) == len(t.columns) && t.header == nil {
+		return t.addMatrix(&array{path: samplesPath, number: double, data: data, parts: []int64{0},
+			axes: []axis{{t.rows, data.Size() / t.rows}, {int64(len(numbers)), int64(double.size)}}})
+	}
 	var times *array
 	at, numbers := t.timeColumn(numbers)
 	// Counted seconds are finer than a date's, and never set back.
@@ -110,7 +115,7 @@ func (t *table) numberColumns() (numbers []int, err error) {
 			return nil, fmt.Errorf("the unit in column %d changes from row to row; save the values in one unit", i+1)
 		case isUnit:
 			t.columns[i-1].unit = c.label
-		case c.kind == textCell:
+		case c.kind == textCell && c.label != "":
 			t.notef("column %d is text, such as %.40q, and is left out", i+1, c.label)
 		}
 	}
@@ -121,24 +126,31 @@ func (t *table) numberColumns() (numbers []int, err error) {
 // those that hold samples.
 func (t *table) timeColumn(numbers []int) (at int, samples []int) {
 	at = -1
+	// The numbers of the rows yield to any column of times after them.
+	hasTimes := func(from int) bool {
+		return slices.ContainsFunc(numbers[min(from, len(numbers)-1):len(numbers)-1], func(i int) bool {
+			return t.columns[i].trend.rises() && !t.columns[i].isReading() && t.columns[i].isNamedTime()
+		})
+	}
 	for n, i := range numbers {
 		c := t.columns[i]
 		_, isTime := quantity.IsTime(c.name)
-		named := isTime || quantity.Mentions(c.name, "time", "timestamp", "mjd", "epoch", "unix", "elapsed", "millis", "micros", "second", "seconds")
-		isReading := quantity.Mentions(c.name, "phase", "frequency", "freq", "cycles", "error", "offset", "interval", "difference") ||
-			c.unit != "" && !isTimeUnit(c.unit) && !named
+		named, isReading := c.isNamedTime(), c.isReading()
 		leads := len(samples) == 0 && c.trend.rises() && t.clock.kind == missingCell
 		// The last column left holds the samples, unless it is plainly the table's time.
 		isLast := n == len(numbers)-1 && len(samples) == 0 && (!isTime || !c.trend.rises() || at >= 0 || t.clock.kind != missingCell)
 		switch {
 		case isLast || isReading:
 			samples = append(samples, i)
-		case !named && c.unit == "" && c.trend.counts():
+		case !named && c.unit == "" && (c.trend.counts() || leads && !c.trend.hasFractions && hasTimes(n+1)):
 			t.notef("column %d only numbers the rows, and is left out", i+1)
 		case at < 0 && (isTime || named && c.trend.rises()):
 			at = i
 		case at < 0 && leads:
 			at = i
+			if t.header != nil && c.unit == "" && c.isNamedCount() {
+				c.unit = "samples"
+			}
 			t.notef("column %d rises throughout, and is taken as the time", i+1)
 		case named && c.trend.rises():
 			t.notef("column %d gives the time again, and is left out", i+1)
@@ -149,13 +161,31 @@ func (t *table) timeColumn(numbers []int) (at int, samples []int) {
 	return at, samples
 }
 
+func (c *column) isNamedTime() bool {
+	_, isTime := quantity.IsTime(c.name)
+	return isTime || len(c.name) > 1 && isTimeUnit(c.name) && c.trend.rises() ||
+		quantity.Mentions(c.name, "time", "timestamp", "mjd", "epoch", "unix", "elapsed", "millis", "micros", "second", "seconds")
+}
+
+// isReading reports a name or a unit that no column of times has.
+func (c *column) isReading() bool {
+	return quantity.Mentions(c.name, "phase", "frequency", "freq", "cycles", "error", "offset", "interval", "difference") ||
+		c.unit != "" && !isTimeUnit(c.unit) && !c.isNamedTime()
+}
+
+// isNamedCount reports whole numbers under the name of a counter, or under none, as pandas saves its index.
+func (c *column) isNamedCount() bool {
+	return !c.trend.hasFractions && (c.name == "" ||
+		quantity.Mentions(c.name, "sample", "index", "idx", "n", "no", "nr", "number", "seq", "sequence", "record", "count", "counter", "tick", "ticks"))
+}
+
 // timeUnit returns the unit of a column of times, if its name implies one.
 func (c *column) timeUnit() string {
 	unit, _ := quantity.IsTime(c.name)
 	switch {
 	case quantity.Mentions(c.name+" "+c.unit, "mjd"):
 		return "days since 1858-11-17"
-	case isTimeUnit(c.unit):
+	case isTimeUnit(c.unit) || quantity.IsCount(c.unit):
 		return c.unit
 	case quantity.Mentions(c.name, "millis"):
 		return "ms"

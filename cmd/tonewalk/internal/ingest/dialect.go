@@ -56,12 +56,21 @@ func (d dialect) split(cells []string, text string) []string {
 		} else if before, _, remarked := strings.Cut(cell, " # "); remarked {
 			cell, more = before, false
 		}
-		cells = append(cells, strings.Trim(cell, " \t\u00a0"))
+		cell = strings.Trim(cell, " \t\u00a0")
+		if last := len(cells) - 1; d.separator == ' ' && last >= 0 && len(cell) == 2 && isHalfOfDay(cell) && strings.Contains(cells[last], ":") {
+			cells[last] += " " + cell
+		} else {
+			cells = append(cells, cell)
+		}
 	}
 	for len(cells) > 1 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
 	return cells
+}
+
+func isHalfOfDay(text string) bool {
+	return strings.EqualFold(text, "AM") || strings.EqualFold(text, "PM")
 }
 
 // closingQuote returns the length of a quoted cell, or 0 if it is not closed.

@@ -12,7 +12,10 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/encoding/unicode/utf32"
+
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
 const (
@@ -173,11 +176,13 @@ func (s *Source) addNPYColumn(a *array, c npyColumn, offset int64, isField bool)
 			a.path = iqPath
 		}
 	case spelt == "m8":
-		a.number.kind, a.attrs = 'i', h5io.Attrs{{Name: "units", Value: c.unit}}
+		a.number.kind, a.attrs = 'i', h5io.Attrs{{Name: "units", Value: quantity.FromNumPy(c.unit)}}
 	case spelt == "M8":
-		a.number.kind, a.attrs = 'i', h5io.Attrs{{Name: "units", Value: c.unit + " since 1970-01-01"}}
+		a.number.kind, a.attrs = 'i', h5io.Attrs{{Name: "units", Value: quantity.FromNumPy(c.unit) + " since 1970-01-01"}}
 		a.path = child(path.Dir(a.path), "time")
 	case slices.Contains(strings.Fields("f2 f4 f8 i1 i2 i4 i8 u1 u2 u4 u8"), spelt):
+	case !isField && len(a.axes) == 0 && a.path != samplesPath && (c.kind == 'U' || c.kind == 'S'):
+		return s.addNPYText(a, c, offset)
 	case !isField:
 		return unsupportedf("holds values of type %s; save them as float64 or complex128", spelt)
 	case c.name == "": // padding
@@ -187,6 +192,24 @@ func (s *Source) addNPYColumn(a *array, c npyColumn, offset int64, isField bool)
 		return nil
 	}
 	return s.addMatrix(a)
+}
+
+// addNPYText keeps a line of text, which may be a unit or a date.
+func (s *Source) addNPYText(a *array, c npyColumn, offset int64) error {
+	const longest = 4 << 10
+	if c.size == 0 || c.size > longest || len(s.labels) >= maxArrays {
+		return unsupportedf("is an empty or a long text")
+	}
+	text := make([]byte, c.size)
+	_, err := a.data.ReadAt(text, offset)
+	if order := utf32.LittleEndian; c.kind == 'U' && err == nil {
+		if c.bigEndian {
+			order = utf32.BigEndian
+		}
+		text, err = utf32.UTF32(order, utf32.IgnoreBOM).NewDecoder().Bytes(text)
+	}
+	s.labels = append(s.labels, label{"/", h5io.Attr{Name: path.Base(a.path), Value: strings.TrimRight(string(text), "\x00")}})
+	return err
 }
 
 // unsupported is valid input that holds no samples that can be read.

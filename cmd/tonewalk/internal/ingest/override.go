@@ -39,8 +39,7 @@ func (s *Source) joinParts() error {
 	}
 	joinable := len(parts) == 2 && parts[0].data == parts[1].data && parts[0].number == parts[1].number &&
 		len(parts[0].axes) == 1 && slices.Equal(parts[0].axes, parts[1].axes) && !parts[0].isComplex() && !parts[1].isComplex()
-	// Without --iq, x and y are as likely two axes, and R and I a resistance and a current.
-	named := joinable && quantity.IsPair(parts[0].path, parts[1].path) && !quantity.Mentions(parts[0].path, "x", "r")
+	named := joinable && quantity.IsSurePair(parts[0].path, parts[1].path)
 	switch {
 	case !s.options.IQ && !named:
 		return nil

@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"cmp"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,7 +18,10 @@ var (
 	// statement matches "Sample rate: 48 kHz" or "dt,0.001" anywhere in a line, and
 	// captures the name, the number and what may be its unit.
 	statement = regexp.MustCompile(`([\pL_][\pL\d_ /()\[\]]*?)"?(?:\s*[:=,;|]|\s)[\s,;|"]*` +
-		`([-+]?\d+(?:[.,' ]\d+)*(?:[eE][-+]?\d+)?)"?(?:[\s,;|"]*([\pL/]+)(?:$|[^\pL\d_=:]))?`)
+		`([-+]?\.?\d+(?:[.,' ]\d+)*(?:[eE][-+]?\d+)?(?:(?:\s*[/*×^]\s*|[:x])-?[\d.]+)*)"?` +
+		`(?:[\s,;|"]*(?:(?i:units?)\s*[:=]\s*)?[(\[]?(samples per second|[\pL/]+)"?(?:$|[^\pL\d_=:"]))?`)
+	// timeUnitStatement matches "Time unit: ms", and an oscilloscope's "Horizontal Units,s".
+	timeUnitStatement = regexp.MustCompile(`(?i)\b(?:time(?:stamp)?|horizontal|x)[ _]?units?\b[\s:=,;|"(\[]+(\pL+)`)
 )
 
 // setName takes a unit from a name such as "Time (ms)", "f / Hz" or "phase_rad".
@@ -54,24 +58,44 @@ func (t *table) readPreamble(preamble []line) {
 	if len(headings) == 0 {
 		return
 	}
-	var units []string
-	last := len(headings) - 1
-	if t.header = headings[last]; last > 0 && isUnits(t.header[min(1, len(t.columns)-1):len(t.columns)]) {
-		t.header, units = headings[last-1], t.header
-	}
+	header, units, sure := t.namesAndUnits(headings)
 	for i, c := range t.columns {
-		if c.setName(t.header[i]); units != nil && isUnits(units[i:i+1]) {
+		if c.setName(header[i]); units != nil && (sure || isUnits(units[i:i+1])) {
 			c.unit = cmp.Or(strings.Trim(units[i], "()[]-= "), c.unit)
 		}
 	}
 	// Rigol's oscilloscopes put the sample interval beside the units.
-	if i := slices.Index(t.header, "Increment"); i >= len(t.columns) && i < len(units) {
+	if i := slices.Index(header, "Increment"); i >= len(t.columns) && i < len(units) {
 		t.readStatements("sample_interval="+units[i], names)
 	}
+	t.header = header
+}
+
+// namesAndUnits picks those rows from the headings. A row with a unit of time under
+// the name of the time column is surely one of units, whatever the others are.
+func (t *table) namesAndUnits(headings [][]string) (names, units []string, sure bool) {
+	last := len(headings) - 1
+	for i := last; i > max(0, last-2); i-- { // Campbell's loggers add a third row, and call the unit of dates TS
+		if _, isTime := quantity.IsTime(headings[i-1][0]); isTime && len(t.columns) > 1 && (isTimeUnit(headings[i][0]) || headings[i][0] == "TS") {
+			return headings[i-1], headings[i], true
+		}
+	}
+	if last > 0 && isUnits(headings[last][min(1, len(t.columns)-1):len(t.columns)]) {
+		return headings[last-1], headings[last], false
+	}
+	return headings[last], nil, false
 }
 
 // readStatements keeps the rates and centre frequencies in a line, and reports whether it has any.
 func (t *table) readStatements(text string, names *quantity.Names) (found bool) {
+	keep := func(name string, value any) {
+		if found = true; !slices.ContainsFunc(t.labels, func(l label) bool { return l.Name == name }) {
+			t.labels = append(t.labels, label{"/", h5io.Attr{Name: name, Value: value}})
+		}
+	}
+	if match := timeUnitStatement.FindStringSubmatch(text); match != nil && isTimeUnit(match[1]) {
+		keep("time_unit", match[1])
+	}
 	for _, match := range statement.FindAllStringSubmatch(text, -1) {
 		name := strings.TrimSpace(match[1])
 		kind := names.Classify(name).Kind
@@ -81,10 +105,14 @@ func (t *table) readStatements(text string, names *quantity.Names) (found bool) 
 		var value any = strings.TrimSpace(match[2] + " " + match[3])
 		if x, ok := t.number(match[2]); ok && match[3] == "" {
 			value = x
+		} else if c, ok := parseMoment(match[2]); ok && kind == quantity.Interval && strings.Count(match[2], ":") == 2 {
+			value = fmt.Sprint(c.value, " s")
+		} else if strings.ContainsAny(match[2], "*×^:x") {
+			t.notef("%s is not used, since %q is no plain number; give --rate or --center", name, match[2])
+			found = true
+			continue
 		}
-		if found = true; !slices.ContainsFunc(t.labels, func(l label) bool { return l.Name == name }) {
-			t.labels = append(t.labels, label{"/", h5io.Attr{Name: name, Value: value}})
-		}
+		keep(name, value)
 	}
 	return found
 }

@@ -93,6 +93,7 @@ func (t *table) layOut(head []line) error {
 	if err := t.findColumns(r, sample[0]); err != nil {
 		return err
 	}
+	t.findMargin(r, content[0])
 	first := t.firstRow(content)
 	t.start = content[first].number
 	t.readPreamble(head[:t.start-1])
@@ -134,6 +135,22 @@ func (t *table) findColumns(r reading, example line) error {
 		return fmt.Errorf("is text without a column of plain numbers: line %d is %.60q", example.number, example.text)
 	}
 	return nil
+}
+
+// findMargin allows for the settings that Tektronix's oscilloscopes write beside
+// the first rows, in columns that are empty further down.
+func (t *table) findMargin(r reading, top line) {
+	margin := len(t.columns)
+	for _, cells := range r.rows {
+		margin = min(margin, max(0, slices.IndexFunc(cells, func(text string) bool { return text != "" })))
+	}
+	cells := t.split(nil, top.text)
+	if margin < 2 || len(cells) != len(t.columns) || t.parse(cells[0]).kind != textCell || !t.holdsNumber(cells[margin:]) {
+		return
+	}
+	for _, c := range t.columns[:margin] {
+		c.kind = textCell
+	}
 }
 
 // firstRow returns the index of the first line that is a row. A number or two
