@@ -18,7 +18,7 @@ import (
 )
 
 // Version changes whenever the same log would give another result.
-const Version = 1
+const Version = 2
 
 const (
 	// A log is held in memory several times over, at about 100 bytes a reading.
@@ -36,7 +36,7 @@ type Options struct {
 	IsPhase bool   `json:"is_phase"`
 	Units   string `json:"units"`
 	// Nominal, in Hz, is the frequency against which phase and fractional
-	// frequency are measured. Center is added to every frequency.
+	// frequency are measured. Center is added to every frequency that is not near it already.
 	Nominal float64 `json:"nominal"`
 	Center  float64 `json:"center"`
 	// Rate is in readings a second, and Start the time of the first.
@@ -140,7 +140,7 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 	} else {
 		l.fromHertz(values, reference+usual*u.scale, o)
 	}
-	l.Phase.Reference += o.Center
+	l.addCenter(o.Center)
 	if l.glitches > 0 {
 		l.assume(fmt.Sprintf("Left out as glitches, far from their neighbours: %d of the readings.", l.glitches))
 	}
@@ -151,6 +151,16 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 		return nil, errors.New("its frequency never changes from one reading to the next; were the readings saved with too few digits?")
 	}
 	return l, nil
+}
+
+// addCenter undoes a mixer. A file may also state the centre beside readings that include it.
+func (l *Log) addCenter(center float64) {
+	const near = 0.1
+	if math.Abs(l.Phase.Reference-center) < near*math.Abs(center) {
+		l.assume("The frequency is near the centre frequency already, so that is not added to it.")
+		return
+	}
+	l.Phase.Reference += center
 }
 
 // isCoarse reports whether the frequency mostly stays within one step of the counter.

@@ -34,6 +34,8 @@ func phaseUnit(name string) (unit, bool) {
 		return unit{scale: 1 / (2 * math.Pi)}, true
 	case "mrad":
 		return unit{scale: 1e-3 / (2 * math.Pi)}, true
+	case "urad", "µrad", "μrad":
+		return unit{scale: 1e-6 / (2 * math.Pi)}, true
 	case "deg", "degree", "°":
 		return unit{scale: 1.0 / 360}, true
 	}
@@ -45,7 +47,7 @@ func phaseUnit(name string) (unit, bool) {
 func IsHertz(name string) bool {
 	lower := strings.ToLower(name)
 	_, err := quantity.Read(quantity.Center, 1.0, name)
-	return err == nil && (strings.HasSuffix(lower, "hz") || strings.HasSuffix(lower, "hertz"))
+	return err == nil && (strings.HasSuffix(lower, "hz") || strings.HasSuffix(lower, "hertz") || lower == "cycles/s")
 }
 
 // IsAngle reports whether a unit is one of angle, and whether it is the cycle.
