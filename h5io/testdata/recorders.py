@@ -249,6 +249,7 @@ def clocks() -> None:
         write(case("unused_tail_" + name, samples=X[:3000], note="tail"), {"volts": X * used, "time": times})
     case("unused_tail_end", ["unused_tail_0.h5"], X[:2900], end=2.9)
     write(case("counter_wraps", **DROPOUTS), {"volts": X, "micros": (2**32 - 10**6 + SLOTS * 1000).astype("u4")})
+    write(case("first_unstamped", start=0, **DROPOUTS), {"volts": X, "time": np.where(COUNT < 2, np.nan, SLOTS / 1000)})
     write(case("time_above"), {"raw/volts": X, "time_ms": COUNT})
     write(case("ends_at_zero"), {"volts": X, "time": T - T[-1]})
     write(case("uneven", error="is not uniform"), {"volts": X, "time": rng.exponential(size=N).cumsum()})

@@ -73,6 +73,28 @@ const (
 // Fit returns the grid of the stamps. Where they allow several, it prefers one
 // with the expected step, if that is not 0.
 func Fit(s Stamps, expected float64) (g Grid, err error) {
+	// Samples before the first stamp are taken to lead up to it without a dropout.
+	head := make([]float64, min(s.Count, few))
+	if err := s.Read(head, 0); err != nil {
+		return g, err
+	}
+	skipped := int64(slices.IndexFunc(head, func(t float64) bool { return !math.IsNaN(t) }))
+	if skipped <= 0 || s.Count-skipped < 2 {
+		return fit(s, expected)
+	}
+	read := s.Read
+	s.Count, s.Read = s.Count-skipped, func(dst []float64, first int64) error { return read(dst, first+skipped) }
+	if g, err = fit(s, expected); err != nil {
+		return g, err
+	}
+	g.First, g.Runs[0].Count = g.First-float64(skipped)*g.Step, g.Runs[0].Count+skipped
+	for i := 1; i < len(g.Runs); i++ {
+		g.Runs[i].Index, g.Runs[i].Slot = g.Runs[i].Index+skipped, g.Runs[i].Slot+skipped
+	}
+	return g, nil
+}
+
+func fit(s Stamps, expected float64) (g Grid, err error) {
 	if s.Count, err = s.used(); err != nil {
 		return g, err
 	}
@@ -83,7 +105,7 @@ func Fit(s Stamps, expected float64) (g Grid, err error) {
 		if s, err = s.unwrapped(); err != nil {
 			return g, err
 		}
-		return Fit(s, expected)
+		return fit(s, expected)
 	}
 	uneven, head := err, make([]float64, min(s.Count, studied))
 	if err := s.Read(head, 0); err != nil {

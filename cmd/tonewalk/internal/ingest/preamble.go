@@ -26,7 +26,7 @@ var (
 
 // setName takes a unit from a name such as "Time (ms)", "f / Hz" or "phase_rad".
 func (c *column) setName(name string) {
-	name = strings.Trim(name, "' ")
+	name = strings.Trim(strings.NewReplacer("（", "(", "）", ")", "［", "[", "］", "]").Replace(name), "' ")
 	if match := bracketedUnit.FindStringSubmatch(name); match != nil {
 		c.name, c.unit = match[1], strings.TrimSpace(match[2])
 	} else if at := strings.LastIndexAny(name, "_/ "); at > 0 && knownUnit.MatchString(name[at+1:]) {

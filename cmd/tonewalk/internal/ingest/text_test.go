@@ -51,7 +51,7 @@ func TestTextGivesTheSameSamplesHoweverItIsSaved(t *testing.T) {
 		replaced("\n", "\r\n"), replaced("\n", "\r"), replaced("\n", "\r\r\n"), replaced("\n", "\n\n"), replaced("\n", "\n,\n"),
 		replaced("\n1,", "\n# a remark\n1,"), replaced("-0.5", "-0.5 # a remark"),
 		"sep=;\n" + replaced(",", ";"), "Run 7, of 2024\nOperator,3\n\n" + plainTable, replaced("time (s),volts (µV)", "time,volts\n(s),(µV)"),
-		replaced("V)\n", "V)\n-,-\n"), encoded(charmap.Windows1252), encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
+		replaced("(", "（", ")", "）"), replaced("V)\n", "V)\n-,-\n"), encoded(charmap.Windows1252), encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
 		encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)), encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)),
 	} {
 		if got := parsed(t, text, Options{}); got != want {
