@@ -62,7 +62,9 @@ func (d dialect) parse(text string) cell {
 			return cell{kind: numberCell, value: x, unit: strings.TrimSpace(text[at:])}
 		}
 	}
-	if c, ok := parseMoment(withoutMonthName(respelt(text))); ok {
+	if c, ok := parseMoment(text); ok {
+		return c
+	} else if c, ok := parseMoment(withoutMonthName(respelt(text))); ok {
 		return c
 	}
 	return cell{kind: textCell}

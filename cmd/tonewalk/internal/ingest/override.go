@@ -70,7 +70,9 @@ func (s *Source) override(flag string, value h5io.Attr, kinds ...quantity.Kind) 
 		if !isTime && !slices.Contains(kinds, names.Classify(path.Base(name)).Kind) {
 			return false
 		}
-		s.notef("%s is left out, since %s takes its place", name, flag)
+		if s.notef("%s is left out, since %s takes its place", name, flag); isTime {
+			s.notef("the samples are then taken as even; to keep any dropouts as gaps, give %s to analyze instead", flag)
+		}
 		return true
 	}
 	isRate := slices.Contains(kinds, quantity.Rate)

@@ -97,6 +97,7 @@ func TestTextIsReadOrRefusedWithItsCause(t *testing.T) {
 		{text: "% Acquisition rate: 1,5 kHz, precision mode\n1\n0\n", want: "/samples()[1 0]; Acquisition rate=1,5 kHz"},
 		{text: "X,CH1,Start,Increment,\nSequence,Volt,-6e-03,1e-03\n0,1.5,\n1,0.5,\n", want: "/CH1(Volt)[1.5 0.5]; sample_interval=0.001"},
 		{text: "# fs = 8\nt,x\n0,1.5\n1,0.5\n", options: Options{Rate: 9}, want: "/x()[1.5 0.5]; fs is left out, since --rate takes its place; /time is left out"},
+		{text: "t,x\n0,1.5\n1,0.5\n", options: Options{Rate: 9}, want: "/x()[1.5 0.5]; /time is left out, since --rate takes its place; the samples are then taken as even"},
 
 		{text: "at,x\n2024-02-29T23:59:59.5Z,1\n2024-03-01T01:00:00.5+01:00,0\n", want: "/time(seconds since 2024-02-29)[86399.5 86400.5]; /x()[1 0]"},
 		{text: "date time x\n31.12.2023 23:59:59 1\n01.01.2024 00:00:00 0\n", want: "/time(seconds since 2023-12-31)[86399 86400]; /x()[1 0]"},
