@@ -121,18 +121,23 @@ func (o *object) timeAxes(ctx context.Context, axis int) (axes []*timeAxis) {
 	for _, name := range group.timeNames(o.name()) {
 		add(group.member(name).content().asTimeAxis(ctx, ""), !isTimeName(name))
 	}
-	for _, vector := range group.unnamedTimes(o.name()) {
+	for _, vector := range append(group.unnamedTimes(o.name()), o.timesAbove(group)...) {
 		add(vector.asTimeAxis(ctx, ""), true)
-	}
-	for _, above := range o.ancestors() {
-		for _, name := range above.timeNames("") {
-			if above != group && isTimeName(name) {
-				add(above.member(name).content().asTimeAxis(ctx, ""), true)
-			}
-		}
 	}
 	sure := slices.DeleteFunc(slices.Clone(axes), func(t *timeAxis) bool { return t.unsure })
 	return append(sure, slices.DeleteFunc(axes, func(t *timeAxis) bool { return !t.unsure })...)
+}
+
+// timesAbove returns what is named as times in the groups above the dataset, but for its own.
+func (o *object) timesAbove(own *object) (vectors []*object) {
+	for _, above := range o.ancestors() {
+		for _, name := range above.timeNames("") {
+			if above != own && isTimeName(name) {
+				vectors = append(vectors, above.member(name).content())
+			}
+		}
+	}
+	return vectors
 }
 
 // hasTimeAxis reports whether times surely run along an axis.

@@ -90,6 +90,18 @@ func fixedClocks(frame Node) (clocks []Clock) {
 	return withIndex(clocks, Clock{Dataset: index.Name()}, index.Text("kind"), index.Text("name"))
 }
 
+// textClocks returns the blocks of a table that hold one column of text, named as times.
+func textClocks(table Node) (clocks []Clock) {
+	for _, block := range table.Stored().Element.Dates {
+		if names := unpickle(table.Text(block.Name + "_kind")); len(names) == 1 && names[0] != block.Name {
+			for _, clock := range columnClock(table.Name(), names[0], "") {
+				clocks = append(clocks, Clock{Dataset: clock.Dataset, Field: block.Name, Unsure: clock.Unsure})
+			}
+		}
+	}
+	return clocks
+}
+
 func describePandasTable(n Node, m *Meaning) {
 	blocks := map[string][]hdf5.Field{}
 	var order []string
@@ -122,13 +134,7 @@ func describePandasTable(n Node, m *Meaning) {
 			m.Clocks = append(m.Clocks, columnClock(n.Name(), f.Name, n.Text(block+"_dtype"))...)
 		}
 	}
-	for _, text := range n.Stored().Element.Dates {
-		if names := unpickle(n.Text(text.Name + "_kind")); len(names) == 1 && names[0] != text.Name {
-			for _, clock := range columnClock(n.Name(), names[0], "") {
-				m.Clocks = append(m.Clocks, Clock{Dataset: clock.Dataset, Field: text.Name, Unsure: clock.Unsure})
-			}
-		}
-	}
+	m.Clocks = append(m.Clocks, textClocks(n)...)
 	info, name := unpickle(n.Parent().Text("info")), ""
 	if i := slices.Index(info, "index_name"); i >= 0 && i+1 < len(info) {
 		name = info[i+1]
