@@ -161,6 +161,7 @@ func TestAStatedRateTellsRegularLossFromRounding(t *testing.T) {
 
 func FuzzFit(f *testing.F) {
 	f.Add([]byte("\x01\x01\x01\x05\x01\x01\x01\x01\x01\x01\x01\x01\x01\x01"), 1.0)
+	f.Add([]byte("\x01\x01\xeb\xa800\x10\x01"), 1.0)
 	f.Add(binary.BigEndian.AppendUint64(make([]byte, 70), 0x80017f), math.Inf(1))
 	f.Fuzz(func(t *testing.T, strides []byte, scale float64) {
 		times := []float64{0, scale}

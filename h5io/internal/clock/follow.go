@@ -128,6 +128,10 @@ func (f *follower) finish(count int64) (Grid, error) {
 	f.Step, f.Jitter, f.Hidden = f.step*(1+slope), max(f.Jitter, wander), int64(f.reach())
 	// The length of a long dropout was itself measured in steps, so it adds nothing.
 	f.Doubt = 2 * max(wander, f.noise) / min(span, float64(count))
+	// A few wild stamps pass for jitter about any line, even one that falls.
+	if !(f.Step > 0 && f.Doubt < 1) {
+		return Grid{}, ErrUneven
+	}
 	return f.Grid, nil
 }
 
