@@ -3,8 +3,10 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/lines"
 	"github.com/tonewalk/tonewalk/stages/spectra"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
@@ -55,9 +57,29 @@ func runTrack(ctx context.Context, in *Input) (any, error) {
 	if followed.Kind != "" && cut.Line > 0 {
 		followed.OtherLines = kept - 1
 		followed.Unresolved = rank == 1 && (found.Crowded(cut.Line-1, blocks.BinWidth) ||
+			found.Whole && isPulledAside(followed, found.Line(cut.Line-1), found.Resolution) ||
 			cut.HasOwnBand() && followed.MeanSNR < statistics.LowestSNR && found.Drowned(cut.Line-1, blocks.BinWidth, followed.MeanSNR))
 	}
 	return followed, nil
+}
+
+// isPulledAside reports whether a track keeps plainly off the steady line that it should
+// be on, though in the same bin. Something else is there too, such as an offset that drifts.
+func isPulledAside(t *track.Track, line lines.Line, resolution float64) bool {
+	const plainly, sameBin = 3, 1.5
+	if !line.Steady || !(t.MeanSNR >= statistics.LowestSNR) {
+		return false
+	}
+	var aside, count float64
+	for k, valid := range t.Valid {
+		if valid {
+			distance := math.Abs(t.Frequency[k] - line.Frequency)
+			if count++; distance > plainly*max(resolution, t.FrequencyErrors[k]) && distance < sameBin*t.BinWidth {
+				aside += math.Copysign(1, t.Frequency[k]-line.Frequency)
+			}
+		}
+	}
+	return math.Abs(aside) > count/2
 }
 
 // peakTrack returns the paper's track: the peaks of the block spectra.

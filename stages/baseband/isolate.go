@@ -52,6 +52,19 @@ func (s *Signal) Isolate(i Isolation) (*Signal, error) {
 	return &isolated, nil
 }
 
+// Widened returns the signal in a band that reaches half its width further on each
+// side, and so over the slopes of its filter. It returns nil if there is no room.
+func (s *Signal) Widened() *Signal {
+	band := s.stream.band
+	whole, _ := newPassband(Band{}, 1, 0, s.record.IsComplex())
+	low, high := max(whole.low, band.low-band.width()/2), min(whole.high, band.high+band.width()/2)
+	wide, err := s.Isolate(Isolation{Band: Band{s.options.Center + low*s.Rate(), s.options.Center + high*s.Rate()}})
+	if err != nil || high-low <= band.width() {
+		return nil
+	}
+	return wide
+}
+
 // PresentShare returns the share of the record that [Signal.Isolate] has kept.
 func (s *Signal) PresentShare() float64 {
 	if s.isolation == nil || len(s.isolation.Present) == 0 {

@@ -13,8 +13,8 @@ type Series struct {
 	// A tone of f Hz, within Band, turns by (f − Center)/Rate cycles a sample.
 	Band   Band
 	Center float64
-	// Circular is set if the band is the whole spectrum.
-	Circular bool
+	// Whole is set if the band is the whole spectrum, and Circular if that is complex too.
+	Whole, Circular bool
 	// OffsetRemoved is set if the mean of the record was taken out.
 	OffsetRemoved bool
 	// Scale turns a sample into the recording's units.
@@ -29,7 +29,8 @@ func (s *Signal) Series() Series {
 	return Series{
 		Len: st.len(), Start: s.options.Start + float64(st.span()-1)/2/rate, Rate: rate / float64(st.decimation),
 		Band: Band{center + st.band.low*rate, center + st.band.high*rate}, Center: center,
-		Record: s.whole(), Circular: st.band.everything(), OffsetRemoved: st.offset != 0, Scale: st.scale, stream: st,
+		Record: s.whole(), Whole: s.options.Band == Band{}, Circular: st.band.everything(),
+		OffsetRemoved: st.offset != 0, Scale: st.scale, stream: st,
 	}
 }
 

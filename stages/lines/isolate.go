@@ -9,15 +9,21 @@ import (
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
-// Outside returns the indices of the lines that lie in none of the bands.
+// Outside returns the indices of the lines of the band that lie in none of some others.
 func (l *Lines) Outside(bands []baseband.Band) []int {
 	var kept []int
 	for i, hertz := range l.Frequency {
-		if !slices.ContainsFunc(bands, func(b baseband.Band) bool { return b.Low <= hertz && hertz <= b.High }) {
+		holds := func(b baseband.Band) bool { return b.Low <= hertz && hertz <= b.High }
+		if !slices.ContainsFunc(bands, holds) && !l.isBeside(i) {
 			kept = append(kept, i)
 		}
 	}
 	return kept
+}
+
+// isBeside reports whether line i lies plainly outside the band.
+func (l *Lines) isBeside(i int) bool {
+	return l.Frequency[i]+l.Width[i] < l.BandLow || l.Frequency[i]-l.Width[i] > l.BandHigh
 }
 
 // ToFollow returns the lines outside some bands in the order in which they are followed.

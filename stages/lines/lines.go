@@ -11,7 +11,7 @@ import (
 )
 
 // Version changes whenever the same samples would give other lines.
-const Version = 4
+const Version = 5
 
 // The kinds of line.
 const (
@@ -85,9 +85,11 @@ type Lines struct {
 	Filled float64 `h5:"filled"`
 	// Noise is the power of the noise in the whole band, as Power is given.
 	Noise float64 `h5:"noise_power"`
-	// BandLow and BandHigh are the limits of the band, in Hz.
+	// BandLow and BandHigh are the limits of the band, in Hz. A line beyond them is only a neighbour.
 	BandLow  float64 `h5:"band_low"`
 	BandHigh float64 `h5:"band_high"`
+
+	intruded bool // by a line outside the band
 }
 
 // Len returns the number of lines.

@@ -242,6 +242,7 @@ func TestTheLoudestOfTheClearLinesIsFollowedFirst(t *testing.T) {
 		found := lines.Lines{
 			Frequency: []float64{7550, 2112, 261}, SNR: []float64{63, 60, c.snr},
 			Power: []float64{12, 13, c.power}, Kind: []string{lines.Tone, lines.Tone, c.kind},
+			Width: make([]float64, 3), BandHigh: 22050,
 		}
 		if got := found.ToFollow(nil); !slices.Equal(got, c.want) {
 			t.Errorf("%s: got %v, want %v", name, got, c.want)

@@ -64,9 +64,26 @@ type source struct {
 func (s *source) snr() float64 { return s.energy / s.noise }
 
 // Survey lists the lines of a signal. It reads at most 2^24 baseband samples,
-// from the middle of a longer record.
+// from the middle of a longer record. If a loud line lies just outside the band, the
+// list takes in those beside the band too, so that they can be kept out of it.
 func Survey(ctx context.Context, signal *baseband.Signal, options Options) (*Lines, error) {
-	series := signal.Series()
+	found, err := surveyBand(ctx, signal.Series(), options)
+	if err != nil || !found.intruded {
+		return found, err
+	}
+	wide := signal.Widened()
+	if wide == nil {
+		return found, nil
+	}
+	all, err := surveyBand(ctx, wide.Series(), options)
+	if err != nil || all.Len() == 0 {
+		return found, err
+	}
+	all.BandLow, all.BandHigh = found.BandLow, found.BandHigh
+	return all, nil
+}
+
+func surveyBand(ctx context.Context, series baseband.Series, options Options) (*Lines, error) {
 	if series.Len < shortest {
 		return &Lines{}, nil
 	}
@@ -144,7 +161,24 @@ func surveyPart(ctx context.Context, series baseband.Series, first int64, length
 		return nil, err
 	}
 	s.findFamilies(sources)
-	return s.list(sources, floor, int64(length) == series.Len), nil
+	found := s.list(sources, floor, int64(length) == series.Len)
+	found.intruded = len(sources) > 0 && s.isIntruded(sources[0], floor)
+	return found, nil
+}
+
+// isIntruded reports whether the slopes of the band's filter let through a peak that is
+// far over the noise at its edges, and not negligible beside a line.
+func (s *spectrum) isIntruded(line *source, f floor) bool {
+	if s.series.Whole {
+		return false
+	}
+	limit := max(skirted*max(f.at(s.low).power, f.at(s.high-1).power), line.energy/ratio(negligible))
+	for bin := s.high; bin < s.low+len(s.values); bin++ {
+		if float64(power(*s.at(bin))) > limit {
+			return true
+		}
+	}
+	return false
 }
 
 // isNoise reports whether a feature is better taken for a part of the noise.
