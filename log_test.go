@@ -114,3 +114,21 @@ func TestOnlyFlickerHasAFloor(t *testing.T) {
 		}
 	}
 }
+
+// The model leaves out the times below the ramps, where the counter's own noise hides them.
+func TestACountersNoiseIsNamedBelowTheFittedScales(t *testing.T) {
+	const ramp, jitter = 32, 3e-3
+	random, hz := rand.New(rand.NewPCG(1, 1)), make([]float64, 1<<14)
+	var walk, slope, late float64
+	for k := range hz {
+		if k%ramp == 0 {
+			slope = 1e-3 * random.NormFloat64() / ramp
+		}
+		now := jitter * random.NormFloat64()
+		walk += slope
+		hz[k], late = nominal+walk+now-late, now
+	}
+	if _, d := analyzeLog(t, hz, tonewalk.Options{Quantity: tonewalk.FrequencyLog}); d.Noise[0] != "white-phase" {
+		t.Errorf("got %q at %g s", d.Noise, d.Tau)
+	}
+}

@@ -2,6 +2,7 @@ package tonewalk_test
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -170,5 +171,36 @@ func TestAWeakHumTakesTheLongestBlockThatGains(t *testing.T) {
 	})
 	if err != nil || int(hits.Load()) < trial.Fewest(records, 0.85) {
 		t.Errorf("%d of %d have it; %v", hits.Load(), records, err)
+	}
+}
+
+func TestALineJustOutsideTheBandIsKeptOut(t *testing.T) {
+	const inside, outside = 0.2003, 0.1997
+	record, err := synth.Generate(synth.Signal{Kind: synth.Noise, Block: 128, Blocks: 256})
+	if err != nil {
+		t.Fatal(err)
+	}
+	x := record.Samples
+	for n := range x {
+		x[n] += complex64(cmplx.Rect(1, 2*math.Pi*inside*float64(n)) + cmplx.Rect(1.5, 2*math.Pi*outside*float64(n)))
+	}
+	got, err := tonewalk.Analyze(t.Context(), baseband.Complex64(x), tonewalk.Options{Band: baseband.Band{Low: 0.2, High: 0.203}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got.Verdict.Reason != verdict.Steady || math.Abs(got.Statistics.Frequency-inside) > 1e-5 || got.Track.OtherLines != 0 {
+		t.Errorf("got %q, want a lone steady tone at %g", got.Verdict.Summary, inside)
+	}
+}
+
+// The carriers scatter by several times their errors, which understated errors would explain too.
+func TestAFewWeakCarriersOfAWalkAreNotSteady(t *testing.T) {
+	const records = 300
+	walk := synth.Signal{Kind: synth.Brownian, Step: 0.4, SNR: -10, Block: 128, Blocks: 20}
+	hits, err := trial.Count(t.Context(), walk, tonewalk.Options{}, records, func(r trial.Trial) bool {
+		return r.Verdict.Reason != verdict.Steady && r.Verdict.Reason != verdict.Drifting
+	})
+	if err != nil || hits < trial.Fewest(records, 0.85) {
+		t.Errorf("%d of %d are seen to wander; %v", hits, records, err)
 	}
 }

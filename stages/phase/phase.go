@@ -1,9 +1,3 @@
-// Package phase follows the phase of a tone from block to block, which shows a
-// far smaller wander than the carriers do, and depends on no block length.
-//
-// A cell is a stretch of samples that gives one value of the phase. A run is a
-// row of cells between which no cycle is lost. A slip is a sudden change of the
-// phase, after which a new run starts.
 package phase
 
 import (
@@ -13,7 +7,7 @@ import (
 )
 
 // Version changes whenever the same blocks and track would give another result.
-const Version = 3
+const Version = 4
 
 // The values of Phase.Source.
 const (

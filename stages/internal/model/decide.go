@@ -89,7 +89,7 @@ func (m *Model) testWander() {
 	// A walk and white frequency noise are two more parameters, each at the end of
 	// its range. Their shapes are so alike that both come into play in one record of 8.
 	const both = 0.125
-	fall := m.fall(m.steady, better(m.walk, m.whiteOnly))
+	fall := max(m.fall(m.steady, better(m.walk, m.whiteOnly)), m.fallInScatter())
 	m.PWander = min(1, (oneSided(fall)+both*math.Exp(-fall/2))/(1-DriftShare))
 	if s := m.given; s.CarrierError > 0 && m.Scatter() < quietScatter {
 		m.PWander = 1
@@ -130,6 +130,23 @@ func (m *Model) testWander() {
 	default:
 		m.kind, m.best = Reverting, reversion
 	}
+}
+
+// fallInScatter weighs the two accounts of carriers that scatter far beyond their
+// errors: those are understated, or they are right and the tone walks. The first
+// is the rarer, so it must fit better. A few carriers could not tell otherwise.
+func (m *Model) fallInScatter() float64 {
+	const far, trusted = 2, 1.3 // errors
+	if !(m.Scatter() >= far) {
+		return 0
+	}
+	s, within := m.spectrum.series, m.within
+	within.high[white] = square(trusted * s.CarrierError * s.Interval)
+	within.high[phase] = max(within.high[white], within.low[phase])
+	if fall := m.fall(m.steady, fitLaw(m.spectrum.bands, m.walk.law, within, &m.walk)); fall > 0 {
+		return fall + allowance(usualAlpha)
+	}
+	return 0
 }
 
 // MostlyDrifts tells whether the frequency keeps to a sloping line, but for white

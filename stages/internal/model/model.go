@@ -42,7 +42,9 @@ type Model struct {
 	within   limits
 	plans    plans
 	smooth   smoothness
-	levels   []level // of the envelope, ascending
+	// showsSmooth is set if the scales below the inner one can be said to persist.
+	showsSmooth bool
+	levels      []level // of the envelope, ascending
 
 	steady, whiteOnly, walk fit
 	powers, reversions      *family
@@ -97,6 +99,7 @@ func Fit(s Series) *Model {
 			m.fitRest(m.pilot())
 		}
 	}
+	m.showsSmooth = m.isSmoothToSee()
 	m.addJumpsInGaps()
 	m.measure()
 	m.decide()

@@ -26,7 +26,7 @@ const WalkExponent = 2.0 / 3
 func (m *Model) Exponent(c Choice, seconds float64) float64 {
 	omega := scaleOmega * m.spectrum.series.Interval / seconds
 	var exponent float64
-	if m.smooth.innerScale() > 2*m.given.Block { // no less can be told from the blocks' own mark
+	if m.showsSmooth {
 		exponent = m.smooth.exponent(scaleOmega / seconds)
 	}
 	switch {
@@ -175,7 +175,34 @@ func (m *Model) Largest(seconds float64) Term {
 			parts[JumpTerms] += square(j.Size*s.Interval) * tau / 3 / float64(s.steps())
 		}
 	}
+	if m.smooth.ramp > 0 && tau < scaleOmega/m.spectrum.top {
+		// The fit has not seen so short a time, and the deviation itself must say.
+		variance, slope := m.given.modifiedAllan(seconds)
+		if parts[PeriodicTerms] < variance*square(s.Interval)/2 {
+			bySlope := [...]Term{WhitePhase, WhiteFrequency, FlickerFrequency, WalkFrequency, DriftOrCurve}
+			return bySlope[int(min(max(math.Round(slope), -2), 2))+2]
+		}
+	}
 	return Term(slices.Index(parts[:], slices.Max(parts[:])))
+}
+
+// isSmoothToSee tells whether the inner scale is longer than the blocks' own mark, and
+// shows in the deviation, not only under the noise.
+func (m *Model) isSmoothToSee() bool {
+	if m.smooth.innerScale() <= 2*m.given.Block {
+		return false
+	}
+	_, slope := m.given.modifiedAllan(m.smooth.innerScale() / 2)
+	return slope > 0.5 // which is nearer to a walk than to flicker
+}
+
+// modifiedAllan returns that variance at about an averaging time, in Hz² and less the
+// drift, and the power of the time with which it grows up to twice that.
+func (s Series) modifiedAllan(seconds float64) (variance, slope float64) {
+	const tiny = math.SmallestNonzeroFloat64
+	s = s.Averaged(int(math.Round(seconds / s.Interval)))
+	here, twice := s.stepVariance(), s.Averaged(2).stepVariance()/4
+	return here / 2 / square(s.Interval), math.Log2(max(twice, tiny)) - math.Log2(max(here, tiny))
 }
 
 // Usual returns the fit that the tests choose at the usual error rate.
