@@ -99,7 +99,9 @@ func (t *Writer) putGroup(c *calls, group C.hid_t, isNew bool, g *tree.Group) {
 	c.putAttributes(group, g.Attrs)
 	if len(g.Datasets) > 0 {
 		axes := groupAxes{}
-		if !isNew {
+		// Reading the axes opens every member, which a table of many columns cannot afford for each.
+		touchesAxes := func(d *tree.Dataset) bool { return len(d.Dims) > 0 || c.hasMember(group, d.Name) }
+		if !isNew && slices.ContainsFunc(g.Datasets, touchesAxes) {
 			axes = c.readAxes(group)
 		}
 		changed := map[string]C.hid_t{}
