@@ -4,7 +4,10 @@
 // have a kernel of their own, which is quicker than the plans that FFTW makes without timing them.
 package fft
 
-import "sync"
+import (
+	"slices"
+	"sync"
+)
 
 // Plan transforms blocks of one length. It is safe for concurrent use, and a
 // block's result depends neither on its place in a batch nor on the run.
@@ -65,6 +68,15 @@ func (p *Plan) Forward(dst, src []complex64, hop, count int) {
 		panic("fft: slice too short for the batch")
 	}
 	p.engine.forward(dst, src, hop, count)
+}
+
+// ForwardInPlace transforms one block into its own memory.
+func (p *Plan) ForwardInPlace(x []complex64) {
+	if engine, ok := p.engine.(interface{ forwardInPlace(x []complex64) }); ok {
+		engine.forwardInPlace(x[:p.n])
+		return
+	}
+	p.Forward(x, slices.Clone(x), 0, 1)
 }
 
 // ForwardPadded transforms half a block, followed by as many zeros, into dst.

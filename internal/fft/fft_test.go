@@ -48,6 +48,10 @@ func TestAnyLengthAtAnyPlaceInABatch(t *testing.T) {
 		for k := range count {
 			block, alone := src[k*(n-1):][:n], make([]complex64, n+k)[k:]
 			checkDefinition(t, dst[k*n:], block)
+			inPlace := slices.Clone(block)
+			if New(n).ForwardInPlace(inPlace); !slices.Equal(inPlace, dst[k*n:][:n]) {
+				t.Errorf("n = %d: block %d differs in place", n, k)
+			}
 			New(n).Forward(alone, slices.Clone(block), 0, 1)
 			if !slices.Equal(alone, dst[k*n:][:n]) {
 				t.Errorf("n = %d: block %d differs from the same block alone", n, k)

@@ -109,6 +109,9 @@ func (t *lanes) planLanes() {
 
 func (t *lanes) forward(dst, src []complex64, hop, count int) { t.run(dst, src, hop, count, false) }
 
+// forwardInPlace is safe since the whole block passes through the scratch.
+func (t *lanes) forwardInPlace(x []complex64) { t.run(x, x, 0, 1, false) }
+
 // forwardPadded reports whether the length is one whose first pass can leave out the zeros.
 func (t *lanes) forwardPadded(dst, half []complex64) bool {
 	if t.radices[0] == 4 {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/parallel"
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 const (
@@ -146,7 +147,7 @@ func norm(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 // an error that would stand out as a line in the quiet ones. If none is loud,
 // the result is the plain mean.
 func weightedMean(patches []patch) (mean complex128, medianPower float64) {
-	powers, sorted := make([]float64, len(patches)), make([]float64, len(patches))
+	powers := make([]float64, len(patches))
 	loud := math.Inf(1)
 	for range reweightings {
 		var sum complex128
@@ -162,11 +163,9 @@ func weightedMean(patches []patch) (mean complex128, medianPower float64) {
 		for i, p := range patches {
 			powers[i] = p.variance + norm(p.mean-mean)
 		}
-		copy(sorted, powers)
-		slices.Sort(sorted)
-		if loud = loudRatio * sorted[int(quietShare*float64(len(sorted)))]; loud == 0 || loud >= sorted[len(sorted)-1] {
+		if loud = loudRatio * rank.Nth(slices.Clone(powers), int(quietShare*float64(len(powers)))); loud == 0 || loud >= slices.Max(powers) {
 			break
 		}
 	}
-	return mean, sorted[len(sorted)/2]
+	return mean, rank.Nth(powers, len(powers)/2)
 }

@@ -8,11 +8,12 @@ import (
 )
 
 const (
-	// pageSamples is the unit in which filtered samples are kept.
-	pageSamples = 1 << 13
+	// pageSamples is the unit in which filtered samples are kept. A core's share
+	// of a narrow band must be several, or it mostly waits for its neighbour's.
+	pageSamples = 1 << 11
 	// keptPages holds the cache to 64 MiB. It keeps the start of the record:
 	// passes run from end to end, so evicting would leave nothing to reuse.
-	keptPages = 1 << 10
+	keptPages = 1 << 12
 )
 
 // stream is the baseband samples of one design, less an offset and in units

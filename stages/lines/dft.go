@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/fft"
 	vectors "github.com/tonewalk/tonewalk/internal/kernel"
@@ -41,12 +42,13 @@ func smoothLength(n int) int {
 func centredDFT(ctx context.Context, x []complex64) ([]complex64, error) {
 	n := len(x)
 	if n <= directLength {
-		out, gain := make([]complex64, n), 1/float32(n)
-		fft.New(n).Forward(out, x, 0, 1)
-		for k, v := range out {
-			out[k], gain = scaled(v, gain), -gain
+		fft.New(n).ForwardInPlace(x)
+		gain := complex(1/float32(n), 0)
+		gains := slices.Repeat([]complex64{gain, -gain}, rows)
+		for piece := range slices.Chunk(x, len(gains)) {
+			vectors.Best().Multiply(piece, gains[:len(piece)])
 		}
-		return out, ctx.Err()
+		return x, ctx.Err()
 	}
 	// Row r gets every sample whose index is r modulo rows. The rows are
 	// transformed, and then the columns, which leaves the bins in order.

@@ -25,7 +25,7 @@ type slice struct {
 func (s *spectrum) slice(low, high, margin int, noise float64) slice {
 	const fewest, leastGain = 256, 0.25
 	length, middle := max(fewest, 1<<bits.Len(uint(high-low+2*margin-1))), (low+high)/2
-	coefficients, c := make([]complex64, length), slice{samples: make([]complex64, length)}
+	c := slice{samples: make([]complex64, length)}
 	for k := low - margin; k < high+margin; k++ {
 		gain := 1.0
 		if beyond := max(low-k, k+1-high); beyond > 0 {
@@ -33,19 +33,24 @@ func (s *spectrum) slice(low, high, margin int, noise float64) slice {
 		}
 		c.bins += gain * gain
 		// Reversed, for an inverse transform, and with time from the start again.
-		coefficients[wrap(middle-k, length)] = scaled(*s.at(k), float32(gain)*float32(1-2*(k&1)))
+		c.samples[wrap(middle-k, length)] = scaled(*s.at(k), float32(gain)*float32(1-2*(k&1)))
 	}
-	fft.New(length).Forward(c.samples, coefficients, 0, 1)
-	unit, step := math.Sqrt(noise*c.bins/taperPower/s.filled), 1/float64(length)
-	for i, v := range c.samples {
-		gain, time := 1.0, float64(i)*step
-		if time < ramp || time > 1-ramp {
-			gain = taper(time)
+	fft.New(length).ForwardInPlace(c.samples)
+	unit, rising := math.Sqrt(noise*c.bins/taperPower/s.filled), int(ramp*float64(length))
+	level := float32(1 / unit)
+	for i, v := range c.samples[rising : length-rising+1] {
+		c.samples[rising+i] = scaled(v, level)
+	}
+	rise := fft.NewPhasors(math.Pi/2/ramp/float64(length), 0, 1)
+	for i := range rising {
+		sin := imag(rise.Next())
+		gain := float32(1 / (sin * sin * unit))
+		if sin*sin < leastGain {
+			gain = float32(math.NaN())
 		}
-		if gain < leastGain {
-			gain = math.NaN()
+		if c.samples[i] = scaled(c.samples[i], gain); i > 0 {
+			c.samples[length-i] = scaled(c.samples[length-i], gain)
 		}
-		c.samples[i] = scaled(v, float32(1/(gain*unit)))
 	}
 	return c
 }
@@ -99,7 +104,15 @@ func (c slice) envelope(cells int) envelope {
 }
 
 // powers returns the power of each sample that could be measured.
-func (c slice) powers() []float64 { return measured(c.envelope(len(c.samples)).powers) }
+func (c slice) powers() []float64 {
+	powers := make([]float64, 0, len(c.samples))
+	for _, v := range c.samples {
+		if p := float64(power(v)); !math.IsNaN(p) {
+			powers = append(powers, p)
+		}
+	}
+	return powers
+}
 
 // during returns the samples of a slice in some spells.
 func (c slice) during(spells []spell) slice {

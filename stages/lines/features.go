@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	vectors "github.com/tonewalk/tonewalk/internal/kernel"
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/internal/parallel"
 )
 
@@ -21,7 +22,7 @@ type rung struct {
 // ladder returns the rungs, each with cells twice as wide as the last.
 func (s *spectrum) ladder() []rung {
 	const fewestCells = 12
-	cells := make([]float32, (s.high-s.low)/2)
+	cells := pages.Make[float32]((s.high - s.low) / 2)
 	parallel.Ranges(len(cells), func(first, end int) {
 		var powers [2048]float32
 		for ; first < end; first += len(powers) / 2 {
@@ -33,7 +34,7 @@ func (s *spectrum) ladder() []rung {
 	var rungs []rung
 	for size := 2; len(cells) >= fewestCells; size *= 2 {
 		rungs = append(rungs, rung{cells, size})
-		wider := make([]float32, len(cells)/2)
+		wider := pages.Make[float32](len(cells) / 2)
 		parallel.Ranges(len(wider), func(first, end int) { vectors.Best().Halve(wider[first:end], cells[2*first:]) })
 		cells = wider
 	}
@@ -51,11 +52,14 @@ func (r rung) candidates(f floor, times float32) []int {
 				limit = times * float32(f.at(f.low+i*r.size).power)
 				stop = min(end, ((i*r.size/f.size+1)*f.size+r.size-1)/r.size) // the first cell of the next tile
 			}
-			for ; i < stop; i++ {
-				if !((r.cells[i]+r.cells[i+1])/2 < limit) && r.isPeak(i) {
-					found = append(found, i)
+			last := r.cells[i]
+			for j, next := range r.cells[i+1 : stop+1] {
+				if !(last+next < 2*limit) && r.isPeak(i+j) {
+					found = append(found, i+j)
 				}
+				last = next
 			}
+			i = stop
 		}
 		return found
 	})...)
@@ -73,6 +77,9 @@ func (s *spectrum) features(f floor) []*source {
 		for _, i := range r.candidates(f, least) {
 			mean := (r.cells[i] + r.cells[i+1]) / 2
 			low := s.low + i*r.size
+			if r.size > f.size/4 && r.isLevel(i, mean) {
+				continue
+			}
 			noise := s.flanks(r, i)
 			if broad := f.at(low); r.size <= f.size/4 && !noise.exceeds(broad) && !f.uneven[f.tile(low)] || broad.power == f.least && broad.power > noise.power {
 				noise = broad
@@ -157,14 +164,24 @@ func (r rung) isPeak(i int) bool {
 	return true
 }
 
+// The flanks of a feature begin so many cells from it, and have at least so many bins and cells.
+const guard, flankBins, flankCells = 1, 48, 10
+
+// isLevel reports, more quickly than its level would, that a flank of cells i and i+1 is
+// too high for them to stand out with their mean power.
+func (r rung) isLevel(i int, mean float32) bool {
+	first, count := i+2+guard, max(flankCells, flankBins/r.size)
+	return first+count <= len(r.cells) && mean < leastContrast*slices.Min(r.cells[first:first+count])
+}
+
 // flanks returns the higher of the levels on either side of cells i and i+1. A
 // side's level is a low quantile of its cells, which other lines do not raise.
 // It has no bins if a side is missing, since any slope ends in a peak.
 func (s *spectrum) flanks(r rung, i int) level {
-	const guard, fewestBins, fewestCells, share = 1, 48, 10, 0.35
-	count := max(fewestCells, fewestBins/r.size)
+	const share = 0.35
+	count := max(flankCells, flankBins/r.size)
 	var higher level
-	var buffer [fewestBins]float32
+	var buffer [flankBins]float32
 	for _, first := range []int{i - guard - count, i + 2 + guard} {
 		cells := buffer[:0]
 		for j := first; j < first+count; j++ {

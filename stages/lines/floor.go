@@ -7,6 +7,7 @@ import (
 
 	vectors "github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/parallel"
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 // A level is an estimate of the mean power of noise in a bin.
@@ -104,9 +105,26 @@ func (f floor) smooth(first, end int) {
 	for i := first; i < end; i++ {
 		r := max(1, min(tileReach, i, len(f.own)-1-i))
 		near := append(buffer[:0], f.own[max(0, i-r):min(len(f.own), i+r+1)]...)
-		f.uneven[i] = slices.Max(near) > even*slices.Min(near)
-		f.tiles[i] = level{max(float64(quantile(near, 0.5)), tiny), medianWorth * float64(len(near)*f.size)}
+		lowest, middle, highest := extremesAndMedian(near)
+		f.uneven[i] = highest > even*lowest
+		f.tiles[i] = level{max(float64(middle), tiny), medianWorth * float64(len(near)*f.size)}
 	}
+}
+
+// extremesAndMedian is for a few powers, which it may reorder. Nine are a square whose rows
+// are sorted, with no branch to mispredict; the bits of powers are in their order.
+func extremesAndMedian(x []float32) (lowest, middle, highest float32) {
+	if len(x) != 9 {
+		return slices.Min(x), quantile(x, 0.5), slices.Max(x)
+	}
+	median := func(a, b, c uint32) uint32 { return max(min(a, b), min(max(a, b), c)) }
+	var low, mid, high [3]uint32
+	for row := range 3 {
+		a, b, c := math.Float32bits(x[3*row]), math.Float32bits(x[3*row+1]), math.Float32bits(x[3*row+2])
+		low[row], mid[row], high[row] = min(a, b, c), median(a, b, c), max(a, b, c)
+	}
+	all := median(max(low[0], low[1], low[2]), median(mid[0], mid[1], mid[2]), min(high[0], high[1], high[2]))
+	return math.Float32frombits(min(low[0], low[1], low[2])), math.Float32frombits(all), math.Float32frombits(max(high[0], high[1], high[2]))
 }
 
 func (f floor) tile(bin int) int { return max(0, min((bin-f.low)/f.size, len(f.tiles)-1)) }
@@ -138,29 +156,7 @@ func quantile(x []float32, share float64) float32 {
 	if len(x) == 0 {
 		return 0
 	}
-	k := min(len(x)-1, int(share*float64(len(x))))
-	for low, high := 0, len(x)-1; low < high; {
-		pivot, i, j := x[k], low, high
-		for i <= j {
-			for x[i] < pivot {
-				i++
-			}
-			for x[j] > pivot {
-				j--
-			}
-			if i <= j {
-				x[i], x[j] = x[j], x[i]
-				i, j = i+1, j-1
-			}
-		}
-		if j < k {
-			low = i
-		}
-		if k < i {
-			high = j
-		}
-	}
-	return x[k]
+	return rank.Nth(x, min(len(x)-1, int(share*float64(len(x)))))
 }
 
 // noiseIn returns the level of the bins from low up to high that are in the band.

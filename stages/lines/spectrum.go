@@ -69,12 +69,6 @@ func transform(ctx context.Context, series baseband.Series, first int64, length 
 	return s, err
 }
 
-// taper returns the gain at a time given as a share of the record.
-func taper(share float64) float64 {
-	sin := math.Sin(math.Pi / 2 * min(1, min(share, 1-share)/ramp))
-	return sin * sin
-}
-
 // kernel returns the spectrum of a unit sinusoid, so many bins from its frequency.
 func kernel(bins float64) float64 {
 	x, y := math.Pi*(1-ramp)*bins, 2*ramp*bins

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
@@ -103,24 +104,33 @@ func surveyBand(ctx context.Context, series baseband.Series, options Options) (*
 // glance returns the lines of the middle of a record if its start and its end
 // show the same plain tone, and else nil.
 func glance(ctx context.Context, series baseband.Series, length int) (*Lines, error) {
-	const plainSNR, alike = 25, 3 // dB
-	var middle *Lines
-	for _, half := range []int64{1, 0, 2} {
-		lines, err := surveyPart(ctx, series, half*(series.Len-int64(length))/2, length)
-		if err != nil || lines.Len() == 0 {
-			return nil, err
-		}
-		middle = cmp.Or(middle, lines)
-		top, usual := lines.Line(0), middle.Line(0)
-		if top.SNR < plainSNR || top.Kind != Tone || top.Unresolved || len(top.Present) > 0 || max(top.Power-usual.Power, usual.Power-top.Power) > alike {
-			return nil, nil
-		}
-		// A tone that will need a band of its own must be known to keep to it.
-		if !lines.StandsAlone(0) && !slices.ContainsFunc(lines.all(), func(l Line) bool { return l.Steady && l.Low < usual.Frequency && usual.Frequency < l.High }) {
-			return nil, nil
-		}
+	var parts [3]*Lines
+	look := func(half int) (err error) {
+		parts[half], err = surveyPart(ctx, series, int64(half)*(series.Len-int64(length))/2, length)
+		return err
 	}
-	return middle, nil
+	if err := look(1); err != nil || !parts[1].showsPlainly(parts[1]) {
+		return nil, err
+	}
+	err := parallel.Each(ctx, 2, func() func(int) error { return func(end int) error { return look(2 * end) } })
+	if err != nil || !parts[0].showsPlainly(parts[1]) || !parts[2].showsPlainly(parts[1]) {
+		return nil, err
+	}
+	return parts[1], nil
+}
+
+// showsPlainly reports whether the strongest line is a plain tone, like that of the middle of the record.
+func (l *Lines) showsPlainly(middle *Lines) bool {
+	const plainSNR, alike = 25, 3 // dB
+	if l.Len() == 0 {
+		return false
+	}
+	top, usual := l.Line(0), middle.Line(0)
+	if top.SNR < plainSNR || top.Kind != Tone || top.Unresolved || len(top.Present) > 0 || math.Abs(top.Power-usual.Power) > alike {
+		return false
+	}
+	// A tone that will need a band of its own must be known to keep to it.
+	return l.StandsAlone(0) || slices.ContainsFunc(l.all(), func(one Line) bool { return one.Steady && one.Low < usual.Frequency && usual.Frequency < one.High })
 }
 
 // surveyPart lists the lines in length samples, from index first on.

@@ -108,7 +108,7 @@ func (s *spectrum) sightings(ctx context.Context, n, pairs int) (seen []sighting
 				best = bin
 			}
 		}
-		var usual, beside []float32
+		usual, beside := make([]float32, 0, len(rows)), make([]float32, 0, 6*apart)
 		for _, other := range rows {
 			usual = append(usual, other[wrap(best, n)])
 		}

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 
+	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/lines"
 )
@@ -75,11 +77,20 @@ func Hops(ctx context.Context, signal *baseband.Signal, length int, exclude []ba
 
 // climb tries the lengths from the start up or down, until no other could do better.
 func climb(ctx context.Context, signal *baseband.Signal, options Options, lengths []int, start int) (Choice, error) {
+	const longRecord = 1 << 22
 	choice := Choice{Length: lengths[start], Looks: float64(len(lengths))}
 	options.Tones, options.Looks = 1, 1
 	var best *trial
+	trials := make([]func() (*trial, error), len(lengths))
+	for i, length := range lengths {
+		trials[i] = sync.OnceValues(func() (*trial, error) { return try(ctx, signal, length, options) })
+	}
 	for i, direction := start, 1; i >= 0 && i < len(lengths); i += direction {
-		t, err := try(ctx, signal, lengths[i], options)
+		// A trial has little for a second core, and a weak tone in a long record takes many.
+		if best != nil && !best.ample() && direction > 0 && (i-start)%2 == 1 && signal.Len() > longRecord {
+			parallel.Tasks(min(2, len(lengths)-i), func(ahead int) { _, _ = trials[i+ahead]() })
+		}
+		t, err := trials[i]()
 		if errors.Is(err, errNoBlocks) || errors.Is(err, errAllExcluded) {
 			continue
 		}

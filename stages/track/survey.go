@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/tonewalk/tonewalk/internal/pages"
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
 )
 
@@ -252,6 +253,10 @@ func median[T float32 | float64](x []T) T {
 	for i := range sample {
 		sample[i] = x[i*len(x)/len(sample)]
 	}
-	slices.Sort(sample)
-	return sample[len(sample)/2]
+	// A NaN counts as the lowest value.
+	middle, numbers := len(sample)/2, slices.DeleteFunc(sample, func(v T) bool { return math.IsNaN(float64(v)) })
+	if middle -= len(sample) - len(numbers); middle < 0 {
+		return T(math.NaN())
+	}
+	return rank.Nth(numbers, middle)
 }

@@ -3,6 +3,8 @@ package model
 import (
 	"math"
 	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 // Run is a row of connected values of the phase, in cycles.
@@ -190,7 +192,7 @@ func (s Series) cutAtLeaps() Series {
 	if len(sizes) == 0 {
 		return s
 	}
-	limit := leap * max(nth(sizes, len(sizes)/2)/median, 2*s.CarrierError*s.Interval, 2*s.Resolution)
+	limit := leap * max(rank.Nth(sizes, len(sizes)/2)/median, 2*s.CarrierError*s.Interval, 2*s.Resolution)
 	var runs []Run
 	for _, run := range s.Runs {
 		x, from := run.Cycles, 0
@@ -212,32 +214,7 @@ func UsualSize(magnitudes []float64) float64 {
 	if len(magnitudes) == 0 {
 		return math.NaN()
 	}
-	return nth(magnitudes, int(share*float64(len(magnitudes)))) / normal
-}
-
-// nth returns the value that sorting would put at index n, by Hoare's selection.
-func nth(x []float64, n int) float64 {
-	for low, high := 0, len(x)-1; low < high; {
-		pivot, i, j := x[n], low, high
-		for i <= j {
-			for x[i] < pivot {
-				i++
-			}
-			for pivot < x[j] {
-				j--
-			}
-			if i <= j {
-				x[i], x[j], i, j = x[j], x[i], i+1, j-1
-			}
-		}
-		if j < n {
-			low = i
-		}
-		if n < i {
-			high = j
-		}
-	}
-	return x[n]
+	return rank.Nth(magnitudes, int(share*float64(len(magnitudes)))) / normal
 }
 
 // frequencyVariance returns the variance of the frequency from cell to cell, in
