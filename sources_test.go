@@ -3,6 +3,7 @@ package tonewalk_test
 import (
 	"math"
 	"math/cmplx"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -202,5 +203,54 @@ func TestAFewWeakCarriersOfAWalkAreNotSteady(t *testing.T) {
 	})
 	if err != nil || hits < trial.Fewest(records, 0.85) {
 		t.Errorf("%d of %d are seen to wander; %v", hits, records, err)
+	}
+}
+
+// analyzeAltered analyses a record of 128 blocks after a change to its samples.
+func analyzeAltered(t *testing.T, s synth.Signal, alter func(x []complex64)) *tonewalk.Result {
+	t.Helper()
+	s.Block, s.Blocks = 128, 128
+	record, err := synth.Generate(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	alter(record.Samples)
+	result, err := tonewalk.Analyze(t.Context(), baseband.Complex64(record.Samples), tonewalk.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+func dropOut(seed uint64, x []complex64) {
+	random := rand.New(rand.NewPCG(seed, 1))
+	for range 5 {
+		clear(x[random.IntN(len(x)*99/100):][:len(x)/100])
+	}
+}
+
+func TestGapsGiveAToneNoNeighbours(t *testing.T) {
+	for seed := range uint64(40) {
+		got := analyzeAltered(t, synth.Signal{Kind: synth.Constant, SNR: 30, Seed: seed}, func(x []complex64) { dropOut(seed, x) })
+		if got.Track.OtherLines > 0 || got.Track.Unresolved {
+			t.Errorf("seed %d: %s", seed, got.Verdict.Summary)
+		}
+	}
+}
+
+func TestGapsHideNoSwing(t *testing.T) {
+	for seed := range uint64(20) {
+		period := 500 + 20*float64(seed) // samples
+		got := analyzeAltered(t, synth.Signal{Kind: synth.Noise, Seed: seed}, func(x []complex64) {
+			for n := range x {
+				x[n] += complex64(cmplx.Rect(30, 0.4*float64(n)+2*math.Sin(2*math.Pi*float64(n)/period)))
+			}
+			if clear(x[len(x)/3:][:64]); seed%2 == 1 {
+				dropOut(seed, x)
+			}
+		})
+		if !(math.Abs(got.Statistics.Period/period-1) < 0.01) || got.Verdict.Reason != verdict.MeanReverting || got.Track.OtherLines > 0 {
+			t.Errorf("a period of %g: %s", period, got.Verdict.Summary)
+		}
 	}
 }

@@ -27,16 +27,18 @@ func (l *Lines) isBeside(i int) bool {
 }
 
 // ToFollow returns the lines outside some bands in the order in which they are followed.
-// That is by SNR, but the loudest comes first if it is about as clear and far louder. The
-// floor under a loud line is often the line's own doing, as under a struck note.
+// That is by SNR, but the loudest comes first if it is about as clear and plainly louder. The
+// floor under a loud line is often the line's own doing, as under a struck note. An overtone
+// never overtakes its own family.
 func (l *Lines) ToFollow(excluded []baseband.Band) []int {
-	const plain, asClear, farLouder = 30, 12, 10 // dB
+	const plain, asClear, louder = 30, 12, 3 // dB
 	kept := l.Outside(excluded)
 	first := 0
 	for place, i := range kept {
 		top := kept[0]
-		isRival := l.SNR[i] > max(plain, l.SNR[top]-asClear) && l.Power[i] > l.Power[top]+farLouder && (l.Kind[i] == Tone || l.Kind[top] != Tone)
-		if isRival && l.Power[i] > l.Power[kept[first]] {
+		isRival := l.SNR[i] > max(plain, l.SNR[top]-asClear) && l.Power[i] > l.Power[top]+louder && (l.Kind[i] == Tone || l.Kind[top] != Tone)
+		isOvertone := l.Fundamental[i] == l.Fundamental[top] && math.Abs(l.Frequency[i]) > math.Abs(l.Frequency[top])
+		if isRival && !isOvertone && l.Power[i] > l.Power[kept[first]] {
 			first = place
 		}
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 // Version changes whenever the same samples would give other lines.
-const Version = 5
+const Version = 6
 
 // The kinds of line.
 const (

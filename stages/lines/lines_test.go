@@ -235,14 +235,14 @@ func TestTheLoudestOfTheClearLinesIsFollowedFirst(t *testing.T) {
 		want       []int
 	}{
 		"a note under a faint partial": {58, 70, lines.Tone, []int{2, 0, 1}},
-		"hardly louder":                {58, 15, lines.Tone, []int{0, 1, 2}},
+		"hardly louder":                {58, 14, lines.Tone, []int{0, 1, 2}},
 		"far less clear":               {40, 70, lines.Tone, []int{0, 1, 2}},
 		"a rumble":                     {58, 70, lines.Resonance, []int{0, 1, 2}},
 	} {
 		found := lines.Lines{
 			Frequency: []float64{7550, 2112, 261}, SNR: []float64{63, 60, c.snr},
 			Power: []float64{12, 13, c.power}, Kind: []string{lines.Tone, lines.Tone, c.kind},
-			Width: make([]float64, 3), BandHigh: 22050,
+			Width: make([]float64, 3), Fundamental: []float64{7550, 2112, 261}, BandHigh: 22050,
 		}
 		if got := found.ToFollow(nil); !slices.Equal(got, c.want) {
 			t.Errorf("%s: got %v, want %v", name, got, c.want)

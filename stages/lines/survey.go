@@ -146,7 +146,7 @@ func surveyPart(ctx context.Context, series baseband.Series, first int64, length
 	steady, swinging := s.joinSidebands(steady)
 	features := s.gatherFeatures(append(swinging, s.features(floor)...), steady, floor)
 	steady = s.reclaim(features, steady)
-	features, steady = s.gatherKeyed(features, steady)
+	features, steady = s.gatherKeyed(s.joinAcrossGaps(features, steady))
 	joined := s.joinJumps(s.mendSplits(inOrder(features)))
 	features = nil
 	for _, line := range joined {
@@ -166,7 +166,7 @@ func surveyPart(ctx context.Context, series baseband.Series, first int64, length
 			sources = append(sources, line)
 		}
 	}
-	sources = strongestFirst(s.withoutCrests(slices.DeleteFunc(append(sources, steady...), s.isOffset), floor))
+	sources = strongestFirst(s.withoutCrests(s.withoutLeaks(slices.DeleteFunc(append(sources, steady...), s.isOffset)), floor))
 	if sources, err = s.withSweep(ctx, sources, floor); err != nil {
 		return nil, err
 	}

@@ -7,7 +7,7 @@ import (
 )
 
 // Version changes whenever the same blocks and track would give another result.
-const Version = 4
+const Version = 5
 
 // The values of Phase.Source.
 const (

@@ -91,8 +91,11 @@ func (m *Model) testWander() {
 	const both = 0.125
 	fall := max(m.fall(m.steady, better(m.walk, m.whiteOnly)), m.fallInScatter())
 	m.PWander = min(1, (oneSided(fall)+both*math.Exp(-fall/2))/(1-DriftShare))
-	if s := m.given; s.CarrierError > 0 && m.Scatter() < quietScatter {
+	if scatter := m.Scatter(); scatter < quietScatter {
 		m.PWander = 1
+	} else if scatter > errorTolerance && len(m.Jumps)+len(m.Periodics) == 0 {
+		modes := distuv.ChiSquared{K: float64(len(m.spectrum.z))}
+		m.PWander = min(m.PWander, modes.Survival(modes.K*square(scatter/errorTolerance)))
 	}
 	power, reversion := m.powers.best(), m.reversions.best()
 	m.PWalk = min(1, 2*oneSided(m.fall(m.walk, power))/indexShare, oneSided(m.fall(m.walk, reversion))/reversionShare)

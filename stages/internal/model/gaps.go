@@ -20,7 +20,8 @@ func jumpsInGaps(sp *spectrum, known []Jump, wanders []fit, clustering float64) 
 	for i, after := range cut.Runs[1:] {
 		before := cut.Runs[i]
 		isKnown := func(j Jump) bool { return time(before.end()-1) < j.Time && j.Time < time(after.First) }
-		if slices.ContainsFunc(known, isKnown) || min(len(before.Cycles), len(after.Cycles)) < shortestSide {
+		isLeap := cut.CarrierError > 0 && after.First == before.end() // which was plain enough to cut the series
+		if slices.ContainsFunc(known, isKnown) || !isLeap && min(len(before.Cycles), len(after.Cycles)) < shortestSide {
 			continue
 		}
 		left, right := before.Cycles[max(0, len(before.Cycles)-near):], after.Cycles[:min(near, len(after.Cycles))]

@@ -195,7 +195,14 @@ func (m *Model) removeJumps(wander fit) bool {
 
 func (m *Model) fitLaws() {
 	sp := m.spectrum
-	m.steady = fitLaw(sp.bands, law{}, quietLimits(sp.series), nil)
+	quiet := quietLimits(sp.series)
+	if m.given.CarrierError == 0 {
+		// White phase noise shows at the finest scale too. A swing that only the
+		// fitted scales have is no noise, however it is coloured by a filter.
+		const margin = 100
+		quiet.high[phase] = max(quiet.low[phase], margin*m.given.stepVariance()/6*m.given.Interval/sp.series.Interval)
+	}
+	m.steady = fitLaw(sp.bands, law{}, quiet, nil)
 	m.whiteOnly = better(m.steady, fitLaw(sp.bands, law{}, m.within, nil))
 	m.walk = better(m.fitWalk(), fitLaw(sp.bands, powerLaw(walkIndex), m.within, &m.whiteOnly))
 	m.powers, m.reversions = powerLaws(sp.bands, m.limitsAt, m.walk), reversions(sp, m.within, m.walk)

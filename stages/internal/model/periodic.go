@@ -118,10 +118,9 @@ func (l *line) periodic(weights []float64, interval float64) Periodic {
 // account, and by how much that costs less than none.
 func (s *search) findLines(wander fit) (best account, gain float64) {
 	best = s.regress(nil, wander)
-	for len(best.events) < mostLines && !math.IsInf(best.cost, 1) {
-		found := s.likelyLine(best)
+	adds := func(found *line) bool {
 		if found == nil {
-			break
+			return false
 		}
 		if len(best.events) == 0 {
 			best = s.settle(nil, wander, math.Inf(1))
@@ -129,9 +128,16 @@ func (s *search) findLines(wander fit) (best account, gain float64) {
 		goal := best.cost - 2*convincing
 		next := s.settle(append(slices.Clone(best.events), found), best.wander, goal)
 		if !(next.cost < goal) || !s.arePlausible(next) {
-			break
+			return false
 		}
 		best, gain = next, gain+best.cost-next.cost
+		return true
+	}
+	// Under a steep wander, the ends of the runs outweigh a line in the weighted steps.
+	for len(best.events) < mostLines && !math.IsInf(best.cost, 1) {
+		if !(best.wander.index > walkIndex && adds(s.toweringLine(best))) && !adds(s.likelyLine(best)) {
+			break
+		}
 	}
 	return best, gain
 }
@@ -149,32 +155,50 @@ func (s *search) arePlausible(a account) bool {
 	return true
 }
 
+// periodogram is the transform of some steps, at multiples of a unit of ω.
+type periodogram struct {
+	waves []complex128 // in bit-reversed order
+	cells int
+}
+
+func newPeriodogram(steps []float64) periodogram {
+	const oversampling = 2
+	p := periodogram{make([]complex128, 1<<bits.Len(uint(oversampling*len(steps)-1))), len(steps)}
+	for k, v := range steps {
+		p.waves[k] = complex(v, 0)
+	}
+	kernel.Best().Scatter(p.waves)
+	return p
+}
+
+func (p periodogram) unit() float64 { return 2 * math.Pi / float64(len(p.waves)) }
+
+func (p periodogram) at(m int) complex128 {
+	return p.waves[bits.Reverse(uint(m))>>(bits.UintSize-bits.Len(uint(len(p.waves)-1)))]
+}
+
+func (p periodogram) power(m int) float64 { return square(real(p.at(m))) + square(imag(p.at(m))) }
+
+// line returns the one that makes the peak at m.
+func (p periodogram) line(sp *spectrum, m int) *line {
+	left, here, right := math.Sqrt(p.power(m-1)), math.Sqrt(p.power(m)), math.Sqrt(p.power(m+1))
+	wave := p.at(m) * rect(p.unit()*float64(m)*float64(p.cells)/2)
+	return newLine(sp, p.unit()*(float64(m)+(right-left)/(2*(2*here-left-right))), real(wave), -imag(wave))
+}
+
 // likelyLine returns the highest peak of the residual over the wander, if it is
 // unusual. A strong line drags the wander up to itself, so a peak also counts
 // if it holds most of the power up to twice its frequency.
 func (s *search) likelyLine(a account) *line {
-	const oversampling, towering = 2, 0.5
-	filtered := s.filtered(a)
-	waves := make([]complex128, 1<<bits.Len(uint(oversampling*len(filtered)-1)))
-	for k, v := range filtered {
-		waves[k] = complex(v, 0)
-	}
-	kernel.Best().Scatter(waves)
-	unit, shift := 2*math.Pi/float64(len(waves)), bits.UintSize-bits.Len(uint(len(waves)-1))
-	at := func(m int) complex128 { return waves[bits.Reverse(uint(m))>>shift] }
-	power := func(m int) float64 { return square(real(at(m))) + square(imag(at(m))) }
-	steps := float64(s.series.steps())
+	p, steps := newPeriodogram(s.filtered(a)), float64(s.series.steps())
 	type candidate struct {
 		at            int
 		height, power float64 // over the wander, and in itself
 	}
 	var highest, loudest candidate
-	for m, i := int(slowestLine(len(filtered))/unit)+1, 0; float64(m+1)*unit < s.top; m++ {
-		for i+1 < len(s.bands) && square(float64(m)*unit) > s.bands[i].omega*s.bands[i+1].omega {
-			i++
-		}
-		h := 2 * power(m) * a.wander.variance[i] / steps
-		if c := (candidate{m, h, h * a.wander.variance[i]}); h > 2*convincing && power(m) > max(power(m-1), power(m+1)) {
+	s.eachPeak(p, func(m, band int) {
+		h := 2 * p.power(m) * a.wander.variance[band] / steps
+		if c := (candidate{m, h, h * a.wander.variance[band]}); h > 2*convincing {
 			if c.height > highest.height {
 				highest = c
 			}
@@ -182,24 +206,70 @@ func (s *search) likelyLine(a account) *line {
 				loudest = c
 			}
 		}
+	})
+	towers := func(c candidate) bool { return a.towers(c.power, p.unit()*float64(c.at)) }
+	switch {
+	case towers(loudest):
+		return p.line(s.spectrum, loudest.at)
+	case towers(highest) || highest.height >= 2*math.Log(float64(len(s.z)))+2*convincing:
+		return p.line(s.spectrum, highest.at)
 	}
-	towers := func(c candidate) bool {
-		var around float64
-		for _, b := range a.left {
-			if b.omega < 2*unit*float64(c.at) {
-				around += b.zz
-			}
+	return nil
+}
+
+// toweringLine returns the loudest peak that towers in what the lines so far leave, or
+// nil. It keeps the trends in, which a steep wander fits far too freely.
+func (s *search) toweringLine(a account) *line {
+	plain := slices.Clone(s.z)
+	for i, e := range a.events {
+		for c, column := range e.columns() {
+			addScaled(plain, -a.weights[i][c], column)
 		}
-		return c.power > towering*around
 	}
-	peak := highest.at
-	if towers(loudest) {
-		peak = loudest.at
-	} else if highest.height < 2*math.Log(float64(len(s.z)))+2*convincing && !towers(highest) {
+	a.left = slices.Clone(s.bands)
+	for i := range a.left {
+		a.left[i].zz = 0
+	}
+	for j, i := range s.band {
+		a.left[i].zz += plain[j] * plain[j]
+	}
+	p, steps := newPeriodogram(s.compose(plain)), float64(s.series.steps())
+	var peak int
+	var loudest float64
+	s.eachPeak(p, func(m, band int) {
+		if power := 2 * p.power(m) / steps; power > max(loudest, convincing*a.wander.variance[band]) && a.towers(power, p.unit()*float64(m)) {
+			peak, loudest = m, power
+		}
+	})
+	if peak == 0 {
 		return nil
 	}
-	left, here, right := math.Sqrt(power(peak-1)), math.Sqrt(power(peak)), math.Sqrt(power(peak+1))
-	omega := unit * (float64(peak) + (right-left)/(2*(2*here-left-right)))
-	wave := at(peak) * rect(unit*float64(peak)*float64(len(filtered))/2)
-	return newLine(s.spectrum, omega, real(wave), -imag(wave))
+	return p.line(s.spectrum, peak)
+}
+
+// eachPeak visits the peaks that could be lines, each with the index of its band.
+func (s *search) eachPeak(p periodogram, visit func(m, band int)) {
+	unit := p.unit()
+	m, band := int(slowestLine(p.cells)/unit)+1, 0
+	for before, here := p.power(m-1), p.power(m); float64(m+1)*unit < s.top; m++ {
+		for band+1 < len(s.bands) && square(float64(m)*unit) > s.bands[band].omega*s.bands[band+1].omega {
+			band++
+		}
+		next := p.power(m + 1)
+		if here > max(before, next) {
+			visit(m, band)
+		}
+		before, here = here, next
+	}
+}
+
+// towers tells whether a power at ω is most of what the account leaves up to twice that.
+func (a account) towers(power, omega float64) bool {
+	var around float64
+	for _, b := range a.left {
+		if b.omega < 2*omega {
+			around += b.zz
+		}
+	}
+	return power > around/2
 }
