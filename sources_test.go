@@ -254,3 +254,29 @@ func TestGapsHideNoSwing(t *testing.T) {
 		}
 	}
 }
+
+// Such a walk fills the band, and now and then a peak of that passes for a low resonance.
+func TestAWalkAcrossTheBandIsNotOneOfItsPeaks(t *testing.T) {
+	walk := synth.Signal{Kind: synth.Walk, Block: 128, Blocks: 4096, Seed: 8}
+	hits, err := trial.Count(t.Context(), walk, tonewalk.Options{}, 6, func(r trial.Trial) bool { return r.Track.Kind == track.Resonance })
+	if err != nil || hits > 0 {
+		t.Errorf("%d are resonances; %v", hits, err)
+	}
+}
+
+func TestAnOffsetThatDriftsIsNotFollowed(t *testing.T) {
+	const frequency, drift = 0.05, 0.17 // the last in each sample
+	for seed := range uint64(10) {
+		random := rand.New(rand.NewPCG(seed, 2))
+		got := analyzeAltered(t, synth.Signal{Kind: synth.Constant, SNR: 20, Start: new(frequency), Seed: seed}, func(x []complex64) {
+			var offset complex128
+			for n := range x {
+				offset += complex(drift*random.NormFloat64(), drift*random.NormFloat64())
+				x[n] += complex64(offset)
+			}
+		})
+		if !(math.Abs(got.Statistics.Frequency-frequency) < 1e-5) || got.Verdict.Established || got.Verdict.Hypothesis == verdict.Undecided {
+			t.Errorf("seed %d: %s", seed, got.Verdict.Summary)
+		}
+	}
+}

@@ -99,7 +99,7 @@ func runCut(ctx context.Context, in *Input) (any, error) {
 }
 
 // ignoresLines reports whether the whole band is better searched afresh. So it is if the
-// lines are only the places where a hopping tone has dwelt, or the first is too brief to follow.
+// lines are only the places where a roaming tone has dwelt, or the first is too brief to follow.
 func (t *Tone) ignoresLines(ctx context.Context, kept []int) (bool, error) {
 	const fewestBlocks = 5 // the tracker needs three, and those at its ends are lost
 	if len(kept) == 0 || t.Rank > 1 {
@@ -115,7 +115,7 @@ func (t *Tone) ignoresLines(ctx context.Context, kept []int) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	return track.Hops(ctx, signal, t.block, t.Options.Exclude)
+	return track.Roams(ctx, signal, t.block, t.Options.Exclude, t.found.Gain(kept[0]))
 }
 
 // divide returns the tone's blocks, and notes their band in the cut. It tries the

@@ -144,7 +144,17 @@ func (s *spectrum) noiseUnder(sources []*source, f floor) (energy float64) {
 	for _, tile := range tiles {
 		energy += tile.power * float64(f.size)
 	}
-	return energy
+	return energy + s.pile(sources, f)
+}
+
+// pile returns the energy of an offset that drifts. It is no line, and too narrow to raise a tile.
+func (s *spectrum) pile(sources []*source, f floor) (energy float64) {
+	for bin := max(s.low, -f.size); bin < min(s.high, f.size); bin++ {
+		if !slices.ContainsFunc(sources, func(line *source) bool { return line.low-lobe <= bin && bin < line.high+lobe }) {
+			energy += float64(power(*s.at(bin))) - f.at(bin).power
+		}
+	}
+	return max(0, energy)
 }
 
 // tiny keeps ratios finite in a record with no noise.

@@ -31,12 +31,12 @@ func (l *Lines) isBeside(i int) bool {
 // floor under a loud line is often the line's own doing, as under a struck note. An overtone
 // never overtakes its own family.
 func (l *Lines) ToFollow(excluded []baseband.Band) []int {
-	const plain, asClear, louder = 30, 12, 3 // dB
+	const plain, ample, asClear, louder = 30, 45, 12, 3 // dB
 	kept := l.Outside(excluded)
 	first := 0
 	for place, i := range kept {
 		top := kept[0]
-		isRival := l.SNR[i] > max(plain, l.SNR[top]-asClear) && l.Power[i] > l.Power[top]+louder && (l.Kind[i] == Tone || l.Kind[top] != Tone)
+		isRival := l.SNR[i] > max(plain, min(ample, l.SNR[top]-asClear)) && l.Power[i] > l.Power[top]+louder && (l.Kind[i] == Tone || l.Kind[top] != Tone)
 		isOvertone := l.Fundamental[i] == l.Fundamental[top] && math.Abs(l.Frequency[i]) > math.Abs(l.Frequency[top])
 		if isRival && !isOvertone && l.Power[i] > l.Power[kept[first]] {
 			first = place
@@ -101,6 +101,9 @@ func (l *Lines) Scattered(some []int) bool {
 	first := some[0]
 	return l.presentShare(first) < brief || l.Kind[first] == Resonance && l.SNR[first] < low || len(some) > 1 && l.isBroad(first)
 }
+
+// Gain returns the SNR that line i has in a block of one second, while it is there.
+func (l *Lines) Gain(i int) float64 { return ratio(l.SNR[i]) * l.Resolution / l.presentShare(i) }
 
 // isBroad reports whether line i takes up a sixteenth of the band.
 func (l *Lines) isBroad(i int) bool { return l.High[i]-l.Low[i] > (l.BandHigh-l.BandLow)/16 }

@@ -11,7 +11,7 @@ import (
 )
 
 // Version changes whenever the same samples would give other lines.
-const Version = 6
+const Version = 7
 
 // The kinds of line.
 const (

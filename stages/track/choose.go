@@ -61,9 +61,11 @@ func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) 
 	return climb(ctx, signal, options, lengths, start)
 }
 
-// Hops reports whether a tone stands well out of most blocks, and leaps about the band.
-// They have the given length, or if that is 0 the first that [ChooseBlock] would try.
-func Hops(ctx context.Context, signal *baseband.Signal, length int, exclude []baseband.Band) (bool, error) {
+// Roams reports whether a tone stands well out of most blocks, and either leaps about the
+// band or is far stronger than a line that gains so much SNR in a second. The blocks have
+// the given length, or if that is 0 the first that [ChooseBlock] would try.
+func Roams(ctx context.Context, signal *baseband.Signal, length int, exclude []baseband.Band, lineGain float64) (bool, error) {
+	const far = 30
 	if length == 0 {
 		lengths, start, err := ladder(signal)
 		if err != nil {
@@ -72,7 +74,10 @@ func Hops(ctx context.Context, signal *baseband.Signal, length int, exclude []ba
 		length = lengths[start]
 	}
 	t, err := try(ctx, signal, length, Options{Exclude: exclude})
-	return err == nil && t.found() && !t.stable && t.snr >= ampleSNR/2, ctx.Err() // other errors will come again
+	if err != nil {
+		return false, ctx.Err() // other errors will come again
+	}
+	return t.found() && t.snr >= ampleSNR/2 && (!t.stable || t.snr > far*lineGain*float64(length)/signal.Rate()), nil
 }
 
 // climb tries the lengths from the start up or down, until no other could do better.

@@ -68,11 +68,18 @@ func (m *Model) limitCarriers() bool {
 	if m.given.CarrierError == 0 {
 		return false
 	}
-	lower := m.spectrum.upTo(top)
+	lower := m.spectrum.upTo(top * narrowing(float64(m.spectrum.series.steps())))
 	if len(lower.z) > fewModes {
 		m.spectrum = lower
 	}
 	return m.spectrum == lower
+}
+
+// narrowing returns the share of the usual modes that a record of so many ramps may use.
+// The shape of a ramp errs as ω², which must stay under the 1/√(ramps·ω) that chance gives.
+func narrowing(ramps float64) float64 {
+	const usual = 300
+	return math.Pow(min(1, usual/ramps), 1.0/5)
 }
 
 // plainFall is the fall in deviance from which a smoothness counts as seen.
@@ -147,7 +154,7 @@ func (m *Model) limitTo(smooth smoothness) bool {
 		return false
 	}
 	scale := m.smooth.innerScale() / s.Interval
-	top := min(exact/scale+extraModes*math.Pi/float64(s.steps()), repeating/scale, m.spectrum.top)
+	top := min(exact/scale*narrowing(float64(s.steps())/scale)+extraModes*math.Pi/float64(s.steps()), repeating/scale, m.spectrum.top)
 	coarse, cells := s.averagedUpTo(int(highest / top))
 	if !m.resolve(coarse, top*float64(cells)) {
 		m.smooth = smoothness{}
