@@ -26,7 +26,8 @@ func (s *spectrum) withoutLeaks(sources []*source) []*source {
 	all := slices.Clone(sources)
 	return slices.DeleteFunc(sources, func(line *source) bool {
 		return line.snr() < sure && slices.ContainsFunc(all, func(strong *source) bool {
-			skirt := edges * float64(line.high-line.low) / math.Pow(2*math.Pi*(line.bin-strong.bin), 2)
+			radians := 2 * math.Pi * (line.bin - strong.bin)
+			skirt := edges * float64(line.high-line.low) / (radians * radians)
 			return strong.snr() > line.snr() && line.energy < strong.energy*min(raggedness*skirt, 2*(1-s.filled), 0.25)
 		})
 	})

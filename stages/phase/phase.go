@@ -7,7 +7,7 @@ import (
 )
 
 // Version changes whenever the same blocks and track would give another result.
-const Version = 6
+const Version = 7
 
 // The values of Phase.Source.
 const (

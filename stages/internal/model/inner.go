@@ -63,12 +63,13 @@ func (m *Model) limitsAt(index float64) limits {
 
 // limitCarriers leaves out the fastest modes of a sum of carriers. A walk's
 // spectrum may fall to zero there, so the least detail of how they are measured shows.
-func (m *Model) limitCarriers() bool {
+// It keeps a share of the usual ones.
+func (m *Model) limitCarriers(share float64) bool {
 	const top, fewModes = 0.75 * math.Pi, 24 // so few cannot show the detail
 	if m.given.CarrierError == 0 {
 		return false
 	}
-	lower := m.spectrum.upTo(top * narrowing(float64(m.spectrum.series.steps())))
+	lower := m.spectrum.upTo(top * share)
 	if len(lower.z) > fewModes {
 		m.spectrum = lower
 	}

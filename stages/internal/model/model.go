@@ -81,11 +81,11 @@ func Fit(s Series) *Model {
 	if m.removeLines(pilot) {
 		pilot = m.pilot()
 	}
-	if m.limitCarriers() {
+	if m.limitCarriers(1) {
 		pilot = m.pilot()
 	}
 	fresh := *m
-	if m.limitTo(m.findSmoothness(pilot)) {
+	if share := narrowing(float64(s.steps())); m.limitTo(m.findSmoothness(pilot)) || share < 1 && m.limitCarriers(share) {
 		pilot = m.pilot()
 	}
 	m.fitRest(pilot)
