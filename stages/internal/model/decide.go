@@ -89,9 +89,10 @@ func (m *Model) testWander() {
 	// A walk and white frequency noise are two more parameters, each at the end of
 	// its range. Their shapes are so alike that both come into play in one record of 8.
 	const both = 0.125
-	fall := max(m.fall(m.steady, better(m.walk, m.whiteOnly)), m.fallInScatter())
+	scatter := m.Scatter()
+	fall := max(m.fall(m.steady, better(m.walk, m.whiteOnly)), m.fallInScatter(scatter))
 	m.PWander = min(1, (oneSided(fall)+both*math.Exp(-fall/2))/(1-DriftShare))
-	if scatter := m.Scatter(); scatter < quietScatter {
+	if scatter < quietScatter {
 		m.PWander = 1
 	} else if scatter > errorTolerance && len(m.Jumps)+len(m.Periodics) == 0 {
 		modes := distuv.ChiSquared{K: float64(len(m.spectrum.z))}
@@ -138,9 +139,9 @@ func (m *Model) testWander() {
 // fallInScatter weighs the two accounts of carriers that scatter far beyond their
 // errors: those are understated, or they are right and the tone walks. The first
 // is the rarer, so it must fit better. A few carriers could not tell otherwise.
-func (m *Model) fallInScatter() float64 {
+func (m *Model) fallInScatter(scatter float64) float64 {
 	const far, trusted = 2, 1.3 // errors
-	if !(m.Scatter() >= far) {
+	if !(scatter >= far) {
 		return 0
 	}
 	s, within := m.spectrum.series, m.within
