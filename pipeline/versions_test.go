@@ -39,7 +39,8 @@ func TestEverySchemaVersionOpens(t *testing.T) {
 	}
 }
 
-// listValues prints each attribute and dataset below /tonewalk, bar the spectra's rows.
+// listValues prints each attribute and dataset below /tonewalk, bar the spectra's rows
+// and what is there only for viewers, which repeats the results.
 const listValues = `
 import sys, json, h5py, numpy as np
 def spell(value):
@@ -48,8 +49,10 @@ def spell(value):
 found = {}
 def visit(group, path):
     for name, item in group.items():
+        if name in ("view", "title", "verdict.txt") or name.startswith("is_"):
+            continue
         for key, value in item.attrs.items():
-            if key not in ("CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST"):
+            if key not in ("CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST", "SILX_style", "default"):
                 found[f"{path}/{name}@{key}"] = spell(value)
         if isinstance(item, h5py.Group):
             visit(item, f"{path}/{name}")
@@ -60,7 +63,10 @@ print(json.dumps(found))
 `
 
 func TestEveryReleasedValueReadsBack(t *testing.T) {
-	for _, path := range []string{"schema1.h5", "22f0231/structure.h5", "22f0231/tones.h5", "22f0231/output.h5"} {
+	for _, path := range []string{
+		"schema1.h5", "22f0231/structure.h5", "22f0231/tones.h5", "22f0231/output.h5",
+		"4f12221/survey.h5", "4f12221/phase.h5", "4f12221/log.tonewalk.h5",
+	} {
 		var stored map[string][]string
 		if err := json.Unmarshal([]byte(pytest.Run(t, listValues, "../testdata/"+path)), &stored); err != nil || len(stored) < 100 {
 			t.Fatal(len(stored), err)
@@ -77,7 +83,7 @@ func TestEveryReleasedValueReadsBack(t *testing.T) {
 				}
 			}
 			noteFields(read, run.Group+"@", reflect.ValueOf(run.Provenance))
-			read[run.Group+"@NX_class"], read[run.Group+"@default"] = "NXprocess", "track"
+			read[run.Group+"@NX_class"] = "NXprocess"
 			// The typed results take the place of the raw values, and must be as good.
 			for stage, result := range map[string]any{"track": *run.Track, "statistics": *run.Statistics, "verdict": *run.Verdict} {
 				noteFields(read, run.Group+"/"+stage+"/", reflect.ValueOf(result))

@@ -147,21 +147,28 @@ func holds(got, want any) bool {
 	return true
 }
 
-// TestReleasedFiles takes what the first release stored through every command.
+// releasedFiles gives the commands that made each file in testdata.
+var releasedFiles = map[string][]string{
+	"22f0231/../schema1.h5": {"analyze ../schema1.h5 --block 64 --method paper --spectra complex", "scan ../schema1.h5 --block 64 --window 2s"},
+	"22f0231/structure.h5":  {"analyze structure.h5 --block 64 --structure"},
+	"22f0231/tones.h5":      {"analyze tones.h5 --block 64 --tones 2"},
+	"22f0231/output.h5":     {"analyze source.h5 --band 150:350 --output output.h5"},
+	"4f12221/survey.h5":     {"analyze survey.h5 --block 64 --tones all"},
+	"4f12221/phase.h5":      {"analyze phase.h5 --allan", "scan phase.h5 --window 2s"},
+	"4f12221/log.csv":       {"analyze log.csv"},
+}
+
+// TestReleasedFiles takes what each release stored through every command.
 func TestReleasedFiles(t *testing.T) {
-	for file, reruns := range map[string][]string{
-		"../schema1.h5": {"analyze ../schema1.h5 --block 64 --method paper --spectra complex", "scan ../schema1.h5 --block 64 --window 2s"},
-		"structure.h5":  {"analyze structure.h5 --block 64 --structure"},
-		"tones.h5":      {"analyze tones.h5 --block 64 --tones 2"},
-		"output.h5":     {"analyze source.h5 --band 150:350 --output output.h5"},
-	} {
-		t.Run(file, func(t *testing.T) {
+	for path, reruns := range releasedFiles {
+		release, file, _ := strings.Cut(path, "/")
+		t.Run(path, func(t *testing.T) {
 			directory := t.TempDir()
 			if err := os.CopyFS(directory, os.DirFS("../../testdata")); err != nil {
 				t.Fatal(err)
 			}
-			t.Chdir(filepath.Join(directory, "22f0231"))
-			printed, err := os.ReadFile(strings.TrimSuffix(filepath.Base(file), ".h5") + ".jsonl")
+			t.Chdir(filepath.Join(directory, release))
+			printed, err := os.ReadFile(strings.TrimSuffix(filepath.Base(file), filepath.Ext(file)) + ".jsonl")
 			if err != nil {
 				t.Fatal(err)
 			}
