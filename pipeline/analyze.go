@@ -9,6 +9,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/analysis"
+	"github.com/tonewalk/tonewalk/internal/companion"
 )
 
 // Analyze runs the stages on the chosen series of a file, or of a Digital RF
@@ -39,6 +40,7 @@ func retry(path string, attempt func() error) error {
 }
 
 func analyze(ctx context.Context, path string, options Options) (runs []*Run, err error) {
+	stamp, _ := companion.Stamp(path) // first, so that a change during the reading shows
 	recording, err := options.open(ctx, path)
 	if err != nil {
 		return nil, err
@@ -50,16 +52,16 @@ func analyze(ctx context.Context, path string, options Options) (runs []*Run, er
 			err = h5io.ErrChanged
 		}
 	}()
-	if runs, err = analyzeOpen(ctx, path, recording, options); errors.Is(err, errMisplaced) {
-		return analyzeOpen(ctx, path, recording, options) // which now knows of the hazard
+	if runs, err = analyzeOpen(ctx, path, stamp, recording, options); errors.Is(err, errMisplaced) {
+		return analyzeOpen(ctx, path, stamp, recording, options) // which now knows of the hazard
 	}
 	return runs, err
 }
 
 var errMisplaced = errors.New("reading has shown that the results cannot go into the source")
 
-func analyzeOpen(ctx context.Context, path string, recording *h5io.Recording, options Options) (runs []*Run, err error) {
-	job := &job{Options: options, path: path, names: map[string]int{}}
+func analyzeOpen(ctx context.Context, path, stamp string, recording *h5io.Recording, options Options) (runs []*Run, err error) {
+	job := &job{Options: options, path: path, stamp: stamp, names: map[string]int{}}
 	defer job.Close()
 	if err := job.choose(ctx, recording); err != nil {
 		return nil, err
@@ -81,6 +83,7 @@ func analyzeOpen(ctx context.Context, path string, recording *h5io.Recording, op
 type job struct {
 	Options
 	path     string
+	stamp    string // of the source, before it was opened
 	store    *store
 	series   []*series
 	names    map[string]int // the number of each series, by the name of its run

@@ -23,11 +23,11 @@ func Companion(ctx context.Context, source string, options h5io.OpenOptions) (pa
 			continue
 		}
 		// A file that cannot be read may be the companion; one that is not HDF5, or has foreign results, is not.
-		root, err := peek(ctx, name, options)
+		owner, err := ownerOf(ctx, name, options)
 		if err != nil && !errors.Is(err, fs.ErrPermission) && !h5io.HasSignature(name) {
 			continue
 		}
-		if root != nil && root.Attrs.Text(companionMark) == companion.MarkFor(source) || err != nil && !errors.Is(err, errForeign) {
+		if owner == source || err != nil && !errors.Is(err, errForeign) {
 			return name, true, err
 		}
 	}
@@ -39,14 +39,27 @@ func Companion(ctx context.Context, source string, options h5io.OpenOptions) (pa
 
 const companionMark = companion.Mark
 
-// peek returns the runs of a file, without their data.
-func peek(ctx context.Context, path string, options h5io.OpenOptions) (*h5io.Group, error) {
+// ownerOf returns the source whose companion a file is, or "".
+func ownerOf(ctx context.Context, path string, options h5io.OpenOptions) (string, error) {
+	file, err := h5io.Open(ctx, path, options)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	if root, err := readRoot(file, noRun); root == nil {
+		return "", err
+	}
+	return companion.SourceOf(file)
+}
+
+// peek is [readRoot] of a file that is not open.
+func peek(ctx context.Context, path string, options h5io.OpenOptions, wanted func(run string) bool) (*h5io.Group, error) {
 	file, err := h5io.Open(ctx, path, options)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	return readRoot(file, func(string) bool { return false })
+	return readRoot(file, wanted)
 }
 
 // placeFor returns the store for the results of a single file: the file
@@ -60,17 +73,20 @@ func placeFor(ctx context.Context, file *h5io.File, options Options) (*store, er
 	if hazard.Certain != nil && options.InPlace {
 		return nil, &h5io.Error{File: file.Path(), Err: fmt.Errorf("%w; writing could lose data, so leave out --in-place", hazard.Certain)}
 	}
-	if root, _ := readRoot(file, func(string) bool { return false }); hazard.Certain == nil && (options.InPlace || root != nil) {
+	if root, _ := readRoot(file, noRun); hazard.Certain == nil && (options.InPlace || root != nil) {
 		inPlace.note = fmt.Sprintf("The results are in the file, although it %s. To move them out, run 'tonewalk remove' and analyse it again.", hazard.Why)
 		return inPlace, nil
 	}
-	path, _, err := Companion(ctx, file.Path(), h5io.OpenOptions{Wait: options.Wait})
+	path, exists, err := Companion(ctx, file.Path(), h5io.OpenOptions{Wait: options.Wait})
 	if err != nil {
 		return nil, err
 	} else if path == "" {
 		return nil, &h5io.Error{File: file.Path(), Err: fmt.Errorf("%s, and other files have its companion's names; give --output", hazard.Why)}
 	}
 	s, err := openOutput(ctx, path, []string{file.Path()}, options)
+	if err == nil && !exists && s.file != nil { // it may be another source's
+		return nil, errors.Join(h5io.ErrChanged, s.Close())
+	}
 	if err == nil {
 		s.companionOf, s.note = companion.MarkFor(file.Path()), fmt.Sprintf("The results are in %s, because the file %s.", path, hazard.Why)
 	}
@@ -89,20 +105,20 @@ func places(ctx context.Context, path string, options h5io.OpenOptions) ([]strin
 	if !exists || err != nil {
 		return []string{path}, err
 	}
-	if _, err := peek(ctx, path, options); errors.Is(err, errForeign) {
+	if _, err := peek(ctx, path, options, noRun); errors.Is(err, errForeign) {
 		return []string{other}, nil
 	}
 	return []string{path, other}, nil
 }
 
-// withNewer adds runs, of which each replaces an older one of its name.
-func withNewer(runs, more []*Run) []*Run {
-	for _, run := range more {
-		if i := slices.IndexFunc(runs, func(r *Run) bool { return r.Group == run.Group }); i < 0 {
-			runs = append(runs, run)
-		} else if run.Provenance.Date > runs[i].Provenance.Date {
-			runs[i] = run
-		}
+// withNewer adds a run, which replaces an older one of its name.
+func withNewer(runs []*Run, run *Run) []*Run {
+	i := slices.IndexFunc(runs, func(r *Run) bool { return r.Group == run.Group })
+	if i < 0 {
+		return append(runs, run)
+	}
+	if run.Provenance.Date > runs[i].Provenance.Date {
+		runs[i] = run
 	}
 	return runs
 }

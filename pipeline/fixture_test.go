@@ -119,7 +119,7 @@ func expectSameResults(t *testing.T, a, b string) {
 	t.Helper()
 	pytest.Run(t, `
 import sys, h5py, numpy as np
-SKIP = {"date", "source_file", "DIMENSION_LIST", "REFERENCE_LIST"}
+SKIP = {"date", "source_stamp", "source_file", "DIMENSION_LIST", "REFERENCE_LIST"}
 def same(a, b):
     assert set(a.attrs) - SKIP == set(b.attrs) - SKIP, a.name
     for name in set(a.attrs) - SKIP:

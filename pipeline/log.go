@@ -13,6 +13,8 @@ import (
 	"github.com/tonewalk/tonewalk/internal/readings"
 )
 
+const defaultRateFrom = "the default for a log"
+
 // forSeries settles, by its units, whether a series is a waveform or a log. It
 // returns the analysis and the description that follow from that.
 func (a Analysis) forSeries(info h5io.Info, isComplex bool) (Analysis, h5io.Info, error) {
@@ -50,7 +52,7 @@ func (a Analysis) forSeries(info h5io.Info, isComplex bool) (Analysis, h5io.Info
 		notef("the readings are multiplied by the file's scale factor, %g", scale)
 	}
 	if a.Units, a.Spectra = units, NoSpectra; info.Rate.From == "" {
-		info.Rate = h5io.Quantity{Value: 1, From: "the default for a log"}
+		info.Rate = h5io.Quantity{Value: 1, From: defaultRateFrom}
 		notef("no rate is known, so the readings are taken to be 1 s apart; --rate overrides that")
 	}
 	return a, info, nil

@@ -8,7 +8,6 @@ import (
 
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/companion"
-	"github.com/tonewalk/tonewalk/internal/tree"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
@@ -19,10 +18,17 @@ type RemoveOptions struct {
 	Names []string
 	// DryRun only lists them.
 	DryRun bool
+	// Import copies a source that is not HDF5 afresh, and calls use with the
+	// path of that copy. Without it, a companion that holds samples is never deleted.
+	Import func(use func(path string) error) error `json:"-"`
+	// Emptied, if set, hears of a companion that is left with no run. It is
+	// deleted, bar in a dry run, unless kept gives the reason why not.
+	Emptied func(companion, kept string) `json:"-"`
 }
 
-// Remove deletes runs from a file and from its [Companion], and /tonewalk or
-// the companion itself once nothing is left in it. It returns the paths of the runs.
+// Remove deletes runs from a file and from its [Companion], and /tonewalk once
+// nothing is left in it. The companion itself goes only if it holds nothing but
+// runs and what its source still gives. Remove returns the paths of the runs.
 func Remove(ctx context.Context, path string, options RemoveOptions) (removed []string, err error) {
 	paths, err := places(ctx, path, options.OpenOptions)
 	if err != nil {
@@ -51,7 +57,7 @@ func requireRuns(ctx context.Context, paths []string, options RemoveOptions) err
 		if len(missing) == 0 {
 			break
 		}
-		root, err := peek(ctx, path, options.OpenOptions)
+		root, err := peek(ctx, path, options.OpenOptions, among(missing))
 		if err != nil {
 			return err
 		}
@@ -71,39 +77,49 @@ func remove(ctx context.Context, path, source string, options RemoveOptions) ([]
 	}
 	s := &store{path: path, file: file, apart: true}
 	defer s.Close()
-	if err := s.load(func(string) bool { return false }); err != nil {
+	root, err := readRoot(file, noRun)
+	if root == nil {
 		return nil, err
 	}
-	if s.root == nil {
-		return nil, nil
+	names := options.Names
+	if len(names) == 0 {
+		names = root.Others
 	}
 	var removed []string
-	var lastKept any // the new default for viewers; nil clears it
-	for _, run := range s.root.Groups {
-		switch {
-		case !isOurs(run):
-		case len(options.Names) == 0 || slices.Contains(options.Names, run.Name):
+	if err := eachGroup(file, names, readOutline, func(run *h5io.Group) {
+		if isOurs(run) {
 			removed = append(removed, runPath(run.Name))
-		default:
-			lastKept = run.Name
 		}
+	}); err != nil {
+		return nil, err
 	}
-	doomed, emptied := removed, len(removed) == len(tree.Members(s.root))
-	dispensable := emptied && path != source && isDispensable(file, source)
-	// A companion that stays keeps its mark, by which its source finds it again.
-	if emptied && s.root.Attrs.Text(companionMark) == "" {
+	isRemoved := among(removed)
+	left := slices.DeleteFunc(slices.Clone(root.Others), func(name string) bool { return isRemoved(runPath(name)) })
+	doomed, dispensable := removed, false
+	switch added := companion.AddedAttribute(root); {
+	case len(left) > 0:
+	case path != source:
+		kept := whyKeep(ctx, file, source, options)
+		if dispensable = kept == ""; options.Emptied != nil {
+			options.Emptied(path, kept)
+		}
+	case added == "" && root.Attrs.Text(companionMark) == "": // by the mark, a source finds its companion again
 		doomed = []string{schemas.Root}
 	}
 	if options.DryRun || len(doomed) == 0 && !dispensable {
 		return removed, nil
 	}
-	if err := s.begin(ctx); err != nil {
+	shown, err := lastRun(file, left)
+	if err == nil {
+		err = s.begin(ctx)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if dispensable {
 		return removed, os.Remove(path)
 	}
-	if err := s.tx.Put(schemas.Root, &h5io.Group{Attrs: h5io.Attrs{{Name: "default", Value: lastKept}}}); err != nil {
+	if err := s.tx.Put(schemas.Root, &h5io.Group{Attrs: h5io.Attrs{{Name: "default", Value: shown}}}); err != nil {
 		return nil, err
 	}
 	for _, group := range doomed {
@@ -114,10 +130,39 @@ func remove(ctx context.Context, path, source string, options RemoveOptions) ([]
 	return removed, s.tx.Commit()
 }
 
-// isDispensable reports whether a companion holds only results, and samples that
-// can still be had from its source.
-func isDispensable(file *h5io.File, source string) bool {
-	top, err := file.ReadGroup("/", nil)
-	return err == nil && (len(tree.Members(top)) == 1 && len(top.Attrs) <= len(newFileAttrs()) ||
-		companion.HoldsOnlyCopies(top) && companion.IsForeign(source))
+// lastRun returns the last of some names that is a run's, as the default for viewers; nil clears that.
+func lastRun(file *h5io.File, names []string) (any, error) {
+	for _, name := range slices.Backward(names) {
+		if root, err := readOutline(file, among([]string{name})); err != nil || isOurs(root.Group(name)) {
+			return name, err
+		}
+	}
+	return nil, nil
+}
+
+// whyKeep says what would be lost with a companion besides its runs, or "" if nothing.
+func whyKeep(ctx context.Context, file *h5io.File, source string, options RemoveOptions) string {
+	var loss companion.Loss
+	top, err := file.ReadMembers("/", noRun, nil)
+	switch {
+	case err != nil:
+	case top.Attrs.Get(companion.Copied) == nil:
+		loss, err = companion.Additions(file, newFileAttrs())
+	case options.Import == nil || !companion.IsForeign(source):
+		return "it holds samples, and " + source + " was not seen to have them too"
+	default:
+		err = options.Import(func(fresh string) (err error) {
+			loss, err = companion.Compare(ctx, file, fresh)
+			return err
+		})
+	}
+	switch {
+	case err != nil:
+		return fmt.Sprintf("it may hold the last copy of the samples (%v)", err)
+	case loss.Added != "":
+		return "it also holds " + loss.Added
+	case loss.Changed != "":
+		return fmt.Sprintf("it holds %s as %s no longer gives it", loss.Changed, source)
+	}
+	return ""
 }

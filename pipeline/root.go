@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io"
@@ -13,13 +14,50 @@ import (
 
 var errForeign = errors.New("was not written by tonewalk and is left as it is; write elsewhere with --output")
 
-// readRoot reads /tonewalk, and refuses one that this release did not write
-// and cannot know. Only wanted runs come with data, and never their spectra.
+// batchRuns is how many runs are read at a time where all are wanted. It bounds the memory.
+const batchRuns = 256
+
+func noRun(string) bool { return false }
+
+// among chooses the runs of some names.
+func among(names []string) func(run string) bool {
+	set := map[string]bool{}
+	for _, name := range names {
+		set[name] = true
+	}
+	return func(run string) bool { return set[run] }
+}
+
+// readRoot reads /tonewalk, and refuses one that this release did not write and
+// cannot know. It reads the wanted runs, bar their spectra, and only names the rest.
 func readRoot(file *h5io.File, wanted func(run string) bool) (*h5io.Group, error) {
-	root, err := file.ReadGroup(schemas.Root, func(group string, dataset *h5io.Dataset) bool {
-		run, below, _ := strings.Cut(strings.TrimPrefix(group, schemas.Root+"/"), "/")
-		return len(dataset.Shape) < 2 && wanted(run) && !view.IsAdded(below, dataset.Name)
+	return readMembers(file, wanted, func(group string, dataset *h5io.Dataset) bool {
+		_, below, _ := strings.Cut(strings.TrimPrefix(group, schemas.Root+"/"), "/")
+		return len(dataset.Shape) < 2 && !view.IsAdded(below, dataset.Name)
 	})
+}
+
+// eachGroup visits the groups of some names in /tonewalk, a batch at a time.
+func eachGroup(file *h5io.File, names []string, read func(*h5io.File, func(string) bool) (*h5io.Group, error), visit func(*h5io.Group)) error {
+	for batch := range slices.Chunk(names, batchRuns) {
+		root, err := read(file, among(batch))
+		if root == nil {
+			return err
+		}
+		for _, group := range root.Groups {
+			visit(group)
+		}
+	}
+	return nil
+}
+
+// readOutline is [readRoot] without any dataset's values.
+func readOutline(file *h5io.File, wanted func(run string) bool) (*h5io.Group, error) {
+	return readMembers(file, wanted, nil)
+}
+
+func readMembers(file *h5io.File, wanted func(run string) bool, data func(string, *h5io.Dataset) bool) (*h5io.Group, error) {
+	root, err := file.ReadMembers(schemas.Root, wanted, data)
 	if err != nil || root == nil {
 		return nil, err
 	}

@@ -6,8 +6,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"iter"
 	"path"
 	"path/filepath"
+	"slices"
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/h5io"
@@ -31,6 +33,8 @@ type Run struct {
 	// and which stored groups were dropped. Only [Analyze] sets them.
 	Steps []Step
 	Notes []string
+	// Stale says how the data have changed since the run was computed. [Changes] sets it.
+	Stale string
 
 	stored *h5io.Group
 }
@@ -43,15 +47,17 @@ type Provenance struct {
 	Commit  string `h5:"commit"`
 	Date    string `h5:"date"`
 
-	SourceFile   string `h5:"source_file"`
-	SourceFiles  int    `h5:"source_files"`
-	Dataset      string `h5:"source_path"`
-	Part         string `h5:"source_part"`
-	Query        string `h5:"source_query"`
-	SourceType   string `h5:"source_type"`
-	SourceUnits  string `h5:"source_units"`
-	SourceLength int64  `h5:"source_length"`
-	SourceHash   string `h5:"source_hash"`
+	SourceFile    string `h5:"source_file"`
+	SourceFiles   int    `h5:"source_files"`
+	Dataset       string `h5:"source_path"`
+	Part          string `h5:"source_part"`
+	Query         string `h5:"source_query"`
+	SourceType    string `h5:"source_type"`
+	SourceUnits   string `h5:"source_units"`
+	SourceLength  int64  `h5:"source_length"`
+	SourceHash    string `h5:"source_hash"`
+	SourceStamp   string `h5:"source_stamp"`
+	SourcePacking string `h5:"source_packing"`
 
 	SampleRate     float64 `h5:"sample_rate"`
 	SampleRateFrom string  `h5:"sample_rate_from"`
@@ -72,51 +78,98 @@ type Provenance struct {
 
 // Read returns the runs stored in a file and in its [Companion], and computes nothing.
 func Read(ctx context.Context, path string, options h5io.OpenOptions) (runs []*Run, err error) {
-	paths, err := places(ctx, path, options)
-	for _, place := range paths {
-		more, failure := read(ctx, place, options)
-		for _, run := range more {
-			if place != path { // the two may have been renamed
-				run.Provenance.SourceFile = filepath.Base(path)
-			}
-		}
-		runs, err = withNewer(runs, more), errors.Join(err, failure)
+	for batch, failure := range Batches(ctx, path, options) {
+		runs, err = append(runs, batch...), errors.Join(err, failure)
 	}
 	return runs, err
 }
 
-func read(ctx context.Context, path string, options h5io.OpenOptions) ([]*Run, error) {
-	file, err := h5io.Open(ctx, path, options)
-	if err != nil {
-		return nil, err
+// Batches yields the runs of [Read] a few hundred at a time, or only those of
+// some names. No file is open while a batch is in use. An error may come with the sound runs.
+func Batches(ctx context.Context, path string, options h5io.OpenOptions, names ...string) iter.Seq2[[]*Run, error] {
+	return func(yield func([]*Run, error) bool) {
+		paths, err := places(ctx, path, options)
+		if err != nil && !yield(nil, err) {
+			return
+		}
+		pending := names
+		if len(names) == 0 {
+			if paths, pending, err = listRuns(ctx, paths, options); err != nil && !yield(nil, err) {
+				return
+			}
+		}
+		for batch := range slices.Chunk(pending, batchRuns) {
+			if !yield(readNamed(ctx, path, paths, batch, options)) {
+				return
+			}
+		}
 	}
-	defer file.Close()
-	return Runs(file)
+}
+
+// listRuns returns those of some files that can be read, and the names in their /tonewalk, each once.
+func listRuns(ctx context.Context, paths []string, options h5io.OpenOptions) (readable, names []string, err error) {
+	for _, path := range paths {
+		root, failure := peek(ctx, path, options, noRun)
+		if err = errors.Join(err, failure); root != nil {
+			readable, names = append(readable, path), append(names, slices.DeleteFunc(root.Others, among(names))...)
+		}
+	}
+	return readable, names, err
+}
+
+// readNamed reads some runs of a source from the files that hold its results.
+func readNamed(ctx context.Context, source string, paths, names []string, options h5io.OpenOptions) (runs []*Run, err error) {
+	for _, path := range paths {
+		root, failure := peek(ctx, path, options, among(names))
+		if err = errors.Join(err, failure); root == nil {
+			continue
+		}
+		for _, group := range root.Groups {
+			run, failure := soundRun(path, group)
+			if err = errors.Join(err, failure); run == nil {
+				continue
+			}
+			if path != source { // the two may have been renamed
+				run.Provenance.SourceFile = filepath.Base(source)
+			}
+			runs = withNewer(runs, run)
+		}
+	}
+	return runs, err
 }
 
 // Runs returns the runs stored in an open file. If some are damaged, it
 // returns the others, with an error that joins the failures.
 func Runs(file *h5io.File) ([]*Run, error) {
-	root, err := readRoot(file, func(string) bool { return true })
+	root, err := readRoot(file, noRun)
 	if root == nil {
 		return nil, err
 	}
 	var runs []*Run
 	var failures []error
-	for _, group := range root.Groups {
-		if !isOurs(group) {
-			continue
-		}
-		if faults := checkRun(group); len(faults) > 0 {
-			failures = append(failures, &h5io.Error{File: file.Path(), Object: faults[0].Path,
-				Err: fmt.Errorf("%s; analyse the file again, or remove the run", faults[0].Problem)})
-		} else if run, err := newRun(file.Path(), group); err != nil {
-			failures = append(failures, err)
-		} else {
+	err = eachGroup(file, root.Others, readRoot, func(group *h5io.Group) {
+		if run, err := soundRun(file.Path(), group); run != nil {
 			runs = append(runs, run)
+		} else {
+			failures = append(failures, err)
 		}
+	})
+	return runs, errors.Join(append(failures, err)...)
+}
+
+// soundRun returns the run that a group holds: nil, and no error, if the group is not ours.
+func soundRun(file string, group *h5io.Group) (*Run, error) {
+	if !isOurs(group) {
+		return nil, nil
 	}
-	return runs, errors.Join(failures...)
+	if faults := checkRun(group); len(faults) > 0 {
+		return nil, &h5io.Error{File: file, Object: faults[0].Path, Err: fmt.Errorf("%s; analyse the file again, or remove the run", faults[0].Problem)}
+	}
+	run, err := newRun(file, group)
+	if err != nil {
+		return nil, err
+	}
+	return run, nil
 }
 
 func newRun(file string, group *h5io.Group) (_ *Run, err error) {

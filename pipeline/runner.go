@@ -61,7 +61,8 @@ func (r *runner) run(ctx context.Context) (*Run, error) {
 	if r.job.DryRun {
 		return r.rehearse(ctx)
 	}
-	changes := slices.ContainsFunc(r.tasks, (*task).isComputed) || len(r.outdated()) > 0
+	changes := slices.ContainsFunc(r.tasks, (*task).isComputed) || len(r.outdated()) > 0 ||
+		r.before.SourcePacking != "" && r.before.SourcePacking != r.now.SourcePacking
 	if !changes {
 		return r.finish(r.stored)
 	}

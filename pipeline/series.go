@@ -45,7 +45,7 @@ func (s *series) analyze(ctx context.Context) ([]*Run, error) {
 	runs := append([]*Run{first}, weaker...)
 	for tone := len(runs) + 1; tone <= strongest.before.Tones && strongest.recounted() && !s.job.DryRun; tone++ {
 		name := toneName(s.name, tone)
-		if isOurs(s.job.store.root.Group(name)) {
+		if isOurs(s.job.store.members[name]) {
 			s.job.store.drop(name)
 		}
 	}
@@ -107,10 +107,17 @@ func (s *series) provenance() (Provenance, error) {
 		}
 		return q.Value
 	}
+	var stamp, packing string
+	if s.job.store.apart && !s.job.Quick { // which does not look at the samples
+		stamp = s.job.stamp
+	}
+	if options.Quantity.IsLog() { // it changes no frequency in a waveform
+		packing = spellPacking(s.info.Packing)
+	}
 	return Provenance{
 		Program: schemas.Program, Version: version.Release, Commit: version.Commit(), Date: time.Now().UTC().Format(time.RFC3339),
 		SourceFile: s.sourceFile(), SourceFiles: 1 + len(s.job.Concat), Dataset: s.info.Dataset, Part: s.info.Part, Query: string(query),
-		SourceType: s.info.Type, SourceUnits: s.info.Units, SourceLength: s.reader.Len(),
+		SourceType: s.info.Type, SourceUnits: s.info.Units, SourceLength: s.reader.Len(), SourceStamp: stamp, SourcePacking: packing,
 		SampleRate: known(s.info.Rate), SampleRateFrom: s.info.Rate.From,
 		Center: known(s.info.Center), CenterFrom: s.info.Center.From,
 		StartTime: known(s.info.StartTime), StartTimeFrom: s.info.StartTime.From,

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -16,66 +17,111 @@ import (
 const maxRehashed = 1 << 30
 
 // Changes says for each run how its data have changed since it was computed, or
-// "" if they have not or cannot be reached. It opens only sources that were
-// written to since, and compares samples only as far as that is quick.
+// "" if they have not or cannot be reached, and sets its Stale to that. It opens only
+// sources that were touched since, and compares samples only as far as that is quick.
 func Changes(ctx context.Context, runs []*Run, options h5io.OpenOptions) []string {
 	options.Wait = 0
 	changes, recordings := make([]string, len(runs)), map[string]*h5io.Recording{}
-	var hashed int64
+	hashes := rehasher{digests: map[[2]string]string{}}
 	for i, run := range runs {
 		source := run.Source()
 		info, err := os.Stat(source)
-		computed, _ := time.Parse(time.RFC3339, run.Provenance.Date)
-		// The date is in whole seconds, and some file systems' clocks are coarser still.
-		const slack = 2 * time.Second
-		if err != nil || run.Provenance.SourceFiles > 1 || !info.IsDir() && info.ModTime().Before(computed.Add(-slack)) {
-			continue
-		}
-		if companion.IsForeign(source) {
-			if results, err := os.Stat(run.File); err == nil && info.ModTime().After(results.ModTime()) {
+		switch {
+		case err != nil || run.Provenance.SourceFiles > 1 || run.isUntouched():
+		case companion.IsForeign(source):
+			// A copy of the samples is younger than its source, unless that was written to.
+			if results, err := os.Stat(run.File); err == nil && (!companion.Is(run.File) || info.ModTime().After(results.ModTime())) {
 				changes[i] = source + " has been written to"
 			}
-			continue
-		}
-		if _, tried := recordings[source]; !tried {
-			if recordings[source], err = h5io.OpenRecording(ctx, []string{source}, options); err == nil {
-				defer recordings[source].Close()
+		default:
+			if _, tried := recordings[source]; !tried {
+				if recordings[source], err = h5io.OpenRecording(ctx, []string{source}, options); err == nil {
+					defer recordings[source].Close()
+				}
+			}
+			if recording := recordings[source]; recording != nil {
+				changes[i] = run.Provenance.changeIn(ctx, recording, func(reader *h5io.Reader) (string, error) {
+					return hashes.digest(ctx, source, info.Size(), run.Provenance, reader)
+				})
 			}
 		}
-		if recording := recordings[source]; recording != nil {
-			hashed += max(info.Size(), run.Provenance.SourceLength) // one channel may lie all over its file
-			changes[i] = run.Provenance.changeIn(ctx, recording, hashed <= maxRehashed)
-		}
+		run.Stale = changes[i]
 	}
 	return changes
 }
 
-func (p Provenance) changeIn(ctx context.Context, recording *h5io.Recording, rehash bool) string {
+// isUntouched reports whether the source is another file than the run's, and still the very one that was read.
+func (r *Run) isUntouched() bool {
+	stamp, changed := companion.Stamp(r.Source())
+	if stamp == "" || r.Provenance.SourceFile == "" {
+		return false
+	} else if r.Provenance.SourceStamp != "" {
+		return stamp == r.Provenance.SourceStamp
+	}
+	computed, _ := time.Parse(time.RFC3339, r.Provenance.Date)
+	// The date is in whole seconds, and some file systems' clocks are coarser still.
+	const slack = 2 * time.Second
+	return changed.Before(computed.Add(-slack))
+}
+
+// rehasher hashes each series once, up to maxRehashed in all.
+type rehasher struct {
+	digests map[[2]string]string // by file and query
+	bytes   int64
+}
+
+// digest returns the hash of a series in a file of some size, or "" if that would take too long.
+func (h *rehasher) digest(ctx context.Context, file string, size int64, p Provenance, reader *h5io.Reader) (_ string, err error) {
+	const widestSample = 16
+	key, cost := [2]string{file, p.Query}, max(size, p.SourceLength) // one channel may lie all over its file
+	if p.Part == "" {
+		cost = min(cost, widestSample*p.SourceLength)
+	}
+	if h.digests[key] == "" && h.bytes+cost <= maxRehashed {
+		h.bytes += cost
+		h.digests[key], err = reader.Digest(ctx, reader.Len())
+	}
+	return h.digests[key], err
+}
+
+func (p Provenance) changeIn(ctx context.Context, recording *h5io.Recording, digest func(*h5io.Reader) (string, error)) string {
 	var query h5io.Query
 	if json.Unmarshal([]byte(p.Query), &query) != nil {
 		return ""
 	}
 	readers, err := recording.Select(ctx, query)
 	if err != nil || len(readers) != 1 {
-		return "" // as where only the results were kept
+		if p.SourceFile == "" {
+			return "" // as where only the results were kept
+		}
+		return "the series can no longer be read"
 	}
 	reader := readers[0]
 	defer reader.Close()
-	differs := func(now h5io.Quantity, then float64) bool {
-		return now.From != "" && !(math.Abs(now.Value-then) <= 1e-9*math.Abs(then))
+	differs := func(now h5io.Quantity, then float64, thenFrom string) bool {
+		if thenFrom == "" || thenFrom == defaultRateFrom && now.From == "" {
+			then = 0
+		}
+		return !(math.Abs(now.Value-then) <= 1e-9*math.Abs(then))
 	}
 	switch info := reader.Info(); {
 	case reader.Len() > p.SourceLength:
 		return fmt.Sprintf("the series has grown from %d to %d samples", p.SourceLength, reader.Len())
 	case reader.Len() < p.SourceLength:
 		return fmt.Sprintf("the series has shrunk from %d to %d samples", p.SourceLength, reader.Len())
-	case differs(info.Rate, p.SampleRate) || differs(info.Center, p.Center):
+	case differs(info.Rate, p.SampleRate, p.SampleRateFrom) || differs(info.Center, p.Center, p.CenterFrom):
 		return "the rate or the centre frequency has changed"
-	case !rehash:
-		return ""
+	case cmp.Or(info.Units, "1") != cmp.Or(p.SourceUnits, "1") || p.SourcePacking != "" && p.SourcePacking != spellPacking(info.Packing):
+		return "the units or the scale have changed"
+	case info.StartTime.From != "" && p.StartTimeFrom != "" && info.StartTime.Value != p.StartTime:
+		return "the start time has changed"
 	}
-	if digest, err := reader.Digest(ctx, reader.Len()); err == nil && digest != p.SourceHash {
+	if now, err := digest(reader); err == nil && now != "" && now != p.SourceHash {
 		return "the samples have changed"
 	}
 	return ""
+}
+
+func spellPacking(p h5io.Packing) string {
+	return fmt.Sprintf("%g x + %g, in %s", p.Scale, p.Offset, cmp.Or(p.Units, "1"))
 }

@@ -25,7 +25,7 @@ type store struct {
 	note        string                 // why that is, if the user did not ask for it
 	companionOf string                 // the mark of a companion
 	root        *h5io.Group            // /tonewalk as it was; nil if absent
-	members     map[string]*h5io.Group // of root; nil for one that is no group
+	members     map[string]*h5io.Group // of root; nil for one that is no group, or was not wanted
 	// inTurn, if set, waits until a run may be written to.
 	inTurn func(run string) (end func())
 
@@ -50,6 +50,9 @@ func openStore(ctx context.Context, source string, recording *h5io.Recording, op
 func openOutput(ctx context.Context, path string, inputs []string, options Options) (*store, error) {
 	output, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) {
+		if target, err := os.Readlink(path); err == nil {
+			return nil, &h5io.Error{File: path, Err: fmt.Errorf("is a link to %s, which does not exist; delete the link, or give another --output", target)}
+		}
 		return &store{path: path, apart: true}, nil
 	}
 	for _, input := range inputs {
@@ -64,7 +67,7 @@ func openOutput(ctx context.Context, path string, inputs []string, options Optio
 	return &store{path: path, file: file, apart: true}, nil
 }
 
-// load reads the stored runs, with the data of those that are wanted.
+// load reads the stored runs that are wanted, and the names of the rest.
 func (s *store) load(wanted func(run string) bool) (err error) {
 	if s.file != nil {
 		s.root, err = readRoot(s.file, wanted)
@@ -177,7 +180,7 @@ func (s *store) undo(failed func(run string) bool) bool {
 		return false
 	}
 	for _, run := range s.touched {
-		if failed(run) && (s.root.Group(run) != nil || s.tx.Delete(runPath(run)) != nil) {
+		if failed(run) && (s.members[run] != nil || s.tx.Delete(runPath(run)) != nil) {
 			return false
 		}
 	}

@@ -36,17 +36,17 @@ func validate(ctx context.Context, path string, options h5io.OpenOptions) (runs 
 		return nil, nil, err
 	}
 	defer file.Close()
-	root, err := readRoot(file, func(string) bool { return true })
+	root, err := readRoot(file, noRun)
 	if root == nil {
 		return nil, nil, err
 	}
-	for _, run := range root.Groups {
+	err = eachGroup(file, root.Others, readRoot, func(run *h5io.Group) {
 		if isOurs(run) || run.Attrs.Text("NX_class") == "NXprocess" && slices.ContainsFunc(run.Groups, func(g *h5io.Group) bool { return stampOf(g).Fingerprint != "" }) {
 			runs = append(runs, runPath(run.Name))
 			faults = slices.Concat(faults, checkRun(run), checkFingerprints(run))
 		}
-	}
-	return runs, faults, nil
+	})
+	return runs, faults, err
 }
 
 // checkRun holds a run and its stages to their layouts.

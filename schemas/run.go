@@ -23,6 +23,8 @@ func Run() Group {
 			{Name: "source_units", Type: Text, Optional: true, LongName: "units of the samples"},
 			{Name: "source_length", Type: Int, Units: "samples", LongName: "length of the series"},
 			{Name: "source_hash", Type: Text, LongName: "hash of the stored samples"},
+			{Name: "source_stamp", Type: Text, Optional: true, LongName: "size and times of the source, if it is another file", Doc: "While they stay, the samples need not be compared."},
+			{Name: "source_packing", Type: Text, Optional: true, LongName: "scale, offset and units of a log's readings"},
 			{Name: "sample_rate", Type: Float, Optional: true, Units: "Hz", LongName: "sample rate", Doc: "Absent if unknown."},
 			{Name: "sample_rate_from", Type: Text, Optional: true, LongName: "where the rate came from"},
 			{Name: "center_frequency", Type: Float, Optional: true, Units: "Hz", LongName: "centre frequency", Doc: "Already added to every frequency."},

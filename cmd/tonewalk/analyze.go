@@ -233,6 +233,14 @@ func isDir(path string) bool {
 	return err == nil && info.IsDir()
 }
 
+// mirror returns the file below OutputDir that takes the results of an input.
+func (t *analyzeTask) mirror(path, relative string) string {
+	if isDir(path) || companion.IsForeign(path) {
+		relative += ".h5"
+	}
+	return filepath.Join(string(t.OutputDir), relative)
+}
+
 func (t *analyzeTask) do(ctx context.Context, in input, out *outcome) error {
 	options := t.Options
 	options.Wait, options.Output = in.Wait, string(t.Output)
@@ -243,9 +251,7 @@ func (t *analyzeTask) do(ctx context.Context, in input, out *outcome) error {
 		options.Concat = append(options.Concat, string(path))
 	}
 	if t.OutputDir != "" {
-		if options.Output = filepath.Join(string(t.OutputDir), in.Relative); isDir(in.Path) || companion.IsForeign(in.Path) {
-			options.Output += ".h5"
-		}
+		options.Output = t.mirror(in.Path, in.Relative)
 	}
 	options.For = func(dataset string) pipeline.Analysis {
 		for _, o := range t.Overrides {

@@ -77,6 +77,9 @@ func eachFile(c *cli.Context, paths []string, skip string, r request, how printi
 		return noInput(c)
 	}
 	options, selection := batch.Options{Jobs: c.Int("jobs")}, batch.Selection{Exclude: skip, Whole: h5io.IsDigitalRF, Recordings: r.Analyze != nil}
+	if t := r.Analyze; t != nil && t.OutputDir != "" {
+		selection.Output = func(in batch.Input) string { return t.mirror(in.Path, in.Relative) }
+	}
 	var waitErr, stallErr, shardErr error
 	r.Wait, waitErr = duration(c, "wait")
 	options.Stall, stallErr = duration(c, "stall")
@@ -98,7 +101,7 @@ func eachFile(c *cli.Context, paths []string, skip string, r request, how printi
 		for in := range inputs {
 			r.Path, r.Relative, r.Size, r.Unreadable = batch.Path(in.Path), batch.Path(in.Relative), in.Size, ""
 			if r.Sources = in.Sources; in.Err != nil {
-				r.Unreadable = in.Err.Error() + "; check the name and the permissions"
+				r.Unreadable = in.Err.Error()
 			}
 			if !yield(r) {
 				return

@@ -5,8 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
-	"path/filepath"
+	"syscall"
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/batch"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest"
@@ -45,26 +44,13 @@ func withSamples(ctx context.Context, in input, use func(*ingest.Copy) error) er
 	return withTemporaryCopy(ctx, in.Path, use)
 }
 
-func withTemporaryCopy(ctx context.Context, source string, use func(*ingest.Copy) error) error {
-	directory, err := os.MkdirTemp("", "tonewalk-")
-	if err != nil {
-		return fmt.Errorf("%s: cannot be imported into a temporary file (%w); set TMPDIR", source, err)
-	}
-	defer os.RemoveAll(directory) //nolint:errcheck // it is only scratch
-	c, err := ingest.MakeCopy(ctx, source, filepath.Join(directory, "samples.h5"), importing(ctx))
-	if err != nil {
-		return err
-	}
-	return blame(use(c), c.Path, source)
-}
-
-// blame names the source in the errors that concern its copy.
+// blame names the source in the errors that concern the samples in its copy, and not the file that holds them.
 func blame(err error, copied, source string) error {
 	if joined, ok := err.(interface{ Unwrap() []error }); ok {
 		for _, each := range joined.Unwrap() {
 			_ = blame(each, copied, source) // which changes it in place
 		}
-	} else if located, ok := errors.AsType[*h5io.Error](err); ok && located.File == copied && !errors.Is(err, h5io.ErrBusy) {
+	} else if located, ok := errors.AsType[*h5io.Error](err); ok && located.File == copied && !errors.Is(err, h5io.ErrBusy) && !errors.As(err, new(syscall.Errno)) {
 		located.File = source
 	}
 	return err
@@ -102,9 +88,8 @@ func (t importingTask) do(ctx context.Context, in input, out *outcome) error {
 			return t.do(ctx, in, out) // another process was first
 		}
 	default:
-		note = fmt.Sprintf("The file has changed, so the copy of its samples in %s was made anew.", path)
 		t.Options.Quick = false // which would take the new samples for the old
-		if c, err = c.Renew(ctx, in.Path, in.OpenOptions, importing(ctx)); errors.Is(err, h5io.ErrChanged) {
+		if c, note, err = renew(ctx, in, c); errors.Is(err, h5io.ErrChanged) {
 			return t.do(ctx, in, out)
 		}
 	}

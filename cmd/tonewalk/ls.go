@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -65,25 +66,24 @@ func (t *lsTask) list(ctx context.Context, in input, samples *ingest.Copy, out *
 	if err != nil {
 		return err
 	}
-	defer recording.Close()
 	l := listing{File: in.Path, Runs: []listedRun{}, Notes: samples.Notes}
-	if l.Series, err = recording.List(ctx); err != nil {
+	l.Series, err = recording.List(ctx)
+	isFile := recording.File() != nil
+	if err := errors.Join(err, recording.Close()); err != nil {
 		return err
 	}
-	var runs []*pipeline.Run
-	if _, exists, _ := pipeline.Companion(ctx, in.Path, in.OpenOptions); recording.File() != nil && (exists || samples.Path == in.Path) {
-		runs, err = pipeline.Read(ctx, in.Path, in.OpenOptions) // the sound ones are listed whatever the error
-	}
-	for i, change := range staleness(ctx, in, runs) {
-		run, v := runs[i], runs[i].Verdict
-		listed := listedRun{Group: run.Group, Dataset: run.Provenance.Dataset, Hypothesis: v.Hypothesis, Label: v.Label, headline: v.Headline()}
-		if run.File != in.Path {
-			listed.Output, listed.headline = run.File, listed.headline+" (in "+run.File+")"
-		}
-		if listed.Stale = change; change != "" {
-			listed.headline += "; older than its data: " + change
-		}
-		l.Runs = append(l.Runs, listed)
+	if _, exists, _ := pipeline.Companion(ctx, in.Path, in.OpenOptions); isFile && (exists || samples.Path == in.Path) {
+		_, err = eachRun(ctx, in, choice{}, func(run *pipeline.Run) {
+			v := run.Verdict
+			listed := listedRun{Group: run.Group, Dataset: run.Provenance.Dataset, Hypothesis: v.Hypothesis, Label: v.Label, Stale: run.Stale, headline: v.Headline()}
+			if run.File != in.Path {
+				listed.Output, listed.headline = run.File, listed.headline+" (in "+run.File+")"
+			}
+			if run.Stale != "" {
+				listed.headline += "; older than its data: " + run.Stale
+			}
+			l.Runs = append(l.Runs, listed)
+		})
 	}
 	if t.JSON {
 		line, err := json.Marshal(l)

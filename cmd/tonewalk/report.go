@@ -138,26 +138,25 @@ type reportTask struct {
 func (t *reportTask) isFigure() bool { return slices.Contains(chart.Formats(), t.Format) }
 
 func (t *reportTask) do(ctx context.Context, in input, out *outcome) error {
-	runs, damage := pipeline.Read(ctx, in.Path, in.OpenOptions)
-	runs, err := chooseRuns(in.Path, runs, t.Name, t.Output != "" && damage == nil, t.isFigure())
-	if err != nil || len(runs) == 0 {
-		out.Empty = err == nil && damage == nil
-		return errors.Join(damage, err)
-	}
-	if t.Output != "" {
-		out.print("wrote "+usertext.Line(string(t.Output))+"\n", t.write(ctx, in, string(t.Output), runs))
-		return damage
-	}
-	for _, run := range runs {
+	var runs []*pipeline.Run
+	found, err := eachRun(ctx, in, choice{t.Name, t.Output != "", t.isFigure()}, func(run *pipeline.Run) {
+		if out.noteStale(in, run); t.Output != "" {
+			runs = append(runs, run)
+			return
+		}
 		entry := report.NewEntry(run)
 		if t.Pages != "" {
-			entry.Link, err = t.writeLinked(ctx, in, run)
+			link, err := t.writeLinked(ctx, in, run)
+			entry.Link = link
 			out.fail(err)
 		}
 		text, err := json.Marshal(entry)
 		out.print(string(text), err)
+	})
+	if out.Empty = found == 0 && err == nil; found > 0 && t.Output != "" {
+		out.print("wrote "+usertext.Line(string(t.Output))+"\n", t.write(ctx, in, string(t.Output), runs))
 	}
-	return damage
+	return err
 }
 
 // writeLinked writes the page of a run in an index, and returns its address there.
@@ -196,35 +195,4 @@ func (t *reportTask) write(ctx context.Context, in input, output string, runs []
 		return err
 	}
 	return outfile.Write(output, content)
-}
-
-// chooseRuns returns the runs of a file that have a name, or all if it is "".
-// It fails if some are required and there is none, or one only and there are more.
-func chooseRuns(path string, runs []*pipeline.Run, name string, required, oneOnly bool) ([]*pipeline.Run, error) {
-	var names []string
-	for _, run := range runs {
-		names = append(names, run.Name())
-	}
-	runs = slices.DeleteFunc(runs, func(run *pipeline.Run) bool { return name != "" && run.Name() != name })
-	var problem error
-	switch {
-	case required && len(names) == 0:
-		problem = errors.New("holds no results; run 'tonewalk analyze' on it first")
-	case required && len(runs) == 0:
-		problem = fmt.Errorf("has no run %q; give --name as one of %s", name, someOf(names))
-	case oneOnly && len(runs) > 1:
-		problem = fmt.Errorf("holds %d runs; give --name as one of %s", len(runs), someOf(names))
-	default:
-		return runs, nil
-	}
-	return nil, &h5io.Error{File: path, Err: problem}
-}
-
-// someOf lists the names of runs, or the first few of many.
-func someOf(names []string) string {
-	const most = 8
-	if len(names) > most {
-		return strings.Join(names[:most], ", ") + " and the others that 'tonewalk ls' lists"
-	}
-	return strings.Join(names, ", ")
 }

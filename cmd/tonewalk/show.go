@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"strings"
 
@@ -74,25 +73,17 @@ type showTask struct {
 func (t *showTask) takesOneRun() bool { return t.Form == showTrack || t.Form == showConfig }
 
 func (t *showTask) do(ctx context.Context, in input, out *outcome) error {
-	runs, damage := pipeline.Read(ctx, in.Path, in.OpenOptions)
-	runs, err := chooseRuns(in.Path, runs, t.Name, t.Single && damage == nil, t.takesOneRun())
-	out.Empty = len(runs) == 0 && err == nil && damage == nil
-	in.Live = true // a look at the source must not hold up its writer
-	for i, change := range staleness(ctx, in, runs) {
-		run := runs[i]
-		switch {
-		case change == "":
-		case t.Form == showText || t.Form == showJSON:
-			run.Notes = append(run.Notes, staleNote(change))
-		default:
-			out.Notes = append(out.Notes, in.Path+":"+run.Group+" is older than its data: "+change)
+	found, err := eachRun(ctx, in, choice{t.Name, t.Single, t.takesOneRun()}, func(run *pipeline.Run) {
+		if t.Form != showText && t.Form != showJSON {
+			out.noteStale(in, run)
 		}
 		out.print(t.render(run))
 		if t.Form == showText && t.Style.Terminal {
 			out.Briefs = append(out.Briefs, printout.BriefOf(in.Path, run))
 		}
-	}
-	return errors.Join(damage, err)
+	})
+	out.Empty = found == 0 && err == nil
+	return err
 }
 
 func (t *showTask) render(run *pipeline.Run) (string, error) {

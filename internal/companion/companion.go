@@ -3,6 +3,7 @@
 package companion
 
 import (
+	"fmt"
 	"path/filepath"
 	"strings"
 )
@@ -20,3 +21,11 @@ func Names(source string) []string {
 
 // Is reports whether a path has the name of a companion.
 func Is(path string) bool { return strings.HasSuffix(path, suffix) }
+
+// Backup names the nth earlier state of a companion, as cp --backup=numbered would.
+func Backup(path string, n int) string { return fmt.Sprintf("%s.~%d~", path, n) }
+
+// IsBackup reports whether a path has a name that [Backup] gives.
+func IsBackup(path string) bool {
+	return strings.HasSuffix(path, "~") && strings.Contains(filepath.Base(path), suffix+".~")
+}

@@ -31,8 +31,51 @@ func IsForeign(path string) bool {
 	return err == nil && info.Mode().IsRegular() && !h5io.HasSignature(path)
 }
 
+// SourceOf returns the path of the source whose companion a file is, or "".
+func SourceOf(file *h5io.File) (string, error) {
+	stem, named := strings.CutSuffix(file.Path(), suffix)
+	root, err := file.ReadMembers(schemas.Root, none, nil)
+	if !named || root == nil {
+		return "", err
+	}
+	extension, marked := strings.CutPrefix(root.Attrs.Text(Mark), "*")
+	if !marked {
+		return "", nil
+	} else if extension == "" || !strings.HasSuffix(stem, extension) {
+		return stem + extension, nil
+	}
+	// a.csv.tonewalk.h5 is the second name for a.csv, and the first for a.csv.csv.
+	recorded, err := recordedSource(file, root)
+	if repeats(recorded, extension) > repeats(stem, extension) {
+		return stem + extension, err
+	}
+	return stem, err
+}
+
+func none(string) bool { return false }
+
+// recordedSource returns the name that the source had: by the copy of its samples, or else by a run.
+func recordedSource(file *h5io.File, root *h5io.Group) (string, error) {
+	group, err := file.ReadMembers("/", none, nil)
+	if err == nil && group.Attrs.Get(sourceAttr) == nil && root.Attrs.Text("default") != "" {
+		group, err = file.ReadMembers(schemas.Root+"/"+root.Attrs.Text("default"), none, nil)
+	}
+	if group == nil {
+		return "", err
+	}
+	return group.Attrs.Text(sourceAttr), nil
+}
+
+// repeats counts how often a name ends in an extension.
+func repeats(name, extension string) (n int) {
+	for ; strings.HasSuffix(name, extension); n++ {
+		name = strings.TrimSuffix(name, extension)
+	}
+	return n
+}
+
 // HoldsOnlyCopies reports whether a file, given as its root group, is the
-// companion of a foreign source, and nobody has added to it.
+// companion of a foreign source, with no name at its top that somebody added.
 func HoldsOnlyCopies(top *h5io.Group) bool {
 	list := top.Attrs.Text(Copied)
 	copied := strings.Split(list+schemas.Root, "/")

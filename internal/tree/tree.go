@@ -1,7 +1,12 @@
 // Package tree holds HDF5 groups as plain values, for code that needs no libhdf5.
 package tree
 
-import "slices"
+import (
+	"bytes"
+	"reflect"
+	"slices"
+	"unsafe"
+)
 
 // The members that package view adds to a run and to a stage, and that must take
 // the form of the results around them.
@@ -20,7 +25,8 @@ type Group struct {
 	Datasets []*Dataset
 	Groups   []*Group
 	// Others names the members that are neither: soft and external links, and
-	// named types. They are never followed or written.
+	// named types. They are never followed or written. A read of some members
+	// names the rest here too.
 	Others []string
 }
 
@@ -98,4 +104,15 @@ func Members(g *Group) []string {
 		names = append(names, sub.Name)
 	}
 	return names
+}
+
+// SameValues compares the Data of two datasets bit by bit, so that NaN equals NaN.
+func SameValues(a, b any) bool {
+	if _, isText := a.([]string); isText || reflect.TypeOf(a) != reflect.TypeOf(b) || a == nil {
+		return reflect.DeepEqual(a, b)
+	}
+	bytesIn := func(v reflect.Value) []byte {
+		return unsafe.Slice((*byte)(v.UnsafePointer()), v.Len()*int(v.Type().Elem().Size()))
+	}
+	return bytes.Equal(bytesIn(reflect.ValueOf(a)), bytesIn(reflect.ValueOf(b)))
 }

@@ -55,6 +55,7 @@ def open(path: Path | Sequence[Path], **options: Any) -> Results:
     answer = _ask("show", source, options)
     results = Results(Result._read(run, run, epoch=None, lasting=True) for run in answer.objects)
     _conclude(answer, source, results)
+    _warn_if_stale(answer.objects)
     return results
 
 
@@ -68,7 +69,14 @@ def table(path: Path | Sequence[Path], **options: Any) -> pandas.DataFrame:
         raise answer.error()
     if answer.failures:
         warnings.warn(str(answer.error()), stacklevel=2)
+    _warn_if_stale(answer.objects)
     return frame(answer.objects + answer.failures)
+
+
+def _warn_if_stale(runs: Sequence[Mapping[str, Any]]) -> None:
+    if stale := [run for run in runs if run.get("stale")]:
+        others = f" (so are {len(stale) - 1} more: see `stale`)" if len(stale) > 1 else ""
+        warnings.warn("{file}:{group} is older than its data: {stale}".format_map(stale[0]) + others, stacklevel=3)
 
 
 def _compute(command: str, series: Any, options: Mapping[str, Any]) -> Result | Results:

@@ -124,7 +124,8 @@ class Result(Record):
             return "dry run"
         is_open = self.get("established") is False and self["method"] != "paper"
         remark = "not established" if is_open else self.reason
-        return f"{self.hypothesis} {self.label}" + (f" ({remark})" if remark else "")
+        stale = ", older than its data" if "stale" in self else ""
+        return f"{self.hypothesis} {self.label}" + (f" ({remark})" if remark else "") + stale
 
     def _series(self) -> str:
         return f"{self['file']}:{self['dataset']} {self['part']}".strip()

@@ -19,9 +19,10 @@ const (
 )
 
 // ReadGroup returns the group at groupPath, or nil, with the data that is wanted.
-func (f *File) ReadGroup(groupPath string, data func(groupPath string, d *tree.Dataset) bool) (*tree.Group, error) {
+// Of its own members, it opens those that are chosen, or all if that is nil.
+func (f *File) ReadGroup(groupPath string, chosen func(name string) bool, data func(groupPath string, d *tree.Dataset) bool) (*tree.Group, error) {
 	var group *tree.Group
-	loader := treeLoader{wanted: data, object: groupPath}
+	loader := treeLoader{chosen: chosen, wanted: data, object: groupPath}
 	err := runCalls(func(c *calls) {
 		loader.calls = c
 		if id := c.findGroup(f.id, groupPath); id >= 0 {
@@ -37,6 +38,7 @@ func (f *File) ReadGroup(groupPath string, data func(groupPath string, d *tree.D
 
 type treeLoader struct {
 	*calls
+	chosen  func(name string) bool
 	wanted  func(groupPath string, d *tree.Dataset) bool
 	object  string // the path being read, for an error
 	members int
@@ -47,6 +49,10 @@ func (l *treeLoader) group(id C.hid_t, groupPath string, depth int) *tree.Group 
 	group := &tree.Group{Name: path.Base(groupPath), Attrs: withOwnNames(l.readAttributes(id))}
 	finder := newAxisFinder()
 	for _, name := range l.memberNames(id) {
+		if depth == 0 && l.chosen != nil && !l.chosen(name) {
+			group.Others = append(group.Others, name)
+			continue
+		}
 		if l.members++; l.members > maxTreeMembers || depth > maxTreeDepth {
 			l.failf("has over %d members or %d levels below it", maxTreeMembers, maxTreeDepth)
 		}

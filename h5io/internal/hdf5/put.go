@@ -4,7 +4,6 @@ package hdf5
 import "C"
 
 import (
-	"bytes"
 	"path"
 	"reflect"
 	"slices"
@@ -146,18 +145,7 @@ func (c *calls) holdsAlready(group C.hid_t, d *tree.Dataset) bool {
 	}}
 	defer loader.scope()()
 	stored := loader.dataset(id, "", d.Name)
-	return loader.err == nil && loader.wanted("", stored) && sameValues(stored.Data, d.Data)
-}
-
-// sameValues compares bits, so that NaN equals NaN.
-func sameValues(a, b any) bool {
-	if _, isText := a.([]string); isText || reflect.TypeOf(a) != reflect.TypeOf(b) || a == nil {
-		return reflect.DeepEqual(a, b)
-	}
-	bytesIn := func(v reflect.Value) []byte {
-		return unsafe.Slice((*byte)(v.UnsafePointer()), v.Len()*int(v.Type().Elem().Size()))
-	}
-	return bytes.Equal(bytesIn(reflect.ValueOf(a)), bytesIn(reflect.ValueOf(b)))
+	return loader.err == nil && loader.wanted("", stored) && tree.SameValues(stored.Data, d.Data)
 }
 
 func (c *calls) putDataset(group C.hid_t, d *tree.Dataset) C.hid_t {

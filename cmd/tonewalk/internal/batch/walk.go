@@ -30,7 +30,7 @@ type Input struct {
 	Sources []Path
 	// Size is that of a regular file, in bytes, and otherwise 0.
 	Size int64
-	// Err, which names the path, says why it could not be looked at.
+	// Err, which names the path, says why it is not to be worked on.
 	Err error
 }
 
@@ -44,6 +44,9 @@ type Selection struct {
 	Whole func(directory string) bool
 	// Recordings passes over companion files.
 	Recordings bool
+	// Output, if set, names the file that an input's results go to. An input whose
+	// output is an earlier one's comes with an error.
+	Output func(Input) string
 }
 
 // Walk yields each root that is a file, and the HDF5 files below each that is
@@ -51,7 +54,7 @@ type Selection struct {
 // no file twice, and passes over names that start with a dot.
 func Walk(roots []string, selection Selection) iter.Seq[Input] {
 	return func(yield func(Input) bool) {
-		w := walker{Selection: selection, yield: yield, seen: map[identity]struct{}{}}
+		w := walker{Selection: selection, yield: yield, seen: map[identity]struct{}{}, outputs: map[string]string{}}
 		sources := sourcesOf(roots, func(path string) bool { return companion.IsForeign(path) || h5io.HasSignature(path) })
 		for _, root := range roots {
 			if !w.visit(Input{Path: root, Sources: sources[root], Relative: lastElement(root), Named: true}) {
@@ -75,11 +78,12 @@ type walker struct {
 	yield    func(Input) bool
 	seen     map[identity]struct{}
 	excluded fs.FileInfo
+	outputs  map[string]string // the input that has taken each
 }
 
 // visit returns false once the caller has had enough.
 func (w *walker) visit(in Input) bool {
-	if w.Recordings && companion.Is(in.Path) && (!in.Named || in.Sources != nil) {
+	if w.Recordings && companion.Is(in.Path) && (!in.Named || in.Sources != nil) || !in.Named && companion.IsBackup(in.Path) {
 		return true
 	}
 	info, err := os.Stat(in.Path)
@@ -93,16 +97,22 @@ func (w *walker) visit(in Input) bool {
 	if info.IsDir() && (w.Whole == nil || !w.Whole(in.Path)) {
 		return w.descend(in)
 	}
-	if !w.Shard.Has(in.Relative) {
-		return true
-	}
 	if info.Mode().IsRegular() {
 		in.Size = info.Size()
 	}
-	if in.Named || info.IsDir() || info.Mode().IsRegular() && (hasHDF5Extension(in.Path) || h5io.HasSignature(in.Path)) {
-		return w.yield(in)
+	ours := w.Shard.Has(in.Relative)
+	if !ours && w.Output == nil || !in.Named && !info.IsDir() && !(info.Mode().IsRegular() && (hasHDF5Extension(in.Path) || h5io.HasSignature(in.Path))) {
+		return true
 	}
-	return true
+	if w.Output != nil { // in every shard, so that all agree on which input is first
+		if output := w.Output(in); w.outputs[output] == "" {
+			w.outputs[output] = in.Path
+		} else {
+			in.Err = fmt.Errorf("%s: its results would go to %s, as those of %s do; analyse a directory that holds both, or give each an --output of its own",
+				in.Path, output, w.outputs[output])
+		}
+	}
+	return !ours || w.yield(in)
 }
 
 func (w *walker) descend(directory Input) bool {
@@ -156,7 +166,7 @@ func sourcesOf(paths []string, isInput func(path string) bool) map[string][]Path
 
 // fail reports a root to every shard, since none of them can do its work.
 func (w *walker) fail(in Input, action string, err error) bool {
-	in.Err = fmt.Errorf("%s: cannot %s: %w", in.Path, action, errors.Unwrap(err))
+	in.Err = fmt.Errorf("%s: cannot %s: %w; check the name and the permissions", in.Path, action, errors.Unwrap(err))
 	return !in.Named && !w.Shard.Has(in.Relative) || w.yield(in)
 }
 

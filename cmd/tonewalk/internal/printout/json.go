@@ -89,6 +89,9 @@ func JSON(file string, run *pipeline.Run) (string, error) {
 		{"frequency_units", codec.Units{Timed: run.Track.Timed}.Spell("Hz")},
 		{"p_tone", run.Track.ToneP}, {"p_stable", run.Track.StableP}, {"notes", append([]string{}, Notes(run)...)},
 	}...)
+	if run.Stale != "" {
+		o = append(o, member{"stale", run.Stale})
+	}
 	if v.Hypothesis == verdict.H1 {
 		o = append(o, member{"established", v.Established})
 	}

@@ -20,7 +20,7 @@ const (
 	TableHeader = "FILE\tRUN\tVERDICT\tFREQUENCY\tSNR\tBLOCKS\n"
 	CSVHeader   = "file,source,dataset,part,group,method,sample_rate,block_length,blocks,hypothesis,label,reason," +
 		"frequency,frequency_units,alpha,p_tone,p_wander,p_walk,z0,v1,step,drift,snr,dropped_blocks," +
-		"established,kind,wander_rms,diffusion,diffusion_low,diffusion_high,spectral_index,spectral_index_low,spectral_index_high\n"
+		"established,kind,wander_rms,diffusion,diffusion_low,diffusion_high,spectral_index,spectral_index_low,spectral_index_high,stale\n"
 )
 
 // TableRow returns a run as cells between tabs, to be aligned by the caller.
@@ -34,7 +34,7 @@ func tableRow(file string, run *pipeline.Run) string {
 			snr = fmt.Sprintf("%.0f dB", dB)
 		}
 	}
-	return fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%d\n", usertext.Line(file), usertext.Line(run.Name()), usertext.Line(shortHeadline(run.Verdict)),
+	return fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%d\n", usertext.Line(file), usertext.Line(run.Name()), usertext.Line(shortHeadline(run.Verdict))+when(run.Stale != "", " (stale)"),
 		frequency, snr, run.Provenance.Blocks)
 }
 
@@ -53,7 +53,8 @@ func CSVRow(run *pipeline.Run) string {
 		s.Frequency, codec.Units{Timed: run.Track.Timed}.Spell("Hz"), v.Alpha, run.Track.ToneP, s.PWander, s.PWalk, s.Z0, s.V1,
 		s.Step.Value, s.Drift.Value, s.SNR.Value, s.DroppedBlocks,
 		when(v.Hypothesis == verdict.H1, strconv.FormatBool(v.Established)), run.Track.Kind, s.WanderRMS,
-		s.Diffusion.Value, s.Diffusion.Low, s.Diffusion.High, s.SpectralIndex.Value, s.SpectralIndex.Low, s.SpectralIndex.High)
+		s.Diffusion.Value, s.Diffusion.Low, s.Diffusion.High, s.SpectralIndex.Value, s.SpectralIndex.Low, s.SpectralIndex.High,
+		run.Stale)
 }
 
 // TrackCSV returns a track with one record for each block.

@@ -108,6 +108,9 @@ func SeriesName(p pipeline.Provenance) string {
 // Notes returns what a reader of the verdict should also know.
 func Notes(run *pipeline.Run) []string {
 	notes := slices.Concat(run.Notes, growth(run.Steps), logNotes(run))
+	if run.Stale != "" {
+		notes = slices.Insert(notes, 0, StaleNote(run))
+	}
 	if !run.Track.Timed {
 		notes = append(notes, "No sample rate is known, so frequencies are in cycles per sample and times in samples; give --rate for Hz.")
 	}
@@ -115,6 +118,11 @@ func Notes(run *pipeline.Run) []string {
 		notes = append(notes, "The record has an offset at 0 Hz, which was left out; --keep-offset keeps it.")
 	}
 	return notes
+}
+
+// StaleNote warns of a run that is older than its data; it is "" for any other.
+func StaleNote(run *pipeline.Run) string {
+	return when(run.Stale != "", "This run is older than its data: "+run.Stale+". Analyse the file again.")
 }
 
 func cutOf(run *pipeline.Run) analysis.Cut {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/h5io"
@@ -37,7 +38,7 @@ func Figure(ctx context.Context, file *h5io.File, run *pipeline.Run, o FigureOpt
 	if !o.Bare {
 		figure.Title = fmt.Sprintf("%s:%s: %s (%s)", filepath.Base(run.Source()), printout.SeriesName(run.Provenance),
 			heading(run), run.Verdict.Hypothesis)
-		figure.Caption = run.Verdict.Summary
+		figure.Caption = strings.TrimSpace(printout.StaleNote(run) + " " + run.Verdict.Summary)
 	}
 	for i, e := range all {
 		e.panel.Title = fmt.Sprintf("(%c) %s", 'a'+i, e.Title)

@@ -24,6 +24,7 @@ type Entry struct {
 	File, Source, Series, Run string
 	Hypothesis, Kind          string
 	Headline, Summary         string
+	Stale                     string // the warning, if the run is older than its data
 	Command                   string // makes the run's own page
 	Anchor                    string // of the run in full, if it is on this page
 	Link                      string // to the run's own page, if it has one
@@ -39,7 +40,7 @@ func NewEntry(run *pipeline.Run) Entry {
 	v, s, write := run.Verdict, run.Statistics, spell.Units{Timed: run.Track.Timed}
 	e := Entry{
 		File: run.File, Source: run.Source(), Series: printout.SeriesName(run.Provenance), Run: run.Name(),
-		Hypothesis: v.Hypothesis, Kind: kindOf(v.Hypothesis, v.Reason).name, Headline: v.Headline(), Summary: v.Summary,
+		Hypothesis: v.Hypothesis, Kind: kindOf(v.Hypothesis, v.Reason).name, Headline: v.Headline(), Summary: v.Summary, Stale: printout.StaleNote(run),
 		Command: "tonewalk report --name " + usertext.Word(run.Name()) + " " + usertext.Word(asOperand(run.File)),
 	}
 	if run.Provenance.Method == tonewalk.Paper {
