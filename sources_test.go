@@ -1,6 +1,7 @@
 package tonewalk_test
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -71,50 +72,39 @@ func TestWeakHarmonicsAreCombinedUnlessToldNot(t *testing.T) {
 	}
 }
 
-// verdicts returns how many of some records of 256 blocks get a verdict that is right.
-func verdicts(t *testing.T, s synth.Signal, options tonewalk.Options, records int, right func(*verdict.Verdict) bool) int {
+// claim holds some records of a signal, of 256 blocks unless it says otherwise, to a share that is right.
+func claim(t *testing.T, s synth.Signal, options tonewalk.Options, share float64, right func(*tonewalk.Result) bool) {
 	t.Helper()
-	s.Block, s.Blocks = 128, 256
-	var hits atomic.Int64
-	err := trial.Records(t.Context(), s, records, func(_ int, record *synth.Record) error {
-		result, err := trial.Analyze(t.Context(), record, options)
-		if err == nil && right(result.Verdict) {
-			hits.Add(1)
-		}
-		return err
-	})
-	if err != nil {
-		t.Fatal(err)
+	s.Block, s.Blocks = cmp.Or(s.Block, 128), cmp.Or(s.Blocks, 256)
+	if err := trial.Holds(share, 12, func(records int) (int, error) {
+		var hits atomic.Int64
+		err := trial.Records(t.Context(), s, records, func(_ int, record *synth.Record) error {
+			result, err := trial.Analyze(t.Context(), record, options)
+			if err == nil && right(result) {
+				hits.Add(1)
+			}
+			return err
+		})
+		return int(hits.Load()), err
+	}); err != nil {
+		t.Errorf("%s, block %d: %v", s.Kind, options.Block, err)
 	}
-	return int(hits.Load())
 }
 
 func TestAHoppingToneIsNotItsScatteredLines(t *testing.T) {
-	const records = 10
-	hits := verdicts(t, synth.Signal{Kind: synth.Hop}, tonewalk.Options{}, records, func(v *verdict.Verdict) bool { return v.Hypothesis == verdict.H3 })
-	if hits < trial.Fewest(records, 0.95) {
-		t.Errorf("%d of %d are H3", hits, records)
-	}
+	claim(t, synth.Signal{Kind: synth.Hop}, tonewalk.Options{}, 0.95, func(r *tonewalk.Result) bool { return r.Verdict.Hypothesis == verdict.H3 })
 }
 
 func TestABriefStrongToneIsNotNoise(t *testing.T) {
-	const records = 10
 	brief := synth.Signal{Kind: synth.Constant, SNR: 20, Effects: synth.Effects{Duty: 0.025}}
 	for block, words := range map[int]string{128: "too short to classify", 1024: "there briefly"} {
-		hits := verdicts(t, brief, tonewalk.Options{Block: block}, records, func(v *verdict.Verdict) bool { return strings.Contains(v.Summary, words) })
-		if hits < trial.Fewest(records, 0.95) {
-			t.Errorf("block %d: %d of %d summaries say %q", block, hits, records, words)
-		}
+		claim(t, brief, tonewalk.Options{Block: block}, 0.95, func(r *tonewalk.Result) bool { return strings.Contains(r.Verdict.Summary, words) })
 	}
 }
 
 // The noise of a weak tone's carriers must not pass through the mixer into its phase.
 func TestAWeakSteadyToneIsSteady(t *testing.T) {
-	const records = 60
-	hits := verdicts(t, synth.Signal{Kind: synth.Constant, SNR: -10}, tonewalk.Options{Block: 128}, records, func(v *verdict.Verdict) bool { return v.Reason == verdict.Steady })
-	if hits < trial.Fewest(records, 0.95) {
-		t.Errorf("%d of %d are steady", hits, records)
-	}
+	claim(t, synth.Signal{Kind: synth.Constant, SNR: -10}, tonewalk.Options{Block: 128}, 0.95, func(r *tonewalk.Result) bool { return r.Verdict.Reason == verdict.Steady })
 }
 
 // The spectrum of a strong walk is broad, and is not the noise's.
@@ -129,24 +119,16 @@ func TestALoneStrongWalkKeepsTheWholeBand(t *testing.T) {
 
 // Too low for its fades to be counted, it still flickers as no tone does.
 func TestALowResonanceIsNoTone(t *testing.T) {
-	const records = 12
 	low := synth.Signal{Kind: synth.Constant, SNR: -13, Effects: synth.Effects{Width: 0.5}}
-	hits := verdicts(t, low, tonewalk.Options{}, records, func(v *verdict.Verdict) bool { return strings.HasPrefix(v.Summary, "A resonance") })
-	if hits < trial.Fewest(records, 0.9) {
-		t.Errorf("%d of %d are resonances", hits, records)
-	}
+	claim(t, low, tonewalk.Options{}, 0.9, func(r *tonewalk.Result) bool { return strings.HasPrefix(r.Verdict.Summary, "A resonance") })
 }
 
 func TestTheStepOfAWeakToneHasAnHonestInterval(t *testing.T) {
-	const records, step = 20, 0.6
+	const step = 0.6
 	for _, kind := range []synth.Kind{synth.Gauss, synth.Brownian} {
-		weak := synth.Signal{Kind: kind, Step: step, SNR: -14, Block: 128, Blocks: 256}
-		hits, err := trial.Count(t.Context(), weak, tonewalk.Options{}, records, func(r trial.Trial) bool {
+		claim(t, synth.Signal{Kind: kind, Step: step, SNR: -14}, tonewalk.Options{Block: 128}, 0.95, func(r *tonewalk.Result) bool {
 			return r.Track.SmoothedStepLow*128 < step && step < r.Track.SmoothedStepHigh*128
 		})
-		if err != nil || hits < trial.Fewest(records, 0.95) {
-			t.Errorf("%s: %d of %d intervals hold the step; %v", kind, hits, records, err)
-		}
 	}
 }
 
@@ -160,19 +142,9 @@ func TestAHighHarmonicFindsItsFamily(t *testing.T) {
 
 // At half of this block, the harmonics together are too weak for good carriers.
 func TestAWeakHumTakesTheLongestBlockThatGains(t *testing.T) {
-	const records, block = 16, 2048
+	const block = 2048
 	hum := synth.Signal{Kind: synth.Gauss, Block: block, Blocks: 30, Step: 0.6, SNR: -26, Start: new(0.05), Effects: synth.Effects{Harmonics: 6}}
-	var hits atomic.Int64
-	err := trial.Records(t.Context(), hum, records, func(_ int, record *synth.Record) error {
-		result, err := trial.Analyze(t.Context(), record, tonewalk.Options{})
-		if err == nil && result.Track.BlockLength >= block {
-			hits.Add(1)
-		}
-		return err
-	})
-	if err != nil || int(hits.Load()) < trial.Fewest(records, 0.85) {
-		t.Errorf("%d of %d have it; %v", hits.Load(), records, err)
-	}
+	claim(t, hum, tonewalk.Options{}, 0.85, func(r *tonewalk.Result) bool { return r.Track.BlockLength >= block })
 }
 
 func TestALineJustOutsideTheBandIsKeptOut(t *testing.T) {

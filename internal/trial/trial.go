@@ -4,12 +4,14 @@ package trial
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"runtime"
 	"slices"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/synth"
@@ -98,7 +100,27 @@ func Is(hypotheses ...string) func(Trial) bool {
 	return func(t Trial) bool { return slices.Contains(hypotheses, t.Verdict.Hypothesis) }
 }
 
-// Fewest returns the count three standard deviations under the hits that a chance gives in so many trials.
+// Holds tests the claim that a trial succeeds with some chance, and says how it fails.
+// Count gives the hits in the first so many trials. A sample that falls short of the
+// chance settles nothing, so it is made larger, until it reaches the chance, or is
+// significantly short, or has a few hundred trials and still is not.
+func Holds(chance float64, trials int, count func(trials int) (hits int, err error)) error {
+	const enough, growth, level = 150, 4, 1e-3
+	for ; ; trials *= growth {
+		hits, err := count(trials)
+		switch {
+		case err != nil:
+			return err
+		case (distuv.Binomial{N: float64(trials), P: chance}).CDF(float64(hits)) < level:
+			return fmt.Errorf("%d of %d are right, and %g is claimed", hits, trials, chance)
+		case float64(hits) >= chance*float64(trials) || trials >= enough:
+			return nil
+		}
+	}
+}
+
+// Fewest returns the count three standard deviations under the hits that a chance
+// gives in so many trials. With under a hundred trials, use [Holds].
 func Fewest(trials int, chance float64) int {
 	mean := float64(trials) * chance
 	return int(math.Ceil(mean - 3*math.Sqrt(mean*(1-chance))))

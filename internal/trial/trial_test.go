@@ -21,3 +21,15 @@ func TestIntervalInvertsTheScoreTest(t *testing.T) {
 		}
 	}
 }
+
+func TestAShortSampleDoesNotPass(t *testing.T) {
+	for _, c := range []struct {
+		share float64
+		holds bool
+	}{{8. / 12, false}, {0.8, false}, {0.88, true}, {0.95, true}} {
+		err := Holds(0.9, 12, func(trials int) (int, error) { return int(math.Round(c.share * float64(trials))), nil })
+		if (err == nil) != c.holds {
+			t.Errorf("a share of %g against 0.9: %v", c.share, err)
+		}
+	}
+}

@@ -31,7 +31,7 @@ func main() {
 		return err
 	})
 	flag.Parse()
-	misses, err := run(context.Background(), os.Stdout, slices.Concat(table(), wanderSections(), sourceSections()), s)
+	misses, err := run(context.Background(), os.Stdout, sections(), s)
 	if err != nil {
 		misses = append(misses, err.Error())
 	}
@@ -42,6 +42,9 @@ func main() {
 		os.Exit(1)
 	}
 }
+
+// sections is the whole table. The tests take a sample of every cell in it.
+func sections() []section { return slices.Concat(table(), wanderSections(), sourceSections()) }
 
 // run prints a table for each section, and returns a line for each missed target.
 func run(ctx context.Context, out io.Writer, sections []section, s settings) (misses []string, err error) {

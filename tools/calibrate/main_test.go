@@ -1,47 +1,54 @@
 package main
 
 import (
-	"math"
+	"cmp"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/internal/trial"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
-// Each row runs at the shortest record that has a target. A row that falls short of
-// it is measured again on many records, and may then be three standard errors
-// short, as may a section: 0.88 passes for 0.92.
+// knownMisses holds the cells that docs/calibration.md gives as under their target to the share given there.
+var knownMisses = map[string]float64{"And under as much white frequency noise: Brownian and white, 1 bins": 0.71}
+
+// Every cell with a target gets a few records, bar the longest, and more if any is wrong.
+// The first records of a section's cells together must bear out its target too.
 func TestSmallCalibration(t *testing.T) {
-	const few, many = 25, 400
-	for _, s := range table() {
+	const perCell, perSection, mostBlocks = 3, 24, 1024
+	for _, s := range sections() {
+		var places []place
+		for _, r := range s.rows {
+			r.alone = true // the paper's method has no target
+			places = append(places, slices.DeleteFunc(s.cells(r), func(p place) bool { return p.blocks > mostBlocks })...)
+		}
 		if s.target == 0 {
 			continue
 		}
-		short := func(got share, errors float64) bool {
-			return got.value() < s.target-errors*math.Sqrt(s.target*(1-s.target)/float64(got.trials))
-		}
-		var pooled share
-		for _, r := range s.rows {
-			c, err := measure(t.Context(), s, r, s.blocks[0], few)
-			if err != nil {
-				t.Fatal(err)
+		t.Run(s.title, func(t *testing.T) {
+			few := max(perCell, perSection/len(places)) * max(s.growth, 1)
+			var pooled share
+			for _, at := range places {
+				name := s.title + ": " + at.row.name + ", " + at.name
+				var last *cell
+				err := trial.Holds(cmp.Or(knownMisses[name], s.target), few, func(records int) (_ int, err error) {
+					last, err = measure(t.Context(), s, at.row, at.blocks, records)
+					if records == few && knownMisses[name] == 0 {
+						pooled.hits, pooled.trials = pooled.hits+last.calibrated.hits, pooled.trials+records
+					}
+					return last.calibrated.hits, err
+				})
+				if err != nil {
+					t.Errorf("%s: %v (%s)", name, err, last.mistakes())
+				}
 			}
-			pooled.hits, pooled.trials = pooled.hits+c.calibrated.hits, pooled.trials+c.calibrated.trials
-			if short(c.calibrated, 0) {
-				c, err = measure(t.Context(), s, r, s.blocks[0], many)
+			if pooled.hits < trial.Fewest(pooled.trials, s.target) {
+				t.Errorf("%d of %d records are right, and the target is %g", pooled.hits, pooled.trials, s.target)
 			}
-			if err != nil {
-				t.Fatal(err)
-			}
-			if short(c.calibrated, 3) {
-				t.Errorf("%s: %s: of %d records, %s", s.title, r.name, many, c.mistakes())
-			}
-		}
-		if short(pooled, 3) {
-			t.Errorf("%s: %.3f of %d records, target %g", s.title, pooled.value(), pooled.trials, s.target)
-		}
+		})
 	}
 }
 
