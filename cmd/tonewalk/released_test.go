@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -181,6 +183,12 @@ func TestReleasedFiles(t *testing.T) {
 			}
 			for _, line := range reruns {
 				rerun(t, strings.Fields(line+" --json"))
+				succeeds(t, strings.Fields(line+" --force")...)
+			}
+			for _, now := range objectsIn(t, succeeds(t, "show", file, "--json")) {
+				if i := slices.IndexFunc(want, func(then map[string]any) bool { return then["group"] == now["group"] }); i >= 0 {
+					servesTheSameScripts(t, now, want[i])
+				}
 			}
 			if valid := strings.Count(succeeds(t, "validate", file), ": valid"); valid != len(want) {
 				t.Errorf("%d of %d runs are valid after the rerun", valid, len(want))
@@ -203,6 +211,33 @@ func rerun(t *testing.T, args []string) {
 	for _, result := range objectsIn(t, succeeds(t, args...)) {
 		if stages := fmt.Sprint(result["stages"]); strings.Contains(stages, "computed") || !strings.Contains(stages, "reused") {
 			t.Errorf("%q, run twice: %s", args, stages)
+		}
+	}
+}
+
+// findings matches the keys that come and go with what an estimator finds in a record.
+var findings = regexp.MustCompile(`^\.(scatter|rival|law|background|not_ruled_out|record_needed|linewidth|(reversion_time|period|jump|range|present)(_\w+)?)(\[\])? `)
+
+// servesTheSameScripts holds a fresh result to what a release printed for the same record:
+// its keys, their types and their meanings, but not digits that a better estimator would move.
+func servesTheSameScripts(t *testing.T, now, then map[string]any) {
+	t.Helper()
+	keys := keysOf("", now)
+	for _, key := range slices.Compact(slices.Sorted(slices.Values(keysOf("", then)))) {
+		if !slices.Contains(keys, key) && !findings.MatchString(key) && !strings.HasPrefix(key, ".notes") {
+			t.Errorf("%s no longer has %s", then["group"], key)
+		}
+	}
+	for _, key := range []string{"file", "dataset", "part", "method", "sample_rate", "tone", "alpha", "frequency_units", "hypothesis", "label"} {
+		if now[key] != then[key] {
+			t.Errorf("%s: %s is %v, and was %v", then["group"], key, now[key], then[key])
+		}
+	}
+	// These factors allow for another estimator, and not for another unit.
+	for key, factor := range map[string]float64{"frequency": 1.02, "diffusion": 3, "wander_rms": 2} {
+		is, _ := now[key].(float64)
+		if was, ok := then[key].(float64); ok && !(math.Abs(math.Log(is/was)) <= math.Log(factor)) {
+			t.Errorf("%s: %s is %g, and was %g", then["group"], key, is, was)
 		}
 	}
 }

@@ -39,9 +39,9 @@ type removeTask struct {
 }
 
 func (t *removeTask) do(ctx context.Context, in input, out *outcome) error {
-	verb, fate := "removed", ""
+	verb, gone, fate := "removed", "deleted", ""
 	if t.DryRun {
-		verb = "would be removed"
+		verb, gone = "would be removed", "would be deleted"
 	}
 	runs, err := pipeline.Remove(ctx, in.Path, pipeline.RemoveOptions{
 		OpenOptions: in.OpenOptions, Names: t.Names, DryRun: t.DryRun,
@@ -49,7 +49,7 @@ func (t *removeTask) do(ctx context.Context, in input, out *outcome) error {
 			return withTemporaryCopy(ctx, in.Path, func(c *ingest.Copy) error { return use(c.Path) })
 		},
 		Emptied: func(companion, kept string) {
-			if fate = companion + ": " + verb; kept != "" {
+			if fate = companion + ": " + gone; kept != "" {
 				fate = companion + ": kept, because " + kept
 			}
 		},

@@ -22,8 +22,11 @@ func markStale(ctx context.Context, in input, runs []*pipeline.Run) {
 	if source := copiedFrom(ctx, in); source != "" {
 		// A run may be older than the copy of the samples that lies beside it, and that than its source.
 		compareWith(ctx, in, runs, runs[0].File)
-		in.Path = source
-		if _, c, current, err := currentCopy(ctx, in, true); err == nil && c != nil && !current {
+		c, err := ingest.ReadCopy(ctx, runs[0].File, in.OpenOptions)
+		if err != nil {
+			return
+		}
+		if same, err := c.IsOf(ctx, source, true); err == nil && !same {
 			for _, run := range runs {
 				run.Stale = "the file has changed"
 			}

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io"
-	"github.com/tonewalk/tonewalk/internal/tree"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
@@ -72,12 +71,4 @@ func repeats(name, extension string) (n int) {
 		name = strings.TrimSuffix(name, extension)
 	}
 	return n
-}
-
-// HoldsOnlyCopies reports whether a file, given as its root group, is the
-// companion of a foreign source, with no name at its top that somebody added.
-func HoldsOnlyCopies(top *h5io.Group) bool {
-	list := top.Attrs.Text(Copied)
-	copied := strings.Split(list+schemas.Root, "/")
-	return list != "" && !slices.ContainsFunc(tree.Members(top), func(name string) bool { return !slices.Contains(copied, name) })
 }

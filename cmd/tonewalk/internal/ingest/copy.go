@@ -120,6 +120,11 @@ func (s *Source) members() string {
 	return strings.Join(slices.Compact(names), "/")
 }
 
+// readTop reads the attributes of a file's root.
+func readTop(file *h5io.File) (*h5io.Group, error) {
+	return file.ReadMembers("/", func(string) bool { return false }, nil)
+}
+
 // ReadCopy describes a copy that was made earlier.
 func ReadCopy(ctx context.Context, path string, options h5io.OpenOptions) (*Copy, error) {
 	file, err := h5io.Open(ctx, path, options)
@@ -127,7 +132,7 @@ func ReadCopy(ctx context.Context, path string, options h5io.OpenOptions) (*Copy
 		return nil, err
 	}
 	defer file.Close()
-	top, err := file.ReadGroup("/", nil)
+	top, err := readTop(file)
 	if err != nil {
 		return nil, err
 	}
@@ -136,30 +141,37 @@ func ReadCopy(ctx context.Context, path string, options h5io.OpenOptions) (*Copy
 	return c, nil
 }
 
-// IsCurrent reports whether the source is as it was when it was copied. If
-// quick, it does not read a source that has kept its size and its time.
+// IsCurrent reports whether importing the source again would give this copy.
 func (c *Copy) IsCurrent(ctx context.Context, source string, quick bool) (bool, error) {
+	if !strings.HasPrefix(c.top.Attrs.Text(hashAttr), fmt.Sprint(version, ":")) {
+		return false, nil
+	}
+	return c.IsOf(ctx, source, quick)
+}
+
+// IsOf reports whether the source is as it was when it was copied, by whichever
+// version. If quick, it does not read a source that has kept its size and its time.
+func (c *Copy) IsOf(ctx context.Context, source string, quick bool) (bool, error) {
 	if seen, _, err := stamp(ctx, source, false); err != nil || quick && seen == c.top.Attrs.Text(seenAttr) {
 		return err == nil, err
 	}
 	_, hash, err := stamp(ctx, source, true)
-	return hash == c.top.Attrs.Text(hashAttr), err
+	_, now, _ := strings.Cut(hash, ":")
+	_, then, _ := strings.Cut(c.top.Attrs.Text(hashAttr), ":")
+	return now == then, err
 }
 
 // Renew replaces the samples with those that the source has now, and keeps the
-// results. If that fails, the old samples stay.
+// results. If that fails, the old samples stay. The caller sees to it that nothing is lost.
 func (c *Copy) Renew(ctx context.Context, source string, options h5io.OpenOptions, progress func(done, total int64)) (*Copy, error) {
 	file, err := h5io.Open(ctx, c.Path, options)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	top, err := file.ReadGroup("/", nil)
+	top, err := readTop(file)
 	if err != nil {
 		return nil, err
-	}
-	if !companion.HoldsOnlyCopies(top) {
-		return nil, fmt.Errorf("%s: has changed, and %s holds more than its old samples and results; rename that file, or give --output", source, c.Path)
 	}
 	return copyInto(ctx, source, c.Path, progress, func(form string) (*h5io.Tx, error) {
 		tx, err := file.Begin(ctx)
