@@ -44,7 +44,7 @@ func eachRun(ctx context.Context, in input, c choice, visit func(*pipeline.Run))
 // unmet explains why an input has no run to choose, or too many.
 func (c choice) unmet(ctx context.Context, in input) error {
 	var names []string
-	for runs := range pipeline.Batches(ctx, in.Path, in.OpenOptions) {
+	for runs := range pipeline.Batches(ctx, in.Path, in.OpenOptions) { //nolint:errcheck // the caller has met the errors
 		for _, run := range runs {
 			names = append(names, run.Name())
 		}

@@ -71,6 +71,9 @@ func Compare(ctx context.Context, old *h5io.File, freshPath string) (Loss, error
 		return Loss{}, err
 	}
 	c.renamed = strings.NewReplacer(was.Attrs.Text(sourceAttr), is.Attrs.Text(sourceAttr))
+	if was.Attrs.Text("source_format") == "text" {
+		c.unfinished = 1
+	}
 	was.Attrs = slices.DeleteFunc(was.Attrs, func(a h5io.Attr) bool { return slices.Contains(bookkeeping, a.Name) })
 	c.group(ctx, "/", was, is)
 	return c.Loss, c.err
@@ -91,6 +94,7 @@ type comparison struct {
 	old, fresh *h5io.File
 	imported   []string          // the paths that the old root lists as its source's
 	renamed    *strings.Replacer // the source, in the text of attributes
+	unfinished int               // rows at the end that may have been half written when they were copied
 	err        error
 }
 
@@ -169,12 +173,12 @@ func (c *comparison) begins(ctx context.Context, where string, was, is *h5io.Dat
 	} else if was.Shape[0] > is.Shape[0] || !slices.Equal(was.Shape[1:], is.Shape[1:]) {
 		return false
 	}
-	rows := comparedElements
+	rows, finished := comparedElements, was.Shape[0]-c.unfinished
 	for _, length := range was.Shape[1:] {
 		rows = max(1, rows/max(1, length))
 	}
-	for first := 0; first < was.Shape[0]; first += rows {
-		count := min(rows, was.Shape[0]-first)
+	for first := 0; first < finished; first += rows {
+		count := min(rows, finished-first)
 		before, errBefore := c.old.ReadRows(where, first, count)
 		now, errNow := c.fresh.ReadRows(where, first, count)
 		if c.err = cmp.Or(c.err, errBefore, errNow, ctx.Err()); c.err != nil || !tree.SameValues(before, now) {

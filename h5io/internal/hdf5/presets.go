@@ -35,7 +35,7 @@ var presets = sync.OnceValue(func() *presetHandles {
 		contiguous: c.objectCreation(C.TW_DATASET_CREATE), compact: c.objectCreation(C.TW_DATASET_CREATE),
 	}
 	// A header with room for its links and attributes is not grown for each.
-	const links, nameBytes = 48, 20
+	const links, nameBytes = 12, 20
 	c.check(C.H5Pset_est_link_info(p.group, links, nameBytes))
 	c.check(C.H5Pset_char_encoding(p.utf8Link, C.H5T_CSET_UTF8))
 	c.check(C.H5Pset_layout(p.compact, C.H5D_COMPACT))

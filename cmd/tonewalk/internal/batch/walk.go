@@ -101,7 +101,10 @@ func (w *walker) visit(in Input) bool {
 		in.Size = info.Size()
 	}
 	ours := w.Shard.Has(in.Relative)
-	if !ours && w.Output == nil || !in.Named && !info.IsDir() && !(info.Mode().IsRegular() && (hasHDF5Extension(in.Path) || h5io.HasSignature(in.Path))) {
+	if !ours && w.Output == nil {
+		return true
+	}
+	if isInput := in.Named || info.IsDir() || info.Mode().IsRegular() && (hasHDF5Extension(in.Path) || h5io.HasSignature(in.Path)); !isInput {
 		return true
 	}
 	if w.Output != nil { // in every shard, so that all agree on which input is first
