@@ -42,6 +42,8 @@ func (o *object) purpose() string {
 	switch {
 	case meaning.Purpose != "":
 		return meaning.Purpose
+	case o.text("source_role") != "": // as an imported text marks its spare columns
+		return o.text("source_role")
 	case meaning.Columns != nil && !slices.ContainsFunc(meaning.Columns, func(name string) bool { return !isTimeName(name) }):
 		return "time axis"
 	case isVector && (isTime || o.holdsDates() || endsIn("time", "times", "timestamp", "timestamps", "timearray") || quantity.Mentions(o.name(), "tick", "ticks")):
@@ -113,7 +115,7 @@ func (cat *catalog) only(ctx context.Context, q Query, group string) (*object, e
 		case !strings.HasPrefix(o.Path, group):
 		case o.err != nil && !errors.Is(o.err, errors.ErrUnsupported):
 			broken = append(broken, o)
-		case purposes[o] == "" && (q.Imag == "" || o.sibling(q.Imag) != o):
+		case purposes[o] == "" && (q.Imag == "" || o.sibling(q.Imag) != o) && !q.describesWith(o):
 			series = append(series, o)
 		}
 	}

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tonewalk/tonewalk/h5io/internal/clock"
 	"github.com/tonewalk/tonewalk/h5io/internal/convention"
 	"github.com/tonewalk/tonewalk/h5io/internal/index"
+	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 

@@ -55,12 +55,19 @@ func (r *Recording) selectConcatenated(ctx context.Context, req request, plans [
 	}
 	readers := make([]*Reader, len(series))
 	for i, segments := range series {
+		if slices.ContainsFunc(segments, func(s segment) bool { return s.times != nil || s.errors != nil }) {
+			var err error
+			if readers[i], err = r.joinUneven(ctx, segments); err != nil {
+				return nil, err
+			}
+			continue
+		}
 		runs, note, err := placeSegments(segments)
 		if err != nil {
 			return nil, err
 		}
 		whole := segments[0].plan
-		whole.info.Notes = append(slices.Clone(whole.info.Notes), note)
+		whole.info.Notes, whole.stamps = append(slices.Clone(whole.info.Notes), note), nil
 		if readers[i], err = r.join(ctx, whole, segments, runs); err != nil {
 			return nil, err
 		}
@@ -74,7 +81,7 @@ func (p plan) continues(first segment) error {
 	switch {
 	case p.isComplex != first.isComplex:
 		return fmt.Errorf("holds %s, which cannot follow the %s in %s", a.Type, b.Type, first.file)
-	case math.Abs(a.Rate.Value-b.Rate.Value) > (1e-6+p.doubt+first.doubt)*b.Rate.Value:
+	case p.times == nil && first.times == nil && math.Abs(a.Rate.Value-b.Rate.Value) > (1e-6+p.doubt+first.doubt)*b.Rate.Value:
 		return fmt.Errorf("its rate is %.12g Hz, but that of %s is %.12g Hz; give --rate if they are the same", a.Rate.Value, first.file, b.Rate.Value)
 	case a.Center.Value != b.Center.Value:
 		return fmt.Errorf("its centre frequency is %.12g Hz, but that of %s is %.12g Hz; give --center if they are the same",
@@ -142,15 +149,19 @@ func (r *Recording) join(ctx context.Context, whole plan, segments []segment, ru
 		if whole.isDouble = whole.isDouble || s.isDouble; len(s.runs) > len(whole.runs) {
 			whole.runs = s.runs // only so that its dropouts are known
 		}
-		members[i] = stream.Member{Len: s.route.count(), Open: func() (stream.Stream, io.Closer, error) {
-			return r.openSegment(context.WithoutCancel(ctx), s)
-		}}
+		members[i] = r.member(ctx, s)
 	}
 	reader, missing, err := r.layOut(whole, members, runs)
 	if missing > 0 {
 		reader.info.Notes = append(slices.Clone(reader.info.Notes), missingNote(missing))
 	}
 	return reader, err
+}
+
+func (r *Recording) member(ctx context.Context, s segment) stream.Member {
+	return stream.Member{Len: s.route.count(), Open: func() (stream.Stream, io.Closer, error) {
+		return r.openSegment(context.WithoutCancel(ctx), s)
+	}}
 }
 
 // layOut returns a reader of the runs of some members, and how many samples lie between them.

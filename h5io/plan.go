@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/tonewalk/tonewalk/h5io/internal/clock"
 	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/h5io/internal/index"
 	"github.com/tonewalk/tonewalk/h5io/internal/sample"
 	"github.com/tonewalk/tonewalk/h5io/internal/stream"
+	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 )
@@ -26,6 +26,10 @@ type plan struct {
 	runs []stream.Run
 	// These are the relative error of the rate, and the error of the start in samples.
 	doubt, jitter float64
+	// times and stamps are as in a timeline. The errors are those of the stored samples.
+	times  *clock.Times
+	stamps func() ([]float64, error)
+	errors []float64
 }
 
 // placed returns the runs, even if there is just the one.
@@ -104,9 +108,9 @@ func (v view) findNames(ctx context.Context) (names []string) {
 	return names
 }
 
-// data returns the channels that hold no clock.
-func (v view) data(channels []index.Channel) []index.Channel {
-	data := slices.DeleteFunc(slices.Clone(channels), func(c index.Channel) bool { return v.isClock(v.nameOf(c.Real)) })
+// data returns the channels that hold no clock, and no errors.
+func (v view) data(q Query, channels []index.Channel) []index.Channel {
+	data := slices.DeleteFunc(slices.Clone(channels), func(c index.Channel) bool { return v.isClock(v.nameOf(c.Real)) || q.describes(v.nameOf(c.Real)) })
 	if len(data) == 0 {
 		return channels
 	}
@@ -114,11 +118,11 @@ func (v view) data(channels []index.Channel) []index.Channel {
 }
 
 // columns returns the named channels that hold data, and their names.
-func (v view) columns() (channels []index.Channel, names []string) {
+func (v view) columns(q Query) (channels []index.Channel, names []string) {
 	for i := range v.names {
 		channels = append(channels, index.Channel{Real: int64(i)})
 	}
-	channels = v.data(channels)
+	channels = v.data(q, channels)
 	for _, c := range channels {
 		names = append(names, v.names[c.Real])
 	}
@@ -168,13 +172,13 @@ func (o *object) view(ctx context.Context, r request) (v view, err error) {
 
 // chosen returns the channels that the request picks.
 func (v view) chosen(r request) ([]index.Channel, error) {
-	columns, names := v.columns()
+	columns, names := v.columns(r.Query)
 	isMatrix := v.names != nil && v.fields[0].Name == ""
 	switch {
 	case isMatrix && r.Field != "":
 		at, err := v.named(r.Field)
 		return []index.Channel{{Real: at}}, err
-	case isMatrix && !r.channels.Given() && len(columns) == 1:
+	case (isMatrix || len(v.others) == 0 && r.Time+r.Errors != "") && !r.channels.Given() && len(columns) == 1:
 		return columns, nil
 	case isMatrix && !r.channels.Given() && v.convention().Columns != nil:
 		return nil, fmt.Errorf("has the fields %s; pick one with --field", abridged(names))
@@ -185,7 +189,7 @@ func (v view) chosen(r request) ([]index.Channel, error) {
 	case r.channels.Given():
 		channels, err := r.channels.Among(v.channels(), v.named)
 		if r.channels.All() {
-			return v.data(channels), err
+			return v.data(r.Query, channels), err
 		}
 		for _, c := range channels {
 			for _, at := range []int64{c.Real, c.Imag} {
@@ -252,7 +256,10 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 	}
 	name := cmp.Or(v.nameOf(channel.Real), f.Name)
 	p.info, p.blank = v.describe(t, f, p.isComplex), 0-v.midpoint(f)
-	p.runs, p.doubt, p.jitter = t.runs, t.doubt, t.jitter
+	p.runs, p.doubt, p.jitter, p.times, p.stamps = t.runs, t.doubt, t.jitter, t.times, t.stamps
+	if p.errors, p.info.ErrorUnits, err = v.readErrors(ctx, r.Errors); err != nil {
+		return p, err
+	}
 	if f.Guessed {
 		p.info.Notes = append(p.info.Notes, fmt.Sprintf("%s and %s are read as real and imaginary parts; --field %s reads one alone",
 			f.Halves[0].Name, f.Halves[1].Name, usertext.Word(f.Halves[0].Name)))

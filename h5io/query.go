@@ -37,6 +37,15 @@ type Query struct {
 	Rate float64 `json:"rate,omitempty"`
 	// Center, in Hz, wins over the file's centre frequency unless it is nil.
 	Center *float64 `json:"center,omitempty"`
+	// Time names the column or the dataset that holds the times, or two whose sum does,
+	// as in "mjd+seconds". It wins over any rate that the file states.
+	Time string `json:"time,omitempty"`
+	// TimeUnits is the unit of the times: s, ms, us, ns, day, year, mjd, or a tick such
+	// as 1/60MHz. Of two that are added, the second is in seconds unless it has its own,
+	// or this gives both, as in "mjd+ms".
+	TimeUnits string `json:"time_units,omitempty"`
+	// Errors names the column or the dataset that holds each sample's standard error.
+	Errors string `json:"errors,omitempty"`
 }
 
 // Validate reports what is wrong with the query whatever the file.
@@ -50,6 +59,8 @@ type request struct {
 	Query
 	slice    index.Slice
 	channels index.Channels
+	// timeUnits holds those of the two parts of a time, or "".
+	timeUnits [2]string
 }
 
 func (q Query) parse() (r request, err error) {
@@ -59,6 +70,9 @@ func (q Query) parse() (r request, err error) {
 	}
 	if r.channels, err = index.ParseChannels(q.Channel); err != nil {
 		return r, fmt.Errorf("--channel: %w", err)
+	}
+	if r.timeUnits, err = parseTimeUnits(q.TimeUnits); err != nil {
+		return r, err
 	}
 	usable := func(x float64) bool { return x >= 0 && !math.IsInf(x, 0) }
 	switch {
@@ -72,6 +86,8 @@ func (q Query) parse() (r request, err error) {
 		err = fmt.Errorf("--end %g is not after --start %g", q.End, q.Start)
 	case q.Imag != "" && q.Interleaved:
 		err = errors.New("--imag and --interleaved both say where the imaginary parts are; give one")
+	case q.Interleaved && q.Time+q.Errors != "":
+		err = errors.New("--interleaved values have no --time or --errors of their own; save I and Q as two columns")
 	}
 	return r, err
 }

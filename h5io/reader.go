@@ -7,7 +7,10 @@ import (
 	"io"
 	"os"
 
+	"github.com/zeebo/xxh3"
+
 	"github.com/tonewalk/tonewalk/h5io/internal/sample"
+	"github.com/tonewalk/tonewalk/h5io/internal/storage"
 	"github.com/tonewalk/tonewalk/h5io/internal/stream"
 )
 
@@ -23,16 +26,20 @@ type Info struct {
 	// Type is that of the stored samples, such as "complex int16".
 	Type  string
 	Units string
+	// ErrorUnits are those of [Reader.Errors], if they have their own.
+	ErrorUnits string
 	// Packing turns what is read into what the file means. It changes no
 	// frequency in a waveform, and so is left to those who need the values.
 	Packing Packing
-	// Rate and Center are in Hz.
+	// Rate and Center are in Hz. On uneven times the rate is one over the median spacing.
 	Rate, Center Quantity
 	// StartTime is that of the dataset's first sample, in seconds on the file's
 	// own clock. Dates are counted from 1970.
 	StartTime Quantity
 	// First is the number of samples, at Rate, before the first selected one.
 	First int64
+	// Offset is the time of the first selected sample in seconds, if the times are uneven.
+	Offset float64
 	// Notes holds what was assumed or passed over, for the user to see.
 	Notes []string
 }
@@ -53,6 +60,8 @@ type Reader struct {
 	blank               float64
 	bridge              int
 	stream              stream.Stream
+	times, errors       []float64
+	stamps              func() ([]float64, error)
 }
 
 // Info describes the series.
@@ -70,6 +79,22 @@ func (r *Reader) IsDouble() bool { return r.isDouble }
 // Blank returns what a stored zero reads as: 0, unless the samples are unsigned.
 // Recorders write runs of it where they lost data.
 func (r *Reader) Blank() float64 { return r.blank }
+
+// Times returns the time of each sample, in seconds from the first and never decreasing.
+// It is nil if the samples are even. They are read in this order, whatever the file's.
+func (r *Reader) Times() []float64 { return r.times }
+
+// Errors returns the standard error of each sample, or nil unless [Query.Errors] names them.
+func (r *Reader) Errors() []float64 { return r.errors }
+
+// Stamps reads the times, in seconds, that the file gives to samples which are taken as
+// even, with NaN in the gaps. It returns nil if they say no more than the rate does.
+func (r *Reader) Stamps() ([]float64, error) {
+	if r.stamps == nil {
+		return nil, nil
+	}
+	return r.stamps()
+}
 
 // longestBridged is the longest dropout that may be interpolated. The model that
 // does so looks this far to either side.
@@ -120,6 +145,11 @@ func (r *Reader) Digest(ctx context.Context, samples int64) (string, error) {
 	hash, err := r.stream.Digest(ctx, samples)
 	if err != nil {
 		return "", r.fail(err)
+	}
+	for _, beside := range [][]float64{r.times, r.errors} {
+		if beside != nil {
+			hash = storage.Combine(hash, xxh3.Hash128(sample.Buffer{Double: beside[:samples]}.Bytes()))
+		}
 	}
 	return fmt.Sprintf("%016x%016x", hash.Hi, hash.Lo), nil
 }

@@ -150,6 +150,13 @@ func (r *Recording) selectSingle(plans []plan) ([]*Reader, error) {
 
 // read returns a reader of a series in the first file.
 func (r *Recording) read(p plan) (*Reader, error) {
+	if p.times != nil {
+		samples, _, err := r.first.follow(p.route)
+		if err != nil {
+			return nil, err
+		}
+		return r.readUneven(p, samples, p.route.count())
+	}
 	if len(p.runs) > 1 {
 		last := p.runs[len(p.runs)-1]
 		samples, _, err := r.first.follow(p.route.narrowed(0, last.Offset+last.Count))
@@ -179,6 +186,17 @@ func (r *Recording) newReader(p plan, count int64) (*Reader, int64, error) {
 	}
 	reader.count = end - first
 	reader.info.First += first
+	if p.errors != nil {
+		reader.errors = onSlots(p.errors, p.placed(), first, end)
+	}
+	if p.stamps != nil {
+		reader.stamps = func() ([]float64, error) {
+			r.mu.Lock()
+			defer r.mu.Unlock()
+			stamps, err := p.stamps()
+			return onSlots(stamps, p.placed(), first, end), reader.fail(err)
+		}
+	}
 	return reader, first, nil
 }
 
@@ -259,7 +277,7 @@ func (o *object) describeSeries(ctx context.Context, s *Series) error {
 	if t.runs != nil {
 		s.Samples = endOf(t.runs)
 	}
-	if columns, names := v.columns(); v.names != nil && s.Fields == nil && (signals[0].Name == "" || o.convention().Fields != nil) {
+	if columns, names := v.columns(Query{}); v.names != nil && s.Fields == nil && (signals[0].Name == "" || o.convention().Fields != nil) {
 		s.Fields, s.Channels = names, int64(len(columns))
 	}
 	info := v.describe(t, signals[0], signals[0].IsComplex() || v.paired)

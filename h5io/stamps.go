@@ -9,11 +9,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tonewalk/tonewalk/h5io/internal/clock"
 	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
 	"github.com/tonewalk/tonewalk/h5io/internal/index"
 	"github.com/tonewalk/tonewalk/h5io/internal/sample"
 	"github.com/tonewalk/tonewalk/h5io/internal/storage"
+	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
@@ -26,12 +26,22 @@ type grid struct {
 	origin float64
 	// isDigits marks a grid in seconds, of stamps that spell the time as hhmmss.
 	isDigits bool
-	err      error
+	// times are set for stamps on no grid, whose Step is then their median spacing.
+	times *clock.Times
+	err   error
+}
+
+// span returns the time from the first sample to the last.
+func (g grid) span() float64 {
+	if g.times != nil {
+		return g.times.Since[len(g.times.Since)-1]
+	}
+	return g.Step * float64(g.Slots()-1)
 }
 
 // fit returns the grid of the picked stamps. The step may be expected, or 0.
 func (t *timeAxis) fit(ctx context.Context, picked index.Range, expected float64) grid {
-	key := fmt.Sprint(t.label, picked, expected)
+	key := fmt.Sprint(t, t.unit, t.plusUnit, picked, expected)
 	g, known := t.grids[key]
 	if !known {
 		g = t.measure(ctx, picked, func(s clock.Stamps) (clock.Grid, error) { return clock.Fit(s, expected) })
@@ -64,20 +74,30 @@ func (o *object) isRamp(ctx context.Context) bool {
 	return t.measure(ctx, whole, clock.Even).err == nil
 }
 
+// measure fits a grid to the picked stamps.
 func (t *timeAxis) measure(ctx context.Context, picked index.Range, fit func(clock.Stamps) (clock.Grid, error)) (g grid) {
+	g.origin, g.err = t.withStamps(ctx, picked, func(s clock.Stamps) (err error) {
+		g.Grid, err = fit(s)
+		return err
+	})
+	return g
+}
+
+// withStamps opens the picked stamps for some use, and returns what was taken from each.
+func (t *timeAxis) withStamps(ctx context.Context, picked index.Range, use func(clock.Stamps) error) (origin float64, err error) {
 	line := storage.Line{Origin: slices.Repeat([]int64{t.column}, len(t.Shape)), Axis: t.along, Step: picked.Step, Count: picked.Count, Span: 1}
 	line.Origin[t.along] = picked.Start
 	var s clock.Stamps
 	if t.date != nil && t.date.Unix.Size == 0 {
-		s, g.origin, g.err = t.textStamps(line)
-	} else if a, err := t.OpenOnce(); err != nil {
-		g.err = err
+		s, origin, err = t.textStamps(line)
+	} else if a, failure := t.OpenOnce(); failure != nil {
+		err = failure
 	} else {
 		defer a.Close() //nolint:errcheck // it was only read
-		s, g.origin, g.err = t.numberStamps(a, line)
+		s, origin, err = t.numberStamps(a, line)
 	}
-	if g.err != nil {
-		return g
+	if err != nil {
+		return 0, err
 	}
 	read := s.Read
 	s.Count, s.Read = picked.Count, func(dst []float64, first int64) error {
@@ -86,8 +106,17 @@ func (t *timeAxis) measure(ctx context.Context, picked index.Range, fit func(clo
 		}
 		return read(dst, first)
 	}
-	g.Grid, g.err = fit(s)
-	return g
+	if t.plus == nil {
+		return origin, use(s)
+	}
+	var start float64
+	more, err := t.plus.withStamps(ctx, picked, func(other clock.Stamps) (err error) {
+		if s, start, err = s.Plus(other, t.plusUnit); err != nil {
+			return err
+		}
+		return use(s)
+	})
+	return origin + start + more*t.plusUnit, err
 }
 
 // relative is the precision of a difference that was worked out in float64.

@@ -27,9 +27,20 @@ type timeAxis struct {
 	counts bool
 	// unsure marks one that counts only if its values are those of a clock.
 	unsure bool
+	// chosen marks one that the user named. To its stamps are added those of plus, if
+	// that is not nil, each worth plusUnit of its own.
+	chosen   bool
+	plus     *timeAxis
+	plusUnit float64
 }
 
-func (t *timeAxis) String() string { return strings.TrimSuffix(t.Path+"."+t.label, ".") }
+func (t *timeAxis) String() string {
+	name := strings.TrimSuffix(t.Path+"."+t.label, ".")
+	if t.plus != nil {
+		return name + "+" + t.plus.String()
+	}
+	return name
+}
 
 func (t *timeAxis) count() int64 { return t.Shape[t.along] }
 

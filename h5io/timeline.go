@@ -8,9 +8,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tonewalk/tonewalk/h5io/internal/clock"
 	"github.com/tonewalk/tonewalk/h5io/internal/index"
 	"github.com/tonewalk/tonewalk/h5io/internal/stream"
+	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
@@ -22,6 +22,10 @@ type timeline struct {
 	runs []stream.Run
 	// jitter is how far a stamp may be from its sample's time, in steps.
 	jitter float64
+	// times are in seconds, and nil if the samples are even.
+	times *clock.Times
+	// stamps, unless it is nil, reads the seconds that the stored samples are stamped with.
+	stamps func() ([]float64, error)
 }
 
 func (l *timeline) notef(format string, args ...any) {
@@ -33,9 +37,13 @@ const noticeable = 0.05
 
 // findTimeline reads the first of the series' time axes that is of use. Stated
 // holds the rates that are known otherwise.
-func (o *object) findTimeline(ctx context.Context, a arrangement, stated []claim) (timeline, error) {
+func (o *object) findTimeline(ctx context.Context, r request, a arrangement, stated []claim) (timeline, error) {
 	var passed timeline
-	for _, t := range o.timeAxes(ctx, a.time) {
+	axes, err := o.chosenAxes(ctx, r, a.time)
+	if err != nil {
+		return passed, err
+	}
+	for _, t := range axes {
 		picked := a.ranges[a.time]
 		if picked.Count = min(picked.Count, (t.count()-picked.Start+picked.Step-1)/picked.Step); picked.Count < 2 {
 			continue
@@ -51,8 +59,9 @@ func (o *object) findTimeline(ctx context.Context, a arrangement, stated []claim
 			passed.claims = append(passed.claims, claim{kind: quantity.Rate, from: t.String(), err: fmt.Errorf("it %w", err)})
 		case errors.Is(err, errNotDates):
 			passed.claims = append(passed.claims, claim{kind: quantity.Rate, from: t.String(), err: err})
-		case errors.Is(err, clock.ErrUneven):
-			return l, fmt.Errorf("its time axis %s %w; pick an even stretch with --slice, or give --rate to take the samples as even", t, err)
+		case errors.Is(err, clock.ErrSetBack):
+			return l, fmt.Errorf("its time axis %s %w; pick a stretch with --slice, give --rate to take the samples as even, "+
+				"or name the axis with --time to sort them", t, err)
 		default:
 			return l, fmt.Errorf("its time axis %s cannot be read, so give --rate: %w", t, err)
 		}
@@ -107,6 +116,9 @@ func (t *timeAxis) unitFor(series *object, g grid) string {
 // timeline reads the picked stamps as the times of some samples of a series.
 func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Range, samples int64, stated []claim) (l timeline, err error) {
 	g := t.fit(ctx, picked, 0)
+	if errors.Is(g.err, clock.ErrUneven) && !t.unsure {
+		g = t.asTheyAre(ctx, picked)
+	}
 	if g.err != nil {
 		return l, g.err
 	}
@@ -123,10 +135,12 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 	seconds, epoch := quantity.TimeUnit(unit)
 	isGuess := unit == ""
 	if isGuess {
-		seconds = unitBy(stated, g.Step*perSample, g.Doubt)
+		for _, c := range stated {
+			seconds = cmp.Or(clock.UnitBy(c.value, g.Step*perSample, g.Doubt), seconds)
+		}
 	}
 	isEven := len(g.Runs) == 1 && g.Jitter < noticeable
-	if len(stated) > 0 && seconds != 0 && !isEven {
+	if len(stated) > 0 && seconds != 0 && !isEven && g.times == nil {
 		if g = t.fit(ctx, picked, 1/(stated[0].value*seconds*perSample)); g.err != nil {
 			return l, g.err
 		}
@@ -142,7 +156,10 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 	if isGuess {
 		guess, why := "", "it counts samples or ticks"
 		if !t.counts {
-			guess, why = guessUnit(first, g.Step*perSample, rate.doubt, t.isWhole() && scale == 1), "it holds whole numbers of no stated unit"
+			guess, why = clock.Bare{
+				First: first, Last: first + g.span()*scale, Step: g.Step * perSample, Doubt: rate.doubt,
+				Whole: t.isWhole() && scale == 1, Jittered: g.Jitter >= noticeable,
+			}.Unit(), "it holds whole numbers of no stated unit; give --time-units"
 		}
 		guessed, origin := quantity.TimeUnit(guess)
 		switch isDated = guess != "" && (!explained || guessed == seconds && guess != "seconds"); {
@@ -151,15 +168,18 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 			rate.err = errors.New(why)
 		default:
 			seconds, epoch, rate.from = guessed, origin, from+" (taken as "+guess+")"
-			rate.note = fmt.Sprintf("%s has no unit, and is taken as %s; --rate overrides that", from, guess)
+			rate.note = fmt.Sprintf("%s has no unit, and is taken as %s; --time-units or --rate overrides that", from, guess)
 		}
 	}
 	if t.unsure && len(stated) > 0 && !explained && rate.err == nil {
 		return timeline{}, errors.New("it disagrees with the stated rate")
 	}
 	step := g.Step * perSample * seconds
-	rate.value = rateOf(step, rate.doubt, isEven)
-	if !explained || !isGuess && isEven {
+	rate.value = clock.RateOf(step, rate.doubt, isEven)
+	if g.times != nil && rate.err != nil {
+		return l, fmt.Errorf("it is uneven, and %w", rate.err)
+	}
+	if g.times != nil || !explained || !isGuess && isEven {
 		l.claims = append(l.claims, rate)
 	} else if math.Abs(rate.value/stated[0].value-1) > rateTolerance+rate.doubt+stated[0].doubt {
 		l.notef("by the stamps in %s the rate would be %.12g Hz", from, rate.value)
@@ -172,35 +192,14 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 	} else if isDated {
 		l.claims = append(l.claims, claim{kind: quantity.Start, value: epoch + first*seconds - float64(picked.Start)*step, from: rate.from})
 	}
-	l.place(g.Grid, samples, from)
+	if g.times != nil {
+		l.keep(*g.times, scale*seconds, samples, from)
+		return l, nil
+	}
+	if l.place(g.Grid, samples, from); (g.Jitter > 0 || g.Restarts > 0) && seconds != 0 && !g.isDigits && g.Slots() <= clock.MaxUneven {
+		l.stamps = func() ([]float64, error) { return t.seconds(context.WithoutCancel(ctx), picked, scale*seconds) }
+	}
 	return l, nil
-}
-
-// unitBy returns the seconds in the unit of an axis that states none, or 0. It
-// may count samples or milliseconds, and a stated rate shows which.
-func unitBy(stated []claim, step, doubt float64) (seconds float64) {
-	for _, c := range stated {
-		if thousands := math.Log10(c.value*step) / 3; math.Abs(thousands-math.Round(thousands)) < 0.1 {
-			seconds = math.Pow(1000, -math.Round(thousands))
-		}
-		if math.Abs(step-1) <= doubt && math.Abs(seconds*c.value-1) > rateTolerance {
-			seconds = 1 / c.value
-		}
-	}
-	return seconds
-}
-
-// rateOf returns the plainest rate that a measured step allows.
-func rateOf(step, doubt float64, isEven bool) float64 {
-	const arithmetic, plain = 0x1p-49, 1e-12
-	if !isEven || step > 1 {
-		return quantity.Simplest(1/step, doubt+arithmetic)
-	}
-	rate := quantity.Round(1/step, doubt)
-	if round := quantity.Round(rate, plain); math.Abs(round/rate-1) < arithmetic {
-		return round
-	}
-	return rate
 }
 
 // unround returns the short decimal that a float32 stands for, and its relative error.
@@ -215,28 +214,6 @@ func unround(x float64) (value, doubt float64) {
 }
 
 func (t *timeAxis) isWhole() bool { return t.date == nil && !t.field.IsFloat() }
-
-// guessUnit returns the likeliest unit of a time axis that states none, or "".
-func guessUnit(first, step, doubt float64, isWhole bool) string {
-	unit := quantity.CalendarOf(first)
-	if seconds, _ := quantity.TimeUnit(unit); seconds > 1 {
-		// A date in days looks like any count of seconds, but for its step: as
-		// seconds, that would make a rate of 86,400 Hz or some such.
-		// Hours, and their halves and quarters, are also likelier than 24, 48 or 96 Hz.
-		const lead = 2
-		isHourly := slices.Contains([]float64{900, 1800, 3600}, quantity.Round(step*seconds, 2*doubt+0x1p-40))
-		if !isWhole && (isHourly || quantity.Figures(step*seconds, 2*doubt)+lead <= quantity.Figures(step, 2*doubt)) {
-			return unit
-		}
-	} else if unit != "" {
-		return unit
-	}
-	const never = 1e11 // seconds: 3000 years
-	if isWhole || math.Abs(first) > never {
-		return ""
-	}
-	return "seconds"
-}
 
 // place takes over where the samples of a grid lie, and says what is odd about that.
 func (l *timeline) place(g clock.Grid, count int64, axis string) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/h5io/internal/convention"
 	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
+	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
@@ -260,15 +261,24 @@ func isUsable(c claim) bool { return isRate(c) && c.err == nil }
 // failing those what lies further off. It sets the timeline.
 func (o *object) gatherClaims(ctx context.Context, r request, a arrangement, l *timeline) (claims []claim, err error) {
 	claims = o.qualify(ctx, o.nearClaims(), a)
+	if r.Time != "" {
+		claims = slices.DeleteFunc(claims, func(c claim) bool { return isRate(c) || c.kind == quantity.Start })
+	}
 	stated := slices.DeleteFunc(slices.Clone(claims), func(c claim) bool { return !isUsable(c) || c.weak && c.note != "" })
 	if r.Rate != 0 {
 		stated = []claim{{value: r.Rate}}
 	}
 	if !r.Interleaved {
-		*l, err = o.findTimeline(ctx, a, stated)
+		*l, err = o.findTimeline(ctx, r, a, stated)
+	}
+	if r.Time != "" && (err != nil || r.Rate == 0) {
+		return append(claims, l.claims...), err
 	}
 	if r.Rate != 0 {
 		// The axis still shows what was not recorded, and if it is uneven the user has the last word.
+		if l.times != nil {
+			*l = timeline{stamps: l.stamps}
+		}
 		return claims, ctx.Err()
 	}
 	isSure := func(c claim) bool { return isUsable(c) && !c.weak && c.note == "" }
@@ -276,11 +286,14 @@ func (o *object) gatherClaims(ctx context.Context, r request, a arrangement, l *
 		distant := o.qualify(ctx, slices.Clone(o.catalog.distantClaims(ctx, a.channels())), a)
 		// They may show what a time axis with no unit counts.
 		if rates := slices.DeleteFunc(slices.Clone(distant), func(c claim) bool { return !isUsable(c) }); len(rates) > 0 && !r.Interleaved {
-			*l, err = o.findTimeline(ctx, a, rates)
+			*l, err = o.findTimeline(ctx, r, a, rates)
 		}
 		if !slices.ContainsFunc(l.claims, isUsable) {
 			claims = append(claims, distant...)
 		}
+	}
+	if l.times != nil { // any other rate is only nominal
+		claims = slices.DeleteFunc(claims, func(c claim) bool { return isRate(c) || c.kind == quantity.Start })
 	}
 	claims = append(claims, l.claims...)
 	for i, c := range claims {
@@ -294,8 +307,7 @@ func (o *object) gatherClaims(ctx context.Context, r request, a arrangement, l *
 	return claims, err
 }
 
-// rateTolerance allows for writers that round: a rate and an interval rarely agree to more digits.
-const rateTolerance = 1e-4
+const rateTolerance = clock.RateTolerance
 
 // settle returns the one value that the claims of a kind agree on. Weak claims
 // count only where there is no other.

@@ -77,7 +77,7 @@ func TestRateIsFoundOrNamedAsDoubtful(t *testing.T) {
 		{python: `g["time"] = np.delete(np.arange(501.0), 250); x.attrs["fs"] = 1`, want: "<1 /g/x@fs /g/time shows 1 gap, with 1 sample not recorded;"},
 		{python: `g["time"] = np.delete(np.arange(501.0), 250)`, query: Query{Slice: "250:"}, want: "<1 /g/time"},
 		{python: `g["time"] = np.delete(np.arange(501.0), 250)`, query: Query{Rate: 2}, want: "<2 --rate /g/time shows 1 gap"},
-		{python: `g["time"] = np.arange(500.0) ** 1.5; x.attrs["fs"] = 1`, want: "its time axis /g/time is not uniform: sample 2"},
+		{python: `g["time"] = np.arange(500.0) ** 1.5; x.attrs["fs"] = 1`, want: "<0.0422059"},
 		{python: `g["time"] = np.arange(500.0) ** 1.5`, query: Query{Rate: 2}, want: "<2 --rate>"},
 		{python: `g["rise_time"] = np.arange(500.0) ** 1.5; x.attrs["fs"] = 3`, want: "<3 /g/x@fs>"},
 		{python: `g["y"], g["y_time"] = x[:], np.arange(500) / 4`, query: Query{Datasets: []string{"g/x"}}, want: "<0>"},

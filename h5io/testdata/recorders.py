@@ -252,7 +252,7 @@ def clocks() -> None:
     write(case("first_unstamped", start=0, **DROPOUTS), {"volts": X, "time": np.where(COUNT < 2, np.nan, SLOTS / 1000)})
     write(case("time_above"), {"raw/volts": X, "time_ms": COUNT})
     write(case("ends_at_zero"), {"volts": X, "time": T - T[-1]})
-    write(case("uneven", error="is not uniform"), {"volts": X, "time": rng.exponential(size=N).cumsum()})
+    write(case("set_back", error="is set back"), {"volts": X, "time": np.r_[T[:N // 2], T[:N - N // 2]]})
 
 
 def instruments() -> None:

@@ -66,13 +66,16 @@ func (t *table) addColumns(data *io.SectionReader) error {
 			axes: []axis{{t.rows, data.Size() / t.rows}, {int64(len(numbers)), int64(double.size)}}})
 	}
 	var times *array
+	all := numbers
 	at, numbers := t.timeColumn(numbers)
 	// Counted seconds are finer than a date's, and never set back.
 	if at >= 0 {
 		times = vector(at, "/time", t.columns[at].timeUnit())
-	} else if t.clock.kind != missingCell {
-		order, unit := t.clock.settle(t.Source)
+		t.keepNames(times, at)
+	} else if t.clock.Begun() {
+		order, unit := t.clock.Settle(func(note string) { t.notef("%s", note) })
 		times = vector(len(t.columns)+order, "/time", unit)
+		t.keepNames(times, slices.IndexFunc(t.columns, (*column).isMoment))
 	}
 	if len(numbers) == 0 {
 		return errors.New("has times, and no column of samples that are plain numbers")
@@ -93,6 +96,7 @@ func (t *table) addColumns(data *io.SectionReader) error {
 			name = fmt.Sprintf("/column%d", i+1)
 		}
 		a := vector(i, name, c.unit)
+		t.keepNames(a, i)
 		if err := t.addArray(a); err != nil {
 			return err
 		}
@@ -100,7 +104,23 @@ func (t *table) addColumns(data *io.SectionReader) error {
 			t.notef("%s lacks %d of its %d values, which are stored as NaN and read as gaps", a.path, c.missing, t.rows)
 		}
 	}
-	return nil
+	for _, i := range all { // the other counts and times, in case --time names one
+		if i != at && !slices.Contains(numbers, i) && err == nil {
+			a := vector(i, fmt.Sprintf("/spare/column%d", i+1), t.columns[i].timeUnit())
+			t.keepNames(a, i)
+			a.attrs = append(a.attrs, h5io.Attr{Name: "source_role", Value: "time axis"})
+			err = t.addArray(a)
+		}
+	}
+	return err
+}
+
+// keepNames lets an array be found by the number and the name of its column, whatever its path.
+func (t *table) keepNames(a *array, column int) {
+	a.attrs = append(a.attrs, h5io.Attr{Name: "source_column", Value: fmt.Sprint("column", column+1)})
+	if name := t.columns[column].name; name != "" {
+		a.attrs = append(a.attrs, h5io.Attr{Name: "source_name", Value: name})
+	}
 }
 
 // numberColumns returns the columns that hold numbers. A column of text after
@@ -136,9 +156,9 @@ func (t *table) timeColumn(numbers []int) (at int, samples []int) {
 		c := t.columns[i]
 		_, isTime := quantity.IsTime(c.name)
 		named, isReading := c.isNamedTime(), c.isReading()
-		leads := len(samples) == 0 && c.trend.rises() && t.clock.kind == missingCell
+		leads := len(samples) == 0 && c.trend.rises() && !t.clock.Begun()
 		// The last column left holds the samples, unless it is plainly the table's time.
-		isLast := n == len(numbers)-1 && len(samples) == 0 && (!isTime || !c.trend.rises() || at >= 0 || t.clock.kind != missingCell)
+		isLast := n == len(numbers)-1 && len(samples) == 0 && (!isTime || !c.trend.rises() || at >= 0 || t.clock.Begun())
 		switch {
 		case isLast || isReading:
 			samples = append(samples, i)

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
@@ -105,8 +106,8 @@ func (t *table) readStatements(text string, names *quantity.Names) (found bool) 
 		var value any = strings.TrimSpace(match[2] + " " + match[3])
 		if x, ok := t.number(match[2]); ok && match[3] == "" {
 			value = x
-		} else if c, ok := parseMoment(match[2]); ok && kind == quantity.Interval && strings.Count(match[2], ":") == 2 {
-			value = fmt.Sprint(c.value, " s")
+		} else if c, ok := clock.ParseMoment(match[2]); ok && kind == quantity.Interval && strings.Count(match[2], ":") == 2 {
+			value = fmt.Sprint(c.Seconds, " s")
 		} else if strings.ContainsAny(match[2], "*×^:x") {
 			t.notef("%s is not used, since %q is no plain number; give --rate or --center", name, match[2])
 			found = true

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/tonewalk/tonewalk/internal/clock"
 )
 
 const (
@@ -32,7 +34,7 @@ type table struct {
 	columns []*column
 	header  []string
 	start   int // the number of the first row's line
-	clock   clock
+	clock   clock.Calendar
 
 	rows   int64
 	spaced bool // there are blank lines between rows
@@ -338,7 +340,7 @@ func (t *table) appendRow(row []byte) ([]byte, error) {
 		row = appendDouble(row, values[i])
 	}
 	if slices.ContainsFunc(t.columns, (*column).isMoment) {
-		for _, seconds := range t.clock.read(moment[dateCell], moment[clockCell]) {
+		for _, seconds := range t.clock.Read(moment[dateCell].moment, moment[clockCell].moment) {
 			row = appendDouble(row, seconds)
 		}
 	}

@@ -124,8 +124,8 @@ func (w *wavFile) readTuning(body []byte) {
 		hertz, _ = strconv.ParseFloat(string(match[1]), 64)
 	} else if len(body) >= 36 && w.order.Uint16(body[2:]) <= 12 { // a month
 		field := func(i int) int { return int(w.order.Uint16(body[2*i:])) }
-		if !math.IsNaN(dayOf(field(0), field(1), field(3))) && field(0) >= 1970 && field(0) <= 9999 {
-			start := time.Date(field(0), time.Month(field(1)), field(3), field(4), field(5), field(6), field(7)*1e6, time.UTC)
+		start := time.Date(field(0), time.Month(field(1)), field(3), field(4), field(5), field(6), field(7)*1e6, time.UTC)
+		if int(start.Month()) == field(1) && start.Day() == field(3) && field(0) >= 1970 && field(0) <= 9999 {
 			w.stretch.Start = start.Format(time.RFC3339Nano)
 		}
 		hertz = float64(w.order.Uint32(body[32:]))

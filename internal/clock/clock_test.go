@@ -181,3 +181,23 @@ func FuzzFit(f *testing.F) {
 		}
 	})
 }
+
+// So few dates can be squeezed onto a grid, with the seasons for dropouts.
+func TestRandomDatesInSeasonsAreNoGrid(t *testing.T) {
+	for seed := range uint64(200) {
+		random := rand.New(rand.NewPCG(seed, 3))
+		var days []float64
+		for range 260 {
+			if u := random.Float64(); math.Mod(8*u, 1) < 0.7 {
+				days = append(days, 3300*u)
+			}
+		}
+		sorted, err := Sort(days)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if g, err := Fit(InMemory(sorted.Since), 0); !errors.Is(err, ErrUneven) {
+			t.Errorf("seed %d: %d runs with a jitter of %.3g, and %v", seed, len(g.Runs), g.Jitter, err)
+		}
+	}
+}

@@ -1,4 +1,6 @@
-// Package clock finds the even grid behind the time stamps of a real recorder.
+// Package clock turns the stamps of any format into times. It reads dates in text,
+// guesses the unit of bare numbers, and finds the even grid behind the stamps of a
+// real recorder. Stamps that are not plainly a grid are used as they are.
 //
 // A sample's slot is its place on that grid, and a step is the time from one
 // slot to the next. A stamp may be rounded or late, but the ones after it are
@@ -98,7 +100,9 @@ func fit(s Stamps, expected float64) (g Grid, err error) {
 	if s.Count, err = s.used(); err != nil {
 		return g, err
 	}
-	if g, err = Even(s); !errors.Is(err, ErrUneven) {
+	if g, err = Even(s); err == nil {
+		return g, checkPlain(s, g)
+	} else if !errors.Is(err, ErrUneven) {
 		return g, err
 	}
 	if s.Period > 0 {
@@ -118,7 +122,10 @@ func fit(s Stamps, expected float64) (g Grid, err error) {
 	}
 	const tried = 3 // each is a pass over all the stamps
 	for _, r := range readings[:min(len(readings), tried)] {
-		if g, err = r.follow(s); !errors.Is(err, ErrUneven) {
+		if g, err = r.follow(s); err == nil {
+			err = checkPlain(s, g)
+		}
+		if !errors.Is(err, ErrUneven) {
 			return g, err
 		}
 	}
@@ -162,10 +169,7 @@ func repeats(stamps []float64) bool {
 
 // readings returns the ways to explain some stamps, best first.
 func (s Stamps) readings(head []float64, expected float64) []reading {
-	s.Count, s.Read = int64(len(head)), func(dst []float64, first int64) error {
-		copy(dst, head[first:])
-		return nil
-	}
+	s.Count, s.Read = int64(len(head)), InMemory(head).Read
 	tick := tickOf(head, s.Epsilon)
 	var readings []reading
 	for window := 1; window == 1 || window*fewestWindows <= len(head); window *= 2 {
