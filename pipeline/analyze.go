@@ -143,7 +143,7 @@ func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset strin
 		a, info, unsettled := a.forSeries(reader.Info(), reader.IsComplex())
 		options := a.withStages()
 		options.Rate, options.Center = info.Rate.Value, info.Center.Value
-		record, failure := analysis.New(reader, float64(info.First)/cmp.Or(options.Rate, 1), options)
+		record, failure := analysis.New(reader, cmp.Or(info.Offset, float64(info.First)/cmp.Or(options.Rate, 1)), options)
 		if failure = cmp.Or(unsettled, failure); failure != nil {
 			err = failure
 			_ = reader.Close() // only read

@@ -3,6 +3,7 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"errors"
 
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/readings"
@@ -36,6 +37,9 @@ type Record struct {
 func New(source baseband.Source, start float64, options Options) (*Record, error) {
 	if err := options.Validate(); err != nil {
 		return nil, err
+	}
+	if timed, ok := source.(interface{ Times() []float64 }); ok && timed.Times() != nil {
+		return nil, errors.New("its samples are on uneven times, which cannot be analysed; pick an even stretch with --slice, or give --rate to take them as even")
 	}
 	block, err := options.canonical().blockSamples()
 	if err != nil {

@@ -38,14 +38,17 @@ func (s Stamps) All() ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	if count > MaxUneven {
-		return nil, fmt.Errorf("it has %d uneven stamps, and the limit is %d", count, MaxUneven)
+	if s.Count > MaxUneven {
+		return nil, fmt.Errorf("it has %d uneven stamps, and the limit is %d", s.Count, MaxUneven)
 	}
-	all := make([]float64, count)
-	for first := int64(0); first < count && err == nil; first += piece {
-		err = s.Read(all[first:min(first+piece, count)], first)
+	all := make([]float64, s.Count)
+	for first := int64(0); first < s.Count && err == nil; first += piece {
+		err = s.Read(all[first:min(first+piece, s.Count)], first)
 	}
-	return all, err
+	if count == s.Count-1 && !slices.IsSorted(all[:count]) { // among stamps in no order, the last may be zero
+		return all, err
+	}
+	return all[:count], err
 }
 
 // Sort puts stamps in order, and leaves out those that are not finite. Equal ones keep theirs.

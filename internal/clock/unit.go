@@ -47,7 +47,7 @@ type Bare struct {
 // Unit returns their likeliest unit, or "".
 func (b Bare) Unit() string {
 	const never = 1e11 // seconds: 3000 years
-	if unit := b.days(); unit != "" {
+	if unit := b.Days(); unit != "" {
 		return unit
 	}
 	if unit := quantity.CalendarOf(b.First); unit != "" {
@@ -61,10 +61,10 @@ func (b Bare) Unit() string {
 	return "seconds"
 }
 
-// days returns the count of days in which the stamps are dates from 1960 to 2050, or "".
+// Days returns the count of days in which the stamps are dates from 1960 to 2050, or "".
 // They look like any count of seconds, and are taken for one only if that gives a rate
 // which a recorder would have.
-func (b Bare) days() string {
+func (b Bare) Days() string {
 	const year, daily = 365.25 * secondsPerDay, 0.25 // four a day
 	for _, unit := range []string{"MJD", "JD", "datenum"} {
 		day, epoch := quantity.TimeUnit(unit)
@@ -79,7 +79,8 @@ func (b Bare) days() string {
 		rate := quantity.Round(1/b.Step, doubt)
 		hasNine := math.Mod(rate, 9) == 0 && math.Mod(rate, 49) != 0
 		const plain = 3 // figures
-		isRecorders := asSeconds <= plain && !hasNine || asDays > plain && (b.Jittered || asSeconds < asDays-1)
+		fraction, _ := math.Frexp(rate)
+		isRecorders := (asSeconds <= plain || fraction == 0.5) && !hasNine || asDays > plain && (b.Jittered || asSeconds == plain+1)
 		if b.Step >= daily || isHourly || asDays+2 <= asSeconds || !isRecorders {
 			return unit
 		}

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
@@ -190,7 +191,13 @@ func (c *column) isNamedTime() bool {
 // isReading reports a name or a unit that no column of times has.
 func (c *column) isReading() bool {
 	return quantity.Mentions(c.name, "phase", "frequency", "freq", "cycles", "error", "offset", "interval", "difference") ||
-		c.unit != "" && !isTimeUnit(c.unit) && !c.isNamedTime()
+		c.unit != "" && !isTimeUnit(c.unit) && !c.isNamedTime() && (knownUnit.MatchString(c.unit) || !c.holdsDays())
+}
+
+// holdsDays reports rising values that are dates in days. A clock's file is headed by the
+// names of two time scales, as in "UTC(PTB) TAI", which are not those of its columns.
+func (c *column) holdsDays() bool {
+	return c.trend.rises() && clock.Bare{First: c.least, Last: c.most, Step: 1}.Days() != ""
 }
 
 // isNamedCount reports whole numbers under the name of a counter, or under none, as pandas saves its index.

@@ -18,7 +18,7 @@ import (
 )
 
 // version is raised when the same file would give another copy.
-const version = 2
+const version = 3
 
 // The attributes by which a copy knows its source.
 const (
