@@ -22,7 +22,7 @@ func Names(source string) []string {
 // Is reports whether a path has the name of a companion.
 func Is(path string) bool { return strings.HasSuffix(path, suffix) }
 
-// Backup names the nth earlier state of a companion, as cp --backup=numbered would.
+// Backup names an earlier state of a companion, in the form of cp --backup=numbered.
 func Backup(path string, n int) string { return fmt.Sprintf("%s.~%d~", path, n) }
 
 // IsBackup reports whether a path has a name that [Backup] gives.

@@ -36,7 +36,7 @@ type Loss struct {
 // AddedAttribute returns the path of an attribute of /tonewalk that is not ours, or "".
 func AddedAttribute(root *h5io.Group) string {
 	for _, attr := range root.Attrs {
-		if !slices.Contains([]string{"NX_class", "program", "schema_version", "default", Mark}, attr.Name) && !strings.HasPrefix(attr.Name, "_N") { // netCDF's
+		if !slices.Contains([]string{"NX_class", "program", "schema_version", "default", Mark}, attr.Name) {
 			return schemas.Root + "@" + attr.Name
 		}
 	}
