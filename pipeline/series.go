@@ -108,8 +108,10 @@ func (s *series) provenance() (Provenance, error) {
 		return q.Value
 	}
 	var stamp, packing string
-	if s.job.store.apart && !s.job.Quick { // which does not look at the samples
-		stamp = s.job.stamp
+	if s.job.store.apart {
+		if stamp = s.job.stamp; s.job.Quick {
+			stamp = "not compared" // which no source matches, whereas no stamp would leave it to the date
+		}
 	}
 	if options.Quantity.IsLog() { // it changes no frequency in a waveform
 		packing = spellPacking(s.info.Packing)

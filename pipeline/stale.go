@@ -16,12 +16,15 @@ import (
 // maxRehashed bounds the bytes that [Changes] reads, which keeps it under about a second.
 const maxRehashed = 1 << 30
 
+const unreadable = "the series can no longer be read"
+
 // Changes says for each run how its data have changed since it was computed, or
 // "" if they have not or cannot be reached, and sets its Stale to that. It opens only
 // sources that were touched since, and compares samples only as far as that is quick.
 func Changes(ctx context.Context, runs []*Run, options h5io.OpenOptions) []string {
 	options.Wait = 0
 	changes, recordings := make([]string, len(runs)), map[string]*h5io.Recording{}
+	failures := map[string]error{}
 	hashes := rehasher{digests: map[[2]string]string{}}
 	for i, run := range runs {
 		source := run.Source()
@@ -29,13 +32,14 @@ func Changes(ctx context.Context, runs []*Run, options h5io.OpenOptions) []strin
 		switch {
 		case err != nil || run.Provenance.SourceFiles > 1 || run.isUntouched():
 		case companion.IsForeign(source):
-			// A copy of the samples is younger than its source, unless that was written to.
-			if results, err := os.Stat(run.File); err == nil && (!companion.Is(run.File) || info.ModTime().After(results.ModTime())) {
+			// A run on a copy of the samples has no stamp. The copy is younger than its source, unless that was written to.
+			onCopy := companion.Is(run.File) && run.Provenance.SourceStamp == ""
+			if results, err := os.Stat(run.File); err == nil && (!onCopy || info.ModTime().After(results.ModTime())) {
 				changes[i] = source + " has been written to"
 			}
 		default:
 			if _, tried := recordings[source]; !tried {
-				if recordings[source], err = h5io.OpenRecording(ctx, []string{source}, options); err == nil {
+				if recordings[source], failures[source] = h5io.OpenRecording(ctx, []string{source}, options); failures[source] == nil {
 					defer recordings[source].Close()
 				}
 			}
@@ -43,6 +47,8 @@ func Changes(ctx context.Context, runs []*Run, options h5io.OpenOptions) []strin
 				changes[i] = run.Provenance.changeIn(ctx, recording, func(reader *h5io.Reader) (string, error) {
 					return hashes.digest(ctx, source, info.Size(), run.Provenance, reader)
 				})
+			} else if run.Provenance.SourceFile != "" && !companion.IsOutOfReach(failures[source]) {
+				changes[i] = unreadable
 			}
 		}
 		run.Stale = changes[i]
@@ -94,7 +100,7 @@ func (p Provenance) changeIn(ctx context.Context, recording *h5io.Recording, dig
 		if p.SourceFile == "" {
 			return "" // as where only the results were kept
 		}
-		return "the series can no longer be read"
+		return unreadable
 	}
 	reader := readers[0]
 	defer reader.Close()
@@ -113,7 +119,7 @@ func (p Provenance) changeIn(ctx context.Context, recording *h5io.Recording, dig
 		return "the rate or the centre frequency has changed"
 	case cmp.Or(info.Units, "1") != cmp.Or(p.SourceUnits, "1") || p.SourcePacking != "" && p.SourcePacking != spellPacking(info.Packing):
 		return "the units or the scale have changed"
-	case info.StartTime.From != "" && p.StartTimeFrom != "" && info.StartTime.Value != p.StartTime:
+	case p.StartTimeFrom != "" && (info.StartTime.From == "" || info.StartTime.Value != p.StartTime):
 		return "the start time has changed"
 	}
 	if now, err := digest(reader); err == nil && now != "" && now != p.SourceHash {

@@ -52,6 +52,7 @@ func sweepAfter(directory string) (done func()) {
 // no longer gives all the old samples, a backup keeps them. The note says what was done.
 func renew(ctx context.Context, in input, old *ingest.Copy) (c *ingest.Copy, note string, err error) {
 	var backup string
+	var compared *ingest.Copy
 	err = withTemporaryCopy(ctx, in.Path, func(fresh *ingest.Copy) error {
 		file, err := h5io.Open(ctx, old.Path, in.OpenOptions)
 		if err != nil {
@@ -67,6 +68,8 @@ func renew(ctx context.Context, in input, old *ingest.Copy) (c *ingest.Copy, not
 			if backup, err = backUp(old.Path); err != nil {
 				err = fmt.Errorf("%s: has changed, and the old samples in %s cannot be kept (%w); delete that file, or give --output", in.Path, old.Path, err)
 			}
+		default:
+			compared = fresh
 		}
 		return err
 	})
@@ -77,7 +80,7 @@ func renew(ctx context.Context, in input, old *ingest.Copy) (c *ingest.Copy, not
 	if backup != "" {
 		note += fmt.Sprintf(" The old samples, which it no longer gives, are kept in %s; delete that if you do not need them.", backup)
 	}
-	if c, err = old.Renew(ctx, in.Path, in.OpenOptions, importing(ctx)); err != nil && backup != "" {
+	if c, err = old.Renew(ctx, in.Path, compared, in.OpenOptions, importing(ctx)); err != nil && backup != "" {
 		_ = os.Remove(backup) // the companion is as it was
 	}
 	return c, note, err

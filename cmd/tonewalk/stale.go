@@ -26,7 +26,7 @@ func markStale(ctx context.Context, in input, runs []*pipeline.Run) {
 		if err != nil {
 			return
 		}
-		if same, err := c.IsOf(ctx, source, true); err == nil && !same {
+		if same, err := c.IsOf(ctx, source, true); !same && !companion.IsOutOfReach(err) {
 			for _, run := range runs {
 				run.Stale = "the file has changed"
 			}

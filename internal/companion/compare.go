@@ -15,14 +15,12 @@ import (
 
 const (
 	sourceAttr = "source_file"
-	// ownAttr lists the attributes of the root that came from the source.
-	ownAttr = "imported_attributes"
 	// comparedElements is about how many elements of a dataset are in memory at a time.
 	comparedElements = 1 << 20
 )
 
 // bookkeeping lists the attributes of the root that describe the copying, and not the recording.
-var bookkeeping = []string{Copied, ownAttr, sourceAttr, "source_format", "source_hash", "source_size_and_time", "imported_form", "import_notes"}
+var bookkeeping = []string{Copied, CopiedAttrs, sourceAttr, "source_format", "source_hash", "source_size_and_time", "imported_form", "import_notes"}
 
 // Loss is what would go with a companion besides its runs: the path of the first
 // object or attribute of each kind, or "".
@@ -113,7 +111,7 @@ func (c *comparison) begin() (*h5io.Group, error) {
 	for name := range strings.SplitSeq(top.Attrs.Text(Copied), "/") {
 		c.imported = append(c.imported, "/"+name)
 	}
-	names, _ := top.Attrs.Get(ownAttr).([]string)
+	names, _ := top.Attrs.Get(CopiedAttrs).([]string)
 	for _, name := range names {
 		c.imported = append(c.imported, "/@"+name)
 	}

@@ -20,6 +20,9 @@ func MarkFor(source string) string { return "*" + filepath.Ext(source) }
 // companion of a source which is not HDF5.
 const Copied = "imported_members"
 
+// CopiedAttrs names the attribute of the root that lists those of its attributes which came from the source.
+const CopiedAttrs = "imported_attributes"
+
 // IsForeign reports whether a file neither is HDF5 nor is named as such, so that
 // its samples can only be read from a copy.
 func IsForeign(path string) bool {

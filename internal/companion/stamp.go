@@ -1,12 +1,21 @@
 package companion
 
 import (
+	"errors"
 	"fmt"
 	"strings"
+	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/tonewalk/tonewalk/h5io"
 )
+
+// IsOutOfReach reports whether a failure to read a source says nothing of what it holds.
+func IsOutOfReach(err error) bool {
+	return errors.As(err, new(syscall.Errno)) || errors.Is(err, h5io.ErrBusy)
+}
 
 // Stamp returns a text that changes whenever a source is written to or replaced,
 // and the time of its last change of status, which no copying tool can set back.

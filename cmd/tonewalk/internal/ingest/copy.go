@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -26,8 +27,6 @@ const (
 	hashAttr  = "source_hash"
 	radioAttr = "channels_are_iq"
 	formAttr  = "imported_form"
-	// ownAttr lists the attributes of the root that came from the source.
-	ownAttr = "imported_attributes"
 )
 
 // Copy is an HDF5 file that stands in for a recording in another format.
@@ -37,7 +36,8 @@ type Copy struct {
 	Notes []string
 	Radio bool
 
-	top *h5io.Group
+	top    *h5io.Group
+	source state // known only of a copy that has just been made
 }
 
 // MakeCopy imports a recording into a new file that can serve as its companion.
@@ -55,7 +55,7 @@ func MakeCopy(ctx context.Context, source, target string, progress func(done, to
 func copyInto(ctx context.Context, source, target string, progress func(done, total int64),
 	begin func(form string) (*h5io.Tx, error), groups ...*h5io.Group) (*Copy, error) {
 	// Stamped first, a source that grows meanwhile is seen to have changed.
-	seen, hash, stampErr := stamp(ctx, source, true)
+	now, stampErr := stateOf(ctx, source, true)
 	s, err := Open(ctx, source, Options{})
 	if err != nil {
 		return nil, err
@@ -66,14 +66,14 @@ func copyInto(ctx context.Context, source, target string, progress func(done, to
 	}
 	form := s.form()
 	top := &h5io.Group{Groups: groups, Attrs: h5io.Attrs{
-		{Name: seenAttr, Value: seen}, {Name: hashAttr, Value: hash}, {Name: formAttr, Value: form},
-		{Name: companion.Copied, Value: s.members()}, {Name: ownAttr, Value: s.rootAttrs()},
+		{Name: seenAttr, Value: now.seen}, {Name: hashAttr, Value: now.hash}, {Name: formAttr, Value: form},
+		{Name: companion.Copied, Value: s.members()}, {Name: companion.CopiedAttrs, Value: s.rootAttrs()},
 	}}
 	if s.Radio {
 		top.Attrs = append(top.Attrs, h5io.Attr{Name: radioAttr, Value: int64(1)})
 	}
 	err = s.write(ctx, func() (*h5io.Tx, error) { return begin(form) }, top, progress)
-	return &Copy{Path: target, Notes: s.Notes, Radio: s.Radio, top: top}, err
+	return &Copy{Path: target, Notes: s.Notes, Radio: s.Radio, top: top, source: now}, err
 }
 
 // form is a hash of all about the datasets but their lengths and values. While it
@@ -150,20 +150,21 @@ func (c *Copy) IsCurrent(ctx context.Context, source string, quick bool) (bool, 
 }
 
 // IsOf reports whether the source is as it was when it was copied, by whichever
-// version. If quick, it does not read a source that has kept its size and its time.
+// version. If quick, it does not read a source that has kept its size and its times.
 func (c *Copy) IsOf(ctx context.Context, source string, quick bool) (bool, error) {
-	if seen, _, err := stamp(ctx, source, false); err != nil || quick && seen == c.top.Attrs.Text(seenAttr) {
+	if now, err := stateOf(ctx, source, false); err != nil || quick && now.seen == c.top.Attrs.Text(seenAttr) {
 		return err == nil, err
 	}
-	_, hash, err := stamp(ctx, source, true)
-	_, now, _ := strings.Cut(hash, ":")
+	hashed, err := stateOf(ctx, source, true)
+	_, now, _ := strings.Cut(hashed.hash, ":")
 	_, then, _ := strings.Cut(c.top.Attrs.Text(hashAttr), ":")
 	return now == then, err
 }
 
 // Renew replaces the samples with those that the source has now, and keeps the
-// results. If that fails, the old samples stay. The caller sees to it that nothing is lost.
-func (c *Copy) Renew(ctx context.Context, source string, options h5io.OpenOptions, progress func(done, total int64)) (*Copy, error) {
+// results. If that fails, the old samples stay. The caller sees to it that nothing is lost:
+// by a backup, or by comparing them with a fresh copy, since which the source may only have grown.
+func (c *Copy) Renew(ctx context.Context, source string, compared *Copy, options h5io.OpenOptions, progress func(done, total int64)) (*Copy, error) {
 	file, err := h5io.Open(ctx, c.Path, options)
 	if err != nil {
 		return nil, err
@@ -174,6 +175,11 @@ func (c *Copy) Renew(ctx context.Context, source string, options h5io.OpenOption
 		return nil, err
 	}
 	return copyInto(ctx, source, c.Path, progress, func(form string) (*h5io.Tx, error) {
+		if compared != nil {
+			if now, err := stateOf(ctx, source, false); err != nil || now.seen != compared.source.seen && now.size <= compared.source.size {
+				return nil, cmp.Or(err, fmt.Errorf("%s: was written over while it was being read; analyse it again", source))
+			}
+		}
 		tx, err := file.Begin(ctx)
 		if err != nil {
 			return nil, err
@@ -196,41 +202,49 @@ func deleteImported(tx *h5io.Tx, top *h5io.Group, keepMembers bool) error {
 		}
 	}
 	var cleared h5io.Attrs
-	names, _ := top.Attrs.Get(ownAttr).([]string)
+	names, _ := top.Attrs.Get(companion.CopiedAttrs).([]string)
 	for _, name := range names {
 		cleared = append(cleared, h5io.Attr{Name: name})
 	}
 	return tx.Put("/", &h5io.Group{Attrs: cleared})
 }
 
-// stamp returns the sizes and times of a recording's files and, if asked, a hash of their bytes.
-func stamp(ctx context.Context, source string, hashed bool) (seen, hash string, err error) {
+// state describes a recording's files at one moment.
+type state struct {
+	seen string // their sizes and times
+	hash string // of their bytes, if that was asked for
+	size int64
+}
+
+func stateOf(ctx context.Context, source string, hashed bool) (state, error) {
 	files := []string{source}
 	if _, isPair := sigmfBase(source); isPair {
 		s, err := Open(ctx, source, Options{})
 		if err != nil {
-			return "", "", err
+			return state{}, err
 		}
 		defer s.Close()
 		files = s.files
 	}
-	seen, digest := fmt.Sprint(version), xxh3.New()
+	now, digest := state{seen: fmt.Sprint(version)}, xxh3.New()
 	for _, name := range files {
 		file, err := os.Open(name)
 		if err != nil {
-			return "", "", err
+			return state{}, err
 		}
 		defer file.Close()
 		info, err := file.Stat()
 		if err != nil {
-			return "", "", err
+			return state{}, err
 		}
-		seen += fmt.Sprint(" ", info.Size(), "@", info.ModTime().UnixNano())
+		stamp, _ := companion.Stamp(name)
+		now.seen, now.size = now.seen+" "+stamp, now.size+info.Size()
 		if hashed {
 			if err := digestOf(ctx, digest, io.NewSectionReader(file, 0, info.Size())); err != nil {
-				return "", "", err
+				return state{}, err
 			}
 		}
 	}
-	return seen, fmt.Sprintf("%d:%x", version, digest.Sum128().Bytes()), nil
+	now.hash = fmt.Sprintf("%d:%x", version, digest.Sum128().Bytes())
+	return now, nil
 }
