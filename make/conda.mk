@@ -26,5 +26,5 @@ conda: $(RATTLER)
 	chmod -R a+rX dist/conda
 
 build/rattler/bin/rattler-build:
-	"$$(command -v micromamba || command -v mamba || echo conda)" create --yes --prefix '$(abspath build/rattler)' \
+	'$(or $(CONDA),conda)' create --yes --prefix '$(abspath build/rattler)' \
 		--override-channels --channel conda-forge rattler-build

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: wheel.sh TREE DIRECTORY
-# Builds the Python package's wheel in DIRECTORY, with the static binary of TREE as its command.
+# Builds the Python package's wheel in DIRECTORY, with the program of TREE as its command.
 set -eu
 umask 022
 python=${PYTHON:-python3}
@@ -18,9 +18,15 @@ install -D -m 755 "$1/bin/tonewalk" "$tree/$name.data/scripts/tonewalk"
 install -D -m 644 "$1/share/man/man1/tonewalk.1" "$tree/$name.data/data/share/man/man1/tonewalk.1"
 install -m 644 "$1/share/doc/tonewalk/copyright" "$tree/$name.dist-info/copyright"
 
-# The binary needs no C library, so it suits the oldest of each family that numpy's wheels do.
+# A program that carries its libraries needs glibc 2.17, and a static one no C library at all.
 machine=$(uname -m)
-tags=$(printf 'Tag: py3-none-%s\\n' "manylinux2014_$machine" "manylinux_2_17_$machine" "musllinux_1_1_$machine")
+set -- "$1" "$2" "manylinux2014_$machine" "manylinux_2_17_$machine"
+if [ -d "$1/libexec" ]; then
+	cp -R "$1/libexec" "$tree/$name.data/data"
+else
+	set -- "$@" "musllinux_1_1_$machine"
+fi
+tags=$(shift 2 && printf 'Tag: py3-none-%s\\n' "$@")
 sed -i "s/^Tag: .*/${tags%\\n}/" "$tree/$name.dist-info/WHEEL"
 mkdir -p "$2"
 "$python" -m wheel pack --dest-dir "$2" "$tree"

@@ -1,7 +1,7 @@
 #!/bin/sh
-# Usage: licences.sh [PACKAGE...]
+# Usage: licences.sh [FILE...]
 # Prints the notices that must accompany a binary: ours, those of Go and of every
-# module that is compiled into it, and those of the Debian packages that it holds statically.
+# module that is compiled into it, and the FILEs, which are those of the C libraries that go with it.
 set -eu
 go=${GO:-go}
 
@@ -20,12 +20,8 @@ case ${TAGS:-} in
 *) echo "This build uses FFTW, so it may be passed on only under the GNU GPL, version 2 or later." ;;
 esac
 [ $# -gt 0 ] || echo "It loads its C libraries as shared libraries, which carry their own notices."
-for package in "$@"; do
-	notice "$package" "/usr/share/doc/$package/copyright"
-done
-# Debian's notices point to these for their full terms.
-[ $# -eq 0 ] || for terms in GPL-2 LGPL-2.1; do
-	notice "$terms" "/usr/share/common-licenses/$terms"
+for file in "$@"; do
+	notice "${file#/usr/share/}" "$file"
 done
 root=$($go env GOROOT)
 [ ! -f "$root/LICENSE" ] || notice Go "$root/LICENSE"

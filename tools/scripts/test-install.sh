@@ -1,6 +1,7 @@
 #!/bin/bash
 # Builds the last commit from a fresh clone, and runs the main job outside it: after "make install", from the tarball in a
-# bare chroot, from the wheel in a new venv, and from the Debian package. The chroot and the package need root or sudo.
+# chroot with only glibc, from the wheel in a new venv, and from the Debian package; and the static program in a bare chroot.
+# The chroots and the package need root or sudo. NEWEST_PYTHON has an h5py on HDF5 2.
 set -euo pipefail
 if dpkg-query -W -f '${Status}' tonewalk 2>/dev/null | grep -q 'ok installed'; then
 	echo "The tonewalk package is installed, and this test would remove it." >&2
@@ -30,11 +31,11 @@ check() (
 	grep -q 'No licence is set' "$2/doc/tonewalk/copyright" || test -f "$repository/LICENSE"
 )
 
-# The chroot holds the binary and its input: no library, no /proc, no /dev and no /tmp.
-check_bare_chroot() (
-	root=$work/root
-	jailed() { $sudo env -i "$(PATH=$PATH:/usr/sbin command -v chroot)" --userspec=$nobody:$nobody "$root" /tonewalk "$@"; }
-	install -D "$1" "$root/tonewalk"
+# check_chroot ROOT, which holds /bin/tonewalk and what that loads: no /proc, no /dev and no /tmp.
+check_chroot() (
+	root=$1
+	# Without /proc the loader cannot tell where the program is.
+	jailed() { $sudo env -i LD_ORIGIN_PATH=/bin "$(PATH=$PATH:/usr/sbin command -v chroot)" --userspec=$nobody:$nobody "$root" /bin/tonewalk "$@"; }
 	install -d -m 777 "$root/data"
 	jailed simulate /data/plain.h5
 	$sudo "$python" "$repository/tools/scripts/compress.py" "$root/data"
@@ -46,8 +47,8 @@ check_bare_chroot() (
 	jailed validate /data
 	jailed report /data/gzip.h5 -o /data/gzip.png
 	# Outside the chroot there are plugins to find, and loading one would crash.
-	"$1" analyze "$root/unknown.h5" --output "$work/unused.h5" 2>"$work/refusal" && false
-	grep 'zfp (filter 32013), which this static build' "$work/refusal"
+	"$root/bin/tonewalk" analyze "$root/unknown.h5" --output "$work/unused.h5" 2>"$work/refusal" && false
+	grep 'zfp (filter 32013), which this .* build' "$work/refusal"
 )
 
 check_wheel() (
@@ -65,6 +66,18 @@ import json, sys, h5py, tonewalk
 result = tonewalk.analyze(h5py.File("demo.h5")["iq"][()], rate=1000)
 assert tonewalk.__file__.startswith(sys.prefix) and result.label == "random-walk"
 assert result.step == json.load(sys.stdin)["step"]' <"$work/verdict"
+
+	"$NEWEST_PYTHON" "$repository/tools/scripts/newest.py" .
+	chmod a+rw ./*.h5 2>/dev/null || true
+	for name in gzip swmr virtual; do
+		as_user venv/bin/tonewalk analyze $name.h5 | grep 'A tone at 123.0'
+		# The results must not cost the file its own readers.
+		as_user venv/bin/tonewalk validate $name.h5
+		"$NEWEST_PYTHON" -c 'import h5py, sys; assert h5py.File(sys.argv[1])["x"][()].std() > 0.7' $name.h5
+	done
+	as_user venv/bin/tonewalk analyze two.h5 2>"$work/refusal" && false
+	grep 'holds 2 series' "$work/refusal"
+	as_user venv/bin/tonewalk analyze two.h5 --dataset x | grep 'A tone at 123.0'
 )
 
 repository=$PWD
@@ -75,7 +88,8 @@ check "$work/my prefix" "$work/my prefix/share"
 make -s -C "$work/clone" uninstall PREFIX="$work/my prefix"
 test -z "$(find "$work/my prefix" -type f)"
 
-make -s -C "$work/clone" dist
+make -s -C "$work/clone" dist static
+install -D "$work/clone/build/static/tonewalk" "$work/bare/bin/tonewalk"
 mv "$work/clone/dist" "$work/dist"
 chmod -R a+rX "$work/dist"
 rm -rf "$work/clone"
@@ -83,7 +97,12 @@ rm -rf "$work/clone"
 mkdir "$work/tarball"
 tar --extract --file "$work"/dist/*.tar.gz --directory "$work/tarball" --strip-components 1
 check "$work/tarball" "$work/tarball/share"
-check_bare_chroot "$work/tarball/bin/tonewalk"
+grep -q 'hdf5 2' "$work/tarball/share/doc/tonewalk/copyright"
+# The oldest glibc that the wheel claims is the one in the compiler's sysroot.
+mkdir "$work/tarball/lib64" && ln -s lib64 "$work/tarball/lib"
+cp -L "$CARRIED"/*/sysroot/lib64/{ld-linux*,lib{c,m,dl,rt,pthread,resolv}.so.?} "$work/tarball/lib64"
+check_chroot "$work/tarball"
+check_chroot "$work/bare"
 check_wheel "$work"/dist/*.whl
 
 $sudo dpkg --install "$work"/dist/*.deb
@@ -91,4 +110,4 @@ dpkg-query -W -f 'Depends: ${Depends}\n' tonewalk | grep libhdf5
 # Container images tell dpkg to drop man pages and manuals, so read them from the package.
 dpkg-deb --extract "$work"/dist/*.deb "$work/unpacked"
 check /usr "$work/unpacked/usr/share"
-echo "All four installations work."
+echo "All the installations work."
