@@ -7,6 +7,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/matlab"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/netcdf"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/npy"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 )
@@ -126,7 +130,7 @@ func TestArraysKeepEveryValue(t *testing.T) {
 }
 
 // fuzzArrays seeds a target with small files, and reads every array of whatever is accepted.
-func fuzzArrays(f *testing.F, seeds string, read func(*Source) error) {
+func fuzzArrays(f *testing.F, seeds string, read func(*source.Source) error) {
 	dir := f.TempDir()
 	pytest.Run(f, "import os, sys, numpy as np, scipy.io\nos.chdir(sys.argv[1])\nx = np.arange(6.).reshape(3, 2)\n"+seeds, dir)
 	names, _ := filepath.Glob(filepath.Join(dir, "*"))
@@ -140,35 +144,35 @@ func fuzzArrays(f *testing.F, seeds string, read func(*Source) error) {
 	f.Fuzz(func(t *testing.T, content []byte) { checkArrays(t, content, read) })
 }
 
-func checkArrays(t *testing.T, content []byte, read func(*Source) error) {
+func checkArrays(t *testing.T, content []byte, read func(*source.Source) error) {
 	s := inMemory(t, content)
-	if read(s) != nil || len(s.arrays) == 0 || s.overrideArrays() != nil {
+	if read(s.Source) != nil || len(s.Arrays) == 0 || s.overrideArrays() != nil {
 		return
 	}
-	for _, a := range s.arrays {
-		if _, err := a.read(0, a.rows()); err != nil {
-			t.Errorf("%s was accepted, and does not lie within the file: %v", a.path, err)
+	for _, a := range s.Arrays {
+		if _, err := a.Read(0, a.Rows()); err != nil {
+			t.Errorf("%s was accepted, and does not lie within the file: %v", a.Path, err)
 		}
 	}
 }
 
 func FuzzNumPy(f *testing.F) {
 	fuzzArrays(f, `np.save("a", x); np.save("b", np.asfortranarray(x * 1j)); np.save("c", np.zeros(2, "M8[s],u2,S1")); np.savez("d", re=x[0], im=x[1], unit="V")`,
-		func(s *Source) error {
-			if string(s.bytesAt(0, 2)) == "PK" {
-				return s.readNPZ()
+		func(s *source.Source) error {
+			if string(s.BytesAt(0, 2)) == "PK" {
+				return npy.ReadArchive(s)
 			}
-			return s.readNPY()
+			return npy.Read(s)
 		})
 }
 
 func FuzzMATLAB(f *testing.F) {
-	fuzzArrays(f, `for z in 0, 1: scipy.io.savemat(f"{z}.mat", {"s": {"x": x * 1j, "u": "V"}, "c": np.array([1, "a"], object)}, do_compression=z)`, (*Source).readMAT)
+	fuzzArrays(f, `for z in 0, 1: scipy.io.savemat(f"{z}.mat", {"s": {"x": x * 1j, "u": "V"}, "c": np.array([1, "a"], object)}, do_compression=z)`, matlab.Read)
 }
 
 func FuzzNetCDF(f *testing.F) {
 	fuzzArrays(f, `for version in 1, 2:
     with scipy.io.netcdf_file(f"{version}.nc", "w", version=version) as f:
         f.createDimension("t", None); f.createDimension("c", 2); f.title = "a"; f.createVariable("c", "b", ("c",)).scale_factor = 2.
-        f.createVariable("x", "h", ("t", "c"))[:] = x; f.createVariable("t", "d", ("t",))[:] = x[:, 0]`, (*Source).readNetCDF)
+        f.createVariable("x", "h", ("t", "c"))[:] = x; f.createVariable("t", "d", ("t",))[:] = x[:, 0]`, netcdf.Read)
 }

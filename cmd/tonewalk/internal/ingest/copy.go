@@ -13,6 +13,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/sigmf"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/companion"
 	"github.com/tonewalk/tonewalk/schemas"
@@ -80,12 +81,12 @@ func copyInto(ctx context.Context, source, target string, progress func(done, to
 // stays the same they can be written over, and a file that grows leaves no dead space.
 func (s *Source) form() string {
 	digest := xxh3.New()
-	fmt.Fprintln(digest, s.labels, s.Encoding, s.Channels)
+	fmt.Fprintln(digest, s.Labels, s.Encoding, s.Channels)
 	for i := range s.Stretches {
 		fmt.Fprintln(digest, s.Dataset(i), s.layout(i).Attrs)
 	}
-	for _, a := range s.arrays {
-		fmt.Fprintln(digest, a.path, a.attrs, a.dims, a.number, a.isComplex(), a.isSmall(), a.shape()[min(1, len(a.axes)):])
+	for _, a := range s.Arrays {
+		fmt.Fprintln(digest, a.Path, a.Attrs, a.Dims, a.Number, a.IsComplex(), a.IsSmall(), a.Shape()[min(1, len(a.Axes)):])
 	}
 	return fmt.Sprintf("%x", digest.Sum128().Bytes())
 }
@@ -93,11 +94,11 @@ func (s *Source) form() string {
 // rootAttrs names the attributes of the root that another state of the source might lack.
 func (s *Source) rootAttrs() []string {
 	names := []string{notesAttr, radioAttr}
-	for _, attr := range s.attrs {
+	for _, attr := range s.Attrs {
 		names = append(names, attr.Name)
 	}
-	for _, l := range s.labels {
-		if l.group == "/" {
+	for _, l := range s.Labels {
+		if l.Group == "/" {
 			names = append(names, l.Name)
 		}
 	}
@@ -110,11 +111,11 @@ func (s *Source) members() string {
 	for i := range s.Stretches {
 		names = append(names, s.Dataset(i))
 	}
-	for _, a := range s.arrays {
-		names = append(names, strings.Split(a.path, "/")[1])
+	for _, a := range s.Arrays {
+		names = append(names, strings.Split(a.Path, "/")[1])
 	}
-	for _, l := range s.labels {
-		names = append(names, strings.Split(l.group, "/")[1])
+	for _, l := range s.Labels {
+		names = append(names, strings.Split(l.Group, "/")[1])
 	}
 	slices.Sort(names)
 	return strings.Join(slices.Compact(names), "/")
@@ -218,13 +219,13 @@ type state struct {
 
 func stateOf(ctx context.Context, source string, hashed bool) (state, error) {
 	files := []string{source}
-	if _, isPair := sigmfBase(source); isPair {
+	if _, isPair := sigmf.Base(source); isPair {
 		s, err := Open(ctx, source, Options{})
 		if err != nil {
 			return state{}, err
 		}
 		defer s.Close()
-		files = s.files
+		files = s.Files
 	}
 	now, digest := state{seen: fmt.Sprint(version)}, xxh3.New()
 	for _, name := range files {

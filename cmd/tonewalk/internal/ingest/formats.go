@@ -8,6 +8,14 @@ import (
 	"fmt"
 	"path/filepath"
 	"strings"
+
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/matlab"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/netcdf"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/npy"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/sigmf"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/text"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/wav"
 )
 
 // A format is known by the bytes at some offset.
@@ -16,7 +24,7 @@ type format struct {
 	offset int
 	magic  string
 	// Without read, advice says how to get at the samples.
-	read   func(*Source) error
+	read   func(*source.Source) error
 	advice string
 }
 
@@ -27,15 +35,15 @@ func formats() []format {
 		export = "save its samples as HDF5, .npy or text"
 	)
 	return []format{
-		{name: "WAV", offset: 8, magic: "WAVE", read: (*Source).readWAV},
-		{name: "SigMF", offset: 257, magic: "ustar", read: (*Source).readSigMFArchive},
-		{name: "NumPy", magic: npyMagic, read: (*Source).readNPY},
-		{name: "NumPy", magic: "PK\x03\x04", read: (*Source).readNPZ},
-		{name: "MATLAB 5", offset: 124, magic: "\x00\x01IM", read: (*Source).readMAT},
-		{name: "MATLAB 5", offset: 124, magic: "\x01\x00MI", read: (*Source).readMAT},
-		{name: "netCDF-3", magic: "CDF\x01", read: (*Source).readNetCDF},
-		{name: "netCDF-3", magic: "CDF\x02", read: (*Source).readNetCDF},
-		{name: "netCDF-3", magic: "CDF\x05", read: (*Source).readNetCDF},
+		{name: "WAV", offset: 8, magic: "WAVE", read: wav.Read},
+		{name: "SigMF", offset: 257, magic: "ustar", read: sigmf.ReadTar},
+		{name: "NumPy", magic: npy.Magic, read: npy.Read},
+		{name: "NumPy", magic: "PK\x03\x04", read: npy.ReadArchive},
+		{name: "MATLAB 5", offset: 124, magic: "\x00\x01IM", read: matlab.Read},
+		{name: "MATLAB 5", offset: 124, magic: "\x01\x00MI", read: matlab.Read},
+		{name: "netCDF-3", magic: "CDF\x01", read: netcdf.Read},
+		{name: "netCDF-3", magic: "CDF\x02", read: netcdf.Read},
+		{name: "netCDF-3", magic: "CDF\x05", read: netcdf.Read},
 		{name: "FLAC", magic: "fLaC", advice: toWAV},
 		{name: "Ogg", magic: "OggS\x00", advice: toWAV},
 		{name: "MP3", magic: "ID3\x03", advice: toWAV},
@@ -67,32 +75,32 @@ func formatOf(head []byte) format {
 // recognise tells the format of a single file by its first bytes, and failing
 // that by its name.
 func (s *Source) recognise() error {
-	name, zipped := strings.CutSuffix(strings.ToLower(s.path), ".gz")
+	name, zipped := strings.CutSuffix(strings.ToLower(s.Path), ".gz")
 	extension := strings.TrimPrefix(filepath.Ext(name), ".")
-	encoding, notRaw := parseEncoding(cmp.Or(s.options.Format, extension))
+	encoding, notRaw := source.ParseEncoding(cmp.Or(s.options.Format, extension))
 	// Raw samples can begin with anything.
-	if string(s.bytesAt(0, 3)) == "\x1f\x8b\x08" && (zipped || notRaw != nil) {
-		stream, err := gzip.NewReader(s.data)
+	if string(s.BytesAt(0, 3)) == "\x1f\x8b\x08" && (zipped || notRaw != nil) {
+		stream, err := gzip.NewReader(s.Data)
 		if err != nil {
-			return errPacking(err)
+			return source.ErrPacking(err)
 		}
-		if s.data, err = s.unpack(stream); err != nil {
+		if s.Data, err = s.Unpack(stream); err != nil {
 			return err
 		}
 	}
-	head := s.bytesAt(0, 1024)
+	head := s.BytesAt(0, 1024)
 	f := formatOf(head)
 	switch {
 	case s.options.Format != "" && notRaw != nil:
 		return notRaw
 	case s.options.Format != "" && f.name == "WAV":
-		s.notef("as --format asks, the WAV header is read as samples too")
+		s.Notef("as --format asks, the WAV header is read as samples too")
 	case s.options.Format != "" && f.read != nil:
 		return fmt.Errorf("is a %s file, whose header --format would read as samples; leave out --format", f.name)
 	case s.options.Format != "":
 	case f.read != nil:
 		s.Kind = f.name
-		return f.read(s)
+		return f.read(s.Source)
 	case bytes.HasPrefix(head, []byte("\x89HDF")) || bytes.HasPrefix(head[min(512, len(head)):], []byte("\x89HDF")):
 		return errors.New("is HDF5 already; give it to tonewalk analyze, unpacked if it is compressed")
 	case notRaw == nil:
@@ -102,9 +110,9 @@ func (s *Source) recognise() error {
 		return errors.New("is empty")
 	case extension == "wav":
 		return errors.New("has no WAV header; if it holds raw samples, give their --format to tonewalk import")
-	case isText(head):
+	case text.Begins(head):
 		s.Kind = "text"
-		return s.readText()
+		return text.Read(s.Source, s.options.marks())
 	case extension == "mat":
 		return errors.New("is not a MATLAB 5 file; if it is of version 4, load it and save it with -v7")
 	default:
@@ -112,13 +120,6 @@ func (s *Source) recognise() error {
 			"if it holds raw samples, give tonewalk import their --format, such as cf32, ci16 or cu8")
 	}
 	s.Kind, s.Encoding, s.Channels = "raw", encoding, max(1, s.options.Channels)
-	s.add(Stretch{}, 0, s.data.Size())
+	s.Add(source.Stretch{}, 0, s.Data.Size())
 	return nil
-}
-
-// bytesAt returns up to count bytes; fewer if they cannot be read.
-func (s *Source) bytesAt(offset, count int64) []byte {
-	data := make([]byte, count)
-	n, _ := s.data.ReadAt(data, offset)
-	return data[:n]
 }

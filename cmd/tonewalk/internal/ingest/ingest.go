@@ -2,6 +2,7 @@
 //
 // WAV, SigMF and raw files hold frames of samples, which become stretches.
 // NumPy, MATLAB, netCDF and text files hold named arrays, which are copied.
+// Each format has a package here, and its rows in the table of formats.go.
 package ingest
 
 import (
@@ -9,19 +10,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"slices"
 
-	"github.com/tonewalk/tonewalk/h5io"
-)
-
-const (
-	// maxChannels keeps one frame of samples small.
-	maxChannels = 1 << 16
-	maxNotes    = 20
-	// Samples that have no name of their own take one of these.
-	samplesPath, iqPath = "/samples", "/iq"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/sigmf"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/text"
 )
 
 // Options gives what a file does not say itself, or overrides it.
@@ -42,106 +34,47 @@ type Options struct {
 // Validate reports what is wrong with the options whatever the file.
 func (o Options) Validate() error {
 	switch {
-	case o.Channels < 0 || o.Channels > maxChannels:
-		return fmt.Errorf("--channels must be from 1 to %d", maxChannels)
-	case o.Separator != "" && separatorNamed(o.Separator) == 0:
-		return fmt.Errorf("--separator %.20q is not known; give comma, semicolon, tab, space or |", o.Separator)
-	case o.Decimal != "" && decimalNamed(o.Decimal) == 0:
-		return fmt.Errorf("--decimal %.20q is not known; give point or comma", o.Decimal)
+	case o.Channels < 0 || o.Channels > source.MaxChannels:
+		return fmt.Errorf("--channels must be from 1 to %d", source.MaxChannels)
 	case o.Format == "":
-		return nil
+		return o.marks().Validate()
 	}
-	_, err := parseEncoding(o.Format)
-	return err
+	_, err := source.ParseEncoding(o.Format)
+	return cmp.Or(o.marks().Validate(), err)
 }
+
+func (o Options) marks() text.Marks { return text.Marks{Separator: o.Separator, Decimal: o.Decimal} }
 
 // Source is a recording that is open for import.
 type Source struct {
-	// Kind names the format, such as "WAV" or "text".
-	Kind string
-	// These describe the frames of a source that has stretches.
-	Encoding Encoding
-	Channels int
-	// Rate is in Hz, or 0 if it is unknown.
-	Rate float64
-	// Stretches has several entries where the recording was interrupted or retuned.
-	Stretches []Stretch
-	// Radio marks two real channels that a receiver wrote as I and Q.
-	Radio bool
-	// Notes holds what was assumed or left out.
-	Notes []string
-
-	ctx     context.Context // of Open, which may have much to unpack
+	*source.Source
 	options Options
-	path    string
-	files   []string // that were opened, in order
-	file    *os.File
-	data    *io.SectionReader
-	scratch *scratch
-	sha512  string // of data, in hexadecimal, if the recording states it
-	attrs   h5io.Attrs
-
-	arrays []*array
-	taken  map[string]int // how often each array's path was asked for
-	labels []label
 }
-
-// label is an attribute of a group.
-type label struct {
-	group string
-	h5io.Attr
-}
-
-// Stretch is an unbroken run of samples, which becomes one dataset.
-type Stretch struct {
-	Center *float64
-	// Start is a date in ISO 8601, or "".
-	Start string
-	// Samples is the number in each channel.
-	Samples int64
-
-	extents []extent
-}
-
-// extent is a run of bytes that holds whole frames.
-type extent struct{ offset, size int64 }
 
 // Open reads the description of the recording at path.
 func Open(ctx context.Context, path string, options Options) (*Source, error) {
-	s := &Source{ctx: ctx, options: options, path: path, Channels: 1}
+	s := &Source{&source.Source{Ctx: ctx, Path: path, Channels: 1}, options}
 	if err := s.describe(); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", path, err), s.Close())
 	}
 	return s, nil
 }
 
-// Close releases the recording.
-func (s *Source) Close() (err error) {
-	if s.file != nil {
-		err = s.file.Close()
-	}
-	if s.scratch != nil {
-		err = errors.Join(err, s.scratch.file.Close())
-	}
-	s.file, s.scratch = nil, nil
-	return err
-}
-
 func (s *Source) describe() (err error) {
 	if err := s.options.Validate(); err != nil {
 		return err
 	}
-	if base, ok := sigmfBase(s.path); ok && s.options.Format == "" {
-		err = s.openSigMF(base)
-	} else if err = s.openData(s.path); err == nil {
+	if base, ok := sigmf.Base(s.Path); ok && s.options.Format == "" {
+		err = sigmf.OpenPair(s.Source, base)
+	} else if err = s.OpenData(s.Path); err == nil {
 		err = s.recognise()
 	}
 	switch {
 	case err != nil:
 		return err
-	case s.options.Channels != 0 && (s.options.Channels != s.Channels || len(s.arrays) > 0):
+	case s.options.Channels != 0 && (s.options.Channels != s.Channels || len(s.Arrays) > 0):
 		return errors.New("says itself how many channels it has; leave out --channels")
-	case len(s.arrays) > 0:
+	case len(s.Arrays) > 0:
 		return s.overrideArrays()
 	case len(s.Stretches) > 0:
 		return s.overrideFrames()
@@ -164,50 +97,4 @@ func (s *Source) overrideFrames() error {
 		s.Stretches[i].Center = cmp.Or(s.options.Center, s.Stretches[i].Center)
 	}
 	return nil
-}
-
-func (s *Source) openData(path string) error {
-	info, err := os.Stat(path)
-	if err == nil && !info.Mode().IsRegular() {
-		return errors.New("is not a regular file; save the recording to one first")
-	}
-	if err == nil {
-		s.file, err = os.Open(path)
-	}
-	if failure, ok := errors.AsType[*os.PathError](err); ok && path == s.path {
-		return failure.Err
-	} else if err != nil {
-		return err
-	}
-	s.data, s.files = io.NewSectionReader(s.file, 0, info.Size()), append(s.files, path)
-	return nil
-}
-
-func (s *Source) frameBytes() int64 { return int64(s.Channels * s.Encoding.bytes()) }
-
-// add appends a stretch of size bytes, if they hold a frame.
-func (s *Source) add(stretch Stretch, offset, size int64) {
-	if stretch.extend(s, offset, size); stretch.Samples > 0 {
-		s.Stretches = append(s.Stretches, stretch)
-	}
-}
-
-func (t *Stretch) extend(s *Source, offset, size int64) {
-	spare := size % s.frameBytes()
-	if spare != 0 {
-		s.notef("the last %d bytes make no whole sample and are left out; was the recording cut short, or is it not %s?", spare, s.Encoding)
-	}
-	t.extents = append(t.extents, extent{offset, size - spare})
-	t.Samples += size / s.frameBytes()
-}
-
-func (s *Source) notef(format string, args ...any) {
-	const more = "further notes are left out"
-	switch note := fmt.Sprintf(format, args...); {
-	case len(s.Notes) > maxNotes || slices.Contains(s.Notes, note):
-	case len(s.Notes) == maxNotes:
-		s.Notes = append(s.Notes, more)
-	default:
-		s.Notes = append(s.Notes, note)
-	}
 }

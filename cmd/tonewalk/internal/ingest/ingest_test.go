@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/sigmf"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/testing/pytest"
 )
@@ -180,13 +182,7 @@ func FuzzRecording(f *testing.F) {
 		for _, read := range []func(*Source) error{
 			func(s *Source) error { return s.recognise() },
 			func(s *Source) error { s.options.Format = string(content); return s.recognise() },
-			func(s *Source) error {
-				meta, err := parseMetadata(bytes.NewReader(content))
-				if err != nil {
-					return err
-				}
-				return s.applyMetadata(meta)
-			},
+			func(s *Source) error { return sigmf.Apply(s.Source, bytes.NewReader(content)) },
 		} {
 			s := inMemory(t, content)
 			if read(s) == nil {
@@ -197,7 +193,7 @@ func FuzzRecording(f *testing.F) {
 }
 
 func inMemory(t *testing.T, content []byte) *Source {
-	s := &Source{ctx: t.Context(), Channels: 1, data: io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content)))}
+	s := &Source{Source: &source.Source{Ctx: t.Context(), Channels: 1, Data: io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content)))}}
 	t.Cleanup(func() { _ = s.Close() })
 	return s
 }
@@ -205,14 +201,14 @@ func inMemory(t *testing.T, content []byte) *Source {
 func checkExtents(t *testing.T, s *Source) {
 	for _, stretch := range s.Stretches {
 		total := int64(0)
-		for _, e := range stretch.extents {
-			if e.offset < 0 || e.size < 0 || e.size > s.data.Size()-e.offset {
-				t.Fatalf("%+v lies outside the %d bytes", e, s.data.Size())
+		for _, e := range stretch.Extents {
+			if e.Offset < 0 || e.Size < 0 || e.Size > s.Data.Size()-e.Offset {
+				t.Fatalf("%+v lies outside the %d bytes", e, s.Data.Size())
 			}
-			s.Encoding.decode(make([]byte, e.size))
-			total += e.size
+			s.Encoding.Decode(make([]byte, e.Size))
+			total += e.Size
 		}
-		if total != stretch.Samples*s.frameBytes() {
+		if total != stretch.Samples*s.FrameBytes() {
 			t.Errorf("%d bytes do not hold %d samples of %v", total, stretch.Samples, s.Encoding)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"path"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
@@ -23,44 +24,39 @@ func (s *Source) overrideArrays() error {
 	return nil
 }
 
-func (a *array) isTime() bool {
-	_, isTime := quantity.IsTime(path.Base(a.path))
-	return isTime || len(a.dims) == 1 && a.path == "/"+a.dims[0] && isTimeUnit(a.attrs.Text("units"))
-}
-
 // joinParts makes complex samples of two real series: if --iq asks for it, or
 // if they are all there is and their names say so.
 func (s *Source) joinParts() error {
-	longest := slices.MaxFunc(s.arrays, func(a, b *array) int { return int(a.rows() - b.rows()) }).rows()
-	series := slices.DeleteFunc(slices.Clone(s.arrays), func(a *array) bool { return a.rows() < longest || a.isTime() })
+	longest := slices.MaxFunc(s.Arrays, func(a, b *source.Array) int { return int(a.Rows() - b.Rows()) }).Rows()
+	series := slices.DeleteFunc(slices.Clone(s.Arrays), func(a *source.Array) bool { return a.Rows() < longest || a.IsTime() })
 	parts := series
-	if len(series) == 1 && len(series[0].axes) == 2 && series[0].axes[1].length == 2 {
-		parts = []*array{series[0].column(0), series[0].column(1)}
+	if len(series) == 1 && len(series[0].Axes) == 2 && series[0].Axes[1].Length == 2 {
+		parts = []*source.Array{series[0].Column(0), series[0].Column(1)}
 	}
-	joinable := len(parts) == 2 && parts[0].data == parts[1].data && parts[0].number == parts[1].number &&
-		len(parts[0].axes) == 1 && slices.Equal(parts[0].axes, parts[1].axes) && !parts[0].isComplex() && !parts[1].isComplex()
-	named := joinable && quantity.IsSurePair(parts[0].path, parts[1].path)
+	joinable := len(parts) == 2 && parts[0].Data == parts[1].Data && parts[0].Number == parts[1].Number &&
+		len(parts[0].Axes) == 1 && slices.Equal(parts[0].Axes, parts[1].Axes) && !parts[0].IsComplex() && !parts[1].IsComplex()
+	named := joinable && quantity.IsSurePair(parts[0].Path, parts[1].Path)
 	switch {
 	case !s.options.IQ && !named:
 		return nil
 	case !joinable:
 		return errors.New("--iq needs two real columns and no other series; import it without, and give analyze --dataset and --imag")
 	case len(series) == 2:
-		s.notef("%s and %s are joined as I and Q", parts[0].path, parts[1].path)
+		s.Notef("%s and %s are joined as I and Q", parts[0].Path, parts[1].Path)
 	}
-	iq := &array{path: path.Join(path.Dir(parts[0].path), iqPath), number: parts[0].number, data: parts[0].data,
-		parts: []int64{parts[0].parts[0], parts[1].parts[0]}, axes: parts[0].axes}
-	if iq.number.kind != 'f' || iq.number.size == 2 {
-		iq.axes, iq.parts = []axis{iq.axes[0], {2, iq.parts[1] - iq.parts[0]}}, iq.parts[:1]
-		iq.attrs = h5io.Attrs{{Name: "axes", Value: "time,iq"}}
+	iq := &source.Array{Path: path.Join(path.Dir(parts[0].Path), source.IQPath), Number: parts[0].Number, Data: parts[0].Data,
+		Parts: []int64{parts[0].Parts[0], parts[1].Parts[0]}, Axes: parts[0].Axes}
+	if iq.Number.Kind != 'f' || iq.Number.Size == 2 {
+		iq.Axes, iq.Parts = []source.Axis{iq.Axes[0], {Length: 2, Stride: iq.Parts[1] - iq.Parts[0]}}, iq.Parts[:1]
+		iq.Attrs = h5io.Attrs{{Name: "axes", Value: "time,iq"}}
 	}
-	for _, attr := range parts[0].attrs {
+	for _, attr := range parts[0].Attrs {
 		if attr.Name != "axes" && attr.Name != "_ARRAY_DIMENSIONS" {
-			iq.attrs = append(iq.attrs, attr)
+			iq.Attrs = append(iq.Attrs, attr)
 		}
 	}
-	s.arrays = slices.DeleteFunc(s.arrays, func(a *array) bool { return slices.Contains(series, a) })
-	return s.addArray(iq)
+	s.Arrays = slices.DeleteFunc(s.Arrays, func(a *source.Array) bool { return slices.Contains(series, a) })
+	return s.AddArray(iq)
 }
 
 // override states a value for the whole file, and leaves out whatever would contradict it.
@@ -70,18 +66,18 @@ func (s *Source) override(flag string, value h5io.Attr, kinds ...quantity.Kind) 
 		if !isTime && !slices.Contains(kinds, names.Classify(path.Base(name)).Kind) {
 			return false
 		}
-		if s.notef("%s is left out, since %s takes its place", name, flag); isTime {
-			s.notef("the samples are then taken as even; to keep any dropouts as gaps, give %s to analyze instead", flag)
+		if s.Notef("%s is left out, since %s takes its place", name, flag); isTime {
+			s.Notef("the samples are then taken as even; to keep any dropouts as gaps, give %s to analyze instead", flag)
 		}
 		return true
 	}
 	isRate := slices.Contains(kinds, quantity.Rate)
-	s.labels = slices.DeleteFunc(s.labels, func(l label) bool { return yields(l.Name, false) })
-	s.arrays = slices.DeleteFunc(s.arrays, func(a *array) bool {
-		return (a.rows() == 1 || isRate && a.isTime()) && yields(a.path, isRate && a.isTime())
+	s.Labels = slices.DeleteFunc(s.Labels, func(l source.Label) bool { return yields(l.Name, false) })
+	s.Arrays = slices.DeleteFunc(s.Arrays, func(a *source.Array) bool {
+		return (a.Rows() == 1 || isRate && a.IsTime()) && yields(a.Path, isRate && a.IsTime())
 	})
-	for _, a := range s.arrays {
-		a.attrs, a.dims = slices.DeleteFunc(slices.Clone(a.attrs), func(attr h5io.Attr) bool { return yields(attr.Name, false) }), nil
+	for _, a := range s.Arrays {
+		a.Attrs, a.Dims = slices.DeleteFunc(slices.Clone(a.Attrs), func(attr h5io.Attr) bool { return yields(attr.Name, false) }), nil
 	}
-	s.attrs = append(s.attrs, value, h5io.Attr{Name: value.Name + "_units", Value: "Hz"})
+	s.Attrs = append(s.Attrs, value, h5io.Attr{Name: value.Name + "_units", Value: "Hz"})
 }

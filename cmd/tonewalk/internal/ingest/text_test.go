@@ -9,6 +9,9 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/text"
 )
 
 // parsed describes what is made of a text: its arrays, its statements and its notes, or the error.
@@ -16,18 +19,18 @@ func parsed(t *testing.T, text string, options Options) string {
 	s := inMemory(t, []byte(text))
 	s.options = options
 	err := s.recognise()
-	if err == nil && len(s.arrays) > 0 {
+	if err == nil && len(s.Arrays) > 0 {
 		err = s.overrideArrays()
 	}
 	if err != nil {
 		return err.Error()
 	}
 	var parts []string
-	for _, a := range s.arrays {
-		values, _ := a.read(0, a.rows())
-		parts = append(parts, fmt.Sprintf("%s(%s)%v", a.path, a.attrs.Text("units"), values))
+	for _, a := range s.Arrays {
+		values, _ := a.Read(0, a.Rows())
+		parts = append(parts, fmt.Sprintf("%s(%s)%v", a.Path, a.Attrs.Text("units"), values))
 	}
-	for _, l := range s.labels {
+	for _, l := range s.Labels {
 		parts = append(parts, fmt.Sprintf("%s=%v", l.Name, l.Value))
 	}
 	return strings.Join(append(parts, s.Notes...), "; ")
@@ -142,7 +145,7 @@ func TestTextIsReadOrRefusedWithItsCause(t *testing.T) {
 		{text: "t,x\n0,1.5\n1,O.5\n2,0.5\n3,0.5\n4,1.5\n5,0.5\n", want: `line 3 has "O.5" in column 2`},
 		{text: "1.5,2\n1.5,2,3\n0.5,2\n1.5,2\n0.5,2\n1.5,2\n", want: "line 2 has more than the 2 columns"},
 		{text: "only words\n", want: "is text without rows of numbers"},
-		{text: strings.Repeat("1,", maxLineBytes), want: "line 1 is longer than 1 MiB"},
+		{text: strings.Repeat("1,", 1<<20), want: "line 1 is longer than 1 MiB"},
 	} {
 		if got := parsed(t, c.text, c.options); !strings.HasPrefix(got, c.want) {
 			t.Errorf("%.80q gives %s\nwant %s", c.text, got, c.want)
@@ -156,5 +159,7 @@ func FuzzText(f *testing.F) {
 	} {
 		f.Add([]byte(text))
 	}
-	f.Fuzz(func(t *testing.T, content []byte) { checkArrays(t, content, (*Source).readText) })
+	f.Fuzz(func(t *testing.T, content []byte) {
+		checkArrays(t, content, func(s *source.Source) error { return text.Read(s, text.Marks{}) })
+	})
 }

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
 )
 
@@ -22,9 +23,9 @@ const (
 
 // Dataset returns the name under which a stretch is stored.
 func (s *Source) Dataset(stretch int) string {
-	name := samplesPath[1:]
+	name := source.SamplesPath[1:]
 	if s.Encoding.Complex {
-		name = iqPath[1:]
+		name = source.IQPath[1:]
 	}
 	if len(s.Stretches) > 1 {
 		return fmt.Sprintf("%s_%0*d", name, len(fmt.Sprint(len(s.Stretches)-1)), stretch)
@@ -49,8 +50,8 @@ func (s *Source) write(ctx context.Context, begin func() (*h5io.Tx, error), more
 	group.Go(func() error { return s.verify(groupCtx) })
 	group.Go(func() error {
 		err := errors.Join(s.putRoot(tx), tx.Put("/", more))
-		for i := 0; i < len(s.arrays) && err == nil; i++ {
-			err = s.copyArray(groupCtx, tx, s.arrays[i], progress)
+		for i := 0; i < len(s.Arrays) && err == nil; i++ {
+			err = s.copyArray(groupCtx, tx, s.Arrays[i], progress)
 		}
 		for i := 0; i < len(s.Stretches) && err == nil; i++ {
 			err = s.copyStretch(groupCtx, tx, i, progress)
@@ -65,8 +66,8 @@ func (s *Source) write(ctx context.Context, begin func() (*h5io.Tx, error), more
 
 // putRoot stores what the source says of itself, and where the samples came from.
 func (s *Source) putRoot(tx *h5io.Tx) error {
-	for _, l := range s.labels {
-		if err := tx.Put(l.group, &h5io.Group{Attrs: h5io.Attrs{l.Attr}}); err != nil {
+	for _, l := range s.Labels {
+		if err := tx.Put(l.Group, &h5io.Group{Attrs: h5io.Attrs{l.Attr}}); err != nil {
 			return err
 		}
 	}
@@ -76,26 +77,23 @@ func (s *Source) putRoot(tx *h5io.Tx) error {
 	}
 	root := append(h5io.Attrs{
 		{Name: "program", Value: program},
-		{Name: "source_file", Value: filepath.Base(s.path)},
+		{Name: "source_file", Value: filepath.Base(s.Path)},
 		{Name: "source_format", Value: format},
-	}, s.attrs...)
+	}, s.Attrs...)
 	if len(s.Notes) > 0 {
 		root = append(root, h5io.Attr{Name: notesAttr, Value: s.Notes})
 	}
 	return tx.Put("/", &h5io.Group{Attrs: root})
 }
 
-// isSmall reports whether an array is not worth chunks.
-func (a *array) isSmall() bool { return a.rows()*a.rowBytes() <= 4<<10 }
-
-func (s *Source) copyArray(ctx context.Context, tx *h5io.Tx, a *array, progress func(done, total int64)) error {
+func (s *Source) copyArray(ctx context.Context, tx *h5io.Tx, a *source.Array, progress func(done, total int64)) error {
 	const batchBytes = 16 << 20 // makes long reads even of an array that is stored by columns
-	group, name := filepath.Split(a.path)
-	d := &h5io.Dataset{Name: name, Attrs: a.attrs, Shape: a.shape(), Dims: a.dims, Data: a.number.decode([]byte{}, a.isComplex())}
-	if a.isSmall() {
+	group, name := filepath.Split(a.Path)
+	d := &h5io.Dataset{Name: name, Attrs: a.Attrs, Shape: a.Shape(), Dims: a.Dims, Data: a.Number.Decode([]byte{}, a.IsComplex())}
+	if a.IsSmall() {
 		var err error
-		if d.Data, err = a.read(0, a.rows()); err != nil {
-			return fmt.Errorf("%s: %w", s.path, err)
+		if d.Data, err = a.Read(0, a.Rows()); err != nil {
+			return fmt.Errorf("%s: %w", s.Path, err)
 		}
 		return tx.Put(group, &h5io.Group{Datasets: []*h5io.Dataset{d}})
 	}
@@ -104,12 +102,12 @@ func (s *Source) copyArray(ctx context.Context, tx *h5io.Tx, a *array, progress 
 		return err
 	}
 	perChunk := int64(rows.RowsPerChunk())
-	batch := perChunk * max(1, batchBytes/(perChunk*a.rowBytes()))
-	for first := int64(0); first < a.rows(); first += batch {
-		progress(first, a.rows())
-		values, err := a.read(first, min(batch, a.rows()-first))
+	batch := perChunk * max(1, batchBytes/(perChunk*a.RowBytes()))
+	for first := int64(0); first < a.Rows(); first += batch {
+		progress(first, a.Rows())
+		values, err := a.Read(first, min(batch, a.Rows()-first))
 		if err = errors.Join(err, ctx.Err()); err != nil {
-			return fmt.Errorf("%s: %w", s.path, err)
+			return fmt.Errorf("%s: %w", s.Path, err)
 		}
 		if err := rows.Write(int(first), values); err != nil {
 			return err
@@ -120,15 +118,15 @@ func (s *Source) copyArray(ctx context.Context, tx *h5io.Tx, a *array, progress 
 
 // verify checks the samples against the checksum that came with them, if any.
 func (s *Source) verify(ctx context.Context) error {
-	if s.sha512 == "" {
+	if s.SHA512 == "" {
 		return nil
 	}
 	hash := sha512.New()
-	if err := digestOf(ctx, hash, s.data); err != nil {
+	if err := digestOf(ctx, hash, s.Data); err != nil {
 		return err
 	}
-	if hex.EncodeToString(hash.Sum(nil)) != s.sha512 {
-		return fmt.Errorf("%s: the samples do not match core:sha512; copy them again, or remove that entry to import them anyway", s.path)
+	if hex.EncodeToString(hash.Sum(nil)) != s.SHA512 {
+		return fmt.Errorf("%s: the samples do not match core:sha512; copy them again, or remove that entry to import them anyway", s.Path)
 	}
 	return nil
 }
@@ -148,16 +146,16 @@ func digestOf(ctx context.Context, hash io.Writer, data *io.SectionReader) error
 // several, then the two parts if they are integers.
 func (s *Source) layout(i int) *h5io.Dataset {
 	stretch := s.Stretches[i]
-	d := &h5io.Dataset{Name: s.Dataset(i), Shape: []int{int(stretch.Samples)}, Data: s.Encoding.decode([]byte{})}
+	d := &h5io.Dataset{Name: s.Dataset(i), Shape: []int{int(stretch.Samples)}, Data: s.Encoding.Decode([]byte{})}
 	axes := []string{"time"}
 	if s.Channels > 1 {
 		d.Shape, axes = append(d.Shape, s.Channels), append(axes, "channel")
 	}
-	if s.Encoding.Complex && s.Encoding.kind != 'f' {
+	if s.Encoding.Complex && s.Encoding.Kind != 'f' {
 		d.Shape, axes = append(d.Shape, 2), append(axes, "iq")
 	}
 	d.Attrs = h5io.Attrs{
-		{Name: "long_name", Value: "samples of " + filepath.Base(s.path)},
+		{Name: "long_name", Value: "samples of " + filepath.Base(s.Path)},
 		{Name: "units", Value: "1"},
 		{Name: "axes", Value: strings.Join(axes, ",")},
 	}
@@ -180,22 +178,22 @@ func (s *Source) copyStretch(ctx context.Context, tx *h5io.Tx, i int, progress f
 		return err
 	}
 	stretch := s.Stretches[i]
-	sections := make([]io.Reader, len(stretch.extents))
-	for j, e := range stretch.extents {
-		sections[j] = io.NewSectionReader(s.data, e.offset, e.size)
+	sections := make([]io.Reader, len(stretch.Extents))
+	for j, e := range stretch.Extents {
+		sections[j] = io.NewSectionReader(s.Data, e.Offset, e.Size)
 	}
 	source, perChunk := io.MultiReader(sections...), int64(rows.RowsPerChunk())
-	buffer := make([]byte, perChunk*s.frameBytes())
+	buffer := make([]byte, perChunk*s.FrameBytes())
 	for first := int64(0); first < stretch.Samples; first += perChunk {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		progress(stretch.extents[0].offset+first*s.frameBytes(), s.data.Size())
-		stored := buffer[:min(perChunk, stretch.Samples-first)*s.frameBytes()]
+		progress(stretch.Extents[0].Offset+first*s.FrameBytes(), s.Data.Size())
+		stored := buffer[:min(perChunk, stretch.Samples-first)*s.FrameBytes()]
 		if _, err := io.ReadFull(source, stored); err != nil {
-			return fmt.Errorf("%s: cannot read the samples: %w", s.path, err)
+			return fmt.Errorf("%s: cannot read the samples: %w", s.Path, err)
 		}
-		if err := rows.Write(int(first), s.Encoding.decode(stored)); err != nil {
+		if err := rows.Write(int(first), s.Encoding.Decode(stored)); err != nil {
 			return err
 		}
 	}

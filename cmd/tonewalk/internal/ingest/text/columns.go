@@ -1,4 +1,4 @@
-package ingest
+package text
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/quantity"
@@ -18,7 +19,7 @@ type column struct {
 	kind       cellKind
 	name, unit string
 
-	trend       trend
+	trend       source.Trend
 	missing     int
 	least, most float64
 	shortest    int // bytes in a number
@@ -37,12 +38,12 @@ func (c *column) add(x float64, text string) {
 		}
 	case math.IsNaN(x):
 		c.missing++
-	case c.trend.count == 0:
+	case c.trend.Count == 0:
 		c.least, c.most, c.shortest = x, x, len(text)
-		c.trend.add(x)
+		c.trend.Add(x)
 	default:
 		c.least, c.most, c.shortest = min(c.least, x), max(c.most, x), min(c.shortest, len(text))
-		c.trend.add(x)
+		c.trend.Add(x)
 	}
 }
 
@@ -51,10 +52,10 @@ func (t *table) addColumns(data *io.SectionReader) error {
 	if t.rows == 0 {
 		return errors.New("is text without rows of numbers")
 	}
-	vector := func(slot int, path, unit string) *array {
-		a := &array{path: path, number: double, data: data, parts: []int64{int64(slot * double.size)}, axes: []axis{{t.rows, data.Size() / t.rows}}}
+	vector := func(slot int, path, unit string) *source.Array {
+		a := &source.Array{Path: path, Number: source.Double, Data: data, Parts: []int64{int64(slot * source.Double.Size)}, Axes: []source.Axis{{Length: t.rows, Stride: data.Size() / t.rows}}}
 		if unit != "" {
-			a.attrs = h5io.Attrs{{Name: "units", Value: unit}}
+			a.Attrs = h5io.Attrs{{Name: "units", Value: unit}}
 		}
 		return a
 	}
@@ -62,11 +63,11 @@ func (t *table) addColumns(data *io.SectionReader) error {
 	if err != nil {
 		return err
 	}
-	if len(numbers) > fewChannels && len(numbers) == len(t.columns) && t.header == nil {
-		return t.addMatrix(&array{path: samplesPath, number: double, data: data, parts: []int64{0},
-			axes: []axis{{t.rows, data.Size() / t.rows}, {int64(len(numbers)), int64(double.size)}}})
+	if len(numbers) > source.FewChannels && len(numbers) == len(t.columns) && t.header == nil {
+		return t.AddMatrix(&source.Array{Path: source.SamplesPath, Number: source.Double, Data: data, Parts: []int64{0},
+			Axes: []source.Axis{{Length: t.rows, Stride: data.Size() / t.rows}, {Length: int64(len(numbers)), Stride: int64(source.Double.Size)}}})
 	}
-	var times *array
+	var times *source.Array
 	all := numbers
 	at, numbers := t.timeColumn(numbers)
 	// Counted seconds are finer than a date's, and never set back.
@@ -74,7 +75,7 @@ func (t *table) addColumns(data *io.SectionReader) error {
 		times = vector(at, "/time", t.columns[at].timeUnit())
 		t.keepNames(times, at)
 	} else if t.clock.Begun() {
-		order, unit := t.clock.Settle(func(note string) { t.notef("%s", note) })
+		order, unit := t.clock.Settle(func(note string) { t.Notef("%s", note) })
 		times = vector(len(t.columns)+order, "/time", unit)
 		t.keepNames(times, slices.IndexFunc(t.columns, (*column).isMoment))
 	}
@@ -82,45 +83,45 @@ func (t *table) addColumns(data *io.SectionReader) error {
 		return errors.New("has times, and no column of samples that are plain numbers")
 	}
 	if times != nil {
-		err = t.addArray(times)
+		err = t.AddArray(times)
 	} else if t.spaced {
-		t.notef("empty lines between rows are passed over, and not taken for missing samples")
+		t.Notef("empty lines between rows are passed over, and not taken for missing samples")
 	}
 	if err != nil {
 		return err
 	}
 	for _, i := range numbers {
-		c, name := t.columns[i], samplesPath
+		c, name := t.columns[i], source.SamplesPath
 		if _, isTime := quantity.IsTime(c.name); !isTime && t.parse(c.name).kind == textCell {
-			name = child("/", c.name)
+			name = source.Child("/", c.name)
 		} else if len(numbers) > 1 {
 			name = fmt.Sprintf("/column%d", i+1)
 		}
 		a := vector(i, name, c.unit)
 		t.keepNames(a, i)
-		if err := t.addArray(a); err != nil {
+		if err := t.AddArray(a); err != nil {
 			return err
 		}
 		if c.missing > 0 {
-			t.notef("%s lacks %d of its %d values, which are stored as NaN and read as gaps", a.path, c.missing, t.rows)
+			t.Notef("%s lacks %d of its %d values, which are stored as NaN and read as gaps", a.Path, c.missing, t.rows)
 		}
 	}
 	for _, i := range all { // the other counts and times, in case --time names one
 		if i != at && !slices.Contains(numbers, i) && err == nil {
 			a := vector(i, fmt.Sprintf("/spare/column%d", i+1), t.columns[i].timeUnit())
 			t.keepNames(a, i)
-			a.attrs = append(a.attrs, h5io.Attr{Name: "source_role", Value: "time axis"})
-			err = t.addArray(a)
+			a.Attrs = append(a.Attrs, h5io.Attr{Name: "source_role", Value: "time axis"})
+			err = t.AddArray(a)
 		}
 	}
 	return err
 }
 
 // keepNames lets an array be found by the number and the name of its column, whatever its path.
-func (t *table) keepNames(a *array, column int) {
-	a.attrs = append(a.attrs, h5io.Attr{Name: "source_column", Value: fmt.Sprint("column", column+1)})
+func (t *table) keepNames(a *source.Array, column int) {
+	a.Attrs = append(a.Attrs, h5io.Attr{Name: "source_column", Value: fmt.Sprint("column", column+1)})
 	if name := t.columns[column].name; name != "" {
-		a.attrs = append(a.attrs, h5io.Attr{Name: "source_name", Value: name})
+		a.Attrs = append(a.Attrs, h5io.Attr{Name: "source_name", Value: name})
 	}
 }
 
@@ -130,14 +131,14 @@ func (t *table) numberColumns() (numbers []int, err error) {
 	for i, c := range t.columns {
 		follows := len(numbers) > 0 && numbers[len(numbers)-1] == i-1
 		switch isUnit := c.kind == textCell && follows && knownUnit.MatchString(c.label); {
-		case c.kind == numberCell && c.trend.count > 0:
+		case c.kind == numberCell && c.trend.Count > 0:
 			numbers, c.unit = append(numbers, i), cmp.Or(c.label, c.unit)
 		case isUnit && c.varies:
 			return nil, fmt.Errorf("the unit in column %d changes from row to row; save the values in one unit", i+1)
 		case isUnit:
 			t.columns[i-1].unit = c.label
 		case c.kind == textCell && c.label != "":
-			t.notef("column %d is text, such as %.40q, and is left out", i+1, c.label)
+			t.Notef("column %d is text, such as %.40q, and is left out", i+1, c.label)
 		}
 	}
 	return numbers, nil
@@ -150,31 +151,31 @@ func (t *table) timeColumn(numbers []int) (at int, samples []int) {
 	// The numbers of the rows yield to any column of times after them.
 	hasTimes := func(from int) bool {
 		return slices.ContainsFunc(numbers[min(from, len(numbers)-1):len(numbers)-1], func(i int) bool {
-			return t.columns[i].trend.rises() && !t.columns[i].isReading() && t.columns[i].isNamedTime()
+			return t.columns[i].trend.Rises() && !t.columns[i].isReading() && t.columns[i].isNamedTime()
 		})
 	}
 	for n, i := range numbers {
 		c := t.columns[i]
 		_, isTime := quantity.IsTime(c.name)
 		named, isReading := c.isNamedTime(), c.isReading()
-		leads := len(samples) == 0 && c.trend.rises() && !t.clock.Begun()
+		leads := len(samples) == 0 && c.trend.Rises() && !t.clock.Begun()
 		// The last column left holds the samples, unless it is plainly the table's time.
-		isLast := n == len(numbers)-1 && len(samples) == 0 && (!isTime || !c.trend.rises() || at >= 0 || t.clock.Begun())
+		isLast := n == len(numbers)-1 && len(samples) == 0 && (!isTime || !c.trend.Rises() || at >= 0 || t.clock.Begun())
 		switch {
 		case isLast || isReading:
 			samples = append(samples, i)
-		case !named && c.unit == "" && (c.trend.counts() || leads && !c.trend.hasFractions && hasTimes(n+1)):
-			t.notef("column %d only numbers the rows, and is left out", i+1)
-		case at < 0 && (isTime || named && c.trend.rises()):
+		case !named && c.unit == "" && (c.trend.Counts() || leads && !c.trend.HasFractions && hasTimes(n+1)):
+			t.Notef("column %d only numbers the rows, and is left out", i+1)
+		case at < 0 && (isTime || named && c.trend.Rises()):
 			at = i
 		case at < 0 && leads:
 			at = i
 			if t.header != nil && c.unit == "" && c.isNamedCount() {
 				c.unit = "samples"
 			}
-			t.notef("column %d rises throughout, and is taken as the time", i+1)
-		case named && c.trend.rises():
-			t.notef("column %d gives the time again, and is left out", i+1)
+			t.Notef("column %d rises throughout, and is taken as the time", i+1)
+		case named && c.trend.Rises():
+			t.Notef("column %d gives the time again, and is left out", i+1)
 		default:
 			samples = append(samples, i)
 		}
@@ -184,25 +185,25 @@ func (t *table) timeColumn(numbers []int) (at int, samples []int) {
 
 func (c *column) isNamedTime() bool {
 	_, isTime := quantity.IsTime(c.name)
-	return isTime || len(c.name) > 1 && isTimeUnit(c.name) && c.trend.rises() ||
+	return isTime || len(c.name) > 1 && source.IsTimeUnit(c.name) && c.trend.Rises() ||
 		quantity.Mentions(c.name, "time", "timestamp", "mjd", "epoch", "unix", "elapsed", "millis", "micros", "second", "seconds")
 }
 
 // isReading reports a name or a unit that no column of times has.
 func (c *column) isReading() bool {
 	return quantity.Mentions(c.name, "phase", "frequency", "freq", "cycles", "error", "offset", "interval", "difference") ||
-		c.unit != "" && !isTimeUnit(c.unit) && !c.isNamedTime() && (knownUnit.MatchString(c.unit) || !c.holdsDays())
+		c.unit != "" && !source.IsTimeUnit(c.unit) && !c.isNamedTime() && (knownUnit.MatchString(c.unit) || !c.holdsDays())
 }
 
 // holdsDays reports rising values that are dates in days. A clock's file is headed by the
 // names of two time scales, as in "UTC(PTB) TAI", which are not those of its columns.
 func (c *column) holdsDays() bool {
-	return c.trend.rises() && clock.Bare{First: c.least, Last: c.most, Step: 1}.Days() != ""
+	return c.trend.Rises() && clock.Bare{First: c.least, Last: c.most, Step: 1}.Days() != ""
 }
 
 // isNamedCount reports whole numbers under the name of a counter, or under none, as pandas saves its index.
 func (c *column) isNamedCount() bool {
-	return !c.trend.hasFractions && (c.name == "" ||
+	return !c.trend.HasFractions && (c.name == "" ||
 		quantity.Mentions(c.name, "sample", "index", "idx", "n", "no", "nr", "number", "seq", "sequence", "record", "count", "counter", "tick", "ticks"))
 }
 
@@ -212,7 +213,7 @@ func (c *column) timeUnit() string {
 	switch {
 	case quantity.Mentions(c.name+" "+c.unit, "mjd"):
 		return "days since 1858-11-17"
-	case isTimeUnit(c.unit) || quantity.IsCount(c.unit):
+	case source.IsTimeUnit(c.unit) || quantity.IsCount(c.unit):
 		return c.unit
 	case quantity.Mentions(c.name, "millis"):
 		return "ms"

@@ -1,4 +1,5 @@
-package ingest
+// Package netcdf reads netCDF's classic formats. Those of netCDF-4 are HDF5 already.
+package netcdf
 
 import (
 	"bufio"
@@ -10,9 +11,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
+
+// file is a recording that is being read in this format.
+type file struct{ *source.Source }
 
 const (
 	maxNetCDFHeader = 16 << 20
@@ -35,13 +40,15 @@ type ncDimension struct {
 }
 
 type ncVariable struct {
-	array
+	source.Array
 	isText, isRecord bool
 	size             int64 // in bytes; of one record if it has them
 }
 
-func (s *Source) readNetCDF() error {
-	h := &ncHeader{in: bufio.NewReader(io.LimitReader(s.data, maxNetCDFHeader)), countBytes: 4, offsetBytes: 8}
+// Read describes the variables of a file.
+func Read(into *source.Source) error {
+	s := file{into}
+	h := &ncHeader{in: bufio.NewReader(io.LimitReader(s.Data, maxNetCDFHeader)), countBytes: 4, offsetBytes: 8}
 	switch h.integer(4) & 0xff {
 	case 1:
 		h.offsetBytes = 4
@@ -52,21 +59,21 @@ func (s *Source) readNetCDF() error {
 	var dimensions []ncDimension
 	h.list(func() { dimensions = append(dimensions, ncDimension{h.name(), h.count()}) })
 	for _, attr := range h.attributes() {
-		s.labels = append(s.labels, label{"/", attr})
+		s.Labels = append(s.Labels, source.Label{Group: "/", Attr: attr})
 	}
 	var variables []*ncVariable
-	h.list(func() { variables = append(variables, h.variable(dimensions, s.data)) })
+	h.list(func() { variables = append(variables, h.variable(dimensions, s.Data)) })
 	if h.failed {
 		return errNetCDF
 	}
 	s.layRecords(slices.DeleteFunc(slices.Clone(variables), func(v *ncVariable) bool { return !v.isRecord }), records)
 	for _, v := range variables {
-		if !v.isRecord && v.size > s.data.Size()-v.parts[0] {
+		if !v.isRecord && v.size > s.Data.Size()-v.Parts[0] {
 			return errors.New("is cut short: it ends before its variables do; copy it again")
 		}
 		if v.isText {
-			s.notef("%s is text, and is left out", v.path)
-		} else if err := s.addArray(&v.array); err != nil {
+			s.Notef("%s is text, and is left out", v.Path)
+		} else if err := s.AddArray(&v.Array); err != nil {
 			return err
 		}
 	}
@@ -75,10 +82,10 @@ func (s *Source) readNetCDF() error {
 }
 
 // layRecords gives the record variables, which alternate, their first axis.
-func (s *Source) layRecords(variables []*ncVariable, declared int64) {
+func (s file) layRecords(variables []*ncVariable, declared int64) {
 	var stride, end int64
 	for _, v := range variables {
-		stride, end = stride+v.size+(-v.size&3), max(end, v.parts[0]+v.size)
+		stride, end = stride+v.size+(-v.size&3), max(end, v.Parts[0]+v.size)
 	}
 	if len(variables) == 1 { // which alone is not padded
 		stride = variables[0].size
@@ -86,38 +93,36 @@ func (s *Source) layRecords(variables []*ncVariable, declared int64) {
 	if stride == 0 {
 		return
 	}
-	present := max(0, s.data.Size()-end+stride) / stride
+	present := max(0, s.Data.Size()-end+stride) / stride
 	switch streamed := declared == math.MaxUint32 || declared < 0; {
 	case streamed:
 	case present < declared:
-		s.notef("the file is cut short: it holds %d of the %d records that its header gives", present, declared)
-	case present == declared || isZero(s.bytesAt(end+declared*stride-stride, 8<<10)): // some writers pad the file to a block
+		s.Notef("the file is cut short: it holds %d of the %d records that its header gives", present, declared)
+	case present == declared || source.IsZero(s.BytesAt(end+declared*stride-stride, 8<<10)): // some writers pad the file to a block
 		present = declared
 	default:
-		s.notef("the header was never finished: it gives %d records, and all %d in the file are taken", declared, present)
+		s.Notef("the header was never finished: it gives %d records, and all %d in the file are taken", declared, present)
 	}
 	for _, v := range variables {
-		v.axes = slices.Insert(v.axes, 0, axis{present, stride})
+		v.Axes = slices.Insert(v.Axes, 0, source.Axis{Length: present, Stride: stride})
 	}
 }
 
-func isZero(data []byte) bool { return !slices.ContainsFunc(data, func(b byte) bool { return b != 0 }) }
-
 // linkCoordinates makes each coordinate variable the scale of the vectors along
 // its dimension, as netCDF-4 does. Other arrays find theirs by the axes' names.
-func (s *Source) linkCoordinates() {
-	isCoordinate := func(a *array) bool { return len(a.dims) == 1 && a.path == "/"+a.dims[0] }
+func (s file) linkCoordinates() {
+	isCoordinate := func(a *source.Array) bool { return len(a.Dims) == 1 && a.Path == "/"+a.Dims[0] }
 	coordinates := map[string]bool{}
-	for _, a := range s.arrays {
-		coordinates[path.Base(a.path)] = isCoordinate(a)
+	for _, a := range s.Arrays {
+		coordinates[path.Base(a.Path)] = isCoordinate(a)
 	}
-	var first, rest []*array
-	for _, a := range s.arrays {
-		if len(a.dims) > 0 && a.attrs.Get("_ARRAY_DIMENSIONS") == nil {
-			a.attrs = append(a.attrs, h5io.Attr{Name: "_ARRAY_DIMENSIONS", Value: a.dims})
+	var first, rest []*source.Array
+	for _, a := range s.Arrays {
+		if len(a.Dims) > 0 && a.Attrs.Get("_ARRAY_DIMENSIONS") == nil {
+			a.Attrs = append(a.Attrs, h5io.Attr{Name: "_ARRAY_DIMENSIONS", Value: a.Dims})
 		}
-		if slices.ContainsFunc(a.dims, func(name string) bool { return !coordinates[name] }) {
-			a.dims = nil
+		if slices.ContainsFunc(a.Dims, func(name string) bool { return !coordinates[name] }) {
+			a.Dims = nil
 		}
 		if isCoordinate(a) {
 			first = append(first, a)
@@ -125,7 +130,7 @@ func (s *Source) linkCoordinates() {
 			rest = append(rest, a)
 		}
 	}
-	s.arrays = append(first, rest...)
+	s.Arrays = append(first, rest...)
 }
 
 // bytes reads size bytes and the padding that follows them.
@@ -158,7 +163,7 @@ func (h *ncHeader) natural(size int64) int64 {
 
 func (h *ncHeader) count() int64 { return h.natural(h.countBytes) }
 
-func (h *ncHeader) name() string { return path.Base(child("/", string(h.bytes(h.count())))) }
+func (h *ncHeader) name() string { return path.Base(source.Child("/", string(h.bytes(h.count())))) }
 
 func (h *ncHeader) list(item func()) {
 	h.integer(4) // a tag, which the place of the list implies
@@ -167,13 +172,13 @@ func (h *ncHeader) list(item func()) {
 	}
 }
 
-func (h *ncHeader) number() (n number, isText bool) {
+func (h *ncHeader) number() (n source.Number, isText bool) {
 	types := strings.Fields("i1 u1 i2 i4 f4 f8 u1 u2 u4 i8 u8")
 	code := h.integer(4)
 	if code < 1 || code > int64(len(types)) {
 		h.failed, code = true, 1
 	}
-	return number{types[code-1][0], int(types[code-1][1] - '0'), true}, code == ncChar
+	return source.Number{Kind: types[code-1][0], Size: int(types[code-1][1] - '0'), BigEndian: true}, code == ncChar
 }
 
 func (h *ncHeader) attributes() (attrs h5io.Attrs) {
@@ -181,17 +186,17 @@ func (h *ncHeader) attributes() (attrs h5io.Attrs) {
 	h.list(func() {
 		attr := h5io.Attr{Name: h.name()}
 		n, isText := h.number()
-		stored := h.bytes(h.count() * int64(n.size))
+		stored := h.bytes(h.count() * int64(n.Size))
 		if isText {
 			attr.Value = strings.TrimRight(string(stored), "\x00")
-		} else if values := asFloats(n.decode(stored, false)); len(values) == 1 {
+		} else if values := source.AsFloats(n.Decode(stored, false)); len(values) == 1 {
 			attr.Value = values[0]
 		} else if len(values) > 1 && 8*len(values) <= longest {
 			attr.Value = values
 		}
 		// These would make HDF5 readers take the variable for a dimension scale.
 		reserved := slices.Contains([]string{"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST"}, attr.Name)
-		if attr.Value != nil && !reserved && len(attrs) < maxArrays && attrs.Get(attr.Name) == nil {
+		if attr.Value != nil && !reserved && len(attrs) < source.MaxArrays && attrs.Get(attr.Name) == nil {
 			attrs = append(attrs, attr)
 		}
 	})
@@ -199,39 +204,39 @@ func (h *ncHeader) attributes() (attrs h5io.Attrs) {
 }
 
 func (h *ncHeader) variable(dimensions []ncDimension, data *io.SectionReader) *ncVariable {
-	v := &ncVariable{array: array{path: "/" + h.name(), data: data}}
+	v := &ncVariable{Array: source.Array{Path: "/" + h.name(), Data: data}}
 	var shape []int64
 	for i, rank := int64(0), h.count(); i < rank && !h.failed; i++ {
 		id := h.count()
 		if h.failed = h.failed || id >= int64(len(dimensions)) || i > 0 && dimensions[id].length == 0; h.failed {
 			break
 		}
-		if v.dims = append(v.dims, dimensions[id].name); dimensions[id].length == 0 {
+		if v.Dims = append(v.Dims, dimensions[id].name); dimensions[id].length == 0 {
 			v.isRecord = true
 		} else {
 			shape = append(shape, dimensions[id].length)
 		}
 	}
-	v.attrs = h.attributes()
-	v.number, v.isText = h.number()
+	v.Attrs = h.attributes()
+	v.Number, v.isText = h.number()
 	h.integer(h.countBytes) // its size, which overflows for large variables
-	v.parts = []int64{h.natural(h.offsetBytes)}
+	v.Parts = []int64{h.natural(h.offsetBytes)}
 	var ok bool
-	v.axes, v.size, ok = packed(shape, int64(v.number.size), false, 1<<44)
+	v.Axes, v.size, ok = source.Packed(shape, int64(v.Number.Size), false, 1<<44)
 	h.failed = h.failed || !ok
-	if fill, has := defaultFill(v.number); has && v.attrs.Get("_FillValue") == nil && !quantity.Mentions(v.path, "time") {
-		v.attrs = append(v.attrs, h5io.Attr{Name: "_FillValue", Value: fill})
+	if fill, has := defaultFill(v.Number); has && v.Attrs.Get("_FillValue") == nil && !quantity.Mentions(v.Path, "time") {
+		v.Attrs = append(v.Attrs, h5io.Attr{Name: "_FillValue", Value: fill})
 	}
 	return v
 }
 
 // defaultFill returns what netCDF writes in place of the values that a variable never got.
-func defaultFill(n number) (float64, bool) {
+func defaultFill(n source.Number) (float64, bool) {
 	switch {
-	case n.kind == 'f':
+	case n.Kind == 'f':
 		return 0x1.ep122, true
-	case n.kind == 'i' && (n.size == 2 || n.size == 4):
-		return 1 - math.Ldexp(1, 8*n.size-1), true
+	case n.Kind == 'i' && (n.Size == 2 || n.Size == 4):
+		return 1 - math.Ldexp(1, 8*n.Size-1), true
 	}
 	return 0, false
 }

@@ -1,4 +1,5 @@
-package ingest
+// Package sigmf reads recordings in the Signal Metadata Format: a pair of files, or an archive.
+package sigmf
 
 import (
 	"archive/tar"
@@ -15,9 +16,13 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
+
+// file is a recording that is being read in this format.
+type file struct{ *source.Source }
 
 const (
 	sigmfMeta, sigmfData = ".sigmf-meta", ".sigmf-data"
@@ -68,17 +73,19 @@ func (c *count) UnmarshalJSON(text []byte) error {
 	return fmt.Errorf("%.40s is not a count", text)
 }
 
-// sigmfBase returns the path of a SigMF pair without its extension.
-func sigmfBase(path string) (string, bool) {
+// Base returns the path of a SigMF pair without its extension.
+func Base(path string) (string, bool) {
 	extension := filepath.Ext(path)
 	return strings.TrimSuffix(path, extension), extension == sigmfMeta || extension == sigmfData
 }
 
-func (s *Source) openSigMF(base string) error {
-	if err := s.openData(base + sigmfMeta); err != nil {
+// OpenPair opens the two files whose path, without an extension, is base.
+func OpenPair(into *source.Source, base string) error {
+	s := file{into}
+	if err := s.OpenData(base + sigmfMeta); err != nil {
 		return err
 	}
-	meta, err := parseMetadata(s.data)
+	meta, err := parseMetadata(s.Data)
 	if err = errors.Join(err, s.Close()); err != nil {
 		return err
 	}
@@ -86,17 +93,18 @@ func (s *Source) openSigMF(base string) error {
 	if name := meta.Global.Dataset; name != "" {
 		samples = filepath.Join(filepath.Dir(base), filepath.Base(name)) // the format allows no other directory
 	}
-	if err := s.openData(samples); err != nil {
+	if err := s.OpenData(samples); err != nil {
 		return err
 	}
 	return s.applyMetadata(meta)
 }
 
-// readSigMFArchive finds the one recording in a tar file, and reads it in place.
-func (s *Source) readSigMFArchive() error {
+// ReadTar finds the one recording in a tar file, and reads it in place.
+func ReadTar(into *source.Source) error {
+	s := file{into}
 	var meta *metadata
 	var samples *io.SectionReader
-	for archive := tar.NewReader(s.data); ; {
+	for archive := tar.NewReader(s.Data); ; {
 		entry, err := archive.Next()
 		if errors.Is(err, io.EOF) {
 			break
@@ -112,18 +120,27 @@ func (s *Source) readSigMFArchive() error {
 				return err
 			}
 		case extension == sigmfData:
-			at, _ := s.data.Seek(0, io.SeekCurrent)
-			if entry.Size > s.data.Size()-at {
+			at, _ := s.Data.Seek(0, io.SeekCurrent)
+			if entry.Size > s.Data.Size()-at {
 				return errors.New("is cut short; copy it again")
 			}
-			samples = io.NewSectionReader(s.data, at, entry.Size)
+			samples = io.NewSectionReader(s.Data, at, entry.Size)
 		}
 	}
 	if meta == nil || samples == nil {
 		return errors.New("is an archive without a .sigmf-meta and a .sigmf-data")
 	}
-	s.data = samples
+	s.Data = samples
 	return s.applyMetadata(meta)
+}
+
+// Apply describes samples that are open already by their metadata.
+func Apply(into *source.Source, text io.Reader) error {
+	meta, err := parseMetadata(text)
+	if err != nil {
+		return err
+	}
+	return file{into}.applyMetadata(meta)
 }
 
 func parseMetadata(r io.Reader) (*metadata, error) {
@@ -155,16 +172,16 @@ func parseMetadata(r io.Reader) (*metadata, error) {
 	return meta, nil
 }
 
-func (s *Source) applyMetadata(meta *metadata) (err error) {
+func (s file) applyMetadata(meta *metadata) (err error) {
 	global := meta.Global
-	s.Kind, s.sha512 = "SigMF", strings.ToLower(strings.TrimSpace(global.SHA512))
-	s.attrs = h5io.Attrs{{Name: "sigmf_metadata", Value: string(meta.text)}}
-	if s.Encoding, err = parseEncoding(strings.TrimSpace(global.Datatype)); err != nil {
+	s.Kind, s.SHA512 = "SigMF", strings.ToLower(strings.TrimSpace(global.SHA512))
+	s.Attrs = h5io.Attrs{{Name: "sigmf_metadata", Value: string(meta.text)}}
+	if s.Encoding, err = source.ParseEncoding(strings.TrimSpace(global.Datatype)); err != nil {
 		return fmt.Errorf("core:datatype: %w", err)
 	}
 	if global.Channels != nil {
-		if s.Channels = int(*global.Channels); s.Channels < 1 || s.Channels > maxChannels {
-			return fmt.Errorf("core:num_channels must be from 1 to %d", maxChannels)
+		if s.Channels = int(*global.Channels); s.Channels < 1 || s.Channels > source.MaxChannels {
+			return fmt.Errorf("core:num_channels must be from 1 to %d", source.MaxChannels)
 		}
 	}
 	if global.SampleRate != nil {
@@ -181,20 +198,20 @@ func (s *Source) applyMetadata(meta *metadata) (err error) {
 	if captures[0].Start >= global.Offset {
 		skipped -= int64(global.Offset)
 	}
-	return s.addCaptures(captures, skipped, s.data.Size()-int64(global.TrailingBytes))
+	return s.addCaptures(captures, skipped, s.Data.Size()-int64(global.TrailingBytes))
 }
 
 // addCaptures lays out the captures, which follow some skipped samples and
 // stop at the byte end. Those that continue each other make one stretch.
-func (s *Source) addCaptures(captures []capture, skipped, end int64) error {
+func (s file) addCaptures(captures []capture, skipped, end int64) error {
 	outside := errors.New("its captures are out of order, or lie beyond the end of the samples")
-	if skipped > end/s.frameBytes() || end < 0 {
+	if skipped > end/s.FrameBytes() || end < 0 {
 		return outside
 	}
 	if skipped > 0 {
-		s.notef("the first %d samples belong to no capture, and are left out", skipped)
+		s.Notef("the first %d samples belong to no capture, and are left out", skipped)
 	}
-	at, opening := skipped*s.frameBytes(), captures[0]
+	at, opening := skipped*s.FrameBytes(), captures[0]
 	for i, c := range captures {
 		if int64(c.HeaderBytes) > end-at {
 			return outside
@@ -203,12 +220,12 @@ func (s *Source) addCaptures(captures []capture, skipped, end int64) error {
 		size := end - at
 		if i+1 < len(captures) {
 			frames := int64(captures[i+1].Start - c.Start)
-			if frames < 0 || frames > size/s.frameBytes() {
+			if frames < 0 || frames > size/s.FrameBytes() {
 				return outside
 			}
-			size = frames * s.frameBytes()
+			size = frames * s.FrameBytes()
 		}
-		stretch := Stretch{Start: c.Datetime}
+		stretch := source.Stretch{Start: c.Datetime}
 		if c.Frequency != nil {
 			hertz, err := quantity.Read(quantity.Center, c.Frequency, "")
 			if err != nil {
@@ -217,8 +234,8 @@ func (s *Source) addCaptures(captures []capture, skipped, end int64) error {
 			stretch.Center = &hertz
 		}
 		if n := len(s.Stretches); n > 0 && s.continues(s.Stretches[n-1], opening, stretch, c) {
-			s.Stretches[n-1].extend(s, at, size)
-		} else if s.add(stretch, at, size); len(s.Stretches) > n {
+			s.Stretches[n-1].Extend(s.Source, at, size)
+		} else if s.Add(stretch, at, size); len(s.Stretches) > n {
 			opening = c
 		}
 		if at += size; len(s.Stretches) > maxStretches {
@@ -230,7 +247,7 @@ func (s *Source) addCaptures(captures []capture, skipped, end int64) error {
 
 // continues reports whether a capture follows, with no gap and no retuning,
 // the stretch that began with opening.
-func (s *Source) continues(last Stretch, opening capture, next Stretch, c capture) bool {
+func (s file) continues(last source.Stretch, opening capture, next source.Stretch, c capture) bool {
 	if (last.Center == nil) != (next.Center == nil) || last.Center != nil && *last.Center != *next.Center {
 		return false
 	}

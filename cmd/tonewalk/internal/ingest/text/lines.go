@@ -1,4 +1,4 @@
-package ingest
+package text
 
 import (
 	"bufio"
@@ -14,6 +14,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 )
 
 const maxLineBytes = 1 << 20
@@ -25,7 +27,7 @@ func wideEncoding(head []byte) encoding.Encoding {
 	switch {
 	case len(head) < 4:
 		return nil
-	case starts("\xff\xfe\x00\x00") || isZero(head[1:4]):
+	case starts("\xff\xfe\x00\x00") || source.IsZero(head[1:4]):
 		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
 	case starts("\x00\x00"):
 		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
@@ -37,8 +39,8 @@ func wideEncoding(head []byte) encoding.Encoding {
 	return nil
 }
 
-// isText reports whether a file begins as text does.
-func isText(head []byte) bool {
+// Begins reports whether a file begins as a text does.
+func Begins(head []byte) bool {
 	if wide := wideEncoding(head); wide != nil {
 		head, _ = wide.NewDecoder().Bytes(head) // what is not valid is replaced
 	}
@@ -65,10 +67,10 @@ type line struct {
 
 // lines yields the text from its start, in UTF-8, and sets *failure if it
 // cannot be read to its end.
-func (s *Source) lines(failure *error) iter.Seq[line] {
+func (s file) lines(failure *error) iter.Seq[line] {
 	return func(yield func(line) bool) {
-		var in io.Reader = io.NewSectionReader(s.data, 0, s.data.Size())
-		if wide := wideEncoding(s.bytesAt(0, 4)); wide != nil {
+		var in io.Reader = io.NewSectionReader(s.Data, 0, s.Data.Size())
+		if wide := wideEncoding(s.BytesAt(0, 4)); wide != nil {
 			in = wide.NewDecoder().Reader(in)
 		}
 		scanner := bufio.NewScanner(in)

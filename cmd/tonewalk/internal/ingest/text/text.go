@@ -1,4 +1,5 @@
-package ingest
+// Package text reads tables of numbers, as loggers, instruments and spreadsheets save them.
+package text
 
 import (
 	"cmp"
@@ -11,8 +12,12 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/internal/clock"
 )
+
+// file is a recording that is being read in this format.
+type file struct{ *source.Source }
 
 const (
 	// The layout is found from the first lines, up to so many or so many bytes.
@@ -29,7 +34,7 @@ const (
 // table is a delimited text being read: a preamble, the names of the columns,
 // rows of numbers and perhaps a footer.
 type table struct {
-	*Source
+	file
 	dialect
 	columns []*column
 	header  []string
@@ -43,8 +48,9 @@ type table struct {
 	footer []error
 }
 
-// readText parses the numbers of a text into rows of doubles, and makes an array of each column.
-func (s *Source) readText() (err error) {
+// Read parses the numbers of a text into rows of doubles, and makes an array of each column.
+func Read(into *source.Source, marks Marks) (err error) {
+	s := file{into}
 	var head []line
 	size := 0
 	for l := range s.lines(&err) {
@@ -52,14 +58,14 @@ func (s *Source) readText() (err error) {
 			break
 		}
 	}
-	t := &table{Source: s}
+	t := &table{file: s}
 	if err == nil {
-		err = t.layOut(head)
+		err = t.layOut(head, marks)
 	}
 	if err != nil {
 		return err
 	}
-	data, err := s.spool(t.copyRows)
+	data, err := s.Spool(t.copyRows)
 	if err != nil {
 		return err
 	}
@@ -73,7 +79,7 @@ func isContent(l line) bool {
 }
 
 // layOut finds the dialect, the columns and the first row.
-func (t *table) layOut(head []line) error {
+func (t *table) layOut(head []line, marks Marks) error {
 	content := slices.DeleteFunc(slices.Clone(head), func(l line) bool { return !isContent(l) })
 	numeric := slices.DeleteFunc(slices.Clone(content), func(l line) bool { return !strings.ContainsAny(l.text, digits) })
 	if len(numeric) == 0 {
@@ -87,7 +93,7 @@ func (t *table) layOut(head []line) error {
 			header = l.text
 		}
 	}
-	r, err := sniff(sample, header, t.options.dialects())
+	r, err := sniff(sample, header, marks.dialects())
 	if err != nil {
 		return err
 	}
@@ -258,7 +264,7 @@ func (t *table) copyRows(w io.Writer) (err error) {
 		t.cells = t.split(t.cells[:0], l.text)
 		var fault error
 		if l.open && t.isCutShort(l.text, previous) {
-			t.notef("line %d, the last, seems to be cut short and is left out: %.40q", l.number, l.text)
+			t.Notef("line %d, the last, seems to be cut short and is left out: %.40q", l.number, l.text)
 			break
 		}
 		if row, fault = t.appendRow(row[:0]); fault != nil {
@@ -276,7 +282,7 @@ func (t *table) copyRows(w io.Writer) (err error) {
 		t.rows, previous, t.spaced = t.rows+1, l.text, afterBlank
 	}
 	if len(t.footer) > 0 {
-		t.notef("the last %d lines are not rows of numbers, and are left out", len(t.footer))
+		t.Notef("the last %d lines are not rows of numbers, and are left out", len(t.footer))
 	}
 	return err
 }
@@ -300,7 +306,7 @@ func (t *table) isCutShort(text, previous string) bool {
 // passOver lets a line that is no row be a repeated header or part of a footer.
 func (t *table) passOver(l line, fault error) error {
 	if slices.Equal(t.cells, t.header) {
-		t.notef("the header is repeated, and the rows before and after it are joined")
+		t.Notef("the header is repeated, and the rows before and after it are joined")
 		return nil
 	}
 	t.footer = append(t.footer, fmt.Errorf("line %d %w; mend the line, write NaN for a missing value, or put # before it", l.number, fault))
@@ -337,11 +343,11 @@ func (t *table) appendRow(row []byte) ([]byte, error) {
 		} else {
 			c.add(values[i], "")
 		}
-		row = appendDouble(row, values[i])
+		row = source.AppendDouble(row, values[i])
 	}
 	if slices.ContainsFunc(t.columns, (*column).isMoment) {
 		for _, seconds := range t.clock.Read(moment[dateCell].moment, moment[clockCell].moment) {
-			row = appendDouble(row, seconds)
+			row = source.AppendDouble(row, seconds)
 		}
 	}
 	return row, nil

@@ -1,4 +1,4 @@
-package ingest
+package text
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/quantity"
@@ -53,7 +54,7 @@ func (t *table) readPreamble(preamble []line) {
 			headings = nil
 		}
 		if !isComment && t.parse(t.split(nil, text)[0]).kind == numberCell {
-			t.notef("line %d is taken for part of the preamble, and is left out: %.40q", l.number, l.text)
+			t.Notef("line %d is taken for part of the preamble, and is left out: %.40q", l.number, l.text)
 		}
 	}
 	if len(headings) == 0 {
@@ -77,7 +78,7 @@ func (t *table) readPreamble(preamble []line) {
 func (t *table) namesAndUnits(headings [][]string) (names, units []string, sure bool) {
 	last := len(headings) - 1
 	for i := last; i > max(0, last-2); i-- { // Campbell's loggers add a third row, and call the unit of dates TS
-		if _, isTime := quantity.IsTime(headings[i-1][0]); isTime && len(t.columns) > 1 && (isTimeUnit(headings[i][0]) || headings[i][0] == "TS") {
+		if _, isTime := quantity.IsTime(headings[i-1][0]); isTime && len(t.columns) > 1 && (source.IsTimeUnit(headings[i][0]) || headings[i][0] == "TS") {
 			return headings[i-1], headings[i], true
 		}
 	}
@@ -90,11 +91,11 @@ func (t *table) namesAndUnits(headings [][]string) (names, units []string, sure 
 // readStatements keeps the rates and centre frequencies in a line, and reports whether it has any.
 func (t *table) readStatements(text string, names *quantity.Names) (found bool) {
 	keep := func(name string, value any) {
-		if found = true; !slices.ContainsFunc(t.labels, func(l label) bool { return l.Name == name }) {
-			t.labels = append(t.labels, label{"/", h5io.Attr{Name: name, Value: value}})
+		if found = true; !slices.ContainsFunc(t.Labels, func(l source.Label) bool { return l.Name == name }) {
+			t.Labels = append(t.Labels, source.Label{Group: "/", Attr: h5io.Attr{Name: name, Value: value}})
 		}
 	}
-	if match := timeUnitStatement.FindStringSubmatch(text); match != nil && isTimeUnit(match[1]) {
+	if match := timeUnitStatement.FindStringSubmatch(text); match != nil && source.IsTimeUnit(match[1]) {
 		keep("time_unit", match[1])
 	}
 	for _, match := range statement.FindAllStringSubmatch(text, -1) {
@@ -109,7 +110,7 @@ func (t *table) readStatements(text string, names *quantity.Names) (found bool) 
 		} else if c, ok := clock.ParseMoment(match[2]); ok && kind == quantity.Interval && strings.Count(match[2], ":") == 2 {
 			value = fmt.Sprint(c.Seconds, " s")
 		} else if strings.ContainsAny(match[2], "*×^:x") {
-			t.notef("%s is not used, since %q is no plain number; give --rate or --center", name, match[2])
+			t.Notef("%s is not used, since %q is no plain number; give --rate or --center", name, match[2])
 			found = true
 			continue
 		}
@@ -144,11 +145,6 @@ func (t *table) headingIn(text string, isComment bool) []string {
 
 func isUnits(cells []string) bool {
 	return !slices.ContainsFunc(cells, func(text string) bool {
-		return strings.Trim(text, "-=") != "" && strings.IndexAny(text, "([") != 0 && !knownUnit.MatchString(text) && !isTimeUnit(text) && strings.TrimSuffix(text, "s") != "Volt"
+		return strings.Trim(text, "-=") != "" && strings.IndexAny(text, "([") != 0 && !knownUnit.MatchString(text) && !source.IsTimeUnit(text) && strings.TrimSuffix(text, "s") != "Volt"
 	})
-}
-
-func isTimeUnit(unit string) bool {
-	seconds, _ := quantity.TimeUnit(unit)
-	return seconds != 0
 }

@@ -1,4 +1,4 @@
-package ingest
+package source
 
 import (
 	"bufio"
@@ -12,13 +12,13 @@ import (
 // maxSpoolBytes bounds what one recording may unpack to.
 const maxSpoolBytes = 256 << 30
 
-// spool keeps what had to be unpacked or parsed in a nameless temporary file,
+// Spool keeps what had to be unpacked or parsed in a nameless temporary file,
 // where it can be read in any order and takes no memory.
-func (s *Source) spool(fill func(io.Writer) error) (*io.SectionReader, error) {
+func (s *Source) Spool(fill func(io.Writer) error) (*io.SectionReader, error) {
 	if s.scratch == nil {
 		file, err := os.CreateTemp("", "tonewalk-import-")
 		if err == nil {
-			s.scratch, err = &scratch{ctx: s.ctx, file: file}, os.Remove(file.Name())
+			s.scratch, err = &scratch{ctx: s.Ctx, file: file}, os.Remove(file.Name())
 		}
 		if err != nil {
 			return nil, scratchError{err}
@@ -32,19 +32,20 @@ func (s *Source) spool(fill func(io.Writer) error) (*io.SectionReader, error) {
 	return io.NewSectionReader(s.scratch.file, start, s.scratch.size-start), err
 }
 
-// unpack spools a compressed stream.
-func (s *Source) unpack(packed io.Reader) (*io.SectionReader, error) {
-	data, err := s.spool(func(w io.Writer) error {
+// Unpack spools a compressed stream.
+func (s *Source) Unpack(packed io.Reader) (*io.SectionReader, error) {
+	data, err := s.Spool(func(w io.Writer) error {
 		_, err := io.Copy(w, packed)
 		return err
 	})
-	if err != nil && !errors.As(err, new(scratchError)) && s.ctx.Err() == nil {
-		return nil, errPacking(err)
+	if err != nil && !errors.As(err, new(scratchError)) && s.Ctx.Err() == nil {
+		return nil, ErrPacking(err)
 	}
 	return data, err
 }
 
-func errPacking(cause error) error {
+// ErrPacking explains a failure to unpack.
+func ErrPacking(cause error) error {
 	return fmt.Errorf("its compressed data are damaged or cut short (%w); copy it again", cause)
 }
 

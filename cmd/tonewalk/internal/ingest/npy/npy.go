@@ -1,4 +1,5 @@
-package ingest
+// Package npy reads NumPy's .npy and .npz files.
+package npy
 
 import (
 	"archive/zip"
@@ -14,12 +15,17 @@ import (
 
 	"golang.org/x/text/encoding/unicode/utf32"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
+// file is a recording that is being read in this format.
+type file struct{ *source.Source }
+
 const (
-	npyMagic     = "\x93NUMPY"
+	// Magic begins every .npy file.
+	Magic        = "\x93NUMPY"
 	maxNPYHeader = 1 << 20
 )
 
@@ -34,13 +40,15 @@ var (
 
 var errNPYHeader = errors.New("is a damaged NumPy file: its header cannot be read; save it again")
 
-func (s *Source) readNPY() error { return s.readNPYArray(s.data, "") }
+// Read describes the array of a .npy file.
+func Read(into *source.Source) error { return file{into}.readNPYArray(into.Data, "") }
 
-// readNPZ reads what numpy.savez writes: a zip archive with a .npy for each array.
-func (s *Source) readNPZ() error {
-	archive, err := zip.NewReader(s.data, s.data.Size())
+// ReadArchive reads what numpy.savez writes: a zip archive with a .npy for each array.
+func ReadArchive(into *source.Source) error {
+	s := file{into}
+	archive, err := zip.NewReader(s.Data, s.Data.Size())
 	if err != nil {
-		return errPacking(err)
+		return source.ErrPacking(err)
 	}
 	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return path.Ext(f.Name) != ".npy" }) {
 		return errors.New("is a workbook or a zip archive, not NumPy's .npz; save the sheet as CSV, or unpack the archive")
@@ -48,14 +56,14 @@ func (s *Source) readNPZ() error {
 	for _, member := range archive.File {
 		stream, err := member.Open()
 		if err != nil {
-			return errPacking(err)
+			return source.ErrPacking(err)
 		}
-		data, err := s.unpack(stream)
+		data, err := s.Unpack(stream)
 		if err != nil {
 			return err
 		}
 		if err := s.readNPYArray(data, strings.TrimSuffix(member.Name, ".npy")); errors.Is(err, errors.ErrUnsupported) {
-			s.notef("%.60q is left out: it %v", member.Name, err)
+			s.Notef("%.60q is left out: it %v", member.Name, err)
 		} else if err != nil {
 			return fmt.Errorf("%.60q %w", member.Name, err)
 		}
@@ -71,7 +79,7 @@ type npyColumn struct {
 	bigEndian  bool
 }
 
-func (s *Source) readNPYArray(data *io.SectionReader, name string) error {
+func (s file) readNPYArray(data *io.SectionReader, name string) error {
 	header, start, err := readNPYHeader(data)
 	if err != nil {
 		return err
@@ -95,7 +103,7 @@ func (s *Source) readNPYArray(data *io.SectionReader, name string) error {
 			return errNPYHeader
 		}
 	}
-	axes, total, ok := packed(shape, size, order[1] == "True", data.Size()-start)
+	axes, total, ok := source.Packed(shape, size, order[1] == "True", data.Size()-start)
 	if !ok {
 		return fmt.Errorf("is cut short: it does not hold the shape (%.60s) that its header gives; copy it again", lengths[1])
 	}
@@ -103,12 +111,12 @@ func (s *Source) readNPYArray(data *io.SectionReader, name string) error {
 		return fmt.Errorf("has %d bytes after its array, as when numpy.save is called again on an open file; join the arrays and save them once", spare)
 	}
 	for _, c := range columns {
-		a := &array{path: child("/", name), data: data, axes: axes}
+		a := &source.Array{Path: source.Child("/", name), Data: data, Axes: axes}
 		if name == "" {
-			a.path = samplesPath
+			a.Path = source.SamplesPath
 		}
 		if descr[2] != "" {
-			a.path = child(path.Join("/", strings.TrimSuffix(a.path, samplesPath)), c.name)
+			a.Path = source.Child(path.Join("/", strings.TrimSuffix(a.Path, source.SamplesPath)), c.name)
 		}
 		if err := s.addNPYColumn(a, c, start, descr[2] != ""); err != nil {
 			return err
@@ -120,7 +128,7 @@ func (s *Source) readNPYArray(data *io.SectionReader, name string) error {
 
 func readNPYHeader(data *io.SectionReader) (header string, end int64, err error) {
 	var lead [12]byte
-	if _, err := data.ReadAt(lead[:], 0); err != nil || string(lead[:6]) != npyMagic {
+	if _, err := data.ReadAt(lead[:], 0); err != nil || string(lead[:6]) != Magic {
 		return "", 0, errNPYHeader
 	}
 	start, size := int64(12), int64(binary.LittleEndian.Uint32(lead[8:]))
@@ -167,48 +175,48 @@ func parseNPYType(name, text string) (npyColumn, error) {
 	return c, nil
 }
 
-func (s *Source) addNPYColumn(a *array, c npyColumn, offset int64, isField bool) error {
-	a.number, a.parts = number{c.kind, int(c.size), c.bigEndian}, []int64{offset}
+func (s file) addNPYColumn(a *source.Array, c npyColumn, offset int64, isField bool) error {
+	a.Number, a.Parts = source.Number{Kind: c.kind, Size: int(c.size), BigEndian: c.bigEndian}, []int64{offset}
 	switch spelt := fmt.Sprintf("%c%d", c.kind, c.size); {
 	case spelt == "c8" || spelt == "c16":
-		a.number.kind, a.number.size, a.parts = 'f', int(c.size/2), []int64{offset, offset + c.size/2}
-		if a.path == samplesPath {
-			a.path = iqPath
+		a.Number.Kind, a.Number.Size, a.Parts = 'f', int(c.size/2), []int64{offset, offset + c.size/2}
+		if a.Path == source.SamplesPath {
+			a.Path = source.IQPath
 		}
 	case spelt == "m8":
-		a.number.kind, a.attrs = 'i', h5io.Attrs{{Name: "units", Value: quantity.FromNumPy(c.unit)}}
+		a.Number.Kind, a.Attrs = 'i', h5io.Attrs{{Name: "units", Value: quantity.FromNumPy(c.unit)}}
 	case spelt == "M8":
-		a.number.kind, a.attrs = 'i', h5io.Attrs{{Name: "units", Value: quantity.FromNumPy(c.unit) + " since 1970-01-01"}}
-		a.path = child(path.Dir(a.path), "time")
+		a.Number.Kind, a.Attrs = 'i', h5io.Attrs{{Name: "units", Value: quantity.FromNumPy(c.unit) + " since 1970-01-01"}}
+		a.Path = source.Child(path.Dir(a.Path), "time")
 	case slices.Contains(strings.Fields("f2 f4 f8 i1 i2 i4 i8 u1 u2 u4 u8"), spelt):
-	case !isField && len(a.axes) == 0 && a.path != samplesPath && (c.kind == 'U' || c.kind == 'S'):
+	case !isField && len(a.Axes) == 0 && a.Path != source.SamplesPath && (c.kind == 'U' || c.kind == 'S'):
 		return s.addNPYText(a, c, offset)
 	case !isField:
 		return unsupportedf("holds values of type %s; save them as float64 or complex128", spelt)
 	case c.name == "": // padding
 		return nil
 	default:
-		s.notef("the field %.60q holds no numbers, and is left out", c.name)
+		s.Notef("the field %.60q holds no numbers, and is left out", c.name)
 		return nil
 	}
-	return s.addMatrix(a)
+	return s.AddMatrix(a)
 }
 
 // addNPYText keeps a line of text, which may be a unit or a date.
-func (s *Source) addNPYText(a *array, c npyColumn, offset int64) error {
+func (s file) addNPYText(a *source.Array, c npyColumn, offset int64) error {
 	const longest = 4 << 10
-	if c.size == 0 || c.size > longest || len(s.labels) >= maxArrays {
+	if c.size == 0 || c.size > longest || len(s.Labels) >= source.MaxArrays {
 		return unsupportedf("is an empty or a long text")
 	}
 	text := make([]byte, c.size)
-	_, err := a.data.ReadAt(text, offset)
+	_, err := a.Data.ReadAt(text, offset)
 	if order := utf32.LittleEndian; c.kind == 'U' && err == nil {
 		if c.bigEndian {
 			order = utf32.BigEndian
 		}
 		text, err = utf32.UTF32(order, utf32.IgnoreBOM).NewDecoder().Bytes(text)
 	}
-	s.labels = append(s.labels, label{"/", h5io.Attr{Name: path.Base(a.path), Value: strings.TrimRight(string(text), "\x00")}})
+	s.Labels = append(s.Labels, source.Label{Group: "/", Attr: h5io.Attr{Name: path.Base(a.Path), Value: strings.TrimRight(string(text), "\x00")}})
 	return err
 }
 

@@ -1,4 +1,4 @@
-package ingest
+package text
 
 import (
 	"fmt"
@@ -6,14 +6,30 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 )
 
 // A dialect is how a text separates cells, and whole numbers from decimals.
 // The separator ' ' stands for any run of spaces and tabs.
 type dialect struct{ separator, decimal byte }
 
+// Marks names the separator and the decimal mark, such as "tab" and "comma". One that is "" is found from the text.
+type Marks struct{ Separator, Decimal string }
+
+// Validate reports a name that is not known.
+func (o Marks) Validate() error {
+	switch {
+	case o.Separator != "" && separatorNamed(o.Separator) == 0:
+		return fmt.Errorf("--separator %.20q is not known; give comma, semicolon, tab, space or |", o.Separator)
+	case o.Decimal != "" && decimalNamed(o.Decimal) == 0:
+		return fmt.Errorf("--decimal %.20q is not known; give point or comma", o.Decimal)
+	}
+	return nil
+}
+
 // dialects lists the usual ones. Of two that read a text alike, the first is taken.
-func (o Options) dialects() []dialect {
+func (o Marks) dialects() []dialect {
 	all := []dialect{{'\t', '.'}, {'\t', ','}, {';', '.'}, {';', ','}, {'|', '.'}, {'|', ','}, {',', '.'}, {',', ','}, {' ', '.'}, {' ', ','}}
 	return slices.DeleteFunc(all, func(d dialect) bool {
 		return o.Separator != "" && d.separator != separatorNamed(o.Separator) || o.Decimal != "" && d.decimal != decimalNamed(o.Decimal)
@@ -171,9 +187,9 @@ func chooseSeparator(a, b reading, rows []line, header string) (reading, error) 
 	}
 	// The commas either part cells, or lie within the numbers of one column.
 	names := len(b.split(nil, header))
-	var firsts trend
+	var firsts source.Trend
 	for _, cells := range b.rows {
-		firsts.add(b.parse(cells[0]).value)
+		firsts.Add(b.parse(cells[0]).value)
 	}
 	switch {
 	case b.has(leadingZero, 1) || b.has(signedZero, 0) || b.has(spacedDigits, 0):
@@ -182,7 +198,7 @@ func chooseSeparator(a, b reading, rows []line, header string) (reading, error) 
 		return b, nil
 	case b.has(fraction, 1) || b.ragged > 0 || header != "" && names == 1 && !strings.Contains(header, " "):
 		return a, nil
-	case firsts.falls == 0 && firsts.last-firsts.first >= float64(firsts.count-1):
+	case firsts.Falls == 0 && firsts.Last-firsts.First >= float64(firsts.Count-1):
 		return b, nil
 	}
 	return a, fmt.Errorf("line %d: %.40q may be one number or %d; give tonewalk import --decimal comma, or --separator comma",

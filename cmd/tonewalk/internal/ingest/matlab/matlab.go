@@ -1,4 +1,5 @@
-package ingest
+// Package matlab reads MATLAB's files of level 5.
+package matlab
 
 import (
 	"cmp"
@@ -11,8 +12,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
 )
+
+// file is a recording that is being read in this format.
+type file struct{ *source.Source }
 
 // The types of data elements and the classes of arrays in MathWorks' "MAT-File
 // Format", level 5, which MATLAB writes with -v6 and -v7.
@@ -32,7 +37,7 @@ var errMAT = errors.New("is a damaged MATLAB file, or cut short; copy or save it
 // matFile reads the variables of a file. A struct or a cell becomes a group,
 // and a text an attribute of the group that it is in.
 type matFile struct {
-	*Source
+	file
 	order binary.ByteOrder
 }
 
@@ -42,14 +47,16 @@ type matElement struct {
 	*io.SectionReader
 }
 
-func (s *Source) readMAT() error {
+// Read describes the variables of a file.
+func Read(into *source.Source) error {
+	s := file{into}
 	const headerBytes = 128
 	m := matFile{s, binary.LittleEndian}
-	if string(s.bytesAt(headerBytes-2, 2)) == "MI" {
+	if string(s.BytesAt(headerBytes-2, 2)) == "MI" {
 		m.order = binary.BigEndian
 	}
-	for at := int64(headerBytes); at < s.data.Size(); {
-		e, err := m.next(s.data, &at)
+	for at := int64(headerBytes); at < s.Data.Size(); {
+		e, err := m.next(s.Data, &at)
 		if err == nil && e.kind == miCompressed {
 			e, err = m.inflate(e)
 		}
@@ -87,9 +94,9 @@ func (m matFile) next(in *io.SectionReader, at *int64) (matElement, error) {
 func (m matFile) inflate(e matElement) (matElement, error) {
 	stream, err := zlib.NewReader(e)
 	if err != nil {
-		return e, errPacking(err)
+		return e, source.ErrPacking(err)
 	}
-	data, err := m.unpack(stream)
+	data, err := m.Unpack(stream)
 	if err != nil {
 		return e, err
 	}
@@ -139,7 +146,7 @@ func (m matFile) readVariable(e matElement, into string, depth int) error {
 	for ; len(lengths) >= 4; lengths = lengths[4:] {
 		v.shape = append(v.shape, int64(m.order.Uint32(lengths)))
 	}
-	switch v.path = cmp.Or(into, child("/", string(name))); {
+	switch v.path = cmp.Or(into, source.Child("/", string(name))); {
 	case into == "" && len(name) == 0: // MATLAB's own data on the file's objects
 	case class == mxCell || class == mxStruct:
 		return m.readMembers(v, depth)
@@ -148,13 +155,13 @@ func (m matFile) readVariable(e matElement, into string, depth int) error {
 	case class >= mxDouble && class <= mxUint64 && v.flags&mxLogical == 0:
 		return m.readNumbers(v)
 	default:
-		m.notef("%s is left out: it is logical, sparse or an object such as a table; save its numbers as a plain array", v.path)
+		m.Notef("%s is left out: it is logical, sparse or an object such as a table; save its numbers as a plain array", v.path)
 	}
-	return m.ctx.Err()
+	return m.Ctx.Err()
 }
 
 func (m matFile) readMembers(v *matVariable, depth int) error {
-	_, count, ok := packed(v.shape, 1, true, v.body.Size())
+	_, count, ok := source.Packed(v.shape, 1, true, v.body.Size())
 	fields := []string{""}
 	if v.flags&0xff == mxStruct {
 		width, widthErr := m.nextBytes(v)
@@ -174,10 +181,10 @@ func (m matFile) readMembers(v *matVariable, depth int) error {
 	for i := range count * int64(len(fields)) {
 		into := v.path
 		if count > 1 {
-			into = child(into, fmt.Sprint(i/int64(len(fields))+1)) // as MATLAB counts
+			into = source.Child(into, fmt.Sprint(i/int64(len(fields))+1)) // as MATLAB counts
 		}
 		if field := fields[i%int64(len(fields))]; field != "" {
-			into = child(into, field)
+			into = source.Child(into, field)
 		}
 		e, err := m.next(v.body, &v.at)
 		if err == nil {
@@ -194,7 +201,7 @@ func (m matFile) readMembers(v *matVariable, depth int) error {
 func (m matFile) readChars(v *matVariable) error {
 	const longest = 1024
 	e, err := m.next(v.body, &v.at)
-	if err != nil || len(v.shape) != 2 || v.shape[0] != 1 || e.Size() > longest || len(m.labels) >= maxArrays {
+	if err != nil || len(v.shape) != 2 || v.shape[0] != 1 || e.Size() > longest || len(m.Labels) >= source.MaxArrays {
 		return err
 	}
 	text, err := io.ReadAll(e)
@@ -205,61 +212,61 @@ func (m matFile) readChars(v *matVariable) error {
 		}
 		text = []byte(string(runes))
 	}
-	m.labels = append(m.labels, label{path.Dir(v.path), h5io.Attr{Name: path.Base(v.path), Value: string(text)}})
+	m.Labels = append(m.Labels, source.Label{Group: path.Dir(v.path), Attr: h5io.Attr{Name: path.Base(v.path), Value: string(text)}})
 	return err
 }
 
 // readNumbers reads an array in place if it can. MATLAB stores each part in the
 // narrowest type that holds it, so some must be converted back.
 func (m matFile) readNumbers(v *matVariable) error {
-	parts := make([]*array, 1+v.flags&mxComplex/mxComplex)
-	a := &array{path: v.path, data: v.body}
+	parts := make([]*source.Array, 1+v.flags&mxComplex/mxComplex)
+	a := &source.Array{Path: v.path, Data: v.body}
 	for i := range parts {
 		e, err := m.next(v.body, &v.at)
 		stored, known := m.numberOf(e.kind)
 		if err != nil || !known {
 			return errMAT
 		}
-		axes, total, ok := packed(v.shape, int64(stored.size), true, e.Size())
+		axes, total, ok := source.Packed(v.shape, int64(stored.Size), true, e.Size())
 		if !ok || total != e.Size() {
 			return errMAT
 		}
 		_, offset, _ := e.Outer()
-		a.number, a.axes, a.parts = stored, axes, append(a.parts, offset)
-		parts[i] = &array{path: v.path, number: stored, data: e, parts: []int64{0}, axes: []axis{{total / int64(stored.size), int64(stored.size)}}}
+		a.Number, a.Axes, a.Parts = stored, axes, append(a.Parts, offset)
+		parts[i] = &source.Array{Path: v.path, Number: stored, Data: e, Parts: []int64{0}, Axes: []source.Axis{{Length: total / int64(stored.Size), Stride: int64(stored.Size)}}}
 	}
 	isInteger := v.flags&0xff > mxSingle
-	if parts[0].number != a.number || a.number.kind != 'f' && (a.isComplex() || !isInteger) {
-		data, err := m.spool(func(w io.Writer) error { return writeDoubles(w, parts) })
+	if parts[0].Number != a.Number || a.Number.Kind != 'f' && (a.IsComplex() || !isInteger) {
+		data, err := m.Spool(func(w io.Writer) error { return writeDoubles(w, parts) })
 		if err != nil {
 			return err
 		}
-		a.number, a.data, a.parts = double, data, []int64{0, data.Size() / 2}[:len(parts)]
-		a.axes, _, _ = packed(v.shape, int64(double.size), true, data.Size())
+		a.Number, a.Data, a.Parts = source.Double, data, []int64{0, data.Size() / 2}[:len(parts)]
+		a.Axes, _, _ = source.Packed(v.shape, int64(source.Double.Size), true, data.Size())
 	}
-	return m.addMatrix(a)
+	return m.AddMatrix(a)
 }
 
-func (m matFile) numberOf(kind uint32) (number, bool) {
+func (m matFile) numberOf(kind uint32) (source.Number, bool) {
 	spelt, known := map[uint32]string{1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}[kind]
 	if !known {
-		return number{}, false
+		return source.Number{}, false
 	}
-	return number{spelt[0], int(spelt[1] - '0'), m.order == binary.BigEndian}, true
+	return source.Number{Kind: spelt[0], Size: int(spelt[1] - '0'), BigEndian: m.order == binary.BigEndian}, true
 }
 
-func writeDoubles(w io.Writer, vectors []*array) error {
+func writeDoubles(w io.Writer, vectors []*source.Array) error {
 	const batch = 1 << 16
 	var buffer []byte
 	for _, vector := range vectors {
-		for first := int64(0); first < vector.rows(); first += batch {
-			values, err := vector.read(first, min(batch, vector.rows()-first))
+		for first := int64(0); first < vector.Rows(); first += batch {
+			values, err := vector.Read(first, min(batch, vector.Rows()-first))
 			if err != nil {
 				return err
 			}
 			buffer = buffer[:0]
-			for _, x := range asFloats(values) {
-				buffer = appendDouble(buffer, x)
+			for _, x := range source.AsFloats(values) {
+				buffer = source.AppendDouble(buffer, x)
 			}
 			if _, err := w.Write(buffer); err != nil {
 				return err
