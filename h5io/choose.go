@@ -1,6 +1,7 @@
 package h5io
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -42,15 +43,13 @@ func (o *object) purpose() string {
 	switch {
 	case meaning.Purpose != "":
 		return meaning.Purpose
-	case o.text("source_role") != "": // as an imported text marks its spare columns
-		return o.text("source_role")
 	case meaning.Columns != nil && !slices.ContainsFunc(meaning.Columns, func(name string) bool { return !isTimeName(name) }):
 		return "time axis"
 	case isVector && (isTime || o.holdsDates() || endsIn("time", "times", "timestamp", "timestamps", "timearray") || quantity.Mentions(o.name(), "tick", "ticks")):
 		return "time axis"
 	case o.text("CLASS") == "DIMENSION_SCALE" || isVector && meaning.IsAxis:
 		return "axis"
-	case endsIn("mask", "flag", "flags", "quality"):
+	case quantity.IsFlag(o.name()):
 		return "flags"
 	case o.Elements() <= 1 && !meaning.Series:
 		return "metadata"
@@ -67,12 +66,18 @@ func (cat *catalog) survey(ctx context.Context) ([]*object, map[*object]string, 
 	}
 	objects := slices.DeleteFunc(slices.Clone(everything), func(o *object) bool { return o.err == nil && !o.isSeries() })
 	purposes := map[*object]string{}
+	for _, o := range objects {
+		for i := 0; o.err == nil && i < len(o.convention().Auxiliary); i++ {
+			purposes[cat.objects[o.parent().memberPath(o.convention().Auxiliary[i])]] = "auxiliary"
+		}
+	}
+	delete(purposes, nil)
 	largest, longest := 0.0, int64(0)
 	for _, o := range objects {
 		if o.err != nil {
 			continue
 		}
-		if purposes[o] = o.purpose(); purposes[o] == "" {
+		if purposes[o] = cmp.Or(o.purpose(), purposes[o]); purposes[o] == "" {
 			largest, longest = max(largest, o.Elements()), max(longest, o.length())
 		}
 	}
@@ -124,7 +129,7 @@ func (cat *catalog) only(ctx context.Context, q Query, group string) (*object, e
 	}
 	switch {
 	case len(series) == 1:
-		return series[0], nil
+		return series[0], series[0].passOver(broken)
 	case len(series) == 0 && len(broken) > 0:
 		return nil, broken[0].fail(broken[0].err)
 	case len(objects) == 0:
@@ -139,8 +144,24 @@ func (cat *catalog) only(ctx context.Context, q Query, group string) (*object, e
 		return nil, series[0].parent().fail(fmt.Errorf("has the fields %s; pick one with --field", abridged(columns)))
 	default:
 		err = fmt.Errorf("holds %d series: %s; pick with --dataset%s", len(series), abridged(pathsOf(series)), pairHint(series))
+		if i := slices.IndexFunc(series, func(o *object) bool { return o.err != nil }); i >= 0 {
+			err = fmt.Errorf("%w. %s cannot be read: %v", err, series[i].Path, series[i].err) //nolint:errorlint // the choice is the failure
+		}
 	}
 	return nil, &Error{File: cat.file, Err: err}
+}
+
+// passOver lets the only series that can be read stand for a file, and names what cannot. It fails
+// if that is stored in the file itself, where a link may lead to anything.
+func (o *object) passOver(broken []*object) error {
+	if len(broken) == 0 || o.err != nil {
+		return nil
+	}
+	if i := slices.IndexFunc(broken, func(b *object) bool { return b.Target == "" && b.File != nil }); i >= 0 {
+		return broken[i].fail(fmt.Errorf("%w; to read %s in its place give --dataset %s", broken[i].err, o.Path, usertext.Word(o.Path)))
+	}
+	o.passedOver = fmt.Sprintf("%s is the only series that can be read, and another may be meant; %s: %v", o.Path, abridged(pathsOf(broken)), broken[0].err)
+	return nil
 }
 
 // withColumn returns the series that have the column or the channel that a query names.
@@ -162,6 +183,10 @@ func pairHint(series []*object) string {
 				return fmt.Sprintf(", or join two as complex samples with --dataset %s --imag %s", usertext.Word(re.Path), usertext.Word(im.Path))
 			}
 		}
+	}
+	if a, b := series[0], series[1]; len(series) == 2 && a.err == nil && a.isVector() && slices.Equal(a.Shape, b.Shape) && a.valueUnit() == b.valueUnit() &&
+		!slices.ContainsFunc(slices.Concat(a.Element.Fields, b.Element.Fields), field.IsComplex) {
+		return fmt.Sprintf("; if they are I and Q, give --dataset %s --imag %s", usertext.Word(a.Path), usertext.Word(b.Path))
 	}
 	return ""
 }
@@ -227,6 +252,8 @@ func (cat *catalog) matchOne(ctx context.Context, q Query, pattern string) ([]*o
 			all = append(all, candidate)
 		}
 		switch {
+		case !o.IsGroup && candidate.err == nil && candidate.text("source_column") != "" && candidate.isCalled(pattern[1:]):
+			return []*object{candidate}, nil
 		case o.IsGroup || !wanted.MatchString(candidate.Path):
 		case purposes[candidate] == "" && (candidate.err == nil || errors.Is(candidate.err, errors.ErrUnsupported)):
 			series = append(series, candidate)

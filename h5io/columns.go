@@ -207,6 +207,7 @@ func (o *object) valueUnit() string {
 	if unit := o.text("units", "unit", "yunits", "yunit"); unit != "" {
 		return quantity.Bare(unit)
 	}
+	o = o.variable()
 	if unit := o.parent().units()[quantity.Key(o.name())]; unit.From != "" {
 		return quantity.Bare(unit.Value.(string))
 	}

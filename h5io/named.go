@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/sample"
-	"github.com/tonewalk/tonewalk/h5io/internal/storage"
 	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 	"github.com/tonewalk/tonewalk/internal/usertext"
@@ -41,10 +40,11 @@ func parseTimeUnits(text string) (units [2]string, err error) {
 
 // companions lists the names of what describes the samples.
 func (q Query) companions() []string {
-	return slices.DeleteFunc(append(strings.Split(q.Time, "+"), q.Time, q.Errors), func(name string) bool { return name == "" })
+	flag, _, _ := q.flag()
+	return slices.DeleteFunc(append(strings.Split(q.Time, "+"), q.Time, q.Errors, flag), func(name string) bool { return name == "" })
 }
 
-// describes reports whether a column holds the times or the errors, and so no samples.
+// describes reports whether a column holds the times, the errors or the flags, and so no samples.
 func (q Query) describes(label string) bool { return indexOfName(q.companions(), label) >= 0 }
 
 // describesWith is describes for a dataset.
@@ -154,13 +154,11 @@ func (v view) readErrors(ctx context.Context, name string) (values []float64, un
 	if picked.Count > clock.MaxUneven {
 		return nil, "", fmt.Errorf("has %d samples, and --errors can be read for %d; pick a stretch with --slice", picked.Count, clock.MaxUneven)
 	}
-	line := storage.Line{Origin: slices.Repeat([]int64{t.column}, len(t.Shape)), Axis: t.along, Step: picked.Step, Count: picked.Count, Span: 1}
-	line.Origin[t.along] = picked.Start
-	s, _, err := v.catalog.follow(route{{t.Path, t.field.Name, line}})
+	s, _, err := v.catalog.follow(route{t.strand(v)})
 	if values = make([]float64, picked.Count); err == nil {
 		err = s.Read(sample.Buffer{Double: values}, 0)
 	}
-	packing := view{object: t.object}.packing(t.field, cmp.Or(t.columnUnit(ctx, t.label), t.valueUnit()))
+	packing := t.packing(t.field, cmp.Or(t.columnUnit(ctx, t.label), t.valueUnit()))
 	for i := range values {
 		values[i] = packing.Scale*values[i] + packing.Offset
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/convention"
 	"github.com/tonewalk/tonewalk/h5io/internal/hdf5"
@@ -22,6 +23,8 @@ type object struct {
 	entry int
 	// err says why the object cannot be opened.
 	err error
+	// passedOver is a note on what could not be read when this was chosen as the only series.
+	passedOver string
 
 	// These are worked out when first asked for.
 	meaning   *convention.Meaning
@@ -107,6 +110,9 @@ func (o *object) fail(err error) error {
 // value returns the content of a small dataset, as single does, or nil.
 func (o *object) value() any {
 	const small = 4096
+	if o.IsGroup && o.content().IsDataset {
+		return o.content().value()
+	}
 	if !o.IsDataset || o.Elements() > small || o.Element.Size > small {
 		return nil
 	}
@@ -118,7 +124,31 @@ func (o *object) value() any {
 	if err != nil {
 		return nil
 	}
+	if codes, ok := values.([]float64); ok && o.convention().Characters {
+		return o.spelt(codes)
+	}
 	return single(values)
+}
+
+// spelt returns the text in the codes of MATLAB's UTF-16, or of Octave's UTF-8.
+func (o *object) spelt(codes []float64) string {
+	var text []byte
+	for _, code := range codes {
+		if o.Element.Size == 1 {
+			text = append(text, byte(int(code)))
+		} else {
+			text = utf8.AppendRune(text, rune(code))
+		}
+	}
+	return string(text)
+}
+
+// variable returns the group that gives its name to a value within it, or else the object.
+func (o *object) variable() *object {
+	if o.Path != "/" && o.parent().convention().Content == o.name() {
+		return o.parent()
+	}
+	return o
 }
 
 // texts returns the content of a vector of names, which may be numbers, or nil.

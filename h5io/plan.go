@@ -134,7 +134,7 @@ func (v view) channels() int64 { return v.arrangement.channels() * int64(len(v.f
 func (v view) field(channel int64) field { return v.fields[channel%int64(len(v.fields))] }
 
 func (v view) strand(channel int64) strand {
-	return strand{v.Path, v.field(channel).Name, v.line(channel / int64(len(v.fields)))}
+	return strand{dataset: v.Path, field: v.field(channel).Name, line: v.line(channel / int64(len(v.fields)))}
 }
 
 func (o *object) view(ctx context.Context, r request) (v view, err error) {
@@ -178,12 +178,12 @@ func (v view) chosen(r request) ([]index.Channel, error) {
 	case isMatrix && r.Field != "":
 		at, err := v.named(r.Field)
 		return []index.Channel{{Real: at}}, err
-	case (isMatrix || len(v.others) == 0 && r.Time+r.Errors != "") && !r.channels.Given() && len(columns) == 1:
+	case (isMatrix || len(v.others) == 0 && r.Time+r.Errors+r.Valid != "") && !r.channels.Given() && len(columns) == 1:
 		return columns, nil
 	case isMatrix && !r.channels.Given() && v.convention().Columns != nil:
 		return nil, fmt.Errorf("has the fields %s; pick one with --field", abridged(names))
 	case isMatrix && !r.channels.Given():
-		return nil, fmt.Errorf("has %d channels, %s; pick one with --channel, by name or number, or give --channel all", len(names), abridged(names))
+		return nil, fmt.Errorf("has %d channels, %s; pick one with --channel, by name or number, or give --channel all%s", len(names), abridged(names), v.pairHint())
 	case len(v.fields) > 1 && (!r.channels.Given() || len(v.others) > 0):
 		return nil, fmt.Errorf("has the fields %s; pick one with --field", abridged(fieldNames(v.fields)))
 	case r.channels.Given():
@@ -203,9 +203,28 @@ func (v view) chosen(r request) ([]index.Channel, error) {
 		return nil, fmt.Errorf("its shape %s holds %d series; pick one with --slice '%s', or give --channel all",
 			shapeText(v.Shape), v.channels(), exampleSlice(len(v.Shape)-v.pairAxes(), v.time))
 	case len(v.others) == 1:
-		return nil, fmt.Errorf("has %d channels; pick one with --channel 0 to %d, or give --channel all", v.channels(), v.channels()-1)
+		return nil, fmt.Errorf("has %d channels; pick one with --channel 0 to %d, or give --channel all%s", v.channels(), v.channels()-1, v.pairHint())
 	}
 	return []index.Channel{{}}, nil
+}
+
+// pairHint offers to join just two real channels.
+func (v view) pairHint() string {
+	if v.channels() != 2 || v.paired || v.fields[0].IsComplex() {
+		return ""
+	}
+	return "; if they are I and Q, give --channel 0+1"
+}
+
+// spectra says so if a dataset holds real values over time and frequency, or returns "".
+func (v view) spectra(ctx context.Context) string {
+	const fewestBins = 16
+	for axis, length := range v.Shape {
+		if axis != v.time && length >= fewestBins && !v.paired && !v.fields[0].IsComplex() && v.axisMentions(ctx, axis, "frequency", "frequencies", "freq") {
+			return fmt.Sprintf("axis %d is frequency, so these are power spectra and not samples: a steady tone is a constant in one bin, and cannot be found", axis)
+		}
+	}
+	return ""
 }
 
 func (a arrangement) pairAxes() int {
@@ -220,8 +239,18 @@ func (o *object) plans(ctx context.Context, r request) ([]plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	if caveat := o.convention().Caveat; caveat != "" && r.Slice == "" {
+		return nil, errors.New(caveat)
+	}
+	if o.passedOver != "" {
+		v.notes = append(v.notes, o.passedOver)
+	}
 	channels, err := v.chosen(r)
-	if err != nil {
+	if spectra := v.spectra(ctx); spectra != "" && err != nil {
+		return nil, fmt.Errorf("%s; analyse the samples that they came from, or follow the power in one bin: it %w", spectra, err)
+	} else if spectra != "" {
+		v.notes = append(v.notes, spectra)
+	} else if err != nil {
 		return nil, err
 	}
 	plans := make([]plan, len(channels))
@@ -238,6 +267,9 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 		return p, err
 	}
 	if p.route, err = v.route(r, channel); err != nil {
+		return p, err
+	}
+	if p.route[0].exclusion, err = v.exclusion(ctx, r.Query); err != nil {
 		return p, err
 	}
 	f := v.field(channel.Real)
@@ -260,6 +292,7 @@ func (v view) plan(ctx context.Context, r request, channel index.Channel) (p pla
 	if p.errors, p.info.ErrorUnits, err = v.readErrors(ctx, r.Errors); err != nil {
 		return p, err
 	}
+	p.info.Notes = append(p.info.Notes, v.notesOnMarks(ctx, r.Query, name)...)
 	if f.Guessed {
 		p.info.Notes = append(p.info.Notes, fmt.Sprintf("%s and %s are read as real and imaginary parts; --field %s reads one alone",
 			f.Halves[0].Name, f.Halves[1].Name, usertext.Word(f.Halves[0].Name)))
@@ -403,13 +436,13 @@ func (v view) describe(t timing, f field, isComplex bool) Info {
 	return info
 }
 
-// packing reads the attributes of the CF conventions, or NWB's.
-func (v view) packing(f field, units string) Packing {
-	factor, _ := v.attr("scale_factor", "conversion").(float64)
-	offset, _ := v.attr("add_offset").(float64)
-	if v.attr("conversion") != nil {
-		offset, _ = v.attr("offset").(float64)
+// packing reads the attributes of the CF conventions, NeXus's or NWB's.
+func (o *object) packing(f field, units string) Packing {
+	factor, offset := o.convention().Ticks.Scale, o.convention().Ticks.Offset
+	if conversion, ok := o.attr("conversion").(float64); ok {
+		factor = cmp.Or(factor, conversion)
+		offset, _ = o.attr("offset").(float64)
 	}
 	scale, _ := unround(cmp.Or(factor, 1))
-	return Packing{Scale: scale, Offset: offset + scale*v.midpoint(f), Units: units}
+	return Packing{Scale: scale, Offset: offset + scale*o.midpoint(f), Units: units}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -46,6 +47,11 @@ type Query struct {
 	TimeUnits string `json:"time_units,omitempty"`
 	// Errors names the column or the dataset that holds each sample's standard error.
 	Errors string `json:"errors,omitempty"`
+	// Valid names the column or the dataset that is 0 where a sample is to be left out.
+	// As "NAME=3", it keeps only the samples where that is 3.
+	Valid string `json:"valid,omitempty"`
+	// Missing holds the values that stand for no sample.
+	Missing []float64 `json:"missing,omitempty"`
 }
 
 // Validate reports what is wrong with the query whatever the file.
@@ -86,8 +92,10 @@ func (q Query) parse() (r request, err error) {
 		err = fmt.Errorf("--end %g is not after --start %g", q.End, q.Start)
 	case q.Imag != "" && q.Interleaved:
 		err = errors.New("--imag and --interleaved both say where the imaginary parts are; give one")
-	case q.Interleaved && q.Time+q.Errors != "":
-		err = errors.New("--interleaved values have no --time or --errors of their own; save I and Q as two columns")
+	case q.Interleaved && q.Time+q.Errors+q.Valid != "":
+		err = errors.New("--interleaved values have no --time, --errors or --valid of their own; save I and Q as two columns")
+	case slices.ContainsFunc(q.Missing, func(x float64) bool { return !usable(math.Abs(x)) }):
+		err = errors.New("--missing needs a finite number; NaN is always missing")
 	}
 	return r, err
 }
@@ -106,6 +114,10 @@ func (q Query) part() string {
 	add(q.Channel != "", "ch"+q.Channel)
 	add(q.Imag != "", "imag="+q.Imag)
 	add(q.Interleaved, "interleaved")
+	add(q.Valid != "", "valid="+q.Valid)
+	for _, x := range q.Missing {
+		add(true, fmt.Sprint("missing=", x))
+	}
 	add(q.Start != 0, "from"+seconds(q.Start))
 	add(q.End != 0, "to"+seconds(q.End))
 	return strings.Join(words, " ")

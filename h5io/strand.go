@@ -14,6 +14,8 @@ import (
 type strand struct {
 	dataset, field string
 	line           storage.Line
+	// exclusion is that of the whole route, on its first strand.
+	exclusion
 }
 
 // route is the way to the samples of a series: one strand, or a real and an
@@ -29,26 +31,27 @@ func (r route) narrowed(first, count int64) route {
 		line := &r[i].line
 		line.Origin = slices.Clone(line.Origin)
 		line.Origin[line.Axis] += first * line.Step
-		line.Count = count
+		line.Count, r[i].flags = count, r[i].flags.narrowed(first, count)
 	}
 	return r
 }
 
 // follow opens a route, and reports whether its samples need double precision.
 func (cat *catalog) follow(r route) (_ stream.Stream, isDouble bool, err error) {
-	streams := make([]stream.Stream, len(r))
+	streams, formats := make([]stream.Stream, len(r)), make([]sample.Format, len(r))
 	for i, s := range r {
 		o := cat.object(s.dataset)
 		a, format, err := o.openStrand(s)
 		if err != nil {
 			return nil, false, o.fail(err)
 		}
-		streams[i], isDouble = a.Stream(format, s.line), isDouble || format.IsDouble()
+		streams[i], formats[i], isDouble = a.Stream(format, s.line), format, isDouble || format.IsDouble()
 	}
 	if len(streams) == 2 {
-		return stream.Pair(streams[0], streams[1]), isDouble, nil
+		streams[0] = stream.Pair(streams[0], streams[1])
 	}
-	return streams[0], isDouble, nil
+	samples, err := cat.masked(streams[0], r, formats[0])
+	return samples, isDouble, err
 }
 
 // open returns the dataset's array, which lasts until the catalog is closed.

@@ -70,7 +70,7 @@ func (o *object) asTimeAxis(ctx context.Context, label string) *timeAxis {
 	if t.field, err = fieldOf(o.Element, member); err != nil || t.field.IsComplex() {
 		return nil
 	}
-	named, isNamed := quantity.MayBeTime(cmp.Or(label, o.name()))
+	named, isNamed := quantity.MayBeTime(cmp.Or(label, o.variable().name()))
 	if label == "" {
 		t.unit = o.text("units", "unit", "uom", "time_unit", "time_units")
 	} else {

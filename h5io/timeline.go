@@ -60,7 +60,7 @@ func (o *object) findTimeline(ctx context.Context, r request, a arrangement, sta
 		case errors.Is(err, errNotDates):
 			passed.claims = append(passed.claims, claim{kind: quantity.Rate, from: t.String(), err: err})
 		case errors.Is(err, clock.ErrSetBack):
-			return l, fmt.Errorf("its time axis %s %w; pick a stretch with --slice, give --rate to take the samples as even, "+
+			return l, fmt.Errorf("its time axis %s %w, as a local clock is when summer time ends; pick a stretch with --slice, give --rate to take the samples as even, "+
 				"or name the axis with --time to sort them", t, err)
 		default:
 			return l, fmt.Errorf("its time axis %s cannot be read, so give --rate: %w", t, err)
@@ -109,7 +109,7 @@ func (t *timeAxis) unitFor(series *object, g grid) string {
 	} else if t.counts {
 		return ""
 	}
-	unit, _ := series.nearTimeUnit(cmp.Or(t.label, t.name()))
+	unit, _ := series.nearTimeUnit(cmp.Or(t.label, t.variable().name()))
 	return unit
 }
 
@@ -190,7 +190,11 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 	if math.IsNaN(epoch) {
 		l.notef("the date in the unit of %s, %.60q, cannot be read, so it gives no start time", from, unit)
 	} else if isDated {
-		l.claims = append(l.claims, claim{kind: quantity.Start, value: epoch + first*seconds - float64(picked.Start)*step, from: rate.from})
+		start := epoch + first*seconds
+		if !isGuess && quantity.Mentions(unit, "since") {
+			start = clock.InCalendar(ticks.Calendar, epoch, first*seconds)
+		}
+		l.claims = append(l.claims, claim{kind: quantity.Start, value: start - float64(picked.Start)*step, from: rate.from})
 	}
 	if g.times != nil {
 		l.keep(*g.times, scale*seconds, samples, from)
@@ -252,22 +256,39 @@ func counted(n int64, noun string) string {
 	return fmt.Sprint(n, " ", noun)
 }
 
+// twoTimes returns the numbers of a time axis that has only two, for so many samples, or nil.
+// It reports whether they are surely a start and a step.
+func (o *object) twoTimes(ctx context.Context, samples int64) (two []float64, unit string, isKnown bool) {
+	if stored := o.content(); stored.convention().Range {
+		start, startErr := stored.ReadMember("base")
+		step, stepErr := stored.ReadMember("increment")
+		if count, isCounted := stored.attr("OCTAVE_RANGE_NELEM").(float64); startErr != nil || stepErr != nil || isCounted && count != float64(samples) {
+			return nil, "", false
+		}
+		return []float64{start, step}, "", true
+	}
+	t := o.asTimeAxis(ctx, "")
+	if t == nil || t.count() != 2 || !t.hasTimeUnit() {
+		return nil, "", false
+	}
+	two, _ = t.value().([]float64)
+	if same, isOne := t.value().(float64); isOne {
+		two = []float64{same, same}
+	}
+	return two, t.unit, t.convention().Ticks.StartAndStep
+}
+
 // startAndStep reads a time axis that is given by two numbers.
 func (o *object) startAndStep(ctx context.Context, a arrangement) (l timeline) {
-	group := o.home().parent()
+	group := o.home().variable().parent()
 	for _, name := range group.timeNames("") {
-		t := group.member(name).asTimeAxis(ctx, "")
-		if t == nil || !isTimeName(name) || t.count() != 2 || !t.hasTimeUnit() {
+		t := group.member(name)
+		two, unit, isKnown := t.twoTimes(ctx, o.Shape[a.time])
+		if two == nil || !isTimeName(name) {
 			continue
 		}
-		two, ok := t.value().([]float64)
-		if same, isOne := t.value().(float64); isOne {
-			two, ok = []float64{same, same}, true
-		}
-		if !ok {
-			continue
-		}
-		unit, isKnown := t.unit, t.convention().Ticks.StartAndStep
+		named, _ := quantity.IsTime(name)
+		unit = cmp.Or(unit, named)
 		if unit == "" {
 			unit, _ = o.nearTimeUnit(name)
 		}

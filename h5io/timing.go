@@ -68,6 +68,9 @@ func (o *object) ownClaims() []claim {
 			o.addMemberClaims(name, o.member(member))
 		}
 	}
+	for i := range o.claims {
+		o.claims[i].weak = o.claims[i].weak || o.convention().Remarks && isRate(o.claims[i])
+	}
 	return o.claims
 }
 

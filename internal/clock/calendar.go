@@ -3,6 +3,7 @@ package clock
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 )
 
@@ -15,6 +16,8 @@ type Calendar struct {
 	begun, dated bool
 	origin, last [Readings]float64
 	spoilt       [Readings]bool
+	civil        [Readings]civil
+	zones        []string // that were named
 	// Times without a date go on past the end of the day, or of the hour.
 	previous, turns float64
 	// Of such times: some have three parts, and some cannot be hours and minutes of a day.
@@ -35,6 +38,9 @@ func (c *Calendar) Read(date, timeOfDay Moment) (seconds [Readings]float64) {
 	if !c.begun {
 		c.begun, c.dated, c.origin = true, date.HasDate, date.days
 	}
+	if timeOfDay.zone != "" && !slices.Contains(c.zones, timeOfDay.zone) {
+		c.zones = append(c.zones, timeOfDay.zone)
+	}
 	if !c.dated {
 		return c.readUndated(timeOfDay)
 	}
@@ -42,7 +48,7 @@ func (c *Calendar) Read(date, timeOfDay Moment) (seconds [Readings]float64) {
 		timeOfDay.Seconds /= 60
 	}
 	for i, day := range date.days {
-		seconds[i] = (day-c.origin[i])*secondsPerDay + timeOfDay.Seconds
+		seconds[i] = c.civil[i].elapsed(timeOfDay, c.origin[i], (day-c.origin[i])*secondsPerDay+timeOfDay.Seconds)
 		c.spoilt[i] = c.spoilt[i] || math.IsNaN(day)
 	}
 	c.last = seconds
@@ -51,7 +57,7 @@ func (c *Calendar) Read(date, timeOfDay Moment) (seconds [Readings]float64) {
 
 // readUndated returns the seconds if the time begins with hours, and if it begins with minutes.
 func (c *Calendar) readUndated(t Moment) [Readings]float64 {
-	if t.Seconds < c.previous-secondsPerDay/2 {
+	if t.Seconds < c.previous-secondsPerDay/2 && !t.isElapsed {
 		c.turns++
 	}
 	c.previous, c.isFull = t.Seconds, c.isFull || !t.isShort
@@ -61,9 +67,17 @@ func (c *Calendar) readUndated(t Moment) [Readings]float64 {
 
 // Settle returns which reading holds, and the unit of its seconds. It gives note what it had to assume.
 func (c *Calendar) Settle(note func(string)) (order int, unit string) {
+	for _, name := range c.zones {
+		minutes, _ := zoneNamed(name)
+		note(fmt.Sprintf("the zone %s is taken as UTC%+g", name, float64(minutes)/60))
+	}
 	switch {
 	case c.dated:
-		return c.settleDates(note)
+		order, unit = c.settleDates(note)
+		for _, change := range c.civil[order].changes {
+			note(change)
+		}
+		return order, unit
 	case c.isFull:
 	case c.isMinutes:
 		note("the times have two parts, which are taken for minutes and seconds")

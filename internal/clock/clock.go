@@ -125,11 +125,30 @@ func fit(s Stamps, expected float64) (g Grid, err error) {
 		if g, err = r.follow(s); err == nil {
 			err = checkPlain(s, g)
 		}
+		if err == nil && len(g.Runs) == 1 {
+			g = s.sharpened(g, head)
+		}
 		if !errors.Is(err, ErrUneven) {
 			return g, err
 		}
 	}
 	return Grid{}, uneven
+}
+
+// sharpened takes the step from the first stamps, if they fix it better than all do and agree with
+// the rest. Times that are written to so many figures lose a decimal at each power of ten.
+func (s Stamps) sharpened(g Grid, head []float64) Grid {
+	const fewest, gain = 64, 10
+	whole := g
+	for n := fewest; n < len(head); n *= 2 {
+		s.Count, s.Read = int64(n), InMemory(head).Read
+		early, err := Even(s)
+		if err == nil && gain*early.Jitter < whole.Jitter && early.Doubt < g.Doubt &&
+			math.Abs(early.Step/whole.Step-1)*float64(whole.Slots()) <= whole.Jitter {
+			g.Step, g.Doubt = early.Step, early.Doubt
+		}
+	}
+	return g
 }
 
 // unwrapped returns the stamps that a counter without a limit would have given.
@@ -163,8 +182,14 @@ func (s Stamps) unwrapped() (Stamps, error) {
 }
 
 // repeats reports whether stamps rise, but mostly equal the one before.
+// Many dates on no grid are not the ticks of a coarse clock.
 func repeats(stamps []float64) bool {
-	return slices.IsSorted(stamps) && stamps[0] < stamps[len(stamps)-1] && 2*len(slices.Compact(slices.Clone(stamps))) <= len(stamps)
+	distinct := slices.Compact(slices.Clone(stamps))
+	if !slices.IsSorted(stamps) || len(distinct) < 2 || 2*len(distinct) > len(stamps) {
+		return false
+	}
+	_, err := Even(InMemory(distinct))
+	return len(distinct) < fewestWindows || err == nil
 }
 
 // readings returns the ways to explain some stamps, best first.

@@ -20,26 +20,30 @@ type Moment struct {
 	// isShort marks a time in two parts, whose Seconds take them for hours and minutes.
 	// They may be minutes and seconds, and are if the second has decimals.
 	isShort, hasDecimals bool
+	// isZoned marks a time that says how it stands to UTC, and zone is the name by which it does, if any.
+	isZoned bool
+	zone    string
+	// isSixtieth marks the 61st second of an hour's last minute.
+	isSixtieth bool
+	// isElapsed marks a time that counts its days, and so does not start again at midnight.
+	isElapsed bool
 }
 
 var (
 	datePattern  = regexp.MustCompile(`^(\d{4}|\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d?)(?:$|T|_|,? +)`)
-	clockPattern = regexp.MustCompile(`^(\d{1,5}):(\d\d)(?::(\d\d(?:[.,]\d+|:\d{3,})?))?\s*(?i:([AP])M)?\s*(?:Z|UTC|GMT)?(?:([-+])(\d\d?):?(\d\d)?)?$`)
+	clockPattern = regexp.MustCompile(`^(\d{1,5}):(\d\d)(?::(\d\d(?:[.,]\d+|:\d{3,})?))?\s*(?i:([AP])M)?\s*([A-Z]{1,4})?(?:([-+])(\d\d?):?(\d\d)?)?$`)
 )
 
 var (
 	basicDate    = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)[T_ -](\d\d):?(\d\d):?(\d\d)`)
-	yearLast     = regexp.MustCompile(`^((?:[A-Z][a-z]{2} )?[A-Z][a-z]{2}) +(\d\d?) ([\d:.]+)( UTC| GMT)? (\d{4})$`)
+	yearLast     = regexp.MustCompile(`^((?:[A-Z][a-z]{2} )?[A-Z][a-z]{2}) +(\d\d?) ([\d:.]+)( [A-Z]{3,4})? (\d{4})$`)
 	minutesFirst = regexp.MustCompile(`^(\d{1,5}):(\d\d[.,]\d+)$`)
-	elapsedDays  = regexp.MustCompile(`^(\d{1,3}) days?,? (\d\d?)(:.*)$`)
+	elapsedDays  = regexp.MustCompile(`^(-?\d{1,5}) days?,? \+?(\d.*)$`)
 )
 
-// respelt turns ISO 8601's basic form, C's ctime and pandas' "1 days 02:00:00" into the usual forms.
+// respelt turns ISO 8601's basic form and C's ctime into the usual forms.
 func respelt(text string) string {
-	if match := elapsedDays.FindStringSubmatch(text); match != nil {
-		return strconv.Itoa(24*integer(match[1])+integer(match[2])) + match[3]
-	}
-	return yearLast.ReplaceAllString(basicDate.ReplaceAllString(text, "$1-$2-$3 $4:$5:$6"), "$1 $2 $5 $3")
+	return yearLast.ReplaceAllString(basicDate.ReplaceAllString(text, "$1-$2-$3 $4:$5:$6"), "$1 $2 $5 $3$4")
 }
 
 var namedMonth = regexp.MustCompile(`^(?:[A-Z][a-z]{2},? )?(?:(\d\d?)[- ]([A-Z][A-Za-z]{2})[a-z]*[- ]|([A-Z][a-z]{2})[a-z]* (\d\d?),? )(\d{4}|\d\d)\b`)
@@ -61,10 +65,20 @@ func withoutMonthName(text string) string {
 	return match[1] + match[4] + month.Format(".1.") + year + text[len(match[0]):]
 }
 
+// SecondOfDay returns the time so many seconds after a midnight of UTC.
+func SecondOfDay(seconds float64) Moment {
+	return Moment{Seconds: seconds, hasClock: true, isZoned: true, isSixtieth: seconds >= secondsPerDay}
+}
+
 // ParseMoment reads a date, a time of day, or both.
 func ParseMoment(text string) (Moment, bool) {
 	if m, ok := parseUsual(text); ok {
 		return m, true
+	}
+	if match := elapsedDays.FindStringSubmatch(text); match != nil { // as pandas' "-1 days +23:59:59"
+		m, ok := parseUsual(match[2])
+		m.Seconds, m.isElapsed = m.Seconds+float64(integer(match[1]))*secondsPerDay, true
+		return m, ok && !m.HasDate
 	}
 	return parseUsual(withoutMonthName(respelt(text)))
 }
@@ -98,17 +112,25 @@ func parseUsual(text string) (c Moment, ok bool) {
 	if clock == nil {
 		return c, false
 	}
-	hour, zone := integer(clock[1]), 60*integer(clock[6])+integer(clock[7])
+	named, isKnown := zoneNamed(clock[5])
+	if !isKnown && clock[5] != "" {
+		return c, false
+	}
+	hour, zone := integer(clock[1]), 60*integer(clock[7])+integer(clock[8])
 	if clock[4] != "" {
 		hour %= 12
 	}
 	if strings.EqualFold(clock[4], "p") {
 		hour += 12
 	}
-	if clock[5] == "-" {
+	if clock[6] == "-" {
 		zone = -zone
 	}
+	if c.isZoned = clock[5]+clock[6] != ""; clock[6] == "" && named != 0 {
+		zone, c.zone = named, clock[5]
+	}
 	seconds, _ := strconv.ParseFloat(strings.Replace(strings.Replace(clock[3], ":", ".", 1), ",", ".", 1), 64)
+	c.isSixtieth = clock[2] == "59" && seconds >= 60
 	c.isShort = len(text) == len(clock[1])+len(":00")
 	c.Seconds, c.hasClock = float64(60*(60*hour+integer(clock[2])-zone))+seconds, true
 	return c, true

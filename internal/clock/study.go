@@ -3,6 +3,8 @@ package clock
 import (
 	"math"
 	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 // reading is one way to explain stamps: by the floors of windows of one length.
@@ -34,7 +36,7 @@ func study(stamps []float64, window int, tick float64) (r reading, ok bool) {
 	}
 	// Which stamp is a window's lowest depends on the step, so the two are found in turn.
 	const rounds = 3
-	r.step = quantile(slopes, 0.5)
+	r.step = rank.Quantile(slopes, 0.5)
 	for range rounds {
 		if !(r.step > 0) {
 			return r, false
@@ -53,11 +55,11 @@ func (r *reading) refine(strides []point) {
 	for i, s := range strides {
 		values[i] = s.value / s.at
 	}
-	typical := quantile(values, 0.5)
+	typical := rank.Quantile(values, 0.5)
 	for i, s := range strides {
 		values[i] = s.value/typical - s.at
 	}
-	r.noise = max(0, -quantile(values, 0.05))
+	r.noise = max(0, -rank.Quantile(values, 0.05))
 	var sum point
 	for _, s := range strides {
 		if math.Abs(s.value/typical-s.at) < r.shortest() {
@@ -116,15 +118,6 @@ func scatter(stamps []float64, step float64) float64 {
 		}
 	}
 	return math.Sqrt(2 * sum / float64(len(stamps)))
-}
-
-// quantile ignores NaN, and reorders values.
-func quantile(values []float64, share float64) float64 {
-	if values = slices.DeleteFunc(values, math.IsNaN); len(values) == 0 {
-		return math.NaN()
-	}
-	slices.Sort(values)
-	return values[int(share*float64(len(values)-1))]
 }
 
 // tickOf returns the resolution of stamps: the least by which their strides differ.

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 // MaxUneven bounds the samples on uneven times, all of whose times are held in memory.
@@ -84,7 +86,7 @@ func Spacing(times []float64, share float64) float64 {
 			steps = append(steps, times[i]-times[i-1])
 		}
 	}
-	return quantile(steps, share)
+	return rank.Quantile(steps, share)
 }
 
 // CheckRising fails with [ErrSetBack] if stamps keep to a grid until they first fall, as at

@@ -51,7 +51,9 @@ func (b Bare) Unit() string {
 		return unit
 	}
 	if unit := quantity.CalendarOf(b.First); unit != "" {
-		if seconds, _ := quantity.TimeUnit(unit); seconds <= 1 {
+		if seconds, _ := quantity.TimeUnit(unit); seconds <= 1 && b.countsTicks(seconds) {
+			return ""
+		} else if seconds <= 1 {
 			return unit
 		}
 	}
@@ -59,6 +61,15 @@ func (b Bare) Unit() string {
 		return ""
 	}
 	return "seconds"
+}
+
+// countsTicks reports whole numbers whose step is exact, and in a unit of so many seconds one that
+// nobody would choose. A device's count since it was switched on can be as large as a date.
+func (b Bare) countsTicks(unit float64) bool {
+	const plain = 3 // figures
+	fraction, _ := math.Frexp(b.Step * unit)
+	return b.First == math.Round(b.First) && !b.Jittered && b.Step == math.Round(b.Step) && fraction != 0.5 &&
+		math.Mod(b.Step*unit, 60) != 0 && quantity.Figures(b.Step, 2*b.Doubt+0x1p-40) > plain
 }
 
 // Days returns the count of days in which the stamps are dates from 1960 to 2050, or "".

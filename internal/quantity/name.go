@@ -52,7 +52,7 @@ func spellings() []spelling {
 	}, {
 		Interval,
 		"sampleinterval samplinginterval sampleperiod samplingperiod samplespacing",
-		"dt deltat timestep timeincrement timeinterval tinterval xspacing xinc xincrement xdelta wfincrement",
+		"dt deltat timestep timeincrement timeinterval tinterval tinc tincrement xspacing xinc xincrement xdelta wfincrement",
 		"dx delta spacing",
 	}, {
 		Center,
@@ -248,6 +248,14 @@ func UnitIn(name string) string {
 // Mentions reports whether any word of a name is one of the given words.
 func Mentions(name string, words ...string) bool {
 	return slices.ContainsFunc(Words(name), func(word string) bool { return slices.Contains(words, word) })
+}
+
+// IsFlag reports whether a name is that of a mark on each sample, such as "quality_flag" or "locked".
+func IsFlag(name string) bool {
+	words := Words(name)
+	endsIn := func(suffix string) bool { return strings.HasSuffix(Key(name), suffix) }
+	return slices.ContainsFunc([]string{"mask", "flag", "flags", "quality"}, endsIn) ||
+		len(words) > 0 && slices.Contains(strings.Fields("valid validity invalid status qc ok good bad locked"), words[len(words)-1])
 }
 
 // IsPair reports whether two names are those of a real and an imaginary part,

@@ -4,6 +4,7 @@ package spell
 import (
 	"math"
 	"strconv"
+	"strings"
 )
 
 // Units writes quantities in Hz and seconds, or, where the sample rate is
@@ -24,7 +25,11 @@ func Number(x float64, digits int) string {
 
 // fixed writes x down to the digit of the given resolution.
 func fixed(x, resolution float64) string {
-	return strconv.FormatFloat(x, 'f', int(min(max(math.Ceil(-math.Log10(resolution)), 0), 12)), 64)
+	text := strconv.FormatFloat(x, 'f', int(min(max(math.Ceil(-math.Log10(resolution)), 0), 12)), 64)
+	if strings.Trim(text, "-0.") == "" {
+		return strings.TrimPrefix(text, "-")
+	}
+	return text
 }
 
 // Frequency writes a frequency down to the digit of the given resolution.

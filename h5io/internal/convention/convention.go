@@ -12,7 +12,7 @@ import (
 )
 
 var producers = []producer{
-	acoular, digitalRF, gwpy, matlab, netCDF, nexus, nwb, octave, optoDAS, pandas, prodML, pytables, simulation, snirf,
+	acoular, digitalRF, gwpy, imported, matlab, netCDF, nexus, nwb, octave, optoDAS, pandas, prodML, pytables, simulation, snirf,
 }
 
 // A producer must recognise its own objects: its functions see every object of every file.
@@ -45,6 +45,14 @@ type Meaning struct {
 	Content string
 	// NotNumbers marks integers that stand for text or truth values.
 	NotNumbers bool
+	// Characters marks those of them that spell a text, and Range a first value, a limit and a step.
+	Characters, Range bool
+	// Caveat says why a dataset is not read unless a slice picks from it, and what to give.
+	Caveat string
+	// Remarks marks an object whose attributes were only a text's comments, and yield to any stamps.
+	Remarks bool
+	// Auxiliary names the members of the same group that describe this dataset, and are no series.
+	Auxiliary []string
 	// Purpose says what the object is for, if that is not to hold or describe a signal.
 	Purpose string
 	// Series marks a signal, however short, with time along its first axis.
@@ -73,6 +81,8 @@ type Meaning struct {
 	Ticks Ticks
 	// Packed marks integers with a zero of their own, and Unsigned signed ones that are not.
 	Packed, Unsigned bool
+	// Valid holds the least and the most that a stored value may be, or is nil.
+	Valid *[2]float64
 	// IgnoresByteFill says that the fill value of one-byte samples is no gap,
 	// and IgnoresFill that of any.
 	IgnoresByteFill, IgnoresFill bool
@@ -101,6 +111,8 @@ type Ticks struct {
 	Scale, Offset float64
 	// Origin is a date, and Unit applies unless the dataset names its own.
 	Origin, Unit string
+	// Calendar is that of the CF conventions, in which a date in the unit is given.
+	Calendar string
 	// StartAndStep says that two numbers are the first time and the step.
 	StartAndStep bool
 }

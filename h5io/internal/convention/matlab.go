@@ -5,7 +5,7 @@ import "bytes"
 var matlab = producer{
 	describe: func(n Node, m *Meaning) {
 		if class := n.Text("MATLAB_class"); class == "char" || class == "logical" || n.Attr("MATLAB_empty") != nil {
-			m.NotNumbers = true
+			m.NotNumbers, m.Characters = true, class == "char" && n.Attr("MATLAB_empty") == nil
 		}
 	},
 	host: func(_ Node, userBlock []byte, h *Host) {

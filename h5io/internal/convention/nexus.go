@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// NeXus lists the axes of a signal on its group. A raw number x stands for
+// NeXus names the signal and its axes on their group. A raw number x stands for
 // (x + offset) · scaling_factor, and a time counts from a date.
 var nexus = producer{describe: func(n Node, m *Meaning) {
 	if !n.Stored().IsDataset {
@@ -15,6 +15,13 @@ var nexus = producer{describe: func(n Node, m *Meaning) {
 	axes := group.Attr("axes")
 	listed, _ := axes.([]string)
 	m.Axes, m.IsAxis = append(m.Axes, axes), slices.Contains(listed, n.Name()) || group.Text("axes") == n.Name()
+
+	if signal := group.Text("signal"); signal == n.Name() && group.Attr("NX_class") != nil {
+		others, _ := group.Attr("auxiliary_signals").([]string)
+		m.Auxiliary = append(m.Auxiliary, slices.DeleteFunc(slices.Clone(group.Stored().Members), func(name string) bool {
+			return name == signal || name == group.Text("auxiliary_signals") || slices.Contains(others, name)
+		})...)
+	}
 
 	number := func(name string) float64 {
 		value, ok := n.Attr(name).(float64)

@@ -46,7 +46,7 @@ func (f Filter) NotInstalled() string {
 		what = fmt.Sprintf("%s (filter %d)", name, f.ID)
 	}
 	if !Plugins {
-		return fmt.Sprintf("compressed with %s, which this static build of tonewalk lacks, and it can load no plugin; "+
+		return fmt.Sprintf("compressed with %s, which this self-contained build of tonewalk lacks, and it can load no plugin; "+
 			"use the conda package or a build from source with HDF5_PLUGIN_PATH, or save the data with gzip", what)
 	}
 	if debian != "" {

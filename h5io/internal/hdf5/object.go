@@ -132,7 +132,10 @@ func (o *Object) explainUnopened(cause error, file string) error {
 	switch {
 	case strings.Contains(text, "version number for datatype") || strings.Contains(text, "unknown datatype class"):
 		return Unsupportedf("its type is newer than libhdf5 %s, as the complex type of HDF5 2.0 is; "+
-			"build tonewalk against HDF5 2.0, or save the samples as a compound of r and i", libraryRelease())
+			"use tonewalk's wheel or tarball, or build it against HDF5 2.0, or save the samples as a compound of r and i", libraryRelease())
+	case strings.Contains(text, "bad version") && C.H5_VERS_MAJOR < 2:
+		return Unsupportedf("it is damaged, or stored in a form newer than this build's libhdf5 %s (%v); "+
+			"use tonewalk's wheel or tarball, which carry HDF5 2, or save it without libver=\"latest\"", libraryRelease(), cause)
 	case file != "":
 		return fmt.Errorf("its link to %s:%s leads nowhere (%w); put that file beside this one", file, o.Target, cause)
 	case o.Target != "":
@@ -190,6 +193,20 @@ func (o *Object) ReadWhole(empty any) (values any, err error) {
 		})
 	})
 	return values, err
+}
+
+// ReadMember returns one number of a dataset that is a single compound.
+func (o *Object) ReadMember(name string) (value float64, err error) {
+	if o.Elements() != 1 || !slices.ContainsFunc(o.Element.Fields, func(f Field) bool { return f.Name == name }) {
+		return 0, fmt.Errorf("is not one value with the member %s", name)
+	}
+	err = runCalls(func(c *calls) {
+		id := c.own(C.H5Dopen2(o.File.id, terminated(o.Path), C.H5P_DEFAULT))
+		memory := c.own(C.H5Tcreate(C.H5T_COMPOUND, C.size_t(unsafe.Sizeof(value))))
+		c.check(C.H5Tinsert(memory, terminated(name), 0, c.typeFor([]float64{})))
+		c.check(C.H5Dread(id, memory, C.H5S_ALL, C.H5S_ALL, C.H5P_DEFAULT, unsafe.Pointer(&value)))
+	})
+	return value, err
 }
 
 // ReadReferences returns the objects that a dataset of references points to.

@@ -41,6 +41,8 @@ func Seats(s Stream) []*storage.Seat {
 		return []*storage.Seat{s.packed.Place()}
 	case *pair:
 		return append(Seats(s.re), Seats(s.im)...)
+	case *masked:
+		return Seats(s.samples)
 	case *Joined:
 		return Seats(s.only)
 	}

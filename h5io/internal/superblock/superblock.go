@@ -68,6 +68,9 @@ func parse(raw []byte, offset int64) Superblock {
 		return s
 	}
 	s.Marked = status&(writeAccess|swmrWriteAccess) != 0
+	// Before 1.10, libhdf5 set this in a file of version 0 or 1 and never cleared it. Its successors set only writeAccess.
+	const oldStatus = 0x03
+	s.Marked = s.Marked && (raw[8] > 1 || status != oldStatus)
 	s.SWMR = s.Guarded && status&swmrWriteAccess != 0
 	if narrowest := min(widths[0], widths[1]); narrowest < 8 {
 		s.Limit = 1<<(8*narrowest) - 2 // all ones is the undefined address

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -10,9 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
 const maxSize = 1 << 20
@@ -36,7 +33,7 @@ func readText(name string) (string, error) {
 // decode returns text with plain line ends, from any of Unicode's encodings.
 // A legacy code page cannot be told from its bytes, so it is refused.
 func decode(raw []byte) (string, error) {
-	if wide := wideEncoding(raw); wide != nil {
+	if wide := usertext.Wide(raw); wide != nil {
 		var err error
 		if raw, err = wide.NewDecoder().Bytes(raw); err != nil {
 			return "", fmt.Errorf("%w; save it as UTF-8", err)
@@ -49,22 +46,4 @@ func decode(raw []byte) (string, error) {
 		}
 	}
 	return text, nil
-}
-
-// wideEncoding recognises UTF-16 and UTF-32 by their byte-order mark, or by
-// the zero byte of a first character that is ASCII.
-func wideEncoding(raw []byte) encoding.Encoding {
-	switch {
-	case len(raw) < 2:
-		return nil
-	case bytes.HasPrefix(raw, []byte{0xff, 0xfe, 0, 0}):
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	case bytes.HasPrefix(raw, []byte{0, 0, 0xfe, 0xff}):
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	case bytes.HasPrefix(raw, []byte{0xff, 0xfe}), raw[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case bytes.HasPrefix(raw, []byte{0xfe, 0xff}), raw[0] == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
-	return nil
 }

@@ -35,10 +35,13 @@ record["at"], record["\u03c6"] = 4 * np.arange(n), x
 npy("record", record, {"time": 4 * np.arange(n), "\u03c6": x.astype("f4")})
 for save in np.savez, np.savez_compressed:
     save(save.__name__, volts=x, fs=0.25, fs_unit="kHz", label=["some", "text"]); want[save.__name__ + ".npz"] = {"volts": x, "fs": 0.25}
+when = np.datetime64("2024-03-01T12:00:00")
+np.savez("dates", begun=when, time=t, x=x, ok=x > 0, none=np.zeros((2, 0, 3))); want["dates.npz"] = {"begun": when.astype("i8"), "time": t, "x": x, "ok": x > 0}
+npy("latin", np.rec.fromarrays([t * 1e6, x], names="t_\u00b5s,x"), {"t_\u00b5s": t * 1e6, "x": x})
 for packed in False, True:
-    scipy.io.savemat(f"{packed}.mat", {"x": x, "z": z.astype("c8"), "m": m, "counts": (x * 99).astype("i2"), "flag": x > 0, "none": [],
+    scipy.io.savemat(f"{packed}.mat", {"x": x, "z": z.astype("c8"), "m": m, "counts": (x * 99).astype("i2"), "flag": x > 0, "none": [], "hits": np.zeros((1, 0)),
         "sparse": scipy.sparse.eye(3), "rec": {"fs": 250.0, "units": "V", "cell": np.array([x, m, []], object)}, "both": np.c_[t, x]}, do_compression=packed)
-    want[f"{packed}.mat"] = {"x": x, "z": z.astype("c8"), "m": m, "counts": (x * 99).astype("i2"), "rec/fs": 250,
+    want[f"{packed}.mat"] = {"x": x, "z": z.astype("c8"), "m": m, "counts": (x * 99).astype("i2"), "flag": x > 0, "rec/fs": 250,
         "rec/cell/1": x, "rec/cell/2": m, "both/time": t, "both/samples": x}
 # MATLAB stores whole doubles as integers.
 scipy.io.savemat("narrow.mat", {"x": np.arange(200, dtype="u1")}); narrow = bytearray(open("narrow.mat", "rb").read()); narrow[144] = 6
@@ -57,7 +60,7 @@ open("unfinished.nc", "wb").write(whole[:4] + bytes(4) + whole[8:]); open("cut.n
 want |= {"lone.nc": {"x": np.arange(n)}, "unfinished.nc": {"x": np.arange(n)}, "cut.nc": {"x": np.arange(n - 11)}}
 pickle.dump(want, open("want", "wb")); print(*want)
 
-np.save("objects", np.array([{}])); np.save("bools", x > 0); scipy.io.savemat("four.mat", {"x": x}, format="4")
+np.save("objects", np.array([{}])); np.save("bools", x > 0); scipy.io.savemat("four.mat", {"x": x}, format="4"); scipy.io.savemat("single.mat", {"A": np.ones(99, "f4") * 13}, format="4")
 with open("twice.npy", "wb") as f: np.save(f, x); np.save(f, x)
 for name in "f8.npy", "True.mat", "savez.npz", "CLASSIC_1500.nc": open("short_" + name, "wb").write(open(name, "rb").read()[:5000])
 `
@@ -96,7 +99,7 @@ func TestArraysKeepEveryValue(t *testing.T) {
 	}
 	pytest.Run(t, compareArrays, dir)
 	for name, want := range map[string]string{
-		"True.mat": "/sparse is left out", "False.mat": "/flag is left out", "savez.npz": `"label.npy" is left out`,
+		"True.mat": "/sparse is left out", "savez.npz": `"label.npy" is left out`,
 		"record.npy": `"tag" holds no numbers`, "cut.nc": "holds 1489 of the 1500 records", "unfinished.nc": "never finished", "lone.nc": "[]",
 	} {
 		if !strings.Contains(notes[name], want) {
@@ -104,7 +107,7 @@ func TestArraysKeepEveryValue(t *testing.T) {
 		}
 	}
 	for name, dataset := range map[string]string{
-		"timed.npy": "samples", "record.npy": "φ", "savez.npz": "volts", "True.mat": "rec/cell/1", "lone.nc": "x", "CLASSIC_None.nc": "counts", "64BIT_DATA_1500.nc": "m",
+		"timed.npy": "samples", "latin.npy": "x", "dates.npz": "x", "record.npy": "φ", "savez.npz": "volts", "True.mat": "rec/cell/1", "lone.nc": "x", "CLASSIC_None.nc": "counts", "64BIT_DATA_1500.nc": "m",
 	} {
 		recording, err := h5io.OpenRecording(t.Context(), []string{filepath.Join(dir, name+".h5")}, h5io.OpenOptions{})
 		if err != nil {
@@ -117,7 +120,7 @@ func TestArraysKeepEveryValue(t *testing.T) {
 		}
 	}
 	for name, want := range map[string]string{
-		"objects.npy": "never unpickled", "bools.npy": "type b1", "four.mat": "version 4", "twice.npy": "bytes after its array",
+		"objects.npy": "never unpickled", "bools.npy": "type b1", "four.mat": "version 4", "single.mat": "version 4", "twice.npy": "bytes after its array",
 		"short_f8.npy": "cut short", "short_True.mat": "cut short", "short_savez.npz": "cut short", "short_CLASSIC_1500.nc": "cut short",
 	} {
 		if _, err := importTo(t, filepath.Join(dir, name), Options{}); err == nil || !strings.Contains(err.Error(), want) {
@@ -160,7 +163,7 @@ func FuzzNumPy(f *testing.F) {
 	fuzzArrays(f, `np.save("a", x); np.save("b", np.asfortranarray(x * 1j)); np.save("c", np.zeros(2, "M8[s],u2,S1")); np.savez("d", re=x[0], im=x[1], unit="V")`,
 		func(s *source.Source) error {
 			if string(s.BytesAt(0, 2)) == "PK" {
-				return npy.ReadArchive(s)
+				return readZip(s)
 			}
 			return npy.Read(s)
 		})

@@ -20,7 +20,7 @@ import (
 )
 
 // version is raised when the same file would give another copy.
-const version = 3
+const version = 4
 
 // The attributes by which a copy knows its source.
 const (

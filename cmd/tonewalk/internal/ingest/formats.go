@@ -1,17 +1,20 @@
 package ingest
 
 import (
+	"archive/zip"
 	"bytes"
 	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/matlab"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/netcdf"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/npy"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/raw"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/sigmf"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/text"
@@ -38,7 +41,7 @@ func formats() []format {
 		{name: "WAV", offset: 8, magic: "WAVE", read: wav.Read},
 		{name: "SigMF", offset: 257, magic: "ustar", read: sigmf.ReadTar},
 		{name: "NumPy", magic: npy.Magic, read: npy.Read},
-		{name: "NumPy", magic: "PK\x03\x04", read: npy.ReadArchive},
+		{name: "NumPy", magic: "PK\x03\x04", read: readZip},
 		{name: "MATLAB 5", offset: 124, magic: "\x00\x01IM", read: matlab.Read},
 		{name: "MATLAB 5", offset: 124, magic: "\x01\x00MI", read: matlab.Read},
 		{name: "netCDF-3", magic: "CDF\x01", read: netcdf.Read},
@@ -110,16 +113,28 @@ func (s *Source) recognise() error {
 		return errors.New("is empty")
 	case extension == "wav":
 		return errors.New("has no WAV header; if it holds raw samples, give their --format to tonewalk import")
+	case extension == "mat" && bytes.Contains(head[:min(len(head), 4)], []byte{0}): // a small number, where later versions have text
+		return errors.New("is a MATLAB file of version 4, which tonewalk does not read; load it and save it with -v7, or with scipy.io's loadmat and savemat")
 	case text.Begins(head):
 		s.Kind = "text"
 		return text.Read(s.Source, s.options.marks())
-	case extension == "mat":
-		return errors.New("is not a MATLAB 5 file; if it is of version 4, load it and save it with -v7")
 	default:
 		return errors.New("is neither WAV nor SigMF, HDF5, NumPy, MATLAB, netCDF or text; " +
 			"if it holds raw samples, give tonewalk import their --format, such as cf32, ci16 or cu8")
 	}
-	s.Kind, s.Encoding, s.Channels = "raw", encoding, max(1, s.options.Channels)
-	s.Add(source.Stretch{}, 0, s.Data.Size())
-	return nil
+	return raw.Read(s.Source, raw.Layout{Encoding: encoding, Channels: max(1, s.options.Channels), Skip: s.options.Skip, Stated: s.options.Format != ""})
+}
+
+// readZip tells the two formats that come in a zip archive by its members.
+func readZip(into *source.Source) error {
+	archive, err := zip.NewReader(into.Data, into.Data.Size())
+	switch {
+	case err != nil:
+		return source.ErrPacking(err)
+	case slices.ContainsFunc(archive.File, func(f *zip.File) bool { _, ok := sigmf.Base(f.Name); return ok }):
+		return sigmf.ReadZip(into, archive)
+	case slices.ContainsFunc(archive.File, func(f *zip.File) bool { return filepath.Ext(f.Name) != ".npy" }):
+		return errors.New("is a workbook or a zip archive, neither NumPy's nor SigMF's; save the sheet as CSV, or unpack the archive")
+	}
+	return npy.ReadArchive(into, archive)
 }

@@ -22,6 +22,8 @@ type Options struct {
 	Format string
 	// Channels is the number that alternate in a raw file; 0 means 1.
 	Channels int
+	// Skip is the length in bytes of a raw file's header.
+	Skip int64
 	// IQ reads each two real channels as one complex one.
 	IQ bool
 	// Rate, unless it is 0, and Center, unless it is nil, are in Hz.
@@ -36,6 +38,8 @@ func (o Options) Validate() error {
 	switch {
 	case o.Channels < 0 || o.Channels > source.MaxChannels:
 		return fmt.Errorf("--channels must be from 1 to %d", source.MaxChannels)
+	case o.Skip < 0:
+		return errors.New("--skip is a number of bytes, and cannot be negative")
 	case o.Format == "":
 		return o.marks().Validate()
 	}
@@ -74,6 +78,8 @@ func (s *Source) describe() (err error) {
 		return err
 	case s.options.Channels != 0 && (s.options.Channels != s.Channels || len(s.Arrays) > 0):
 		return errors.New("says itself how many channels it has; leave out --channels")
+	case s.options.Skip != 0 && s.Kind != "raw":
+		return errors.New("says itself where its samples begin; leave out --skip")
 	case len(s.Arrays) > 0:
 		return s.overrideArrays()
 	case len(s.Stretches) > 0:

@@ -18,7 +18,7 @@ import (
 
 // recordings writes the values -3 to 4 in each format, with writers that are not ours.
 const recordings = `
-import gzip, hashlib, json, os, struct, sys, tarfile, wave
+import gzip, hashlib, json, os, struct, sys, tarfile, wave, zipfile
 import numpy as np, scipy.io.wavfile as wavfile
 os.chdir(sys.argv[1])
 x = np.arange(-3, 5)
@@ -57,6 +57,13 @@ sigmf("paused", [{"sample_start": 0, "datetime": "2020-01-01T00:00:00Z"}, {"samp
 sigmf("headers", [{"sample_start": 50, "header_bytes": 3}, {"sample_start": 54, "header_bytes": 1}], b"???\xfd\xfe\xff\0?\1\2\3\4??",
     datatype="ri8", trailing_bytes=2, offset=50)
 sigmf("beyond", [{"sample_start": 0}, {"sample_start": 9}]); save("bad.sigmf-meta", b'{\n"global": }')
+sigmf("unsorted", [{"sample_start": 0}, {"sample_start": 3}, {"sample_start": 1}])
+noon, later = {"datetime": "2020-01-01T12:00:00Z"}, {"datetime": "2020-01-01T12:30:00Z"}
+sigmf("late", [{"sample_start": 0}, {"sample_start": 1} | noon, {"sample_start": 2} | later])
+sigmf("indexed", [{"sample_start": 0, "global_index": 0} | noon, {"sample_start": 2, "global_index": 2} | later])
+with zipfile.ZipFile("a.sigmf.zip", "w", zipfile.ZIP_DEFLATED) as z: z.write("a.sigmf-data"); z.write("a.sigmf-meta")
+wavfile.write("i64.wav", 400, x.astype("i8")); wavfile.write("radio_7.1MHz_IQ.wav", 400, x.astype("i2").reshape(-1, 2))
+save("headed.cf32", b"version\1\0\0" + x.astype("f4").tobytes()); save("tagged.cs16", b"\7rx_rate" + values)
 with tarfile.open("a.sigmf", "w") as tar: tar.add("a.sigmf-data", "a/a.sigmf-data"); tar.add("a.sigmf-meta", "a/a.sigmf-meta")
 `
 
@@ -139,6 +146,13 @@ func TestImportKeepsEverySample(t *testing.T) {
 		{file: "channels.sigmf-meta", want: "/iq 400 1e+09 [-3 -2 1 2]; /iq 400 1e+09 [-1 0 3 4]"},
 		{file: "retuned.sigmf-meta", want: "/iq_0 400 1 [-3 -2 -1 0]; /iq_1 400 2 [1 2 3 4]"},
 		{file: "gap.sigmf-meta", want: "/iq_0 400 0 [-3 -2 -1 0]; /iq_1 400 0 [1 2 3 4]"},
+		{file: "beyond.sigmf-meta", want: "/iq 400 0" + all + "; the captures from sample 9 on lie beyond the end"},
+		{file: "late.sigmf-meta", want: "/iq_0 400 0 [-3 -2 -1 0]; /iq_1 400 0 [1 2 3 4]"},
+		{file: "indexed.sigmf-meta", want: "/iq_0 400 0 [-3 -2 -1 0]; /iq_1 400 0 [1 2 3 4]"},
+		{file: "a.sigmf.zip", want: "/iq 400 1e+09" + all},
+		{file: "i64.wav", want: "/samples 400 0" + all},
+		{file: "radio_7.1MHz_IQ.wav", options: Options{IQ: true}, want: "/iq 400 7.1e+06" + all + "; the centre frequency is taken from the file's name"},
+		{file: "headed.cf32", options: Options{Skip: 10}, want: "/iq 0 0" + all},
 		{file: "paused.sigmf-meta", want: "/iq_0 400 0 [-3 -2 -1 0]; /iq_1 400 0 [1 2 3 4]"},
 
 		{file: "header.wav", want: "header.wav: is a damaged WAV file"},
@@ -151,7 +165,10 @@ func TestImportKeepsEverySample(t *testing.T) {
 		{file: "only.sigmf-meta", want: "is metadata only"},
 		{file: "none.wav", want: "none.wav: no such file"},
 		{file: "spoilt.sigmf-meta", want: "do not match core:sha512"},
-		{file: "beyond.sigmf-meta", want: "lie beyond the end"},
+		{file: "unsorted.sigmf-meta", want: "captures are out of order"},
+		{file: "headed.cf32", want: "give tonewalk import the header's length as --skip"},
+		{file: "tagged.cs16", want: "has GNU Radio's headers"},
+		{file: "i16.wav", options: Options{Skip: 2}, want: "leave out --skip"},
 		{file: "bad.sigmf-meta", want: "is not JSON in UTF-8: line 2"},
 	} {
 		got, err := imported(t, filepath.Join(dir, c.file), c.options)
@@ -175,6 +192,11 @@ func FuzzRecording(f *testing.F) {
 	}
 	f.Add(archive.Bytes())
 	f.Add([]byte(meta))
+	stamped := "RIFF....WAVEfmt \x10\x00\x00\x00\x01\x00\x02\x00\x01\x00\x00\x00....\x04\x00\x10\x00"
+	for _, second := range "\x01\x02\x03\x04\x05\x06\x07\x09\x0a\x0b\x0c\x0d" {
+		stamped += "kiwi\x0a\x00\x00\x00\x01\x00" + string(second) + "\x00\x00\x00\x00\x00\x00\x00data\x04\x00\x00\x00abcd"
+	}
+	f.Add([]byte(stamped))
 	f.Add([]byte("cf32_be"))
 	f.Add([]byte("RF64....WAVEds64\x10\x00\x00\x00........\x04\x00\x00\x00\x00\x00\x00\x00" +
 		"fmt \x10\x00\x00\x00\x01\x00\x01\x00@\x1f\x00\x00....\x02\x00\x10\x00data\xff\xff\xff\xffabcd"))
@@ -202,6 +224,10 @@ func checkExtents(t *testing.T, s *Source) {
 	for _, stretch := range s.Stretches {
 		total := int64(0)
 		for _, e := range stretch.Extents {
+			if e.Offset == source.Lost && e.Size > 0 {
+				total += e.Size
+				continue
+			}
 			if e.Offset < 0 || e.Size < 0 || e.Size > s.Data.Size()-e.Offset {
 				t.Fatalf("%+v lies outside the %d bytes", e, s.Data.Size())
 			}

@@ -28,7 +28,7 @@ func (s *Source) overrideArrays() error {
 // if they are all there is and their names say so.
 func (s *Source) joinParts() error {
 	longest := slices.MaxFunc(s.Arrays, func(a, b *source.Array) int { return int(a.Rows() - b.Rows()) }).Rows()
-	series := slices.DeleteFunc(slices.Clone(s.Arrays), func(a *source.Array) bool { return a.Rows() < longest || a.IsTime() })
+	series := slices.DeleteFunc(slices.Clone(s.Arrays), func(a *source.Array) bool { return a.Rows() < longest || a.IsTime() || a.IsAside() })
 	parts := series
 	if len(series) == 1 && len(series[0].Axes) == 2 && series[0].Axes[1].Length == 2 {
 		parts = []*source.Array{series[0].Column(0), series[0].Column(1)}

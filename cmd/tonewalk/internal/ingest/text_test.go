@@ -144,8 +144,37 @@ func TestTextIsReadOrRefusedWithItsCause(t *testing.T) {
 		{text: "1.5\n0.5\n2.5\nOVERLOAD\n1.5\n2.5\n0.5\n", want: `line 4 has "OVERLOAD" in column 1, which is not a number`},
 		{text: "t,x\n0,1.5\n1,O.5\n2,0.5\n3,0.5\n4,1.5\n5,0.5\n", want: `line 3 has "O.5" in column 2`},
 		{text: "1.5,2\n1.5,2,3\n0.5,2\n1.5,2\n0.5,2\n1.5,2\n", want: "line 2 has more than the 2 columns"},
+		{text: "t,v\n0.000,\n1.001,\n1.002,\n", want: `has times, and no column of samples: "v" is empty`},
+		{text: "x\n0.5\nInfinity\n-∞\n1.5\n", want: "/x()[0.5 +Inf -Inf 1.5]"},
+		{text: "t,tag,x\n0,a,1.5\n1,run # 2,0.5\n2,# 3,2.5\n3,a,1 # was 2, or 3\n", want: "/time()[0 1 2 3]; /x()[1.5 0.5 2.5 1]"},
+		{text: "x,locked\n1.5,True\n0.5,False\n", want: "/x()[1.5 0.5]; /spare/column2()[1 0]"},
+		{text: "\"t_ms\" \"x\"\n\"1\" 0.5 3\n\"2\" 1.5 2\n", want: "/time(ms)[0.5 1.5]; /x()[3 2]"},
+		{text: "0,1\n" + rows(9, "%d.5,50.%d\n"), want: "/time()[0.5 1.5 "},
+		{text: "0,1\n" + rows(9, "0.%d0,0.%d5\n"), want: "/time()[0 0.1 0.2 "},
+		{text: "0,1\n0.5,0.5\n1,-0.5\n1.5,-1\n2,-0.5\n2.5,0.5\n3,1\n3.5,0.5\n", want: "/time()[0 0.5 1 "},
+		{text: ",x\n-1 days +23:59:59.5,1\n0 days 00:00:00,0\n", want: "/time(s)[-0.5 0]; /x()[1 0]"},
+		{text: rows(30, "at %d,0.%d\n") + rows(600, "%d,0.%d\n"), want: `line 30 has "at 29" in column 1, which is not a number, and so have`},
+		{text: "10.000,000,000,5 MHz\n9.999,999,999,5 MHz\n", want: "/samples(MHz)[10.0000000005 9.9999999995]"},
+		{text: "10.123,456,789 MHz\n10.123,456,788 MHz\n", want: "/samples(MHz)[10.123456789 10.123456788]"},
+		{text: "0.001,512,513\n0.002,511,510\n", want: "/time()[0.001 0.002]; /column2()[512 511]; /column3()[513 510]"},
+		{text: rows(12, "500000000000000.%02[1]d\n"), want: "/samples()[-0.0625 -0.0525 -0.0425 "},
+		{text: strings.Repeat("1.5,2.5,", 3000) + "3.5\r\n", want: "/samples()[1.5 2.5 1.5 "},
+		{text: "# name: t\n# type: matrix\n1\n2\n\n# name: x\n# type: matrix\n3\n1\n", want: "holds several of Octave's variables, the second at line 6"},
+		{text: "Values are in dB.\n-3.5\n-9.5\n", want: "/samples()[-3.5 -9.5]; line 1 speaks of decibels"},
+		{text: "x,t0 =-4e+00, tInc = 1e-03,\n1.5,,\n0.5,,\n", want: "/samples()[1.5 0.5]; tInc=0.001"},
+		{text: strings.Repeat("Samples\t4\nDelta_X\t0.5\nX\tv\n"+rows(4, "\t%d.%d\n"), 2), want: "/v()[0 1.1 2.2 3.3 0 1.1 2.2 3.3]; sample_interval=0.5; the header is repeated"},
+		{text: "Delta_X\t0.5\nX\tv\n" + rows(9, "\t%d.%d\n") + "Delta_X\t0.2\nX\tv\n" + rows(9, "\t%d.%d\n"), want: "line 12 changes sample_interval to 0.2"},
+		{text: strings.Repeat("=========\n  Freq ppm  Skew ppm\n=========\n    -1.500     0.250\n    -1.250     0.500\n    -1.000     0.500\n", 2), want: "/Freq ppm(ppm)[-1.5 -1.25 -1 -1.5 -1.25 -1]; /Skew ppm(ppm)"},
+		{text: "60000 86384 1.5\n" + rows(20, "60001 %d 0.%d\n"), want: "/time(seconds since 2023-02-25)[86384 86400 86401 "},
+		{text: "20240229 235959.5 1.5\n" + rows(20, "20240301 0000%02d.0 0.%d\n"), want: "/time(seconds since 2024-02-29)[86399.5 86400 86401 "},
+		{text: "2016-12-31T23:59:59Z,1\n2016-12-31T23:59:60Z,0\n2017-01-01T00:00:00Z,1\n", want: "/time(seconds since 2016-12-31)[86399 86400 86401]"},
+		{text: "2016-03-31T10:59:59Z,1\n2016-03-31T10:59:60Z,0\n2016-03-31T11:00:01Z,1\n", want: "/time(seconds since 2016-03-31)[39599 39600 39601]"},
+		{text: "2023-11-05 01:59:59 EDT 1\n2023-11-05 01:00:00 EST 0\n", want: "/time(seconds since 2023-11-05)[21599 21600]; /samples()[1 0]; the zone EDT is taken as UTC-4"},
+		{text: "2023-10-29 02:59:40;1\n2023-10-29 02:59:50;0\n2023-10-29 02:00:00;1\n", want: "/time(seconds since 2023-10-29)[10780 10790 10800]; /samples()[1 0 1]; the stamps jump by an hour"},
+		{text: "2024-03-31 01:59:40,1\n2024-03-31 01:59:50,0\n2024-03-31 03:00:00,1\n", want: "/time(seconds since 2024-03-31)[7180 7190 7200]"},
+		{text: "2024-03-28 01:59:40,1\n2024-03-28 01:59:50,0\n2024-03-28 03:00:00,1\n", want: "/time(seconds since 2024-03-28)[7180 7190 10800]"},
 		{text: "only words\n", want: "is text without rows of numbers"},
-		{text: strings.Repeat("1,", 1<<20), want: "line 1 is longer than 1 MiB"},
+		{text: strings.Repeat("1,", 1<<20) + "\n" + plainTable, want: "line 1 is longer than 1 MiB"},
 	} {
 		if got := parsed(t, c.text, c.options); !strings.HasPrefix(got, c.want) {
 			t.Errorf("%.80q gives %s\nwant %s", c.text, got, c.want)
@@ -153,8 +182,17 @@ func TestTextIsReadOrRefusedWithItsCause(t *testing.T) {
 	}
 }
 
+// rows repeats a format, with the row's number for each of its two verbs.
+func rows(count int, format string) (text string) {
+	for i := range count {
+		text += fmt.Sprintf(format, i, i)
+	}
+	return text
+}
+
 func FuzzText(f *testing.F) {
 	for _, text := range []string{
+		"0,1\n" + rows(9, "%d.0,0.%d\n"), rows(20, "60001 %d 500000000000000.%02d a\n"), "Delta_X\t1\n  f Hz  g Hz\n   1.5   2.5\n   1.0     ∞\nDelta_X\t1\n",
 		plainTable, "# fs = 8 kHz\nI;Q\n(V);(V)\n\"1,5\";2\r\n-1.000,5;NaN\nEnd", "date time x\n1/2/2024 11:59:59.5PM 1 Hz\n2024-01-03 00:00Z 2 Hz\n", "\xff\xfe1\x00\n\x002\x00",
 	} {
 		f.Add([]byte(text))

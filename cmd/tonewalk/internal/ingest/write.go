@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha512"
 	"encoding/hex"
@@ -8,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -166,6 +168,10 @@ func (s *Source) layout(i int) *h5io.Dataset {
 		d.Attrs = append(d.Attrs, h5io.Attr{Name: "center_frequency", Value: *stretch.Center},
 			h5io.Attr{Name: "center_frequency_units", Value: "Hz"})
 	}
+	if slices.ContainsFunc(stretch.Extents, func(e source.Extent) bool { return e.Offset == source.Lost }) {
+		fill := source.AsFloats(s.Encoding.Decode(bytes.Repeat([]byte{source.LostByte}, int(s.FrameBytes()))))
+		d.Attrs = append(d.Attrs, h5io.Attr{Name: "_FillValue", Value: fill[0]})
+	}
 	if stretch.Start != "" {
 		d.Attrs = append(d.Attrs, h5io.Attr{Name: "start_time", Value: stretch.Start})
 	}
@@ -180,9 +186,11 @@ func (s *Source) copyStretch(ctx context.Context, tx *h5io.Tx, i int, progress f
 	stretch := s.Stretches[i]
 	sections := make([]io.Reader, len(stretch.Extents))
 	for j, e := range stretch.Extents {
-		sections[j] = io.NewSectionReader(s.Data, e.Offset, e.Size)
+		if sections[j] = io.NewSectionReader(s.Data, e.Offset, e.Size); e.Offset == source.Lost {
+			sections[j] = io.LimitReader(filler{}, e.Size)
+		}
 	}
-	source, perChunk := io.MultiReader(sections...), int64(rows.RowsPerChunk())
+	frames, perChunk := io.MultiReader(sections...), int64(rows.RowsPerChunk())
 	buffer := make([]byte, perChunk*s.FrameBytes())
 	for first := int64(0); first < stretch.Samples; first += perChunk {
 		if err := ctx.Err(); err != nil {
@@ -190,7 +198,7 @@ func (s *Source) copyStretch(ctx context.Context, tx *h5io.Tx, i int, progress f
 		}
 		progress(stretch.Extents[0].Offset+first*s.FrameBytes(), s.Data.Size())
 		stored := buffer[:min(perChunk, stretch.Samples-first)*s.FrameBytes()]
-		if _, err := io.ReadFull(source, stored); err != nil {
+		if _, err := io.ReadFull(frames, stored); err != nil {
 			return fmt.Errorf("%s: cannot read the samples: %w", s.Path, err)
 		}
 		if err := rows.Write(int(first), s.Encoding.Decode(stored)); err != nil {
@@ -198,4 +206,14 @@ func (s *Source) copyStretch(ctx context.Context, tx *h5io.Tx, i int, progress f
 		}
 	}
 	return nil
+}
+
+// filler reads as frames that were lost.
+type filler struct{}
+
+func (filler) Read(dst []byte) (int, error) {
+	for i := range dst {
+		dst[i] = source.LostByte
+	}
+	return len(dst), nil
 }

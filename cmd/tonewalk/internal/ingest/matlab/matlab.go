@@ -14,6 +14,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
 // file is a recording that is being read in this format.
@@ -100,7 +101,12 @@ func (m matFile) inflate(e matElement) (matElement, error) {
 	if err != nil {
 		return e, err
 	}
-	return m.next(data, new(int64))
+	// The stream's checksum vouches for its length, which Octave's tag overstates for a small text.
+	var tag [8]byte
+	if _, err := data.ReadAt(tag[:], 0); err != nil {
+		return e, errMAT
+	}
+	return matElement{m.order.Uint32(tag[:]), io.NewSectionReader(data, 8, min(data.Size()-8, int64(m.order.Uint32(tag[4:]))))}, nil
 }
 
 // matVariable is an array whose header has been read up to at.
@@ -148,14 +154,15 @@ func (m matFile) readVariable(e matElement, into string, depth int) error {
 	}
 	switch v.path = cmp.Or(into, source.Child("/", string(name))); {
 	case into == "" && len(name) == 0: // MATLAB's own data on the file's objects
+	case class != mxOpaque && slices.Contains(v.shape, 0):
 	case class == mxCell || class == mxStruct:
 		return m.readMembers(v, depth)
 	case class == mxChar:
 		return m.readChars(v)
-	case class >= mxDouble && class <= mxUint64 && v.flags&mxLogical == 0:
+	case class >= mxDouble && class <= mxUint64:
 		return m.readNumbers(v)
 	default:
-		m.Notef("%s is left out: it is logical, sparse or an object such as a table; save its numbers as a plain array", v.path)
+		m.Notef("%s is left out: it is sparse or an object such as a table; save its numbers as a plain array", v.path)
 	}
 	return m.Ctx.Err()
 }
@@ -212,7 +219,7 @@ func (m matFile) readChars(v *matVariable) error {
 		}
 		text = []byte(string(runes))
 	}
-	m.Labels = append(m.Labels, source.Label{Group: path.Dir(v.path), Attr: h5io.Attr{Name: path.Base(v.path), Value: string(text)}})
+	m.Labels = append(m.Labels, source.Label{Group: path.Dir(v.path), Attr: h5io.Attr{Name: path.Base(v.path), Value: usertext.Legacy(string(text))}})
 	return err
 }
 
@@ -234,6 +241,9 @@ func (m matFile) readNumbers(v *matVariable) error {
 		_, offset, _ := e.Outer()
 		a.Number, a.Axes, a.Parts = stored, axes, append(a.Parts, offset)
 		parts[i] = &source.Array{Path: v.path, Number: stored, Data: e, Parts: []int64{0}, Axes: []source.Axis{{Length: total / int64(stored.Size), Stride: int64(stored.Size)}}}
+	}
+	if v.flags&mxLogical != 0 {
+		a.SetAside("flags")
 	}
 	isInteger := v.flags&0xff > mxSingle
 	if parts[0].Number != a.Number || a.Number.Kind != 'f' && (a.IsComplex() || !isInteger) {

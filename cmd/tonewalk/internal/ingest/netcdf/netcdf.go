@@ -14,6 +14,7 @@ import (
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/quantity"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
 // file is a recording that is being read in this format.
@@ -188,7 +189,7 @@ func (h *ncHeader) attributes() (attrs h5io.Attrs) {
 		n, isText := h.number()
 		stored := h.bytes(h.count() * int64(n.Size))
 		if isText {
-			attr.Value = strings.TrimRight(string(stored), "\x00")
+			attr.Value = usertext.Legacy(strings.TrimRight(string(stored), "\x00"))
 		} else if values := source.AsFloats(n.Decode(stored, false)); len(values) == 1 {
 			attr.Value = values[0]
 		} else if len(values) > 1 && 8*len(values) <= longest {
@@ -224,7 +225,8 @@ func (h *ncHeader) variable(dimensions []ncDimension, data *io.SectionReader) *n
 	var ok bool
 	v.Axes, v.size, ok = source.Packed(shape, int64(v.Number.Size), false, 1<<44)
 	h.failed = h.failed || !ok
-	if fill, has := defaultFill(v.Number); has && v.Attrs.Get("_FillValue") == nil && !quantity.Mentions(v.Path, "time") {
+	isUnsigned := strings.EqualFold(v.Attrs.Text("_Unsigned"), "true") // the default would then be in the middle of its range
+	if fill, has := defaultFill(v.Number); has && v.Attrs.Get("_FillValue") == nil && !isUnsigned && !quantity.Mentions(v.Path, "time") {
 		v.Attrs = append(v.Attrs, h5io.Attr{Name: "_FillValue", Value: fill})
 	}
 	return v

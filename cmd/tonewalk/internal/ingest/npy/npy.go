@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
@@ -21,7 +22,11 @@ import (
 )
 
 // file is a recording that is being read in this format.
-type file struct{ *source.Source }
+type file struct {
+	*source.Source
+	// hasTime is set if an array of the file has that name.
+	hasTime bool
+}
 
 const (
 	// Magic begins every .npy file.
@@ -41,18 +46,11 @@ var (
 var errNPYHeader = errors.New("is a damaged NumPy file: its header cannot be read; save it again")
 
 // Read describes the array of a .npy file.
-func Read(into *source.Source) error { return file{into}.readNPYArray(into.Data, "") }
+func Read(into *source.Source) error { return file{Source: into}.readNPYArray(into.Data, "") }
 
 // ReadArchive reads what numpy.savez writes: a zip archive with a .npy for each array.
-func ReadArchive(into *source.Source) error {
-	s := file{into}
-	archive, err := zip.NewReader(s.Data, s.Data.Size())
-	if err != nil {
-		return source.ErrPacking(err)
-	}
-	if slices.ContainsFunc(archive.File, func(f *zip.File) bool { return path.Ext(f.Name) != ".npy" }) {
-		return errors.New("is a workbook or a zip archive, not NumPy's .npz; save the sheet as CSV, or unpack the archive")
-	}
+func ReadArchive(into *source.Source, archive *zip.Reader) error {
+	s := file{into, slices.ContainsFunc(archive.File, func(f *zip.File) bool { return f.Name == "time.npy" })}
 	for _, member := range archive.File {
 		stream, err := member.Open()
 		if err != nil {
@@ -94,7 +92,7 @@ func (s file) readNPYArray(data *io.SectionReader, name string) error {
 	}
 	var size int64
 	for _, c := range columns {
-		size += c.size
+		size, s.hasTime = size+c.size, s.hasTime || c.name == "time"
 	}
 	var shape []int64
 	for _, text := range strings.FieldsFunc(lengths[1], func(r rune) bool { return strings.ContainsRune(", L", r) }) {
@@ -139,7 +137,10 @@ func readNPYHeader(data *io.SectionReader) (header string, end int64, err error)
 	if _, err := data.ReadAt(text, start); err != nil || size > maxNPYHeader {
 		return "", 0, errNPYHeader
 	}
-	return string(text), start + size, nil
+	if lead[6] < 3 {
+		text, err = charmap.ISO8859_1.NewDecoder().Bytes(text)
+	}
+	return string(text), start + size, err
 }
 
 // npyColumns reads a plain type, or else the list of a structured one's fields.
@@ -187,7 +188,12 @@ func (s file) addNPYColumn(a *source.Array, c npyColumn, offset int64, isField b
 		a.Number.Kind, a.Attrs = 'i', h5io.Attrs{{Name: "units", Value: quantity.FromNumPy(c.unit)}}
 	case spelt == "M8":
 		a.Number.Kind, a.Attrs = 'i', h5io.Attrs{{Name: "units", Value: quantity.FromNumPy(c.unit) + " since 1970-01-01"}}
-		a.Path = source.Child(path.Dir(a.Path), "time")
+		if a.Rows() > 1 && !s.hasTime { // a lone date is no axis
+			a.Path = source.Child(path.Dir(a.Path), "time")
+		}
+	case spelt == "b1" && a.Path != source.SamplesPath:
+		a.Number.Kind = 'i'
+		a.SetAside("flags")
 	case slices.Contains(strings.Fields("f2 f4 f8 i1 i2 i4 i8 u1 u2 u4 u8"), spelt):
 	case !isField && len(a.Axes) == 0 && a.Path != source.SamplesPath && (c.kind == 'U' || c.kind == 'S'):
 		return s.addNPYText(a, c, offset)

@@ -3,6 +3,7 @@ package sigmf
 
 import (
 	"archive/tar"
+	"archive/zip"
 	"bytes"
 	"cmp"
 	"encoding/json"
@@ -128,11 +129,38 @@ func ReadTar(into *source.Source) error {
 		}
 	}
 	if meta == nil || samples == nil {
-		return errors.New("is an archive without a .sigmf-meta and a .sigmf-data")
+		return errIncomplete
 	}
 	s.Data = samples
 	return s.applyMetadata(meta)
 }
+
+// ReadZip unpacks the one recording in a zip archive.
+func ReadZip(into *source.Source, archive *zip.Reader) error {
+	parts := map[string]*io.SectionReader{}
+	for _, member := range archive.File {
+		extension := filepath.Ext(member.Name)
+		if _, isPart := Base(member.Name); !isPart || strings.HasPrefix(filepath.Base(member.Name), "._") {
+			continue
+		} else if parts[extension] != nil {
+			return errors.New("holds several recordings; unpack it and import each .sigmf-meta")
+		}
+		stream, err := member.Open()
+		if err != nil {
+			return source.ErrPacking(err)
+		}
+		if parts[extension], err = into.Unpack(stream); err != nil {
+			return err
+		}
+	}
+	if len(parts) < 2 {
+		return errIncomplete
+	}
+	into.Data = parts[sigmfData]
+	return Apply(into, parts[sigmfMeta])
+}
+
+var errIncomplete = errors.New("is an archive without a .sigmf-meta and a .sigmf-data")
 
 // Apply describes samples that are open already by their metadata.
 func Apply(into *source.Source, text io.Reader) error {
@@ -199,66 +227,4 @@ func (s file) applyMetadata(meta *metadata) (err error) {
 		skipped -= int64(global.Offset)
 	}
 	return s.addCaptures(captures, skipped, s.Data.Size()-int64(global.TrailingBytes))
-}
-
-// addCaptures lays out the captures, which follow some skipped samples and
-// stop at the byte end. Those that continue each other make one stretch.
-func (s file) addCaptures(captures []capture, skipped, end int64) error {
-	outside := errors.New("its captures are out of order, or lie beyond the end of the samples")
-	if skipped > end/s.FrameBytes() || end < 0 {
-		return outside
-	}
-	if skipped > 0 {
-		s.Notef("the first %d samples belong to no capture, and are left out", skipped)
-	}
-	at, opening := skipped*s.FrameBytes(), captures[0]
-	for i, c := range captures {
-		if int64(c.HeaderBytes) > end-at {
-			return outside
-		}
-		at += int64(c.HeaderBytes)
-		size := end - at
-		if i+1 < len(captures) {
-			frames := int64(captures[i+1].Start - c.Start)
-			if frames < 0 || frames > size/s.FrameBytes() {
-				return outside
-			}
-			size = frames * s.FrameBytes()
-		}
-		stretch := source.Stretch{Start: c.Datetime}
-		if c.Frequency != nil {
-			hertz, err := quantity.Read(quantity.Center, c.Frequency, "")
-			if err != nil {
-				return fmt.Errorf("core:frequency: %w", err)
-			}
-			stretch.Center = &hertz
-		}
-		if n := len(s.Stretches); n > 0 && s.continues(s.Stretches[n-1], opening, stretch, c) {
-			s.Stretches[n-1].Extend(s.Source, at, size)
-		} else if s.Add(stretch, at, size); len(s.Stretches) > n {
-			opening = c
-		}
-		if at += size; len(s.Stretches) > maxStretches {
-			return fmt.Errorf("is interrupted or retuned more than %d times, so it is not one recording of a tone", maxStretches)
-		}
-	}
-	return nil
-}
-
-// continues reports whether a capture follows, with no gap and no retuning,
-// the stretch that began with opening.
-func (s file) continues(last source.Stretch, opening capture, next source.Stretch, c capture) bool {
-	if (last.Center == nil) != (next.Center == nil) || last.Center != nil && *last.Center != *next.Center {
-		return false
-	}
-	if c.GlobalIndex != nil {
-		return *c.GlobalIndex-*cmp.Or(opening.GlobalIndex, &opening.Start) == c.Start-opening.Start
-	}
-	began, errBegan := quantity.Read(quantity.Start, opening.Datetime, "")
-	now, errNow := quantity.Read(quantity.Start, c.Datetime, "")
-	if errBegan != nil || errNow != nil || s.Rate == 0 {
-		return true
-	}
-	const clockJitter = 1e-3 // seconds
-	return math.Abs(now-began-float64(c.Start-opening.Start)/s.Rate) <= max(clockJitter, 0.5/s.Rate)
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/quantity"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/schemas"
 )
 
@@ -46,7 +47,9 @@ type Axis struct{ Length, Stride int64 }
 // Packed returns the axes of elements that follow each other without a gap,
 // and the bytes in all. It reports false if those would exceed limit.
 func Packed(shape []int64, size int64, columnMajor bool, limit int64) (axes []Axis, total int64, ok bool) {
-	axes, total = make([]Axis, len(shape)), size
+	if axes, total = make([]Axis, len(shape)), size; slices.Contains(shape, 0) {
+		total = 0
+	}
 	for n := range shape {
 		i := len(shape) - 1 - n
 		if columnMajor {
@@ -203,7 +206,7 @@ func AppendDouble(to []byte, x float64) []byte {
 
 // Decode keeps every value: a type that h5io cannot write becomes a wider one.
 func (n Number) Decode(stored []byte, isComplex bool) any {
-	if n.Kind == 'f' && n.Size > 2 || n.Size == 1 || n.Kind == 'i' && n.Size < 8 {
+	if n.Kind == 'f' && n.Size > 2 || n.Size == 1 || n.Kind == 'i' {
 		return Encoding{Complex: isComplex, Kind: n.Kind, Size: n.Size, BigEndian: n.BigEndian}.Decode(stored)
 	}
 	toHostOrder(stored, n.Size, n.BigEndian)
@@ -214,10 +217,8 @@ func (n Number) Decode(stored []byte, isComplex bool) any {
 		return converted(viewAs[uint16](stored), func(x uint16) int32 { return int32(x) })
 	case n.Size == 4:
 		return converted(viewAs[uint32](stored), func(x uint32) int64 { return int64(x) })
-	case n.Kind == 'u':
-		return widened(viewAs[uint64](stored))
 	}
-	return viewAs[int64](stored)
+	return widened(viewAs[uint64](stored))
 }
 
 // fromHalf reads IEEE 754's binary16.
@@ -269,12 +270,22 @@ func AsFloats(values any) []float64 {
 
 // Child returns the path of a member, under a name that HDF5 allows.
 func Child(group, name string) string {
-	name = strings.NewReplacer("/", "_", "\x00", "").Replace(strings.ToValidUTF8(name, "_"))
+	name = strings.NewReplacer("/", "_", "\x00", "").Replace(usertext.Legacy(name))
 	if strings.Trim(name, ".") == "" || path.Join(group, name) == schemas.Root {
 		name += "_"
 	}
 	return path.Join(group, name)
 }
+
+// SetAside marks an array as no series, though a flag may name it.
+func (a *Array) SetAside(role string) {
+	a.Attrs = append(slices.Clip(a.Attrs), h5io.Attr{Name: roleAttr, Value: role})
+}
+
+// IsAside reports whether [Array.SetAside] has marked it.
+func (a *Array) IsAside() bool { return a.Attrs.Get(roleAttr) != nil }
+
+const roleAttr = "source_role"
 
 // AddArray adds an array, unless it is empty, under a name that is still free.
 func (s *Source) AddArray(a *Array) error {

@@ -39,7 +39,7 @@ func ParseEncoding(name string) (Encoding, error) {
 		}
 	}
 	return Encoding{}, fmt.Errorf("%.40q is not a sample format; give c (complex) or r (real), "+
-		"then f32, f64, i8, i16, i24, i32, u8, u16 or u32, then _be if it is big-endian", name)
+		"then f32, f64, i8, i16, i24, i32, i64, u8, u16 or u32, then _be if it is big-endian", name)
 }
 
 // IsKnown reports whether values of this kind and size can be read.
@@ -47,7 +47,7 @@ func (e Encoding) IsKnown() bool {
 	if e.Kind == 'f' {
 		return e.Size == 4 || e.Size == 8
 	}
-	return e.Size >= 1 && e.Size <= 4
+	return e.Size >= 1 && e.Size <= 4 || e.Size == 8 && e.Kind == 'i'
 }
 
 // String returns the name that SigMF uses, without the default "_le".
@@ -90,6 +90,8 @@ func (e Encoding) Decode(stored []byte) any {
 		return stored
 	case e.Size == 1:
 		return viewAs[int8](stored)
+	case e.Size == 8:
+		return viewAs[int64](stored)
 	case e.Size == 2:
 		return centred(e, viewAs[int16](stored), -1<<15)
 	}

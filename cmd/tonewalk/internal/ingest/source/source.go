@@ -68,8 +68,12 @@ type Stretch struct {
 	Extents []Extent
 }
 
-// Extent is a run of bytes that holds whole frames.
+// Extent is a run of bytes that holds whole frames. With the offset [Lost] they were not recorded.
 type Extent struct{ Offset, Size int64 }
+
+// Lost is the offset of frames that are known to be missing. They are stored as bytes of LostByte,
+// which spell an integer near the end of its range.
+const Lost, LostByte = -1, 0x80
 
 // Close releases the recording.
 func (s *Source) Close() (err error) {

@@ -26,16 +26,30 @@ type column struct {
 	// label is the text of a column of text, or the unit in the cells of one of numbers.
 	label  string
 	varies bool
+	// turns follows the labels of a column that may name channels.
+	turns turns
+	// hasWords marks a column of text that holds more than true and false.
+	hasWords bool
+
+	// base is taken from each number before it is stored.
+	base float64
+	// asMoment is set for numbers that spell a date or a time of day.
+	asMoment func(float64) cell
 }
 
-func (c *column) isMoment() bool { return c.kind == dateCell || c.kind == clockCell }
+func (c *column) isMoment() bool {
+	return c.kind == dateCell || c.kind == clockCell || c.asMoment != nil
+}
 
 func (c *column) add(x float64, text string) {
+	c.turns.add(text)
 	switch {
 	case c.kind == textCell:
 		if text != "" && text != c.label {
 			c.varies, c.label = c.label != "", text
+			c.hasWords = c.hasWords || math.IsNaN(truthOf(text))
 		}
+	case math.IsInf(x, 0):
 	case math.IsNaN(x):
 		c.missing++
 	case c.trend.Count == 0:
@@ -47,17 +61,29 @@ func (c *column) add(x float64, text string) {
 	}
 }
 
+func (c *column) isConstant() bool { return c.least == c.most && c.base == 0 }
+
+// vector returns one double of each row that was copied to data.
+func (t *table) vector(data *io.SectionReader, slot int, path, unit string) *source.Array {
+	a := &source.Array{Path: path, Number: source.Double, Data: data, Parts: []int64{int64(slot * source.Double.Size)},
+		Axes: []source.Axis{{Length: t.rows, Stride: data.Size() / t.rows}}}
+	if unit != "" {
+		a.Attrs = h5io.Attrs{{Name: "units", Value: unit}}
+	}
+	if slot >= len(t.columns) {
+		t.keepNames(a, slices.IndexFunc(t.columns, (*column).isMoment))
+		return a
+	}
+	if t.keepNames(a, slot); t.columns[slot].base != 0 {
+		a.Attrs = append(a.Attrs, h5io.Attr{Name: "add_offset", Value: t.columns[slot].base})
+	}
+	return a
+}
+
 // addColumns makes arrays of the rows that were copied to data.
 func (t *table) addColumns(data *io.SectionReader) error {
 	if t.rows == 0 {
 		return errors.New("is text without rows of numbers")
-	}
-	vector := func(slot int, path, unit string) *source.Array {
-		a := &source.Array{Path: path, Number: source.Double, Data: data, Parts: []int64{int64(slot * source.Double.Size)}, Axes: []source.Axis{{Length: t.rows, Stride: data.Size() / t.rows}}}
-		if unit != "" {
-			a.Attrs = h5io.Attrs{{Name: "units", Value: unit}}
-		}
-		return a
 	}
 	numbers, err := t.numberColumns()
 	if err != nil {
@@ -67,54 +93,67 @@ func (t *table) addColumns(data *io.SectionReader) error {
 		return t.AddMatrix(&source.Array{Path: source.SamplesPath, Number: source.Double, Data: data, Parts: []int64{0},
 			Axes: []source.Axis{{Length: t.rows, Stride: data.Size() / t.rows}, {Length: int64(len(numbers)), Stride: int64(source.Double.Size)}}})
 	}
-	var times *source.Array
-	all := numbers
-	at, numbers := t.timeColumn(numbers)
-	// Counted seconds are finer than a date's, and never set back.
-	if at >= 0 {
-		times = vector(at, "/time", t.columns[at].timeUnit())
-		t.keepNames(times, at)
-	} else if t.clock.Begun() {
-		order, unit := t.clock.Settle(func(note string) { t.Notef("%s", note) })
-		times = vector(len(t.columns)+order, "/time", unit)
-		t.keepNames(times, slices.IndexFunc(t.columns, (*column).isMoment))
-	}
-	if len(numbers) == 0 {
+	at, samples := t.timeColumn(slices.DeleteFunc(slices.Clone(numbers), func(i int) bool { return t.columns[i].isMoment() }))
+	if len(samples) == 0 && len(t.header) > len(t.columns) {
+		return fmt.Errorf("has times, and no column of samples: %.40q is empty", t.header[len(t.header)-1])
+	} else if len(samples) == 0 {
 		return errors.New("has times, and no column of samples that are plain numbers")
 	}
-	if times != nil {
-		err = t.AddArray(times)
-	} else if t.spaced {
+	var arrays []*source.Array
+	switch {
+	case at >= 0: // counted seconds are finer than a date's, and never set back
+		arrays = append(arrays, t.vector(data, at, "/time", t.columns[at].timeUnit()))
+	case t.clock.Begun():
+		order, unit := t.clock.Settle(func(note string) { t.Notef("%s", note) })
+		arrays = append(arrays, t.vector(data, len(t.columns)+order, "/time", unit))
+	case t.spaced:
 		t.Notef("empty lines between rows are passed over, and not taken for missing samples")
 	}
-	if err != nil {
-		return err
-	}
-	for _, i := range numbers {
-		c, name := t.columns[i], source.SamplesPath
-		if _, isTime := quantity.IsTime(c.name); !isTime && t.parse(c.name).kind == textCell {
-			name = source.Child("/", c.name)
-		} else if len(numbers) > 1 {
-			name = fmt.Sprintf("/column%d", i+1)
+	arrays = append(arrays, t.series(data, samples)...)
+	for i, c := range t.columns { // in case --time or --valid names one
+		a := t.vector(data, i, fmt.Sprintf("/spare/column%d", i+1), c.timeUnit())
+		if c.kind == textCell && c.label != "" && !c.hasWords {
+			a.SetAside("flags")
+		} else if i != at && slices.Contains(numbers, i) && !slices.Contains(samples, i) {
+			a.SetAside("time axis")
 		}
-		a := vector(i, name, c.unit)
-		t.keepNames(a, i)
+		if a.IsAside() {
+			arrays = append(arrays, a)
+		}
+	}
+	for _, a := range arrays {
 		if err := t.AddArray(a); err != nil {
 			return err
 		}
-		if c.missing > 0 {
+	}
+	return nil
+}
+
+// series returns the arrays of the columns that hold samples.
+func (t *table) series(data *io.SectionReader, columns []int) (arrays []*source.Array) {
+	anyVaries := slices.ContainsFunc(columns, func(i int) bool { return !t.columns[i].isConstant() })
+	labelled := slices.IndexFunc(t.columns, (*column).namesChannels)
+	for _, i := range columns {
+		c, name := t.columns[i], source.SamplesPath
+		if _, isTime := quantity.IsTime(c.name); !isTime && t.parse(c.name).kind == textCell {
+			name = source.Child("/", c.name)
+		} else if len(columns) > 1 {
+			name = fmt.Sprintf("/column%d", i+1)
+		}
+		a := t.vector(data, i, name, c.unit)
+		switch {
+		case anyVaries && c.isConstant():
+			a.SetAside("constant")
+		case i == labelled:
+			a.SetAside("labels")
+		case labelled >= 0:
+			a.Attrs = append(a.Attrs, h5io.Attr{Name: "source_caveat", Value: t.columns[labelled].turns.caveat(labelled)})
+		}
+		if arrays = append(arrays, a); c.missing > 0 {
 			t.Notef("%s lacks %d of its %d values, which are stored as NaN and read as gaps", a.Path, c.missing, t.rows)
 		}
 	}
-	for _, i := range all { // the other counts and times, in case --time names one
-		if i != at && !slices.Contains(numbers, i) && err == nil {
-			a := vector(i, fmt.Sprintf("/spare/column%d", i+1), t.columns[i].timeUnit())
-			t.keepNames(a, i)
-			a.Attrs = append(a.Attrs, h5io.Attr{Name: "source_role", Value: "time axis"})
-			err = t.AddArray(a)
-		}
-	}
-	return err
+	return arrays
 }
 
 // keepNames lets an array be found by the number and the name of its column, whatever its path.
@@ -137,7 +176,7 @@ func (t *table) numberColumns() (numbers []int, err error) {
 			return nil, fmt.Errorf("the unit in column %d changes from row to row; save the values in one unit", i+1)
 		case isUnit:
 			t.columns[i-1].unit = c.label
-		case c.kind == textCell && c.label != "":
+		case c.kind == textCell && c.hasWords:
 			t.Notef("column %d is text, such as %.40q, and is left out", i+1, c.label)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
+	"github.com/tonewalk/tonewalk/internal/clock"
 )
 
 // A dialect is how a text separates cells, and whole numbers from decimals.
@@ -55,7 +56,7 @@ func (d dialect) split(cells []string, text string) []string {
 		margin += "\t"
 	}
 	for more := true; more; {
-		if text = strings.TrimLeft(text, margin); len(cells) > 0 && strings.HasPrefix(text, "# ") {
+		if text = strings.TrimLeft(text, margin); len(cells) > 0 && strings.HasPrefix(text, "# ") && !d.goesOn(text) {
 			break
 		}
 		quoted := 0
@@ -69,11 +70,11 @@ func (d dialect) split(cells []string, text string) []string {
 		cell := text[:quoted+end]
 		if text = text[min(len(text), len(cell)+1):]; quoted > 0 {
 			cell = strings.ReplaceAll(cell[1:quoted-1], `""`, `"`) + cell[quoted:]
-		} else if before, _, remarked := strings.Cut(cell, " # "); remarked {
+		} else if before, _, remarked := strings.Cut(cell, " # "); remarked && (d.parse(strings.TrimSpace(before)).kind == numberCell || !d.goesOn(string(d.separator)+text)) {
 			cell, more = before, false
 		}
 		cell = strings.Trim(cell, " \t\u00a0")
-		if last := len(cells) - 1; d.separator == ' ' && last >= 0 && len(cell) == 2 && isHalfOfDay(cell) && strings.Contains(cells[last], ":") {
+		if last := len(cells) - 1; d.separator == ' ' && last >= 0 && followsTime(cell) && strings.Contains(cells[last], ":") {
 			cells[last] += " " + cell
 		} else {
 			cells = append(cells, cell)
@@ -85,8 +86,17 @@ func (d dialect) split(cells []string, text string) []string {
 	return cells
 }
 
-func isHalfOfDay(text string) bool {
-	return strings.EqualFold(text, "AM") || strings.EqualFold(text, "PM")
+// goesOn reports whether a later cell of a line is a number, so that a # before it is within a cell of text.
+func (d dialect) goesOn(text string) bool {
+	return d.separator != ' ' && slices.ContainsFunc(strings.Split(text, string(d.separator))[1:], func(cell string) bool {
+		_, ok := d.plainNumber(strings.Trim(cell, ` "`))
+		return ok
+	})
+}
+
+// followsTime reports a word that belongs to the time of day before it.
+func followsTime(word string) bool {
+	return word != "" && word[0] >= 'A' && (strings.EqualFold(word, "AM") || strings.EqualFold(word, "PM") || clock.IsZone(word))
 }
 
 // closingQuote returns the length of a quoted cell, or 0 if it is not closed.
@@ -169,16 +179,20 @@ func sniff(rows []line, header string, candidates []dialect) (reading, error) {
 var (
 	leadingZero = regexp.MustCompile(`^0\d`)
 	// No counter or converter gives whole numbers this long, or with an exponent.
-	fraction     = regexp.MustCompile(`^\d{11,}$|^\d+[eE]`)
-	spacedDigits = regexp.MustCompile(`^[-+]?\d+ \d`)
-	signedZero   = regexp.MustCompile(`^-0$`)
-	twoMarkings  = regexp.MustCompile(`^[-+]?\d{1,3},\d{3}$`)
+	fraction       = regexp.MustCompile(`^\d{11,}$|^\d+[eE]`)
+	spacedDigits   = regexp.MustCompile(`^[-+]?\d+ \d`)
+	signedZero     = regexp.MustCompile(`^-0$`)
+	pointed        = regexp.MustCompile(`\.\d{3}$`)
+	unitAfterGroup = regexp.MustCompile(`^\d{1,3} ?\pL+$`)
+	twoMarkings    = regexp.MustCompile(`^[-+]?\d{1,3},\d{3}$`)
 )
 
 // chooseSeparator decides between two dialects that both make numbers of the rows.
 func chooseSeparator(a, b reading, rows []line, header string) (reading, error) {
 	switch {
 	case a.width == b.width && a.ragged <= b.ragged, b.separator == ' ' && a.width > 1:
+		return a, nil
+	case b.width < a.width && len(a.split(nil, header)) >= a.width: // a column is named, though it is empty
 		return a, nil
 	case b.separator == ' ' && (b.has(leadingZero, 1) || b.ragged > a.ragged): // "10 000 000"
 		return a, nil
@@ -192,9 +206,11 @@ func chooseSeparator(a, b reading, rows []line, header string) (reading, error) 
 		firsts.Add(b.parse(cells[0]).value)
 	}
 	switch {
-	case b.has(leadingZero, 1) || b.has(signedZero, 0) || b.has(spacedDigits, 0):
+	case b.has(leadingZero, 1) && (names != b.width || !b.has(pointed, 0)) || b.has(signedZero, 0) || b.has(spacedDigits, 0):
 		return a, nil
-	case names == b.width:
+	case b.has(pointed, 0) && b.has(unitAfterGroup, 2): // "10.123,456,789 MHz"
+		return a, nil
+	case names == b.width || b.has(pointed, 0) && a.has(groupedDecimals, 0):
 		return b, nil
 	case b.has(fraction, 1) || b.ragged > 0 || header != "" && names == 1 && !strings.Contains(header, " "):
 		return a, nil

@@ -7,41 +7,18 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
-
-	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
+	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
 const maxLineBytes = 1 << 20
 
-// wideEncoding recognises UTF-16 and UTF-32 by their byte-order mark, or by the
-// zeros in their first characters. It returns nil for any other text.
-func wideEncoding(head []byte) encoding.Encoding {
-	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
-	switch {
-	case len(head) < 4:
-		return nil
-	case starts("\xff\xfe\x00\x00") || source.IsZero(head[1:4]):
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	case starts("\x00\x00"):
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	case starts("\xff\xfe") || head[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	case starts("\xfe\xff") || head[0] == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	}
-	return nil
-}
-
 // Begins reports whether a file begins as a text does.
 func Begins(head []byte) bool {
-	if wide := wideEncoding(head); wide != nil {
+	if wide := usertext.Wide(head); wide != nil {
 		head, _ = wide.NewDecoder().Bytes(head) // what is not valid is replaced
 	}
 	head = bytes.TrimRight(head, "\x00")
@@ -70,21 +47,31 @@ type line struct {
 func (s file) lines(failure *error) iter.Seq[line] {
 	return func(yield func(line) bool) {
 		var in io.Reader = io.NewSectionReader(s.Data, 0, s.Data.Size())
-		if wide := wideEncoding(s.BytesAt(0, 4)); wide != nil {
+		if wide := usertext.Wide(s.BytesAt(0, 4)); wide != nil {
 			in = wide.NewDecoder().Reader(in)
 		}
 		scanner := bufio.NewScanner(in)
 		scanner.Buffer(make([]byte, 1<<16), maxLineBytes)
-		scanner.Split(splitLines)
+		if scanner.Split(splitLines); s.breakAt != 0 {
+			scanner.Split(splitAt(s.breakAt))
+		}
+		previous, variables := "", 0
 		var l line
 		for scanner.Scan() {
 			text := strings.TrimRight(scanner.Text(), "\r\n")
 			l.number, l.open = l.number+1, len(text) == len(scanner.Bytes())
-			if !utf8.ValidString(text) { // numbers are the same in every code page
-				text, _ = charmap.Windows1252.NewDecoder().String(text)
-			}
+			text = usertext.Legacy(text)
 			// A crash leaves zeros at the end of a file, and DOS a Ctrl-Z.
-			if l.text = strings.TrimRight(strings.TrimLeft(text, "\ufeff"), "\x00\x1a"); !yield(l) {
+			if l.text = strings.TrimRight(strings.TrimLeft(text, "\ufeff"), "\x00\x1a"); s.breakAt != 0 {
+				l.text, l.open = strings.TrimSuffix(l.text, string(s.breakAt)), false
+			}
+			if strings.HasPrefix(l.text, "# type: ") && strings.HasPrefix(previous, "# name: ") {
+				if variables++; variables > 1 {
+					*failure = fmt.Errorf("holds several of Octave's variables, the second at line %d; save them with -v7 or -hdf5, or one to a file", l.number-1)
+					return
+				}
+			}
+			if previous = l.text; !yield(l) {
 				return
 			}
 		}
@@ -113,6 +100,50 @@ func splitLines(data []byte, atEOF bool) (advance int, token []byte, err error) 
 	return end, data[:end], nil
 }
 
+// splitAt returns the pieces of one long line, each with the separator after it.
+func splitAt(separator byte) bufio.SplitFunc {
+	return func(data []byte, atEOF bool) (advance int, token []byte, err error) {
+		if end := bytes.IndexByte(data, separator); end >= 0 {
+			return end + 1, data[:end+1], nil
+		} else if atEOF && len(data) > 0 {
+			return len(data), data, nil
+		}
+		return 0, nil, nil
+	}
+}
+
+// listSeparator returns what parts the values of a text that is one line too long for a row,
+// as an instrument's reply is. It returns 0 for any other text.
+func (s file) listSeparator(marks Marks) byte {
+	const piece = 2 * maxColumns // a value and its separator take two bytes at least
+	head := s.BytesAt(0, piece)
+	for at := int64(0); at < s.Data.Size(); at += piece {
+		part := s.BytesAt(at, piece)
+		if end := bytes.IndexAny(part, "\r\n"); end >= 0 && at+int64(end)+16 < s.Data.Size() || len(head) < piece || s.Ctx.Err() != nil {
+			return 0
+		}
+	}
+	if marks.Separator != "" {
+		return separatorNamed(marks.Separator)
+	}
+	for _, separator := range []byte(";\t|") {
+		if bytes.IndexByte(head, separator) >= 0 {
+			return separator
+		}
+	}
+	if bytes.Count(head, []byte(" ")) > bytes.Count(head, []byte(", ")) && !(bytes.Contains(head, []byte(".")) && bytes.Contains(head, []byte(","))) {
+		return ' '
+	}
+	return ','
+}
+
+// shape returns a line with each number as 0, which is the same for each repeat of a header.
+func (l line) shape() string {
+	return strings.Join(strings.Fields(anyNumber.ReplaceAllString(l.text, "0")), " ")
+}
+
+var anyNumber = regexp.MustCompile(`[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?`)
+
 // comment returns what follows the mark of a comment. A spreadsheet's "#N/A" is a cell.
 func (l line) comment() (string, bool) {
 	text := strings.TrimLeft(l.text, " \t\"")
@@ -125,5 +156,5 @@ func (l line) comment() (string, bool) {
 	return strings.TrimLeft(text, "#%!*/ "), true
 }
 
-// isBlank reports whether a line holds nothing but separators.
-func (l line) isBlank() bool { return strings.Trim(l.text, " \t\f,;|\u00a0") == "" }
+// isBlank reports whether a line holds nothing but separators, or a rule of equals signs.
+func (l line) isBlank() bool { return strings.Trim(l.text, " \t\f,;|=\u00a0") == "" }

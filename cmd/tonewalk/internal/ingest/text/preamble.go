@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 	"github.com/tonewalk/tonewalk/h5io"
@@ -22,6 +23,11 @@ var (
 	statement = regexp.MustCompile(`([\pL_][\pL\d_ /()\[\]]*?)"?(?:\s*[:=,;|]|\s)[\s,;|"]*` +
 		`([-+]?\.?\d+(?:[.,' ]\d+)*(?:[eE][-+]?\d+)?(?:(?:\s*[/*×^]\s*|[:x])-?[\d.]+)*)"?` +
 		`(?:[\s,;|"]*(?:(?i:units?)\s*[:=]\s*)?[(\[]?(samples per second|[\pL/]+)"?(?:$|[^\pL\d_=:"]))?`)
+	// spacedSign matches the space that would let the name in "x = 1, dt = 2" pass for a unit.
+	spacedSign = regexp.MustCompile(` +([=:])`)
+	// inDecibels matches "values in dB" and "dB scale", but not "gain 20 dB".
+	inDecibels = regexp.MustCompile(`(?i)\b(?:(?:in|units?\W+)\s*(?:dB[a-z]{0,2}|decibels?)\b|(?:dB|decibel) scale)`)
+	usualNames = sync.OnceValue(quantity.NewNames)
 	// timeUnitStatement matches "Time unit: ms", and an oscilloscope's "Horizontal Units,s".
 	timeUnitStatement = regexp.MustCompile(`(?i)\b(?:time(?:stamp)?|horizontal|x)[ _]?units?\b[\s:=,;|"(\[]+(\pL+)`)
 )
@@ -40,15 +46,27 @@ func (c *column) setName(name string) {
 
 // readPreamble takes the columns' names and units from the lines before the
 // first row, and whatever they state of the rate and the centre.
-func (t *table) readPreamble(preamble []line) {
-	names := quantity.NewNames()
+func (t *table) readPreamble(preamble []line, first line, rows [][]string) {
+	names := usualNames()
+	t.shapes = map[string][]string{}
 	var headings [][]string
 	for _, l := range slices.DeleteFunc(slices.Clone(preamble), line.isBlank) {
 		text, isComment := l.comment()
 		if !isComment {
 			text = l.text
 		}
-		if cells := t.headingIn(text, isComment); !t.readStatements(text, names) && cells != nil {
+		// A line in the shape of the rows is no sign of a header.
+		if opening := t.split(nil, l.text)[0]; t.parse(opening).kind == textCell && l.shape() != first.shape() {
+			t.shapes[opening] = append(t.shapes[opening], l.shape())
+		}
+		if inDecibels.MatchString(text) {
+			t.Notef("line %d speaks of decibels, which have no sign, so a waveform in them shows twice its frequency; if the values are, save them on a linear scale", l.number)
+		}
+		cells := t.headingIn(text, isComment)
+		if cells == nil && !isComment {
+			cells = t.unevenHeading(text, first.text, rows)
+		}
+		if !t.readStatements(text, names) && cells != nil {
 			headings = append(headings, cells)
 		} else if !isComment {
 			headings = nil
@@ -98,8 +116,11 @@ func (t *table) readStatements(text string, names *quantity.Names) (found bool) 
 	if match := timeUnitStatement.FindStringSubmatch(text); match != nil && source.IsTimeUnit(match[1]) {
 		keep("time_unit", match[1])
 	}
-	for _, match := range statement.FindAllStringSubmatch(text, -1) {
+	for _, match := range statement.FindAllStringSubmatch(spacedSign.ReplaceAllString(text, "$1"), -1) {
 		name := strings.TrimSpace(match[1])
+		if quantity.Key(name) == "deltax" { // above a table, the step from row to row
+			name = "sample_interval"
+		}
 		kind := names.Classify(name).Kind
 		if kind != quantity.Rate && kind != quantity.Interval && kind != quantity.Center {
 			continue
@@ -118,6 +139,50 @@ func (t *table) readStatements(text string, names *quantity.Names) (found bool) 
 	}
 	return found
 }
+
+// checkStatements fails if a line of a repeated header changes what the first one stated.
+func (t *table) checkStatements(l line) error {
+	again := &table{file: file{Source: &source.Source{}}, dialect: t.dialect}
+	again.readStatements(l.text, usualNames())
+	for _, now := range again.Labels {
+		if slices.ContainsFunc(t.Labels, func(then source.Label) bool { return then.Name == now.Name && then.Value != now.Value }) {
+			return fmt.Errorf("line %d changes %s to %v; split the file there", l.number, now.Name, now.Value)
+		}
+	}
+	return nil
+}
+
+// unevenHeading returns a name for each column from a line that has another number of cells, or nil.
+func (t *table) unevenHeading(text, row string, rows [][]string) []string {
+	cells := t.split(nil, text)
+	if len(rows) < 2 || t.holdsNumber(cells) {
+		return nil
+	}
+	// R gives no heading to the names of the rows, which are their numbers or are quoted.
+	if len(cells) == len(t.columns)-1 && (strings.HasPrefix(row, `"`) && strings.HasPrefix(text, `"`) || len(cells) > 1 && rows[0][0] == "1" && rows[1][0] == "2") {
+		return slices.Insert(cells, 0, "")
+	}
+	if t.separator != ' ' || len(cells) <= len(t.columns) {
+		return nil
+	}
+	// In a table of fixed widths, each word belongs to the cell that is nearest below it.
+	below := word.FindAllStringIndex(row, -1)
+	names, flush := make([]string, len(below)), 0
+	for _, at := range word.FindAllStringIndex(text, -1) {
+		distance := func(cell []int) int { return max(cell[0]-at[1], at[0]-cell[1]) }
+		nearest := slices.MinFunc(below, func(a, b []int) int { return distance(a) - distance(b) })
+		i := slices.IndexFunc(below, func(cell []int) bool { return cell[0] == nearest[0] })
+		if names[i] = strings.TrimSpace(names[i] + " " + text[at[0]:at[1]]); at[1] == nearest[1] {
+			flush++
+		}
+	}
+	if len(names) != len(t.columns) || slices.Contains(names, "") || flush < max(2, len(names)/2) {
+		return nil
+	}
+	return names
+}
+
+var word = regexp.MustCompile(`\S+`)
 
 // headingIn returns a name for each column, if a line has that.
 func (t *table) headingIn(text string, isComment bool) []string {

@@ -2,15 +2,11 @@
 package wav
 
 import (
-	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
-	"time"
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
 )
@@ -34,6 +30,9 @@ type wavFile struct {
 	order    binary.ByteOrder
 	longSize int64 // of the samples, where 32 bits cannot say it
 	stretch  source.Stretch
+	// stamps holds the seconds at which each chunk of samples begins, if a receiver gives them.
+	stamps []float64
+	latest float64 // of those that are known
 }
 
 // Read describes the samples of a WAV file.
@@ -61,6 +60,8 @@ func Read(into *source.Source) error {
 	if w.stretch.Extents == nil {
 		return errors.New("is a damaged WAV file: it ends before its samples")
 	}
+	w.readName()
+	w.followStamps()
 	if s.Radio = s.Radio && s.Channels == 2; w.stretch.Samples > 0 {
 		s.Stretches = append(s.Stretches, w.stretch)
 	}
@@ -106,7 +107,7 @@ func (w *wavFile) readChunk(id string, at, size int64) (int64, error) {
 		}
 		return size, err
 	case "kiwi":
-		w.Radio = true
+		w.readStamp(w.BytesAt(at, min(size, longest)))
 	case "auxi":
 		w.readTuning(w.BytesAt(at, min(size, longest)))
 	case "data":
@@ -120,27 +121,6 @@ func (w *wavFile) readChunk(id string, at, size int64) (int64, error) {
 		w.stretch.Extend(w.Source, at, size)
 	}
 	return size, nil
-}
-
-var xmlTuning = regexp.MustCompile(`RadioCenterFreq="(\d+)"`)
-
-// readTuning reads the chunk in which SpectraVue, HDSDR and SDRuno put two
-// Windows SYSTEMTIMEs and the centre frequency, and SDR Console puts XML.
-func (w *wavFile) readTuning(body []byte) {
-	var hertz float64
-	if match := xmlTuning.FindSubmatch(bytes.ReplaceAll(body, []byte{0}, nil)); match != nil {
-		hertz, _ = strconv.ParseFloat(string(match[1]), 64)
-	} else if len(body) >= 36 && w.order.Uint16(body[2:]) <= 12 { // a month
-		field := func(i int) int { return int(w.order.Uint16(body[2*i:])) }
-		start := time.Date(field(0), time.Month(field(1)), field(3), field(4), field(5), field(6), field(7)*1e6, time.UTC)
-		if int(start.Month()) == field(1) && start.Day() == field(3) && field(0) >= 1970 && field(0) <= 9999 {
-			w.stretch.Start = start.Format(time.RFC3339Nano)
-		}
-		hertz = float64(w.order.Uint32(body[32:]))
-	}
-	if hertz > 0 {
-		w.stretch.Center, w.Radio = &hertz, true
-	}
 }
 
 func (s file) readWAVFormat(body []byte, order binary.ByteOrder) error {

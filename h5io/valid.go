@@ -1,0 +1,132 @@
+package h5io
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tonewalk/tonewalk/h5io/internal/sample"
+	"github.com/tonewalk/tonewalk/h5io/internal/storage"
+	"github.com/tonewalk/tonewalk/h5io/internal/stream"
+	"github.com/tonewalk/tonewalk/internal/quantity"
+	"github.com/tonewalk/tonewalk/internal/usertext"
+)
+
+// exclusion is what a user leaves out of a series. It holds no handle.
+type exclusion struct {
+	missing []float64
+	// flags, unless it is nil, leads to a flag for each sample. The rest is as in [stream.Mask].
+	flags route
+	mark  float64
+	equal bool
+}
+
+// flag returns the name in [Query.Valid], and the value that follows it, if any.
+func (q Query) flag() (name string, mark float64, equal bool) {
+	if at := strings.LastIndex(q.Valid, "="); at > 0 {
+		if mark, err := strconv.ParseFloat(strings.TrimSpace(q.Valid[at+1:]), 64); err == nil {
+			return strings.TrimSpace(q.Valid[:at]), mark, true
+		}
+	}
+	return q.Valid, 0, false
+}
+
+// exclusion finds what a query leaves out.
+func (v view) exclusion(ctx context.Context, q Query) (e exclusion, err error) {
+	if e.missing = q.Missing; q.Valid == "" {
+		return e, nil
+	}
+	var name string
+	name, e.mark, e.equal = q.flag()
+	t, err := v.findVector(ctx, "--valid", name, v.time)
+	if err != nil {
+		return e, err
+	} else if t.date != nil {
+		return e, fmt.Errorf("--valid %s is text; name a column or a dataset of numbers", t)
+	}
+	e.flags = route{t.strand(v)}
+	return e, nil
+}
+
+// strand returns the way to the values that go with the picked samples of a view.
+func (t *timeAxis) strand(v view) strand {
+	picked := v.ranges[v.time]
+	line := storage.Line{Origin: slices.Repeat([]int64{t.column}, len(t.Shape)), Axis: t.along, Step: picked.Step, Count: picked.Count, Span: 1}
+	line.Origin[t.along] = picked.Start
+	return strand{dataset: t.Path, field: t.field.Name, line: line}
+}
+
+// masked applies to the samples of a route the valid range that their file states, and the user's exclusion.
+func (cat *catalog) masked(samples stream.Stream, r route, format sample.Format) (stream.Stream, error) {
+	o, e, number := cat.object(r[0].dataset), r[0].exclusion, format.Parts[0]
+	valid := o.convention().Valid
+	if valid == nil && e.flags == nil && e.missing == nil {
+		return samples, nil
+	}
+	mask := stream.Mask{Least: math.Inf(-1), Most: math.Inf(1), Equal: e.equal}
+	packing := o.packing(field{Parts: format.Parts}, "")
+	packed := func(x float64) float64 { return (x-packing.Offset)/packing.Scale + number.Midpoint() }
+	if valid != nil {
+		limits := *valid
+		// The limits are those of the stored values, unless those are whole and they are not.
+		if number.Kind != sample.Float && (limits[0] != math.Trunc(limits[0]) || limits[1] != math.Trunc(limits[1])) && packing.Scale > 0 {
+			limits = [2]float64{packed(limits[0]), packed(limits[1])}
+		}
+		if least, most := number.Nearest(limits[0]), number.Nearest(limits[1]); least < most {
+			mask.Least, mask.Most = least, most
+		}
+	}
+	for _, x := range e.missing { // as it is stored, or as it reads when unpacked
+		unpacked := packed(x)
+		if number.Kind != sample.Float && math.Abs(unpacked-math.Round(unpacked)) < 0.01 {
+			unpacked = math.Round(unpacked)
+		}
+		mask.Missing = append(mask.Missing, number.Nearest(x), number.Nearest(unpacked))
+	}
+	if e.flags != nil {
+		a, flags, err := cat.object(e.flags[0].dataset).openStrand(e.flags[0])
+		if err != nil {
+			return nil, cat.object(e.flags[0].dataset).fail(err)
+		}
+		flags.Fills = nil // which may be the very mark
+		mask.Flags, mask.Mark = a.Stream(flags, e.flags[0].line), flags.Parts[0].Nearest(e.mark)
+	}
+	return stream.Masked(samples, valuesPerSample(len(r) == 2 || len(format.Parts) == 2 || r[0].line.Span == 2), mask), nil
+}
+
+// notesOnMarks tells of a valid range, and of a flag beside the samples that is not used.
+func (v view) notesOnMarks(ctx context.Context, q Query, own string) (notes []string) {
+	if valid := v.convention().Valid; valid != nil {
+		notes = append(notes, fmt.Sprintf("values outside the file's valid range, %g to %g, are gaps", valid[0], valid[1]))
+	}
+	if name := v.unusedFlag(ctx, own); name != "" && q.Valid == "" {
+		notes = append(notes, fmt.Sprintf("%s seems to mark the samples, and is not used; --valid %s leaves out those where it is 0, and --valid %s keeps only those",
+			name, usertext.Word(name), usertext.Word(name+"=0")))
+	}
+	return notes
+}
+
+// unusedFlag returns the name of a column or of a dataset nearby that may flag each sample, or "".
+func (v view) unusedFlag(ctx context.Context, own string) string {
+	if labels := v.labels(ctx); len(labels) <= fewMembers {
+		if i := slices.IndexFunc(labels, func(label string) bool { return label != own && quantity.IsFlag(label) }); i >= 0 {
+			return labels[i]
+		}
+	}
+	for _, group := range []*object{v.parent(), v.parent().memberByKey("spare")} {
+		for i := 0; group != nil && i < len(group.Members) && len(group.Members) <= fewMembers; i++ {
+			o := group.member(group.Members[i]).content()
+			if o != v.object && o.isSeries() && o.isVector() && o.length() == v.Shape[v.time] && o.purpose() == "flags" {
+				return cmp.Or(o.text("source_name"), o.text("source_column"), group.Members[i])
+			}
+		}
+	}
+	return ""
+}
+
+// fewMembers bounds a group or a table all of whose members are looked at for each series.
+const fewMembers = 64
