@@ -285,7 +285,9 @@ func (o *object) describeSeries(ctx context.Context, s *Series) error {
 	if s.Purpose != "" {
 		return nil
 	}
-	s.Notes = info.Notes
+	if s.Notes = info.Notes; o.convention().Caveat != "" {
+		return errors.New(o.convention().Caveat)
+	}
 	a, err := o.OpenOnce()
 	if err != nil {
 		return err

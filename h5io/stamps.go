@@ -151,7 +151,15 @@ func (t *timeAxis) numberStamps(a *hdf5.Array, line storage.Line) (s clock.Stamp
 		s.Period = math.Ldexp(1, 8*stored.Size)
 	}
 	stream := a.Stream(format, line)
-	s.Read = func(dst []float64, first int64) error { return stream.Read(sample.Buffer{Double: dst}, first) }
+	s.Read = func(dst []float64, first int64) error {
+		err := stream.Read(sample.Buffer{Double: dst}, first)
+		for i, t := range dst {
+			if math.IsInf(t, 0) {
+				dst[i] = math.NaN()
+			}
+		}
+		return err
+	}
 	return s, 0, nil
 }
 

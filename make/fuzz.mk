@@ -1,6 +1,6 @@
 # Each parser's fuzz target, as PACKAGE:TARGET.
 FUZZ_TARGETS = h5io:FuzzQuery h5io:FuzzDigitalRFIndex h5io/internal/filter:FuzzDecode \
-	h5io/internal/clock:FuzzFit h5io/internal/convention:FuzzUnpickle \
+	internal/clock:FuzzFit h5io/internal/convention:FuzzUnpickle \
 	internal/quantity:FuzzRead cmd/tonewalk/internal/config:FuzzParse \
 	$(addprefix cmd/tonewalk/internal/ingest:Fuzz,Recording NumPy MATLAB NetCDF Text)
 FUZZ_TIME ?= 5m

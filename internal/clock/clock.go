@@ -100,7 +100,13 @@ func fit(s Stamps, expected float64) (g Grid, err error) {
 	if s.Count, err = s.used(); err != nil {
 		return g, err
 	}
-	if g, err = Even(s); err == nil {
+	g, err = Even(s)
+	if errors.Is(err, ErrUneven) || err == nil && g.Jitter > 0.01 {
+		if rounded, ok := s.byFigures(); ok {
+			return rounded, nil
+		}
+	}
+	if err == nil {
 		return g, checkPlain(s, g)
 	} else if !errors.Is(err, ErrUneven) {
 		return g, err
@@ -125,30 +131,11 @@ func fit(s Stamps, expected float64) (g Grid, err error) {
 		if g, err = r.follow(s); err == nil {
 			err = checkPlain(s, g)
 		}
-		if err == nil && len(g.Runs) == 1 {
-			g = s.sharpened(g, head)
-		}
 		if !errors.Is(err, ErrUneven) {
 			return g, err
 		}
 	}
 	return Grid{}, uneven
-}
-
-// sharpened takes the step from the first stamps, if they fix it better than all do and agree with
-// the rest. Times that are written to so many figures lose a decimal at each power of ten.
-func (s Stamps) sharpened(g Grid, head []float64) Grid {
-	const fewest, gain = 64, 10
-	whole := g
-	for n := fewest; n < len(head); n *= 2 {
-		s.Count, s.Read = int64(n), InMemory(head).Read
-		early, err := Even(s)
-		if err == nil && gain*early.Jitter < whole.Jitter && early.Doubt < g.Doubt &&
-			math.Abs(early.Step/whole.Step-1)*float64(whole.Slots()) <= whole.Jitter {
-			g.Step, g.Doubt = early.Step, early.Doubt
-		}
-	}
-	return g
 }
 
 // unwrapped returns the stamps that a counter without a limit would have given.

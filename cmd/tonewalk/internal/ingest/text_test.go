@@ -163,6 +163,7 @@ func TestTextIsReadOrRefusedWithItsCause(t *testing.T) {
 		{text: "Values are in dB.\n-3.5\n-9.5\n", want: "/samples()[-3.5 -9.5]; line 1 speaks of decibels"},
 		{text: "x,t0 =-4e+00, tInc = 1e-03,\n1.5,,\n0.5,,\n", want: "/samples()[1.5 0.5]; tInc=0.001"},
 		{text: strings.Repeat("Samples\t4\nDelta_X\t0.5\nX\tv\n"+rows(4, "\t%d.%d\n"), 2), want: "/v()[0 1.1 2.2 3.3 0 1.1 2.2 3.3]; sample_interval=0.5; the header is repeated"},
+		{text: strings.Repeat("Unit\tg\tg\nX0\t0\t0\nDelta_X\t0,5\t0,5\nX\ta\tb\n"+rows(4, "\t1,%d\t-2,%d\n"), 4), want: "/a()[1 1.1 1.2 1.3 1 1.1 "},
 		{text: "Delta_X\t0.5\nX\tv\n" + rows(9, "\t%d.%d\n") + "Delta_X\t0.2\nX\tv\n" + rows(9, "\t%d.%d\n"), want: "line 12 changes sample_interval to 0.2"},
 		{text: strings.Repeat("=========\n  Freq ppm  Skew ppm\n=========\n    -1.500     0.250\n    -1.250     0.500\n    -1.000     0.500\n", 2), want: "/Freq ppm(ppm)[-1.5 -1.25 -1 -1.5 -1.25 -1]; /Skew ppm(ppm)"},
 		{text: "60000 86384 1.5\n" + rows(20, "60001 %d 0.%d\n"), want: "/time(seconds since 2023-02-25)[86384 86400 86401 "},

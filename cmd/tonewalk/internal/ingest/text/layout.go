@@ -44,6 +44,7 @@ func (t *table) layOut(head []line, marks Marks) error {
 		return err
 	}
 	t.findMargin(r, content[0])
+	t.findEmptyFirst(r, content)
 	first := t.firstRow(content)
 	if t.numbersColumns(content[first:]) {
 		t.Notef("line %d only numbers the columns, as pandas does, and is left out", content[first].number)
@@ -91,7 +92,8 @@ func (t *table) findColumns(r reading, example line) error {
 		}
 		t.columns = append(t.columns, c)
 	}
-	if !slices.ContainsFunc(votes, func(count [textCell + 1]int) bool { return 9*count[numberCell] >= max(1, count[textCell]) }) {
+	onlyTimes := !slices.ContainsFunc(t.columns, func(c *column) bool { return !c.isMoment() }) // which is said once their names are known
+	if !onlyTimes && !slices.ContainsFunc(votes, func(count [textCell + 1]int) bool { return 9*count[numberCell] >= max(1, count[textCell]) }) {
 		return fmt.Errorf("is text without a column of plain numbers: line %d is %.60q", example.number, example.text)
 	}
 	return nil
@@ -110,6 +112,23 @@ func (t *table) findMargin(r reading, top line) {
 	}
 	for _, c := range t.columns[:margin] {
 		c.kind = textCell
+	}
+}
+
+// findEmptyFirst allows for a first column that is empty in the rows, and has words only where the header is repeated.
+func (t *table) findEmptyFirst(r reading, content []line) {
+	var above []string
+	for _, l := range content {
+		opening := t.split(nil, l.text)[0]
+		if opening == "" {
+			break
+		}
+		above = append(above, opening)
+	}
+	const fewest = 2 // lines of a header
+	if len(above) >= fewest && len(above) < len(content) && t.columns[0].kind == textCell && (len(t.columns) < 2 || t.columns[1].kind != textCell) &&
+		!slices.ContainsFunc(r.rows, func(cells []string) bool { return cells[0] != "" && !slices.Contains(above, cells[0]) }) {
+		t.columns[0].kind = numberCell
 	}
 }
 
