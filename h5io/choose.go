@@ -154,7 +154,7 @@ func (cat *catalog) only(ctx context.Context, q Query, group string) (*object, e
 // passOver lets the only series that can be read stand for a file, and names what cannot. It fails
 // if that is stored in the file itself, where a link may lead to anything.
 func (o *object) passOver(broken []*object) error {
-	if len(broken) == 0 || o.err != nil {
+	if len(broken) == 0 || !o.IsDataset {
 		return nil
 	}
 	if i := slices.IndexFunc(broken, func(b *object) bool { return b.Target == "" && b.File != nil }); i >= 0 {

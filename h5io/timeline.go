@@ -115,10 +115,7 @@ func (t *timeAxis) unitFor(series *object, g grid) string {
 
 // timeline reads the picked stamps as the times of some samples of a series.
 func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Range, samples int64, stated []claim) (l timeline, err error) {
-	g := t.fit(ctx, picked, 0)
-	if errors.Is(g.err, clock.ErrUneven) && !t.unsure {
-		g = t.asTheyAre(ctx, picked)
-	}
+	g := t.gridOrTimes(ctx, picked)
 	if g.err != nil {
 		return l, g.err
 	}
@@ -134,10 +131,8 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 	first, perSample := (g.origin+g.First)*scale+ticks.Offset, scale/float64(picked.Step)
 	seconds, epoch := quantity.TimeUnit(unit)
 	isGuess := unit == ""
-	if isGuess {
-		for _, c := range stated {
-			seconds = cmp.Or(clock.UnitBy(c.value, g.Step*perSample, g.Doubt), seconds)
-		}
+	for i := 0; isGuess && i < len(stated); i++ {
+		seconds = cmp.Or(clock.UnitBy(stated[i].value, g.Step*perSample, g.Doubt), seconds)
 	}
 	isEven := len(g.Runs) == 1 && g.Jitter < noticeable
 	if len(stated) > 0 && seconds != 0 && !isEven && g.times == nil {
@@ -154,18 +149,15 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 	explained := slices.ContainsFunc(stated, agrees)
 	isDated := !isGuess
 	if isGuess {
-		guess, why := "", "it counts samples or ticks"
-		if !t.counts {
-			guess, why = clock.Bare{
-				First: first, Last: first + g.span()*scale, Step: g.Step * perSample, Doubt: rate.doubt,
-				Whole: t.isWhole() && scale == 1, Jittered: g.Jitter >= noticeable,
-			}.Unit(), "it holds whole numbers of no stated unit; give --time-units"
-		}
+		guess, why := t.guessUnit(clock.Bare{
+			First: first, Last: first + g.span()*scale, Step: g.Step * perSample, Doubt: rate.doubt,
+			Whole: t.isWhole() && scale == 1, Jittered: g.Jitter >= noticeable,
+		})
 		guessed, origin := quantity.TimeUnit(guess)
 		switch isDated = guess != "" && (!explained || guessed == seconds && guess != "seconds"); {
 		case explained:
 		case guess == "":
-			rate.err = errors.New(why)
+			rate.err = why
 		default:
 			seconds, epoch, rate.from = guessed, origin, from+" (taken as "+guess+")"
 			rate.note = fmt.Sprintf("%s has no unit, and is taken as %s; --time-units or --rate overrides that", from, guess)
@@ -184,26 +176,57 @@ func (t *timeAxis) timeline(ctx context.Context, series *object, picked index.Ra
 	} else if math.Abs(rate.value/stated[0].value-1) > rateTolerance+rate.doubt+stated[0].doubt {
 		l.notef("by the stamps in %s the rate would be %.12g Hz", from, rate.value)
 	}
-	if date, ok := quantity.ParseDate(ticks.Origin); ok && epoch == 0 {
-		epoch = quantity.Seconds(date)
-	}
-	if math.IsNaN(epoch) {
+	if start, ok := t.dateOf(first*seconds, epoch, unit); !ok {
 		l.notef("the date in the unit of %s, %.60q, cannot be read, so it gives no start time", from, unit)
 	} else if isDated {
-		start := epoch + first*seconds
-		if !isGuess && quantity.Mentions(unit, "since") {
-			start = clock.InCalendar(ticks.Calendar, epoch, first*seconds)
-		}
 		l.claims = append(l.claims, claim{kind: quantity.Start, value: start - float64(picked.Start)*step, from: rate.from})
 	}
 	if g.times != nil {
 		l.keep(*g.times, scale*seconds, samples, from)
 		return l, nil
 	}
-	if l.place(g.Grid, samples, from); (g.Jitter > 0 || g.Restarts > 0) && seconds != 0 && !g.isDigits && g.Slots() <= clock.MaxUneven {
-		l.stamps = func() ([]float64, error) { return t.seconds(context.WithoutCancel(ctx), picked, scale*seconds) }
-	}
+	l.place(g.Grid, samples, from)
+	l.stamps = t.stampsOf(ctx, g, picked, scale*seconds)
 	return l, nil
+}
+
+// stampsOf returns a function that reads the picked stamps, in units of so many seconds, or nil if their grid says as much.
+func (t *timeAxis) stampsOf(ctx context.Context, g grid, picked index.Range, unit float64) func() ([]float64, error) {
+	if g.Jitter == 0 && g.Restarts == 0 || unit == 0 || g.isDigits || g.Slots() > clock.MaxUneven {
+		return nil
+	}
+	return func() ([]float64, error) { return t.seconds(context.WithoutCancel(ctx), picked, unit) }
+}
+
+// dateOf returns the seconds since 1970 of a time so many seconds after the epoch of a stated unit, or of a guessed one.
+func (t *timeAxis) dateOf(seconds, epoch float64, unit string) (date float64, ok bool) {
+	ticks := t.convention().Ticks
+	if origin, ok := quantity.ParseDate(ticks.Origin); ok && epoch == 0 {
+		epoch = quantity.Seconds(origin)
+	}
+	if math.IsNaN(epoch) || !quantity.Mentions(unit, "since") {
+		return epoch + seconds, !math.IsNaN(epoch)
+	}
+	return clock.InCalendar(ticks.Calendar, epoch, seconds), true
+}
+
+// guessUnit returns the likeliest unit of stamps that state none, or why there is none.
+func (t *timeAxis) guessUnit(bare clock.Bare) (string, error) {
+	if t.counts {
+		return "", errors.New("it counts samples or ticks")
+	} else if unit := bare.Unit(); unit != "" {
+		return unit, nil
+	}
+	return "", errors.New("it holds whole numbers of no stated unit; give --time-units")
+}
+
+// gridOrTimes returns the grid of the picked stamps, or else the stamps as they are.
+func (t *timeAxis) gridOrTimes(ctx context.Context, picked index.Range) grid {
+	g := t.fit(ctx, picked, 0)
+	if errors.Is(g.err, clock.ErrUneven) && !t.unsure {
+		return t.asTheyAre(ctx, picked)
+	}
+	return g
 }
 
 // unround returns the short decimal that a float32 stands for, and its relative error.

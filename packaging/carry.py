@@ -17,7 +17,7 @@ PLACE = "libexec/tonewalk"
 
 def loaded(program: Path, environment: Path) -> list[Path]:
     """Return the libraries of the environment that the program loads, under the names that it asks for."""
-    listing = subprocess.run(["ldd", program], check=True, capture_output=True, text=True, env={"PATH": "/usr/bin:/bin"}).stdout
+    listing = subprocess.check_output(["ldd", program], text=True, env={"PATH": "/usr/bin:/bin"})
     paths = [Path(path) for path in re.findall(r"=> (/.*) \(0x", listing)]
     return [path for path in paths if path.resolve().is_relative_to(environment)]
 
@@ -29,9 +29,10 @@ def print_licences(libraries: list[Path], environment: Path) -> None:
         package = json.loads(record.read_text())
         if files.isdisjoint(package["files"]):
             continue
-        texts = [path for path in sorted(Path(package["link"]["source"]).glob("info/licenses/**/*")) if path.is_file()]
+        cached = Path(package["link"]["source"])
+        texts = sorted(path for path in cached.glob("info/licenses/**/*") if path.is_file())
         if not texts:
-            sys.exit(f"{package['name']} has no licence file in the package cache; delete {environment} to fetch it again")
+            sys.exit(f"{package['name']} has no licence file in {cached}; delete {environment} to fetch it again")
         for text in texts:
             print(f"\n---- {package['name']} {package['version']}: {text.name} ----\n\n{text.read_text(errors='replace')}")
 
@@ -44,7 +45,8 @@ def main() -> None:
     for library in libraries:  # which find each other beside themselves
         shutil.copyfile(library, tree / PLACE / library.name)
     # An RPATH, unlike a RUNPATH, wins over the LD_LIBRARY_PATH of a cluster's modules.
-    subprocess.run([environment / "bin/patchelf", "--force-rpath", "--set-rpath", f"$ORIGIN/../{PLACE}", program], check=True)
+    patchelf = environment / "bin/patchelf"
+    subprocess.check_call([patchelf, "--force-rpath", "--set-rpath", f"$ORIGIN/../{PLACE}", program])
     if stray := loaded(program, environment):
         sys.exit(f"{program} still loads {stray[0]}")
     print_licences(libraries, environment)

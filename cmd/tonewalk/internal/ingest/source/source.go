@@ -17,8 +17,12 @@ const (
 	// MaxChannels keeps one frame of samples small.
 	MaxChannels = 1 << 16
 	maxNotes    = 20
-	// SamplesPath and IQPath are for samples that have no name of their own.
-	SamplesPath, IQPath = "/samples", "/iq"
+)
+
+// Samples that have no name of their own take one of these.
+const (
+	SamplesPath = "/samples"
+	IQPath      = "/iq"
 )
 
 // Source is a recording that is open for import.
@@ -71,9 +75,12 @@ type Stretch struct {
 // Extent is a run of bytes that holds whole frames. With the offset [Lost] they were not recorded.
 type Extent struct{ Offset, Size int64 }
 
-// Lost is the offset of frames that are known to be missing. They are stored as bytes of LostByte,
-// which spell an integer near the end of its range.
-const Lost, LostByte = -1, 0x80
+const (
+	// Lost is the offset of frames that are known to be missing.
+	Lost = -1
+	// LostByte fills them, and spells an integer near the end of its range.
+	LostByte = 0x80
+)
 
 // Close releases the recording.
 func (s *Source) Close() (err error) {

@@ -131,7 +131,7 @@ func (s file) listSeparator(marks Marks) byte {
 			return separator
 		}
 	}
-	if bytes.Count(head, []byte(" ")) > bytes.Count(head, []byte(", ")) && !(bytes.Contains(head, []byte(".")) && bytes.Contains(head, []byte(","))) {
+	if bytes.Count(head, []byte(" ")) > bytes.Count(head, []byte(", ")) && (bytes.IndexByte(head, '.') < 0 || bytes.IndexByte(head, ',') < 0) {
 		return ' '
 	}
 	return ','
