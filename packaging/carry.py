@@ -34,7 +34,8 @@ def print_licences(libraries: list[Path], environment: Path) -> None:
         if not texts:
             sys.exit(f"{package['name']} has no licence file in {cached}; delete {environment} to fetch it again")
         for text in texts:
-            print(f"\n---- {package['name']} {package['version']}: {text.name} ----\n\n{text.read_text(errors='replace')}")
+            print(f"\n---- {package['name']} {package['version']}: {text.name} ----\n")
+            print(text.read_text(errors="replace"))
 
 
 def main() -> None:
