@@ -150,6 +150,7 @@ func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset strin
 			continue
 		}
 		record.Units, record.Scale, record.Offset = info.Units, info.Packing.Scale, info.Packing.Offset
+		record.ErrorUnits = info.ErrorUnits
 		j.series = append(j.series, &series{job: j, asked: a, reader: reader, info: info, record: record, digests: map[int64]string{}})
 	}
 	return err

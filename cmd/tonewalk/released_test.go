@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
@@ -216,12 +217,18 @@ func rerun(t *testing.T, args []string) {
 }
 
 // findings matches the keys that come and go with what an estimator finds in a record.
-var findings = regexp.MustCompile(`^\.(scatter|rival|law|background|not_ruled_out|record_needed|linewidth|(reversion_time|period|jump|range|present)(_\w+)?)(\[\])? `)
+var findings = regexp.MustCompile(`^\.(rival|law|background|not_ruled_out|record_needed|linewidth|(reversion_time|period|jump|range|present)(_\w+)?)(\[\])? `)
 
 // servesTheSameScripts holds a fresh result to what a release printed for the same record:
 // its keys, their types and their meanings, but not digits that a better estimator would move.
 func servesTheSameScripts(t *testing.T, now, then map[string]any) {
 	t.Helper()
+	// This tone was simulated as mean-reverting, which shows only across its gaps.
+	if then["group"] == "/tonewalk/iq_150to350_calibrated" {
+		then = maps.Clone(then)
+		then["hypothesis"], then["label"] = "H2", "stable-not-random-walk"
+		delete(then, "diffusion") // that of a walk
+	}
 	keys := keysOf("", now)
 	for _, key := range slices.Compact(slices.Sorted(slices.Values(keysOf("", then)))) {
 		if !slices.Contains(keys, key) && !findings.MatchString(key) && !strings.HasPrefix(key, ".notes") {

@@ -70,6 +70,10 @@ var sections = []section{
 			field: func(a *pipeline.Analysis) value { return verbatim(&a.Quantity) }},
 		{name: "units", absent: "the file's", usage: "`UNIT` of a log: Hz, fractional, ppm; s, ns, rad, deg, cycles",
 			field: func(a *pipeline.Analysis) value { return verbatim(&a.Units) }},
+		{name: "errors", usage: "`NAME` of the column or dataset with the standard error of each reading of a log",
+			field: func(a *pipeline.Analysis) value { return verbatim(&a.Query.Errors) }},
+		{name: "gate", kind: config.Number, absent: "the spacing", usage: "`TIME` over which a counter averages, if it has dead time or its gates overlap",
+			field: func(a *pipeline.Analysis) value { return nonzero(instant(&a.Gate, new(bool)), "is no length of time") }},
 		{name: "nominal", absent: "the mean frequency", usage: "frequency in `HZ` that fractional frequency and phase refer to",
 			field: func(a *pipeline.Analysis) value { return parsed(&a.Nominal, parseRate) }},
 	}},
@@ -87,6 +91,10 @@ var sections = []section{
 		{name: "alpha", kind: config.Number, preset: "0.05", usage: "error `RATE` of the tests",
 			field: func(a *pipeline.Analysis) value {
 				return nonzero(parsed(&a.Alpha, parseNumber), "is out of range; give an error rate between 0 and 1, such as 0.05")
+			}},
+		{name: "trend", kind: config.Integer, absent: "1", usage: "degree `N` of the polynomial in the frequency that is no wander",
+			field: func(a *pipeline.Analysis) value {
+				return nonzero(parsed(&a.Trend, parseWhole), "is out of range; a drift is always allowed for, so give 1 or more")
 			}},
 		{name: "lags", kind: config.List, absent: "from the number of blocks", usage: "`LIST` of variance-ratio lags, such as 2,4,8",
 			field: func(a *pipeline.Analysis) value { return parsed(&a.Lags, listOf(strconv.Atoi)) }},

@@ -34,6 +34,7 @@ func simulateCommand() *cli.Command {
 			"   jumps, telegraph  --count jumps; a frequency that switches between two values\n" +
 			"   glitch            a pulsar's spin-down, with one jump that partly recovers\n" +
 			"   warm-up, quadratic, flyby, sinusoid   smooth curves, --step bins from end to end\n\n" +
+			"With --readings it writes a log instead: /frequency or /phase, with /time and /error.\n\n" +
 			"Example:\n" +
 			"   tonewalk simulate walk.h5\n" +
 			"   tonewalk simulate two.h5 --kind reverting --rho 0.8 --tone kind=constant,snr=40,frequency=-200",
@@ -44,6 +45,11 @@ func simulateCommand() *cli.Command {
 			&cli.Uint64Flag{Category: record, Name: "seed", Value: 1, Usage: "the same `SEED` gives the same samples"},
 			&cli.BoolFlag{Category: record, Name: "real", Usage: "write real samples"},
 			&cli.Float64Flag{Category: record, Name: "amplitude", Value: 1, Usage: "`RMS` of the noise; scales the whole record"},
+			&cli.IntFlag{Category: record, Name: "stretches", Usage: "record only `N` stretches, with NaN between them", DefaultText: "one"},
+			&cli.Float64Flag{Category: record, Name: "coverage", Value: 0.25, Usage: "`SHARE` of the time that the stretches hold"},
+			&cli.IntFlag{Category: record, Name: "readings", Usage: "write a log of `N` readings, in random blocks of eight seasons", DefaultText: "a waveform"},
+			&cli.StringFlag{Category: record, Name: "quantity", Value: "frequency", Usage: "`KIND` of the readings: frequency or phase"},
+			&cli.Float64Flag{Category: record, Name: "error", Value: 0.1, Usage: "rms error of the readings, in `BINS` of frequency"},
 
 			&cli.StringFlag{Category: tone, Name: "kind", Value: string(synth.Walk), Usage: "the `LAW` that the frequency follows"},
 			&cli.Float64Flag{Category: tone, Name: "snr", Usage: "tone over noise in one sample, in `DB`"},
@@ -95,6 +101,11 @@ func runSimulate(c *cli.Context) error {
 	} else if err != nil {
 		return err
 	}
+	if r.Dates.Count > 0 {
+		fmt.Fprintf(c.App.Writer, "%s: %s; %d readings of %s\nNext: tonewalk analyze %s --errors error\n", usertext.Line(path), r.Kind,
+			r.Dates.Count, c.String("quantity"), usertext.Line(usertext.Word(path)))
+		return nil
+	}
 	content := "noise alone"
 	if tones := r.Tones(); len(tones) > 0 {
 		names := make([]string, len(tones))
@@ -118,7 +129,16 @@ func recordingFromFlags(c *cli.Context) (simulate.Recording, error) {
 			Echo: c.Float64("echo"), Bursts: c.Float64("bursts"), Hump: c.Float64("hump"),
 		},
 	}}
-	if r.Amplitude == 0 {
+	r.Stretches, r.Coverage = c.Int("stretches"), c.Float64("coverage")
+	r.Dates = synth.Dates{Count: c.Int("readings"), IsPhase: c.String("quantity") == "phase", Error: c.Float64("error")}
+	switch {
+	case !r.Dates.IsPhase && c.String("quantity") != "frequency":
+		return r, fmt.Errorf("there are no readings of %q; give --quantity frequency or phase", c.String("quantity"))
+	case r.Dates.Count == 0 && (c.IsSet("quantity") || c.IsSet("error")):
+		return r, errors.New("--quantity and --error are those of a log; give --readings")
+	case r.Stretches == 0 && c.IsSet("coverage"):
+		return r, errors.New("--coverage is that of stretches; give --stretches")
+	case r.Amplitude == 0:
 		return r, errors.New("--amplitude must be above 0")
 	}
 	var settings []string

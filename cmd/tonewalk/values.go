@@ -80,6 +80,14 @@ func parseNumber(text string) (float64, error) {
 	return number, nil
 }
 
+func parseWhole(text string) (int, error) {
+	number, err := strconv.Atoi(text)
+	if err != nil {
+		return 0, fmt.Errorf("%q is not a whole number", text)
+	}
+	return number, nil
+}
+
 func parseRate(text string) (float64, error) {
 	hertz, err := quantity.Read(quantity.Rate, text, "")
 	if err != nil {

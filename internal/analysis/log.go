@@ -3,10 +3,13 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/zeebo/xxh3"
 
 	"github.com/tonewalk/tonewalk/internal/readings"
 	"github.com/tonewalk/tonewalk/stages/baseband"
@@ -28,6 +31,8 @@ const (
 // IsLog reports whether the values are readings of a counter or a phasemeter.
 func (q Quantity) IsLog() bool { return q == FrequencyLog || q == PhaseLog }
 
+var errGate = errors.New("--gate is that of a counter; give --quantity frequency, or leave it out")
+
 func (o Options) validateLog() error {
 	switch {
 	case o.Quantity != "" && o.Quantity != Waveform && !o.Quantity.IsLog():
@@ -38,6 +43,10 @@ func (o Options) validateLog() error {
 		return errors.New("--taus needs positive times, such as 1,10,100, or octave")
 	case o.Quantity == Waveform && o.Units != "":
 		return errors.New("--units are those of a log; give --quantity frequency or phase")
+	case o.Gate < 0 || !finite(o.Gate):
+		return fmt.Errorf("--gate %g is not a length of time; give a positive one, such as 1s", o.Gate)
+	case o.Gate > 0 && o.Quantity != "" && o.Quantity != FrequencyLog:
+		return errGate
 	case !o.Quantity.IsLog():
 		return nil
 	case o.Method == Paper || o.Structure || o.Tones != 1 || o.Band != baseband.Band{} || len(o.Exclude) > 0:
@@ -55,11 +64,12 @@ func (o Options) shortestBlock() int {
 }
 
 func (o Options) log(start float64) readings.Options {
-	return readings.Options{IsPhase: o.Quantity == PhaseLog, Units: o.Units, Nominal: o.Nominal, Center: o.Center, Rate: o.Rate, Start: start}
+	return readings.Options{IsPhase: o.Quantity == PhaseLog, Units: o.Units, Nominal: o.Nominal, Center: o.Center, Rate: o.Rate, Start: start, Gate: o.Gate}
 }
 
 func (r *Record) logOptions() readings.Options {
 	o := r.Options.log(r.start)
+	o.ErrorUnits, o.Stamps = r.ErrorUnits, r.stamps
 	if o.Offset = r.Offset; r.Scale != 1 {
 		o.Scale = r.Scale
 	}
@@ -75,14 +85,15 @@ func (r *Record) rows() []row {
 	params := func(r *Record) any {
 		return struct {
 			readings.Options
-			Block int `json:"block"`
-		}{r.logOptions(), r.block}
+			Block  int    `json:"block"`
+			Stamps string `json:"stamps,omitzero"`
+		}{r.logOptions(), r.block, digestOf(r.stamps)}
 	}
 	none := func(*Record) any { return struct{}{} }
 	rows := []row{
 		{name: "baseband", version: readings.Version, needs: []string{Samples}, params: params, run: runLogCut},
 		{name: "track", version: readings.Version, needs: []string{"baseband"}, params: none, run: runLogTrack, Traits: Traits{Splits: true}},
-		{name: "phase", version: phase.Version, needs: []string{"baseband", "track"}, params: none, run: runLogPhase},
+		{name: "phase", version: phase.Version, needs: []string{"baseband", "track"}, params: phaseParams, run: runLogPhase},
 	}
 	for _, row := range table[slices.IndexFunc(table, func(r row) bool { return r.name == "statistics" }):] {
 		if row.name == "verdict" || row.name == "scan" {
@@ -91,6 +102,31 @@ func (r *Record) rows() []row {
 		rows = append(rows, row)
 	}
 	return rows
+}
+
+// takeTimes settles what a source says of its times and its errors.
+func (r *Record) takeTimes() (err error) {
+	isLog := r.Options.Quantity.IsLog()
+	if stamped, ok := r.source.(interface{ Stamps() ([]float64, error) }); ok && isLog {
+		r.stamps, err = stamped.Stamps()
+	}
+	switch {
+	case !isLog && r.Options.Gate > 0:
+		return errGate
+	case !isLog && readings.ErrorsOf(r.source) != nil:
+		return errors.New("--errors are those of a log's readings; give --quantity frequency or phase, or leave them out")
+	}
+	return err
+}
+
+// digestOf stands for some stamps among the parameters. The hash of the samples does not cover them.
+func digestOf(stamps []float64) string {
+	if stamps == nil {
+		return ""
+	}
+	hash := xxh3.New()
+	_ = binary.Write(hash, binary.LittleEndian, stamps) // a hash takes everything
+	return fmt.Sprintf("%016x", hash.Sum64())
 }
 
 // withFloor makes a stage's summary end with the flicker floor, which is the
@@ -159,6 +195,7 @@ func runLogPhase(ctx context.Context, in *Input) (any, error) {
 	if err = cmp.Or(trackErr, err); err != nil {
 		return nil, err
 	}
+	log.Phase.Trend = in.tone.Options.Trend
 	log.Phase.Describe(t.Hop)
 	return log.Phase, nil
 }

@@ -26,6 +26,7 @@ const (
 	maxBlock     = 1 << 40
 	maxTones     = 1000
 	maxHarmonics = 32
+	maxTrend     = 5
 )
 
 // Options are the settings of an analysis. The zero value gives the defaults.
@@ -44,6 +45,12 @@ type Options struct {
 	// Nominal is the frequency in Hz against which fractional frequency and phase
 	// are measured. Without it, deviations are divided by the mean frequency.
 	Nominal float64 `json:"nominal,omitzero"`
+	// Gate is the time over which a counter averages, in seconds: shorter than the
+	// spacing of its readings if it has dead time, and longer if its gates overlap.
+	Gate float64 `json:"gate,omitzero"`
+	// Trend is the degree of the polynomial in the frequency that is no wander; 0 means 1,
+	// a drift. Calibrated method only.
+	Trend int `json:"trend,omitzero"`
 	// Band limits the search; by default it covers the whole spectrum.
 	Band baseband.Band `json:"band,omitzero"`
 	// Exclude masks known lines. Calibrated method only.
@@ -96,6 +103,9 @@ func (o Options) canonical() Options {
 	if o.Quantity.IsLog() {
 		o.Rate = cmp.Or(o.Rate, 1)
 	}
+	if o.Trend == 1 {
+		o.Trend = 0
+	}
 	o.KeepOffset = o.KeepOffset || o.Method == Paper
 	o.Lags = slices.Compact(slices.Sorted(slices.Values(o.Lags)))
 	return o
@@ -121,6 +131,10 @@ func (o Options) Validate() error {
 		return errors.New("the paper's test has no --tones or --exclude; use --method calibrated, or narrow --band")
 	case o.Method == Paper && (o.Structure || o.Scan || o.hasWindows()):
 		return errors.New("scan and --structure need the finer track of the calibrated method; leave out --method paper")
+	case o.Trend < 0 || o.Trend > maxTrend:
+		return fmt.Errorf("--trend %d is out of range; give a degree from 1 to %d", o.Trend, maxTrend)
+	case o.Method == Paper && o.Trend != 0:
+		return errors.New("the paper's test has no --trend; use --method calibrated")
 	case o.Window < 0 || o.WindowSeconds < 0 || !finite(o.WindowSeconds) || o.Window != 0 && o.WindowSeconds != 0:
 		return errors.New("give --window as one positive length, in samples or in seconds")
 	}
@@ -128,7 +142,7 @@ func (o Options) Validate() error {
 }
 
 func (o Options) statistics() statistics.Options {
-	return statistics.Options{Alpha: o.Alpha, Lags: o.Lags, Seed: o.Seed}
+	return statistics.Options{Alpha: o.Alpha, Lags: o.Lags, Seed: o.Seed, Nominal: o.Nominal}
 }
 
 func (o Options) validateBlock() error {

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 
+	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/readings"
 	"github.com/tonewalk/tonewalk/stages/baseband"
@@ -15,14 +17,15 @@ import (
 // share. It reads no sample until one is needed.
 type Record struct {
 	Options Options // canonical
-	// Units are those of the samples, if known.
-	Units string
+	// Units are those of the samples, if known, and ErrorUnits those of their errors if they differ.
+	Units, ErrorUnits string
 	// A log's value x stands for Scale*x + Offset. A Scale of 0 is 1.
 	Scale, Offset float64
 	// Tones is the number of tones, once a step has followed them.
 	Tones int
 
 	source baseband.Source
+	stamps []float64 // of a log that has been put on a grid
 	start  float64
 	block  int // as asked for; 0 to choose
 
@@ -38,14 +41,20 @@ func New(source baseband.Source, start float64, options Options) (*Record, error
 	if err := options.Validate(); err != nil {
 		return nil, err
 	}
-	if timed, ok := source.(interface{ Times() []float64 }); ok && timed.Times() != nil {
-		return nil, errors.New("its samples are on uneven times, which cannot be analysed; pick an even stretch with --slice, or give --rate to take them as even")
+	if times := readings.TimesOf(source); times != nil {
+		if !options.Quantity.IsLog() {
+			return nil, errors.New("its samples are on uneven times, as only a log's may be; give --quantity, or --rate to take them as even")
+		}
+		if spacing := clock.Spacing(times, 0.5); !(math.Abs(options.Rate*spacing-1) < clock.RateTolerance) && spacing > 0 {
+			options.Rate = 1 / spacing
+		}
 	}
 	block, err := options.canonical().blockSamples()
 	if err != nil {
 		return nil, err
 	}
-	return &Record{Options: options.canonical(), source: source, start: start, block: block}, nil
+	r := &Record{Options: options.canonical(), source: source, start: start, block: block}
+	return r, r.takeTimes()
 }
 
 // Conditioning returns the settings that turn the source into baseband.

@@ -66,7 +66,7 @@ var table = []row{
 	{name: "track", version: track.Version, needs: []string{"baseband"}, shortcut: "spectra",
 		params: trackParams, run: runTrack, Traits: Traits{Splits: true, perBlock: true}},
 	{name: "phase", version: phase.Version, needs: []string{"baseband", "track"},
-		params: func(*Record) any { return struct{}{} }, run: runPhase,
+		params: phaseParams, run: runPhase,
 		asked: func(o Options) bool { return o.Method == Calibrated }},
 	{name: "statistics", version: statistics.Version, needs: []string{"baseband", "track", "phase"},
 		params: func(r *Record) any { return r.Options.statistics() }, run: runStatistics},

@@ -11,6 +11,12 @@ import (
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
+func phaseParams(r *Record) any {
+	return struct {
+		Trend int `json:"trend,omitzero"`
+	}{r.Options.Trend}
+}
+
 // runPhase reads no sample for a tone that is too weak to classify.
 func runPhase(ctx context.Context, in *Input) (any, error) {
 	t, err := in.Track()
@@ -28,6 +34,7 @@ func runPhase(ctx context.Context, in *Input) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.Trend = in.tone.Options.Trend
 	p.Describe(t.Hop)
 	return p, nil
 }

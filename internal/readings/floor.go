@@ -22,8 +22,8 @@ const (
 // Allan deviation stays at its least, or "" if it has no such floor.
 func Floor(p *phase.Phase, hop, nominal float64) string {
 	var taus []float64
-	for m := 1; m*fewestAverages <= len(p.Time); m *= 2 {
-		taus = append(taus, float64(m)*p.Interval)
+	for m, even := 1, p.Evened(); m*fewestAverages <= len(even.Time); m *= 2 {
+		taus = append(taus, float64(m)*even.Interval)
 	}
 	if len(taus) < flatOctaves {
 		return ""

@@ -1,8 +1,8 @@
 // Package readings turns the log of a counter, a phasemeter or a clock into the
 // phase and the track that the later stages would otherwise get from samples.
 //
-// A reading of frequency is the mean over the time until the next one: the
-// counter is taken to have no dead time.
+// Without a gate, an even reading of frequency is the mean over the time until the
+// next one, and an uneven one is that of an instant.
 package readings
 
 import (
@@ -13,12 +13,15 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/phase"
 )
 
 // Version changes whenever the same log would give another result.
-const Version = 2
+const Version = 3
 
 const (
 	// A log is held in memory several times over, at about 100 bytes a reading.
@@ -45,6 +48,12 @@ type Options struct {
 	// A stored value x is the reading Scale*x + Offset. A Scale of 0 is 1.
 	Scale  float64 `json:"scale,omitzero"`
 	Offset float64 `json:"offset,omitzero"`
+	// Gate is the time over which a counter averages, in seconds, or 0.
+	Gate float64 `json:"gate,omitzero"`
+	// ErrorUnits are those of the source's errors, if they are not the readings'.
+	ErrorUnits string `json:"error_units,omitzero"`
+	// Stamps are the times, in seconds, of readings that have been put on a grid, or nil.
+	Stamps []float64 `json:"-"`
 }
 
 // Validate reports units that do not suit the quantity.
@@ -86,8 +95,30 @@ type Log struct {
 
 	// offsets holds the frequency from each time of the phase to the next, in Hz
 	// above its Reference, or NaN.
-	offsets  []float64
+	offsets []float64
+	// middles has the time of each offset, and is nil if they are even.
+	middles  []float64
 	glitches int
+}
+
+// TimesOf returns the times of a source's samples, or nil if they are even.
+func TimesOf(source baseband.Source) []float64 {
+	if timed, ok := source.(interface{ Times() []float64 }); ok {
+		return timed.Times()
+	}
+	return nil
+}
+
+// ErrorsOf returns the standard errors of a source's samples, or nil if it states none.
+func ErrorsOf(source baseband.Source) []float64 {
+	if weighed, ok := source.(interface{ Errors() []float64 }); ok {
+		return weighed.Errors()
+	}
+	return nil
+}
+
+func errorsUnit(name string) error {
+	return fmt.Errorf("its --errors are in %.40q, which does not suit the readings; give them the readings' unit, or none", name)
 }
 
 // Read reads a whole log.
@@ -102,7 +133,7 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 		blank = unsigned.Blank()
 	}
 	if unfilled := dropUnfilled(values, blank); unfilled > 0 {
-		l.assume(fmt.Sprintf("Left out as runs of zeros, far from their neighbours: %d of the readings.", unfilled))
+		l.assumef("Left out as runs of zeros, far from their neighbours: %d of the readings.", unfilled)
 	}
 	for k := range values {
 		values[k] = cmp.Or(o.Scale, 1)*values[k] + o.Offset
@@ -135,22 +166,64 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 	for k := range values {
 		values[k] = (values[k] - usual) * u.scale
 	}
-	if o.IsPhase {
-		l.fromCycles(values, cmp.Or(reference, o.Nominal), o)
-	} else {
-		l.fromHertz(values, reference+usual*u.scale, o)
+	r := rows{values: values, times: TimesOf(source), errors: ErrorsOf(source), interval: 1 / o.Rate}
+	if r.errors != nil {
+		if err := l.weigh(&r, u, reference, o); err != nil {
+			return nil, err
+		}
+	}
+	if !o.IsPhase {
+		reference += usual * u.scale
+	}
+	if err := l.place(r, reference, o); err != nil {
+		return nil, err
 	}
 	l.addCenter(o.Center)
 	if l.glitches > 0 {
-		l.assume(fmt.Sprintf("Left out as glitches, far from their neighbours: %d of the readings.", l.glitches))
-	}
-	if l.isCoarse() {
-		l.assume("Most readings repeat the one before, so the counter's last digit hides any smaller wander, and its changes look like jumps.")
+		l.assumef("Left out as glitches, far from their neighbours: %d of the readings.", l.glitches)
 	}
 	if l.scatter() == 0 {
 		return nil, errors.New("its frequency never changes from one reading to the next; were the readings saved with too few digits?")
 	}
+	if l.isCoarse() {
+		l.assume("Most readings repeat the one before, so the counter's last digit hides any smaller wander.")
+		l.Phase.Noise = 2 * math.Pi * l.Phase.Interval * digitOf(l.offsets) / math.Sqrt(12)
+	}
 	return l, nil
+}
+
+// place settles when each reading was taken, and makes the phase of them.
+func (l *Log) place(r rows, reference float64, o Options) error {
+	if o.IsPhase {
+		if wraps := unwrap(r.values); wraps > 0 {
+			l.assumef("The phase stays within one cycle, and was unwrapped at %d jumps.", wraps)
+		}
+	} else {
+		l.holdChanges(&r)
+	}
+	l.dropRepeats(&r)
+	if len(r.values) == len(o.Stamps) {
+		l.chooseTimes(&r, o.Stamps)
+	}
+	l.dropOverlaps(&r, o.Gate)
+	known := r.known()
+	if len(known) <= fewestBlocks || !(r.time(known[len(known)-1]) > r.time(known[0])) {
+		return fmt.Errorf("has %d readings that can be used, and the tests need at least %d, on several times", len(known), fewestBlocks+1)
+	}
+	switch isEven := r.times == nil && r.errors == nil && (o.Gate == 0 || o.Gate >= (1-sameTime)*r.interval); {
+	case o.IsPhase && isEven:
+		l.fromCycles(r, cmp.Or(reference, o.Nominal), o.Start)
+	case o.IsPhase:
+		l.fromUnevenCycles(r, cmp.Or(reference, o.Nominal), o)
+	case isEven:
+		l.fromHertz(r, reference, o.Start)
+	default:
+		l.fromGates(r, reference, o)
+	}
+	if !(l.hop() > 0) {
+		return errors.New("nearly all of its readings have one time; check --time")
+	}
+	return nil
 }
 
 // addCenter undoes a mixer. A file may also state the centre beside readings that include it.
@@ -181,6 +254,8 @@ func (l *Log) assume(sentence string) {
 	l.Assumed += sentence
 }
 
+func (l *Log) assumef(format string, args ...any) { l.assume(fmt.Sprintf(format, args...)) }
+
 func isKnown(x float64) bool { return !math.IsNaN(x) }
 
 func readAll(ctx context.Context, source baseband.Source) ([]float64, error) {
@@ -208,38 +283,52 @@ func readAll(ctx context.Context, source baseband.Source) ([]float64, error) {
 	return values, nil
 }
 
-func (l *Log) fromHertz(offsets []float64, reference float64, o Options) {
-	l.offsets, l.glitches = offsets, len(dropGlitches(offsets))
-	l.Phase = phase.FromFrequency(offsets, o.Start, 1/o.Rate)
-	for k := range offsets {
-		offsets[k] -= l.Phase.Reference
+func (l *Log) fromHertz(r rows, reference, start float64) {
+	l.offsets, l.glitches = r.values, len(dropGlitches(r.values))
+	l.Phase = phase.FromFrequency(l.offsets, start, r.interval)
+	for k := range l.offsets {
+		l.offsets[k] -= l.Phase.Reference
 	}
 	l.Phase.Reference += reference
 }
 
-func (l *Log) fromCycles(cycles []float64, reference float64, o Options) {
-	if wraps := unwrap(cycles); wraps > 0 {
-		l.assume(fmt.Sprintf("The phase stays within one cycle, and was unwrapped at %d jumps.", wraps))
-	}
+func (l *Log) fromCycles(r rows, reference, start float64) {
+	cycles := r.values
 	l.offsets = make([]float64, len(cycles)-1)
 	for k := range l.offsets {
-		l.offsets[k] = (cycles[k+1] - cycles[k]) * o.Rate
+		l.offsets[k] = (cycles[k+1] - cycles[k]) / r.interval
 	}
-	slips := dropGlitches(l.offsets)
+	_, limit := steps(l.offsets)
+	sudden := dropGlitches(l.offsets)
 	slope := quantile(l.offsets, 0.5)
-	if slope > reference/2 { // it counts the tone's own cycles, and not those gained on the nominal
-		reference = 0
-	}
 	for k := range cycles {
-		cycles[k] = 2 * math.Pi * (cycles[k] - slope*float64(k)/o.Rate)
+		cycles[k] -= slope * float64(k) * r.interval
 	}
-	for k := range l.offsets {
-		l.offsets[k] -= slope
+	var slips []int
+	for i := 0; i < len(sudden); i++ {
+		// One wild reading makes two sudden steps, which undo each other.
+		if k := sudden[i]; i+1 < len(sudden) && sudden[i+1] == k+1 && math.Abs((cycles[k+2]-cycles[k])/2/r.interval+slope-nearby(l.offsets, k)) < limit {
+			cycles[k+1], i = math.NaN(), i+1
+		} else {
+			slips = append(slips, k)
+		}
+		l.glitches++
 	}
-	l.Phase, l.glitches = phase.FromPhase(cycles, reference+slope, o.Start, 1/o.Rate), len(slips)
+	floats.Scale(2*math.Pi, cycles)
+	floats.AddConst(-slope, l.offsets)
+	l.Phase = phase.FromPhase(cycles, besideNominal(reference, slope), start, r.interval)
 	for _, k := range slips {
 		l.Phase.Connected[k+1], l.Phase.SlipTime = false, append(l.Phase.SlipTime, l.Phase.Time[k+1])
 	}
+}
+
+// besideNominal returns the frequency of a tone whose phase has a slope. A steep one counts
+// the tone's own cycles, and not those gained on the nominal.
+func besideNominal(nominal, slope float64) float64 {
+	if slope > nominal/2 {
+		return slope
+	}
+	return nominal + slope
 }
 
 // unwrap joins up a phase that is only known within a cycle, and counts its jumps.
@@ -260,66 +349,11 @@ func unwrap(cycles []float64) (wraps int) {
 	return wraps
 }
 
-// steps returns the size of each change in some values, and the size beyond which one is sudden.
-func steps(values []float64) (changes []float64, limit float64) {
-	// Ten times the change that one step in ten exceeds is 23 standard deviations of white noise.
-	const usualShare, factor = 0.9, 10
-	changes = make([]float64, max(0, len(values)-1))
-	for k := range changes {
-		changes[k] = math.Abs(values[k+1] - values[k])
-	}
-	// A coarse counter seldom changes at all, and then by its last digit.
-	digit := quantile(slices.DeleteFunc(slices.Clone(changes), func(change float64) bool { return change == 0 }), 0)
-	return changes, factor * max(digit, quantile(changes, usualShare))
-}
-
-// reach is the number of readings on each side that a glitch is compared with.
-const reach = 3
-
-// dropUnfilled makes gaps of the runs of blanks that are too long for glitches and begin
-// or end suddenly, as where a logger had no signal or never filled its array. It counts them.
-func dropUnfilled(values []float64, blank float64) (count int) {
-	if !slices.Contains(values, blank) {
-		return 0
-	}
-	_, limit := steps(slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return x == blank }))
-	isFar := func(k int) bool { return k >= 0 && k < len(values) && math.Abs(values[k]-blank) > limit }
-	for start, stop := 0, 0; start < len(values); start = stop + 1 {
-		for stop = start; stop < len(values) && values[stop] == blank; {
-			stop++
-		}
-		if stop-start > reach && (isFar(start-1) || isFar(stop)) {
-			for k := start; k < stop; k++ {
-				values[k] = math.NaN()
-			}
-			count += stop - start
-		}
-	}
-	return count
-}
-
-// dropGlitches makes gaps of the frequencies that lie far from the median of
-// their neighbours, and returns their places. A lasting jump moves that median, and stays.
-func dropGlitches(hz []float64) (places []int) {
-	changes, limit := steps(hz)
-	for k, f := range hz {
-		isSudden := k > 0 && !(changes[k-1] <= limit) || k < len(changes) && !(changes[k] <= limit)
-		if isSudden && math.Abs(f-quantile(hz[max(0, k-reach):min(len(hz), k+reach+1)], 0.5)) > limit {
-			places = append(places, k)
-		}
-	}
-	for _, k := range places {
-		hz[k] = math.NaN()
-	}
-	return places
-}
-
 // quantile returns the value below which a share of the known ones lie, or NaN.
 func quantile(values []float64, share float64) float64 {
 	known := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
 	if len(known) == 0 {
 		return math.NaN()
 	}
-	slices.Sort(known)
-	return known[int(share*float64(len(known)-1))]
+	return rank.Nth(known, int(share*float64(len(known)-1)))
 }

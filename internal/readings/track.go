@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
@@ -23,7 +25,7 @@ func (l *Log) Blocks(length int) (_, count int, err error) {
 
 // Track returns the mean frequency in each block that has at least half of its readings.
 func (l *Log) Track(length int) *track.Track {
-	nan, count, hop := math.NaN(), len(l.offsets)/length, float64(length)*l.Phase.Interval
+	nan, count, hop := math.NaN(), len(l.offsets)/length, float64(length)*l.hop()
 	t := &track.Track{
 		Time: make([]float64, count), Frequency: make([]float64, count), FrequencyErrors: make([]float64, count),
 		PeakBin: make([]int32, count), SNR: make([]float32, count), Valid: make([]bool, count),
@@ -39,6 +41,9 @@ func (l *Log) Track(length int) *track.Track {
 			}
 		}
 		t.Time[k], t.Frequency[k], t.FrequencyErrors[k], t.PeakBin[k], t.SNR[k] = l.Phase.Time[0]+(float64(k)+0.5)*hop, nan, nan, -1, float32(nan)
+		if l.middles != nil {
+			t.Time[k] = stat.Mean(l.middles[k*length:][:length], nil)
+		}
 		if t.Valid[k] = 2*known >= float64(length); t.Valid[k] {
 			t.Frequency[k], t.FrequencyErrors[k], t.PeakBin[k] = l.Phase.Reference+sum/known, scatter/math.Sqrt(known), 0
 		}

@@ -55,8 +55,9 @@ type Stream struct {
 	tones  []*oscillator
 	tracks [][]float64
 	faults *rand.Rand
-	// effects is nil if there are none.
-	effects *effector
+	// These are nil if there are none.
+	effects   *effector
+	stretches *stretchGate
 
 	made   int64
 	buffer []complex128
@@ -84,6 +85,9 @@ func NewStream(s Signal) (*Stream, error) {
 	}
 	if s.Effects != (Effects{}) {
 		stream.effects = newEffector(s, rand.New(source()))
+	}
+	if s.Stretches > 0 {
+		stream.stretches = newStretchGate(s, rand.New(source()))
 	}
 	stream.tracks = make([][]float64, len(stream.tones))
 	return stream, nil
@@ -167,6 +171,11 @@ func (s *Stream) mix(piece []complex128) {
 			s.effects.addTone(piece, s.made, func(dst []complex128) { tone.add(dst, &s.noise.tables.circle) })
 		} else {
 			tone.add(piece, &s.noise.tables.circle)
+		}
+	}
+	for i := 0; s.stretches != nil && i < len(piece); i++ {
+		if !s.stretches.isOpen(s.made + int64(i)) {
+			piece[i] = cmplx.NaN()
 		}
 	}
 	s.unread = piece

@@ -132,6 +132,10 @@ type Signal struct {
 	// GapLength blocks (zero means 1).
 	Gaps      float64
 	GapLength int
+	// Stretches, unless it is zero, leaves only so many, which hold the share Coverage
+	// of the samples. The rest read as NaN.
+	Stretches int
+	Coverage  float64
 	// Glitches is the expected share of blocks that hold a burst of noise
 	// 50 dB above the usual level and up to four samples long.
 	Glitches float64
@@ -186,6 +190,8 @@ func (s Signal) Validate() error {
 		return errors.New("the shares of blocks with gaps and glitches must lie between 0 and 1")
 	case !(cmplx.Abs(s.Offset)*cmp.Or(s.Amplitude, 1) <= maxAmplitude):
 		return fmt.Errorf("an offset of %g would overflow single precision", cmplx.Abs(s.Offset))
+	case s.Stretches < 0 || int64(s.Stretches) > s.Len() || s.Stretches > 0 && !(s.Coverage > 0 && s.Coverage <= 1):
+		return errors.New("the stretches must be fewer than the samples, and their coverage lie above 0 and up to 1")
 	case s.GapLength < 0:
 		return fmt.Errorf("a gap cannot be %d blocks long", s.GapLength)
 	}

@@ -125,3 +125,16 @@ def test_dataset_of_a_file_since_replaced(recording, reference):
 def test_what_is_no_series(series):
     with pytest.raises(tonewalk.UsageError, match="; give "):
         tonewalk.analyze(series)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("as_dates", [False, True])
+def test_times_and_errors_may_be_arrays(as_dates):
+    random = np.random.default_rng(1)
+    seconds, errors = random.uniform(0, 1e6, 200), 1e-3 * random.lognormal(0, 0.5, 200)
+    time = np.datetime64("2024-01-01") + (1e6 * seconds).astype("m8[us]") if as_dates else seconds
+    hertz = 30 - 1e-6 * seconds + errors * random.normal(size=200)
+    result = tonewalk.analyze(hertz, time=time, errors=errors, quantity="frequency")
+    assert result.reason == "drifting" and result.drift_low < -1e-6 < result.drift_high
+    with pytest.raises(tonewalk.UsageError, match="name of a column"):
+        tonewalk.analyze("log.csv", time=time)

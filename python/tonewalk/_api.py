@@ -23,7 +23,8 @@ def analyze(series: Any, **options: Any) -> Result | Results:
     `series` is a numpy array, an h5py dataset, an xarray, pandas or GWpy series, a path, or a list of paths.
     The results for a path are stored as the command stores them; other results are stored only with `output`.
     Options are the command's flags, with _ for -: band=(45, 55), block="2s", keep_offset=True.
-    Their defaults are the command's, except that `allan` is on.
+    Beside an array, `time` (seconds, or dates) and `errors` may be arrays too.
+    The defaults are the command's, except that `allan` is on.
 
     Returns a Result. Asking for several runs, as with a directory or `tones`, gives a list of them, Results.
     """
@@ -100,7 +101,7 @@ def _asks_for_many(source: _sources.Source, options: Mapping[str, Any]) -> bool:
 
 def _ask(command: str, source: _sources.Source, options: Mapping[str, Any]) -> _command.Answer:
     for keyword in source.options:
-        if options.get(keyword) is not None:
+        if options.get(keyword) is not None and keyword not in ("time", "errors"):  # which were arrays
             raise _command.UsageError(f"{keyword} picks a series in a file; give a path with it, or leave it out")
     return _command.run(command, _options.flags({**options, **source.options}), source.paths)
 

@@ -18,6 +18,7 @@ from . import _open_files
 from ._command import UsageError
 
 _SAMPLES = "samples"
+_BESIDE = "/given/"
 
 
 @dataclass
@@ -46,6 +47,9 @@ def prepare(series: Any, scratch: str, options: Mapping[str, Any]) -> Source:
     """Return the files of a series, writing one into the directory `scratch` if it has none that can be read."""
     if isinstance(series, Iterator):  # as from Path.glob
         series = list(series)
+    arrays = {name: options[name] for name in ("time", "errors") if np.ndim(options.get(name)) > 0}
+    if arrays and (is_path(series) or are_paths(series) or isinstance(series, h5py.Dataset)):
+        raise UsageError(f"for a series in a file, {next(iter(arrays))} is the name of a column or a dataset there")
     if is_path(series) or are_paths(series):
         return Source(paths_of(series), is_list=not is_path(series))
     path = os.path.join(scratch, "samples.h5")
@@ -56,7 +60,26 @@ def prepare(series: Any, scratch: str, options: Mapping[str, Any]) -> Source:
         raise UsageError(f"a {type(series).__name__} is not one series; give one of its members, as in data['voltage']")
     with h5py.File(path, "w") as file:
         epoch = _write(file, series)
-    return Source([path], {"dataset": _SAMPLES}, label=f"<{type(series).__name__}>", epoch=epoch)
+        for name, values in arrays.items():
+            first = _write_beside(file, name, values, options)
+            epoch = first if name == "time" else epoch
+    picks = {"dataset": _SAMPLES, **{name: _BESIDE + name for name in arrays}}
+    return Source([path], picks, label=f"<{type(series).__name__}>", epoch=epoch)
+
+
+def _write_beside(file: h5py.File, name: str, given: Any, options: Mapping[str, Any]) -> Any:
+    """Write the times or the errors of the samples. Dates become seconds from the first, which is returned."""
+    is_zoned = getattr(given.dtype, "tz", None) if hasattr(given, "dtype") else None
+    values, epoch = np.asarray(given, dtype="datetime64[ns]" if is_zoned else None), None
+    if values.dtype.kind == "M":
+        epoch = np.nanmin(values)
+        values = values - epoch
+    is_duration = values.dtype.kind == "m"
+    data = values / np.timedelta64(1, "s") if is_duration else _numbers(given)
+    beside = file.create_dataset(_BESIDE + name, data=data)
+    if name == "time" and (is_duration or options.get("time_units") is None):
+        beside.attrs["units"] = "s"
+    return epoch
 
 
 def _is(value: Any, module: str, name: str) -> bool:

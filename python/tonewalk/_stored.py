@@ -85,7 +85,9 @@ def _absolute(time: npt.NDArray[Any], start: float, epoch: Any) -> Any:
     if epoch is None:
         return start + time
     if hasattr(epoch, "to_datetime64"):  # pandas; a date with a time zone comes out in UTC
-        return epoch.to_datetime64() + np.round(time * 1e9).astype("timedelta64[ns]")
+        epoch = epoch.to_datetime64()
+    if isinstance(epoch, np.datetime64):
+        return epoch + np.round(time * 1e9).astype("timedelta64[ns]")
     return np.array([epoch + datetime.timedelta(seconds=seconds) for seconds in time])
 
 

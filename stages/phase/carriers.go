@@ -9,10 +9,6 @@ import (
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
-// shortGap is the most blocks in a row that the model fills in among carriers. That
-// only rounds off the fastest steps, and keeps the slow wander in one piece.
-const shortGap = 2
-
 // FromTrack returns the sum of a track's carriers, which stands in for a phase
 // that cannot be connected. Their errors add up in it, as white frequency noise.
 func FromTrack(t *track.Track) *Phase {
@@ -84,39 +80,18 @@ func withoutOutliers(hz, errors []float64) []float64 {
 			continue
 		}
 		near = near[:0]
-		for j := k; j >= max(0, k-side) && finite(hz[j]); j-- {
-			near = append(near, hz[j])
-		}
-		for j := k + 1; j < min(len(hz), k+side+1) && finite(hz[j]); j++ {
-			near = append(near, hz[j])
+		near = append(near, f)
+		for _, away := range []int{-1, 1} { // past a few missing blocks
+			for j, found := k+away, 0; j >= 0 && j < len(hz) && found < side && (j-k)*away <= 2*side; j += away {
+				if finite(hz[j]) {
+					near, found = append(near, hz[j]), found+1
+				}
+			}
 		}
 		slices.Sort(near)
 		if low, high := near[(len(near)-1)/2], near[len(near)/2]; len(near) > 2 && (f < low-limit || f > high+limit) {
 			out[k] = (low + high) / 2
 		}
 	}
-	return out
-}
-
-// Bridged returns a sum of carriers or of readings in which each gap of up to so many blocks is
-// filled, with a straight line from the carrier before it to the one after.
-func (p *Phase) Bridged(blocks int) *Phase {
-	hz, filled := make([]float64, max(len(p.Phase)-1, 0)), false
-	before := -1
-	for k := range hz {
-		if hz[k] = math.NaN(); !p.Connected[k+1] || !finite(p.Phase[k]) {
-			continue
-		}
-		hz[k] = (p.Phase[k+1] - p.Phase[k]) / (2 * math.Pi * p.Interval)
-		for j := before + 1; j < k && before >= 0 && k-before-1 <= blocks; j++ {
-			hz[j], filled = hz[before]+(hz[k]-hz[before])*float64(j-before)/float64(k-before), true
-		}
-		before = k
-	}
-	if !filled {
-		return p
-	}
-	out := FromFrequency(hz, p.Time[0], p.Interval)
-	out.Source, out.Reference, out.Noise, out.Timed = p.Source, out.Reference+p.Reference, p.Noise, p.Timed
 	return out
 }

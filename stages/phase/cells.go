@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/parallel"
@@ -58,7 +59,7 @@ func mix(ctx context.Context, b *baseband.Blocks, g *guide, size, start, count i
 		c.mixer[i], last = angle, frequency[i]
 	}
 	batch := max(1, b.BatchBlocks()*hop/size)
-	return c, parallel.Each(ctx, (count+batch-1)/batch, func() func(int) error {
+	err := parallel.Each(ctx, (count+batch-1)/batch, func() func(int) error {
 		buffer, room := make([]complex64, (batch*size/hop+2)*hop+1), make([]complex128, batch)
 		return func(task int) error {
 			from, to := task*batch, min(count, (task+1)*batch)
@@ -88,6 +89,38 @@ func mix(ctx context.Context, b *baseband.Blocks, g *guide, size, start, count i
 			return nil
 		}
 	})
+	c.dropSpoilt(g, start)
+	return c, err
+}
+
+// dropSpoilt leaves out the cells of each block that the guide only reaches into, unless
+// that lacks some samples. It is then not a gap that has made it invalid.
+func (c *cells) dropSpoilt(g *guide, start int) {
+	var spoilt [][]complex128
+	for _, block := range g.reached {
+		first, end := block*int(g.hop), (block+1)*int(g.hop)
+		between := func(from, to int) []complex128 {
+			return c.mean[min(max(from-start, 0), len(c.mean)):min(max(to-start, from-start, 0), len(c.mean))]
+		}
+		if !slices.ContainsFunc(between((first+c.size-1)/c.size, end/c.size), cmplx.IsNaN) {
+			spoilt = append(spoilt, between(first/c.size, (end+c.size-1)/c.size))
+		}
+	}
+	for _, means := range spoilt {
+		for i := range means {
+			means[i] = cmplx.NaN()
+		}
+	}
+}
+
+// present returns the number of cells that are not missing.
+func (c *cells) present() (count float64) {
+	for _, z := range c.mean {
+		if !math.IsNaN(real(z)) {
+			count++
+		}
+	}
+	return count
 }
 
 // turned returns the point of the unit circle after so many cycles.
@@ -113,12 +146,7 @@ func (c *cells) turn(i int) float64 { return cmplx.Phase(c.mean[i] * cmplx.Conj(
 // sample of the record. The measure is given the index of the middle one.
 func (c *cells) usual(measure func(i int) float64) float64 {
 	const sampled = 1024
-	present := 0
-	for _, z := range c.mean {
-		if !math.IsNaN(real(z)) {
-			present++
-		}
-	}
+	present := int(c.present())
 	sizes := make([]float64, 0, 2*sampled)
 	for i := 1; i+1 < len(c.mean); i += 1 + present/sampled {
 		if size := math.Abs(measure(i)); finite(size) {

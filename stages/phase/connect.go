@@ -20,7 +20,7 @@ const (
 	slipTurns             = 4.5
 	// smallestSlip is above what an error of the track turns a cell by.
 	smallestSlip = 1.2
-	// A shorter run is more likely noise, or a tone mixed at the wrong frequency.
+	// A shorter run that does not fill its stretch is more likely noise, or a tone mixed at the wrong frequency.
 	shortestRun = 4
 	// weakestBlock, in dB, is the SNR below which the track is too often wrong to follow.
 	weakestBlock = 9
@@ -53,12 +53,12 @@ func Connect(ctx context.Context, b *baseband.Blocks, t *track.Track) (*Phase, e
 	if !b.Circular() {
 		p.Bandwidth = max(min(p.Reference-b.Frequency(0), b.Frequency(float64(b.Bins-1))-p.Reference), b.BinWidth)
 	}
-	// A phase in many pieces tells less of the slow wander than the carriers do.
-	const kept, fewBreaks, blocksToABreak = 0.7, 2, 24
-	breaks := len(p.SlipTime) + carriers.runs() - carriers.Bridged(shortGap).runs()
-	if p.present() < kept*carriers.present() || float64(breaks-fewBreaks) > carriers.present()/b.Hop/blocksToABreak {
+	// A phase that fades or slips all the time tells less of the wander than the carriers do.
+	const kept, fewSlips, blocksToASlip = 0.7, 2, 24
+	if p.present() < kept*carriers.present() || float64(len(p.SlipTime)-fewSlips) > carriers.present()/b.Hop/blocksToASlip {
 		return carriers, nil
 	}
+	p.join()
 	return p, nil
 }
 
@@ -68,11 +68,18 @@ func shortestCell(b *baseband.Blocks, t *track.Track) int {
 	// Only a very strong tone shows anything but noise in more than usualCells.
 	const usualCells, mostCells, strong, cellsInABlock = 1 << 13, 1 << 17, 1e4, 8
 	snr := math.Pow(10, t.MeanSNR/10) / float64(b.N)
-	cells := min(max(usualCells, cellsInABlock*b.Count), mostCells)
+	var valid int
+	for _, is := range t.Valid {
+		if is {
+			valid++
+		}
+	}
+	cells := min(max(usualCells, cellsInABlock*valid), mostCells)
 	if snr > strong {
 		cells = mostCells
 	}
-	return min(b.N-1, max(1, int(math.Round(cellSNR/snr)), b.Count*(b.N-1)/cells))
+	const longest = 1 << 23 // cells, with those of the gaps
+	return min(b.N-1, max(1, int(math.Round(cellSNR/snr)), valid*(b.N-1)/cells, b.Count*(b.N-1)/longest))
 }
 
 // easiestCells is [cells.easiest] for all of a record. In a long one, a probe first shows
@@ -84,8 +91,9 @@ func easiestCells(ctx context.Context, b *baseband.Blocks, g *guide, size int) (
 	} else if c != nil {
 		if c, turn = c.easiest(b.N); turn > margin*largestTurn {
 			return nil, turn, nil
+		} else if finite(turn) { // or else it has found only gaps
+			size = max(size, c.size/2)
 		}
-		size = max(size, c.size/2)
 	}
 	if c, err = mix(ctx, b, g, size, 0, cellsIn(b, size)); err != nil {
 		return nil, 0, err
@@ -100,13 +108,15 @@ func easiestCells(ctx context.Context, b *baseband.Blocks, g *guide, size int) (
 func (c *cells) easiest(block int) (_ *cells, turn float64) {
 	// A tenth more than the radial noise is within the error of measuring both.
 	const fewestCells, onlyNoise = 384, 1.12
+	const kept = 0.97 // of the samples, as a cell that reaches into a gap is lost
 	turn = c.usual(c.turn)
 	best := c
 	for c.size*2 <= block {
-		if turn <= easyTurn && len(c.mean) < 2*fewestCells {
+		longer := c.doubled()
+		if turn <= easyTurn && (len(c.mean) < 2*fewestCells || 2*longer.present() < kept*c.present()) {
 			break
 		}
-		c = c.doubled()
+		c = longer
 		next := c.usual(c.turn)
 		if turn > easyTurn && next < turn || next <= easyTurn && c.tangentialNoise() < onlyNoise*c.radialNoise() {
 			best, turn = c, next
@@ -132,7 +142,8 @@ func (p *Phase) unwrap(c *cells, slip, scale float64) {
 	for i := 0; i <= len(c.mean); i++ {
 		present := i < len(c.mean) && !faded[i]
 		if i > first && (!present || slipped(turns, i, slip)) {
-			if i-first < shortestRun {
+			isWhole := (first == 0 || cmplx.IsNaN(c.mean[first-1])) && (i == len(c.mean) || cmplx.IsNaN(c.mean[i]))
+			if i-first < shortestRun && !isWhole {
 				for k := first; k < i; k++ {
 					p.Phase[k], p.Connected[k] = math.NaN(), false
 				}
@@ -192,14 +203,4 @@ func (p *Phase) present() (seconds float64) {
 		}
 	}
 	return seconds
-}
-
-// runs returns the number of times that the phase starts afresh.
-func (p *Phase) runs() (count int) {
-	for k, radians := range p.Phase {
-		if !p.Connected[k] && finite(radians) {
-			count++
-		}
-	}
-	return count
 }

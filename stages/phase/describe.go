@@ -2,6 +2,7 @@ package phase
 
 import (
 	"math"
+	"sort"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -44,14 +45,15 @@ func (p *Phase) Describe(hop float64) {
 // fitted saves the later stages from fitting the same model again.
 type fitted struct {
 	hop   float64
+	trend int
 	model *model.Model
 }
 
 // Fitted returns the same phase, keeping its model for as many uses as follow.
 func (p *Phase) Fitted(hop float64) *Phase {
 	out := *p
-	if p.fitted == nil || p.fitted.hop != hop {
-		out.fitted = &fitted{hop, p.fit(hop)}
+	if p.fitted == nil || p.fitted.hop != hop || p.fitted.trend != p.Trend {
+		out.fitted = &fitted{hop, p.Trend, model.Fit(p.series(hop))}
 	}
 	return &out
 }
@@ -63,41 +65,6 @@ func (p *Phase) Model(hop float64) *model.Model {
 		return m.Copy()
 	}
 	return nil
-}
-
-func (p *Phase) fit(hop float64) *model.Model {
-	// What single precision and the baseband filter can leave in a perfect tone,
-	// in radians, and what double precision leaves of a sum of many values.
-	const sampleRounding, sumRounding, least = 1e-5, 1e-14, 1e-60
-	s := model.Series{Interval: p.Interval, Block: hop}
-	switch {
-	case p.Source == Carriers:
-		p, s.Block = p.Bridged(shortGap), max(hop, p.Interval) // pooled carriers are further apart
-	case p.Source == Log:
-		p, s.Bandwidth = p.mended()
-	case p.Bandwidth > 0:
-		s.Bandwidth = p.Bandwidth
-	}
-	largest := least
-	for k, radians := range p.Phase {
-		if !finite(radians) {
-			continue
-		}
-		if k == 0 || !p.Connected[k] || !finite(p.Phase[k-1]) {
-			s.Runs = append(s.Runs, model.Run{First: k})
-		}
-		run := &s.Runs[len(s.Runs)-1]
-		run.Cycles, s.Start, largest = append(run.Cycles, radians/(2*math.Pi)), p.Time[0], max(largest, math.Abs(radians))
-	}
-	s.Resolution = sumRounding * largest
-	switch p.Source {
-	case Samples:
-		s.Resolution, s.Envelope = max(s.Resolution, sampleRounding), p.envelope()
-	case Carriers:
-		s.Resolution, s.CarrierError = max(s.Resolution, sampleRounding*p.Noise), p.Noise/(2*math.Pi*p.Interval)
-	}
-	s.Resolution /= 2 * math.Pi
-	return model.Fit(s)
 }
 
 // envelope returns the amplitude on the scale of a phase in cycles, or nil without one.
@@ -120,7 +87,7 @@ func (p *Phase) MeanFrequency() float64 {
 	var radians, seconds float64
 	for k := 1; k < len(p.Phase); k++ {
 		if change := p.Phase[k] - p.Phase[k-1]; p.Connected[k] && finite(change) {
-			radians, seconds = radians+change, seconds+p.Interval
+			radians, seconds = radians+change, seconds+p.Time[k]-p.Time[k-1]
 		}
 	}
 	return p.Reference + radians/(2*math.Pi*seconds)
@@ -128,17 +95,17 @@ func (p *Phase) MeanFrequency() float64 {
 
 // Between returns the part of the phase from one time to another, in seconds.
 func (p *Phase) Between(start, end float64) *Phase {
+	const rounding = 1e-6
 	place := func(time float64) int {
-		if len(p.Time) == 0 {
-			return 0
-		}
-		const rounding = 1e-6
-		return min(max(int(math.Ceil((time-p.Time[0])/p.Interval-rounding)), 0), len(p.Time))
+		return sort.Search(len(p.Time), func(k int) bool { return p.Time[k] >= time-rounding*p.Interval })
 	}
 	from, to := place(start), min(place(end)+1, len(p.Time))
 	part := &Phase{
 		Time: p.Time[from:to], Phase: p.Phase[from:to], Connected: p.Connected[from:to],
-		Source: p.Source, Reference: p.Reference, Interval: p.Interval, Noise: p.Noise, Bandwidth: p.Bandwidth, Timed: p.Timed,
+		Source: p.Source, Reference: p.Reference, Interval: p.Interval, Noise: p.Noise, Bandwidth: p.Bandwidth, Timed: p.Timed, Trend: p.Trend,
+	}
+	if len(p.Errors) == len(p.Time) {
+		part.Errors = p.Errors[from:to]
 	}
 	if len(p.Amplitude) == len(p.Time) {
 		part.Amplitude = p.Amplitude[from:to]

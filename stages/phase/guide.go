@@ -17,6 +17,8 @@ type guide struct {
 	reference float64
 	// A step longer than this is a jump, and no ramp is drawn across it.
 	longestRamp float64
+	// reached lists the invalid blocks that have the carrier of a neighbour, since a gap may spare part of them.
+	reached []int
 }
 
 func newGuide(b *baseband.Blocks, t *track.Track, referenceHz float64) *guide {
@@ -32,6 +34,14 @@ func newGuide(b *baseband.Blocks, t *track.Track, referenceHz float64) *guide {
 		}
 	}
 	g.longestRamp = jump * model.UsualSize(sizes)
+	own := slices.Clone(g.carriers)
+	for k := range own {
+		for _, j := range []int{k - 1, k + 1} {
+			if j >= 0 && j < len(own) && finite(own[j]) && !finite(g.carriers[k]) {
+				g.carriers[k], g.reached = own[j], append(g.reached, k)
+			}
+		}
+	}
 	return g
 }
 

@@ -7,7 +7,7 @@ import (
 )
 
 // Version changes whenever the same blocks and track would give another result.
-const Version = 7
+const Version = 8
 
 // The values of Phase.Source.
 const (
@@ -16,7 +16,9 @@ const (
 	Log      = "log"      // the readings of a counter or a phasemeter
 )
 
-// Phase is the phase of a tone at evenly spaced times. Where the sample rate is
+// Phase is the phase of a tone at its true times, in runs that each have an unknown phase
+// of their own. The times are even but for some logs; a reading of frequency on uneven
+// times is a run of two values, a gate apart. Where the sample rate is
 // unknown, read samples for seconds and cycles per sample for Hz.
 type Phase struct {
 	// Time is in seconds from the first sample.
@@ -25,6 +27,8 @@ type Phase struct {
 	Phase []float64 `h5:"phase"`
 	// Connected is true where Phase carries on from the last value that it had.
 	Connected []bool `h5:"connected"`
+	// Errors holds the standard error of each value, in radians, where a log states them.
+	Errors []float64 `h5:"error"`
 	// Amplitude is in the units of the samples, and empty unless they are the Source.
 	Amplitude []float32 `h5:"amplitude"`
 	// SlipTime lists the slips, in seconds.
@@ -32,17 +36,19 @@ type Phase struct {
 
 	// Source is Samples, Carriers or Log.
 	Source string `h5:"source"`
-	// Reference is in Hz, and Interval, the spacing of Time, in seconds.
+	// Reference is in Hz, and Interval, the median spacing of the readings or cells, in seconds.
 	Reference float64 `h5:"reference"`
 	Interval  float64 `h5:"interval"`
 	// Timed is false when the sample rate is unknown.
 	Timed bool `h5:"timed"`
 	// Noise is the error that the measurement gives each value, in radians, or NaN
-	// if it is unknown. In a sum of carriers it is that of each change instead.
+	// if it is unknown. In a sum of carriers, or of a coarse counter's readings, it is that of each change instead.
 	Noise float64 `h5:"noise"`
 	// Bandwidth is the distance from the tone to the nearer edge of its band, in Hz,
 	// beyond which a filter takes from the wander. It is NaN where there is no edge.
 	Bandwidth float64 `h5:"bandwidth"`
+	// Trend is the degree of the polynomial in the frequency that is no wander. Zero means 1, a drift.
+	Trend int `h5:"trend"`
 
 	Spectrum
 	fitted *fitted

@@ -1,11 +1,12 @@
 package scan
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
+	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/track"
@@ -15,6 +16,7 @@ import (
 // deviation on logarithmic axes.
 var noiseTypes = map[model.Term]string{
 	model.WhitePhase:       "white-phase",           // −1
+	model.FlickerPhase:     "flicker-phase",         // nearly −1
 	model.WhiteFrequency:   "white-frequency",       // −½
 	model.FlickerFrequency: "flicker-frequency",     // 0
 	model.WalkFrequency:    "random-walk-frequency", // +½
@@ -35,7 +37,7 @@ type Deviation struct {
 	High      []float64 `h5:"deviation_high"`
 	// Pairs counts the differences behind each value.
 	Pairs []int `h5:"pairs"`
-	// Noise names the largest term of the fitted model at each time: white-phase,
+	// Noise names the largest term of the fitted model at each time: white-phase, flicker-phase,
 	// white-frequency, flicker-frequency, random-walk-frequency, drift, periodic or jumps.
 	Noise []string `h5:"noise_type"`
 	// Floor is the Allan deviation that the noise of the measurement alone would
@@ -44,6 +46,15 @@ type Deviation struct {
 	// Modified and Hadamard are the modified Allan and the Hadamard deviation, in Hz.
 	Modified []float64 `h5:"modified"`
 	Hadamard []float64 `h5:"hadamard"`
+	// These are their confidence limits, and those of TimeDeviation.
+	ModifiedLow  []float64 `h5:"modified_low"`
+	ModifiedHigh []float64 `h5:"modified_high"`
+	HadamardLow  []float64 `h5:"hadamard_low"`
+	HadamardHigh []float64 `h5:"hadamard_high"`
+	TimeLow      []float64 `h5:"time_deviation_low"`
+	TimeHigh     []float64 `h5:"time_deviation_high"`
+	// Note says how uneven times were taken, and why any averaging time is missing.
+	Note string `h5:"note"`
 
 	// Nominal is the frequency, in Hz, that the others below are divided by. Without
 	// one it is NaN, and they are empty.
@@ -78,35 +89,47 @@ func Allan(t *track.Track, alpha float64) *Deviation {
 	return Deviations(phase.FromTrack(t), DeviationOptions{Alpha: alpha})
 }
 
-// Deviations returns those of a phase. Drift and jumps are not removed. No
-// difference is taken across a break in the phase, but in a sum of carriers a gap
-// under half the averaging time is bridged by a straight line.
+// Deviations returns those of a phase. Drift and jumps are not removed. Where gaps would
+// leave few differences, the mean frequency over an averaging time is that of the readings
+// which it has. Uneven readings are first averaged in even cells.
 func Deviations(p *phase.Phase, o DeviationOptions) *Deviation {
 	d := &Deviation{Nominal: math.NaN()}
 	if o.Hop == 0 {
 		o.Hop = p.Interval
 	}
-	fitted := p.Model(o.Hop)
-	for _, m := range o.factors(p) {
-		runs, tau := connectedRuns(p, m), float64(m)*p.Interval
-		allan, pairs := meanSquare(runs, m, secondDifference)
-		if pairs == 0 {
+	fitted, write := p.Model(o.Hop), spell.Units{Timed: p.Timed}.Duration
+	var notes, missing []string
+	if even := p.Evened(); even != p {
+		if even.Interval != p.Interval {
+			notes = append(notes, fmt.Sprintf("The readings are uneven, and are averaged over %s first.", write(even.Interval)))
+		}
+		p = even
+	}
+	g := newGapped(p)
+	factors, tooLong := o.factors(p)
+	for _, m := range factors {
+		squares, tau := g.squares(m), float64(m)*p.Interval
+		if squares[0].count == 0 {
+			missing = append(missing, write(tau))
 			continue
 		}
-		hadamard, _ := meanSquare(runs, m, thirdDifference)
-		unit := 1 / (2 * math.Pi * tau)
-		deviation := unit * math.Sqrt(allan/2)
-		d.Tau, d.Pairs, d.Deviation = append(d.Tau, tau), append(d.Pairs, pairs), append(d.Deviation, deviation)
-		d.Modified, d.Hadamard = append(d.Modified, unit*math.Sqrt(modifiedSquare(runs, m)/2)), append(d.Hadamard, unit*math.Sqrt(hadamard/6))
-
 		term := model.WhiteFrequency // in a record too short to have a model
 		if fitted != nil {
 			term = fitted.Largest(tau)
 		}
-		spread := distuv.ChiSquared{K: max(1, allanDoF(term, float64(pairs), float64(m)))}
-		d.Noise = append(d.Noise, noiseTypes[term])
-		d.Low = append(d.Low, deviation*math.Sqrt(spread.K/spread.Quantile(1-o.Alpha/2)))
-		d.High = append(d.High, deviation*math.Sqrt(spread.K/spread.Quantile(o.Alpha/2)))
+		unit := 1 / (2 * math.Pi * tau)
+		add := func(s square, divisor float64, order int, isModified bool, value, low, high *[]float64) {
+			if term == model.WhiteFrequency { // whose means are noisier for each reading that they lack
+				s.mean *= s.known
+			}
+			deviation := unit * math.Sqrt(s.mean/divisor)
+			from, to := limits(deviation, freedom(term, order, m, max(1, s.count), isModified), o.Alpha)
+			*value, *low, *high = append(*value, deviation), append(*low, from), append(*high, to)
+		}
+		add(squares[0], 2, 2, false, &d.Deviation, &d.Low, &d.High)
+		add(squares[1], 2, 2, true, &d.Modified, &d.ModifiedLow, &d.ModifiedHigh)
+		add(squares[2], 6, 3, false, &d.Hadamard, &d.HadamardLow, &d.HadamardHigh)
+		d.Tau, d.Pairs, d.Noise = append(d.Tau, tau), append(d.Pairs, squares[0].count), append(d.Noise, noiseTypes[term])
 		switch p.Source {
 		case phase.Samples:
 			d.Floor = append(d.Floor, unit*p.Noise*math.Sqrt(3))
@@ -114,6 +137,19 @@ func Deviations(p *phase.Phase, o DeviationOptions) *Deviation {
 			d.Floor = append(d.Floor, unit*p.Noise*math.Sqrt(float64(m)))
 		}
 	}
+	if n := len(missing); n > 0 {
+		if n > 3 && len(o.Taus) == 0 {
+			missing = []string{fmt.Sprintf("%d times from %s to %s", n, missing[0], missing[n-1])}
+		}
+		notes = append(notes, fmt.Sprintf("There is no deviation at %s: nowhere are two such times in a row %.0f%% measured.", strings.Join(missing, ", "), 100*leastPresent))
+	}
+	for _, tau := range tooLong {
+		notes = append(notes, fmt.Sprintf("There is no deviation at %s, which is over half of the record.", write(tau)))
+	}
+	if len(o.Taus) > 0 && slices.Min(o.Taus) < p.Interval/1.5 {
+		notes = append(notes, fmt.Sprintf("There is none below %s, the spacing of the phase.", write(p.Interval)))
+	}
+	d.Note = strings.Join(notes, " ")
 	if o.Nominal == 0 {
 		o.Nominal = p.Reference
 	}
@@ -131,12 +167,15 @@ func (d *Deviation) divide(nominal float64) {
 		d.Fractional = append(d.Fractional, d.Deviation[i]/nominal)
 		d.FractionalModified = append(d.FractionalModified, d.Modified[i]/nominal)
 		d.FractionalHadamard = append(d.FractionalHadamard, d.Hadamard[i]/nominal)
-		d.TimeDeviation = append(d.TimeDeviation, tau*d.Modified[i]/nominal/math.Sqrt(3))
+		seconds := tau / nominal / math.Sqrt(3)
+		d.TimeDeviation = append(d.TimeDeviation, seconds*d.Modified[i])
+		d.TimeLow, d.TimeHigh = append(d.TimeLow, seconds*d.ModifiedLow[i]), append(d.TimeHigh, seconds*d.ModifiedHigh[i])
 	}
 }
 
-// factors returns the averaging times in intervals, ascending and distinct.
-func (o DeviationOptions) factors(p *phase.Phase) (factors []int) {
+// factors returns the averaging times in intervals, ascending and distinct, and
+// in seconds those that were asked for and are too long.
+func (o DeviationOptions) factors(p *phase.Phase) (factors []int, tooLong []float64) {
 	longest := float64(len(p.Time)-1) / 3
 	add := func(intervals, limit float64) {
 		if m := math.Round(intervals); 1 <= m && m <= limit {
@@ -146,7 +185,11 @@ func (o DeviationOptions) factors(p *phase.Phase) (factors []int) {
 	switch {
 	case len(o.Taus) > 0:
 		for _, tau := range o.Taus {
-			add(max(tau/p.Interval, 1), float64(len(p.Time)))
+			if 2*math.Round(tau/p.Interval) >= float64(len(p.Time)) {
+				tooLong = append(tooLong, tau)
+			} else {
+				add(max(tau/p.Interval, 1), float64(len(p.Time)))
+			}
 		}
 	case o.Octaves:
 		for m := 1.0; m <= longest; m *= 2 {
@@ -165,24 +208,5 @@ func (o DeviationOptions) factors(p *phase.Phase) (factors []int) {
 		}
 	}
 	slices.Sort(factors)
-	return slices.Compact(factors)
-}
-
-// allanDoF returns the equivalent degrees of freedom of an overlapping Allan
-// variance (NIST SP 1065, table 5). What is not noise is given those of a walk.
-func allanDoF(term model.Term, pairs, m float64) float64 {
-	n := pairs + 2*m // phase points
-	switch {
-	case pairs == 1:
-		return 1
-	case term == model.WhitePhase:
-		return (n + 1) * (n - 2*m) / (2 * (n - m))
-	case term == model.WhiteFrequency:
-		return (3*(n-1)/(2*m) - 2*(n-2)/n) * 4 * m * m / (4*m*m + 5)
-	case term == model.FlickerFrequency && m == 1:
-		return 2 * (n - 2) * (n - 2) / (2.3*n - 4.9)
-	case term == model.FlickerFrequency:
-		return 5 * n * n / (4 * m * (n + 3*m))
-	}
-	return (n - 2) / m * ((n-1)*(n-1) - 3*m*(n-1) + 4*m*m) / ((n - 3) * (n - 3))
+	return slices.Compact(factors), tooLong
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // Version changes whenever the same track would give other results.
-const Version = 3
+const Version = 4
 
 // Scales is the verdict at each time scale.
 type Scales struct {
@@ -45,8 +45,8 @@ func Ladder(ctx context.Context, t *track.Track, o statistics.Options) (*Scales,
 	return ScalesOf(ctx, t, phase.FromTrack(t), o)
 }
 
-// ScalesOf gives the verdict at each time scale from one block to about an
-// eighth of the record.
+// ScalesOf gives the verdict at each time scale from one block, or the shortest
+// that was judged, to about an eighth of the record.
 //
 // Testing the rungs one by one would divide the evidence as well as alpha, and
 // would call a wander a walk wherever blocks are too few to say. So each rung reads
@@ -62,11 +62,14 @@ func ScalesOf(ctx context.Context, t *track.Track, p *phase.Phase, o statistics.
 	r := reader{Statistics: s, verdict: verdict.Calibrated(t, s, o.Alpha)}
 	longest := t.Hop * float64(s.ValidBlocks) / 8
 	if r.verdict.Hypothesis == verdict.H1 || r.verdict.Hypothesis == verdict.H2 {
-		r.model, longest = p.Model(t.Hop), min(longest, 1.5*s.LongestScale)
+		r.model, longest = p.Model(t.Hop), min((t.Time[len(t.Time)-1]-t.Time[0]+t.Hop)/8, 1.5*s.LongestScale)
 	}
 	scales := &Scales{Alpha: o.Alpha}
-	for blocks := 1; blocks == 1 || float64(blocks)*t.Hop <= longest; blocks *= 2 {
-		scales.addRung(t, r, blocks)
+	for blocks := 1; len(scales.Scale) == 0 || float64(blocks)*t.Hop <= longest; blocks *= 2 {
+		// Below the judged scales the noise hides any law, and only a smoothness can show.
+		if scale := float64(blocks) * t.Hop; r.model == nil || scale*math.Sqrt2 >= s.ShortestScale || r.kindAt(scale) == verdict.Persistent {
+			scales.addRung(t, r, blocks)
+		}
 	}
 	scales.Summary = scales.inWords(t, r.verdict) + oscillation(t, s)
 	return scales, ctx.Err()
@@ -126,7 +129,7 @@ func (s *Scales) addRung(t *track.Track, r reader, blocks int) {
 	}
 	start := scale
 	if last >= 0 {
-		start = r.onset(scale)
+		start = r.onset(s.Scale[len(s.Scale)-2], scale)
 		s.RangeEnd[last] = start
 	}
 	s.RangeStart, s.RangeEnd, s.RangeKind = append(s.RangeStart, start), append(s.RangeEnd, scale), append(s.RangeKind, name)
@@ -134,8 +137,8 @@ func (s *Scales) addRung(t *track.Track, r reader, blocks int) {
 
 // onset returns the scale, between a rung and the one below, at which the
 // rung's verdict begins.
-func (r reader) onset(scale float64) float64 {
-	below, above := scale/2, scale
+func (r reader) onset(below, scale float64) float64 {
+	above := scale
 	for above/below > 1.01 {
 		if middle := math.Sqrt(below * above); r.kindAt(middle) == r.kindAt(scale) {
 			above = middle

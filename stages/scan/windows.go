@@ -63,7 +63,7 @@ func WindowsOf(ctx context.Context, t *track.Track, p *phase.Phase, seconds floa
 			}
 			parts[i] = cut(t, i*size, end)
 			part := phase.FromTrack(parts[i])
-			if p.Source != phase.Carriers {
+			if part.Trend = p.Trend; p.Source != phase.Carriers {
 				part = p.Between(t.Time[i*size]-t.Hop/2, t.Time[end-1]+t.Hop/2)
 			}
 			results[i], err = statistics.OfPhase(ctx, parts[i], part, statistics.Options{Alpha: o.Alpha})

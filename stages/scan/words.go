@@ -65,7 +65,7 @@ func (s *Scales) inWords(t *track.Track, finest *verdict.Verdict) string {
 }
 
 func oscillation(t *track.Track, s *statistics.Statistics) string {
-	if s.Law != statistics.LawPeriodic {
+	if s.Law != statistics.LawPeriodic && s.Law != statistics.LawOscillating {
 		return ""
 	}
 	return " It oscillates with a period of about " + spell.Units{Timed: t.Timed}.Duration(s.Period) + "."

@@ -1,6 +1,7 @@
 package statistics
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -12,7 +13,7 @@ import (
 )
 
 // A tone is classified only from this signal-to-noise ratio of a block, in dB,
-// and this many steps between adjacent valid blocks.
+// and this many steps from one valid block to the next.
 const (
 	LowestSNR   = 9.0
 	FewestSteps = 12
@@ -33,7 +34,8 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 	}
 	series := wander.FromTrack(t).Runs()
 	s := begin(t, series.Count())
-	if hz := p.MeanFrequency(); p.Source == phase.Samples && !math.IsNaN(hz) {
+	s.Trend = max(1, p.Trend)
+	if hz := p.MeanFrequency(); (p.Source == phase.Samples || !isEven(t)) && !math.IsNaN(hz) {
 		s.Frequency = hz // the errors of carriers add up, and those of a phase do not
 	}
 
@@ -42,10 +44,10 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 	var sums *lagSums
 	var walk *wander.Motion
 	var passes []func()
-	if s.Steps >= FewestSteps && !isWeak(t) {
+	if s.ValidBlocks > FewestSteps && !isWeak(t) {
 		passes = append(passes, func() { m = p.Model(t.Hop) })
 	}
-	if s.Steps >= fewestPaperSteps {
+	if s.Steps >= fewestPaperSteps && isEven(t) {
 		steps := series.Moments()
 		if s.Z0, s.DoF = controlledVariations(steps, t.Bins); steps.Variance > 0 {
 			passes = append(passes,
@@ -66,7 +68,9 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 	}
 	if m != nil {
 		s.PWander, s.PDrift, s.PWalk = m.PWander, m.SteadyDrift().P(), m.PWalk
-		s.Rival, s.Scatter = kinds[m.Rival].rival, m.Scatter()
+		if s.Rival, s.Scatter = kinds[m.Rival].rival, m.Scatter(); p.Source == phase.Samples {
+			s.Scatter = series.Scatter()
+		}
 		if m.MostlyDrifts() {
 			s.Rival = Drifting
 		}
@@ -74,9 +78,22 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 	switch s.Model = s.ModelAt(t, o.Alpha); s.Model {
 	case "", Weak, Short:
 	default:
-		estimator{s, m, t.Hop, o.Alpha}.estimate()
+		e := estimator{s, m, t.Hop, o.Alpha}
+		e.estimate()
+		e.addCoefficients(cmp.Or(o.Nominal, p.Reference))
 	}
 	return s, nil
+}
+
+// isEven tells whether the blocks are a hop apart. Those of a log may not be.
+func isEven(t *track.Track) bool {
+	const rounding = 1e-3
+	for k := 1; k < len(t.Time) && math.IsNaN(t.MeanSNR); k++ {
+		if math.Abs(t.Time[k]-t.Time[k-1]-t.Hop) > rounding*t.Hop {
+			return false
+		}
+	}
+	return true
 }
 
 // isWeak is false for an instrument's log, which has a tone for certain and no SNR.
@@ -95,7 +112,7 @@ func (s *Statistics) ModelAt(t *track.Track, alpha float64) Model {
 		return Weak // its peaks are too often those of noise to show stability
 	case t.StableP > alpha:
 		return ""
-	case s.Steps < FewestSteps || math.IsNaN(s.PWander):
+	case s.ValidBlocks <= FewestSteps || math.IsNaN(s.PWander):
 		return Short
 	case wanders && s.PWalk <= alpha:
 		return s.Rival

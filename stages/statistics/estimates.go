@@ -16,15 +16,16 @@ var kinds = map[model.Kind]struct {
 	law   string
 	rival Model
 }{
-	model.White:     {LawWhite, Reverting},
-	model.Flicker:   {LawFlicker, Flicker},
-	model.Rough:     {LawRough, Reverting},
-	model.Reverting: {LawReverting, Reverting},
-	model.Smooth:    {LawSmooth, Persistent},
-	model.Swinging:  {LawPeriodic, Reverting},
-	model.Jumping:   {LawJumps, Jumping},
-	model.Added:     {law: LawAdded},
-	model.Mixed:     {law: LawMixed},
+	model.White:       {LawWhite, Reverting},
+	model.Flicker:     {LawFlicker, Flicker},
+	model.Rough:       {LawRough, Reverting},
+	model.Reverting:   {LawReverting, Reverting},
+	model.Smooth:      {LawSmooth, Persistent},
+	model.Swinging:    {LawPeriodic, Reverting},
+	model.Jumping:     {LawJumps, Jumping},
+	model.Oscillating: {LawOscillating, Reverting},
+	model.Added:       {law: LawAdded},
+	model.Mixed:       {law: LawMixed},
 }
 
 // estimator fills in the estimates of the chosen model.
@@ -43,6 +44,10 @@ func (e estimator) estimate() {
 	if len(m.Periodics) > 0 {
 		e.Period, e.PeriodShare = m.Periodics[0].Period, m.Periodics[0].Share
 	}
+	if o := m.Oscillation; o.Period > 0 && (m.Rival == model.Oscillating || !(e.PeriodShare > o.Share)) && m.Rival != model.Swinging {
+		e.Period, e.PeriodShare = o.Period, o.Share
+	}
+	e.StretchScale = m.StretchScale()
 	choice := model.AsRival
 	switch {
 	case e.PWander > e.alpha || e.Rival == "":
@@ -63,11 +68,29 @@ func (e estimator) estimate() {
 	}
 	if choice != model.AsSteady {
 		e.SpectralIndex, e.Linewidth = Estimate(m.Index(e.alpha)), m.Linewidth(choice, e.alpha)
-		e.addRanges()
+		if e.Background == LawWhite { // which leaves a law nothing to fit
+			e.SpectralIndex = unknown()
+		} else {
+			e.addRanges()
+		}
 		e.restore(m.Loss(choice))
 	}
 	if e.Law = e.Background; e.Model == e.Rival && e.PWander <= e.alpha {
 		e.Law = kinds[m.Rival].law
+	}
+	if e.Law == LawOscillating {
+		e.ReversionTime = Estimate(m.DecayTime(e.alpha))
+	}
+}
+
+// addCoefficients gives the power laws of a frequency as a fraction of a nominal one.
+func (e estimator) addCoefficients(nominal float64) {
+	if nominal == 0 {
+		return
+	}
+	into := []*Estimate{&e.H2, &e.H1, &e.H0, &e.HMinus1, &e.HMinus2}
+	for i, h := range e.model.Coefficients(e.alpha) {
+		*into[i] = Estimate{h.Value / nominal / nominal, h.Low / nominal / nominal, h.High / nominal / nominal}
 	}
 }
 

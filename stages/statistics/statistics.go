@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same track would give other results.
-const Version = 2
+const Version = 3
 
 // smallestAlpha keeps every quantile finite and accurate.
 const smallestAlpha = 1e-12
@@ -23,6 +23,9 @@ type Options struct {
 	Lags []int `json:"lags"`
 	// Seed is recorded with the results. No test draws random numbers.
 	Seed uint64 `json:"seed"`
+	// Nominal is the frequency, in Hz, of which the power-law coefficients are fractions.
+	// Zero means the phase's reference.
+	Nominal float64 `json:"nominal,omitzero"`
 }
 
 // Validate reports options that no record could satisfy.
@@ -98,6 +101,8 @@ const (
 	LawSmooth    = "smooth" // a power law of index over 2, or a curve
 	LawPeriodic  = "periodic"
 	LawJumps     = "jumps"
+	// LawOscillating is a damped oscillation that noise drives.
+	LawOscillating = "oscillating"
 	// These two are only ever not ruled out.
 	LawAdded = "added" // noise or echoes that move the amplitude as much as the phase
 	LawMixed = "mixed" // other laws on other scales
@@ -110,7 +115,7 @@ type Statistics struct {
 	// Frequency is the mean, in Hz: from the connected phase, or else of the valid carriers.
 	Frequency float64 `h5:"frequency"`
 	// ValidBlocks and DroppedBlocks add up to K. Steps counts the pairs of
-	// adjacent valid blocks, on which every test rests.
+	// adjacent valid blocks, on which the variance ratios rest.
 	ValidBlocks   int `h5:"valid_blocks"`
 	DroppedBlocks int `h5:"dropped_blocks"`
 	Steps         int `h5:"steps"`
@@ -158,7 +163,6 @@ type Statistics struct {
 	// Flicker, Jumping, or Drifting where a drift outweighs white frequency noise.
 	Rival Model `h5:"rival"`
 	// Scatter is the spread of the carriers about a line, over their errors.
-	// It is given only where the tests rest on the carriers.
 	Scatter float64 `h5:"scatter"`
 	// Step is the standard deviation of the change of frequency in a block, in
 	// Hz, and Diffusion its square over the hop, in Hz²/s.
@@ -168,16 +172,18 @@ type Statistics struct {
 	Drift Estimate `h5:"drift"`
 	// SNR is the median signal-to-noise ratio of a block, in dB.
 	SNR Estimate `h5:"snr"`
-	// ReversionTime is the time in which an excursion decays by 1/e, in seconds.
+	// ReversionTime is the time in which an excursion, or an oscillation's amplitude, decays by 1/e, in seconds.
 	ReversionTime Estimate `h5:"reversion_time"`
 	// Period is that of a modulation that stands out of the wander, in seconds.
 	// PeriodShare is its part of the variance of the frequency.
 	Period      float64 `h5:"period"`
 	PeriodShare float64 `h5:"period_share"`
 
-	// WanderRMS is the rms of the frequency about its mean, in Hz, with the noise of
+	// WanderRMS is the rms of the frequency about its mean, or any higher trend, in Hz, with the noise of
 	// the measurement taken out. Drift, jumps and periodic terms are part of it.
 	WanderRMS float64 `h5:"wander_rms"`
+	// Trend is the degree of the polynomial in the frequency that is no wander.
+	Trend int `h5:"trend"`
 	// Law names the largest part of the wander, and Background the law of what jumps
 	// and periodic terms leave. Either is empty where nothing wanders.
 	Law        string `h5:"law"`
@@ -199,6 +205,17 @@ type Statistics struct {
 	// The law was judged on time scales from ShortestScale to LongestScale, in seconds.
 	ShortestScale float64 `h5:"shortest_scale"`
 	LongestScale  float64 `h5:"longest_scale"`
+	// Beyond StretchScale, in seconds, it rests on the changes of frequency from one stretch of
+	// connected phase to the next.
+	StretchScale float64 `h5:"stretch_scale"`
+	// H2 to HMinus2 are the coefficients of f² to 1/f² in the one-sided spectrum of the
+	// fractional frequency (IEEE 1139): white and flicker phase noise, white and flicker
+	// frequency noise, and a walk.
+	H2      Estimate `h5:"h2"`
+	H1      Estimate `h5:"h1"`
+	H0      Estimate `h5:"h0"`
+	HMinus1 Estimate `h5:"h_1"`
+	HMinus2 Estimate `h5:"h_2"`
 	// PFit is the p-value of the law that fits best. Where that fails, the spectral
 	// index is about RangeIndex from each RangeStart, in seconds, to the next.
 	PFit       float64   `h5:"p_fit"`
@@ -221,7 +238,8 @@ func begin(t *track.Track, steps int) *Statistics {
 		PWander: nan, PDrift: nan, PWalk: nan, Scatter: nan, Period: nan,
 		Step: unknown(), Diffusion: unknown(), Drift: unknown(), SNR: unknown(), ReversionTime: unknown(),
 		PeriodShare: nan, WanderRMS: nan, SpectralIndex: unknown(), RecordNeeded: nan, Linewidth: nan,
-		ShortestScale: nan, LongestScale: nan, PFit: nan,
+		ShortestScale: nan, LongestScale: nan, PFit: nan, StretchScale: nan,
+		H2: unknown(), H1: unknown(), H0: unknown(), HMinus1: unknown(), HMinus2: unknown(),
 	}
 	if first := slices.Index(t.Valid, true); first >= 0 {
 		var sum float64

@@ -46,9 +46,10 @@ func (s summary) unstable() string {
 func (s summary) subject() string { return source{s.track, s.units}.name(s.Frequency) }
 
 func (s summary) short() string {
-	text := fmt.Sprintf("%s, too short to classify: %d steps between valid blocks, where the tests need %d.", s.subject(), s.Steps, statistics.FewestSteps)
+	steps := max(0, s.ValidBlocks-1)
+	text := fmt.Sprintf("%s, too short to classify: %d steps between valid blocks, where the tests need %d.", s.subject(), steps, statistics.FewestSteps)
 	switch {
-	case s.Steps >= statistics.FewestSteps:
+	case steps >= statistics.FewestSteps:
 		return s.subject() + ", too broken by gaps to classify: no stretch of it is long enough for the tests."
 	case math.IsNaN(s.track.MeanSNR) || s.ValidBlocks == 0:
 		return text + " It takes a longer record, or one with fewer gaps."

@@ -13,22 +13,38 @@ import (
 	"github.com/tonewalk/tonewalk/stages/statistics"
 )
 
-// tone describes a tone that has been classified: first how far its frequency
-// moves and how, then the lesser parts of the wander, then what is left open.
+// tone describes a tone that has been classified, and what that rests on.
 func (s summary) tone(model statistics.Model) string {
 	if model != s.Model {
 		return fmt.Sprintf("%s: %s.", s.subject(), model)
 	}
+	if s.StretchScale > 0 {
+		return s.wander(model) + " Time scales beyond " + s.units.Duration(roughly(s.StretchScale)) + " rest on the changes of frequency between stretches."
+	}
+	return s.wander(model)
+}
+
+// wander says first how far the frequency moves and how, then the lesser parts of the
+// wander, then what is left open.
+func (s summary) wander(model statistics.Model) string {
 	moves := s.subject() + " whose frequency moves by " + s.units.Change(s.WanderRMS) + " rms"
 	if !(s.WanderRMS > 0) {
 		moves = s.subject() + " whose frequency moves" // too little to show above the noise, but in the slowest modes
+	}
+	if s.Trend > 1 {
+		moves += fmt.Sprintf(" about a trend of degree %d", s.Trend)
 	}
 	if s.driftLeads() && (model != statistics.Drifting || s.Background != "" || s.Period > 0) {
 		return s.drifting(moves)
 	}
 	switch {
+	case model == statistics.Steady && s.Trend > 1:
+		return fmt.Sprintf("%s that follows a trend of degree %d, with no mean drift, and does not otherwise wander.%s", s.subject(), s.Trend, s.hiddenWalk())
 	case model == statistics.Steady:
 		return fmt.Sprintf("%s that holds steady.%s Nor is a drift of up to %s.", s.subject(), s.hiddenWalk(), s.units.Slope(max(-s.Drift.Low, s.Drift.High))) + s.jitter()
+	case model == statistics.Drifting && s.Trend > 1:
+		return fmt.Sprintf("%s that follows a trend of degree %d, with a mean drift of %s, and does not otherwise wander.%s",
+			s.subject(), s.Trend, s.interval(s.Drift, s.units.Slope), s.hiddenWalk())
 	case model == statistics.Drifting:
 		return fmt.Sprintf("%s that drifts at %s and does not otherwise wander.%s", s.subject(), s.interval(s.Drift, s.units.Slope), s.hiddenWalk()) + s.jitter()
 	case model == statistics.Walk:
@@ -38,6 +54,9 @@ func (s summary) tone(model statistics.Model) string {
 	case s.Law == statistics.LawPeriodic:
 		return fmt.Sprintf("%s, but not as a random walk: it swings about its mean with a period of about %s, which holds %s of the variance.",
 			moves, s.units.Duration(s.Period), percent(s.PeriodShare)) + s.background("Besides that") + s.lesserParts()
+	case s.Law == statistics.LawOscillating:
+		return fmt.Sprintf("%s, but not as a random walk: it oscillates with a period of about %s, and each swing dies away in about %s. That holds %s of the variance.",
+			moves, s.units.Duration(roughly(s.Period)), s.units.Duration(roughly(s.ReversionTime.Value)), percent(s.PeriodShare)) + s.lesserParts()
 	}
 	return moves + ", but" + s.otherLaw()
 }
@@ -45,7 +64,7 @@ func (s summary) tone(model statistics.Model) string {
 // driftLeads tells whether a significant drift makes most of the variance, in a
 // tone that is not named for its jumps or its swing.
 func (s summary) driftLeads() bool {
-	if !(s.PDrift <= s.alpha) || s.Law == statistics.LawJumps || s.Law == statistics.LawPeriodic {
+	if !(s.PDrift <= s.alpha) || s.Trend > 1 || s.Law == statistics.LawJumps || s.swings() {
 		return false
 	}
 	var times []float64
@@ -55,6 +74,10 @@ func (s summary) driftLeads() bool {
 		}
 	}
 	return s.Model == statistics.Drifting || math.Abs(s.Drift.Value)*stat.PopStdDev(times, nil) > s.WanderRMS/math.Sqrt2
+}
+
+func (s summary) swings() bool {
+	return s.Law == statistics.LawPeriodic || s.Law == statistics.LawOscillating
 }
 
 // drifting describes a tone whose drift outweighs the rest.
@@ -176,7 +199,7 @@ func (s summary) lesserParts() (text string) {
 	if s.Linewidth > 0 {
 		text += " White frequency noise alone would make the line " + s.units.Change(s.Linewidth) + " wide."
 	}
-	if s.Period > 0 && s.Law != statistics.LawPeriodic {
+	if s.Period > 0 && !s.swings() {
 		text += fmt.Sprintf(" A periodic term with a period of %s holds %s of the variance.", s.units.Duration(s.Period), percent(s.PeriodShare))
 	}
 	return text

@@ -44,7 +44,9 @@ func main() {
 }
 
 // sections is the whole table. The tests take a sample of every cell in it.
-func sections() []section { return slices.Concat(table(), wanderSections(), sourceSections()) }
+func sections() []section {
+	return slices.Concat(table(), wanderSections(), timeSections(), sourceSections())
+}
 
 // run prints a table for each section, and returns a line for each missed target.
 func run(ctx context.Context, out io.Writer, sections []section, s settings) (misses []string, err error) {

@@ -55,6 +55,7 @@ func measure(ctx context.Context, s section, r row, blocks, records int) (*cell,
 	err := trial.Records(ctx, signal, records, func(i int, record *synth.Record) error {
 		r := r
 		r.record = record
+		r.signal.Block, r.signal.Seed = blockLength, signal.Seed+uint64(i)
 		calibrated, paper, err := analyse(ctx, r, record)
 		if err != nil {
 			return fmt.Errorf("%s, K = %d, record %d: %w", r.name, blocks, i, err)
@@ -85,6 +86,10 @@ func measure(ctx context.Context, s section, r row, blocks, records int) (*cell,
 // analyse returns the results of both methods. The paper's is nil where it needs
 // a block length, or gaps have left it too few blocks.
 func analyse(ctx context.Context, r row, record *synth.Record) (calibrated, paper *tonewalk.Result, err error) {
+	if r.dates.Count > 0 {
+		calibrated, err = analyseLog(ctx, r, record)
+		return calibrated, nil, err
+	}
 	options := tonewalk.Options{Alpha: r.alpha}
 	if !r.chooseBlock {
 		options.Block = blockLength
@@ -111,7 +116,7 @@ func (c *cell) cover(r row, result *tonewalk.Result) {
 		count(&c.snr, s.SNR, r.signal.SNR+10*math.Log10(float64(t.BlockLength)))
 	}
 	if r.step > 0 {
-		count(&c.step, s.Step, r.step/blockLength*math.Sqrt(t.Hop/(blockLength-1)))
+		count(&c.step, s.Step, r.trueStep(t.Hop))
 	}
 	if r.step > 0 || slices.Contains([]synth.Kind{synth.Constant, synth.Flicker, synth.Jumps}, r.signal.Kind) {
 		count(&c.drift, s.Drift, r.signal.Drift/blockLength/(blockLength-1))

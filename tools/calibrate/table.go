@@ -28,6 +28,8 @@ type row struct {
 	step float64
 	// whiteShare adds white frequency noise in proportion to a section's size.
 	whiteShare float64
+	// dates, if they have a count, make a log of the tone.
+	dates synth.Dates
 	// alone leaves out the paper's method, which has no such verdict.
 	alone bool
 	// record is the one being judged.

@@ -14,10 +14,9 @@ func (sp *spectrum) unevenness(coefficients []float64, f fit) (clustering, kurto
 	const nearest, farthest, largest = 4, 11, 16
 	whitened := make([]float64, len(sp.z))
 	for j, i := range sp.band {
-		whitened[j] = (coefficients[j] - f.drift*sp.o[j]) / math.Sqrt(f.variance[i])
+		whitened[j] = f.residual(sp, coefficients, j) / math.Sqrt(f.variance[i])
 	}
-	first, _ := sp.series.span()
-	squares, n := sp.compose(whitened), float64(sp.series.steps())
+	squares, rows, n := sp.inOrderOfTime(whitened)
 	variance := dot(squares, squares) / n
 	if variance == 0 {
 		return 1, 3
@@ -29,13 +28,35 @@ func (sp *spectrum) unevenness(coefficients []float64, f fit) (clustering, kurto
 		mean += squares[k] / n
 	}
 	var sum, pairs float64
-	for _, p := range sp.pieces {
-		run := squares[p.first-first:][:p.n]
-		for lag := nearest; lag <= min(farthest, p.n); lag++ {
-			sum, pairs = sum+dot(run[lag:], run[:p.n-lag]), pairs+float64(p.n-lag)
+	for _, row := range rows {
+		for lag := nearest; lag <= min(farthest, len(row)); lag++ {
+			sum, pairs = sum+dot(row[lag:], row[:len(row)-lag]), pairs+float64(len(row)-lag)
 		}
 	}
 	return max(1, sum/max(pairs, 1)/(mean*mean)-1/math.Sqrt(float64(len(sp.z)))), kurtosis
+}
+
+// inOrderOfTime returns the steps that have some coefficients, their unbroken rows and their
+// number. They are those of the runs, or the changes behind the dense modes if these are more.
+func (sp *spectrum) inOrderOfTime(coefficients []float64) (steps []float64, rows [][]float64, count float64) {
+	if sp.fast() < len(sp.slow) {
+		all := make([]float64, len(sp.dense.later))
+		for at, j := range sp.slow {
+			all[j] = coefficients[sp.fast()+at]
+		}
+		for a := range all {
+			steps = append(steps, dot(sp.dense.rotation.RawRowView(a), all))
+		}
+		return steps, [][]float64{steps}, float64(len(steps))
+	}
+	first, _ := sp.series.span()
+	steps = sp.compose(coefficients)
+	for _, p := range sp.pieces {
+		if p.from < p.to {
+			rows, count = append(rows, steps[p.first-first:][:p.n]), count+float64(p.n)
+		}
+	}
+	return steps, rows, count
 }
 
 // group is some adjacent bands.
@@ -64,7 +85,7 @@ func goodness(bands []band, f fit, clustering float64) float64 {
 	for _, g := range groups(bands, math.Sqrt2, fewest) {
 		var ratio float64
 		for i := g.from; i < g.to; i++ {
-			ratio += bands[i].power(f.drift) / f.variance[i] / g.count
+			ratio += f.power(&bands[i]) / f.variance[i] / g.count
 		}
 		// The cube root of a χ² variable is close to normal.
 		variance := 2 / (9 * g.count)

@@ -11,16 +11,17 @@ type Kind int
 
 // The kinds. Still is a frequency that shows no wander at all.
 const (
-	Still     Kind = iota
-	White          // white frequency noise: a line of some width that stays in place
-	Flicker        // a power law of index 1
-	Rough          // any other power law of index under 2
-	Reverting      // a walk that is pulled back
-	Smooth         // a power law of index over 2, or a curve
-	Swinging       // mostly periodic
-	Jumping        // mostly jumps
-	Added          // noise or echoes, which move the envelope as much
-	Mixed          // one law on some scales, and another on others
+	Still       Kind = iota
+	White            // white frequency noise: a line of some width that stays in place
+	Flicker          // a power law of index 1
+	Rough            // any other power law of index under 2
+	Reverting        // a walk that is pulled back
+	Smooth           // a power law of index over 2, or a curve
+	Swinging         // mostly periodic
+	Jumping          // mostly jumps
+	Added            // noise or echoes, which move the envelope as much
+	Oscillating      // mostly a damped oscillation
+	Mixed            // one law on some scales, and another on others
 )
 
 const (
@@ -74,6 +75,8 @@ func (m *Model) decide() {
 		m.overrule(Swinging, m.lineGain)
 	case len(m.Jumps) > 0 && (!between || !isWalk && m.JumpShare > most || m.JumpShare > nearlyAll && len(m.Doubts(usualAlpha)) > 0):
 		m.overrule(Jumping, m.jumpGain)
+	case m.Oscillation.Period > 0 && (m.Oscillation.Share > most || !isWalk || len(m.Doubts(usualAlpha)) > 0):
+		m.overrule(Oscillating, m.swingGain)
 	}
 }
 
@@ -219,10 +222,11 @@ func (m *Model) RecordNeeded(alpha float64) float64 {
 	for i, b := range m.spectrum.bands {
 		have += b.count * m.walk.share(&b, m.walk.variance[i])
 	}
-	return max(2, needed/max(have, 1)) * float64(m.given.steps()) * m.given.Interval
+	_, cells := m.given.span()
+	return max(2, needed/max(have, 1)) * float64(cells) * m.given.Interval
 }
 
 // share returns the part of a band's variance that the law makes.
 func (f fit) share(b *band, variance float64) float64 {
-	return max(0, 1-(f.parameters[phase]*b.phase+f.parameters[white]*b.white)/variance)
+	return max(0, 1-(f.parameters[phase]*b.phase+f.parameters[white]*b.white+f.parameters[flickerPhase]*b.flicker+f.parameters[side]*b.side)/variance)
 }

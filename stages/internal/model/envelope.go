@@ -13,9 +13,9 @@ import (
 func (s Series) envelope() Series {
 	runs := make([]Run, len(s.Runs))
 	for i, run := range s.Runs {
-		runs[i] = Run{run.First, s.Envelope[run.First:run.end()]}
+		runs[i] = Run{First: run.First, Cycles: s.Envelope[run.First:run.end()], Link: Afresh}
 	}
-	s.Runs = runs
+	s.Runs, s.Trend = runs, 0
 	return s
 }
 
@@ -33,7 +33,7 @@ func (m *Model) measureEnvelope(cells int) (mimicked float64) {
 	if m.given.Envelope == nil {
 		return 0
 	}
-	e, coarse := &Model{given: m.given, plans: m.plans}, m.given.envelope().Averaged(cells).usable()
+	e, coarse := &Model{given: m.given, plans: m.plans}, m.given.envelope().Averaged(cells)
 	if !e.resolve(coarse, coarse.top()) {
 		return 0
 	}
@@ -77,12 +77,12 @@ func (s Series) isBeat(p Periodic) bool {
 		return false
 	}
 	omega := 2 * math.Pi * s.Interval / p.Period
-	return p.Period < s.Block/2 && p.Amplitude*p.Period < faint || s.envelope().swing(omega) > s.swing(omega)/2
+	return p.Period < s.Block/2 && p.Amplitude*p.Period < faint || s.envelope().fourierSize(omega) > s.fourierSize(omega)/2
 }
 
-// swing returns the size of the steps' Fourier sum at ω. They are tapered, or at a
+// fourierSize returns the size of the steps' Fourier sum at ω. They are tapered, or at a
 // low ω the noise at the ends of each run would be all of it.
-func (s Series) swing(omega float64) float64 {
+func (s Series) fourierSize(omega float64) float64 {
 	var sum complex128
 	for _, run := range s.Runs {
 		wave, turn := rect(omega*float64(run.First)), rect(omega)

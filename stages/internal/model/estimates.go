@@ -61,7 +61,7 @@ func (m *Model) Diffusion(alpha float64) Interval {
 	sizes := m.sizes(m.walk, allowance(alpha))
 	if s := m.given; m.Scatter() < quietScatter {
 		// Over n blocks a walk leaves a line by √(n/15) steps rms, and a tame one by half.
-		n := float64(s.steps()) / float64(len(s.Runs))
+		n := float64(s.steps())
 		hidden := square(2*quietScatter*s.CarrierError) * 15 / n / s.Interval
 		sizes.High = max(sizes.High, hidden*cube(m.spectrum.series.Interval))
 	}
@@ -85,7 +85,11 @@ func (m *Model) RivalDiffusion(seconds, alpha float64) Interval {
 	sizes := m.sizes(m.best, allowance(alpha))
 	if m.kind != Reverting {
 		level, _ := m.best.at(min(scaleOmega*cell/seconds, m.spectrum.top))
-		return m.withTails(sizes, alpha).times(level / (cell * cell * cell))
+		diffusion := m.withTails(sizes, alpha).times(level / (cell * cell * cell))
+		if shown := m.given.meanSquareChange(seconds) / seconds; diffusion.Value > shown && m.given.Sampled > 0 {
+			return diffusion.times(shown / diffusion.Value)
+		}
+		return diffusion
 	}
 	for _, f := range m.likely(m.reversions, allowance(alpha)/2) {
 		other := m.sizes(f, allowance(alpha)-m.fall(f, m.best))
@@ -105,10 +109,13 @@ func (m *Model) likely(f *family, rise float64) []fit {
 func (m *Model) sizes(f fit, rise float64) Interval {
 	bands := m.spectrum.bands
 	// Sizes far below this one are lost in the noise of the slowest mode.
-	faint := f.variance[0] / f.gain(&bands[0]) / (100 * bands[0].count)
+	free := newFitter(bands, f.law, m.within)
+	faint := f.variance[0] / free.gain[0] / (100 * bands[0].count)
 	from := math.Log(max(f.parameters[size], faint))
 	row := &family{at: []float64{from}, fits: []fit{f}, fit: func(x float64, near *fit) fit {
-		return fitLaw(bands, f.law, m.within.fixing(size, math.Exp(x)), near)
+		held := free
+		held.limits = free.fixing(size, math.Exp(x))
+		return held.fit(near)
 	}}
 	limit := f.deviance + max(rise, 0)*m.clustering
 	const farthest = 30 // e-folds
@@ -125,7 +132,7 @@ func (m *Model) sizes(f fit, rise float64) Interval {
 // withTails widens the interval of a variance whose steps have heavy tails. Where
 // they plainly do, the largest are likely still to come, and can only raise it.
 func (m *Model) withTails(i Interval, alpha float64) Interval {
-	n := float64(m.spectrum.series.steps())
+	n := float64(max(m.spectrum.series.steps(), len(m.spectrum.z)))
 	excess := m.kurtosis - 3*m.clustering
 	if i.Low == 0 || i.Value == 0 || excess <= 0 {
 		return i
@@ -158,7 +165,7 @@ func (s Slope) Interval(alpha float64) Interval {
 
 // SteadyDrift returns the drift of a tone that does not wander.
 func (m *Model) SteadyDrift() Slope {
-	slope := m.slope(m.steady, float64(len(m.spectrum.z)-1))
+	slope := m.slope(m.steady, float64(len(m.spectrum.z)-1-len(m.spectrum.known)))
 	slope.Error *= math.Sqrt(m.clustering)
 	if s := m.given; m.Scatter() < quietScatter {
 		// Bias does not average away: it may tilt the whole record by an error.
@@ -177,7 +184,7 @@ func (m *Model) RivalDrift() Slope {
 	if m.kind == Still {
 		return m.SteadyDrift()
 	}
-	if m.best.index >= walkIndex+1 {
+	if m.best.index >= walkIndex+1 || m.kind == Smooth && m.spectrum.dense != nil {
 		return m.WalkDrift() // so smooth a wander has no slope to return to, and this is the mean one
 	}
 	slope := m.wanderingSlope(m.best)
@@ -209,7 +216,7 @@ func (m *Model) Linewidth(f Choice, alpha float64) float64 {
 	for i, b := range m.spectrum.bands {
 		largest = largest || b.omega < math.Pi/2 && 2*chosen.parameters[white]*b.white > chosen.variance[i]
 	}
-	if !largest || m.fall(fitLaw(m.spectrum.bands, chosen.law, m.within.fixing(white, 0), &chosen), chosen) < allowance(alpha) ||
+	if s.ofReadings || !largest || m.fall(fitLaw(m.spectrum.bands, chosen.law, m.within.fixing(white, 0), &chosen), chosen) < allowance(alpha) ||
 		chosen.parameters[white] <= quietLimits(s).high[white] {
 		return math.NaN()
 	}

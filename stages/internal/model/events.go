@@ -50,13 +50,9 @@ type search struct {
 // slope of a smooth curve at the ends of the record would pass for jumps there.
 func newSearch(sp *spectrum, within limits, wander fit) *search {
 	const steep, fewestModes = 2.75, 24
-	s := &search{sp, within.fixing(inner, wander.parameters[inner]), [][]float64{sp.o}}
-	if first, cells := sp.series.span(); wander.index > steep && len(sp.z) > fewestModes {
-		for degree := 1.0; degree <= 3; degree++ {
-			s.trend = append(s.trend, sp.shape(func(cell float64) float64 {
-				return math.Cos(degree * math.Acos(2*(cell-float64(first))/float64(cells)-1)) // Chebyshev's polynomials
-			}))
-		}
+	s := &search{sp, within.fixing(inner, wander.parameters[inner]), append([][]float64{sp.o}, sp.known...)}
+	for degree := len(s.trend) + 1; degree <= 4 && wander.index > steep && len(sp.z) > fewestModes; degree++ {
+		s.trend = append(s.trend, sp.column(sp.series.polynomial(degree)))
 	}
 	return s
 }
@@ -129,7 +125,7 @@ func (s *search) regress(events []event, wander fit) account {
 	a.left = slices.Clone(s.bands)
 	var cost float64
 	for i, b := range s.bands {
-		a.left[i].zz, a.left[i].zo, a.left[i].oo = 0, 0, 0
+		a.left[i].zz, a.left[i].zo, a.left[i].oo, a.left[i].known = 0, 0, 0, nil
 		cost += b.count * math.Log(wander.variance[i])
 	}
 	normal, right, scales := s.normalEquations(columns, wander, a.left)
@@ -215,14 +211,14 @@ func (s *search) normalEquations(columns [][]float64, wander fit, left []band) (
 	return mat.NewSymDense(k, sums), mat.NewVecDense(k, data), scales
 }
 
-// filtered returns, for each cell of the span, the weighted sum of the residual
-// that matches a lone step there.
-func (s *search) filtered(a account) []float64 {
+// weighted returns each coefficient of the residual over its variance. Composed, they give
+// the sum that matches a lone step at each cell.
+func (s *search) weighted(a account) []float64 {
 	weighted := make([]float64, len(a.residual))
 	for j, i := range s.band {
 		weighted[j] = a.residual[j] / a.wander.variance[i]
 	}
-	return s.compose(weighted)
+	return weighted
 }
 
 // telling returns the number of modes in which a fit's wander outweighs the phase noise.

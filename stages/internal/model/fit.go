@@ -1,23 +1,26 @@
 package model
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // Every model gives a coefficient the variance
 //
 //	phase · 16 sin⁴(ω/2)  +  white · 4 sin²(ω/2)  +  size · law(ω) · smoothing(inner · ω²/4),
 //
-// as the means of cells see those terms. These constants index the parameters.
+// as its mode sees those terms, and two more where the record plainly has them. These constants index the parameters.
 const (
 	phase = iota // white phase noise
 	white        // white frequency noise
 	size
-	inner // the square of the inner scale
+	inner        // the square of the inner scale
+	flickerPhase // flicker phase noise
+	side         // a second law, of fixed shape
+	mostParameters
 )
 
-type parameters [4]float64
+type parameters [mostParameters]float64
+
+// matrix has a row and a column for each parameter.
+type matrix [mostParameters]parameters
 
 // limits is a range for each parameter.
 type limits struct {
@@ -51,6 +54,8 @@ type fit struct {
 	deviance float64
 	// drift is the generalised least-squares mean step, with its variance.
 	drift, driftVariance float64
+	// sizes and covariance are the same for all the known columns, where there are more.
+	sizes, covariance []float64
 	// variance is that of a coefficient in each band.
 	variance []float64
 }
@@ -59,23 +64,42 @@ type fit struct {
 type fitter struct {
 	bands []band
 	limits
-	gain []float64 // of the law, in each band
+	law    law
+	gain   []float64 // of the law, in each band
+	active int       // parameters, beyond which all are zero
+}
+
+func newFitter(bands []band, l law, within limits) fitter {
+	if !l.present {
+		within = within.fixing(size, 0).fixing(inner, 0)
+	}
+	f := fitter{bands, within, l, make([]float64, len(bands)), flickerPhase}
+	if within.high[flickerPhase] > 0 || within.high[side] > 0 {
+		f.active = mostParameters
+	}
+	l.gains(f.gain, bands)
+	return f
 }
 
 // fitLaw returns the best fit of a law. It starts from the variances of another
 // fit, or from the data if that is nil.
 func fitLaw(bands []band, l law, within limits, near *fit) fit {
+	return newFitter(bands, l, within).fit(near)
+}
+
+// terms returns the change of band i's variance with each parameter.
+func (f *fitter) terms(i int, p parameters) parameters {
+	b := &f.bands[i]
+	quarter := b.omega * b.omega / 4
+	left, slope := smoothing(p[inner] * quarter)
+	return parameters{b.phase, b.white, f.gain[i] * left, p[size] * f.gain[i] * slope * quarter, b.flicker, b.side}
+}
+
+func (f fitter) fit(near *fit) fit {
 	const iterations, halvings, tolerance = 40, 10, 5e-3
-	if !l.present {
-		within = within.fixing(size, 0).fixing(inner, 0)
-	}
-	n := len(bands)
-	room := make([]float64, 3*n)
-	f := fitter{bands, within, room[:n]}
-	for i := range bands {
-		f.gain[i] = l.gain(&bands[i])
-	}
-	best, trial := fit{law: l, variance: room[n : 2*n]}, fit{law: l, variance: room[2*n:]}
+	n := len(f.bands)
+	room := make([]float64, 2*n)
+	best, trial := fit{law: f.law, variance: room[:n]}, fit{law: f.law, variance: room[n:]}
 	f.start(&best, near)
 	for range iterations {
 		move, promise := f.direction(&best)
@@ -104,7 +128,7 @@ func fitLaw(bands []band, l law, within limits, near *fit) fit {
 }
 
 // start regresses the variances of a near fit, or the smoothed data, on the terms.
-func (f fitter) start(at, near *fit) {
+func (f *fitter) start(at, near *fit) {
 	target := at.variance
 	if near != nil {
 		at.parameters[inner] = near.parameters[inner]
@@ -119,57 +143,55 @@ func (f fitter) start(at, near *fit) {
 		}
 	}
 	at.parameters = f.clamp(at.parameters)
-	var normal [4]parameters
+	var normal matrix
 	var right parameters
 	for i := range f.bands {
-		b := &f.bands[i]
-		left, _ := smoothing(at.parameters[inner] * b.omega * b.omega / 4)
-		terms := [3]float64{b.phase / target[i], b.white / target[i], f.gain[i] * left / target[i]}
-		for j, term := range terms {
-			right[j] += b.count * term
+		terms, weight := f.terms(i, at.parameters), f.bands[i].count/target[i]
+		terms[inner] = 0
+		for j, term := range terms[:f.active] {
+			right[j] += weight * term
 			for k := range j + 1 {
-				normal[j][k] += b.count * term * terms[k]
+				normal[j][k] += weight * term * terms[k] / target[i]
 			}
 		}
 	}
-	linear := f.fixing(inner, at.parameters[inner])
-	at.parameters = solveWithin(&normal, right, linear)
+	at.parameters = solveWithin(&normal, right, f.fixing(inner, at.parameters[inner]), f.active)
 	f.evaluate(at)
 }
 
 // evaluate completes a fit from its parameters.
-func (f fitter) evaluate(at *fit) {
+func (f *fitter) evaluate(at *fit) {
 	var zo, oo float64
 	p := at.parameters
 	for i := range f.bands {
 		b := &f.bands[i]
 		left, _ := smoothing(p[inner] * b.omega * b.omega / 4)
-		v := p[phase]*b.phase + p[white]*b.white + p[size]*f.gain[i]*left
+		v := p[phase]*b.phase + p[white]*b.white + p[size]*f.gain[i]*left + p[flickerPhase]*b.flicker + p[side]*b.side
 		at.variance[i] = v
 		zo, oo = zo+b.zo/v, oo+b.oo/v
 	}
 	at.drift, at.driftVariance, at.deviance = 0, 0, 0
-	if oo > 0 {
+	if f.bands[0].known != nil {
+		at.deviance = at.solveKnown(f.bands)
+	} else if oo > 0 {
 		at.drift, at.driftVariance, at.deviance = zo/oo, 1/oo, math.Log(oo)
 	}
 	for i, v := range at.variance {
-		at.deviance += f.bands[i].count*math.Log(v) + f.bands[i].power(at.drift)/v
+		at.deviance += f.bands[i].count*math.Log(v) + at.power(&f.bands[i])/v
 	}
 }
 
 // direction returns the scoring step from a fit, kept within the limits, and
 // the fall in deviance that it promises.
-func (f fitter) direction(at *fit) (move parameters, promise float64) {
+func (f *fitter) direction(at *fit) (move parameters, promise float64) {
 	var score parameters
-	var information [4]parameters
+	var information matrix
 	for i, v := range at.variance {
-		b := &f.bands[i]
-		quarter, weight := b.omega*b.omega/4, 1/v
-		left, slope := smoothing(at.parameters[inner] * quarter)
-		change := parameters{b.phase * weight, b.white * weight, f.gain[i] * left * weight, at.parameters[size] * f.gain[i] * slope * quarter * weight}
-		dof := max(0, b.count-b.oo*at.driftVariance*weight) // the drift uses up the rest
-		excess := b.power(at.drift)*weight - dof
-		for j := range change {
+		b, weight, change := &f.bands[i], 1/v, f.terms(i, at.parameters)
+		dof := max(0, b.count-at.taken(b)*weight) // the known columns use up the rest
+		excess := at.power(b)*weight - dof
+		for j := range f.active {
+			change[j] *= weight
 			score[j] += change[j] * excess
 			for k := range j + 1 {
 				information[j][k] += change[j] * change[k] * dof
@@ -180,49 +202,51 @@ func (f fitter) direction(at *fit) (move parameters, promise float64) {
 	for i, p := range at.parameters {
 		room.low[i], room.high[i] = f.low[i]-p, f.high[i]-p
 	}
-	move = solveWithin(&information, score, room)
+	move = solveWithin(&information, score, room, f.active)
 	for i := range move {
 		promise += move[i] * score[i]
 	}
 	return move, promise
 }
 
-// solveWithin minimises x·Ax/2 − b·x within limits, by the active-set method.
-// Only the lower triangle of A need be filled.
-func solveWithin(a *[4]parameters, b parameters, within limits) parameters {
-	const rounds = 12
+// solveWithin minimises x·Ax/2 − b·x over n variables within limits, by the active-set
+// method. Only the lower triangle of A need be filled.
+func solveWithin(a *matrix, b parameters, within limits, n int) parameters {
 	x := within.clamp(parameters{})
-	var free [4]bool
-	for i := range a {
+	var free [mostParameters]bool
+	for i := range n {
 		for k := range i {
 			a[k][i] = a[i][k]
 		}
 		free[i] = within.low[i] < x[i] && x[i] < within.high[i] && a[i][i] > 0
 	}
 	pull := func() (g parameters) {
-		for i, row := range a {
-			g[i] = b[i] - row[0]*x[0] - row[1]*x[1] - row[2]*x[2] - row[3]*x[3]
+		for i := range n {
+			g[i] = b[i]
+			for k := range n {
+				g[i] -= a[i][k] * x[k]
+			}
 		}
 		return g
 	}
-	for range rounds {
-		move, share, stopped := solveFree(*a, pull(), free), 1.0, -1
-		for i, d := range move {
+	for range 3 * n {
+		move, share, stopped := solveFree(a, pull(), free[:n]), 1.0, -1
+		for i, d := range move[:n] {
 			if room := min(max(d, within.low[i]-x[i]), within.high[i]-x[i]); room != d && room/d < share {
 				share, stopped = room/d, i
 			}
 		}
-		for i := range x {
-			x[i] += share * move[i]
+		for i := range n {
+			x[i] = min(max(x[i]+share*move[i], within.low[i]), within.high[i])
 		}
-		if x = within.clamp(x); stopped >= 0 {
+		if stopped >= 0 {
 			if free[stopped], x[stopped] = false, within.low[stopped]; move[stopped] > 0 {
 				x[stopped] = within.high[stopped]
 			}
 			continue
 		}
-		best, gain := -1, 1e-9
-		for i, g := range pull() {
+		best, gain, pulls := -1, 1e-9, pull()
+		for i, g := range pulls[:n] {
 			if !free[i] && within.allows(i, x[i], g) && a[i][i] > 0 && g*g > gain*a[i][i] {
 				best, gain = i, g*g/a[i][i]
 			}
@@ -236,23 +260,27 @@ func solveWithin(a *[4]parameters, b parameters, within limits) parameters {
 }
 
 // solveFree solves Ax = b for the free variables, with the others at zero.
-func solveFree(a [4]parameters, b parameters, free [4]bool) (x parameters) {
+func solveFree(of *matrix, b parameters, free []bool) (x parameters) {
 	const ridge = 1e-9 // two terms may have the same shape
-	for i := range a {
+	a, n := *of, len(free)
+	for i := range n {
 		a[i][i] *= 1 + ridge
 	}
-	for i := range a {
-		for k := i + 1; k < len(a) && free[i]; k++ {
+	for i := range n {
+		for k := i + 1; k < n && free[i]; k++ {
 			factor := a[k][i] / a[i][i]
-			for j := i; j < len(a); j++ {
+			for j := i; j < n; j++ {
 				a[k][j] -= factor * a[i][j]
 			}
 			b[k] -= factor * b[i]
 		}
 	}
-	for i, row := range slices.Backward(a[:]) {
+	for i := n - 1; i >= 0; i-- {
 		if free[i] {
-			x[i] = (b[i] - row[0]*x[0] - row[1]*x[1] - row[2]*x[2] - row[3]*x[3]) / row[i]
+			for k := i + 1; k < n; k++ {
+				b[i] -= a[i][k] * x[k]
+			}
+			x[i] = b[i] / a[i][i]
 		}
 	}
 	return x

@@ -9,6 +9,8 @@ type law struct {
 	// index is γ at the shortest scales, where the frequency's own spectrum is 1/ω^γ.
 	index   float64
 	corners []corner
+	// resonance is zero but for an [Oscillation], whose ω₀ it is, and q its Q.
+	resonance, q float64
 }
 
 // corner is a time, in cells, beyond which a wander changes its nature. Its sign
@@ -44,6 +46,11 @@ func (l law) at(omega float64) (level, exponent float64) {
 	if !l.present {
 		return 0, 0
 	}
+	if l.resonance > 0 {
+		u := square(omega / l.resonance)
+		response := square(u-1) + u/(l.q*l.q)
+		return omega * omega / response, 2 - 2*u*(2*(u-1)+1/(l.q*l.q))/response
+	}
 	level, exponent = 1, walkIndex-l.index
 	if exponent != 0 {
 		level = math.Exp(exponent * math.Log(omega))
@@ -60,8 +67,28 @@ func (l law) at(omega float64) (level, exponent float64) {
 	return level, exponent
 }
 
-// gain returns the variance that a law gives a coefficient of a band.
-func (l law) gain(b *band) float64 {
+// gains sets dst to the variance that a law gives a coefficient of each band.
+func (l law) gains(dst []float64, bands []band) {
+	var levels []float64 // on the grid, if there is one
+	for i := 0; i < len(bands) && l.present; i++ {
+		b := &bands[i]
+		for _, omega := range b.grid[len(levels):] {
+			level, _ := l.at(max(omega, slowestMode*b.grid[0])) // what is slower is a drift
+			levels = append(levels, level)
+		}
+		if b.window != nil {
+			dst[i] = dot(b.window, levels)
+		} else {
+			dst[i] = l.gain(b, levels)
+		}
+	}
+}
+
+// slowestMode is the ω of a beam's first mode, over π/L.
+const slowestMode = 1.5
+
+// gain is for the modes of even runs.
+func (l law) gain(b *band, levels []float64) float64 {
 	const aliased = 0.5 // the ω below which the alias has under 1e-5 of the power
 	level, exponent := l.at(b.omega)
 	gain := level * b.near
@@ -72,7 +99,15 @@ func (l law) gain(b *band) float64 {
 	// A mode of a clamped beam is not a pure wave. This is exact for the exponents
 	// 0, 2 and 4, and a parabola between them.
 	p := min(max(exponent, -1), 4)
-	return gain * (1 - b.edge*p*(4-p)/2)
+	if p >= 0 || levels == nil || l.resonance > 0 {
+		return gain * (1 - b.edge*p*(4-p)/2)
+	}
+	// A steep law also gives each of many runs a drift of its own.
+	for g, from := 0, 0.0; from < b.under && g+1 < len(levels); g++ {
+		to := min((b.grid[g]+b.grid[g+1])/2, b.under)
+		gain, from = gain+max(0, levels[g]-level)*(to-from)/math.Pi*b.drifts, to
+	}
+	return gain
 }
 
 // smoothing returns the share of the power that is left at ω when the frequency

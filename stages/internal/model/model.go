@@ -27,7 +27,9 @@ type Model struct {
 	// Jumps are in order of time, and Periodics from the largest down.
 	Jumps     []Jump
 	Periodics []Periodic
-	// RMS is that of the frequency about its mean, in Hz, without the noise of the
+	// Oscillation has no Period unless there is one.
+	Oscillation Oscillation
+	// RMS is that of the frequency about its mean, or its trend if that is more than a drift, in Hz, without the noise of the
 	// measurement. JumpShare is the part of its square that the jumps make.
 	RMS, JumpShare float64
 	// PWander is the p-value of a frequency that keeps to a line, and PWalk that of
@@ -40,7 +42,9 @@ type Model struct {
 	given    Series
 	spectrum *spectrum // of what the jumps and the periodic terms leave
 	within   limits
-	plans    plans
+	plans    *plans
+	// flickers is set if every fit allows for flicker phase noise.
+	flickers bool
 	smooth   smoothness
 	// showsSmooth is set if the scales below the inner one can be said to persist.
 	showsSmooth bool
@@ -58,30 +62,44 @@ type Model struct {
 	clustering, kurtosis float64
 	// jumpGain and lineGain are the falls in cost that the events bring, and
 	// jumpMargin is by how much jumps alone would cost more than the wander.
-	jumpGain, lineGain, jumpMargin float64
-	bent                           *fit // see profile
+	jumpGain, lineGain, swingGain, jumpMargin float64
+	bent                                      *fit // see profile
 }
 
 // Fit returns the model of a series, or nil if that is too short to have one.
 // No part of it depends on an error rate. The cost is that of some tens of
 // Fourier transforms.
 func Fit(s Series) *Model {
-	if s = s.usable(); s.CarrierError == 0 {
-		s = s.cutAtSlips()
-	}
-	if s.Envelope == nil {
-		s = s.cutAtLeaps()
-	}
-	m := &Model{given: s, plans: plans{}}
-	s, cells := s.averagedUpTo((s.steps() + mostCells - 1) / mostCells)
-	if s.additive = m.measureEnvelope(cells); !m.resolve(s, s.top()) && !m.resolve(s, math.Pi) {
+	s, leaps := s.prepared()
+	if len(s.Runs) == 0 {
 		return nil
 	}
-	pilot := m.pilot()
+	m := &Model{given: s, plans: &plans{runs: map[int]*modes{}}}
+	s, cells := s.averagedUpTo((s.steps() + mostCells - 1) / mostCells)
+	if s.additive += m.measureEnvelope(cells); !m.resolve(s, s.top()) && !m.resolve(s, math.Pi) {
+		return nil
+	}
+	if s.isUneven() && !s.ofReadings {
+		if s.mix = m.spectrum.noiseMix(s.mix); s.mix.white > 0 {
+			m.resolve(s, math.Pi)
+		}
+	}
+	whole, pilot := *m, m.pilot()
 	if m.removeLines(pilot) {
 		pilot = m.pilot()
 	}
+	if swing, gain := m.findOscillation(); gain > 0 { // whose peaks may have passed for lines
+		*m, s.swing = whole, swing
+		m.Oscillation, m.swingGain = swing, gain
+		m.resolve(s, m.spectrum.top)
+		m.removeLines(m.pilot())
+		pilot = m.pilot()
+	}
 	if m.limitCarriers(1) {
+		pilot = m.pilot()
+	}
+	// A large jump in a gap would make all else seem smooth.
+	if m.spectrum.dense != nil && m.removeJumps(pilot, leap) {
 		pilot = m.pilot()
 	}
 	fresh := *m
@@ -100,32 +118,77 @@ func Fit(s Series) *Model {
 		}
 	}
 	m.showsSmooth = m.isSmoothToSee()
-	m.addJumpsInGaps()
+	if len(leaps) > 0 {
+		m.Jumps, m.jumpGain = append(m.Jumps, leaps...), max(m.jumpGain, leap*leap)
+	}
+	slices.SortFunc(m.Jumps, func(a, b Jump) int { return cmp.Compare(a.Time, b.Time) })
 	m.measure()
 	m.decide()
 	return m
 }
 
+// prepared returns the series in cells, without its trend, and cut where it plainly slips or leaps.
+func (s Series) prepared() (_ Series, leaps []Jump) {
+	if s = s.usable(); s.isUneven() {
+		s = s.inCells()
+	}
+	if len(s.Runs) == 0 {
+		return s, nil
+	}
+	if s = s.withoutTrend(); s.isUneven() {
+		return s, nil
+	}
+	if s.CarrierError == 0 {
+		s = s.cutAtSlips()
+	}
+	if s.Envelope == nil {
+		s, leaps = s.cutAtLeaps()
+	}
+	return s, leaps
+}
+
 // fitRest takes out the jumps, and any periodic terms that they hid, and fits the
 // laws to what is left.
 func (m *Model) fitRest(pilot fit) {
-	if m.removeJumps(pilot) && len(m.Periodics) == 0 {
+	if m.removeJumps(pilot, 0) && len(m.Periodics) == 0 {
 		m.removeLines(m.pilot())
 	}
-	m.fitLaws()
+	if m.fitLaws(); m.showsFlickerPhase() {
+		m.flickers, m.within.high[flickerPhase] = true, math.Inf(1)
+		m.fitLaws()
+	}
 }
+
+// showsFlickerPhase tells whether that noise makes the best law fit plainly better. In a sum
+// of carriers or of lone readings there is no phase for it to be in.
+func (m *Model) showsFlickerPhase() bool {
+	if m.flickers || m.given.CarrierError > 0 || m.given.ofReadings {
+		return false
+	}
+	best, within := m.bestLaw(), m.within
+	within.high[flickerPhase] = math.Inf(1)
+	return m.fall(best, better(fitLaw(m.spectrum.bands, best.law, within, &best), fitLaw(m.spectrum.bands, m.walk.law, within, &best))) > plainFall
+}
+
+func (m *Model) bestLaw() fit { return better(m.powers.best(), m.reversions.best()) }
 
 // resolve takes the spectrum of a series from here on, unless that leaves too few modes.
 func (m *Model) resolve(s Series, top float64) bool {
-	if s.steps() < fewestModes {
+	if len(s.Runs) == 0 {
 		return false
 	}
-	sp := newSpectrum(s, top, m.plans)
-	if len(sp.z) < fewestModes {
+	sp := newSpectrum(s, top, m.plans, m.plans.denseModes(s, top))
+	if len(sp.z) < fewestModes+len(sp.known) {
 		return false
 	}
 	m.spectrum, m.within = sp, quietLimits(s)
 	m.within.high = parameters{math.Inf(1), math.Inf(1), math.Inf(1), square(m.longestInnerScale() / s.Interval)}
+	if m.flickers {
+		m.within.high[flickerPhase] = math.Inf(1)
+	}
+	if s.swing.Period > 0 {
+		m.within.high[side] = math.Inf(1)
+	}
 	return true
 }
 
@@ -135,6 +198,8 @@ func quietLimits(s Series) limits {
 	if s.CarrierError > 0 {
 		l.high[white] = square(errorTolerance * s.CarrierError * s.Interval)
 		l.high[phase] = max(l.high[white], l.low[phase])
+	} else if s.StatedError > 0 && s.ofReadings {
+		l.high[phase] = max(square(errorTolerance*s.StatedError), l.low[phase])
 	}
 	return l
 }
@@ -161,7 +226,7 @@ func (m *Model) removeLines(wander fit) bool {
 		return false
 	}
 	for i, e := range found.events {
-		cycles, p := e.(*line).cycles(found.weights[i]), e.(*line).periodic(found.weights[i], s.Interval)
+		cycles, p := e.(*line).cycles(found.weights[i]), e.(*line).periodic(found.weights[i], s)
 		if s = s.minus(cycles); whole.isBeat(p) {
 			given := m.given
 			m.given = given.minus(func(cell float64) float64 { return cycles((given.Start + cell*given.Interval - s.Start) / s.Interval) })
@@ -173,8 +238,9 @@ func (m *Model) removeLines(wander fit) bool {
 	return m.resolve(s, m.spectrum.top)
 }
 
-// removeJumps cuts the series at any jumps, and tells whether there were some.
-func (m *Model) removeJumps(wander fit) bool {
+// removeJumps cuts the series at any jumps, and tells whether there were some. Between
+// runs, the frequencies beside one must themselves step by so many of their errors.
+func (m *Model) removeJumps(wander fit, plainly float64) bool {
 	// A jump shows as wander does, so modes far beyond that hold nothing of it.
 	const fewest, beyond = 1024, 64
 	sp, searched := m.spectrum, m.spectrum
@@ -186,17 +252,17 @@ func (m *Model) removeJumps(wander fit) bool {
 	none := search.settle(nil, wander, math.Inf(1))
 	var found account
 	found, m.jumpMargin = search.findJumps(none)
-	if len(found.events) == 0 || !m.resolve(cutAtJumps(sp.series, found), sp.top) {
+	if found = search.borneOut(found, plainly); len(found.events) == 0 || !m.resolve(cutAtJumps(sp.series, found), sp.top) {
 		return false
 	}
-	m.Jumps, m.jumpGain, m.jumpMargin = listJumps(sp, found), none.cost-found.cost, math.Inf(1)
+	m.Jumps, m.jumpGain, m.jumpMargin = slices.Concat(m.Jumps, listJumps(sp, found)), max(m.jumpGain, none.cost-found.cost), math.Inf(1)
 	return true
 }
 
 func (m *Model) fitLaws() {
 	sp := m.spectrum
 	quiet := quietLimits(sp.series)
-	if m.given.CarrierError == 0 {
+	if quiet.high[flickerPhase] = m.within.high[flickerPhase]; m.given.CarrierError == 0 && !m.given.isUneven() {
 		// White phase noise shows at the finest scale too. A swing that only the
 		// fitted scales have is no noise, however it is coloured by a filter.
 		const margin = 100
@@ -206,73 +272,11 @@ func (m *Model) fitLaws() {
 	m.whiteOnly = better(m.steady, fitLaw(sp.bands, law{}, m.within, nil))
 	m.walk = better(m.fitWalk(), fitLaw(sp.bands, powerLaw(walkIndex), m.within, &m.whiteOnly))
 	m.powers, m.reversions = powerLaws(sp.bands, m.limitsAt, m.walk), reversions(sp, m.within, m.walk)
-	best := better(m.powers.best(), m.reversions.best())
+	best := m.bestLaw()
 	m.walk = better(m.walk, fitLaw(sp.bands, powerLaw(walkIndex), m.within, &best))
 	m.powers.fits[slices.Index(m.powers.at, walkIndex)] = m.walk
 	m.clustering, m.kurtosis = sp.unevenness(sp.z, best)
 	m.PFit = goodness(sp.bands, best, m.clustering)
-}
-
-// addJumpsInGaps judges each gap by the best law and by the largest likely walk.
-func (m *Model) addJumpsInGaps() {
-	if len(m.spectrum.pieces) > len(m.Jumps)+1 {
-		const likely = 1 // deviance
-		largest := fitLaw(m.spectrum.bands, m.walk.law, m.within.fixing(size, m.sizes(m.walk, likely).High), &m.walk)
-		wanders := []fit{largest}
-		if best := m.powers.best(); best.deviance < m.walk.deviance-allowance(usualAlpha)*m.clustering {
-			wanders = append(wanders, best)
-		}
-		jumps, height := jumpsInGaps(m.spectrum, m.Jumps, wanders, m.clustering)
-		m.Jumps, m.jumpGain = append(m.Jumps, jumps...), max(m.jumpGain, height)
-	}
-	slices.SortFunc(m.Jumps, func(a, b Jump) int { return cmp.Compare(a.Time, b.Time) })
-}
-
-// measure finds how far the frequency moves, and which part of that the events
-// make. It averages until the noise no longer outweighs what is left.
-func (m *Model) measure() {
-	const fewestCells, noiseShare = 12, 0.1
-	judged := m.spectrum.series
-	noise := better(m.powers.best(), m.reversions.best()).parameters[phase] * judged.Interval // cycles²·s
-	// What lies beyond the bandwidth is other lines.
-	s := m.given.Averaged(max(m.given.steps()/mostCells, int(math.Pi/m.given.top())))
-	var variance float64
-	for ; ; s = s.Averaged(2) {
-		// The fit saw only the judged scales, and finer steps may show that there is less.
-		floor := min(2*noise/s.Interval, s.stepVariance()/3)/square(s.Interval) + square(s.CarrierError)
-		variance = s.frequencyVariance()/square(s.Interval) - floor
-		if floor < noiseShare*variance && !m.given.sharesVariance(s, noiseShare) || s.steps() < 2*fewestCells {
-			break
-		}
-	}
-	var swing float64
-	m.Periodics = gatherLines(m.Periodics, m.spectrum, better(m.powers.best(), m.reversions.best()))
-	for _, p := range m.Periodics {
-		swing += p.variance()
-	}
-	variance = max(variance, swing)
-	m.RMS = math.Sqrt(variance)
-	for i, p := range m.Periodics {
-		m.Periodics[i].Share = p.variance() / variance
-	}
-	const rounding = 1e-9 // of the rms; a noiseless log shows that of its own digits
-	m.Jumps = slices.DeleteFunc(m.Jumps, func(j Jump) bool { return math.Abs(j.Size) < rounding*m.RMS })
-	m.Periodics = slices.DeleteFunc(m.Periodics, func(p Periodic) bool { return p.Amplitude < rounding*m.RMS })
-	if len(m.Jumps) > 0 {
-		// A jump that the wander soon undoes accounts for nothing.
-		explained := (s.frequencyVariance() - s.minus(s.staircase(m.Jumps)).frequencyVariance()) / square(s.Interval)
-		m.JumpShare = min(1, max(0, explained)/max(variance, math.SmallestNonzeroFloat64))
-	}
-}
-
-// staircase returns the phase that some jumps make in a cell of the series.
-func (s Series) staircase(jumps []Jump) func(cell float64) float64 {
-	return func(cell float64) (cycles float64) {
-		for _, j := range jumps {
-			cycles += j.Size * max(0, s.Start+cell*s.Interval-j.Time)
-		}
-		return cycles
-	}
 }
 
 // Copy returns a model whose use leaves this one as it is. Finding an interval

@@ -33,7 +33,7 @@ func gatherLines(lines []Periodic, sp *spectrum, wander fit) (joined []Periodic)
 		var excess float64
 		for i, b := range sp.bands {
 			if math.Abs(math.Log(b.omega*p.Period/(2*math.Pi*sp.series.Interval))) < near {
-				excess += (b.power(wander.drift) - b.count*wander.variance[i]) / (b.near * square(b.omega*sp.series.Interval))
+				excess += (wander.power(&b) - b.count*wander.variance[i]) / (b.near * square(b.omega*sp.series.Interval))
 			}
 		}
 		p.Amplitude = math.Sqrt(2 * (p.variance() + max(0, excess)/float64(sp.series.steps())))
@@ -60,18 +60,27 @@ func newLine(sp *spectrum, omega, a, b float64) *line {
 	first, cells := sp.series.span()
 	l := &line{omega: omega, middle: float64(first) + float64(cells)/2, a: a, b: b}
 	norm := math.Hypot(a, b)
+	gain := -1 / (4 * square(math.Sin(omega/2)))
+	// The last is the change of the steps with ω. That of the phase has the change of the gain too.
 	for _, shape := range []func(t, sin, cos float64) float64{
 		func(_, _, cos float64) float64 { return cos },
 		func(_, sin, _ float64) float64 { return sin },
 		func(t, sin, cos float64) float64 { return t * (b*cos - a*sin) / norm },
 	} {
-		l.shapes = append(l.shapes, sp.resolve(func(run int, steps []float64) {
-			t := float64(sp.pieces[run].first) - l.middle
+		var own float64
+		if len(l.shapes) == 2 {
+			own = 1 / math.Tan(omega/2) / norm
+		}
+		l.shapes = append(l.shapes, sp.resolve(func(p *piece, steps []float64) {
+			t := float64(p.first) - l.middle
 			wave, turn := rect(omega*t), rect(omega)
 			for k := range steps {
 				steps[k], wave = shape(t+float64(k), imag(wave), real(wave)), wave*turn
 			}
-		}))
+		}, atTimes(func(cell float64) float64 {
+			sin, cos := math.Sincos(omega * (cell - l.middle))
+			return gain * (shape(cell-l.middle, sin, cos) - own*(a*cos+b*sin))
+		})))
 	}
 	return l
 }
@@ -109,8 +118,11 @@ func (l *line) cycles(weights []float64) func(cell float64) float64 {
 }
 
 // periodic returns what a line with the given weights does to the frequency.
-func (l *line) periodic(weights []float64, interval float64) Periodic {
-	slope := math.Hypot(weights[0], weights[1]) / math.Sqrt(cellGain(l.omega))
+func (l *line) periodic(weights []float64, s Series) Periodic {
+	slope, interval := math.Hypot(weights[0], weights[1])/math.Sqrt(cellGain(l.omega)), s.Interval
+	if s.isUneven() { // whose values are no means
+		slope *= math.Sin(l.omega/2) / (l.omega / 2)
+	}
 	return Periodic{Period: 2 * math.Pi / l.omega * interval, Amplitude: slope / l.omega / interval}
 }
 
@@ -135,20 +147,29 @@ func (s *search) findLines(wander fit) (best account, gain float64) {
 	}
 	// Under a steep wander, the ends of the runs outweigh a line in the weighted steps.
 	for len(best.events) < mostLines && !math.IsInf(best.cost, 1) {
-		if !(best.wander.index > walkIndex && adds(s.toweringLine(best))) && !adds(s.likelyLine(best)) {
+		if !(best.wander.index > walkIndex && adds(s.toweringLine(best))) && !adds(s.likelyLine(best)) && !adds(s.slowLine(best)) {
 			break
 		}
 	}
 	return best, gain
 }
 
-// arePlausible rejects a line that is only a curve, and one that is larger than
-// the steps themselves. The latter lies beyond the modes, or cancels its neighbour.
+// arePlausible rejects a line that is only a curve, one that is larger than the steps
+// themselves, and a large one without which the frequency would move more. Those lie
+// beyond the modes or in the gaps, or cancel a neighbour.
 func (s *search) arePlausible(a account) bool {
 	_, cells := s.series.span()
-	largest := 2 * math.Sqrt(2*s.series.stepVariance())
+	largest, variance := math.Inf(1), s.series.variance(0)
+	if !s.series.isUneven() {
+		largest = 2 * math.Sqrt(2*s.series.stepVariance())
+	}
 	for i, e := range a.events {
-		if omega := e.(*line).omega; omega <= slowestLine(cells) || omega >= s.top || math.Hypot(a.weights[i][0], a.weights[i][1]) > largest {
+		omega, size := e.(*line).omega, math.Hypot(a.weights[i][0], a.weights[i][1])
+		if omega <= slowestLine(cells) || omega >= s.top || size > largest {
+			return false
+		}
+		const large = 0.25 // of the variance
+		if e.(*line).periodic(a.weights[i], s.series).variance() > large*variance && s.series.minus(e.(*line).cycles(a.weights[i])).variance(0) > variance {
 			return false
 		}
 	}
@@ -190,7 +211,10 @@ func (p periodogram) line(sp *spectrum, m int) *line {
 // unusual. A strong line drags the wander up to itself, so a peak also counts
 // if it holds most of the power up to twice its frequency.
 func (s *search) likelyLine(a account) *line {
-	p, steps := newPeriodogram(s.filtered(a)), float64(s.series.steps())
+	if s.fast() == 0 {
+		return nil
+	}
+	p, steps := newPeriodogram(s.compose(s.weighted(a))), float64(s.series.steps())
 	type candidate struct {
 		at            int
 		height, power float64 // over the wander, and in itself
@@ -220,6 +244,9 @@ func (s *search) likelyLine(a account) *line {
 // toweringLine returns the loudest peak that towers in what the lines so far leave, or
 // nil. It keeps the trends in, which a steep wander fits far too freely.
 func (s *search) toweringLine(a account) *line {
+	if s.fast() == 0 {
+		return nil
+	}
 	plain := slices.Clone(s.z)
 	for i, e := range a.events {
 		for c, column := range e.columns() {
@@ -245,6 +272,49 @@ func (s *search) toweringLine(a account) *line {
 		return nil
 	}
 	return p.line(s.spectrum, peak)
+}
+
+// slowLine is likelyLine for the dense modes, by least squares at each frequency (Lomb and
+// Scargle's periodogram). It weighs them equally, and then for the wander.
+func (s *search) slowLine(a account) *line {
+	if len(s.slow) == 0 {
+		return nil
+	}
+	const beyond = 1.5 // times the highest ω that so many even points resolve
+	d := s.dense
+	_, cells := s.series.span()
+	reach := beyond * float64(len(d.later)+2) * math.Pi / float64(cells)
+	for _, byWander := range []bool{false, true} {
+		heights, waves := make([]float64, len(d.omegas)), make([][2]float64, len(d.omegas))
+		for g := range heights {
+			var cc, cs, ss, zc, zs float64
+			for at, j := range s.slow {
+				w, row := 1.0, d.waves.RawRowView(j)
+				if byWander {
+					w /= a.wander.variance[s.band[s.fast()+at]]
+				}
+				cos, sin, z := row[2*g], row[2*g+1], a.residual[s.fast()+at]
+				cc, cs, ss, zc, zs = cc+w*cos*cos, cs+w*cos*sin, ss+w*sin*sin, zc+w*z*cos, zs+w*z*sin
+			}
+			if det := cc*ss - cs*cs; det > 0 {
+				waves[g] = [2]float64{(ss*zc - cs*zs) / det, (cc*zs - cs*zc) / det}
+				heights[g] = waves[g][0]*zc + waves[g][1]*zs
+			}
+		}
+		best := 0
+		for g := 1; g+1 < len(heights); g++ {
+			omega, isPeak := d.omegas[g], heights[g] > max(heights[g-1], heights[g+1])
+			stands := byWander && heights[g] >= 2*math.Log(float64(len(s.z)))+convincing || !byWander && a.towers(heights[g], omega)
+			if isPeak && stands && omega > slowestLine(cells) && omega < min(s.top, reach) && (best == 0 || heights[g] > heights[best]) {
+				best = g
+			}
+		}
+		if best > 0 {
+			left, here, right := heights[best-1], heights[best], heights[best+1]
+			return newLine(s.spectrum, d.omegas[best]+(d.omegas[best+1]-d.omegas[best])*(right-left)/(2*(2*here-left-right)), waves[best][0], waves[best][1])
+		}
+	}
+	return nil
 }
 
 // eachPeak visits the peaks that could be lines, each with the index of its band.

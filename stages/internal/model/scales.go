@@ -16,6 +16,21 @@ func (m *Model) Reach(c Choice) (shortest, longest float64) {
 	return max(1, scaleOmega/top) * sp.series.Interval, scaleOmega / sp.bands[0].omega * sp.series.Interval
 }
 
+// StretchScale returns the time scale, in seconds, beyond which a law rests on the changes
+// of frequency from one stretch of connected phase to the next. It is NaN if none does, or all do.
+func (m *Model) StretchScale() float64 {
+	s := m.spectrum.series
+	if m.spectrum.dense == nil || s.wasUneven {
+		return math.NaN()
+	}
+	var longest int
+	s.eachStretch(func(_, count int) { longest = max(longest, count) })
+	if scale := scaleOmega * float64(longest) / (slowestMode * math.Pi); scale*m.spectrum.bands[0].omega < scaleOmega/2 {
+		return scale * s.Interval
+	}
+	return math.NaN()
+}
+
 // WalkExponent is how far from zero an Exponent may be and still count as a walk.
 // Mean reversion then begins at about its own time.
 const WalkExponent = 2.0 / 3
@@ -32,6 +47,9 @@ func (m *Model) Exponent(c Choice, seconds float64) float64 {
 	switch {
 	case c == AsWalk:
 		return exponent
+	case m.Rival == Oscillating && seconds < m.Oscillation.Period:
+		_, own := m.Oscillation.law(m.spectrum.series.Interval).at(omega)
+		return math.Copysign(2, own)
 	case m.Rival == Swinging:
 		// A swing persists until it turns, and then comes back until any walk outgrows it.
 		swing := m.Periodics[0]
@@ -51,7 +69,9 @@ func (m *Model) Exponent(c Choice, seconds float64) float64 {
 }
 
 // IsPowerLaw tells whether a wander that is not a walk is of one kind on every scale.
-func (m *Model) IsPowerLaw() bool { return m.Rival != Swinging && len(m.profile().corners) == 0 }
+func (m *Model) IsPowerLaw() bool {
+	return m.Rival != Swinging && m.Rival != Oscillating && len(m.profile().corners) == 0
+}
 
 // profile returns the best law, or else a walk bent at a few corners if that is
 // significantly better, among all the places where a corner could lie.
@@ -140,6 +160,7 @@ type Term int
 // The terms. The law is named by its local index.
 const (
 	WhitePhase Term = iota
+	FlickerPhase
 	WhiteFrequency
 	FlickerFrequency
 	WalkFrequency
@@ -154,7 +175,16 @@ func (m *Model) Largest(seconds float64) Term {
 	c, s := m.Usual(), m.spectrum.series
 	f, tau := m.chosen(c), seconds/s.Interval
 	var parts [JumpTerms + 1]float64
-	parts[WhitePhase], parts[WhiteFrequency] = 3*f.parameters[phase]/(tau*tau), f.parameters[white]/tau
+	parts[WhitePhase], parts[WhiteFrequency] = 3*s.ownPhaseNoise(f.parameters)/(tau*tau), f.parameters[white]/tau
+	if s.ofReadings { // whose errors are white noise of the frequency
+		b := &m.spectrum.bands[0]
+		parts[WhitePhase], parts[WhiteFrequency] = 0, (f.parameters[white]+f.parameters[phase]*b.phase/b.white)/tau
+	}
+	parts[FlickerPhase] = f.parameters[flickerPhase] * (1.038 + 3*math.Log(math.Pi*max(tau, 1))) / (math.Pi * tau * tau) // NIST SP 1065, table 3
+	if o := m.Oscillation; o.Period > 0 {
+		u := math.Pi * seconds / o.Period
+		parts[PeriodicTerms] = 2 * o.variance(m.bestLaw().parameters[side], 1) * square(square(math.Sin(u))/u)
+	}
 	if f.present {
 		level, _ := f.at(scaleOmega / tau)
 		left, _ := smoothing(f.parameters[inner] * square(scaleOmega/tau) / 4)
@@ -171,11 +201,11 @@ func (m *Model) Largest(seconds float64) Term {
 		parts[PeriodicTerms] += square(p.Amplitude * s.Interval * square(math.Sin(u)) / u)
 	}
 	for _, j := range m.Jumps {
-		if !j.inGap {
+		if !j.inGap { // which the deviations do not span
 			parts[JumpTerms] += square(j.Size*s.Interval) * tau / 3 / float64(s.steps())
 		}
 	}
-	if m.smooth.ramp > 0 && tau < scaleOmega/m.spectrum.top {
+	if m.smooth.ramp > 0 && !s.isUneven() && tau < scaleOmega/m.spectrum.top {
 		// The fit has not seen so short a time, and the deviation itself must say.
 		variance, slope := m.given.modifiedAllan(seconds)
 		if parts[PeriodicTerms] < variance*square(s.Interval)/2 {
@@ -189,7 +219,7 @@ func (m *Model) Largest(seconds float64) Term {
 // isSmoothToSee tells whether the inner scale is longer than the blocks' own mark, and
 // shows in the deviation, not only under the noise.
 func (m *Model) isSmoothToSee() bool {
-	if m.smooth.innerScale() <= 2*m.given.Block {
+	if m.smooth.innerScale() <= 2*m.given.Block || m.given.isUneven() {
 		return false
 	}
 	_, slope := m.given.modifiedAllan(m.smooth.innerScale() / 2)
@@ -235,10 +265,10 @@ func (m *Model) Spectrum() (out Spectrum) {
 		var logOmega, density, model, walk, floor float64
 		for i := g.from; i < g.to; i++ {
 			b := &bands[i]
-			weight := 2 / (cell * b.omega * b.omega * b.near) * b.count / g.count
+			weight := 2 / (cell * b.flat) * b.count / g.count
 			logOmega += math.Log(b.omega) * b.count / g.count
-			density += weight * b.power(fitted.drift) / b.count
-			model, walk, floor = model+weight*fitted.variance[i], walk+weight*m.walk.variance[i], floor+weight*fitted.parameters[phase]*b.phase
+			density += weight * fitted.power(b) / b.count
+			model, walk, floor = model+weight*fitted.variance[i], walk+weight*m.walk.variance[i], floor+weight*m.spectrum.series.ownPhaseNoise(fitted.parameters)*b.phase
 		}
 		out.Frequency, out.Modes = append(out.Frequency, math.Exp(logOmega)/(2*math.Pi*cell)), append(out.Modes, g.count)
 		out.Density, out.Fitted = append(out.Density, density), append(out.Fitted, model)

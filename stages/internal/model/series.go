@@ -3,8 +3,21 @@ package model
 import (
 	"math"
 	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/tonewalk/tonewalk/internal/rank"
+)
+
+// Link says what a run has in common with the one before.
+type Link int
+
+// The links, from the strongest.
+const (
+	Joined  Link = iota - 1 // the phase carries on, through a gap
+	Resumed                 // the frequency does, and the run has an unknown phase of its own
+	Afresh                  // the frequency has jumped
 )
 
 // Run is a row of connected values of the phase, in cycles.
@@ -12,10 +25,26 @@ type Run struct {
 	// First is the index of its first cell in the record.
 	First  int
 	Cycles []float64
+	Link   Link
+	// Times, in cells and ascending, take the place of First in a series that is uneven.
+	// Weights are the inverse variances of the values, or nil. Only the dense modes heed them.
+	Times, Weights []float64
 }
 
 // end returns the index after its last cell.
 func (r Run) end() int { return r.First + len(r.Cycles) }
+
+// part returns the values from one index up to another.
+func (r Run) part(from, to int, link Link) Run {
+	out := Run{First: r.First + from, Cycles: r.Cycles[from:to], Link: link}
+	if r.Times != nil {
+		out.Times = r.Times[from:to]
+	}
+	if r.Weights != nil {
+		out.Weights = r.Weights[from:to]
+	}
+	return out
+}
 
 // Series is a phase, cut wherever it is not connected.
 type Series struct {
@@ -37,11 +66,39 @@ type Series struct {
 	// as it was given. It is nil unless the phase was measured on samples.
 	Envelope []float64
 
-	additive float64 // see Model.measureEnvelope
+	// Sampled is 1 if a value is the phase at an instant, 0 if it is the mean over its
+	// cell, and 1/k² for the mean of k instants.
+	Sampled float64
+	// StatedError is that of a value of unit weight, in cycles, or zero if none is stated.
+	StatedError float64
+	// Digit is the step, in Hz, of a counter whose last digit hides most changes, or zero.
+	Digit float64
+	// Trend is the degree of the polynomial in the frequency that is no wander. Zero means 1.
+	Trend int
+
+	// additive is the white frequency noise that the measurement may make, in cycles² a second.
+	additive float64
+	swing    Oscillation // that every fit allows for
+	// An uneven series spans so many cells, and its modes are those of a mix of noise.
+	cells int
+	mix   noiseMix
+	// These say how it was given.
+	wasUneven, ofReadings bool
 }
 
-// steps returns the number of steps.
+// values returns their number.
+func (s Series) values() (count int) {
+	for i := range s.Runs {
+		count += len(s.Runs[i].Cycles)
+	}
+	return count
+}
+
+// steps returns the number of steps, or of cells if the times are uneven.
 func (s Series) steps() (count int) {
+	if s.isUneven() {
+		return s.cells
+	}
 	for _, run := range s.Runs {
 		count += max(0, len(run.Cycles)-2)
 	}
@@ -62,9 +119,10 @@ func (s Series) top() float64 {
 func (s Series) stepVariance() float64 {
 	var mean, squares float64
 	steps := float64(max(s.steps(), 1))
-	for _, run := range s.usable().Runs {
-		x := run.Cycles
-		mean += (x[len(x)-1] - x[len(x)-2] - x[1] + x[0]) / steps
+	for _, run := range s.Runs {
+		if x := run.Cycles; len(x) > 2 {
+			mean += (x[len(x)-1] - x[len(x)-2] - x[1] + x[0]) / steps
+		}
 	}
 	for _, run := range s.Runs {
 		squares += stepSquares(run.Cycles, mean)
@@ -72,75 +130,98 @@ func (s Series) stepVariance() float64 {
 	return squares / steps
 }
 
+// stepSquares returns the sum of the squares of a run's steps, about a mean.
+func stepSquares(x []float64, mean float64) (sum float64) {
+	for k := 2; k < len(x); k++ {
+		sum += square(x[k] - 2*x[k-1] + x[k-2] - mean)
+	}
+	return sum
+}
+
 // span returns the first cell and the number of cells from there to the last.
 func (s Series) span() (first, cells int) {
+	if s.isUneven() {
+		return 0, s.cells
+	}
 	first = s.Runs[0].First
 	return first, s.Runs[len(s.Runs)-1].end() - first
 }
 
 // Averaged returns the series in cells that are so many times longer.
 func (s Series) Averaged(cells int) Series {
-	if cells <= 1 {
+	if cells <= 1 || s.isUneven() {
 		return s
 	}
 	out := s
 	out.Runs, out.Start, out.Interval = nil, s.Start+s.Interval*float64(cells-1)/2, s.Interval*float64(cells)
-	out.CarrierError /= math.Sqrt(float64(cells))
+	out.CarrierError, out.Sampled = s.CarrierError/math.Sqrt(float64(cells)), s.Sampled/float64(cells*cells)
 	for _, run := range s.Runs {
-		coarse := Run{First: (run.First + cells - 1) / cells}
+		coarse := Run{First: (run.First + cells - 1) / cells, Link: run.Link}
 		for k := coarse.First*cells - run.First; k+cells <= len(run.Cycles); k += cells {
 			var sum float64
 			for _, value := range run.Cycles[k : k+cells] {
 				sum += value - run.Cycles[k]
 			}
 			coarse.Cycles = append(coarse.Cycles, run.Cycles[k]+sum/float64(cells))
+			if run.Weights != nil {
+				coarse.Weights = append(coarse.Weights, stat.HarmonicMean(run.Weights[k:k+cells], nil))
+			}
 		}
-		if len(coarse.Cycles) > 0 {
-			out.Runs = append(out.Runs, coarse)
-		}
+		out.Runs = append(out.Runs, coarse)
 	}
-	return out
+	return out.usable()
 }
 
 // averagedUpTo averages so many cells, or fewer if the runs are too short to
 // keep most of their steps then.
 func (s Series) averagedUpTo(most int) (_ Series, cells int) {
-	for cells = most; cells > 1; cells /= 2 {
-		if coarse := s.Averaged(cells).usable(); 8*cells*coarse.steps() > 7*s.steps() {
+	for cells = most; cells > 1 && !s.isUneven(); cells /= 2 {
+		if coarse := s.Averaged(cells); 8*cells*coarse.steps() > 7*s.steps() {
 			return coarse, cells
 		}
 	}
 	return s, 1
 }
 
-// usable leaves out the runs that have no step.
+// usable leaves out the runs that are empty, and hands their links on.
 func (s Series) usable() Series {
-	s.Runs = slices.DeleteFunc(slices.Clone(s.Runs), func(run Run) bool { return len(run.Cycles) < 3 })
+	runs, link := make([]Run, 0, len(s.Runs)), Joined
+	for _, run := range s.Runs {
+		if link = max(link, run.Link); len(run.Cycles) > 0 {
+			run.Link, link = link, Joined
+			runs = append(runs, run)
+		}
+	}
+	s.Runs = runs
 	return s
 }
 
-// without cuts out the cells from first up to end, which may be none.
-func (s Series) without(first, end int) Series {
-	var runs []Run
+// without cuts out any values from one time to another, in cells, and starts afresh there.
+func (s Series) without(from, to float64) Series {
+	runs, isCut := make([]Run, 0, len(s.Runs)+2), false
 	for _, run := range s.Runs {
-		if end <= run.First || first >= run.end() {
+		n := len(run.Cycles)
+		before, after := sort.Search(n, func(k int) bool { return run.time(k) >= from }), sort.Search(n, func(k int) bool { return run.time(k) > to })
+		switch {
+		case before == n:
 			runs = append(runs, run)
-			continue
+		case isCut:
+			runs = append(runs, run.part(after, n, run.Link))
+		default:
+			runs, isCut = append(runs, run.part(0, before, run.Link), run.part(after, n, Afresh)), true
 		}
-		after := min(end, run.end())
-		runs = append(runs, Run{run.First, run.Cycles[:max(0, first-run.First)]}, Run{after, run.Cycles[after-run.First:]})
 	}
 	s.Runs = runs
 	return s.usable()
 }
 
-// minus subtracts a function of the cell's index.
+// minus subtracts a function of the time, in cells.
 func (s Series) minus(cycles func(cell float64) float64) Series {
 	s.Runs = slices.Clone(s.Runs)
 	for i, run := range s.Runs {
 		s.Runs[i].Cycles = make([]float64, len(run.Cycles))
 		for k, value := range run.Cycles {
-			s.Runs[i].Cycles[k] = value - cycles(float64(run.First+k))
+			s.Runs[i].Cycles[k] = value - cycles(run.time(k))
 		}
 	}
 	return s
@@ -149,7 +230,7 @@ func (s Series) minus(cycles func(cell float64) float64) Series {
 // cutAtSlips starts a new run wherever the phase alone leaps, while the
 // frequency on both sides stays the same.
 func (s Series) cutAtSlips() Series {
-	const leap = 7 // standard deviations of a step, which noise never reaches
+	const slip = 7 // standard deviations of a step, which noise never reaches
 	var sizes []float64
 	stride := 1 + s.steps()/1024
 	for _, run := range s.Runs {
@@ -157,30 +238,33 @@ func (s Series) cutAtSlips() Series {
 			sizes = append(sizes, math.Abs(run.Cycles[k]-2*run.Cycles[k-1]+run.Cycles[k-2]))
 		}
 	}
-	limit := leap * UsualSize(sizes)
-	if !(limit > leap*s.Resolution) {
+	limit := slip * UsualSize(sizes)
+	if !(limit > slip*s.Resolution) {
 		return s
 	}
 	var runs []Run
 	for _, run := range s.Runs {
-		x, from := run.Cycles, 0
+		x, from, link := run.Cycles, 0, run.Link
 		for k := 3; k+2 < len(x); k++ {
 			here, before, after := x[k]-x[k-1], x[k-2]-x[k-3], x[k+2]-x[k+1]
 			if here > max(before, after)+limit || here < min(before, after)-limit {
-				runs, from = append(runs, Run{run.First + from, x[from:k]}), k
+				runs, from, link = append(runs, run.part(from, k, link)), k, Resumed
 			}
 		}
-		runs = append(runs, Run{run.First + from, x[from:]})
+		runs = append(runs, run.part(from, len(x), link))
 	}
 	s.Runs = runs
 	return s.usable()
 }
 
+// leap is the least change of frequency, in standard deviations, that is a jump at sight.
+const leap = 8
+
 // cutAtLeaps starts a new run wherever the frequency leaps between two calm
-// stretches, and leaves it to the comparison across the gap. Many leaps in a short
-// record would pass for a walk, beside which none of them stands out.
-func (s Series) cutAtLeaps() Series {
-	const leap, calm, median = 8, 8, 0.6745 // the last is that of a normal magnitude
+// stretches, and returns those jumps. Many leaps in a short record would pass for a
+// walk, beside which none of them stands out.
+func (s Series) cutAtLeaps() (_ Series, jumps []Jump) {
+	const calm, median = 8, 0.6745 // the last is that of a normal magnitude
 	change := func(x []float64, from, to int) float64 { return math.Abs(x[to+1] - x[to] - x[from+1] + x[from]) }
 	var sizes []float64
 	stride := 1 + s.steps()/1024
@@ -190,21 +274,22 @@ func (s Series) cutAtLeaps() Series {
 		}
 	}
 	if len(sizes) == 0 {
-		return s
+		return s, nil
 	}
-	limit := leap * max(rank.Nth(sizes, len(sizes)/2)/median, 2*s.CarrierError*s.Interval, 2*s.Resolution)
+	limit := leap * max(rank.Nth(sizes, len(sizes)/2)/median, 2*s.CarrierError*s.Interval, 2*s.Resolution, s.Digit*s.Interval)
 	var runs []Run
 	for _, run := range s.Runs {
-		x, from := run.Cycles, 0
+		x, from, link := run.Cycles, 0, run.Link
 		for k := 2; k+3 < len(x); k++ {
 			if size := change(x, k-1, k+1); size > limit && max(change(x, k-2, k-1), change(x, k+1, k+2)) < size/calm && k > from {
-				runs, from = append(runs, Run{run.First + from, x[from : k+1]}), k+1
+				runs, from, link = append(runs, run.part(from, k+1, link)), k+1, Afresh
+				jumps = append(jumps, Jump{Time: s.Start + (float64(run.First+k)+0.5)*s.Interval, Size: (x[k+2] - x[k+1] - x[k] + x[k-1]) / s.Interval})
 			}
 		}
-		runs = append(runs, Run{run.First + from, x[from:]})
+		runs = append(runs, run.part(from, len(x), link))
 	}
 	s.Runs = runs
-	return s.usable()
+	return s.usable(), jumps
 }
 
 // UsualSize returns the standard deviation of normal values from their
@@ -242,6 +327,9 @@ func (s Series) varianceAbout(slope float64) float64 {
 
 // timeVariance returns that of the times of the cells, in s².
 func (s Series) timeVariance() float64 {
+	if s.isUneven() {
+		return square(float64(s.cells)*s.Interval) / 12
+	}
 	var count, sum, squares float64
 	for _, run := range s.Runs {
 		n := float64(len(run.Cycles))

@@ -1,25 +1,52 @@
 package wander
 
-import "math"
+import (
+	"math"
+
+	"github.com/tonewalk/tonewalk/stages/internal/model"
+)
+
+// The paper's displacement of a pivot within its bin gives a shape of up to
+// 0.5, and pivots that fall inside blocks one of down to −0.15. The range is a
+// little wider, since a truth at its very end is rejected too often.
+const (
+	lowestShape  = -0.25
+	highestShape = 0.6
+)
 
 // Motion is the walk that best fits some carriers. It gives the band of their
 // variance ratios, which are stored for comparison and decide nothing.
+//
+// A walk gives the steps of the carriers the spectrum
+//
+//	step · cos²(ω/2)  +  noise · 4 sin²(ω/2)  +  lag2 · sin²(ω/2) cos²(ω/2).
+//
+// The cosine of the wander is there because a carrier is the mean of two pivots. The
+// last term is the step times a shape, less 16 times the noise that overlapping blocks share.
 type Motion struct {
-	steps      *spectrum
-	best       fit
+	steps             *spectrum
+	step, noise, lag2 float64
+	// variance is that of a coefficient in each band.
+	variance   []float64
 	clustering float64
 }
 
-// AsWalk fits a random walk to a series whose steps are not all the same. It also
-// starts from a wander that noise all but hides, where the likelihood may have a
-// second peak.
+// AsWalk fits a random walk to a series whose steps are not all the same. The ends of the
+// ranges of the shape and the overlap are terms of their own, so that the fit is linear.
 func AsWalk(s Series) *Motion {
+	const least = 1e-30 // keeps a model with neither wander nor noise finite
 	sp := newSpectrum(s)
-	best, faint := sp.fit(parameters{1, 0, 0.2}), sp.fit(parameters{1 / sp.count, 0, 0.5})
-	if faint.deviance < best.deviance {
-		best = faint
+	pools := make([]model.Pool, len(sp.bands))
+	for i, b := range sp.bands {
+		pools[i] = model.Pool{Count: b.count, ZZ: b.zz, ZO: b.zo, OO: b.oo, Terms: [4]float64{
+			4 * b.x, 4*b.x - 16*sp.mostOverlap*b.lag2, 1 - b.x + lowestShape*b.lag2, 1 - b.x + highestShape*b.lag2,
+		}}
 	}
-	return &Motion{sp, best, clustering(s)}
+	sizes, variance := model.FitTerms(pools, least)
+	return &Motion{
+		steps: sp, noise: sizes[0] + sizes[1], step: sizes[2] + sizes[3], variance: variance, clustering: clustering(s),
+		lag2: lowestShape*sizes[2] + highestShape*sizes[3] - 16*sp.mostOverlap*sizes[1],
+	}
 }
 
 // clustering returns the mean product of the squares of steps a few blocks

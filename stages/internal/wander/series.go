@@ -2,6 +2,13 @@
 // Frequencies are in bins and times in blocks throughout.
 package wander
 
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
 // Run is a stretch of adjacent valid blocks.
 type Run struct {
 	// First is the index of its first block in the record.
@@ -83,4 +90,27 @@ func sumOfSquares(a, b []float64, offset float64) float64 {
 		s0 += (x - b[k] - offset) * (x - b[k] - offset)
 	}
 	return s0 + s1 + s2 + s3
+}
+
+// Scatter returns the rms of the carriers about a weighted line, over their errors.
+func (s Series) Scatter() float64 {
+	var blocks, carriers, weights []float64
+	for _, run := range s {
+		for k, c := range run.Carriers {
+			blocks, carriers, weights = append(blocks, float64(run.First+k)), append(carriers, c), append(weights, 1/(run.Errors[k]*run.Errors[k]))
+		}
+	}
+	if len(blocks) < 3 {
+		return math.NaN()
+	}
+	floats.Scale(float64(len(weights))/floats.Sum(weights), weights) // the regression takes them for counts
+	offset, slope := stat.LinearRegression(blocks, carriers, weights, false)
+	var sum float64
+	for _, run := range s {
+		for k, c := range run.Carriers {
+			miss := (c - offset - slope*float64(run.First+k)) / run.Errors[k]
+			sum += miss * miss
+		}
+	}
+	return math.Sqrt(sum / float64(len(blocks)-2))
 }

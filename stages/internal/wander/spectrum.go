@@ -25,11 +25,6 @@ type band struct {
 	lag2       float64 // mean variance of z that steps (δ[k+1] − δ[k−1])/2 give
 }
 
-// power returns the sum of squares of the band, less a drift.
-func (b *band) power(drift float64) float64 {
-	return max(0, b.zz-2*drift*b.zo+drift*drift*b.oo)
-}
-
 // spectrum is the type-I sine transform of the steps of each run, in bands.
 // The transform diagonalises the covariance of any MA(1) series, so the
 // coefficients of a steady tone or a walk are uncorrelated. Once it is taken,

@@ -70,9 +70,10 @@ func (p *page) deviations(d *scan.Deviation, units spell.Units, isLog bool) {
 		return spell.Number(values[i]*factor, 3)
 	}
 	if len(d.Tau) == 0 {
+		p.section(d.Note, "", 0, nil)
 		return
 	}
-	note += ", and the time deviation in " + codec.Units{Timed: units.Timed}.Spell("s") + "."
+	note += ", and the time deviation in " + codec.Units{Timed: units.Timed}.Spell("s") + "." + when(d.Note != "", " "+d.Note)
 	p.section(note, "TAU\tALLAN DEVIATION\tINTERVAL\tMODIFIED\tHADAMARD\tTIME\tNOISE", len(d.Tau), func(i int) []string {
 		noise := d.Noise[i]
 		if i < len(d.Floor) && d.Deviation[i] < nearFloor*d.Floor[i] {

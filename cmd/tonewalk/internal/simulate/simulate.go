@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/internal/version"
@@ -21,6 +23,8 @@ const maxBlocks = 1 << 25
 type Recording struct {
 	synth.Signal
 	Rate float64
+	// Dates, if they have a count, make it a log.
+	Dates synth.Dates
 }
 
 // Validate reports what, if anything, makes the recording impossible.
@@ -32,6 +36,8 @@ func (r Recording) Validate() error {
 		return fmt.Errorf("%d blocks are more than the limit of 2^25; give a longer --block", r.Blocks)
 	case r.Seed > math.MaxInt64:
 		return fmt.Errorf("the seed must be below 2^63, not %d", r.Seed)
+	case r.Dates.Count != 0 && r.Dates.Validate(r.Signal) != nil:
+		return r.Dates.Validate(r.Signal)
 	}
 	return r.Signal.Validate()
 }
@@ -51,9 +57,12 @@ func (r Recording) Write(ctx context.Context, path string, progress func(samples
 		return err
 	}
 	defer func() { err = errors.Join(err, tx.Rollback()) }()
-	if r.Real {
+	switch {
+	case r.Dates.Count > 0:
+		err = r.writeLog(ctx, tx, stream, progress)
+	case r.Real:
 		err = writeSamples(tx, r, stream.ReadReal, progress)
-	} else {
+	default:
 		err = writeSamples(tx, r, stream.Read, progress)
 	}
 	if err != nil {
@@ -83,6 +92,28 @@ func writeSamples[T float32 | complex64](tx *h5io.Tx, r Recording, read func([]T
 		progress(int64(first))
 	}
 	return nil
+}
+
+// writeLog runs through the samples for their true track, and stores the readings of that.
+func (r Recording) writeLog(ctx context.Context, tx *h5io.Tx, stream *synth.Stream, progress func(int64)) error {
+	chunk := make([]complex64, 1<<16)
+	for made := int64(0); made < r.Len(); progress(made) {
+		if made += int64(stream.Read(chunk)); ctx.Err() != nil {
+			return ctx.Err()
+		}
+	}
+	times, values, sizes := r.Dates.Read(r.Signal, stream.Tracks()[0])
+	name, units, scale := "frequency", "Hz", r.Rate
+	if r.Dates.IsPhase {
+		name, units, scale = "phase", "cycles", 1
+	}
+	column := func(name, units, longName string, values []float64, scale float64) *h5io.Dataset {
+		floats.Scale(scale, values)
+		return &h5io.Dataset{Name: name, Shape: []int{len(values)}, Dims: []string{"time"}, Data: values, Attrs: label(units, longName)}
+	}
+	return tx.Put("/", &h5io.Group{Datasets: []*h5io.Dataset{
+		column("time", "s", "time", times, 1/r.Rate), column(name, units, "simulated readings", values, scale), column("error", units, "standard error", sizes, scale),
+	}})
 }
 
 // truth lays out the tracks, which it turns from cycles per sample into Hz.
@@ -134,6 +165,12 @@ func (r Recording) parameters() h5io.Attrs {
 		{Name: "duty", Value: r.Effects.Duty}, {Name: "ring_down", Value: r.Effects.RingDown}, {Name: "resonance", Value: r.Effects.Width},
 		{Name: "harmonics", Value: float64(r.Effects.Harmonics)},
 		{Name: "echo", Value: r.Effects.Echo}, {Name: "bursts", Value: r.Effects.Bursts}, {Name: "hump", Value: r.Effects.Hump},
+	}
+	if r.Stretches > 0 {
+		attrs = append(attrs, h5io.Attr{Name: "stretches", Value: int64(r.Stretches)}, h5io.Attr{Name: "coverage", Value: r.Coverage})
+	}
+	if r.Dates.Count > 0 {
+		attrs = append(attrs, h5io.Attr{Name: "readings", Value: int64(r.Dates.Count)}, h5io.Attr{Name: "error", Value: r.Dates.Error})
 	}
 	if r.Kind == synth.Noise {
 		return append(attrs, h5io.Attr{Name: "kind", Value: string(r.Kind)})
