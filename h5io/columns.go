@@ -164,7 +164,7 @@ func indexOfName(names []string, name string) int {
 // labels returns the names of all the columns of a table, whether they are the
 // members of a compound or the entries of an axis.
 func (o *object) labels(ctx context.Context) []string {
-	labels := fieldNames(o.Element.Fields)
+	labels := fieldNames(slices.Concat(o.Element.Fields, o.Element.Flags))
 	for _, date := range o.Element.Dates {
 		labels = append(labels, date.Name)
 	}

@@ -29,7 +29,7 @@ func (o *object) signals() []field {
 
 // fieldOf returns the field with a name, in any case.
 func fieldOf(e hdf5.Element, name string) (field, error) {
-	fields := slices.Clone(e.Fields)
+	fields := slices.Concat(e.Fields, e.Flags)
 	for _, f := range e.Fields {
 		fields = append(fields, f.Halves...)
 	}

@@ -52,7 +52,7 @@ func (o *object) isVector() bool { return len(o.Shape) > 0 && o.Elements() == fl
 
 // asTimeAxis returns a vector, or the column with a label, as times, if it can be that.
 func (o *object) asTimeAxis(ctx context.Context, label string) *timeAxis {
-	if o == nil || !o.IsDataset || o.convention().Valueless || o.convention().NotNumbers {
+	if o == nil || !o.IsDataset || o.convention().Valueless || o.convention().NotNumbers && !o.isTruths() {
 		return nil
 	}
 	t := &timeAxis{object: o, label: label, along: slices.Index(o.Shape, o.length())}

@@ -120,12 +120,17 @@ func (v view) unusedFlag(ctx context.Context, own string) string {
 	for _, group := range []*object{v.parent(), v.parent().memberByKey("spare")} {
 		for i := 0; group != nil && i < len(group.Members) && len(group.Members) <= fewMembers; i++ {
 			o := group.member(group.Members[i]).content()
-			if o != v.object && o.isSeries() && o.isVector() && o.length() == v.Shape[v.time] && o.purpose() == "flags" {
+			if o != v.object && o.isVector() && o.length() == v.Shape[v.time] && (o.isSeries() && o.purpose() == "flags" || o.isTruths()) {
 				return cmp.Or(o.text("source_name"), o.text("source_column"), group.Members[i])
 			}
 		}
 	}
 	return ""
+}
+
+// isTruths reports whether a dataset holds an enumeration, as a mask from h5py does, or MATLAB's logical values.
+func (o *object) isTruths() bool {
+	return len(o.Element.Flags) == 1 && o.Element.Flags[0].Name == "" || o.text("MATLAB_class") == "logical"
 }
 
 // fewMembers bounds a group or a table all of whose members are looked at for each series.

@@ -139,8 +139,8 @@ func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset strin
 		return err
 	}
 	for _, selected := range readers {
-		reader := &metered{Reader: selected}
-		a, info, unsettled := a.forSeries(reader.Info(), reader.IsComplex())
+		a, info, unsettled := a.forSeries(selected.Info(), selected.IsComplex())
+		reader := newMetered(selected, a.Quantity.IsLog())
 		options := a.withStages()
 		options.Rate, options.Center = info.Rate.Value, info.Center.Value
 		record, failure := analysis.New(reader, cmp.Or(info.Offset, float64(info.First)/cmp.Or(options.Rate, 1)), options)

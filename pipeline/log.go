@@ -26,7 +26,14 @@ func (a Analysis) forSeries(info h5io.Info, isComplex bool) (Analysis, h5io.Info
 	notef := func(format string, args ...any) {
 		info.Notes = append(slices.Clip(info.Notes), fmt.Sprintf(format, args...))
 	}
+	name := cmp.Or(info.Query.Field, path.Base(info.Dataset))
+	seconds, _ := quantity.TimeUnit(units)
 	switch isAngle, isCycle := readings.IsAngle(units); {
+	case seconds != 0 && quantity.Mentions(name, "period") && !isComplex && (a.Quantity == "" || a.Quantity == tonewalk.FrequencyLog):
+		a.Quantity, units = tonewalk.FrequencyLog, readings.Periods+"-"+units
+		notef("the values are periods, so their inverses are read as a log of frequency; --quantity samples takes them for a waveform")
+	case strings.HasPrefix(units, "dB") && !a.Quantity.IsLog():
+		notef("the values are in %s, which have no sign: a waveform in them shows twice its frequency, so save it on a linear scale", units)
 	case a.Quantity != "" || isComplex:
 	case readings.IsHertz(units):
 		a.Quantity = tonewalk.FrequencyLog
@@ -40,7 +47,7 @@ func (a Analysis) forSeries(info h5io.Info, isComplex bool) (Analysis, h5io.Info
 		notef("the values are in %s, and are taken for a waveform; for a phasemeter's log give --quantity phase", units)
 	case isAngle:
 		return a, info, fmt.Errorf("is in %s; give --quantity phase if it is a log of a tone's phase, or --quantity samples if it is an angle that oscillates", units)
-	case units == "" && isNamedAsLog(cmp.Or(info.Query.Field, path.Base(info.Dataset))):
+	case units == "" && isNamedAsLog(name):
 		notef("the values have no unit, and are taken for a waveform; for a log of a tone's frequency or phase give --quantity")
 	}
 	if !a.Quantity.IsLog() {
@@ -58,4 +65,6 @@ func (a Analysis) forSeries(info h5io.Info, isComplex bool) (Analysis, h5io.Info
 	return a, info, nil
 }
 
-func isNamedAsLog(name string) bool { return quantity.Mentions(name, "frequency", "freq", "phase") }
+func isNamedAsLog(name string) bool {
+	return quantity.Mentions(name, "frequency", "freq", "phase", "period")
+}

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"fmt"
+	"sync"
 	"sync/atomic"
 
 	"github.com/tonewalk/tonewalk/h5io"
@@ -44,6 +45,20 @@ type metered struct {
 	report func(stage string, done, total int64) // may be nil
 	stage  string
 	values atomic.Int64
+	// glance looks, once, at the start of a waveform.
+	glance  func() glance
+	wasRead atomic.Bool
+}
+
+func newMetered(r *h5io.Reader, isLog bool) *metered {
+	m := &metered{Reader: r}
+	m.glance = sync.OnceValue(func() (g glance) {
+		if m.wasRead.Store(true); !isLog {
+			g = glanceAt(r)
+		}
+		return g
+	})
+	return m
 }
 
 func (m *metered) start(stage string) {
@@ -54,12 +69,18 @@ func (m *metered) start(stage string) {
 
 func (m *metered) ReadFloat32(dst []float32, first int64) error {
 	m.count(len(dst))
-	return m.Reader.ReadFloat32(dst, first)
+	g := m.glance()
+	err := m.Reader.ReadFloat32(dst, first)
+	clip(dst, g)
+	return err
 }
 
 func (m *metered) ReadFloat64(dst []float64, first int64) error {
 	m.count(len(dst))
-	return m.Reader.ReadFloat64(dst, first)
+	g := m.glance()
+	err := m.Reader.ReadFloat64(dst, first)
+	clip(dst, g)
+	return err
 }
 
 func (m *metered) count(values int) {

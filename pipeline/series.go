@@ -11,6 +11,7 @@ import (
 	"github.com/tonewalk/tonewalk/internal/analysis"
 	"github.com/tonewalk/tonewalk/internal/version"
 	"github.com/tonewalk/tonewalk/schemas"
+	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
 // series is one series of a job, and what the runs of its tones share.
@@ -37,6 +38,10 @@ func (s *series) analyze(ctx context.Context) ([]*Run, error) {
 	first, err := strongest.run(ctx)
 	if err != nil {
 		return nil, err
+	}
+	// Where every stage was reused, a look at one of many channels would read them all.
+	if first.Verdict != nil && (s.reader.wasRead.Load() || len(s.job.series) == 1 && !s.job.Quick) {
+		first.Notes = append(first.Notes, s.reader.glance().notes(first.Verdict.Hypothesis != verdict.H0, s.asked.Quantity != "")...)
 	}
 	weaker, err := s.weakerTones(ctx, strongest)
 	if err != nil {

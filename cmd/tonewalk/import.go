@@ -29,6 +29,7 @@ func importCommand() *cli.Command {
 			&cli.StringFlag{Name: "format", DefaultText: "from the header or the extension",
 				Usage: "read raw samples of this `TYPE`: cf32, ci16, cu8, ci8, rf32, ri16_be, ..."},
 			&cli.IntFlag{Name: "channels", DefaultText: "1", Usage: "`N` channels alternate in a raw file"},
+			&cli.Int64Flag{Name: "skip", DefaultText: "0", Usage: "pass over a header of so many `BYTES` in a raw file"},
 			&cli.BoolFlag{Name: "iq", DisableDefaultText: true, Usage: "left and right, or two columns, are I and Q"},
 			&cli.StringFlag{Name: "separator", DefaultText: "found from the text", Usage: "the `MARK` between columns: comma, semicolon, tab, space or |"},
 			&cli.StringFlag{Name: "decimal", DefaultText: "found from the text", Usage: "the `MARK` before decimals: point or comma"},
@@ -43,7 +44,7 @@ func runImport(c *cli.Context) (err error) {
 	if c.NArg() != 2 {
 		return usagef("import reads one file and writes another, as in 'tonewalk import hum.wav hum.h5'")
 	}
-	options := ingest.Options{Format: c.String("format"), Channels: c.Int("channels"), IQ: c.Bool("iq"),
+	options := ingest.Options{Format: c.String("format"), Channels: c.Int("channels"), Skip: c.Int64("skip"), IQ: c.Bool("iq"),
 		Separator: c.String("separator"), Decimal: c.String("decimal")}
 	if options.Rate, err = optional(c, "rate", parseRate); err != nil {
 		return err

@@ -11,6 +11,7 @@ import (
 
 	"github.com/zeebo/xxh3"
 
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/internal/readings"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/phase"
@@ -37,13 +38,13 @@ func (o Options) validateLog() error {
 	switch {
 	case o.Quantity != "" && o.Quantity != Waveform && !o.Quantity.IsLog():
 		return fmt.Errorf("there is no quantity %q; give --quantity samples, frequency or phase", o.Quantity)
-	case o.Nominal < 0 || !finite(o.Nominal):
+	case o.Nominal < 0 || !rank.Finite(o.Nominal):
 		return fmt.Errorf("--nominal %g is not a frequency; give a positive number of Hz", o.Nominal)
-	case slices.ContainsFunc(o.Taus, func(tau float64) bool { return !(tau > 0) || !finite(tau) }):
+	case slices.ContainsFunc(o.Taus, func(tau float64) bool { return !(tau > 0) || !rank.Finite(tau) }):
 		return errors.New("--taus needs positive times, such as 1,10,100, or octave")
 	case o.Quantity == Waveform && o.Units != "":
 		return errors.New("--units are those of a log; give --quantity frequency or phase")
-	case o.Gate < 0 || !finite(o.Gate):
+	case o.Gate < 0 || !rank.Finite(o.Gate):
 		return fmt.Errorf("--gate %g is not a length of time; give a positive one, such as 1s", o.Gate)
 	case o.Gate > 0 && o.Quantity != "" && o.Quantity != FrequencyLog:
 		return errGate

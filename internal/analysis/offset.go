@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
@@ -33,7 +34,7 @@ func standsOut(mean complex128, source baseband.Source) (bool, error) {
 	var scatter, samples float64 // in units of the mean, so that no square overflows
 	size := cmplx.Abs(mean)
 	for i, value := range values {
-		if finite(value) {
+		if rank.Finite(value) {
 			deviation := (value - parts[i%len(parts)]) / size
 			scatter += deviation * deviation
 			samples += 1 / float64(len(parts))

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 )
@@ -117,9 +118,9 @@ func (o Options) Validate() error {
 	switch {
 	case o.Method != Calibrated && o.Method != Paper:
 		return fmt.Errorf("there is no method %q; give --method calibrated or paper", o.Method)
-	case o.Rate < 0 || !finite(o.Rate):
+	case o.Rate < 0 || !rank.Finite(o.Rate):
 		return fmt.Errorf("--rate %g is not a sample rate; give a positive number of Hz", o.Rate)
-	case !finite(o.Center):
+	case !rank.Finite(o.Center):
 		return fmt.Errorf("--center %g is not a frequency; give a number of Hz", o.Center)
 	case o.Tones < -1 || o.Tones > maxTones:
 		return fmt.Errorf("cannot follow %d tones; give --tones from 1 to %d, or all", o.Tones, maxTones)
@@ -135,7 +136,7 @@ func (o Options) Validate() error {
 		return fmt.Errorf("--trend %d is out of range; give a degree from 1 to %d", o.Trend, maxTrend)
 	case o.Method == Paper && o.Trend != 0:
 		return errors.New("the paper's test has no --trend; use --method calibrated")
-	case o.Window < 0 || o.WindowSeconds < 0 || !finite(o.WindowSeconds) || o.Window != 0 && o.WindowSeconds != 0:
+	case o.Window < 0 || o.WindowSeconds < 0 || !rank.Finite(o.WindowSeconds) || o.Window != 0 && o.WindowSeconds != 0:
 		return errors.New("give --window as one positive length, in samples or in seconds")
 	}
 	return cmp.Or(o.statistics().Validate(), o.validateBlock(), o.validateBands(), o.validateLog(), o.validateStages())
@@ -151,7 +152,7 @@ func (o Options) validateBlock() error {
 		return errors.New("the block length is given both in samples and in seconds; give one")
 	case o.Block != 0 && (o.Block < o.shortestBlock() || o.Block > maxBlock):
 		return fmt.Errorf("--block %d is not a usable length; give at least %d samples, and at most an eleventh of the record", o.Block, minBlock)
-	case o.BlockSeconds < 0 || !finite(o.BlockSeconds):
+	case o.BlockSeconds < 0 || !rank.Finite(o.BlockSeconds):
 		return fmt.Errorf("--block %gs is not a usable length; give a positive duration", o.BlockSeconds)
 	}
 	return nil
@@ -163,7 +164,7 @@ func (o Options) validateBands() error {
 		bands = append([]baseband.Band{o.Band}, bands...)
 	}
 	for _, band := range bands {
-		if !finite(band.Low) || !finite(band.High) || band.Low >= band.High {
+		if !rank.Finite(band.Low) || !rank.Finite(band.High) || band.Low >= band.High {
 			return fmt.Errorf("%g:%g is not a band; give LO:HI with LO below HI", band.Low, band.High)
 		}
 	}
@@ -185,5 +186,3 @@ func (o Options) blockSamples() (int, error) {
 	}
 	return int(samples), nil
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/scan"
@@ -34,7 +35,7 @@ func Floor(p *phase.Phase, hop, nominal float64) string {
 	if end-first < flatOctaves {
 		return ""
 	}
-	level, write := quantile(d.Deviation[first:end], 0.5), spell.Units{Timed: true}.Duration
+	level, write := rank.Quantile(d.Deviation[first:end], 0.5), spell.Units{Timed: true}.Duration
 	fraction := ""
 	if !math.IsNaN(d.Nominal) {
 		fraction = fmt.Sprintf(" (fractional %s)", spell.Number(level/d.Nominal, 2))

@@ -2,7 +2,8 @@ package readings
 
 import (
 	"math"
-	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 // steps returns the size of each change in some values, and the size beyond which one is sudden.
@@ -14,7 +15,7 @@ func steps(values []float64) (changes []float64, limit float64) {
 		changes[k] = math.Abs(values[k+1] - values[k])
 	}
 	// A coarse counter seldom changes at all, and then by its last digit.
-	return changes, factor * max(digitOf(values), quantile(changes, usualShare))
+	return changes, factor * max(digitOf(values), rank.Quantile(changes, usualShare))
 }
 
 // digitOf returns the least change that some values make, or NaN.
@@ -30,33 +31,11 @@ func digitOf(values []float64) float64 {
 
 // nearby returns the median of the values round one.
 func nearby(values []float64, k int) float64 {
-	return quantile(values[max(0, k-reach):min(len(values), k+reach+1)], 0.5)
+	return rank.Quantile(values[max(0, k-reach):min(len(values), k+reach+1)], 0.5)
 }
 
 // reach is the number of readings on each side that a glitch is compared with.
 const reach = 3
-
-// dropUnfilled makes gaps of the runs of blanks that are too long for glitches and begin
-// or end suddenly, as where a logger had no signal or never filled its array. It counts them.
-func dropUnfilled(values []float64, blank float64) (count int) {
-	if !slices.Contains(values, blank) {
-		return 0
-	}
-	_, limit := steps(slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return x == blank }))
-	isFar := func(k int) bool { return k >= 0 && k < len(values) && math.Abs(values[k]-blank) > limit }
-	for start, stop := 0, 0; start < len(values); start = stop + 1 {
-		for stop = start; stop < len(values) && values[stop] == blank; {
-			stop++
-		}
-		if stop-start > reach && (isFar(start-1) || isFar(stop)) {
-			for k := start; k < stop; k++ {
-				values[k] = math.NaN()
-			}
-			count += stop - start
-		}
-	}
-	return count
-}
 
 // dropGlitches makes gaps of the frequencies that lie far from the median of
 // their neighbours, and returns their places. A lasting jump moves that median, and stays.

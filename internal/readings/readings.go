@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -21,7 +20,7 @@ import (
 )
 
 // Version changes whenever the same log would give another result.
-const Version = 3
+const Version = 4
 
 const (
 	// A log is held in memory several times over, at about 100 bytes a reading.
@@ -75,7 +74,7 @@ func (o Options) unit(name string) (unit, error) {
 	}
 	u, ok := frequencyUnit(name)
 	if !ok {
-		return u, fmt.Errorf("%.40q is not a unit of frequency; give --units Hz, kHz, MHz, fractional or ppm", name)
+		return u, fmt.Errorf("%.40q is not a unit of frequency; give --units Hz, kHz, MHz, fractional or ppm, or period for periods in seconds", name)
 	}
 	return u, nil
 }
@@ -132,20 +131,35 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 	if unsigned, ok := source.(interface{ Blank() float64 }); ok {
 		blank = unsigned.Blank()
 	}
-	if unfilled := dropUnfilled(values, blank); unfilled > 0 {
-		l.assumef("Left out as runs of zeros, far from their neighbours: %d of the readings.", unfilled)
+	scale := cmp.Or(o.Scale, 1)
+	l.dropMarks(values, blank, -o.Offset/scale, o.IsPhase)
+	if typed, ok := source.(interface{ IsDouble() bool }); ok && !typed.IsDouble() && o.IsPhase {
+		if err := checkSingle(values); err != nil {
+			return nil, err
+		}
 	}
-	for k := range values {
-		values[k] = cmp.Or(o.Scale, 1)*values[k] + o.Offset
+	// The offset stays apart, since an optical frequency has no room for the digits of its changes.
+	floats.Scale(scale, values)
+	if seconds := periodUnit(o.Units); seconds != 0 && !o.IsPhase {
+		if ErrorsOf(source) != nil {
+			return nil, errors.New("its --errors are those of periods; save the frequencies and their errors")
+		}
+		for k := range values {
+			values[k] = 1 / ((values[k] + o.Offset) * seconds)
+			if !rank.Finite(values[k]) {
+				values[k] = math.NaN()
+			}
+		}
+		o.Offset = 0
 	}
-	usual := quantile(values, 0.5)
+	usual := rank.Quantile(values, 0.5)
 	if math.IsNaN(usual) {
 		return nil, errors.New("holds no readings, only gaps")
 	}
 	if o.IsPhase {
 		l.Quantity = "phase"
 	} else if l.Units == "" {
-		if l.Units = "Hz"; math.Abs(usual) < largestFraction && math.Abs(quantile(values, 0.9)) < largestFraction {
+		if l.Units = "Hz"; math.Abs(usual+o.Offset) < largestFraction && math.Abs(rank.Quantile(values, 0.9)+o.Offset) < largestFraction {
 			l.Units = "fractional"
 			l.assume("The readings have no unit and are small, so they are taken as fractional frequency; --units Hz overrides that.")
 		}
@@ -162,6 +176,9 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 		reference = cmp.Or(o.Nominal, 1)
 		u.scale *= reference
 	}
+	if !o.IsPhase && !u.relative && o.Center == 0 && rank.Quantile(values, 0.02) < -o.Offset {
+		l.assume("The readings go below 0 Hz; if they are deviations from a nominal frequency, give that as --center.")
+	}
 	// Taking out the usual value first keeps the last digits of each reading.
 	for k := range values {
 		values[k] = (values[k] - usual) * u.scale
@@ -173,7 +190,7 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 		}
 	}
 	if !o.IsPhase {
-		reference += usual * u.scale
+		reference += (usual + o.Offset) * u.scale
 	}
 	if err := l.place(r, reference, o); err != nil {
 		return nil, err
@@ -195,9 +212,7 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 // place settles when each reading was taken, and makes the phase of them.
 func (l *Log) place(r rows, reference float64, o Options) error {
 	if o.IsPhase {
-		if wraps := unwrap(r.values); wraps > 0 {
-			l.assumef("The phase stays within one cycle, and was unwrapped at %d jumps.", wraps)
-		}
+		l.unwrap(r.values, reference)
 	} else {
 		l.holdChanges(&r)
 	}
@@ -300,7 +315,7 @@ func (l *Log) fromCycles(r rows, reference, start float64) {
 	}
 	_, limit := steps(l.offsets)
 	sudden := dropGlitches(l.offsets)
-	slope := quantile(l.offsets, 0.5)
+	slope := rank.Quantile(l.offsets, 0.5)
 	for k := range cycles {
 		cycles[k] -= slope * float64(k) * r.interval
 	}
@@ -329,31 +344,4 @@ func besideNominal(nominal, slope float64) float64 {
 		return slope
 	}
 	return nominal + slope
-}
-
-// unwrap joins up a phase that is only known within a cycle, and counts its jumps.
-func unwrap(cycles []float64) (wraps int) {
-	const rounding = 1e-3 // of a reading that lies at the edge
-	if quantile(cycles, 1)-quantile(cycles, 0) > 1+rounding {
-		return 0
-	}
-	previous, turns := math.NaN(), 0.0
-	for k, x := range cycles {
-		if jump := math.Round(x - previous); isKnown(jump) && jump != 0 {
-			turns, wraps = turns-jump, wraps+1
-		}
-		if cycles[k] += turns; isKnown(x) {
-			previous = x
-		}
-	}
-	return wraps
-}
-
-// quantile returns the value below which a share of the known ones lie, or NaN.
-func quantile(values []float64, share float64) float64 {
-	known := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
-	if len(known) == 0 {
-		return math.NaN()
-	}
-	return rank.Nth(known, int(share*float64(len(known)-1)))
 }

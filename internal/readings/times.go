@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/clock"
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/internal/spell"
 )
 
@@ -73,7 +74,7 @@ func (l *Log) chooseTimes(r *rows, stamps []float64) {
 			along := (t[1] - t[0]) / (t[2] - t[0])
 			misses[k] = math.Abs(x[1]-x[0]-along*(x[2]-x[0])) / math.Sqrt(1-along+along*along)
 		}
-		return quantile(misses, usual)
+		return rank.Quantile(misses, usual)
 	}
 	if plainly*roughness(stamped) < roughness(grid) {
 		*r = stamped
@@ -97,8 +98,8 @@ func (l *Log) dropRepeats(r *rows) {
 	for i := 2; i < len(firsts); i++ {
 		lengths = append(lengths, float64(firsts[i]-firsts[i-1]))
 	}
-	shortest := quantile(lengths, 0.02)
-	if len(lengths) <= fewestBlocks || shortest < 2 || quantile(lengths, 0.8) > shortest+1 {
+	shortest := rank.Quantile(lengths, 0.02)
+	if len(lengths) <= fewestBlocks || shortest < 2 || rank.Quantile(lengths, 0.8) > shortest+1 {
 		return
 	}
 	var sum, count float64
@@ -136,7 +137,7 @@ func (l *Log) holdChanges(r *rows) {
 	}
 	changes, _ := steps(logged.values)
 	tick := clock.Spacing(logged.times, 0)
-	if digit := slices.Min(changes); digit == 0 || quantile(changes, 0.5) > 1.01*digit || !(clock.Spacing(logged.times, 0.75) > 1.5*tick) {
+	if digit := slices.Min(changes); digit == 0 || rank.Quantile(changes, 0.5) > 1.01*digit || !(clock.Spacing(logged.times, 0.75) > 1.5*tick) {
 		return
 	}
 	span := logged.times[len(logged.times)-1] - logged.times[0]

@@ -1,6 +1,7 @@
 package readings
 
 import (
+	"cmp"
 	"math"
 	"strings"
 
@@ -19,11 +20,26 @@ func frequencyUnit(name string) (unit, bool) {
 	if scale, ok := fractions[strings.ToLower(name)]; ok {
 		return unit{scale, true}, true
 	}
+	if periodUnit(name) != 0 { // once they are inverted
+		return unit{scale: 1}, true
+	}
 	if name == "rad/s" {
 		return unit{scale: 1 / (2 * math.Pi)}, true
 	}
 	hertz, err := quantity.Read(quantity.Center, 1.0, name)
 	return unit{scale: hertz}, err == nil && IsHertz(name)
+}
+
+// Periods begins the unit of a log of frequency that holds periods: "period" for seconds, or "period-ms".
+const Periods = "period"
+
+// periodUnit returns the seconds in such a unit, or 0.
+func periodUnit(name string) float64 {
+	rest, ok := strings.CutPrefix(name, Periods)
+	if seconds, _ := quantity.TimeUnit(cmp.Or(strings.TrimPrefix(rest, "-"), "s")); ok {
+		return seconds
+	}
+	return 0
 }
 
 func phaseUnit(name string) (unit, bool) {

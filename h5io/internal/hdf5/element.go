@@ -26,6 +26,8 @@ type Element struct {
 	Fields []Field
 	// Dates are what else in it may tell the time.
 	Dates []Date
+	// Flags are its enumerations, such as h5py's truth values. They are no series.
+	Flags []Field
 	// IsReference marks references to other objects.
 	IsReference bool
 	// Foreign marks a type whose bytes only libhdf5 can interpret: it has a
@@ -79,10 +81,10 @@ func (c *calls) describeElement(stored C.hid_t) Element {
 	e := Element{Size: int(C.H5Tget_size(stored))}
 	e.Fields = c.describeFields(&e, stored, 0, 0)
 	e.IsReference = C.H5Tequal(stored, C.H5T_STD_REF_OBJ_g) > 0
-	if e.addDate(stored, "", 0); C.H5Tget_class(stored) == C.H5T_COMPOUND {
+	if e.addOther(stored, "", 0); C.H5Tget_class(stored) == C.H5T_COMPOUND {
 		defer c.scope()()
 		for i := range C.uint(C.H5Tget_nmembers(stored)) {
-			e.addDate(c.loneEntry(c.own(C.H5Tget_member_type(stored, i))), memberName(stored, int(i)), int(C.H5Tget_member_offset(stored, i)))
+			e.addOther(c.loneEntry(c.own(C.H5Tget_member_type(stored, i))), memberName(stored, int(i)), int(C.H5Tget_member_offset(stored, i)))
 		}
 	}
 	return e
@@ -98,10 +100,18 @@ func (c *calls) loneEntry(stored C.hid_t) C.hid_t {
 	return stored
 }
 
-func (e *Element) addDate(stored C.hid_t, name string, at int) {
+// addOther keeps a type that is a date or a flag.
+func (e *Element) addOther(stored C.hid_t, name string, at int) {
 	switch class, size := C.H5Tget_class(stored), int(C.H5Tget_size(stored)); {
 	case class == C.H5T_STRING:
 		e.Dates = append(e.Dates, Date{Name: name})
+	case class == C.H5T_ENUM && at >= 0 && at+size <= e.Size:
+		integer := C.H5Tget_super(stored)
+		defer C.H5Tclose(integer)
+		if number, plain := describeNumber(integer); plain {
+			number.At = at
+			e.Flags = append(e.Flags, Field{Name: name, Parts: []sample.Number{number}})
+		}
 	case class == C.H5T_TIME && (size == 4 || size == 8) && at >= 0 && at+size <= e.Size:
 		e.Dates = append(e.Dates, Date{name, sample.Number{Kind: sample.Signed, Size: size, At: at, BigEndian: C.H5Tget_order(stored) == C.H5T_ORDER_BE}})
 	}

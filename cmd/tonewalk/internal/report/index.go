@@ -13,6 +13,7 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
@@ -50,7 +51,7 @@ func NewEntry(run *pipeline.Run) Entry {
 	}
 	cell := func(known bool, x float64, text string) {
 		var c Cell
-		if known && finite(x) {
+		if known && rank.Finite(x) {
 			c = Cell{text, strconv.FormatFloat(x, 'g', -1, 64)}
 		}
 		e.Numbers = append(e.Numbers, c)
@@ -103,7 +104,7 @@ func sparkline(run *pipeline.Run) string {
 	var path strings.Builder
 	pen := "M"
 	for i, mean := range means {
-		if !finite(mean) {
+		if !rank.Finite(mean) {
 			pen = "M"
 			continue
 		}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/pipeline"
 )
@@ -138,14 +139,14 @@ func trackLiesOnRidge(t *testing.T, spectrogram exhibit) {
 	columns := slices.Collect(slices.Chunk(p.Raster.Values, p.Raster.Rows))
 	var misses []float64
 	for i, frequency := range curve.Y {
-		if finite(frequency) {
+		if rank.Finite(frequency) {
 			column := columns[int((curve.X[i]-p.X.Min)/(p.X.Max-p.X.Min)*float64(len(columns)))]
 			row := (frequency - p.Y.Min) / (p.Y.Max - p.Y.Min) * float64(len(column))
 			misses = append(misses, math.Abs(row-0.5-float64(slices.Index(column, slices.Max(column)))))
 		}
 	}
 	// A carrier is within half a bin of its peak, but for noise and a fast sweep.
-	if miss := quantile(misses, 0.75); !(miss <= 0.5) {
+	if miss := rank.Quantile(misses, 0.75); !(miss <= 0.5) {
 		t.Errorf("the track lies %g rows from the ridge", miss)
 	}
 }

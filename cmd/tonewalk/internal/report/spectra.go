@@ -10,6 +10,7 @@ import (
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/chart"
 	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 )
 
@@ -109,8 +110,8 @@ func (s sheet) raster(p *pool) *chart.Raster {
 	if !anyFinite(peaks) {
 		return nil
 	}
-	r.High = math.Ceil(quantile(peaks, 0.95))
-	r.Low = min(max(math.Floor(quantile(r.Values, 0.2)), r.High-mostRange), r.High-leastRange)
+	r.High = math.Ceil(rank.Quantile(peaks, 0.95))
+	r.Low = min(max(math.Floor(rank.Quantile(r.Values, 0.2)), r.High-mostRange), r.High-leastRange)
 	return r
 }
 

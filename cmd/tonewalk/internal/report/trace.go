@@ -3,6 +3,7 @@ package report
 import (
 	"math"
 
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
@@ -23,13 +24,13 @@ func newTrace(t *track.Track, mostPoints int) trace {
 		var sum, count float64
 		for k := first; k < end; k++ {
 			f, spread := t.Frequency[k], t.FrequencyErrors[k]
-			if !t.Valid[k] || !finite(f) {
+			if !t.Valid[k] || !rank.Finite(f) {
 				continue
 			}
 			if count == 0 {
 				origin, low, high = f, f, f
 			}
-			if !finite(spread) {
+			if !rank.Finite(spread) {
 				spread = 0
 			}
 			sum, count, low, high = sum+(f-origin), count+1, min(low, f-spread), max(high, f+spread)

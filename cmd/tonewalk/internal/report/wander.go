@@ -9,6 +9,7 @@ import (
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/chart"
 	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/stages/scan"
 	"github.com/tonewalk/tonewalk/stages/verdict"
@@ -38,7 +39,7 @@ func (s sheet) track() exhibit {
 	case len(tr.time) <= mostBars:
 		curve.Form = chart.Bars
 	}
-	if low, high := extent(tr.low, tr.high); tr.perPoint == 1 && curve.Low != nil && quantile(tr.widths(), 0.5) < (high-low)/100 {
+	if low, high := extent(tr.low, tr.high); tr.perPoint == 1 && curve.Low != nil && rank.Quantile(tr.widths(), 0.5) < (high-low)/100 {
 		e.Caption += " The errors are mostly too small to see."
 	}
 	e.panel = &chart.Panel{X: s.timeAxis(), Y: s.frequencyAxis(), Curves: []chart.Curve{curve}}
@@ -149,7 +150,7 @@ func (s sheet) allan() (exhibit, error) {
 // number, interval and word write element i of series that a run may lack.
 
 func number(values []float64, i int) string {
-	if i >= len(values) || !finite(values[i]) {
+	if i >= len(values) || !rank.Finite(values[i]) {
 		return ""
 	}
 	return spell.Number(values[i], 3)

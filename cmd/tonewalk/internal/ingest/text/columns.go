@@ -71,7 +71,10 @@ func (t *table) vector(data *io.SectionReader, slot int, path, unit string) *sou
 		a.Attrs = h5io.Attrs{{Name: "units", Value: unit}}
 	}
 	if slot >= len(t.columns) {
-		t.keepNames(a, slices.IndexFunc(t.columns, (*column).isMoment))
+		// Columns of numbers that were joined are kept too, under their own names.
+		if first := slices.IndexFunc(t.columns, (*column).isMoment); t.columns[first].asMoment == nil {
+			t.keepNames(a, first)
+		}
 		return a
 	}
 	if t.keepNames(a, slot); t.columns[slot].base != 0 {

@@ -64,17 +64,16 @@ func (w *wavFile) readName() {
 // readStamp reads the chunk that a KiwiSDR puts before each of samples: two bytes of
 // status, then the GPS second of the week and its nanoseconds, which are 0 without a fix.
 func (w *wavFile) readStamp(body []byte) {
-	const week = 7 * 86400
+	const week, hour = 7 * 86400, 3600
 	stamp := math.NaN()
 	if w.Radio = true; len(body) >= 10 && !source.IsZero(body[2:10]) {
-		stamp = float64(w.order.Uint32(body[2:])) + 1e-9*float64(w.order.Uint32(body[6:]))
+		second := float64(w.order.Uint32(body[2:])) + 1e-9*float64(w.order.Uint32(body[6:]))
+		if second < hour && w.second > week-hour {
+			w.weeks++
+		}
+		stamp, w.second = w.weeks*week+second, second
 	}
-	if w.stamps = append(w.stamps, stamp); stamp < w.latest-week/2 && math.Mod(w.latest, week) > week-3600 {
-		w.stamps[len(w.stamps)-1] += week * math.Ceil((w.latest-stamp)/week-0.5)
-	}
-	if !math.IsNaN(stamp) {
-		w.latest = w.stamps[len(w.stamps)-1]
-	}
+	w.stamps = append(w.stamps, stamp)
 }
 
 // followStamps takes the rate from the stamps, since the header's is a whole number, and keeps the time of lost chunks.

@@ -32,7 +32,8 @@ type wavFile struct {
 	stretch  source.Stretch
 	// stamps holds the seconds at which each chunk of samples begins, if a receiver gives them.
 	stamps []float64
-	latest float64 // of those that are known
+	// second is the last of them within its week, and weeks counts those that have ended.
+	second, weeks float64
 }
 
 // Read describes the samples of a WAV file.

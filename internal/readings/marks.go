@@ -1,0 +1,148 @@
+package readings
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/rank"
+)
+
+// dropMarks makes gaps of the values that a logger wrote in place of a reading. A blank
+// is a stored zero, and origin is what a reading of zero is stored as.
+func (l *Log) dropMarks(values []float64, blank, origin float64, isPhase bool) {
+	if n := dropUnfilled(values, blank); n > 0 {
+		l.assumef("Left out as runs of zeros, far from their neighbours: %d of the readings.", n)
+	}
+	if n := dropBlanks(values, blank); n > 0 {
+		l.assumef("Left out as zeros that mark gaps, since no other value repeats so often: %d of the readings.", n)
+	}
+	n := dropCodes(values)
+	if !isPhase {
+		n += dropWild(values, origin)
+	}
+	if n > 0 {
+		l.assumef("Left out as error codes or runs of wild values: %d of the readings; --missing names any other code.", n)
+	}
+}
+
+// dropRuns makes gaps of the runs that are too long for glitches and that isMark picks,
+// and counts their values. A run goes on for as long as each value joins its first.
+func dropRuns(values []float64, joins func(first, x float64) bool, isMark func(start, stop int) bool) (count int) {
+	var runs [][]float64
+	for start, stop := 0, 0; start < len(values); start = stop {
+		for stop = start + 1; stop < len(values) && joins(values[start], values[stop]); {
+			stop++
+		}
+		if stop-start > reach && isMark(start, stop) {
+			runs, count = append(runs, values[start:stop]), count+stop-start
+		}
+	}
+	for _, run := range runs {
+		for k := range run {
+			run[k] = math.NaN()
+		}
+	}
+	return count
+}
+
+func isSame(first, x float64) bool { return x == first }
+
+// dropUnfilled drops the runs of blanks that begin or end suddenly, as where a logger had no signal or never filled its array.
+func dropUnfilled(values []float64, blank float64) int {
+	if !slices.Contains(values, blank) {
+		return 0
+	}
+	_, limit := steps(slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return x == blank }))
+	isFar := func(k int) bool { return k >= 0 && k < len(values) && math.Abs(values[k]-blank) > limit }
+	return dropRuns(values, isSame, func(start, stop int) bool { return values[start] == blank && (isFar(start-1) || isFar(stop)) })
+}
+
+// dropBlanks drops every blank if there are far more than of the values next to it, as where Stable32 marks its gaps.
+func dropBlanks(values []float64, blank float64) (count int) {
+	const (
+		fewest = 3 // blanks, among values that never repeat
+		// A density may double from one digit to the next, and rounding toward zero doubles that of zero.
+		excess     = 10
+		neighbours = 8
+	)
+	if !slices.Contains(values, blank) {
+		return 0
+	}
+	var distances []float64
+	for _, x := range values {
+		if x == blank {
+			count++
+		} else if isKnown(x) {
+			distances = append(distances, math.Abs(x-blank))
+		}
+	}
+	if count < fewest || len(distances) < 2*count || len(distances) < 2*neighbours {
+		return 0
+	}
+	slices.Sort(distances)
+	distinct := slices.Compact(slices.Clone(distances))
+	if len(distinct) < neighbours {
+		return 0
+	}
+	if near, _ := slices.BinarySearch(distances, distinct[neighbours-1]); near >= neighbours && count*(neighbours-1) < excess*near {
+		return 0
+	}
+	for k, x := range values {
+		if x == blank {
+			values[k] = math.NaN()
+		}
+	}
+	return count
+}
+
+// dropCodes drops the runs of one value that begin and end suddenly, in a log that otherwise keeps changing.
+func dropCodes(values []float64) int {
+	repeats := 0
+	for k := 1; k < len(values); k++ {
+		if values[k] == values[k-1] {
+			repeats++
+		}
+	}
+	if repeats < reach || 2*repeats > len(values) {
+		return 0
+	}
+	_, limit := steps(values)
+	if limit <= 10*digitOf(values) { // a coarse counter stays at any level
+		return 0
+	}
+	return dropRuns(values, isSame, func(start, stop int) bool {
+		isNear := func(k int) bool { return k >= 0 && k < len(values) && math.Abs(values[k]-values[start]) <= limit }
+		isFar := func(k int) bool { return k >= 0 && k < len(values) && math.Abs(values[k]-values[start]) > limit }
+		return !isNear(start-1) && !isNear(stop) && (isFar(start-1) || isFar(stop))
+	})
+}
+
+// dropWild drops the runs of frequencies that no jump of the same source explains, as when a counter loses its signal.
+func dropWild(values []float64, origin float64) int {
+	// They are a tenth of the frequency away, and a thousand times as far as four readings in five.
+	const share, factor = 0.1, 1000
+	usual := rank.Quantile(values, 0.5)
+	limit := max(share*math.Abs(usual-origin), factor*max(digitOf(values), rank.Quantile(values, 0.9)-rank.Quantile(values, 0.1)))
+	isWild := func(x float64) bool { return math.Abs(x-usual) > limit }
+	return dropRuns(values, func(first, x float64) bool { return isWild(first) && isWild(x) }, func(int, int) bool { return true })
+}
+
+// checkSingle fails if a phase has grown so large that float32 rounds its changes away.
+func checkSingle(phases []float64) error {
+	const largestInteger = 1 << 16 // of the other types that are read as float32
+	largest := max(rank.Quantile(phases, 1), -rank.Quantile(phases, 0))
+	if largest <= largestInteger && !slices.ContainsFunc(phases, func(x float64) bool { return isKnown(x) && x != math.Trunc(x) }) {
+		return nil
+	}
+	bends := make([]float64, len(phases)-2)
+	for k := range bends {
+		bends[k] = math.Abs(phases[k] - 2*phases[k+1] + phases[k+2])
+	}
+	// Rounding alone bends a line by up to two last digits.
+	if digit := largest * 0x1p-23; rank.Quantile(bends, 0.9) <= 2*digit {
+		return errors.New("its phase is stored as float32, whose last digit is larger than the changes of frequency; " +
+			"save it as float64, or less a nominal frequency's phase")
+	}
+	return nil
+}

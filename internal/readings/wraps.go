@@ -1,0 +1,73 @@
+package readings
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/quantity"
+	"github.com/tonewalk/tonewalk/internal/rank"
+)
+
+// unwrap joins up a phase that is only known within a cycle, or within some round time if a second is so many cycles.
+func (l *Log) unwrap(cycles []float64, second float64) {
+	const rounding = 1e-3 // of a reading that lies at the edge
+	span := rank.Quantile(cycles, 1) - rank.Quantile(cycles, 0)
+	if span <= 1+rounding {
+		if wraps := unwrapBy(cycles, 1, 0); wraps > 0 {
+			l.assumef("The phase stays within one cycle, and was unwrapped at %d jumps.", wraps)
+			return
+		}
+	}
+	if second == 0 {
+		return
+	}
+	if period, step := wrapTime(cycles, span, second); period > 0 {
+		l.assumef("The readings stay within %g s and jump by just that, so they were unwrapped at %d jumps.", period, unwrapBy(cycles, period*second, step))
+	}
+}
+
+// unwrapBy takes whole periods from the changes that differ so from the usual step, and counts them.
+func unwrapBy(values []float64, period, step float64) (wraps int) {
+	previous, turns := -1, 0.0
+	var last float64
+	for k, x := range values {
+		if !isKnown(x) {
+			continue
+		}
+		if jump := math.Round((x - last - step*float64(k-previous)) / period); previous >= 0 && jump != 0 {
+			turns, wraps = turns-jump, wraps+1
+		}
+		values[k], last, previous = x+turns*period, x, k
+	}
+	return wraps
+}
+
+// wrapTime returns the seconds at which an interval starts again from zero, or 0, and its usual step in cycles.
+// All its large changes have that one size, which is round, and more than the span of the readings.
+func wrapTime(cycles []float64, span, second float64) (period, step float64) {
+	const (
+		fewest  = 4    // jumps, unless they are of one second
+		alike   = 0.05 // of their size
+		figures = 3
+	)
+	changes := make([]float64, len(cycles)-1)
+	for k := range changes {
+		changes[k] = cycles[k+1] - cycles[k]
+	}
+	step = rank.Quantile(changes, 0.5)
+	for k := range changes {
+		changes[k] = math.Abs(changes[k] - step)
+	}
+	jumps := slices.DeleteFunc(slices.Clone(changes), func(x float64) bool { return !(x > span/2) })
+	noise := rank.Quantile(slices.DeleteFunc(changes, func(x float64) bool { return x > span/2 }), 0.9)
+	size := rank.Quantile(jumps, 0.5)
+	// Readings that only flip between two digits have no noise beside their jumps.
+	if !(noise > 0) || len(jumps) == 0 || slices.Max(jumps)-slices.Min(jumps) > alike*size {
+		return 0, 0
+	}
+	period = quantity.Simplest(size/second, 3*noise/size)
+	if quantity.Figures(period, 1e-12) > figures || span > period*second*(1+1e-9) || len(jumps) < fewest && period != 1 {
+		return 0, 0
+	}
+	return period, step
+}
