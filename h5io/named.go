@@ -40,7 +40,7 @@ func parseTimeUnits(text string) (units [2]string, err error) {
 
 // companions lists the names of what describes the samples.
 func (q Query) companions() []string {
-	flag, _, _ := q.flag()
+	flag, _ := q.flag()
 	return slices.DeleteFunc(append(strings.Split(q.Time, "+"), q.Time, q.Errors, flag), func(name string) bool { return name == "" })
 }
 

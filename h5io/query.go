@@ -48,7 +48,7 @@ type Query struct {
 	// Errors names the column or the dataset that holds each sample's standard error.
 	Errors string `json:"errors,omitempty"`
 	// Valid names the column or the dataset that is 0 where a sample is to be left out.
-	// As "NAME=3", it keeps only the samples where that is 3.
+	// As "NAME=3" or "NAME=good", it keeps only the samples where it has that value or meaning.
 	Valid string `json:"valid,omitempty"`
 	// Missing holds the values that stand for no sample.
 	Missing []float64 `json:"missing,omitempty"`

@@ -164,7 +164,7 @@ func FuzzQuery(f *testing.F) {
 				t.Errorf("%q picks %v from a length of %d", slice, picked, shape[axis])
 			}
 		}
-		channels, _ := r.channels.Among(5, func(name string) (int64, error) { return int64(len(name)), nil })
+		channels, _ := r.channels.Among(5, func(name string) (int64, error) { return int64(len(name) % 5), nil })
 		for _, c := range channels {
 			if min(c.Real, c.Imag) < 0 || max(c.Real, c.Imag) >= 5 {
 				t.Errorf("%q picks channel %v of 5", channel, c)

@@ -26,13 +26,33 @@ type exclusion struct {
 }
 
 // flag returns the name in [Query.Valid], and the value that follows it, if any.
-func (q Query) flag() (name string, mark float64, equal bool) {
-	if at := strings.LastIndex(q.Valid, "="); at > 0 {
-		if mark, err := strconv.ParseFloat(strings.TrimSpace(q.Valid[at+1:]), 64); err == nil {
-			return strings.TrimSpace(q.Valid[:at]), mark, true
-		}
+func (q Query) flag() (name, value string) {
+	name, value, _ = strings.Cut(q.Valid, "=")
+	return strings.TrimSpace(name), strings.TrimSpace(value)
+}
+
+// meanings returns the values of a flag and the word for each, as the CF conventions list them, or nil.
+func (o *object) meanings() (values []float64, words []string) {
+	values, _ = o.attr("flag_values").([]float64)
+	if words = strings.Fields(o.text("flag_meanings")); len(words) != len(values) || len(words) == 0 {
+		return nil, nil
 	}
-	return q.Valid, 0, false
+	return values, words
+}
+
+// markFor returns the number that a user's value of a flag stands for. With no value that is 0.
+func (t *timeAxis) markFor(name, value string) (float64, error) {
+	values, words := t.meanings()
+	mark, err := strconv.ParseFloat(cmp.Or(value, "0"), 64)
+	switch i := indexOfName(words, strings.Join(strings.Fields(value), "_")); {
+	case i >= 0:
+		return values[i], nil
+	case words != nil && (err != nil || !slices.Contains(values, mark)):
+		return 0, fmt.Errorf("--valid %s holds %s; name the one to keep, as in --valid %s", name, abridged(words), usertext.Word(name+"="+words[0]))
+	case err != nil:
+		return 0, fmt.Errorf("--valid %s holds numbers, and %.40q is none", name, value)
+	}
+	return mark, nil
 }
 
 // exclusion finds what a query leaves out.
@@ -40,16 +60,16 @@ func (v view) exclusion(ctx context.Context, q Query) (e exclusion, err error) {
 	if e.missing = q.Missing; q.Valid == "" {
 		return e, nil
 	}
-	var name string
-	name, e.mark, e.equal = q.flag()
+	name, value := q.flag()
 	t, err := v.findVector(ctx, "--valid", name, v.time)
 	if err != nil {
 		return e, err
 	} else if t.date != nil {
 		return e, fmt.Errorf("--valid %s is text; name a column or a dataset of numbers", t)
 	}
-	e.flags = route{t.strand(v)}
-	return e, nil
+	e.flags, e.equal = route{t.strand(v)}, value != ""
+	e.mark, err = t.markFor(name, value)
+	return e, err
 }
 
 // strand returns the way to the values that go with the picked samples of a view.
@@ -103,29 +123,35 @@ func (v view) notesOnMarks(ctx context.Context, q Query, own string) (notes []st
 	if valid := v.convention().Valid; valid != nil {
 		notes = append(notes, fmt.Sprintf("values outside the file's valid range, %g to %g, are gaps", valid[0], valid[1]))
 	}
-	if name := v.unusedFlag(ctx, own); name != "" && q.Valid == "" {
+	switch name, words := v.unusedFlag(ctx, own); {
+	case name == "" || q.Valid != "":
+	case words != nil:
+		notes = append(notes, fmt.Sprintf("%s marks the samples as %s, and is not used; --valid %s keeps only those so marked",
+			name, abridged(words), usertext.Word(name+"="+words[0])))
+	default:
 		notes = append(notes, fmt.Sprintf("%s seems to mark the samples, and is not used; --valid %s leaves out those where it is 0, and --valid %s keeps only those",
 			name, usertext.Word(name), usertext.Word(name+"=0")))
 	}
 	return notes
 }
 
-// unusedFlag returns the name of a column or of a dataset nearby that may flag each sample, or "".
-func (v view) unusedFlag(ctx context.Context, own string) string {
+// unusedFlag returns the name of a column or of a dataset nearby that may flag each sample, or "", and any words for its values.
+func (v view) unusedFlag(ctx context.Context, own string) (name string, words []string) {
 	if labels := v.labels(ctx); len(labels) <= fewMembers {
 		if i := slices.IndexFunc(labels, func(label string) bool { return label != own && quantity.IsFlag(label) }); i >= 0 {
-			return labels[i]
+			return labels[i], nil
 		}
 	}
 	for _, group := range []*object{v.parent(), v.parent().memberByKey("spare")} {
 		for i := 0; group != nil && i < len(group.Members) && len(group.Members) <= fewMembers; i++ {
 			o := group.member(group.Members[i]).content()
 			if o != v.object && o.isVector() && o.length() == v.Shape[v.time] && (o.isSeries() && o.purpose() == "flags" || o.isTruths()) {
-				return cmp.Or(o.text("source_name"), o.text("source_column"), group.Members[i])
+				_, words = o.meanings()
+				return cmp.Or(o.text("source_name"), o.text("source_column"), group.Members[i]), words
 			}
 		}
 	}
-	return ""
+	return "", nil
 }
 
 // isTruths reports whether a dataset holds an enumeration, as a mask from h5py does, or MATLAB's logical values.

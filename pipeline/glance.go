@@ -69,11 +69,11 @@ func (g glance) notes(foundTone, kindIsGiven bool) (notes []string) {
 	const (
 		// A 16-bit converter's bias is at most 2¹⁵ times its last digit.
 		surely, maybe = 1 << 16, 100
-		// No waveform is saved in a unit that makes it this small, but a fractional frequency or a time error is.
-		tiny = 1e-7
+		// A fractional frequency or a time error changes by between these. Volts are larger, and strain is smaller.
+		tiniest, tiny = 1e-18, 1e-7
 	)
 	ratio := math.Abs(g.level) / g.change
-	if !kindIsGiven && (ratio > surely || !foundTone && (ratio > maybe || g.isSmooth || g.change < tiny && g.change > 0)) {
+	if !kindIsGiven && (ratio > surely || !foundTone && (ratio > maybe || g.isSmooth || g.change < tiny && g.change > tiniest)) {
 		notes = append(notes, fmt.Sprintf("Note: the values lie near %.4g and change by only %.2g at a time, as in a log and not a waveform; "+
 			"for a counter's readings give --quantity frequency, and for a phase or a time error --quantity phase.", g.level, g.change))
 	}

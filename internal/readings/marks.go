@@ -17,7 +17,7 @@ func (l *Log) dropMarks(values []float64, blank, origin float64, isPhase bool) {
 	if n := dropBlanks(values, blank); n > 0 {
 		l.assumef("Left out as zeros that mark gaps, since no other value repeats so often: %d of the readings.", n)
 	}
-	n := dropCodes(values)
+	n := dropExtremes(values) + dropCodes(values)
 	if !isPhase {
 		n += dropWild(values, origin)
 	}
@@ -88,12 +88,7 @@ func dropBlanks(values []float64, blank float64) (count int) {
 	if near, _ := slices.BinarySearch(distances, distinct[neighbours-1]); near >= neighbours && count*(neighbours-1) < excess*near {
 		return 0
 	}
-	for k, x := range values {
-		if x == blank {
-			values[k] = math.NaN()
-		}
-	}
-	return count
+	return drop(values, blank)
 }
 
 // dropCodes drops the runs of one value that begin and end suddenly, in a log that otherwise keeps changing.
@@ -128,8 +123,42 @@ func dropWild(values []float64, origin float64) int {
 	return dropRuns(values, func(first, x float64) bool { return isWild(first) && isWild(x) }, func(int, int) bool { return true })
 }
 
-// checkSingle fails if a phase has grown so large that float32 rounds its changes away.
-func checkSingle(phases []float64) error {
+// dropExtremes drops the least or the greatest value, wherever it is, if it repeats and lies far from all the others.
+func dropExtremes(values []float64) (count int) {
+	// So far is a hundred times the spread of the middle half, which is 135 standard deviations.
+	const codes, factor, fewestOthers = 4, 100, 8
+	for range codes {
+		before := count
+		for _, code := range []float64{rank.Quantile(values, 0), rank.Quantile(values, 1)} {
+			others := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return x == code })
+			repeats := len(values) - len(others)
+			if repeats <= reach || len(others) < fewestOthers {
+				continue
+			}
+			// A coarse counter, whose readings have no spread, stays at any level.
+			if spread := rank.Quantile(others, 0.75) - rank.Quantile(others, 0.25); spread > 4*digitOf(others) && math.Abs(code-rank.Quantile(others, 0.5)) > factor*spread {
+				count += drop(values, code)
+			}
+		}
+		if count == before {
+			break
+		}
+	}
+	return count
+}
+
+// drop makes a gap of each value that is a mark, and counts them.
+func drop(values []float64, mark float64) (count int) {
+	for k, x := range values {
+		if x == mark {
+			values[k], count = math.NaN(), count+1
+		}
+	}
+	return count
+}
+
+// checkDigits fails if a phase has grown so large that its type rounds its changes away.
+func checkDigits(phases []float64, isSingle bool) error {
 	const largestInteger = 1 << 16 // of the other types that are read as float32
 	largest := max(rank.Quantile(phases, 1), -rank.Quantile(phases, 0))
 	if largest <= largestInteger && !slices.ContainsFunc(phases, func(x float64) bool { return isKnown(x) && x != math.Trunc(x) }) {
@@ -139,10 +168,14 @@ func checkSingle(phases []float64) error {
 	for k := range bends {
 		bends[k] = math.Abs(phases[k] - 2*phases[k+1] + phases[k+2])
 	}
-	// Rounding alone bends a line by up to two last digits.
-	if digit := largest * 0x1p-23; rank.Quantile(bends, 0.9) <= 2*digit {
+	// Rounding alone bends a line by up to two last digits. A counter's whole cycles bend it seldom, but by more.
+	switch most := rank.Quantile(bends, 1); {
+	case isSingle && rank.Quantile(bends, 0.9) <= 2*largest*0x1p-23:
 		return errors.New("its phase is stored as float32, whose last digit is larger than the changes of frequency; " +
 			"save it as float64, or less a nominal frequency's phase")
+	case most > 0 && most <= 2*largest*0x1p-52:
+		return errors.New("its phase grows so large that float64 has too few digits for the changes of frequency; " +
+			"save it less a nominal frequency's phase, and give that as --nominal")
 	}
 	return nil
 }

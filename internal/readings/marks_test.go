@@ -36,6 +36,7 @@ func TestOnlyMarksAreDropped(t *testing.T) {
 		"a code in a phase":       {value: func(k int, e float64) float64 { return during(k, -9999, float64(k)+e) }, isPhase: true, want: 12},
 		"a counter with no input": {value: func(k int, e float64) float64 { return during(k, 3e6+1e5*e, 1e7+e/1e3) }, want: 12},
 		"zeros among the values":  {value: func(k int, e float64) float64 { return min(float64(k%100), 1) * (2 + e) * 1e-11 }, want: 20},
+		"a frequent code":         {value: func(k int, e float64) float64 { return []float64{-9999, 50 + e/100, 50 - e/100}[k%3] }, want: 667},
 		"a jump and back":         {value: func(k int, e float64) float64 { return during(k, 5, 0) + 1e7 + e/1e3 }},
 		"a coarse counter's jump": {value: func(k int, e float64) float64 { return during(k, 40, math.Round(e/3)) + 1e7 }},
 		"zeros of rounding":       {value: func(_ int, e float64) float64 { return math.Round(10 * e) }},
@@ -85,11 +86,15 @@ func TestOnlyWrapsAreUndone(t *testing.T) {
 	}
 }
 
-func TestAPhaseLostInFloat32IsRefused(t *testing.T) {
+func TestAPhaseLostInItsTypeIsRefused(t *testing.T) {
 	for step, refused := range map[float64]bool{1234.5: true, 1e-2: false} {
 		phases := series(func(k int, e float64) float64 { return float64(float32(step*float64(k) + e/1e3)) })
-		if err := checkSingle(phases); (err != nil) != refused {
+		if err := checkDigits(phases, true); (err != nil) != refused {
 			t.Errorf("%g cycles a reading give %v", step, err)
+		}
+		phases = series(func(k int, e float64) float64 { return 1e4*step*float64(k) + e/1e7 })
+		if err := checkDigits(phases, false); (err != nil && strings.Contains(err.Error(), "float64")) != refused {
+			t.Errorf("%g cycles a reading give %v", 1e4*step, err)
 		}
 	}
 }

@@ -127,30 +127,8 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 		return nil, err
 	}
 	l := &Log{Reading: Reading{Quantity: "frequency", Units: o.Units}}
-	blank := 0.0
-	if unsigned, ok := source.(interface{ Blank() float64 }); ok {
-		blank = unsigned.Blank()
-	}
-	scale := cmp.Or(o.Scale, 1)
-	l.dropMarks(values, blank, -o.Offset/scale, o.IsPhase)
-	if typed, ok := source.(interface{ IsDouble() bool }); ok && !typed.IsDouble() && o.IsPhase {
-		if err := checkSingle(values); err != nil {
-			return nil, err
-		}
-	}
-	// The offset stays apart, since an optical frequency has no room for the digits of its changes.
-	floats.Scale(scale, values)
-	if seconds := periodUnit(o.Units); seconds != 0 && !o.IsPhase {
-		if ErrorsOf(source) != nil {
-			return nil, errors.New("its --errors are those of periods; save the frequencies and their errors")
-		}
-		for k := range values {
-			values[k] = 1 / ((values[k] + o.Offset) * seconds)
-			if !rank.Finite(values[k]) {
-				values[k] = math.NaN()
-			}
-		}
-		o.Offset = 0
+	if o.Offset, err = l.unpack(values, source, o); err != nil {
+		return nil, err
 	}
 	usual := rank.Quantile(values, 0.5)
 	if math.IsNaN(usual) {
@@ -207,6 +185,32 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 		l.Phase.Noise = 2 * math.Pi * l.Phase.Interval * digitOf(l.offsets) / math.Sqrt(12)
 	}
 	return l, nil
+}
+
+// unpack turns stored values into readings, with gaps for the marks among them. It returns an offset that is
+// still to be added, since an optical frequency has no room for the digits of its changes.
+func (l *Log) unpack(values []float64, source baseband.Source, o Options) (offset float64, err error) {
+	blank, scale := 0.0, cmp.Or(o.Scale, 1)
+	if unsigned, ok := source.(interface{ Blank() float64 }); ok {
+		blank = unsigned.Blank()
+	}
+	if l.dropMarks(values, blank, -o.Offset/scale, o.IsPhase); o.IsPhase {
+		typed, ok := source.(interface{ IsDouble() bool })
+		err = checkDigits(values, ok && !typed.IsDouble())
+	}
+	floats.Scale(scale, values)
+	seconds := periodUnit(o.Units)
+	if seconds == 0 || o.IsPhase {
+		return o.Offset, err
+	} else if ErrorsOf(source) != nil {
+		return 0, errors.New("its --errors are those of periods; save the frequencies and their errors")
+	}
+	for k := range values {
+		if values[k] = 1 / ((values[k] + o.Offset) * seconds); !rank.Finite(values[k]) {
+			values[k] = math.NaN()
+		}
+	}
+	return 0, nil
 }
 
 // place settles when each reading was taken, and makes the phase of them.

@@ -117,6 +117,9 @@ func (t *table) addColumns(data *io.SectionReader) error {
 		a := t.vector(data, i, fmt.Sprintf("/spare/column%d", i+1), c.timeUnit())
 		if c.kind == textCell && c.label != "" && !c.hasWords {
 			a.SetAside("flags")
+		} else if c.isWordyFlag() {
+			a.SetAside("flags")
+			a.Attrs = append(a.Attrs, c.meanings()...)
 		} else if i != at && slices.Contains(numbers, i) && !slices.Contains(samples, i) {
 			a.SetAside("time axis")
 		}
@@ -179,7 +182,7 @@ func (t *table) numberColumns() (numbers []int, err error) {
 			return nil, fmt.Errorf("the unit in column %d changes from row to row; save the values in one unit", i+1)
 		case isUnit:
 			t.columns[i-1].unit = c.label
-		case c.kind == textCell && c.hasWords:
+		case c.kind == textCell && c.hasWords && !c.isWordyFlag():
 			t.Notef("column %d is text, such as %.40q, and is left out", i+1, c.label)
 		}
 	}

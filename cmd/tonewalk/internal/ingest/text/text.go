@@ -2,15 +2,16 @@
 package text
 
 import (
-	"cmp"
-	"fmt"
-	"io"
-	"slices"
-	"strings"
+"cmp"
+"fmt"
+"io"
+"math"
+"slices"
+"strings"
 
-	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
-	"github.com/tonewalk/tonewalk/internal/clock"
-	"github.com/tonewalk/tonewalk/internal/rank"
+"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
+"github.com/tonewalk/tonewalk/internal/clock"
+"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 // file is a recording that is being read in this format.
@@ -204,8 +205,8 @@ func (t *table) appendRow(row []byte) ([]byte, error) {
 		}
 	}
 	for i, c := range t.columns {
-		row = source.AppendDouble(row, t.stored(c, values[i], t.cells[i]))
 		c.add(values[i], t.cells[i])
+		row = source.AppendDouble(row, t.stored(c, values[i], t.cells[i]))
 	}
 	if slices.ContainsFunc(t.columns, (*column).isMoment) {
 		for _, seconds := range t.clock.Read(moment[dateCell].moment, moment[clockCell].moment) {
@@ -218,7 +219,10 @@ func (t *table) appendRow(row []byte) ([]byte, error) {
 // stored returns what is kept of a cell whose value is x.
 func (t *table) stored(c *column, x float64, text string) float64 {
 	if c.kind == textCell {
-		return truthOf(text)
+		if truth := truthOf(text); !math.IsNaN(truth) || text == "" {
+			return truth
+		}
+		return float64(firstWord + slices.Index(c.turns.labels, text))
 	}
 	if c.base != 0 && rank.Finite(x) {
 		if excess, ok := t.excess(text, c.base); ok {

@@ -1,12 +1,14 @@
 package text
 
 import (
-	"fmt"
-	"slices"
-	"strings"
-	"time"
+"fmt"
+"math"
+"slices"
+"strings"
+"time"
 
-	"github.com/tonewalk/tonewalk/internal/quantity"
+"github.com/tonewalk/tonewalk/h5io"
+"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
 // maxTurns is the most channels that are thought to share one column.
@@ -46,7 +48,7 @@ func (c *column) namesChannels() bool {
 		return false
 	}
 	// A status changes now and then, or at random on half the rows.
-	return 10*t.changes > 9*t.rows && (c.kind == textCell && c.hasWords ||
+	return 10*t.changes > 9*t.rows && (c.kind == textCell && c.hasWords && !c.isWordyFlag() ||
 		c.kind == numberCell && !c.trend.HasFractions && quantity.Mentions(c.name, "channel", "chan", "ch", "sensor", "id"))
 }
 
@@ -57,4 +59,24 @@ func (t turns) caveat(column int) string {
 		return cause + "; save each in a file of its own, or take them as one series with --slice :"
 	}
 	return fmt.Sprintf("%s; pick one with --slice 0::%d, --slice 1::%[2]d and so on", cause, len(t.labels))
+}
+
+// firstWord is the number that stands for the first label of a column. Those below it are false and true.
+const firstWord = 2
+
+// isWordyFlag reports a column that is named as a flag, and holds a few words such as GOOD and BAD.
+func (c *column) isWordyFlag() bool {
+	return c.kind == textCell && c.hasWords && c.varies && !c.turns.many && quantity.IsFlag(c.name)
+}
+
+// meanings returns the attributes by which the CF conventions give the word for each number.
+func (c *column) meanings() h5io.Attrs {
+	var values []float64
+	var words []string
+	for i, label := range c.turns.labels {
+		if label != "" && math.IsNaN(truthOf(label)) {
+			values, words = append(values, float64(firstWord+i)), append(words, strings.Join(strings.Fields(label), "_"))
+		}
+	}
+	return h5io.Attrs{{Name: "flag_values", Value: values}, {Name: "flag_meanings", Value: strings.Join(words, " ")}}
 }
