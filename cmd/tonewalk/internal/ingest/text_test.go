@@ -144,6 +144,7 @@ func TestTextIsReadOrRefusedWithItsCause(t *testing.T) {
 		{text: "1.5\n0.5\n2.5\nOVERLOAD\n1.5\n2.5\n0.5\n", want: `line 4 has "OVERLOAD" in column 1, which is not a number`},
 		{text: "t,x\n0,1.5\n1,O.5\n2,0.5\n3,0.5\n4,1.5\n5,0.5\n", want: `line 3 has "O.5" in column 2`},
 		{text: "1.5,2\n1.5,2,3\n0.5,2\n1.5,2\n0.5,2\n1.5,2\n", want: "line 2 has more than the 2 columns"},
+		{text: "t,v\n2024-03-01 10:00:00,\n2024-03-01 10:00:01,\n", want: "has times, and no column of samples, or an empty one: line 3"},
 		{text: "t,v\n0.000,\n1.001,\n1.002,\n", want: `has times, and no column of samples: "v" is empty`},
 		{text: "x\n0.5\nInfinity\n-∞\n1.5\n", want: "/x()[0.5 +Inf -Inf 1.5]"},
 		{text: "t,tag,x\n0,a,1.5\n1,run # 2,0.5\n2,# 3,2.5\n3,a,1 # was 2, or 3\n", want: "/time()[0 1 2 3]; /x()[1.5 0.5 2.5 1]"},

@@ -56,7 +56,7 @@ func (d dialect) split(cells []string, text string) []string {
 		margin += "\t"
 	}
 	for more := true; more; {
-		if text = strings.TrimLeft(text, margin); len(cells) > 0 && strings.HasPrefix(text, "# ") && !d.goesOn(text) {
+		if text = trimLeft(text, margin); len(cells) > 0 && strings.HasPrefix(text, "# ") && !d.goesOn(text) {
 			break
 		}
 		quoted := 0
@@ -73,7 +73,7 @@ func (d dialect) split(cells []string, text string) []string {
 		} else if before, _, remarked := strings.Cut(cell, " # "); remarked && (d.parse(strings.TrimSpace(before)).kind == numberCell || !d.goesOn(string(d.separator)+text)) {
 			cell, more = before, false
 		}
-		cell = strings.Trim(cell, " \t\u00a0")
+		cell = trimRight(trimLeft(cell, " \t\u00a0"), " \t\u00a0")
 		if last := len(cells) - 1; d.separator == ' ' && last >= 0 && followsTime(cell) && strings.Contains(cells[last], ":") {
 			cells[last] += " " + cell
 		} else {
@@ -85,6 +85,23 @@ func (d dialect) split(cells []string, text string) []string {
 	}
 	return cells
 }
+
+// trimLeft and trimRight take off some kinds of space. Most cells have none, which one byte shows.
+func trimLeft(text, spaces string) string {
+	if text == "" || isVisibleASCII(text[0]) {
+		return text
+	}
+	return strings.TrimLeft(text, spaces)
+}
+
+func trimRight(text, spaces string) string {
+	if text == "" || isVisibleASCII(text[len(text)-1]) {
+		return text
+	}
+	return strings.TrimRight(text, spaces)
+}
+
+func isVisibleASCII(b byte) bool { return b > ' ' && b <= '~' }
 
 // goesOn reports whether a later cell of a line is a number, so that a # before it is within a cell of text.
 func (d dialect) goesOn(text string) bool {

@@ -92,8 +92,10 @@ func (t *table) findColumns(r reading, example line) error {
 		}
 		t.columns = append(t.columns, c)
 	}
-	onlyTimes := !slices.ContainsFunc(t.columns, func(c *column) bool { return !c.isMoment() }) // which is said once their names are known
-	if !onlyTimes && !slices.ContainsFunc(votes, func(count [textCell + 1]int) bool { return 9*count[numberCell] >= max(1, count[textCell]) }) {
+	if len(t.columns) > 0 && !slices.ContainsFunc(t.columns, func(c *column) bool { return !c.isMoment() }) {
+		return fmt.Errorf("has times, and no column of samples, or an empty one: line %d is %.60q", example.number, example.text)
+	}
+	if !slices.ContainsFunc(votes, func(count [textCell + 1]int) bool { return 9*count[numberCell] >= max(1, count[textCell]) }) {
 		return fmt.Errorf("is text without a column of plain numbers: line %d is %.60q", example.number, example.text)
 	}
 	return nil

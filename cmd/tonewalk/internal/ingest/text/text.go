@@ -2,16 +2,16 @@
 package text
 
 import (
-"cmp"
-"fmt"
-"io"
-"math"
-"slices"
-"strings"
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
 
-"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
-"github.com/tonewalk/tonewalk/internal/clock"
-"github.com/tonewalk/tonewalk/internal/rank"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
+	"github.com/tonewalk/tonewalk/internal/clock"
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 // file is a recording that is being read in this format.

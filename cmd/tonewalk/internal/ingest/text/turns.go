@@ -1,14 +1,14 @@
 package text
 
 import (
-"fmt"
-"math"
-"slices"
-"strings"
-"time"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
 
-"github.com/tonewalk/tonewalk/h5io"
-"github.com/tonewalk/tonewalk/internal/quantity"
+	"github.com/tonewalk/tonewalk/h5io"
+	"github.com/tonewalk/tonewalk/internal/quantity"
 )
 
 // maxTurns is the most channels that are thought to share one column.
