@@ -47,7 +47,7 @@ def prepare(series: Any, scratch: str, options: Mapping[str, Any]) -> Source:
     """Return the files of a series, writing one into the directory `scratch` if it has none that can be read."""
     if isinstance(series, Iterator):  # as from Path.glob
         series = list(series)
-    arrays = {name: options[name] for name in ("time", "errors") if np.ndim(options.get(name)) > 0}
+    arrays = {name: options[name] for name in ("time", "errors") if np.ndim(options.get(name, "")) > 0}
     if arrays and (is_path(series) or are_paths(series) or isinstance(series, h5py.Dataset)):
         raise UsageError(f"for a series in a file, {next(iter(arrays))} is the name of a column or a dataset there")
     if is_path(series) or are_paths(series):

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/pages"
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -37,7 +38,7 @@ func carriersOf(t *track.Track) (hz, errors []float64) {
 	errors = pages.Make[float64](len(hz))[:0]
 	for k, valid := range t.Valid {
 		hz[k] = math.NaN()
-		if valid && finite(t.Frequency[k]+t.FrequencyErrors[k]) {
+		if valid && rank.Finite(t.Frequency[k]+t.FrequencyErrors[k]) {
 			hz[k] = t.Frequency[k]
 			// An error is at least the rounding of its carrier.
 			errors = append(errors, max(t.FrequencyErrors[k], math.Abs(hz[k])*epsilon, finest*t.BinWidth))
@@ -68,7 +69,7 @@ func withoutOutliers(hz, errors []float64) []float64 {
 	const far, side, sampled = 5, 2, 1024
 	var sizes []float64
 	for k := 1; k < len(hz); k += 1 + len(hz)/sampled {
-		if step := math.Abs(hz[k] - hz[k-1]); finite(step) {
+		if step := math.Abs(hz[k] - hz[k-1]); rank.Finite(step) {
 			sizes = append(sizes, step)
 		}
 	}
@@ -76,14 +77,14 @@ func withoutOutliers(hz, errors []float64) []float64 {
 	near := make([]float64, 0, 2*side+1)
 	for k, f := range hz {
 		limit := far * max(usual/math.Sqrt2, errors[k])
-		if !finite(f) || k > 0 && k+1 < len(hz) && math.Abs(f-hz[k-1]) < limit/2 && math.Abs(f-hz[k+1]) < limit/2 {
+		if !rank.Finite(f) || k > 0 && k+1 < len(hz) && math.Abs(f-hz[k-1]) < limit/2 && math.Abs(f-hz[k+1]) < limit/2 {
 			continue
 		}
 		near = near[:0]
 		near = append(near, f)
 		for _, away := range []int{-1, 1} { // past a few missing blocks
 			for j, found := k+away, 0; j >= 0 && j < len(hz) && found < side && (j-k)*away <= 2*side; j += away {
-				if finite(hz[j]) {
+				if rank.Finite(hz[j]) {
 					near, found = append(near, hz[j]), found+1
 				}
 			}

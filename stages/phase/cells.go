@@ -8,6 +8,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/parallel"
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 )
@@ -149,7 +150,7 @@ func (c *cells) usual(measure func(i int) float64) float64 {
 	present := int(c.present())
 	sizes := make([]float64, 0, 2*sampled)
 	for i := 1; i+1 < len(c.mean); i += 1 + present/sampled {
-		if size := math.Abs(measure(i)); finite(size) {
+		if size := math.Abs(measure(i)); rank.Finite(size) {
 			sizes = append(sizes, size)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -91,7 +92,7 @@ func easiestCells(ctx context.Context, b *baseband.Blocks, g *guide, size int) (
 	} else if c != nil {
 		if c, turn = c.easiest(b.N); turn > margin*largestTurn {
 			return nil, turn, nil
-		} else if finite(turn) { // or else it has found only gaps
+		} else if rank.Finite(turn) { // or else it has found only gaps
 			size = max(size, c.size/2)
 		}
 	}
@@ -184,7 +185,7 @@ func fades(c *cells) []bool {
 	for from := 0; from < len(c.mean); from += reach {
 		var sum, count float64
 		for _, z := range c.mean[max(0, from-reach/2):min(from+reach*3/2, len(c.mean))] {
-			if a := abs(z); finite(a) {
+			if a := abs(z); rank.Finite(a) {
 				sum, count = sum+a, count+1
 			}
 		}

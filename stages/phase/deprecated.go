@@ -1,6 +1,10 @@
 package phase
 
-import "math"
+import (
+	"math"
+
+	"github.com/tonewalk/tonewalk/internal/rank"
+)
 
 // Bridged returns a sum of carriers or of readings in which each gap of up to so many blocks is
 // filled, with a straight line from the carrier before it to the one after.
@@ -10,7 +14,7 @@ func (p *Phase) Bridged(blocks int) *Phase {
 	hz, filled := make([]float64, max(len(p.Phase)-1, 0)), false
 	before := -1
 	for k := range hz {
-		if hz[k] = math.NaN(); !p.Connected[k+1] || !finite(p.Phase[k]) {
+		if hz[k] = math.NaN(); !p.Connected[k+1] || !rank.Finite(p.Phase[k]) {
 			continue
 		}
 		hz[k] = (p.Phase[k+1] - p.Phase[k]) / (2 * math.Pi * p.Interval)

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 )
 
@@ -47,13 +48,19 @@ type fitted struct {
 	hop   float64
 	trend int
 	model *model.Model
+	// evened is nil for an even phase.
+	evened *Phase
 }
 
 // Fitted returns the same phase, keeping its model for as many uses as follow.
 func (p *Phase) Fitted(hop float64) *Phase {
 	out := *p
 	if p.fitted == nil || p.fitted.hop != hop || p.fitted.trend != p.Trend {
-		out.fitted = &fitted{hop, p.Trend, model.Fit(p.series(hop))}
+		s := p.series(hop)
+		if out.fitted = (&fitted{hop: hop, trend: p.Trend}); !p.isEven() {
+			out.fitted.evened = p.evened(s)
+		}
+		out.fitted.model = model.Fit(s)
 	}
 	return &out
 }
@@ -74,7 +81,7 @@ func (p *Phase) envelope() []float64 {
 	}
 	levels := make([]float64, len(p.Amplitude))
 	for k, amplitude := range p.Amplitude {
-		if levels[k] = math.Log(float64(amplitude)) / (2 * math.Pi); finite(p.Phase[k]) && !finite(levels[k]) {
+		if levels[k] = math.Log(float64(amplitude)) / (2 * math.Pi); rank.Finite(p.Phase[k]) && !rank.Finite(levels[k]) {
 			return nil // beyond the range of single precision
 		}
 	}
@@ -86,7 +93,7 @@ func (p *Phase) envelope() []float64 {
 func (p *Phase) MeanFrequency() float64 {
 	var radians, seconds float64
 	for k := 1; k < len(p.Phase); k++ {
-		if change := p.Phase[k] - p.Phase[k-1]; p.Connected[k] && finite(change) {
+		if change := p.Phase[k] - p.Phase[k-1]; p.Connected[k] && rank.Finite(change) {
 			radians, seconds = radians+change, seconds+p.Time[k]-p.Time[k-1]
 		}
 	}

@@ -86,22 +86,24 @@ func TestAWalkThatTheEnvelopeSharesIsNotEstablished(t *testing.T) {
 }
 
 func TestMissingReadingsHideNoWalk(t *testing.T) {
-	const records, share = 60, 0.93
-	random, hz, hits := rand.New(rand.NewPCG(7, 8)), make([]float64, 3000), 0.0
-	for range records {
-		walk := 0.0
-		for k := range hz {
-			walk += 0.05 * random.NormFloat64()
-			if hz[k] = walk + random.NormFloat64(); random.Float64() < 0.1 {
-				hz[k] = math.NaN()
+	const records, share = 20, 0.93
+	if err := trial.Holds(share, records, func(records int) (hits int, _ error) {
+		random, hz := rand.New(rand.NewPCG(7, 8)), make([]float64, 3000)
+		for range records {
+			walk := 0.0
+			for k := range hz {
+				walk += 0.05 * random.NormFloat64()
+				if hz[k] = walk + random.NormFloat64(); random.Float64() < 0.1 {
+					hz[k] = math.NaN()
+				}
+			}
+			if s := judgePhase(t, phase.FromFrequency(hz, 0, 1), 1); s.Model == statistics.Walk && s.NotRuledOut == "" {
+				hits++
 			}
 		}
-		if s := judgePhase(t, phase.FromFrequency(hz, 0, 1), 1); s.Model == statistics.Walk && s.NotRuledOut == "" {
-			hits++
-		}
-	}
-	if int(hits) < trial.Fewest(records, share) {
-		t.Errorf("established in %g of %d records", hits, records)
+		return hits, nil
+	}); err != nil {
+		t.Error(err)
 	}
 }
 

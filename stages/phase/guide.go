@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 	"github.com/tonewalk/tonewalk/stages/track"
@@ -29,7 +30,7 @@ func newGuide(b *baseband.Blocks, t *track.Track, referenceHz float64) *guide {
 	var sizes []float64
 	for k, hz := range steadied(t) {
 		g.carriers[k] = (hz - referenceHz) / unit
-		if k > 0 && k%(1+b.Count/sampled) == 0 && finite(hz+g.carriers[k-1]) {
+		if k > 0 && k%(1+b.Count/sampled) == 0 && rank.Finite(hz+g.carriers[k-1]) {
 			sizes = append(sizes, math.Abs(g.carriers[k]-g.carriers[k-1]))
 		}
 	}
@@ -37,7 +38,7 @@ func newGuide(b *baseband.Blocks, t *track.Track, referenceHz float64) *guide {
 	own := slices.Clone(g.carriers)
 	for k := range own {
 		for _, j := range []int{k - 1, k + 1} {
-			if j >= 0 && j < len(own) && finite(own[j]) && !finite(g.carriers[k]) {
+			if j >= 0 && j < len(own) && rank.Finite(own[j]) && !rank.Finite(g.carriers[k]) {
 				g.carriers[k], g.reached = own[j], append(g.reached, k)
 			}
 		}
@@ -76,7 +77,7 @@ func steadied(t *track.Track) []float64 {
 	for _, reach := range []int{12, 4, 2} {
 		var misses []float64
 		for k := 0; k < len(hz); k += 1 + len(hz)/sampled {
-			if miss := math.Abs(clean[k] - lineAround(clean, k, reach)); finite(miss) {
+			if miss := math.Abs(clean[k] - lineAround(clean, k, reach)); rank.Finite(miss) {
 				misses = append(misses, miss)
 			}
 		}
@@ -93,7 +94,7 @@ func smoothed(values []float64, reach int, spread float64) []float64 {
 	const far = 6 // spreads, in the sum of two
 	misses := make([]float64, len(values)+2)
 	for k, v := range values {
-		if miss := v - lineAround(values, k, reach); finite(miss) {
+		if miss := v - lineAround(values, k, reach); rank.Finite(miss) {
 			misses[k+1] = miss
 		}
 	}
@@ -112,7 +113,7 @@ func lineAround(values []float64, k, reach int) float64 {
 	var n, x, y, xx, xy float64
 	first := max(0, min(k-reach, len(values)-1-2*reach))
 	for j := first; j < min(len(values), first+2*reach+1); j++ {
-		if at, rise := float64(j-k), values[j]-values[k]; j != k && finite(rise) {
+		if at, rise := float64(j-k), values[j]-values[k]; j != k && rank.Finite(rise) {
 			n, x, y, xx, xy = n+1, x+at, y+rise, xx+at*at, xy+at*rise
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 )
 
@@ -14,7 +15,7 @@ type run struct{ first, end int }
 func (p *Phase) rows() (runs []run) {
 	for k, radians := range p.Phase {
 		switch last := len(runs) - 1; {
-		case !finite(radians):
+		case !rank.Finite(radians):
 		case last >= 0 && runs[last].end == k && p.Connected[k]:
 			runs[last].end++
 		default:

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -95,7 +96,7 @@ func medianBlock(t *track.Track, first, end int) (block int, standardError float
 	var group []int
 	var total, below float64
 	for k := first; k < end; k++ {
-		if t.Valid[k] && finite(t.Frequency[k]+weight(k)) {
+		if t.Valid[k] && rank.Finite(t.Frequency[k]+weight(k)) {
 			group, total = append(group, k), total+weight(k)
 		}
 	}

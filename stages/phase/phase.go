@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/tonewalk/tonewalk/internal/pages"
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 // Version changes whenever the same blocks and track would give another result.
@@ -61,7 +62,7 @@ func FromFrequency(hz []float64, start, interval float64) *Phase {
 	p := blank(len(hz)+1, start, interval, Log)
 	p.Reference = finiteMean(hz)
 	for k, f := range hz {
-		if !finite(f) {
+		if !rank.Finite(f) {
 			continue
 		}
 		if !p.Connected[k] {
@@ -80,7 +81,7 @@ func FromPhase(radians []float64, reference, start, interval float64) *Phase {
 	p.Reference = reference
 	begun := false
 	for k, value := range radians {
-		if finite(value) {
+		if rank.Finite(value) {
 			p.Phase[k], p.Connected[k], begun = value, begun, true
 		}
 	}
@@ -103,12 +104,10 @@ func blank(count int, start, interval float64, source string) *Phase {
 func finiteMean(values []float64) float64 {
 	var mean, count float64
 	for _, v := range values {
-		if finite(v) {
+		if rank.Finite(v) {
 			count++
 			mean += (v - mean) / count
 		}
 	}
 	return mean
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

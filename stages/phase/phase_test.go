@@ -101,9 +101,10 @@ func TestVerdictsAreTrueOfTheSource(t *testing.T) {
 		{synth.Signal{Kind: synth.Flyby, Step: 0.1}, because(verdict.Persistent), 0.95},
 	} {
 		c.signal.Block, c.signal.Blocks = 128, 258
-		hits, err := trial.Count(t.Context(), c.signal, tonewalk.Options{}, records, func(r trial.Trial) bool { return c.right(r.Verdict) })
-		if err != nil || hits < trial.Fewest(records, c.share) {
-			t.Errorf("%s of %g bins: %d of %d right; %v", c.signal.Kind, c.signal.Step, hits, records, err)
+		if err := trial.Holds(c.share, records, func(records int) (int, error) {
+			return trial.Count(t.Context(), c.signal, tonewalk.Options{}, records, func(r trial.Trial) bool { return c.right(r.Verdict) })
+		}); err != nil {
+			t.Errorf("%s of %g bins: %v", c.signal.Kind, c.signal.Step, err)
 		}
 	}
 }
@@ -149,28 +150,29 @@ func TestAKeyedToneIsJudgedAcrossItsPauses(t *testing.T) {
 		{3e-5, 0, 4, verdict.H1},
 		{0, 4e-7, 4, verdict.H2 + verdict.Drifting},
 	} {
-		var hits float64
-		for seed := range uint64(records) {
-			random, x := rand.New(rand.NewPCG(seed, 2)), make([]complex128, 2*samples)
-			var radians, frequency, amplitude float64
-			for k := range x {
-				if k%dot == 0 {
-					amplitude = c.on * float64(random.IntN(2))
+		if err := trial.Holds(share, records, func(records int) (hits int, _ error) {
+			for seed := range uint64(records) {
+				random, x := rand.New(rand.NewPCG(seed, 2)), make([]complex128, 2*samples)
+				var radians, frequency, amplitude float64
+				for k := range x {
+					if k%dot == 0 {
+						amplitude = c.on * float64(random.IntN(2))
+					}
+					frequency += c.drift + c.step*random.NormFloat64()
+					radians += 0.8 + frequency
+					x[k] = cmplx.Rect(amplitude, radians) + complex(noise*random.NormFloat64(), noise*random.NormFloat64())
 				}
-				frequency += c.drift + c.step*random.NormFloat64()
-				radians += 0.8 + frequency
-				x[k] = cmplx.Rect(amplitude, radians) + complex(noise*random.NormFloat64(), noise*random.NormFloat64())
+				result, err := tonewalk.Analyze(t.Context(), baseband.Complex128(x), tonewalk.Options{Block: dot})
+				if err != nil {
+					t.Fatal(err)
+				}
+				if result.Verdict.Hypothesis+result.Verdict.Reason == c.want {
+					hits++
+				}
 			}
-			result, err := tonewalk.Analyze(t.Context(), baseband.Complex128(x), tonewalk.Options{Block: dot})
-			if err != nil {
-				t.Fatal(err)
-			}
-			if result.Verdict.Hypothesis+result.Verdict.Reason == c.want {
-				hits++
-			}
-		}
-		if int(hits) < trial.Fewest(records, share) {
-			t.Errorf("%+v: %g of %d are right", c, hits, records)
+			return hits, nil
+		}); err != nil {
+			t.Errorf("%+v: %v", c, err)
 		}
 	}
 }
@@ -186,5 +188,28 @@ func TestGapsAreNoKeying(t *testing.T) {
 	}
 	if p := phase.FromTrack(result.Track); p.Interval != result.Track.Hop {
 		t.Errorf("carriers %g apart were pooled over %g", result.Track.Hop, p.Interval)
+	}
+}
+
+func TestAGapIsJoinedOnlyWhereThePhaseCarriesOn(t *testing.T) {
+	const first, end = 20000, 20150
+	for restart, isJoined := range map[float64]bool{0: true, 2: false} {
+		_, p := analyse(t, 128, func(k float64) float64 {
+			if first <= k && k < end {
+				return math.NaN()
+			}
+			return 0.8*k + 20*math.Sin(k/3000) + restart*math.Floor(k/end)
+		})
+		before, after := int(first/p.Interval)-2, int(end/p.Interval)+2
+		fresh := 0
+		for k := before; k <= after; k++ {
+			if !p.Connected[k] && !math.IsNaN(p.Phase[k]) {
+				fresh++
+			}
+		}
+		gained := p.Phase[after] - p.Phase[before] + (2*math.Pi*p.Reference-0.8)*(p.Time[after]-p.Time[before]) - 20*(math.Sin(p.Time[after]/3000)-math.Sin(p.Time[before]/3000))
+		if (fresh == 0) != isJoined || math.IsNaN(gained) || isJoined && math.Abs(gained) > 1 {
+			t.Errorf("after a restart of %g rad the phase starts afresh %d times, and is off by %g", restart, fresh, gained)
+		}
 	}
 }

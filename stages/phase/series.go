@@ -2,9 +2,11 @@ package phase
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 )
 
@@ -31,7 +33,7 @@ func (p *Phase) series(hop float64) model.Series {
 	s.Start = p.Time[0]
 	cycles, largest := make([]float64, len(p.Phase)), least
 	for k, radians := range p.Phase {
-		if cycles[k] = radians / (2 * math.Pi); finite(radians) {
+		if cycles[k] = radians / (2 * math.Pi); rank.Finite(radians) {
 			largest = max(largest, math.Abs(radians))
 		}
 	}
@@ -87,7 +89,7 @@ func (p *Phase) weights(runs []run) []float64 {
 			variance, count = variance+1/weights[k], count+1
 		}
 	}
-	if !finite(variance) || variance == 0 {
+	if !rank.Finite(variance) || variance == 0 {
 		return nil
 	}
 	floats.Scale(variance/count, weights)
@@ -96,40 +98,39 @@ func (p *Phase) weights(runs []run) []float64 {
 
 // addUnevenRuns gives a series the values with their times and their weights. It reorders cycles.
 func (p *Phase) addUnevenRuns(s *model.Series, cycles []float64) {
-	hasErrors := len(p.Errors) == len(p.Phase)
+	const widest = 100 // times the median error; the modes cannot resolve a wider range
+	hasErrors, usual := len(p.Errors) == len(p.Phase), rank.Quantile(p.Errors, 0.5)
 	times, from := make([]float64, 0, len(cycles)), 0
-	var weights []float64
+	weights := make([]float64, 0, len(p.Errors))
 	var total float64
-	var ends []int
+	if slices.Contains(p.Connected[1:], false) {
+		s.Runs = make([]model.Run, 0, len(cycles)/2) // as for readings of frequency
+	}
+	endRun := func() {
+		next := model.Run{Cycles: cycles[from:len(times)], Times: times[from:]}
+		if hasErrors {
+			next.Weights = weights[from:]
+		}
+		if from = len(times); len(next.Times) > 1 {
+			s.Runs = append(s.Runs, next)
+		}
+	}
 	for k, x := range cycles {
-		if !finite(x+p.Time[k]) || hasErrors && !(p.Errors[k] > 0 && finite(p.Errors[k])) {
+		if !rank.Finite(x+p.Time[k]) || hasErrors && !(p.Errors[k] > 0 && rank.Finite(p.Errors[k])) {
 			continue
 		}
-		if !p.Connected[k] && len(times) > 0 {
-			ends = append(ends, len(times))
+		if !p.Connected[k] {
+			endRun()
 		}
 		cycles[len(times)], times = x, append(times, (p.Time[k]-s.Start)/p.Interval)
 		if hasErrors {
-			weight := 1 / (p.Errors[k] * p.Errors[k])
+			weight := math.Pow(min(max(p.Errors[k], usual/widest), usual*widest), -2)
 			weights, total = append(weights, weight), total+weight
 		}
 	}
-	for k := range weights {
-		weights[k] *= float64(len(weights)) / total
-	}
-	if hasErrors {
+	if endRun(); hasErrors {
+		floats.Scale(float64(len(weights))/total, weights)
 		s.StatedError = math.Sqrt(float64(len(weights))/total) / (2 * math.Pi)
-	}
-	s.Runs = make([]model.Run, 0, len(ends)+1)
-	for _, end := range append(ends, len(times)) {
-		next := model.Run{Cycles: cycles[from:end], Times: times[from:end]}
-		if hasErrors {
-			next.Weights = weights[from:end]
-		}
-		if end-from > 1 {
-			s.Runs = append(s.Runs, next)
-		}
-		from = end
 	}
 }
 
@@ -139,16 +140,34 @@ func (p *Phase) Evened() *Phase {
 	if p.isEven() {
 		return p
 	}
-	s := p.series(p.Interval)
-	if len(s.Runs) == 0 || !(s.Spacing() > 0) {
+	if p.fitted != nil && p.fitted.evened != nil {
+		return p.fitted.evened
+	}
+	return p.evened(p.series(p.Interval))
+}
+
+func (p *Phase) evened(s model.Series) *Phase {
+	spacing := s.Spacing()
+	if !(spacing > 0) {
 		return blank(0, 0, p.Interval, p.Source)
 	}
 	const onGrid, spacings, mostCells = 1.001, 2, 1 << 22
 	cell := p.Interval
-	if s.Spacing() > onGrid*cell {
-		cell = spacings * s.Spacing()
+	if spacing > onGrid*cell {
+		cell = spacings * spacing
 	}
-	s = s.Evened(max(cell, (p.Time[len(p.Time)-1]-p.Time[0])/mostCells))
+	// In tight clusters, nearly every cell would stand alone.
+	uneven, span := s, p.Time[len(p.Time)-1]-p.Time[0]
+	for cell = max(cell, span/mostCells); ; cell *= 2 {
+		s = uneven.Evened(cell)
+		values := 0
+		for _, r := range s.Runs {
+			values += len(r.Cycles)
+		}
+		if values >= shortestRun*len(s.Runs) || cell > span {
+			break
+		}
+	}
 	count := 0
 	if last := len(s.Runs) - 1; last >= 0 {
 		count = s.Runs[last].First + len(s.Runs[last].Cycles)

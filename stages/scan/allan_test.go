@@ -2,10 +2,12 @@ package scan_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/internal/trial"
 	"github.com/tonewalk/tonewalk/stages/internal/wander/wandertest"
 	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/scan"
@@ -83,4 +85,39 @@ func TestTheOtherDeviationsOfNISTSP1065(t *testing.T) {
 			t.Errorf("value %d: %.8f, want %.8f", i, got[i], want)
 		}
 	}
+}
+
+// White frequency noise has the variances 1/τ (Allan's and Hadamard's) and about 1/2τ (the modified one).
+func TestAllIntervalsHoldAcrossGaps(t *testing.T) {
+	const tau, readings = 16, 600
+	for _, missing := range []float64{0, 0.1} {
+		var all []*scan.Deviation
+		for i, name := range []string{"Allan", "modified", "Hadamard", "time"} {
+			if err := trial.Holds(0.92, 20, func(records int) (hits int, _ error) {
+				for len(all) < records {
+					hz := whiteReadings(uint64(len(all)), readings, missing)
+					all = append(all, scan.Deviations(phase.FromFrequency(hz, 0, 1), scan.DeviationOptions{Alpha: 0.05, Nominal: 1, Taus: []float64{tau}}))
+				}
+				for _, d := range all[:records] {
+					truth := []float64{math.Sqrt(1.0 / tau), math.Sqrt(0.5 / tau), math.Sqrt(1.0 / tau), math.Sqrt(tau / 6.0)}[i]
+					if [][]float64{d.Low, d.ModifiedLow, d.HadamardLow, d.TimeLow}[i][0] < truth && truth < [][]float64{d.High, d.ModifiedHigh, d.HadamardHigh, d.TimeHigh}[i][0] {
+						hits++
+					}
+				}
+				return hits, nil
+			}); err != nil {
+				t.Errorf("the %s deviation, with %g missing: %v", name, missing, err)
+			}
+		}
+	}
+}
+
+func whiteReadings(seed uint64, count int, missing float64) []float64 {
+	random, hz := rand.New(rand.NewPCG(seed, 5)), make([]float64, count)
+	for k := range hz {
+		if hz[k] = random.NormFloat64(); random.Float64() < missing {
+			hz[k] = math.NaN()
+		}
+	}
+	return hz
 }

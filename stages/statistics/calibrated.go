@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/tonewalk/tonewalk/internal/parallel"
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 	"github.com/tonewalk/tonewalk/stages/internal/wander"
 	"github.com/tonewalk/tonewalk/stages/phase"
@@ -35,7 +36,7 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 	series := wander.FromTrack(t).Runs()
 	s := begin(t, series.Count())
 	s.Trend = max(1, p.Trend)
-	if hz := p.MeanFrequency(); (p.Source == phase.Samples || !isEven(t)) && !math.IsNaN(hz) {
+	if hz := p.MeanFrequency(); (p.Source == phase.Samples || !isEven(t)) && rank.Finite(hz) {
 		s.Frequency = hz // the errors of carriers add up, and those of a phase do not
 	}
 

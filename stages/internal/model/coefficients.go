@@ -43,7 +43,7 @@ func (m *Model) Coefficients(alpha float64) (h [5]Interval) {
 
 // interval returns the profile-likelihood interval of a parameter that is the size of a term.
 func (f fitter) interval(best fit, term int, rise float64) Interval {
-	const rounds, near = 12, 0.05 // the last in the root of the rise
+	const rounds, near = 12, 0.1 // the last in the root of the rise
 	var information float64
 	for i, v := range best.variance {
 		information += f.bands[i].count * square(f.terms(i, best.parameters)[term]/v) / 2
@@ -57,7 +57,10 @@ func (f fitter) interval(best fit, term int, rise float64) Interval {
 			held.limits = f.fixing(term, max(value+side*distance, f.low[term]))
 			from = held.fit(&from)
 			root := math.Sqrt(max(0, from.deviance-best.deviance))
-			if math.Abs(root-goal) < near || root < goal && value+side*distance <= f.low[term] {
+			if root < goal && value+side*distance <= f.low[term] {
+				break
+			} else if math.Abs(root-goal) < near {
+				distance *= goal / root
 				break
 			}
 			if root < goal {

@@ -60,10 +60,9 @@ func newDense(s Series, mix noiseMix) *dense {
 	// Beyond neighbours, a walk's covariance is minus half the distance of two mean times.
 	means := make([]float64, len(taps))
 	for i := range taps {
-		for _, t := range taps[i] {
-			means[i] += t.weight * (square(t.time-d.all[i].time)/2 + t.width*t.width/24)
+		for k := 0; k < len(taps[i]); k += 2 {
+			means[i] += shareOf(taps[i][k:]) * centreOf(taps[i][k:])
 		}
-		means[i] += d.all[i].time
 	}
 	walk := d.covariance(func(i, k int) float64 {
 		if i-k > 1 {

@@ -220,17 +220,8 @@ func solveWithin(a *matrix, b parameters, within limits, n int) parameters {
 		}
 		free[i] = within.low[i] < x[i] && x[i] < within.high[i] && a[i][i] > 0
 	}
-	pull := func() (g parameters) {
-		for i := range n {
-			g[i] = b[i]
-			for k := range n {
-				g[i] -= a[i][k] * x[k]
-			}
-		}
-		return g
-	}
 	for range 3 * n {
-		move, share, stopped := solveFree(a, pull(), free[:n]), 1.0, -1
+		move, share, stopped := solveFree(a, a.pull(b, x, n), free[:n]), 1.0, -1
 		for i, d := range move[:n] {
 			if room := min(max(d, within.low[i]-x[i]), within.high[i]-x[i]); room != d && room/d < share {
 				share, stopped = room/d, i
@@ -245,7 +236,7 @@ func solveWithin(a *matrix, b parameters, within limits, n int) parameters {
 			}
 			continue
 		}
-		best, gain, pulls := -1, 1e-9, pull()
+		best, gain, pulls := -1, 1e-9, a.pull(b, x, n)
 		for i, g := range pulls[:n] {
 			if !free[i] && within.allows(i, x[i], g) && a[i][i] > 0 && g*g > gain*a[i][i] {
 				best, gain = i, g*g/a[i][i]
@@ -257,6 +248,16 @@ func solveWithin(a *matrix, b parameters, within limits, n int) parameters {
 		free[best] = true
 	}
 	return x
+}
+
+// pull returns b − Ax.
+func (a *matrix) pull(b, x parameters, n int) parameters {
+	for i := range n {
+		for k := range n {
+			b[i] -= a[i][k] * x[k]
+		}
+	}
+	return b
 }
 
 // solveFree solves Ax = b for the free variables, with the others at zero.

@@ -120,6 +120,8 @@ func (m *Model) findSmoothness(wander fit) smoothness {
 		return tooSmooth
 	case min(best.deviance, ramped.deviance) > climb(bands, fitLaw(bands, wander.law, sharp, &wander), sharp).deviance-plainFall:
 		return smoothness{} // a steeper power law does as well
+	case ramped.index < walkIndex && ramped.deviance > reversions(m.spectrum, sharp, ramped).best().deviance-plainFall:
+		return smoothness{} // and reversion as well as flicker noise that is rounded off
 	case excess <= 1 && best.deviance < ramped.deviance-apart:
 		return gentle
 	}

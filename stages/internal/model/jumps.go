@@ -149,7 +149,7 @@ func (s *search) findJumps(none account) (best account, margin float64) {
 			best, goal = a, a.cost-convincing/2
 		}
 	}
-	return s.pruned(s.standingOut(best)), margin
+	return s.borneOut(s.pruned(s.standingOut(best))), margin
 }
 
 // standingOut drops the jumps that a rough spell could have made, as one does
@@ -172,10 +172,9 @@ func (s *search) standingOut(a account) account {
 	return s.settle(kept, a.wander, math.Inf(1))
 }
 
-// borneOut drops the jumps that the frequencies on their two sides belie, or that they do
-// not show by so many errors. Across gaps the
+// borneOut drops the jumps that the frequencies on their two sides belie. Across gaps the
 // modes leak a smooth curve into each other, and jumps could take up some of that.
-func (s *search) borneOut(a account, plainly float64) account {
+func (s *search) borneOut(a account) account {
 	if s.dense == nil || len(a.events) == 0 {
 		return a
 	}
@@ -186,8 +185,7 @@ func (s *search) borneOut(a account, plainly float64) account {
 		size := a.weights[i][0]
 		step, standardError := stepAt(times, frequencies, e.(*jump).cell, a.reach())
 		isBelied := step/size < 0.5 && math.Abs(step-size) > allowed*standardError
-		isPlain := plainly == 0 || math.Abs(step) > plainly*standardError
-		if isPlain && !isBelied && size*size > square(allowed/2)*a.variances[i][0] {
+		if !isBelied && size*size > square(allowed/2)*a.variances[i][0] {
 			kept = append(kept, e)
 		}
 	}

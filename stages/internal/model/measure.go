@@ -80,15 +80,22 @@ func (s Series) variance(noise float64) float64 {
 	if !s.isUneven() && degree == 0 {
 		return s.frequencyVariance() / square(s.Interval)
 	}
-	o := observe(s, mostObservations, noiseMix{phase: 1})
-	if len(o.all) < 3 {
-		return 0
+	const fewest = 12
+	for wanted := mostObservations; ; wanted /= 2 {
+		o := observe(s, wanted, noiseMix{phase: 1})
+		if len(o.all) < 3 {
+			return 0
+		}
+		frequencies := o.of(s, measured)
+		variance, trend := o.spread(s, frequencies, degree, noise)
+		if !s.isUneven() {
+			return s.varianceAbout(trend[0]) / square(s.Interval)
+		}
+		// The slopes between phases are averaged until the noise no longer outweighs the rest.
+		if whole, _ := o.spread(s, frequencies, degree, 0); s.ofReadings || 2*variance >= whole || wanted < 2*fewest {
+			return variance / square(s.Interval)
+		}
 	}
-	variance, trend := o.spread(s, o.of(s, measured), degree, noise)
-	if !s.isUneven() {
-		variance = s.varianceAbout(trend[0])
-	}
-	return variance / square(s.Interval)
 }
 
 // frequencies returns them as they were measured, in cycles a cell, with their times.

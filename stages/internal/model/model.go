@@ -98,10 +98,6 @@ func Fit(s Series) *Model {
 	if m.limitCarriers(1) {
 		pilot = m.pilot()
 	}
-	// A large jump in a gap would make all else seem smooth.
-	if m.spectrum.dense != nil && m.removeJumps(pilot, leap) {
-		pilot = m.pilot()
-	}
 	fresh := *m
 	if share := narrowing(float64(s.steps())); m.limitTo(m.findSmoothness(pilot)) || share < 1 && m.limitCarriers(share) {
 		pilot = m.pilot()
@@ -141,16 +137,13 @@ func (s Series) prepared() (_ Series, leaps []Jump) {
 	if s.CarrierError == 0 {
 		s = s.cutAtSlips()
 	}
-	if s.Envelope == nil {
-		s, leaps = s.cutAtLeaps()
-	}
-	return s, leaps
+	return s.cutAtLeaps()
 }
 
 // fitRest takes out the jumps, and any periodic terms that they hid, and fits the
 // laws to what is left.
 func (m *Model) fitRest(pilot fit) {
-	if m.removeJumps(pilot, 0) && len(m.Periodics) == 0 {
+	if m.removeJumps(pilot) && len(m.Periodics) == 0 {
 		m.removeLines(m.pilot())
 	}
 	if m.fitLaws(); m.showsFlickerPhase() {
@@ -238,9 +231,8 @@ func (m *Model) removeLines(wander fit) bool {
 	return m.resolve(s, m.spectrum.top)
 }
 
-// removeJumps cuts the series at any jumps, and tells whether there were some. Between
-// runs, the frequencies beside one must themselves step by so many of their errors.
-func (m *Model) removeJumps(wander fit, plainly float64) bool {
+// removeJumps cuts the series at any jumps, and tells whether there were some.
+func (m *Model) removeJumps(wander fit) bool {
 	// A jump shows as wander does, so modes far beyond that hold nothing of it.
 	const fewest, beyond = 1024, 64
 	sp, searched := m.spectrum, m.spectrum
@@ -252,10 +244,10 @@ func (m *Model) removeJumps(wander fit, plainly float64) bool {
 	none := search.settle(nil, wander, math.Inf(1))
 	var found account
 	found, m.jumpMargin = search.findJumps(none)
-	if found = search.borneOut(found, plainly); len(found.events) == 0 || !m.resolve(cutAtJumps(sp.series, found), sp.top) {
+	if len(found.events) == 0 || !m.resolve(cutAtJumps(sp.series, found), sp.top) {
 		return false
 	}
-	m.Jumps, m.jumpGain, m.jumpMargin = slices.Concat(m.Jumps, listJumps(sp, found)), max(m.jumpGain, none.cost-found.cost), math.Inf(1)
+	m.Jumps, m.jumpGain, m.jumpMargin = listJumps(sp, found), none.cost-found.cost, math.Inf(1)
 	return true
 }
 

@@ -28,6 +28,9 @@ type modes struct {
 	reach      []int
 	fourier    *quarterShifted
 	drift      []float64 // see ofDrift
+	// The modes of a short run are far from waves. These are their exact variances under white
+	// frequency noise and a walk, as the means of cells have them.
+	white, walk []float64
 }
 
 const (
@@ -50,7 +53,10 @@ func newModes(n int) *modes {
 		if j < exact {
 			var shape []float64
 			m.omega[j], shape = exactMode(n, j+1)
-			m.exact = append(m.exact, shape)
+			if m.exact = append(m.exact, shape); n <= shortRun {
+				one, two := dot(shape[1:], shape[:n-1]), dot(shape[min(2, n):], shape[:max(0, n-2)])
+				m.white, m.walk = append(m.white, 1-2*one/3-two/3), append(m.walk, 11.0/20+13*one/30+two/60)
+			}
 			continue
 		}
 		m.omega[j] = (float64(j) + 1.5) * math.Pi / float64(n+2)

@@ -36,6 +36,10 @@ type slope struct {
 	weight float64
 }
 
+// Uneven phases that are closer than this share of the record are one. The ratio of noise to
+// walk goes as the cube of it, and must stay within double precision.
+const closest = 1e-5
+
 // noiseMix gives the sizes of white phase noise and white frequency noise.
 type noiseMix struct{ phase, white float64 }
 
@@ -136,8 +140,6 @@ func (o *observations) gatherEven(s Series, wanted int, mix noiseMix) {
 
 // gatherUneven makes a point of the values within each span, and at least two of a run.
 func (o *observations) gatherUneven(s Series, wanted int) {
-	// Values that are closer, in cells, differ only by their errors.
-	const closest = 0.02
 	cut := func(times []float64, length float64, visit func(count int)) {
 		length = min(length, (times[len(times)-1]-times[0])/2)
 		for from, to := 0, 0; from < len(times) && length > 0; from = to {
@@ -148,7 +150,7 @@ func (o *observations) gatherUneven(s Series, wanted int) {
 		}
 	}
 	_, cells := s.span()
-	o.length = shortestLength(closest, float64(cells), func(length float64) bool {
+	o.length = shortestLength(closest*float64(cells), float64(cells), func(length float64) bool {
 		count := 0
 		for _, run := range s.Runs {
 			cut(run.Times, length, func(int) { count++ })
@@ -230,7 +232,7 @@ func (o *observations) add(ends []int, mix noiseMix) {
 		} else if last.end == s.end-1 {
 			next.phase[0], next.white[0] = next.phase[0]-2*shared*p.noise, next.white[0]+shared*p.width/3
 		}
-		next.time += s.weight * ((q.time-p.time)*(q.time+p.time)/2 + (q.width*q.width-p.width*p.width)/24)
+		next.time += s.weight * (q.time - p.time) * centreOf([]tap{{time: p.time, width: p.width}, {time: q.time, width: q.width}})
 		last = *s
 	}
 	o.all = append(o.all, next)
@@ -286,20 +288,38 @@ func (o *observations) taps(i int) (taps []tap) {
 	return taps
 }
 
-// walkCovariance returns that of two sums of points under a walk of unit size, whose
-// phase has the generalised covariance |lag|³/12.
+// walkCovariance returns that of two sums of slopes under a walk of unit size. The phase has the
+// generalised covariance |lag|³/12, and so slopes that are apart have minus half their distance.
 func walkCovariance(a, b []tap) (sum float64) {
-	for _, p := range a {
-		for _, q := range b {
-			lag := math.Abs(p.time - q.time)
-			cubed := lag * (lag*lag + (p.width*p.width+q.width*q.width)/4)
-			if lag == 0 {
-				cubed = cube(max(p.width, q.width)) / 10
+	for i := 0; i < len(a); i += 2 {
+		for k := 0; k < len(b); k += 2 {
+			p, q := a[i:i+2], b[k:k+2]
+			if p[1].time < q[0].time || q[1].time < p[0].time {
+				sum -= shareOf(p) * shareOf(q) * math.Abs(centreOf(p)-centreOf(q)) / 2
+				continue
 			}
-			sum += p.weight * q.weight * cubed / 12
+			for _, x := range p {
+				for _, y := range q {
+					lag := math.Abs(x.time - y.time)
+					cubed := lag * (lag*lag + (x.width*x.width+y.width*y.width)/4)
+					if lag == 0 {
+						cubed = cube(max(x.width, y.width)) / 10
+					}
+					sum += x.weight * y.weight * cubed / 12
+				}
+			}
 		}
 	}
 	return sum
+}
+
+// shareOf returns the weight that a slope between two taps has in its observation.
+func shareOf(ends []tap) float64 { return ends[1].weight * (ends[1].time - ends[0].time) }
+
+// centreOf returns the time at which a drifting frequency equals that slope.
+func centreOf(ends []tap) float64 {
+	p, q := ends[0], ends[1]
+	return (p.time+q.time)/2 + (q.width*q.width-p.width*p.width)/(24*(q.time-p.time))
 }
 
 // spread returns the variance of the frequencies about a polynomial of some degree, less

@@ -185,6 +185,9 @@ func (s Series) averagedUpTo(most int) (_ Series, cells int) {
 
 // usable leaves out the runs that are empty, and hands their links on.
 func (s Series) usable() Series {
+	if !slices.ContainsFunc(s.Runs, func(run Run) bool { return len(run.Cycles) == 0 }) {
+		return s
+	}
 	runs, link := make([]Run, 0, len(s.Runs)), Joined
 	for _, run := range s.Runs {
 		if link = max(link, run.Link); len(run.Cycles) > 0 {
@@ -225,71 +228,6 @@ func (s Series) minus(cycles func(cell float64) float64) Series {
 		}
 	}
 	return s
-}
-
-// cutAtSlips starts a new run wherever the phase alone leaps, while the
-// frequency on both sides stays the same.
-func (s Series) cutAtSlips() Series {
-	const slip = 7 // standard deviations of a step, which noise never reaches
-	var sizes []float64
-	stride := 1 + s.steps()/1024
-	for _, run := range s.Runs {
-		for k := 2 + run.First%stride; k < len(run.Cycles); k += stride {
-			sizes = append(sizes, math.Abs(run.Cycles[k]-2*run.Cycles[k-1]+run.Cycles[k-2]))
-		}
-	}
-	limit := slip * UsualSize(sizes)
-	if !(limit > slip*s.Resolution) {
-		return s
-	}
-	var runs []Run
-	for _, run := range s.Runs {
-		x, from, link := run.Cycles, 0, run.Link
-		for k := 3; k+2 < len(x); k++ {
-			here, before, after := x[k]-x[k-1], x[k-2]-x[k-3], x[k+2]-x[k+1]
-			if here > max(before, after)+limit || here < min(before, after)-limit {
-				runs, from, link = append(runs, run.part(from, k, link)), k, Resumed
-			}
-		}
-		runs = append(runs, run.part(from, len(x), link))
-	}
-	s.Runs = runs
-	return s.usable()
-}
-
-// leap is the least change of frequency, in standard deviations, that is a jump at sight.
-const leap = 8
-
-// cutAtLeaps starts a new run wherever the frequency leaps between two calm
-// stretches, and returns those jumps. Many leaps in a short record would pass for a
-// walk, beside which none of them stands out.
-func (s Series) cutAtLeaps() (_ Series, jumps []Jump) {
-	const calm, median = 8, 0.6745 // the last is that of a normal magnitude
-	change := func(x []float64, from, to int) float64 { return math.Abs(x[to+1] - x[to] - x[from+1] + x[from]) }
-	var sizes []float64
-	stride := 1 + s.steps()/1024
-	for _, run := range s.Runs {
-		for k := 1; k+2 < len(run.Cycles); k += stride {
-			sizes = append(sizes, change(run.Cycles, k-1, k+1))
-		}
-	}
-	if len(sizes) == 0 {
-		return s, nil
-	}
-	limit := leap * max(rank.Nth(sizes, len(sizes)/2)/median, 2*s.CarrierError*s.Interval, 2*s.Resolution, s.Digit*s.Interval)
-	var runs []Run
-	for _, run := range s.Runs {
-		x, from, link := run.Cycles, 0, run.Link
-		for k := 2; k+3 < len(x); k++ {
-			if size := change(x, k-1, k+1); size > limit && max(change(x, k-2, k-1), change(x, k+1, k+2)) < size/calm && k > from {
-				runs, from, link = append(runs, run.part(from, k+1, link)), k+1, Afresh
-				jumps = append(jumps, Jump{Time: s.Start + (float64(run.First+k)+0.5)*s.Interval, Size: (x[k+2] - x[k+1] - x[k] + x[k-1]) / s.Interval})
-			}
-		}
-		runs = append(runs, run.part(from, len(x), link))
-	}
-	s.Runs = runs
-	return s.usable(), jumps
 }
 
 // UsualSize returns the standard deviation of normal values from their

@@ -302,7 +302,11 @@ func (sp *spectrum) poolPieces() (all []band) {
 			sp.band[j] = index
 			b.count, b.drifts = b.count+1, b.drifts+sp.o[j]*sp.o[j]
 			b.omega, b.edge, b.under = b.omega+omega*omega, b.edge+edge, b.under+float64(p.n+2)
-			b.phase, b.white, b.flicker = b.phase+16*x*x, b.white+4*x*(1-2*x/3)*(1-2*edge), b.flicker+8*x*sin*(1-1.5*edge)
+			white, walk := 4*x*(1-2*x/3)*(1-2*edge), 1.0
+			if p.white != nil {
+				white, walk = p.white[j-p.from+p.skip], p.walk[j-p.from+p.skip]/(1-x+2*x*x/15)
+			}
+			b.phase, b.white, b.flicker, b.near = b.phase+16*x*x, b.white+white, b.flicker+8*x*sin*(1-1.5*edge), b.near+walk
 		}
 	}
 	for i := range all {
@@ -310,7 +314,7 @@ func (sp *spectrum) poolPieces() (all []band) {
 			b.omega, b.edge, b.under = math.Sqrt(b.omega/b.count), b.edge/b.count, math.Pi*b.count/b.under
 			b.phase, b.white, b.flicker, b.drifts = b.phase/b.count, b.white/b.count, b.flicker/b.count, b.drifts/b.count
 			x := square(math.Sin(b.omega / 2))
-			b.near, b.far, b.flat = cellGain(b.omega), cellGain(2*math.Pi-b.omega), 4*x*(1-2*x/3*(1-sp.series.Sampled))
+			b.near, b.far, b.flat = b.near/b.count*cellGain(b.omega), b.near/b.count*cellGain(2*math.Pi-b.omega), 4*x*(1-2*x/3*(1-sp.series.Sampled))
 			if sp.dense != nil {
 				b.grid = sp.dense.bands[0].grid
 			}

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tonewalk/tonewalk/internal/clock"
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 func (s Series) isUneven() bool { return len(s.Runs) > 0 && s.Runs[0].Times != nil }
@@ -43,30 +43,37 @@ type reading struct {
 	stretch             int
 }
 
-// readings lists those of an uneven series.
-func (s Series) readings() []reading {
-	all, ofFrequency := make([]reading, 0, len(s.Runs)), s.isReadings()
+// readings yields those of an uneven series.
+func (s Series) readings(yield func(reading) bool) {
+	ofFrequency := s.isReadings()
 	for i := range s.Runs {
 		run := &s.Runs[i]
-		if !ofFrequency {
-			for k, cycles := range run.Cycles {
-				all = append(all, reading{run.Times[k], cycles, run.weight(k), i})
+		for k := 0; k < len(run.Cycles) && !ofFrequency; k++ {
+			if !yield(reading{run.Times[k], run.Cycles[k], run.weight(k), i}) {
+				return
 			}
-		} else if gate := run.Times[len(run.Times)-1] - run.Times[0]; gate > 0 {
-			all = append(all, reading{run.Times[0] + gate/2, (run.Cycles[1] - run.Cycles[0]) / gate, gate * gate / (1/run.weight(0) + 1/run.weight(1)), 0})
+		}
+		if gate := run.Times[len(run.Times)-1] - run.Times[0]; ofFrequency && gate > 0 &&
+			!yield(reading{run.Times[0] + gate/2, (run.Cycles[1] - run.Cycles[0]) / gate, gate * gate / (1/run.weight(0) + 1/run.weight(1)), 0}) {
+			return
 		}
 	}
-	return all
 }
 
 // Spacing returns the time, in seconds, within which three readings of an uneven series in four
-// are followed by another.
+// are followed by another, or NaN.
 func (s Series) Spacing() float64 {
-	var times []float64
-	for _, r := range s.readings() {
-		times = append(times, r.time)
+	steps, last := make([]float64, 0, len(s.Runs)), math.Inf(1)
+	for r := range s.readings {
+		if r.time > last {
+			steps = append(steps, r.time-last)
+		}
+		last = r.time
 	}
-	return clock.Spacing(times, 0.75) * s.Interval
+	if len(steps) == 0 {
+		return math.NaN()
+	}
+	return rank.Nth(steps, 3*len(steps)/4) * s.Interval
 }
 
 // inCells returns an uneven series as it is best fitted. Thousands of readings are averaged in
@@ -83,47 +90,52 @@ func (s Series) inCells() Series {
 		}
 	}
 	first, last := s.Runs[0].Times[0], slices.Max(s.Runs[len(s.Runs)-1].Times)
-	for range 2 { // which values are as one depends on the cell
-		count := min(s.values(), mostObservations)
-		if s.cells > 0 {
-			count = max(1, len(observe(s, mostObservations, s.mix).all))
+	s.cells = int(min(last-first, 1<<52)) + 1
+	count := max(1, len(observe(s, mostObservations, s.mix).all))
+	cell, runs, times := (last-first)/float64(count), slices.Clone(s.Runs), make([]float64, 0, s.values())
+	for i, run := range runs {
+		for _, t := range run.Times {
+			times = append(times, (t-first)/cell)
 		}
-		cell, runs, times := (last-first)/float64(count), slices.Clone(s.Runs), make([]float64, 0, s.values())
-		for i, run := range runs {
-			for _, t := range run.Times {
-				times = append(times, (t-first)/cell)
-			}
-			runs[i].Times = slices.Clip(times[len(times)-len(run.Times):])
-		}
-		s.Runs, s.Start, s.Interval, s.cells = runs, s.Start+first*s.Interval, cell*s.Interval, count+1
-		first, last = 0, float64(count)
+		runs[i].Times = slices.Clip(times[len(times)-len(run.Times):])
 	}
+	s.Runs, s.Start, s.Interval, s.cells = runs, s.Start+first*s.Interval, cell*s.Interval, count+1
 	return s
+}
+
+// cellMean is the weighted mean of the readings in an even cell. Its time, and the second moment
+// of theirs, are in cells from its centre.
+type cellMean struct {
+	reading
+	index  int
+	moment float64
+}
+
+// cellMeans returns those of the cells of some length that have a reading, and where cell 0 begins.
+func (s Series) cellMeans(length float64) (cells []cellMean, origin float64) {
+	origin = math.NaN()
+	for r := range s.readings {
+		if math.IsNaN(origin) {
+			origin = r.time - min(length, s.Spacing()/s.Interval)/2 // which centres readings on a grid
+		}
+		place := (r.time - origin) / length
+		if len(cells) == 0 || int(place) > cells[len(cells)-1].index {
+			cells = append(cells, cellMean{index: int(place), reading: reading{stretch: r.stretch}})
+		}
+		if c := &cells[len(cells)-1]; r.stretch == c.stretch {
+			c.weight += r.weight
+			t, share := place-float64(c.index)-0.5, r.weight/c.weight
+			c.time, c.moment, c.value = c.time+share*(t-c.time), c.moment+share*(t*t-c.moment), c.value+share*(r.value-c.value)
+		}
+	}
+	return cells, origin
 }
 
 // Evened returns the means of an uneven series over even cells of so many seconds. The readings
 // in a cell are not centred on it, so a parabola through three cells carries each mean to its place.
 func (s Series) Evened(seconds float64) Series {
-	type cell struct {
-		reading
-		index  int
-		moment float64 // the second, of the times
-	}
-	var cells []cell
-	all, ofFrequency, length := s.readings(), s.isReadings(), seconds/s.Interval
-	origin := all[0].time - min(length, s.Spacing()/s.Interval)/2 // which centres readings on a grid
-	for from, to := 0, 0; from < len(all); from = to {
-		first := all[from]
-		c := cell{index: int((first.time - origin) / length), reading: reading{stretch: first.stretch}}
-		for ; to < len(all) && int((all[to].time-origin)/length) <= c.index; to++ {
-			if r := all[to]; r.stretch == first.stretch {
-				t := (r.time-origin)/length - float64(c.index) - 0.5
-				c.weight, c.time, c.moment, c.value = c.weight+r.weight, c.time+r.weight*t, c.moment+r.weight*t*t, c.value+r.weight*(r.value-first.value)
-			}
-		}
-		c.time, c.moment, c.value = c.time/c.weight, c.moment/c.weight, first.value+c.value/c.weight
-		cells = append(cells, c)
-	}
+	length, ofFrequency := seconds/s.Interval, s.isReadings()
+	cells, origin := s.cellMeans(length)
 	out := s
 	out.Runs, out.Interval, out.Sampled, out.StatedError = nil, seconds, 0, 0
 	if len(cells) < 3 {
