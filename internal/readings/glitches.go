@@ -43,7 +43,8 @@ func dropGlitches(hz []float64) (places []int) {
 	changes, limit := steps(hz)
 	for k, f := range hz {
 		isSudden := k > 0 && !(changes[k-1] <= limit) || k < len(changes) && !(changes[k] <= limit)
-		if isSudden && math.Abs(f-nearby(hz, k)) > limit {
+		followsGlitch := len(places) > 0 && places[len(places)-1] == k-1
+		if (isSudden || followsGlitch) && math.Abs(f-nearby(hz, k)) > limit {
 			places = append(places, k)
 		}
 	}

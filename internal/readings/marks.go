@@ -9,7 +9,7 @@ import (
 )
 
 // dropMarks makes gaps of the values that a logger wrote in place of a reading. A blank
-// is a stored zero, and origin is what a reading of zero is stored as.
+// is a stored zero, and origin is what 0 Hz would be stored as.
 func (l *Log) dropMarks(values []float64, blank, origin float64, isPhase bool) {
 	if n := dropUnfilled(values, blank); n > 0 {
 		l.assumef("Left out as runs of zeros, far from their neighbours: %d of the readings.", n)
@@ -115,12 +115,26 @@ func dropCodes(values []float64) int {
 
 // dropWild drops the runs of frequencies that no jump of the same source explains, as when a counter loses its signal.
 func dropWild(values []float64, origin float64) int {
-	// They are a tenth of the frequency away, and a thousand times as far as four readings in five.
-	const share, factor = 0.1, 1000
+	// They are all 3000 median deviations away, which is 2000 standard ones, and most are a tenth of the frequency.
+	const share, factor = 0.1, 3000
 	usual := rank.Quantile(values, 0.5)
-	limit := max(share*math.Abs(usual-origin), factor*max(digitOf(values), rank.Quantile(values, 0.9)-rank.Quantile(values, 0.1)))
-	isWild := func(x float64) bool { return math.Abs(x-usual) > limit }
-	return dropRuns(values, func(first, x float64) bool { return isWild(first) && isWild(x) }, func(int, int) bool { return true })
+	deviations := make([]float64, len(values))
+	for k, x := range values {
+		deviations[k] = math.Abs(x - usual)
+	}
+	spread, frequency := max(digitOf(values), rank.Quantile(deviations, 0.5)), math.Abs(usual-origin)
+	if frequency < 10*spread { // these are deviations from a frequency that is not known
+		return 0
+	}
+	isFar := func(x float64) bool { return math.Abs(x-usual) > factor*spread }
+	return dropRuns(values, func(first, x float64) bool { return isFar(first) && isFar(x) }, func(start, stop int) bool {
+		if rank.Quantile(deviations[start:stop], 0.5) <= share*frequency {
+			return false
+		}
+		// A source that was retuned for a good part of the log is as steady as it was.
+		changes, _ := steps(values[start:stop])
+		return float64(stop-start) < share*float64(len(values)) || rank.Quantile(changes, 0.5) > 100*spread
+	})
 }
 
 // dropExtremes drops the least or the greatest value, wherever it is, if it repeats and lies far from all the others.
@@ -135,8 +149,12 @@ func dropExtremes(values []float64) (count int) {
 			if repeats <= reach || len(others) < fewestOthers {
 				continue
 			}
-			// A coarse counter, whose readings have no spread, stays at any level.
-			if spread := rank.Quantile(others, 0.75) - rank.Quantile(others, 0.25); spread > 4*digitOf(others) && math.Abs(code-rank.Quantile(others, 0.5)) > factor*spread {
+			spread, distance := rank.Quantile(others, 0.75)-rank.Quantile(others, 0.25), math.Abs(code-rank.Quantile(others, 0.5))
+			if least := 4 * digitOf(others); !(spread > least) {
+				// A coarse counter repeats any level, but shows the digit beside it too.
+				spread, distance = least, max(rank.Quantile(others, 0)-code, code-rank.Quantile(others, 1))
+			}
+			if distance > factor*spread {
 				count += drop(values, code)
 			}
 		}

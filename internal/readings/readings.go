@@ -137,7 +137,7 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 	if o.IsPhase {
 		l.Quantity = "phase"
 	} else if l.Units == "" {
-		if l.Units = "Hz"; math.Abs(usual+o.Offset) < largestFraction && math.Abs(rank.Quantile(values, 0.9)+o.Offset) < largestFraction {
+		if l.Units = "Hz"; areFractions(values, 1, o.Offset) {
 			l.Units = "fractional"
 			l.assume("The readings have no unit and are small, so they are taken as fractional frequency; --units Hz overrides that.")
 		}
@@ -194,7 +194,7 @@ func (l *Log) unpack(values []float64, source baseband.Source, o Options) (offse
 	if unsigned, ok := source.(interface{ Blank() float64 }); ok {
 		blank = unsigned.Blank()
 	}
-	if l.dropMarks(values, blank, -o.Offset/scale, o.IsPhase); o.IsPhase {
+	if l.dropMarks(values, blank, (o.zeroHertz(values, scale)-o.Offset)/scale, o.IsPhase); o.IsPhase {
 		typed, ok := source.(interface{ IsDouble() bool })
 		err = checkDigits(values, ok && !typed.IsDouble())
 	}
@@ -212,6 +212,28 @@ func (l *Log) unpack(values []float64, source baseband.Source, o Options) (offse
 	}
 	return 0, nil
 }
+
+// zeroHertz returns the reading that would stand for 0 Hz among some stored frequencies.
+func (o Options) zeroHertz(values []float64, scale float64) float64 {
+	u, _ := frequencyUnit(cmp.Or(o.Units, "Hz"))
+	switch {
+	case o.Units == "" && areFractions(values, scale, o.Offset):
+		return -1
+	case u.relative:
+		return -1 / u.scale
+	case u.scale == 0 || periodUnit(o.Units) != 0 || hasCenter((rank.Quantile(values, 0.5)*scale+o.Offset)*u.scale, o.Center):
+		return 0
+	}
+	return -o.Center / u.scale
+}
+
+// areFractions reports frequencies that are so small as to be fractional.
+func areFractions(values []float64, scale, offset float64) bool {
+	return max(math.Abs(rank.Quantile(values, 0.5)*scale+offset), math.Abs(rank.Quantile(values, 0.9)*scale+offset)) < largestFraction
+}
+
+// hasCenter reports a frequency that includes the centre already.
+func hasCenter(hertz, center float64) bool { return math.Abs(hertz-center) < 0.1*math.Abs(center) }
 
 // place settles when each reading was taken, and makes the phase of them.
 func (l *Log) place(r rows, reference float64, o Options) error {
@@ -247,8 +269,7 @@ func (l *Log) place(r rows, reference float64, o Options) error {
 
 // addCenter undoes a mixer. A file may also state the centre beside readings that include it.
 func (l *Log) addCenter(center float64) {
-	const near = 0.1
-	if math.Abs(l.Phase.Reference-center) < near*math.Abs(center) {
+	if hasCenter(l.Phase.Reference, center) {
 		l.assume("The frequency is near the centre frequency already, so that is not added to it.")
 		return
 	}

@@ -10,9 +10,9 @@ import (
 
 // unwrap joins up a phase that is only known within a cycle, or within some round time if a second is so many cycles.
 func (l *Log) unwrap(cycles []float64, second float64) {
-	const rounding = 1e-3 // of a reading that lies at the edge
+	const overshoot = 0.05 // of a cycle, by the noise of the readings at its edges
 	span := rank.Quantile(cycles, 1) - rank.Quantile(cycles, 0)
-	if span <= 1+rounding {
+	if span <= 1+overshoot {
 		if wraps := unwrapBy(cycles, 1, 0); wraps > 0 {
 			l.assumef("The phase stays within one cycle, and was unwrapped at %d jumps.", wraps)
 			return
@@ -21,8 +21,11 @@ func (l *Log) unwrap(cycles []float64, second float64) {
 	if second == 0 {
 		return
 	}
-	if period, step := wrapTime(cycles, span, second); period > 0 {
+	switch period, step, isSure := wrapTime(cycles, span, second); {
+	case isSure:
 		l.assumef("The readings stay within %g s and jump by just that, so they were unwrapped at %d jumps.", period, unwrapBy(cycles, period*second, step))
+	case period > 0:
+		l.assumef("The readings keep jumping by %.4g s; if they wrap there, give the signals' frequency, about %.4g Hz, as --nominal.", period, 1/period)
 	}
 }
 
@@ -43,8 +46,9 @@ func unwrapBy(values []float64, period, step float64) (wraps int) {
 }
 
 // wrapTime returns the seconds at which an interval starts again from zero, or 0, and its usual step in cycles.
-// All its large changes have that one size, which is round, and more than the span of the readings.
-func wrapTime(cycles []float64, span, second float64) (period, step float64) {
+// All its large changes have that one size. It is sure if that is round, and more than the span of
+// the readings, which the sawtooth of a GNSS receiver's pulse is not.
+func wrapTime(cycles []float64, span, second float64) (period, step float64, isSure bool) {
 	const (
 		fewest  = 4    // jumps, unless they are of one second
 		alike   = 0.05 // of their size
@@ -63,11 +67,11 @@ func wrapTime(cycles []float64, span, second float64) (period, step float64) {
 	size := rank.Quantile(jumps, 0.5)
 	// Readings that only flip between two digits have no noise beside their jumps.
 	if !(noise > 0) || len(jumps) == 0 || slices.Max(jumps)-slices.Min(jumps) > alike*size {
-		return 0, 0
+		return 0, 0, false
 	}
 	period = quantity.Simplest(size/second, 3*noise/size)
-	if quantity.Figures(period, 1e-12) > figures || span > period*second*(1+1e-9) || len(jumps) < fewest && period != 1 {
-		return 0, 0
+	if len(jumps) < fewest && period != 1 {
+		return 0, 0, false
 	}
-	return period, step
+	return period, step, quantity.Figures(period, 1e-12) <= figures && span <= period*second*(1+1e-9)
 }
