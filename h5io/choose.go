@@ -49,7 +49,7 @@ func (o *object) purpose() string {
 		return "time axis"
 	case o.text("CLASS") == "DIMENSION_SCALE" || isVector && meaning.IsAxis:
 		return "axis"
-	case quantity.IsFlag(o.name()):
+	case quantity.IsFlag(o.name()) || quantity.MayBeFlag(o.name()) && o.hasFewLevels():
 		return "flags"
 	case o.Elements() <= 1 && !meaning.Series:
 		return "metadata"

@@ -83,10 +83,16 @@ func (t *timeAxis) measure(ctx context.Context, picked index.Range, fit func(clo
 	return g
 }
 
-// withStamps opens the picked stamps for some use, and returns what was taken from each.
-func (t *timeAxis) withStamps(ctx context.Context, picked index.Range, use func(clock.Stamps) error) (origin float64, err error) {
+// line returns where the picked values lie.
+func (t *timeAxis) line(picked index.Range) storage.Line {
 	line := storage.Line{Origin: slices.Repeat([]int64{t.column}, len(t.Shape)), Axis: t.along, Step: picked.Step, Count: picked.Count, Span: 1}
 	line.Origin[t.along] = picked.Start
+	return line
+}
+
+// withStamps opens the picked stamps for some use, and returns what was taken from each.
+func (t *timeAxis) withStamps(ctx context.Context, picked index.Range, use func(clock.Stamps) error) (origin float64, err error) {
+	line := t.line(picked)
 	var s clock.Stamps
 	if t.date != nil && t.date.Unix.Size == 0 {
 		s, origin, err = t.textStamps(line)

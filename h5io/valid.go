@@ -9,9 +9,10 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tonewalk/tonewalk/h5io/internal/index"
 	"github.com/tonewalk/tonewalk/h5io/internal/sample"
-	"github.com/tonewalk/tonewalk/h5io/internal/storage"
 	"github.com/tonewalk/tonewalk/h5io/internal/stream"
+	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/quantity"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 )
@@ -74,10 +75,7 @@ func (v view) exclusion(ctx context.Context, q Query) (e exclusion, err error) {
 
 // strand returns the way to the values that go with the picked samples of a view.
 func (t *timeAxis) strand(v view) strand {
-	picked := v.ranges[v.time]
-	line := storage.Line{Origin: slices.Repeat([]int64{t.column}, len(t.Shape)), Axis: t.along, Step: picked.Step, Count: picked.Count, Span: 1}
-	line.Origin[t.along] = picked.Start
-	return strand{dataset: t.Path, field: t.field.Name, line: line}
+	return strand{dataset: t.Path, field: t.field.Name, line: t.line(v.ranges[v.time])}
 }
 
 // masked applies to the samples of a route the valid range that their file states, and the user's exclusion.
@@ -120,8 +118,8 @@ func (cat *catalog) masked(samples stream.Stream, r route, format sample.Format)
 
 // notesOnMarks tells of a valid range, and of a flag beside the samples that is not used.
 func (v view) notesOnMarks(ctx context.Context, q Query, own string) (notes []string) {
-	if valid := v.convention().Valid; valid != nil {
-		notes = append(notes, fmt.Sprintf("values outside the file's valid range, %g to %g, are gaps", valid[0], valid[1]))
+	if v.convention().Valid != nil {
+		notes = append(notes, "values outside the file's valid range are gaps")
 	}
 	switch name, words := v.unusedFlag(ctx, own); {
 	case name == "" || q.Valid != "":
@@ -138,7 +136,7 @@ func (v view) notesOnMarks(ctx context.Context, q Query, own string) (notes []st
 // unusedFlag returns the name of a column or of a dataset nearby that may flag each sample, or "", and any words for its values.
 func (v view) unusedFlag(ctx context.Context, own string) (name string, words []string) {
 	if labels := v.labels(ctx); len(labels) <= fewMembers {
-		if i := slices.IndexFunc(labels, func(label string) bool { return label != own && quantity.IsFlag(label) }); i >= 0 {
+		if i := slices.IndexFunc(labels, func(label string) bool { return label != own && quantity.MayBeFlag(label) }); i >= 0 {
 			return labels[i], nil
 		}
 	}
@@ -152,6 +150,20 @@ func (v view) unusedFlag(ctx context.Context, own string) (name string, words []
 		}
 	}
 	return "", nil
+}
+
+// hasFewLevels reports whether a dataset begins with as few different values as a flag has, and a signal has not.
+func (o *object) hasFewLevels() bool {
+	const looked, few = 1024, 16
+	ctx := context.Background() // for one short read
+	t, values := o.asTimeAxis(ctx, ""), make([]float64, min(o.length(), looked))
+	if t == nil {
+		return false
+	}
+	_, err := t.withStamps(ctx, index.Range{Step: 1, Count: int64(len(values))}, func(s clock.Stamps) error { return s.Read(values, 0) })
+	values = slices.DeleteFunc(values, math.IsNaN)
+	slices.Sort(values)
+	return err == nil && len(slices.Compact(values)) <= few
 }
 
 // isTruths reports whether a dataset holds an enumeration, as a mask from h5py does, or MATLAB's logical values.

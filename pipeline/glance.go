@@ -22,6 +22,9 @@ type glance struct {
 	level, change float64
 	// isSmooth is set if the values only rise or fall, or move far more than any one step.
 	isSmooth bool
+	// code, if hasCode is set, repeats far from all the other values, as a logger's mark for no sample does.
+	code    float64
+	hasCode bool
 }
 
 func glanceAt(r *h5io.Reader) (g glance) {
@@ -32,6 +35,11 @@ func glanceAt(r *h5io.Reader) (g glance) {
 	}
 	if r.ReadFloat64(values, 0) != nil || len(values) < 2 { // the analysis will say why
 		return g
+	}
+	for k, x := range values {
+		if isOverRange(x) {
+			values[k] = x * math.Inf(1)
+		}
 	}
 	peaks, changes := 0, make([]float64, len(values)-1)
 	for k, x := range values[1:] {
@@ -48,14 +56,32 @@ func glanceAt(r *h5io.Reader) (g glance) {
 			g.level += packing.Offset / packing.Scale
 		}
 		g.isSmooth = g.most-g.least > steps*g.change
+		g.code, g.hasCode = codeIn(values)
+		g.code -= r.Blank()
 	}
 	return g
+}
+
+// isOverRange reports an infinity, or what SCPI instruments write for one.
+func isOverRange(x float64) bool { return math.IsInf(x, 0) || math.Abs(math.Abs(x)/9.9e37-1) < 1e-6 }
+
+// codeIn returns an extreme that repeats, a hundred times as far from the other values as they are from each other.
+func codeIn(values []float64) (code float64, ok bool) {
+	const factor = 100
+	for _, code := range []float64{rank.Quantile(values, 0), rank.Quantile(values, 1)} {
+		others := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return x == code })
+		least, most := rank.Quantile(others, 0), rank.Quantile(others, 1)
+		if repeats := len(values) - len(others); repeats > 1 && repeats < len(others) && most > least && max(least-code, code-most) > factor*(most-least) {
+			return code, true
+		}
+	}
+	return 0, false
 }
 
 // clip puts the extremes in place of the infinite values.
 func clip[T float32 | float64](values []T, g glance) {
 	for i := 0; g.clips && i < len(values); i++ {
-		if math.IsInf(float64(values[i]), 0) {
+		if isOverRange(float64(values[i])) {
 			values[i] = min(max(values[i], T(g.least)), T(g.most))
 		}
 	}
@@ -64,7 +90,10 @@ func clip[T float32 | float64](values []T, g glance) {
 // notes says what was made of the values, and what else they may be.
 func (g glance) notes(foundTone, kindIsGiven bool) (notes []string) {
 	if g.clips {
-		notes = append(notes, fmt.Sprintf("Note: many values are infinite, and are taken as clipped at %.4g and %.4g.", g.least, g.most))
+		notes = append(notes, fmt.Sprintf("Note: many values are infinite or over range, and are taken as clipped at %.4g and %.4g.", g.least, g.most))
+	}
+	if g.hasCode {
+		return append(notes, fmt.Sprintf("Note: the value %[1]v repeats far from the others; if it stands for no sample, give --missing %[1]v.", g.code))
 	}
 	const (
 		// A 16-bit converter's bias is at most 2¹⁵ times its last digit.

@@ -13,6 +13,9 @@ const Readings = 3
 // Calendar turns dates and times of day into seconds since the first midnight. It keeps
 // all readings of a date such as 1/2/24, or of a time such as 12:30, until the rows tell them apart.
 type Calendar struct {
+	// IsUTC is set if the times are known to have no summer time, though they name no zone.
+	IsUTC bool
+
 	begun, dated bool
 	origin, last [Readings]float64
 	spoilt       [Readings]bool
@@ -47,6 +50,7 @@ func (c *Calendar) Read(date, timeOfDay Moment) (seconds [Readings]float64) {
 	if timeOfDay.hasDecimals {
 		timeOfDay.Seconds /= 60
 	}
+	timeOfDay.isZoned = timeOfDay.isZoned || c.IsUTC
 	for i, day := range date.days {
 		seconds[i] = c.civil[i].elapsed(timeOfDay, c.origin[i], (day-c.origin[i])*secondsPerDay+timeOfDay.Seconds)
 		c.spoilt[i] = c.spoilt[i] || math.IsNaN(day)

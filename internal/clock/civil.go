@@ -65,7 +65,7 @@ func (c *civil) elapsed(m Moment, day, seconds float64) float64 {
 	case c.wasLeap && !m.isSixtieth:
 		change(1, "the stamps show a leap second near %s, which is counted")
 	case c.rows > 1 && !m.isZoned && c.isSummerTime(step, date(c.previous)):
-		change(-math.Copysign(hour, step), "the stamps jump by an hour on %s, which is taken for a change of summer time and undone; stamps in UTC leave no doubt")
+		change(-math.Copysign(hour, step), "the stamps jump by an hour on %s, which is taken for a change of summer time and undone; if they are in UTC, put that in the name of their column")
 	case step > 0:
 		c.step = step
 	}

@@ -38,7 +38,9 @@ var (
 	basicDate    = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)[T_ -](\d\d):?(\d\d):?(\d\d)`)
 	yearLast     = regexp.MustCompile(`^((?:[A-Z][a-z]{2} )?[A-Z][a-z]{2}) +(\d\d?) ([\d:.]+)( [A-Z]{3,4})? (\d{4})$`)
 	minutesFirst = regexp.MustCompile(`^(\d{1,5}):(\d\d[.,]\d+)$`)
-	elapsedDays  = regexp.MustCompile(`^(-?\d{1,5}) days?,? \+?(\d.*)$`)
+	// place matches the name of a zone's rules, as in "America/New_York". The time before it is local, or has its offset.
+	place       = regexp.MustCompile(` ?\[?(?:UTC\]|[A-Z][a-z]+(?:/[A-Z][A-Za-z_-]+)+\]?)$`)
+	elapsedDays = regexp.MustCompile(`^(-?\d{1,5}) days?,? \+?(\d.*)$`)
 )
 
 // respelt turns ISO 8601's basic form and C's ctime into the usual forms.
@@ -80,7 +82,7 @@ func ParseMoment(text string) (Moment, bool) {
 		m.Seconds, m.isElapsed = m.Seconds+float64(integer(match[1]))*secondsPerDay, true
 		return m, ok && !m.HasDate
 	}
-	return parseUsual(withoutMonthName(respelt(text)))
+	return parseUsual(withoutMonthName(respelt(place.ReplaceAllString(text, ""))))
 }
 
 func parseUsual(text string) (c Moment, ok bool) {

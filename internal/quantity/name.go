@@ -250,12 +250,15 @@ func Mentions(name string, words ...string) bool {
 	return slices.ContainsFunc(Words(name), func(word string) bool { return slices.Contains(words, word) })
 }
 
-// IsFlag reports whether a name is that of a mark on each sample, such as "quality_flag" or "locked".
+// IsFlag reports whether a name is that of a mark on each sample, such as "quality_flag".
 func IsFlag(name string) bool {
+	return slices.ContainsFunc([]string{"mask", "flag", "flags", "quality"}, func(suffix string) bool { return strings.HasSuffix(Key(name), suffix) })
+}
+
+// MayBeFlag also allows a name that a signal may have, such as "locked" beside "free".
+func MayBeFlag(name string) bool {
 	words := Words(name)
-	endsIn := func(suffix string) bool { return strings.HasSuffix(Key(name), suffix) }
-	return slices.ContainsFunc([]string{"mask", "flag", "flags", "quality"}, endsIn) ||
-		len(words) > 0 && slices.Contains(strings.Fields("valid validity invalid status qc ok good bad locked"), words[len(words)-1])
+	return IsFlag(name) || len(words) > 0 && slices.Contains(strings.Fields("valid validity invalid status qc ok good bad locked"), words[len(words)-1])
 }
 
 // IsPair reports whether two names are those of a real and an imaginary part,

@@ -25,7 +25,11 @@ var nexus = producer{describe: func(n Node, m *Meaning) {
 
 	number := func(name string) float64 {
 		value, ok := n.Attr(name).(float64)
-		if beside := n.Name() + "_" + name; !ok && group.Attr("NX_class") != nil && has(group, beside) {
+		beside := n.Name() + "_" + name
+		if group.Text("signal") == n.Name() && !has(group, beside) { // the older name, which serves the signal
+			beside = name
+		}
+		if !ok && group.Attr("NX_class") != nil && has(group, beside) {
 			value, _ = group.Member(beside).Value().(float64)
 		}
 		return value

@@ -175,6 +175,13 @@ func TestTextIsReadOrRefusedWithItsCause(t *testing.T) {
 		{text: "2023-10-29 02:59:40;1\n2023-10-29 02:59:50;0\n2023-10-29 02:00:00;1\n", want: "/time(seconds since 2023-10-29)[10780 10790 10800]; /samples()[1 0 1]; the stamps jump by an hour"},
 		{text: "2024-03-31 01:59:40,1\n2024-03-31 01:59:50,0\n2024-03-31 03:00:00,1\n", want: "/time(seconds since 2024-03-31)[7180 7190 7200]"},
 		{text: "2024-03-28 01:59:40,1\n2024-03-28 01:59:50,0\n2024-03-28 03:00:00,1\n", want: "/time(seconds since 2024-03-28)[7180 7190 10800]"},
+		{text: "Time (UTC),v\n2024-03-31 01:59:40,1\n2024-03-31 01:59:50,0\n2024-03-31 03:00:00,1\n", want: "/time(seconds since 2024-03-31)[7180 7190 10800]"},
+		{text: "2023-11-05T01:59:59-04:00[America/New_York],1\n2023-11-05T01:00:00-05:00[America/New_York],0\n", want: "/time(seconds since 2023-11-05)[21599 21600]"},
+		{text: "2023-10-29 02:59:40 Europe/Rome,1\n2023-10-29 02:59:50 Europe/Rome,0\n2023-10-29 02:00:00 Europe/Rome,1\n", want: "/time(seconds since 2023-10-29)[10780 10790 10800]"},
+		{text: "# dt = 1 s\n1.5\n0.5\n1.25\n# dt = 10 s\n0.5\n1.5\n", want: "line 5 changes dt to 10 s"},
+		{text: "# dt = 1 s\n1.5\n0.5\n1.25\n# dt = 1.001 s\n", want: "/samples()[1.5 0.5 1.25]"},
+		{text: "t,ch1\n" + rows(9, "%d,0.%d\n") + "t,ch2\n" + rows(9, "1%d,0.%d\n"), want: "line 11 has \"t\" in column 1"},
+		{text: "serial millis v\n" + rows(20, "50000 %d0 0.%d\n"), want: "/time(ms)[0 10 20 "},
 		{text: "only words\n", want: "is text without rows of numbers"},
 		{text: strings.Repeat("1,", 1<<20) + "\n" + plainTable, want: "line 1 is longer than 1 MiB"},
 	} {

@@ -109,8 +109,13 @@ func (t *table) addColumns(data *io.SectionReader) error {
 	case t.clock.Begun():
 		order, unit := t.clock.Settle(func(note string) { t.Notef("%s", note) })
 		arrays = append(arrays, t.vector(data, len(t.columns)+order, "/time", unit))
+	case t.restated != nil:
+		return t.restated
 	case t.spaced:
 		t.Notef("empty lines between rows are passed over, and not taken for missing samples")
+	}
+	if t.restated != nil { // stamps outrank a comment
+		t.Notef("%v if the rows after it are another record", t.restated)
 	}
 	arrays = append(arrays, t.series(data, samples)...)
 	for i, c := range t.columns { // in case --time or --valid names one

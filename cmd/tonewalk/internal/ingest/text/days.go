@@ -1,6 +1,7 @@
 package text
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -20,7 +21,7 @@ func (t *table) findDays(rows [][]string) {
 		day, within := t.columns[i], t.columns[i+1]
 		days, times := t.valuesIn(rows, i), t.valuesIn(rows, i+1)
 		if len(days) < fewest || len(days) != len(times) || day.isReading() || within.isReading() || i+2 == len(t.columns) ||
-			within.unit != "" && within.unit != "s" || !risesWithin(days, times) {
+			cmp.Or(within.unit, within.timeUnit(), "s") != "s" || !risesWithin(days, times) {
 			continue
 		}
 		// Digits keep their leading zeros, and seconds of a day have at most five.

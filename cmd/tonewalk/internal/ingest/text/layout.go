@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/ingest/source"
+	"github.com/tonewalk/tonewalk/internal/quantity"
 	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
@@ -57,6 +58,7 @@ func (t *table) layOut(head []line, marks Marks) error {
 	rows := t.read(content[first:min(len(content), first+sniffRows)]).rows
 	t.readPreamble(head[:t.start-1], content[first], rows)
 	t.findDays(rows)
+	t.clock.IsUTC = slices.ContainsFunc(t.columns, func(c *column) bool { return c.isMoment() && quantity.Mentions(c.name+" "+c.unit, "utc", "gmt") })
 	t.findBases(rows)
 	return nil
 }

@@ -50,6 +50,8 @@ type table struct {
 	cells  []string
 	// footer holds why each line since the last row is not a row.
 	footer []error
+	// restated tells of the first comment among the rows that changes what the preamble stated.
+	restated error
 }
 
 // Read parses the numbers of a text into rows of doubles, and makes an array of each column.
@@ -108,10 +110,14 @@ func (t *table) cellAt(i int, text string) (cell, error) {
 // copyRows writes each row as a double for each column, and then its time.
 func (t *table) copyRows(w io.Writer) (err error) {
 	var row []byte
+	var restated error // in a comment, which may yet be a footer
 	previous, afterBlank := "", false
 	for l := range t.lines(&err) {
 		if l.number < t.start || !isContent(l) {
 			afterBlank = afterBlank || l.number > t.start && l.isBlank()
+			if l.number > t.start && restated == nil && len(t.Labels) > 0 {
+				restated = t.checkStatements(l)
+			}
 			continue
 		}
 		t.cells = t.split(t.cells[:0], l.text)
@@ -141,7 +147,7 @@ func (t *table) copyRows(w io.Writer) (err error) {
 		if _, err := w.Write(row); err != nil {
 			return err
 		}
-		t.rows, previous, t.spaced = t.rows+1, l.text, afterBlank
+		t.rows, previous, t.spaced, t.restated = t.rows+1, l.text, afterBlank, restated
 	}
 	if len(t.footer) > 0 {
 		t.Notef("the last %d lines are not rows of numbers, and are left out", len(t.footer))
@@ -167,8 +173,11 @@ func (t *table) isCutShort(text, previous string) bool {
 
 // repeatsHeader reports whether a line, whose cells have been split, is one from above the table but for its numbers.
 func (t *table) repeatsHeader(l line) bool {
+	if len(t.cells) == len(t.header) && t.cells[0] == t.header[0] { // the digits in a name tell one channel from another
+		return slices.Equal(t.cells, t.header) && t.check(t.cells) != nil
+	}
 	shapes := t.shapes[t.cells[0]]
-	return shapes != nil && slices.Contains(shapes, l.shape()) || slices.Equal(t.cells, t.header) && t.check(t.cells) != nil
+	return shapes != nil && slices.Contains(shapes, l.shape())
 }
 
 // passOver lets a line that is no row be part of a footer.

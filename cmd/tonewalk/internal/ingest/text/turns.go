@@ -47,6 +47,9 @@ func (c *column) namesChannels() bool {
 	if _, err := time.Parse("Mon", t.last[:min(len(t.last), 3)]); err == nil && len(t.labels) >= 5 { // as in a daily log
 		return false
 	}
+	if c.kind == textCell && c.hasWords && t.changes >= rounds && quantity.Mentions(c.name, "channel", "chan", "sensor") { // several rows at a time
+		return true
+	}
 	// A status changes now and then, or at random on half the rows.
 	return 10*t.changes > 9*t.rows && (c.kind == textCell && c.hasWords && !c.isWordyFlag() ||
 		c.kind == numberCell && !c.trend.HasFractions && quantity.Mentions(c.name, "channel", "chan", "ch", "sensor", "id"))
@@ -66,7 +69,7 @@ const firstWord = 2
 
 // isWordyFlag reports a column that is named as a flag, and holds a few words such as GOOD and BAD.
 func (c *column) isWordyFlag() bool {
-	return c.kind == textCell && c.hasWords && c.varies && !c.turns.many && quantity.IsFlag(c.name)
+	return c.kind == textCell && c.hasWords && c.varies && !c.turns.many && quantity.MayBeFlag(c.name)
 }
 
 // meanings returns the attributes by which the CF conventions give the word for each number.
