@@ -95,7 +95,7 @@ func (s Series) withoutTrend() Series {
 	if s.Trend < 2 {
 		return s
 	}
-	o := observe(s, mostObservations/4, noiseMix{1, 0})
+	o := observe(s, mostObservations/4, noiseMix{phase: 1})
 	if len(o.all) < s.Trend+2 {
 		return s
 	}

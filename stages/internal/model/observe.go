@@ -40,8 +40,8 @@ type slope struct {
 // walk goes as the cube of it, and must stay within double precision.
 const closest = 1e-5
 
-// noiseMix gives the sizes of white phase noise and white frequency noise.
-type noiseMix struct{ phase, white float64 }
+// noiseMix gives the sizes of white phase noise and white frequency noise, and of any walk under them.
+type noiseMix struct{ phase, white, walk float64 }
 
 // observations are a series reduced to a few hundred frequencies.
 type observations struct {
@@ -117,24 +117,47 @@ func (s Series) eachStretch(visit func(run, count int)) {
 }
 
 // gatherEven cuts each stretch into spans of one length. Its two ends are points of their own,
-// as long as makes the slope between them surest: white frequency noise wants single cells.
+// as long as makes the frequency there surest: white frequency noise wants single cells. Where
+// the breaks are few, the spans shrink toward each, so that a jump in it shows at every scale.
 func (o *observations) gatherEven(s Series, wanted int, mix noiseMix) {
+	const growth, fewBreaks = 3, 8
 	o.length = math.Ceil(float64(s.values()) / float64(wanted))
+	breaks := -1
+	s.eachStretch(func(int, int) { breaks++ })
+	surest := min(math.Sqrt(3*mix.phase/mix.white), o.length)
+	if mix.walk > 0 {
+		surest = min(surest, math.Pow(3*mix.phase/mix.walk, 0.25))
+	}
+	values := s.values()
 	s.eachStretch(func(run, count int) {
-		if count < 2 {
+		isFirst, isLast := run == 0, values == count
+		if values -= count; count < 2 {
 			return
 		}
-		edge := max(1, int(min(math.Sqrt(3*mix.phase/mix.white), o.length, float64(count)/3)))
-		between := min(max(0, int(math.Round(float64(count)/o.length))-1), count-2*edge)
+		edge := max(1, int(min(surest, float64(count)/3)))
+		head, tail, inner := []int{edge}, []int{edge}, count-2*edge
+		for size := 2 * edge; breaks <= fewBreaks && 2*float64(size) <= o.length && 4*size < inner; size *= growth {
+			if !isFirst {
+				head, inner = append(head, size), inner-size
+			}
+			if !isLast {
+				tail, inner = append(tail, size), inner-size
+			}
+		}
+		between := min(max(0, int(math.Round(float64(count)/o.length))-1), inner)
 		at := place{run: run}
-		o.addPoint(s, &at, edge, false)
-		for i, inner := 0, count-2*edge; i < between; i++ {
+		for i, size := range head {
+			o.addPoint(s, &at, size, i > 0)
+		}
+		for i := range between {
 			o.addPoint(s, &at, (i+1)*inner/between-i*inner/between, true)
 		}
 		if between == 0 {
-			at.each(s, count-2*edge, func(*Run, int) {})
+			at.each(s, inner, func(*Run, int) {})
 		}
-		o.addPoint(s, &at, edge, true)
+		for _, size := range slices.Backward(tail) {
+			o.addPoint(s, &at, size, true)
+		}
 	})
 }
 

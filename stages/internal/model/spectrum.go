@@ -113,7 +113,7 @@ func (sp *spectrum) noiseMix(otherwise noiseMix) noiseMix {
 	within := limits{low: parameters{phase: square(sp.series.Resolution)}, high: parameters{math.Inf(1), math.Inf(1), math.Inf(1)}}
 	p := fitLaw(sp.bands, powerLaw(walkIndex), within, nil).parameters
 	if total := p[phase] + p[white]; total > within.low[phase] {
-		return noiseMix{p[phase] / total, p[white] / total}
+		return noiseMix{p[phase] / total, p[white] / total, p[size] / total}
 	}
 	return otherwise
 }
