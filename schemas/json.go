@@ -49,6 +49,8 @@ func ResultJSON() []byte {
 		"frequency_units": oneOf("with cycles/sample, times are in samples", "Hz", "cycles/sample"),
 		"p_tone":          typed("p-value of noise alone; null under the paper's method", "number", "null"),
 		"p_stable":        typed("p-value of no stable tone; null under the paper's method", "number", "null"),
+		"start":           typed("date of the first sample, in ISO 8601; left out if the record has no dates", "string"),
+		"duration":        typed("span of the samples, in s", "number"),
 		"stale":           typed("how the data have changed since the run was computed; left out if they have not", "string"),
 		"custom":          byStage("the fields of each stage of a user's own", object{"type": "object"}),
 		"notes":           object{"description": "what a reader should also know", "type": "array", "items": object{"type": "string"}},

@@ -22,6 +22,10 @@ type Axis struct {
 	Unit     string
 	Log      bool
 	Min, Max float64
+	// IsTime marks an axis in seconds, whose ticks are hours, days or years if it is long.
+	// With an Epoch, the date of its zero in seconds since 1970, they are dates.
+	IsTime bool
+	Epoch  float64
 	// Ticks, if given, are the values to label.
 	Ticks []float64
 }

@@ -37,6 +37,10 @@ func newScale(a Axis, values [][]float64, ticks float64) scale {
 		for _, value := range a.Ticks {
 			s.add(tick{value: value, label: minus(spell.Number(value, 9))})
 		}
+	case s.Epoch != 0 && s.Max-s.Min >= shortestDated:
+		s.addDateTicks(ticks)
+	case s.IsTime && s.Max-s.Min >= shortestDated:
+		s.addTimeTicks(ticks)
 	case s.Log && s.Max > 4*s.Min:
 		s.addLogTicks(ticks)
 	default:

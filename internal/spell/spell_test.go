@@ -19,3 +19,23 @@ func TestQuantities(t *testing.T) {
 		}
 	}
 }
+
+func TestTimesReadAsPeopleSayThem(t *testing.T) {
+	timed := Units{Timed: true}
+	for got, want := range map[string]string{
+		timed.Duration(1200): "1200 s", timed.Duration(9000): "2.5 h", timed.Duration(5507105): "63.7 days", timed.Duration(1e9): "31.7 years",
+		Units{}.Duration(5507105): "5507105 samples", timed.Instant(5507105, 3600): "63.74 days", timed.Seconds(1e4): "10000 s",
+		Date(1767225600.25): "2026-01-01T00:00:00.25Z",
+	} {
+		if got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestLeadHasThreeSentences(t *testing.T) {
+	lead, rest := Lead("At 1.5 Hz. It moves. It jumps. It drifts. There is 1 other.")
+	if lead != "At 1.5 Hz. It moves. It jumps." || len(rest) != 2 || rest[0] != "It drifts." || rest[1] != "There is 1 other." {
+		t.Errorf("%q, %q", lead, rest)
+	}
+}

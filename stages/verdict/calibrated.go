@@ -30,7 +30,7 @@ func Calibrated(t *track.Track, s *statistics.Statistics, alpha float64) *Verdic
 	}
 	v.Label = label(v.Hypothesis)
 	if !isIntermittent(t) {
-		v.Summary += dropped(s, t.Kind == track.Resonance && v.Hypothesis != H0)
+		v.Summary += dropped(s, t.Glitches, t.Kind == track.Resonance && v.Hypothesis != H0)
 	}
 	describeSource(v, t)
 	return v

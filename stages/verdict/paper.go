@@ -32,18 +32,21 @@ func Paper(t *track.Track, s *statistics.Statistics, alpha float64) *Verdict {
 		v.Summary = "No stable tone: the peak moves about the band as it does in noise. A weak or hopping tone is not ruled out."
 	}
 	v.Label = label(v.Hypothesis)
-	v.Summary += dropped(s, false)
+	v.Summary += dropped(s, t.Glitches, false)
 	return v
 }
 
 // dropped returns a sentence on the blocks that were left out, if any were.
-func dropped(s *statistics.Statistics, fallsSilent bool) string {
+func dropped(s *statistics.Statistics, glitches int, fallsSilent bool) string {
 	if s.DroppedBlocks == 0 {
 		return ""
 	}
-	causes := "Gaps or glitches"
+	const downtime = 0.25 // of the record; no fault takes so much
+	all, causes := s.DroppedBlocks+s.ValidBlocks, "Gaps or glitches"
 	if fallsSilent {
 		causes = "Silences, gaps or glitches"
+	} else if float64(s.DroppedBlocks-glitches) > downtime*float64(all) {
+		return " There are data for " + percent(float64(s.ValidBlocks)/float64(all)) + " of the time."
 	}
-	return fmt.Sprintf(" %s spoilt %d of the %d blocks.", causes, s.DroppedBlocks, s.DroppedBlocks+s.ValidBlocks)
+	return fmt.Sprintf(" %s spoilt %d of the %d blocks.", causes, s.DroppedBlocks, all)
 }

@@ -1,7 +1,7 @@
 package verdict
 
 // Version changes whenever the same statistics would give another verdict.
-const Version = 4
+const Version = 5
 
 // The values of Verdict.Hypothesis.
 const (

@@ -48,7 +48,7 @@ func (s summary) wander(model statistics.Model) string {
 	case model == statistics.Drifting:
 		return fmt.Sprintf("%s that drifts at %s and does not otherwise wander.%s", s.subject(), s.interval(s.Drift, s.units.Slope), s.hiddenWalk()) + s.jitter()
 	case model == statistics.Walk:
-		return moves + s.walk() + s.lesserParts() + s.slowReversion() + s.misfit()
+		return moves + s.walk() + s.misfit() + s.lesserParts() + s.slowReversion()
 	case s.Law == statistics.LawJumps:
 		return moves + ", in jumps and not as a random walk: " + s.jumps() + "." + s.background("Between jumps") + s.lesserParts()
 	case s.Law == statistics.LawPeriodic:
@@ -87,7 +87,7 @@ func (s summary) drifting(moves string) string {
 	case statistics.Drifting:
 		return moves + "." + s.background("Besides that") + s.lesserParts()
 	case statistics.Walk:
-		return moves + strings.Replace(s.walk(), " and wanders", ", and about that line wanders", 1) + s.lesserParts() + s.slowReversion() + s.misfit()
+		return moves + strings.Replace(s.walk(), " and wanders", ", and about that line wanders", 1) + s.misfit() + s.lesserParts() + s.slowReversion()
 	}
 	return moves + ". About that line it wanders, but" + s.otherLaw()
 }
@@ -154,7 +154,9 @@ func (s summary) law() string {
 	case time.Low == 0:
 		return "it is pulled back toward " + home + " within " + s.units.Duration(time.High)
 	default:
-		return "it is pulled back toward " + home + " in " + s.interval(time, s.units.Duration)
+		unit, name := s.units.TimeUnit(time.Value)
+		time = statistics.Estimate{Value: time.Value / unit, Low: time.Low / unit, High: time.High / unit}
+		return "it is pulled back toward " + home + " in " + s.interval(time, func(x float64) string { return spell.Number(x, 3) + " " + name })
 	}
 }
 

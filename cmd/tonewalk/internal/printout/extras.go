@@ -79,7 +79,7 @@ func (p *page) deviations(d *scan.Deviation, units spell.Units, isLog bool) {
 		if i < len(d.Floor) && d.Deviation[i] < nearFloor*d.Floor[i] {
 			noise = "measurement floor"
 		}
-		return []string{units.Duration(d.Tau[i]), cell(allan, i, 1), cell(d.Low, i, scale) + " to " + cell(d.High, i, scale),
+		return []string{units.Seconds(d.Tau[i]), cell(allan, i, 1), cell(d.Low, i, scale) + " to " + cell(d.High, i, scale),
 			cell(modified, i, 1), cell(hadamard, i, 1), cell(d.TimeDeviation, i, 1), noise}
 	})
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/pipeline"
 	"github.com/tonewalk/tonewalk/stages/statistics"
@@ -37,8 +38,12 @@ func Facts(run *pipeline.Run) []Fact {
 		add("step", estimate(s.Step, units.Spell("Hz")+" a block"))
 		add("diffusion", estimate(s.Diffusion, units.Spell("Hz^2/s")))
 		add("drift", estimate(s.Drift, units.Spell("Hz/s")))
-		add("reversion", estimate(s.ReversionTime, units.Spell("s")))
+		r := s.ReversionTime
+		unit, name := spell.Units{Timed: t.Timed}.TimeUnit(rank.Quantile([]float64{r.Value, r.Low}, 0.5))
+		add("reversion", estimate(statistics.Estimate{Value: r.Value / unit, Low: r.Low / unit, High: r.High / unit}, name))
 	}
+	_, duration := Span(run)
+	add("record", spell.Units{Timed: t.Timed}.Duration(duration)+when(Start(run) != "", " from "+Start(run)), when(cutOf(run).OffsetFound, "offset at 0 Hz left out"))
 	add("log", logFact(run))
 	blocks := fmt.Sprintf("%d, each of %d sample%s", from.Blocks, from.BlockLength, when(from.BlockLength != 1, "s"))
 	if t.Timed {

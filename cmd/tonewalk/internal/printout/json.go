@@ -69,7 +69,9 @@ func (o object) line() (string, error) {
 }
 
 // JSON returns a run as one line. File is the path that the user gave.
-func JSON(file string, run *pipeline.Run) (string, error) {
+func JSON(file string, run *pipeline.Run) (string, error) { return jsonOf(file, run).line() }
+
+func jsonOf(file string, run *pipeline.Run) object {
 	p := run.Provenance
 	o := object{{"file", file}, {"dataset", p.Dataset}, {"part", p.Part}}
 	if run.File != file {
@@ -80,7 +82,7 @@ func JSON(file string, run *pipeline.Run) (string, error) {
 		o = append(o, steps(run)...)
 	}
 	if run.Verdict == nil {
-		return append(o, member{"dry_run", true}).line()
+		return append(o, member{"dry_run", true})
 	}
 	v := run.Verdict
 	o = append(o, object{
@@ -89,6 +91,11 @@ func JSON(file string, run *pipeline.Run) (string, error) {
 		{"frequency_units", codec.Units{Timed: run.Track.Timed}.Spell("Hz")},
 		{"p_tone", run.Track.ToneP}, {"p_stable", run.Track.StableP}, {"notes", append([]string{}, Notes(run)...)},
 	}...)
+	if start := Start(run); start != "" {
+		o = append(o, member{"start", start})
+	}
+	_, duration := Span(run)
+	o = append(o, member{"duration", duration})
 	if run.Stale != "" {
 		o = append(o, member{"stale", run.Stale})
 	}
@@ -109,7 +116,7 @@ func JSON(file string, run *pipeline.Run) (string, error) {
 	if custom != nil {
 		o = append(o, member{"custom", custom})
 	}
-	return o.line()
+	return o
 }
 
 // ErrorJSON returns the line for an input that failed.

@@ -17,10 +17,10 @@ import (
 
 // The first lines of the table and of its CSV form.
 const (
-	TableHeader = "FILE\tRUN\tVERDICT\tFREQUENCY\tSNR\tBLOCKS\n"
+	TableHeader = "FILE\tRUN\tVERDICT\tFREQUENCY\tSNR\tBLOCKS\tDURATION\tDIFFUSION\tJUMPS\n"
 	CSVHeader   = "file,source,dataset,part,group,method,sample_rate,block_length,blocks,hypothesis,label,reason," +
 		"frequency,frequency_units,alpha,p_tone,p_wander,p_walk,z0,v1,step,drift,snr,dropped_blocks," +
-		"established,kind,wander_rms,diffusion,diffusion_low,diffusion_high,spectral_index,spectral_index_low,spectral_index_high,stale\n"
+		"established,kind,wander_rms,diffusion,diffusion_low,diffusion_high,spectral_index,spectral_index_low,spectral_index_high,stale,start,duration,jumps\n"
 )
 
 // TableRow returns a run as cells between tabs, to be aligned by the caller.
@@ -34,27 +34,33 @@ func tableRow(file string, run *pipeline.Run) string {
 			snr = fmt.Sprintf("%.0f dB", dB)
 		}
 	}
-	return fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%d\n", usertext.Line(file), usertext.Line(run.Name()), usertext.Line(shortHeadline(run.Verdict))+when(run.Stale != "", " (stale)"),
-		frequency, snr, run.Provenance.Blocks)
+	_, duration := Span(run)
+	diffusion := "-"
+	if d := run.Statistics.Diffusion.Value; !math.IsNaN(d) {
+		diffusion = spell.Number(d, 2) + " " + codec.Units{Timed: run.Track.Timed}.Spell("Hz^2/s")
+	}
+	return fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%d\t%s\t%s\t%d\n", usertext.Line(file), usertext.Line(run.Name()), usertext.Line(shortHeadline(run))+when(run.Stale != "", " (stale)"),
+		frequency, snr, run.Provenance.Blocks, spell.Units{Timed: run.Track.Timed}.Duration(duration), diffusion, len(run.Statistics.JumpTime))
 }
 
 // shortHeadline leaves out the label where the reason says more.
-func shortHeadline(v *verdict.Verdict) string {
-	if v.Reason == "" {
-		return v.Headline()
+func shortHeadline(run *pipeline.Run) string {
+	if run.Verdict.Reason == "" {
+		return run.Verdict.Headline()
 	}
-	return v.Hypothesis + " " + v.Reason
+	return run.Verdict.Hypothesis + " " + Reason(run)
 }
 
 // CSVRow returns a run as one record under CSVHeader.
 func CSVRow(run *pipeline.Run) string {
 	p, s, v := run.Provenance, run.Statistics, run.Verdict
+	_, duration := Span(run)
 	return record(run.File, run.Source(), p.Dataset, p.Part, run.Group, string(p.Method), p.SampleRate, p.BlockLength, p.Blocks, v.Hypothesis, v.Label, v.Reason,
 		s.Frequency, codec.Units{Timed: run.Track.Timed}.Spell("Hz"), v.Alpha, run.Track.ToneP, s.PWander, s.PWalk, s.Z0, s.V1,
 		s.Step.Value, s.Drift.Value, s.SNR.Value, s.DroppedBlocks,
 		when(v.Hypothesis == verdict.H1, strconv.FormatBool(v.Established)), run.Track.Kind, s.WanderRMS,
 		s.Diffusion.Value, s.Diffusion.Low, s.Diffusion.High, s.SpectralIndex.Value, s.SpectralIndex.Low, s.SpectralIndex.High,
-		run.Stale)
+		run.Stale, Start(run), duration, len(s.JumpTime))
 }
 
 // TrackCSV returns a track with one record for each block.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/analysis"
 	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
 	"github.com/tonewalk/tonewalk/stages/verdict"
@@ -54,6 +55,15 @@ func (p *page) paragraph(lead, text string) {
 	p.WriteString(line + "\n")
 }
 
+// summary writes the leading sentences, and each of the rest as a line under them.
+func (p *page) summary(text string) {
+	lead, rest := spell.Lead(text)
+	p.paragraph("  ", lead)
+	for _, sentence := range rest {
+		p.paragraph("  - ", sentence)
+	}
+}
+
 // row writes a labelled line of the parts that are not empty. It is not
 // wrapped, so that paths and numbers can be copied and searched for.
 func (p *page) row(label string, parts ...string) {
@@ -75,8 +85,8 @@ func Text(file string, run *pipeline.Run, style Style, withTrack bool) string {
 		p.plan(run.Steps)
 		return p.String()
 	}
-	fmt.Fprintf(p, "%s: %s\n", title, style.paint(bold, run.Verdict.Headline()))
-	p.paragraph("  ", run.Verdict.Summary)
+	fmt.Fprintf(p, "%s: %s\n", title, style.paint(bold, Headline(run)))
+	p.summary(run.Verdict.Summary)
 	for _, note := range Notes(run) {
 		p.paragraph("  ", note)
 	}
@@ -114,7 +124,7 @@ func Notes(run *pipeline.Run) []string {
 	if !run.Track.Timed {
 		notes = append(notes, "No sample rate is known, so frequencies are in cycles per sample and times in samples; give --rate for Hz.")
 	}
-	if cutOf(run).OffsetFound {
+	if cutOf(run).OffsetFound && run.Verdict.Hypothesis == verdict.H0 { // it may be what was looked for
 		notes = append(notes, "The record has an offset at 0 Hz, which was left out; --keep-offset keeps it.")
 	}
 	return notes

@@ -13,6 +13,7 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
+	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/internal/usertext"
@@ -25,6 +26,8 @@ type Entry struct {
 	File, Source, Series, Run string
 	Hypothesis, Kind          string
 	Headline, Summary         string
+	Start                     string // the date, if there is one
+	Open                      bool   // an H1 that is not established
 	Stale                     string // the warning, if the run is older than its data
 	Command                   string // makes the run's own page
 	Anchor                    string // of the run in full, if it is on this page
@@ -41,7 +44,8 @@ func NewEntry(run *pipeline.Run) Entry {
 	v, s, write := run.Verdict, run.Statistics, spell.Units{Timed: run.Track.Timed}
 	e := Entry{
 		File: run.File, Source: run.Source(), Series: printout.SeriesName(run.Provenance), Run: run.Name(),
-		Hypothesis: v.Hypothesis, Kind: kindOf(v.Hypothesis, v.Reason).name, Headline: v.Headline(), Summary: v.Summary, Stale: printout.StaleNote(run),
+		Hypothesis: v.Hypothesis, Kind: kindOf(v.Hypothesis, printout.Reason(run)).name, Open: v.IsOpen(), Start: printout.Start(run),
+		Headline: printout.Headline(run), Summary: v.Summary, Stale: printout.StaleNote(run),
 		Command: "tonewalk report --name " + usertext.Word(run.Name()) + " " + usertext.Word(asOperand(run.File)),
 	}
 	if run.Provenance.Method == tonewalk.Paper {
@@ -63,13 +67,35 @@ func NewEntry(run *pipeline.Run) Entry {
 	stable := hasStableTone(run)
 	cell(stable, s.Frequency, write.Frequency(s.Frequency, run.Track.BinWidth/100))
 	cell(stable, s.SNR.Value, fmt.Sprintf("%.1f dB", s.SNR.Value))
-	cell(stable, s.Step.Value, write.Change(s.Step.Value))
+	cell(stable, s.Diffusion.Value, spell.Number(s.Diffusion.Value, 2)+" "+codec.Units{Timed: write.Timed}.Spell("Hz^2/s"))
+	cell(stable, float64(len(s.JumpTime)), strconv.Itoa(len(s.JumpTime)))
 	cell(stable && !keepsToLine(run), s.PWalk, pWalk)
-	cell(true, float64(run.Provenance.Blocks), strconv.Itoa(run.Provenance.Blocks))
+	_, duration := printout.Span(run)
+	cell(true, duration, write.Duration(duration))
 	if stable {
 		e.Sparkline = sparkline(run)
 	}
 	return e
+}
+
+// Class names the style of the verdict's badge.
+func (e Entry) Class() string {
+	if e.Open {
+		return "open"
+	}
+	return e.Hypothesis
+}
+
+// Lead returns the first sentences of the summary.
+func (e Entry) Lead() string {
+	lead, _ := spell.Lead(e.Summary)
+	return lead
+}
+
+// Details returns the other sentences.
+func (e Entry) Details() []string {
+	_, rest := spell.Lead(e.Summary)
+	return rest
 }
 
 // Mark is in every page, and tells it from a user's file.
@@ -142,4 +168,9 @@ func (x *Index) Tally() string {
 		parts = append(parts, fmt.Sprint(counts[name], " ", name))
 	}
 	return strings.Join(parts, ", ")
+}
+
+// IsDated reports whether any run has a date.
+func (x *Index) IsDated() bool {
+	return slices.ContainsFunc(x.Entries, func(e Entry) bool { return e.Start != "" })
 }

@@ -9,11 +9,13 @@ import (
 	"strings"
 
 	"github.com/tonewalk/tonewalk"
+	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/printout"
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/chart"
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/pipeline"
+	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/track"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
@@ -77,7 +79,11 @@ func (s sheet) unit(timed string) string { return codec.Units{Timed: s.Track.Tim
 
 func (s sheet) timeAxis() chart.Axis {
 	t := s.Track
-	return chart.Axis{Label: "Time", Unit: s.unit("s"), Min: t.Time[0] - t.Hop/2, Max: t.Time[len(t.Time)-1] + t.Hop/2}
+	axis := chart.Axis{Label: "Time", Unit: s.unit("s"), Min: t.Time[0] - t.Hop/2, Max: t.Time[len(t.Time)-1] + t.Hop/2, IsTime: t.Timed}
+	if epoch := printout.Epoch(s.Run); epoch > 0 {
+		axis.Epoch = epoch
+	}
+	return axis
 }
 
 func (s sheet) frequencyAxis() chart.Axis { return chart.Axis{Label: "Frequency", Unit: s.unit("Hz")} }
@@ -90,7 +96,7 @@ func heading(run *pipeline.Run) string {
 	if run.Provenance.Method == tonewalk.Paper && run.Verdict.Hypothesis == verdict.H1 {
 		return "A stable tone; the paper's test does not reject a random walk"
 	}
-	text := kindOf(run.Verdict.Hypothesis, run.Verdict.Reason).heading
+	text := kindOf(run.Verdict.Hypothesis, printout.Reason(run)).heading
 	if run.Verdict.IsOpen() {
 		text = "A tone whose frequency may be a random walk"
 	}
@@ -122,6 +128,10 @@ func kindOf(hypothesis, reason string) kind {
 		return kind{reason, "A tone that drifts along a line", chart.Blue}
 	case verdict.MeanReverting:
 		return kind{reason, "A mean-reverting tone, not a random walk", chart.Orange}
+	case statistics.LawPeriodic:
+		return kind{reason, "A tone whose frequency is periodic, not a random walk", chart.Orange}
+	case statistics.LawOscillating:
+		return kind{reason, "A tone whose frequency oscillates, not a random walk", chart.Orange}
 	case verdict.Persistent:
 		return kind{reason, "A tone whose steps persist, not a random walk", chart.Pink}
 	case verdict.Flicker:

@@ -45,9 +45,9 @@ func (s sheet) track() exhibit {
 	e.panel = &chart.Panel{X: s.timeAxis(), Y: s.frequencyAxis(), Curves: []chart.Curve{curve}}
 	s.markEvents(&e)
 	if dropped := s.Statistics.DroppedBlocks; dropped > 0 {
-		cause := "Gaps or glitches spoilt"
+		cause := "There are no usable data in"
 		if slices.ContainsFunc(e.panel.Spans, func(span chart.Span) bool { return span.Name == absentSpan }) {
-			cause = "The tone is absent from, or a gap or glitch spoilt,"
+			cause = "The tone or the data are absent from"
 		}
 		e.Caption += fmt.Sprintf(" %s %d of the %d blocks, which are left out.", cause, dropped, len(s.Track.Time))
 	}
