@@ -55,6 +55,16 @@ func ResultJSON() []byte {
 		"custom":          byStage("the fields of each stage of a user's own", object{"type": "object"}),
 		"notes":           object{"description": "what a reader should also know", "type": "array", "items": object{"type": "string"}},
 	}
+	files := func(doc string) object {
+		return object{"description": doc, "type": "array", "items": object{"type": "string"}}
+	}
+	maps.Copy(result, object{
+		"series":     typed("of a campaign: the dataset and channel of its nights", "string"),
+		"runs":       typed("of a campaign: the number of its nights, outliers included", "integer"),
+		"outliers":   files("of a campaign: the files that depart from the rest, and are not pooled"),
+		"departures": files("of a campaign: what each outlier departs in"),
+		"left_out":   files("of a campaign: the files that could not be placed; the notes say why"),
+	})
 	maps.Copy(result, properties(Source()))
 	maps.Copy(result, properties(statisticsGroup()))
 	for _, extra := range Extras() {

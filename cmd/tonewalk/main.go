@@ -51,7 +51,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 			"Exit status: 0 done, whatever the verdict; 1 some input failed; 2 wrong usage; 3 a file was busy.",
 		Version: fmt.Sprintf("%s (commit %s, libhdf5 %s, %s)", version.Release, version.Commit(), h5io.LibraryVersion(), fft.Name()),
 		Commands: []*cli.Command{
-			analyzeCommand(), linesCommand(), lsCommand(), showCommand(), reportCommand(), scanCommand(), validateCommand(), removeCommand(),
+			analyzeCommand(), linesCommand(), lsCommand(), showCommand(), reportCommand(), scanCommand(), campaignCommand(), validateCommand(), removeCommand(),
 			inputsCommand(), manualCommand(), importCommand(), simulateCommand(), rocCommand(), designCommand()},
 		Action: noCommand,
 

@@ -104,10 +104,7 @@ func writeIndex(c *cli.Context, paths []string, t *reportTask, output string) er
 			index.Empty = append(index.Empty, path)
 		}
 	}})
-	title := paths[0]
-	if len(paths) > 1 {
-		title += fmt.Sprintf(" and %d more", len(paths)-1)
-	}
+	title := titleOf(paths)
 	switch {
 	case garbled != nil || err != nil && !errors.As(err, new(reported)):
 		return cmp.Or(garbled, err)
@@ -125,6 +122,14 @@ func writeIndex(c *cli.Context, paths []string, t *reportTask, output string) er
 	}
 	fmt.Fprintf(c.App.Writer, "wrote %s: %s\n", usertext.Line(output), index.Tally())
 	return err
+}
+
+// titleOf stands for some inputs.
+func titleOf(paths []string) string {
+	if len(paths) > 1 {
+		return fmt.Sprintf("%s and %d more", paths[0], len(paths)-1)
+	}
+	return paths[0]
 }
 
 // reportTask writes the page or the figure of a file, or, with no Output,

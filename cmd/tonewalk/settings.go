@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"iter"
+	"slices"
 	"strconv"
 
 	"github.com/urfave/cli/v2"
@@ -138,8 +139,12 @@ func settingsOf(command string) iter.Seq2[string, setting] {
 	}
 }
 
-// isOf reports whether a command has the setting. Lines has those that say what to survey.
+// isOf reports whether a command has the setting. Lines has those that say what to survey,
+// and campaign those of the model.
 func (s setting) isOf(command, category string) bool {
+	if command == "campaign" {
+		return slices.Contains([]string{"alpha", "trend", "against", "forecast"}, s.name)
+	}
 	if command == "lines" {
 		return category == samplesCategory || s.name == "band" || s.name == "exclude" || s.name == "keep-offset"
 	}

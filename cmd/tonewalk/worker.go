@@ -58,6 +58,7 @@ type request struct {
 	Validate *validateTask `json:",omitempty"`
 	Remove   *removeTask   `json:",omitempty"`
 	Report   *reportTask   `json:",omitempty"`
+	Campaign *campaignTask `json:",omitempty"`
 }
 
 // isBrief reports whether the two syncs of a commit are a good part of the work.
@@ -82,6 +83,8 @@ func (r request) task() task {
 		return r.Remove
 	case r.Report != nil:
 		return r.Report
+	case r.Campaign != nil:
+		return r.Campaign
 	}
 	return r.Validate
 }
@@ -90,6 +93,7 @@ func (r request) task() task {
 type outcome struct {
 	Items  []string         // for stdout, each in whole lines
 	Briefs []printout.Brief // of the same runs, if a table may take their place
+	Nights [][]byte         // of a campaign, in gob, which carries NaN
 	Errors []failure
 	Empty  bool // the input holds no results, which is no error
 	// Growing says that the input is still being written.

@@ -67,15 +67,19 @@ func dropUnseen(p *chart.Panel) {
 	})
 }
 
+func (s sheet) markJumps(e *exhibit) {
+	const width = 0.002 // of the record, each way
+	for _, time := range s.Statistics.JumpTime {
+		reach := width * (e.panel.X.Max - e.panel.X.Min)
+		e.panel.Spans = append(e.panel.Spans, chart.Span{Name: "jump", From: time - reach, To: time + reach, Colour: chart.Red})
+	}
+}
+
 // markEvents marks the jumps on a picture of the track, and shades the times at
 // which the tone is absent.
 func (s sheet) markEvents(e *exhibit) {
+	s.markJumps(e)
 	x, t := e.panel.X, s.Track
-	const width = 0.002 // of the record, each way
-	for _, time := range s.Statistics.JumpTime {
-		reach := width * (x.Max - x.Min)
-		e.panel.Spans = append(e.panel.Spans, chart.Span{Name: "jump", From: time - reach, To: time + reach, Colour: chart.Red})
-	}
 	from := x.Min
 	absent := func(to float64) {
 		if to-from > t.Hop {

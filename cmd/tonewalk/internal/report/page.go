@@ -49,7 +49,8 @@ type section struct {
 	Facts, Provenance []printout.Fact
 	Settings          string
 	Pictures          []picture
-	Undrawn           []string // why some pictures are missing, each reason once
+	Nights            []nightRow // of a campaign
+	Undrawn           []string   // why some pictures are missing, each reason once
 }
 
 // picture is an exhibit drawn for wide and for narrow screens. One of half
@@ -99,6 +100,11 @@ func newSection(ctx context.Context, file *h5io.File, run *pipeline.Run, entry E
 	if err != nil {
 		return s, err
 	}
+	err = s.draw(all)
+	return s, err
+}
+
+func (s *section) draw(all []exhibit) (err error) {
 	s.Undrawn = undrawn(all)
 	for _, e := range slices.DeleteFunc(all, exhibit.isEmpty) {
 		p := picture{exhibit: e}
@@ -106,11 +112,11 @@ func newSection(ctx context.Context, file *h5io.File, run *pipeline.Run, entry E
 			p.Wide, err = e.svg(chart.Figure{Width: 690, FontSize: 10, DPI: 192})
 		}
 		if err != nil {
-			return s, err
+			return err
 		}
 		s.Pictures = append(s.Pictures, p)
 	}
-	return s, nil
+	return nil
 }
 
 func (e exhibit) isEmpty() bool { return e.panel == nil && e.Finding == "" && e.Table == nil }
