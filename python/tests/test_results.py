@@ -70,8 +70,8 @@ def test_a_search_that_finds_one_run_is_a_list_too(recording):
 
 
 def test_notes_are_a_list(samples, reference):
-    notes = tonewalk.analyze(samples + 5, block=250).notes
-    assert isinstance(notes, list) and len(notes) == 2 and reference.notes == []
+    notes = tonewalk.analyze(samples, block=250).notes
+    assert isinstance(notes, list) and len(notes) == 1 and reference.notes == []
 
 
 def test_open_reads_what_was_stored(recording):

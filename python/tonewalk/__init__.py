@@ -6,7 +6,7 @@
 
 This package hands the samples to the tonewalk command and reads its answer, so both give the same values.
 """
-from ._api import analyze, lines, open, scan, table
+from ._api import analyze, campaign, lines, open, scan, table
 from ._command import BusyError, Error, UsageError
 from ._record import Record
 from ._result import Result, Results
@@ -15,5 +15,5 @@ from ._stages import Allan, Track
 __version__ = "0.1.0"
 __all__ = [
     "Allan", "BusyError", "Error", "Record", "Result", "Results", "Track", "UsageError",
-    "analyze", "lines", "open", "scan", "table",
+    "analyze", "campaign", "lines", "open", "scan", "table",
 ]

@@ -74,6 +74,23 @@ def table(path: Path | Sequence[Path], **options: Any) -> pandas.DataFrame:
     return frame(answer.objects + answer.failures)
 
 
+def campaign(path: Path | Sequence[Path], **options: Any) -> Results:
+    """Judge the runs stored under a directory as one record for each channel and line.
+
+    Each result has a verdict's attributes, with `runs` and `outliers`; a list of one has those of its result.
+    Options are the flags of `tonewalk campaign`: against, forecast, trend, alpha, name, page and output.
+    """
+    source = _sources.Source(_sources.paths_of(path))
+    with tempfile.TemporaryDirectory(prefix="tonewalk-") as scratch:
+        lasting = options.get("output") is not None
+        if not lasting:
+            options = {**options, "output": os.path.join(scratch, "campaign.h5")}
+        answer = _ask("campaign", source, options)
+        results = Results(Result._read(run, _relabelled(run, source, lasting), None, lasting) for run in answer.objects)
+    _conclude(answer, source, results)
+    return results
+
+
 def _warn_if_stale(runs: Sequence[Mapping[str, Any]]) -> None:
     if stale := [run for run in runs if run.get("stale")]:
         others = f" (so are {len(stale) - 1} more: see `stale`)" if len(stale) > 1 else ""

@@ -20,7 +20,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # These choose how the command prints, which is this package's business, or stand only in a configuration file.
 _NOT_OPTIONS = {"json", "csv", "quiet", "follow", "override"}
-_PATHS = {"config", "output"}
+_PATHS = {"config", "output", "page"}
 
 
 def schema(name: str) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import copy
 import html
 import os
 import posixpath
+import re
 from typing import TYPE_CHECKING, Any, Iterable, List, Mapping, Sequence
 
 import numpy as np
@@ -124,6 +125,8 @@ class Result(Record):
             return "dry run"
         is_open = self.get("established") is False and self["method"] != "paper"
         remark = "not established" if is_open else self.reason
+        if self.reason and self.get("law") in ("periodic", "oscillating"):
+            remark = self["law"]
         stale = ", older than its data" if "stale" in self else ""
         return f"{self.hypothesis} {self.label}" + (f" ({remark})" if remark else "") + stale
 
@@ -134,7 +137,11 @@ class Result(Record):
         return "\n".join([f"{self._series()}: {self._verdict()}", *self._sentences()])
 
     def _sentences(self) -> list[str]:
-        return [*([self.summary] if self.summary else []), *self._printed.get("notes", [])]
+        """Return the first three sentences of the summary as one, then each of the rest, and the notes."""
+        sentences = re.split(r"(?<=\.) (?=[A-Z])", self.summary or "")
+        odd = [f"Departs from the rest in {what}: {file}"
+               for file, what in zip(self._printed.get("outliers", []), self._printed.get("departures", []))]
+        return list(filter(None, [" ".join(sentences[:3]), *sentences[3:], *odd, *self._printed.get("notes", [])]))
 
     def _repr_html_(self) -> str:
         units = self._stages["statistics"].units if "statistics" in self._stages else {}
@@ -180,8 +187,16 @@ class Results(List[Result]):
 def frame(objects: Iterable[Mapping[str, Any]]) -> pandas.DataFrame:
     """Return a row for each JSON object, and a column for each key that holds one value."""
     import pandas
-    return pandas.DataFrame([{key: value for key, value in row.items() if not isinstance(value, (list, dict))}
-                             for row in objects])
+    return pandas.DataFrame([_row(printed) for printed in objects])
+
+
+def _row(printed: Mapping[str, Any]) -> dict[str, Any]:
+    row = {key: value for key, value in printed.items() if not isinstance(value, (list, dict))}
+    if "hypothesis" in row:
+        row["jumps"] = len(printed.get("jump_time", ()))
+    if row.get("hypothesis") == "H0":  # it would be that of the noise's peaks
+        row["frequency"] = np.nan
+    return row
 
 
 def _html_table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

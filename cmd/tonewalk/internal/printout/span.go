@@ -41,7 +41,8 @@ func Span(run *pipeline.Run) (first, duration float64) {
 			duration = times[len(times)-1] - times[0]
 		}
 	}
-	return cut.Start, duration
+	const rounding = 1e-14 // of the rate
+	return cut.Start, quantity.Round(duration, rounding)
 }
 
 // Start returns the date of a run's first sample, or "" if it has none.

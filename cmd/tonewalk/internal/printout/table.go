@@ -55,8 +55,12 @@ func shortHeadline(run *pipeline.Run) string {
 func CSVRow(run *pipeline.Run) string {
 	p, s, v := run.Provenance, run.Statistics, run.Verdict
 	_, duration := Span(run)
+	frequency := s.Frequency
+	if v.Hypothesis == verdict.H0 { // it would be that of the noise's peaks
+		frequency = math.NaN()
+	}
 	return record(run.File, run.Source(), p.Dataset, p.Part, run.Group, string(p.Method), p.SampleRate, p.BlockLength, p.Blocks, v.Hypothesis, v.Label, v.Reason,
-		s.Frequency, codec.Units{Timed: run.Track.Timed}.Spell("Hz"), v.Alpha, run.Track.ToneP, s.PWander, s.PWalk, s.Z0, s.V1,
+		frequency, codec.Units{Timed: run.Track.Timed}.Spell("Hz"), v.Alpha, run.Track.ToneP, s.PWander, s.PWalk, s.Z0, s.V1,
 		s.Step.Value, s.Drift.Value, s.SNR.Value, s.DroppedBlocks,
 		when(v.Hypothesis == verdict.H1, strconv.FormatBool(v.Established)), run.Track.Kind, s.WanderRMS,
 		s.Diffusion.Value, s.Diffusion.Low, s.Diffusion.High, s.SpectralIndex.Value, s.SpectralIndex.Low, s.SpectralIndex.High,

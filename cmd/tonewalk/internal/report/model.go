@@ -31,13 +31,19 @@ func (s sheet) wanderSpectrum() (exhibit, error) {
 	if err != nil || !hasStableTone(s.Run) || len(p.Fourier) < 2 || !anyFinite(p.Density) {
 		return exhibit{}, err
 	}
-	e, units := exhibit{Title: "Spectrum of the wander", height: medium}, s.unit("Hz^2/Hz")
-	e.Table = [][]string{{"Fourier frequency (" + s.unit("Hz") + ")", "Density (" + units + ")", "Interval", "Model"}}
+	e, label, units := exhibit{Title: "Spectrum of the wander", height: medium}, "Density", s.unit("Hz^2/Hz")
+	if nominal := s.nominal(); nominal > 0 {
+		label, units = "S_y(f)", "1/Hz"
+		for _, values := range []*[]float64{&p.Density, &p.Low, &p.High, &p.Modelled, &p.Walk, &p.Floor} {
+			*values = over(*values, nominal*nominal)
+		}
+	}
+	e.Table = [][]string{{"Fourier frequency (" + s.unit("Hz") + ")", label + " (" + units + ")", "Interval", "Model"}}
 	for i := range p.Fourier {
 		e.Table = append(e.Table, []string{number(p.Fourier, i), number(p.Density, i), interval(p.Low, p.High, i), number(p.Modelled, i)})
 	}
 	e.panel = &chart.Panel{
-		X: chart.Axis{Label: "Fourier frequency", Unit: s.unit("Hz"), Log: true}, Y: chart.Axis{Label: "Density", Unit: units, Log: true},
+		X: chart.Axis{Label: "Fourier frequency", Unit: s.unit("Hz"), Log: true}, Y: chart.Axis{Label: label, Unit: units, Log: true},
 		Curves: []chart.Curve{
 			{Name: "measured", X: p.Fourier, Y: p.Density, Low: p.Low, High: p.High, Form: chart.Bars},
 			{Name: "best walk", X: p.Fourier, Y: p.Walk, Theory: true, Colour: chart.Green},

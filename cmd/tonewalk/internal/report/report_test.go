@@ -105,8 +105,11 @@ func TestEveryKindOfRun(t *testing.T) {
 				trackLiesOnRidge(t, all[0])
 			}
 			page := html.UnescapeString(pageOf(t, file, runs))
-			if verdictAt := strings.Index(page, runs[0].Verdict.Summary); verdictAt < 0 || verdictAt > strings.Index(page, "<figure") {
-				t.Error("the verdict does not come first")
+			entry := NewEntry(runs[0])
+			for _, sentence := range append(entry.Details(), entry.Lead()) {
+				if verdictAt := strings.Index(page, sentence); verdictAt < 0 || verdictAt > strings.Index(page, "<figure") {
+					t.Error("the verdict does not come first")
+				}
 			}
 			if sections := strings.Count(page, "<figure"); sections != len(drawn) {
 				t.Errorf("%d sections for %d pictures", sections, len(drawn))

@@ -56,11 +56,12 @@ func exhibits(ctx context.Context, file *h5io.File, run *pipeline.Run) ([]exhibi
 	s := sheet{run, newTrace(run.Track, mostColumns), spell.Units{Timed: run.Track.Timed}}
 	spectrogram, spectrum, spectraErr := s.spectra(ctx, file)
 	wander, wanderErr := s.wanderSpectrum()
+	phaseNoise := s.phaseNoise(wander)
 	allan, allanErr := s.allan()
 	ladder, ladderErr := s.ladder()
 	windows, windowsErr := s.windows()
 	lines, linesErr := s.lines()
-	all := []exhibit{spectrogram, s.track(), wander, s.varianceRatio(), allan, ladder, windows, spectrum, lines}
+	all := []exhibit{spectrogram, s.track(), wander, phaseNoise, s.varianceRatio(), allan, ladder, windows, spectrum, lines}
 	return slices.DeleteFunc(all, func(e exhibit) bool { return e.Title == "" }), errors.Join(spectraErr, wanderErr, allanErr, ladderErr, windowsErr, linesErr)
 }
 
@@ -138,6 +139,8 @@ func kindOf(hypothesis, reason string) kind {
 		return kind{reason, "A tone with flicker noise, not a random walk", chart.Red}
 	case verdict.Jumping:
 		return kind{reason, "A tone that jumps, not a random walk", chart.Blue}
+	case "unexplained":
+		return kind{reason, "A line that the fit does not explain", chart.Black}
 	case verdict.Unresolved:
 		return kind{reason, "Several lines, too close to follow", chart.Black}
 	case verdict.Weak, verdict.Short:

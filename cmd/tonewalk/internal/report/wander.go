@@ -47,7 +47,7 @@ func (s sheet) track() exhibit {
 	if dropped := s.Statistics.DroppedBlocks; dropped > 0 {
 		cause := "There are no usable data in"
 		if slices.ContainsFunc(e.panel.Spans, func(span chart.Span) bool { return span.Name == absentSpan }) {
-			cause = "The tone or the data are absent from"
+			cause = "The tone is absent from, or there are no usable data in,"
 		}
 		e.Caption += fmt.Sprintf(" %s %d of the %d blocks, which are left out.", cause, dropped, len(s.Track.Time))
 	}
@@ -121,15 +121,21 @@ func (s sheet) allan() (exhibit, error) {
 	if _, most := extent(d.Deviation); !(most > 0) || len(d.Tau) != len(d.Deviation) {
 		return e.absent("The track gives none: its frequency never changes, or no two valid blocks are adjacent."), nil
 	}
+	label, unit := "Allan deviation", s.unit("Hz")
+	heading := "Deviation (" + unit + ")"
+	if nominal := s.nominal(); nominal > 0 {
+		label, unit, heading = "Fractional Allan deviation", "", "Fractional deviation"
+		d.Deviation, d.Low, d.High, d.Floor = over(d.Deviation, nominal), over(d.Low, nominal), over(d.High, nominal), over(d.Floor, nominal)
+	}
 	// The guide passes through an early point, since the late ones are uncertain.
 	anchor, guide := len(d.Tau)/3, make([]float64, len(d.Tau))
-	e.Table = [][]string{{"τ (" + s.unit("s") + ")", "Deviation (" + s.unit("Hz") + ")", "Interval", "Noise"}}
+	e.Table = [][]string{{"τ (" + s.unit("s") + ")", heading, "Interval", "Noise"}}
 	for i, tau := range d.Tau {
 		guide[i] = d.Deviation[anchor] * math.Sqrt(tau/d.Tau[anchor])
 		e.Table = append(e.Table, []string{number(d.Tau, i), number(d.Deviation, i), interval(d.Low, d.High, i), word(d.Noise, i)})
 	}
 	e.panel = &chart.Panel{
-		X: chart.Axis{Label: "Averaging time τ", Unit: s.unit("s"), Log: true}, Y: chart.Axis{Label: "Allan deviation", Unit: s.unit("Hz"), Log: true},
+		X: chart.Axis{Label: "Averaging time τ", Unit: s.unit("s"), Log: true}, Y: chart.Axis{Label: label, Unit: unit, Log: true},
 		Curves: []chart.Curve{
 			{Name: "slope of a walk", X: d.Tau, Y: guide, Theory: true, Colour: chart.Green},
 			{Name: "measured", X: d.Tau, Y: d.Deviation, Low: d.Low, High: d.High, Form: chart.Bars},
