@@ -144,7 +144,10 @@ func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset strin
 		options := a.withStages()
 		options.Rate, options.Center = info.Rate.Value, info.Center.Value
 		record, failure := analysis.New(reader, cmp.Or(info.Offset, float64(info.First)/cmp.Or(options.Rate, 1)), options)
-		if failure = cmp.Or(unsettled, failure); failure != nil {
+		if failure = cmp.Or(unsettled, failure); failure == nil {
+			record.Covariates, failure = j.covariates(ctx, recording, a, info, selected)
+		}
+		if failure != nil {
 			err = failure
 			_ = reader.Close() // only read
 			continue

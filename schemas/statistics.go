@@ -15,6 +15,9 @@ func statisticsGroup() Group {
 	perLag := func(name, longName, doc string) Field {
 		return Field{Name: name, Type: Float, Dims: []string{"lag"}, Optional: true, Units: "1", LongName: longName, Doc: doc}
 	}
+	perCovariate := func(name string, kind Type, units, longName, doc string) Field {
+		return Field{Name: name, Type: kind, Dims: []string{"against_name"}, Optional: true, Units: units, LongName: longName, Doc: doc}
+	}
 	return Group{
 		Name: "statistics", Signal: "variance_ratio",
 		Doc: "The tests and the estimates. What the method does not give, or the record does not determine, is absent. Intervals have level 1 − alpha.",
@@ -64,7 +67,17 @@ func statisticsGroup() Group {
 				number("p_fit", "p-value of the law that fits best", ""),
 				{Name: "range_start", Type: Float, Dims: []string{"range_start"}, Optional: true, Units: "s", LongName: "shortest scale of a range", Doc: "Only where no one law fits."},
 				{Name: "range_index", Type: Int, Dims: []string{"range_start"}, Optional: true, Units: "1", LongName: "nearest of the spectral indices 0, 2 and 4 in the range"},
+				perCovariate("against_name", Text, "1", "name of a covariate", "From `--against`. The other estimates are of what the covariates leave."),
+				perCovariate("against_units", Text, "1", "unit of a covariate", "Empty if it states none."),
+				perCovariate("against_coefficient", Float, "Hz", "change of frequency for each unit of a covariate", ""),
+				perCovariate("against_low", Float, "Hz", "coefficient, lower limit", ""),
+				perCovariate("against_high", Float, "Hz", "coefficient, upper limit", ""),
+				perCovariate("against_share", Float, "1", "share of the frequency's variance that a covariate explains", ""),
+				measure("forecast_ahead", "s", "time from the end of the record to the forecast", "From `--forecast`."),
+				measure("forecast_time", "s", "time of the forecast", "From the first sample."),
+				measure("forecast_phase_error", "cycles", "rms error of the phase that is foretold", ""),
 			},
+			estimateFields("forecast_frequency", "Hz", "frequency that is foretold", "The mean over the block that ends at `forecast_time`; for a log, with the noise of its readings."),
 			estimateFields("spectral_index", "1", "spectral index of the frequency", "γ in 1/ν^γ: 0 white, 1 flicker, 2 a walk, 4 a random run or any smooth curve."),
 			estimateFields("step", "Hz", "step of the frequency in one block", "A standard deviation. A steady or drifting tone has only the upper limit."),
 			estimateFields("diffusion", "Hz^2/s", "diffusion of the frequency", "The square of `step` over the hop."),

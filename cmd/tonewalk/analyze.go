@@ -261,9 +261,16 @@ func (t *analyzeTask) do(ctx context.Context, in input, out *outcome) error {
 		}
 		return t.Options.Analysis
 	}
-	runs, err := pipeline.Analyze(ctx, in.Path, options)
-	for _, run := range runs {
-		t.print(in.Path, run, out)
+	against := slices.Clone(options.Against)
+	for _, o := range t.Overrides {
+		against = append(against, o.Analysis.Against...)
 	}
-	return err
+	return withCovariates(ctx, against, slices.Clone(options.Copies), func(copies []pipeline.Copy) error {
+		options.Copies = copies
+		runs, err := pipeline.Analyze(ctx, in.Path, options)
+		for _, run := range runs {
+			t.print(in.Path, run, out)
+		}
+		return err
+	})
 }

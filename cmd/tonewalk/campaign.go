@@ -20,8 +20,10 @@ import (
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/campaign"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/outfile"
 	"github.com/tonewalk/tonewalk/cmd/tonewalk/internal/report"
+	"github.com/tonewalk/tonewalk/internal/covariate"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
+	"github.com/tonewalk/tonewalk/stages/phase"
 )
 
 func campaignCommand() *cli.Command {
@@ -52,6 +54,13 @@ func runCampaign(c *cli.Context) error {
 	}
 	page, output := c.String("page"), c.String("output")
 	t := &campaignTask{reportTask: reportTask{Name: runName(c.String("name"))}}
+	for _, text := range a.Against {
+		if file, _ := covariate.Split(text); file == "" && strings.Contains(text, ":") {
+			return fmt.Errorf("--against %s: there is no such file; give FILE:NAME, or a NAME in each night's file", text)
+		} else if file == "" {
+			t.Against = append(t.Against, text)
+		}
+	}
 	if err := checkCampaignOutputs(c.Context, page, output); err != nil {
 		return err
 	}
@@ -68,6 +77,9 @@ func runCampaign(c *cli.Context) error {
 		return cmp.Or(unread, fmt.Errorf("%s: no results to join; run 'tonewalk analyze' first", title))
 	} else if len(sources) == 0 {
 		return fmt.Errorf("%s: a campaign needs %d dated runs of one source. %s", title, campaign.FewestNights, strings.Join(campaign.Excuses(unfit), " "))
+	}
+	if err := explain(c.Context, sources, a.Against); err != nil {
+		return err
 	}
 	runs, err := analyzeCampaign(c.Context, sources, a.Options, output)
 	if err != nil {
@@ -158,7 +170,11 @@ func printCampaign(c *cli.Context, all []report.Campaign, page string) error {
 }
 
 // campaignTask reduces each run of a file to a night, and writes its page into any Pages.
-type campaignTask struct{ reportTask }
+type campaignTask struct {
+	reportTask
+	// Against names covariates in each night's own file.
+	Against []string
+}
 
 func (t *campaignTask) do(ctx context.Context, in input, out *outcome) error {
 	found, err := eachRun(ctx, in, choice{Name: t.Name}, func(run *pipeline.Run) {
@@ -171,7 +187,7 @@ func (t *campaignTask) do(ctx context.Context, in input, out *outcome) error {
 }
 
 func (t *campaignTask) add(ctx context.Context, in input, run *pipeline.Run, out *outcome) error {
-	n, err := campaign.NightOf(run)
+	n, err := campaign.NightOf(run, func() ([]phase.Covariate, error) { return t.covariates(ctx, in, run) })
 	if err != nil {
 		return err
 	}

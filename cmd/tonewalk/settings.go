@@ -101,6 +101,10 @@ var sections = []section{
 			field: func(a *pipeline.Analysis) value {
 				return nonzero(parsed(&a.Trend, parseWhole), "is out of range; a drift is always allowed for, so give 1 or more")
 			}},
+		{name: "against", kind: config.Texts, usage: "fit a covariate with the wander: the `NAME` of a column or dataset, or FILE:NAME; repeatable",
+			field: func(a *pipeline.Analysis) value { return repeated(&a.Against, verbatim[string]) }},
+		{name: "forecast", kind: config.Number, usage: "foretell the frequency and the phase this `TIME` after the last sample, such as 10m or 3d",
+			field: func(a *pipeline.Analysis) value { return nonzero(instant(&a.Forecast, new(bool)), "is no later time") }},
 		{name: "lags", kind: config.List, absent: "from the number of blocks", usage: "`LIST` of variance-ratio lags, such as 2,4,8",
 			field: func(a *pipeline.Analysis) value { return parsed(&a.Lags, listOf(strconv.Atoi)) }},
 		{name: "tones", absent: "1", usage: "follow up to `N` tones, or all",

@@ -196,7 +196,5 @@ func runLogPhase(ctx context.Context, in *Input) (any, error) {
 	if err = cmp.Or(trackErr, err); err != nil {
 		return nil, err
 	}
-	log.Phase.Trend = in.tone.Options.Trend
-	log.Phase.Describe(t.Hop)
-	return log.Phase, nil
+	return log.Phase, in.tone.describe(log.Phase, t.Hop)
 }

@@ -52,6 +52,11 @@ type Options struct {
 	// Trend is the degree of the polynomial in the frequency that is no wander; 0 means 1,
 	// a drift. Calibrated method only.
 	Trend int `json:"trend,omitzero"`
+	// Against names covariates to fit with the wander: each a column or a dataset of the same file,
+	// or FILE:NAME. Only the pipeline can read them. Calibrated method only.
+	Against []string `json:"against,omitempty"`
+	// Forecast asks for the frequency so many seconds after the last sample. Calibrated method only.
+	Forecast float64 `json:"forecast,omitzero"`
 	// Band limits the search; by default it covers the whole spectrum.
 	Band baseband.Band `json:"band,omitzero"`
 	// Exclude masks known lines. Calibrated method only.
@@ -139,11 +144,11 @@ func (o Options) Validate() error {
 	case o.Window < 0 || o.WindowSeconds < 0 || !rank.Finite(o.WindowSeconds) || o.Window != 0 && o.WindowSeconds != 0:
 		return errors.New("give --window as one positive length, in samples or in seconds")
 	}
-	return cmp.Or(o.statistics().Validate(), o.validateBlock(), o.validateBands(), o.validateLog(), o.validateStages())
+	return cmp.Or(o.statistics().Validate(), o.validateBlock(), o.validateBands(), o.validateLog(), o.validateAgainst(), o.validateStages())
 }
 
 func (o Options) statistics() statistics.Options {
-	return statistics.Options{Alpha: o.Alpha, Lags: o.Lags, Seed: o.Seed, Nominal: o.Nominal}
+	return statistics.Options{Alpha: o.Alpha, Lags: o.Lags, Seed: o.Seed, Nominal: o.Nominal, Forecast: o.Forecast}
 }
 
 func (o Options) validateBlock() error {

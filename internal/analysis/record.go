@@ -10,6 +10,7 @@ import (
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/readings"
 	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
@@ -21,6 +22,8 @@ type Record struct {
 	Units, ErrorUnits string
 	// A log's value x stands for Scale*x + Offset. A Scale of 0 is 1.
 	Scale, Offset float64
+	// Covariates are those that Options.Against names.
+	Covariates []phase.Covariate
 	// Tones is the number of tones, once a step has followed them.
 	Tones int
 

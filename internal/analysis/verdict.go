@@ -13,8 +13,10 @@ import (
 
 func phaseParams(r *Record) any {
 	return struct {
-		Trend int `json:"trend,omitzero"`
-	}{r.Options.Trend}
+		Trend      int      `json:"trend,omitzero"`
+		Against    []string `json:"against,omitempty"`
+		Covariates []string `json:"covariates,omitempty"`
+	}{r.Options.Trend, r.Options.Against, r.covariateDigests()}
 }
 
 // runPhase reads no sample for a tone that is too weak to classify.
@@ -34,15 +36,13 @@ func runPhase(ctx context.Context, in *Input) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.Trend = in.tone.Options.Trend
-	p.Describe(t.Hop)
-	return p, nil
+	return p, in.tone.describe(p, t.Hop)
 }
 
 // trackAndPhase returns what every stage that reads the model needs.
 func trackAndPhase(in *Input) (*track.Track, *phase.Phase, error) {
 	t, trackErr := in.Track()
-	p, err := need[phase.Phase](in, "phase")
+	p, err := phaseOf(in)
 	return t, p, cmp.Or(trackErr, err)
 }
 
@@ -55,7 +55,7 @@ func runStatistics(ctx context.Context, in *Input) (any, error) {
 	if o.Method == Paper {
 		return statistics.Paper(t, o.statistics())
 	}
-	p, err := need[phase.Phase](in, "phase")
+	p, err := phaseOf(in)
 	if err != nil {
 		return nil, err
 	}

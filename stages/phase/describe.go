@@ -45,9 +45,9 @@ func (p *Phase) Describe(hop float64) {
 
 // fitted saves the later stages from fitting the same model again.
 type fitted struct {
-	hop   float64
-	trend int
-	model *model.Model
+	hop               float64
+	trend, covariates int
+	model             *model.Model
 	// evened is nil for an even phase.
 	evened *Phase
 }
@@ -55,9 +55,9 @@ type fitted struct {
 // Fitted returns the same phase, keeping its model for as many uses as follow.
 func (p *Phase) Fitted(hop float64) *Phase {
 	out := *p
-	if p.fitted == nil || p.fitted.hop != hop || p.fitted.trend != p.Trend {
+	if p.fitted == nil || p.fitted.hop != hop || p.fitted.trend != p.Trend || p.fitted.covariates != len(p.Against) {
 		s := p.series(hop)
-		if out.fitted = (&fitted{hop: hop, trend: p.Trend}); !p.isEven() {
+		if out.fitted = (&fitted{hop: hop, trend: p.Trend, covariates: len(p.Against)}); !p.isEven() {
 			out.fitted.evened = p.evened(s)
 		}
 		out.fitted.model = model.Fit(s)
@@ -110,6 +110,7 @@ func (p *Phase) Between(start, end float64) *Phase {
 	part := &Phase{
 		Time: p.Time[from:to], Phase: p.Phase[from:to], Connected: p.Connected[from:to],
 		Source: p.Source, Reference: p.Reference, Interval: p.Interval, Noise: p.Noise, Bandwidth: p.Bandwidth, Timed: p.Timed, Trend: p.Trend,
+		Against: p.Against,
 	}
 	if len(p.Errors) == len(p.Time) {
 		part.Errors = p.Errors[from:to]

@@ -50,6 +50,8 @@ type Phase struct {
 	Bandwidth float64 `h5:"bandwidth"`
 	// Trend is the degree of the polynomial in the frequency that is no wander. Zero means 1, a drift.
 	Trend int `h5:"trend"`
+	// Against holds covariates, whose effects are fitted with the wander. They are not stored.
+	Against []Covariate
 
 	Spectrum
 	fitted *fitted

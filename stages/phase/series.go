@@ -37,12 +37,13 @@ func (p *Phase) series(hop float64) model.Series {
 			largest = max(largest, math.Abs(radians))
 		}
 	}
+	known := p.known()
 	if p.isEven() {
 		rows := p.rows()
 		s.Runs = make([]model.Run, len(rows))
 		weights := p.weights(rows)
 		for i, r := range rows {
-			if s.Runs[i] = (model.Run{First: r.first, Cycles: cycles[r.first:r.end]}); p.Connected[r.first] && i > 0 {
+			if s.Runs[i] = (model.Run{First: r.first, Cycles: cycles[r.first:r.end], Known: partOf(known, r.first, r.end)}); p.Connected[r.first] && i > 0 {
 				s.Runs[i].Link = model.Joined
 			}
 			if weights != nil {
@@ -50,7 +51,7 @@ func (p *Phase) series(hop float64) model.Series {
 			}
 		}
 	} else {
-		p.addUnevenRuns(&s, cycles)
+		p.addUnevenRuns(&s, cycles, known)
 	}
 	s.Resolution = sumRounding * largest
 	switch p.Source {
@@ -96,8 +97,8 @@ func (p *Phase) weights(runs []run) []float64 {
 	return weights
 }
 
-// addUnevenRuns gives a series the values with their times and their weights. It reorders cycles.
-func (p *Phase) addUnevenRuns(s *model.Series, cycles []float64) {
+// addUnevenRuns gives a series the values with their times and their weights. It reorders cycles and known.
+func (p *Phase) addUnevenRuns(s *model.Series, cycles []float64, known [][]float64) {
 	const widest = 100 // times the median error; the modes cannot resolve a wider range
 	hasErrors, usual := len(p.Errors) == len(p.Phase), rank.Quantile(p.Errors, 0.5)
 	times, from := make([]float64, 0, len(cycles)), 0
@@ -107,7 +108,7 @@ func (p *Phase) addUnevenRuns(s *model.Series, cycles []float64) {
 		s.Runs = make([]model.Run, 0, len(cycles)/2) // as for readings of frequency
 	}
 	endRun := func() {
-		next := model.Run{Cycles: cycles[from:len(times)], Times: times[from:]}
+		next := model.Run{Cycles: cycles[from:len(times)], Times: times[from:], Known: partOf(known, from, len(times))}
 		if hasErrors {
 			next.Weights = weights[from:]
 		}
@@ -121,6 +122,9 @@ func (p *Phase) addUnevenRuns(s *model.Series, cycles []float64) {
 		}
 		if !p.Connected[k] {
 			endRun()
+		}
+		for _, column := range known {
+			column[len(times)] = column[k]
 		}
 		cycles[len(times)], times = x, append(times, (p.Time[k]-s.Start)/p.Interval)
 		if hasErrors {
@@ -174,6 +178,10 @@ func (p *Phase) evened(s model.Series) *Phase {
 	}
 	out := blank(count, s.Start, s.Interval, p.Source)
 	out.Reference, out.Timed, out.Trend = p.Reference, p.Timed, p.Trend
+	for _, c := range p.Against {
+		c.PerReading = false
+		out.Against = append(out.Against, c)
+	}
 	for _, r := range s.Runs {
 		for k, cycles := range r.Cycles {
 			out.Phase[r.First+k], out.Connected[r.First+k] = 2*math.Pi*cycles, k > 0 || r.Link == model.Joined

@@ -82,6 +82,8 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 		e := estimator{s, m, t.Hop, o.Alpha}
 		e.estimate()
 		e.addCoefficients(cmp.Or(o.Nominal, p.Reference))
+		e.addEffects(p.Against)
+		e.addForecast(p, o.Forecast)
 	}
 	return s, nil
 }

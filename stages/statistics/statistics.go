@@ -14,6 +14,9 @@ const Version = 3
 // smallestAlpha keeps every quantile finite and accurate.
 const smallestAlpha = 1e-12
 
+// longestForecast, in seconds, keeps every power of it finite.
+const longestForecast = 1e15
+
 // Options sets the level and the lags of the tests.
 type Options struct {
 	// Alpha is the error rate of the tests. Intervals have level 1 − Alpha.
@@ -26,12 +29,17 @@ type Options struct {
 	// Nominal is the frequency, in Hz, of which the power-law coefficients are fractions.
 	// Zero means the phase's reference.
 	Nominal float64 `json:"nominal,omitzero"`
+	// Forecast asks for the frequency so many seconds after the record ends.
+	Forecast float64 `json:"forecast,omitzero"`
 }
 
 // Validate reports options that no record could satisfy.
 func (o Options) Validate() error {
 	if !(o.Alpha >= smallestAlpha && o.Alpha < 1) {
 		return fmt.Errorf("--alpha %g is out of range; give an error rate between 0 and 1 (at least %g), such as 0.05", o.Alpha, smallestAlpha)
+	}
+	if !(o.Forecast >= 0 && o.Forecast <= longestForecast) {
+		return fmt.Errorf("--forecast %g is out of range; give a time after the last sample, such as 10m or 3d", o.Forecast)
 	}
 	if len(o.Lags) > 0 && slices.Min(o.Lags) < 2 {
 		return fmt.Errorf("lag %d is too small; give --lags of 2 blocks or more, such as 2,4,8", slices.Min(o.Lags))
@@ -221,6 +229,21 @@ type Statistics struct {
 	PFit       float64   `h5:"p_fit"`
 	RangeStart []float64 `h5:"range_start"`
 	RangeIndex []int     `h5:"range_index"`
+
+	// Each covariate moves the frequency by its AgainstCoefficient, in Hz for each of its AgainstUnits,
+	// and so makes its AgainstShare of the variance. All else here is about what they leave.
+	AgainstName        []string  `h5:"against_name"`
+	AgainstUnits       []string  `h5:"against_units"`
+	AgainstCoefficient []float64 `h5:"against_coefficient"`
+	AgainstLow         []float64 `h5:"against_low"`
+	AgainstHigh        []float64 `h5:"against_high"`
+	AgainstShare       []float64 `h5:"against_share"`
+	// Forecast is the mean frequency in the block that ends at ForecastTime, in seconds from the first
+	// sample and ForecastAhead of the last. ForecastPhaseError is the rms error of the phase by then, in cycles.
+	Forecast           Estimate `h5:"forecast_frequency"`
+	ForecastTime       float64  `h5:"forecast_time"`
+	ForecastAhead      float64  `h5:"forecast_ahead"`
+	ForecastPhaseError float64  `h5:"forecast_phase_error"`
 }
 
 // unknown returns an Estimate with no part determined.
@@ -240,6 +263,7 @@ func begin(t *track.Track, steps int) *Statistics {
 		PeriodShare: nan, WanderRMS: nan, SpectralIndex: unknown(), RecordNeeded: nan, Linewidth: nan,
 		ShortestScale: nan, LongestScale: nan, PFit: nan, StretchScale: nan,
 		H2: unknown(), H1: unknown(), H0: unknown(), HMinus1: unknown(), HMinus2: unknown(),
+		Forecast: unknown(), ForecastTime: nan, ForecastAhead: nan, ForecastPhaseError: nan,
 	}
 	if first := slices.Index(t.Valid, true); first >= 0 {
 		var sum float64

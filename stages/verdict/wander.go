@@ -19,9 +19,9 @@ func (s summary) tone(model statistics.Model) string {
 		return fmt.Sprintf("%s: %s.", s.subject(), model)
 	}
 	if s.StretchScale > 0 {
-		return s.wander(model) + " Time scales beyond " + s.units.Duration(roughly(s.StretchScale)) + " rest on the changes of frequency between stretches."
+		return s.withAnswers(s.wander(model)) + " Time scales beyond " + s.units.Duration(roughly(s.StretchScale)) + " rest on the changes of frequency between stretches."
 	}
-	return s.wander(model)
+	return s.withAnswers(s.wander(model))
 }
 
 // wander says first how far the frequency moves and how, then the lesser parts of the

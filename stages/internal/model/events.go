@@ -51,7 +51,7 @@ type search struct {
 func newSearch(sp *spectrum, within limits, wander fit) *search {
 	const steep, fewestModes = 2.75, 24
 	s := &search{sp, within.fixing(inner, wander.parameters[inner]), append([][]float64{sp.o}, sp.known...)}
-	for degree := len(s.trend) + 1; degree <= 4 && wander.index > steep && len(sp.z) > fewestModes; degree++ {
+	for degree := max(sp.series.Trend, 1) + 1; degree <= 4 && wander.index > steep && len(sp.z) > fewestModes; degree++ {
 		s.trend = append(s.trend, sp.column(sp.series.polynomial(degree)))
 	}
 	return s

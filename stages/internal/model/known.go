@@ -41,19 +41,27 @@ func (f *fit) solveKnown(bands []band) float64 {
 		addScaled(xx, 1/v, bands[i].known.xx)
 	}
 	f.sizes, f.covariance = make([]float64, k), make([]float64, k*k)
+	// The columns may differ in size by more than double precision spans.
+	norms, logScale := make([]float64, k), 0.0
+	for c := range k {
+		norms[c], logScale = math.Sqrt(xx[c*k+c]), logScale+math.Log(xx[c*k+c])
+	}
+	for i := range xx {
+		xx[i] /= norms[i/k] * norms[i%k]
+	}
 	var factors mat.Cholesky
-	inverse := mat.NewSymDense(k, f.covariance)
+	inverse := mat.NewSymDense(k, nil)
 	if !factors.Factorize(mat.NewSymDense(k, xx)) || factors.InverseTo(inverse) != nil {
 		return math.Inf(1)
 	}
 	for c := range k {
 		for d := range k {
-			f.covariance[c*k+d] = inverse.At(c, d)
+			f.covariance[c*k+d] = inverse.At(c, d) / (norms[c] * norms[d])
 		}
 		f.sizes[c] = dot(f.covariance[c*k:][:k], zx)
 	}
 	f.drift, f.driftVariance = f.sizes[0], f.covariance[0]
-	return factors.LogDet()
+	return factors.LogDet() + logScale
 }
 
 // power returns the sum of squares that the known columns leave of a band.

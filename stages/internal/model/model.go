@@ -39,10 +39,13 @@ type Model struct {
 	// PFit is the p-value of the law that fits best.
 	PFit float64
 
-	given    Series
-	spectrum *spectrum // of what the jumps and the periodic terms leave
-	within   limits
-	plans    *plans
+	// whole is the series as it came, and given is without most of its trend and of its covariates,
+	// of which so much was taken.
+	whole, given Series
+	taken        []float64
+	spectrum     *spectrum // of what the jumps and the periodic terms leave
+	within       limits
+	plans        *plans
 	// flickers is set if every fit allows for flicker phase noise.
 	flickers bool
 	smooth   smoothness
@@ -70,11 +73,13 @@ type Model struct {
 // No part of it depends on an error rate. The cost is that of some tens of
 // Fourier transforms.
 func Fit(s Series) *Model {
+	asItCame := s
+	s, taken := s.withoutCovariates()
 	s, leaps := s.prepared()
 	if len(s.Runs) == 0 {
 		return nil
 	}
-	m := &Model{given: s, plans: &plans{runs: map[int]*modes{}}}
+	m := &Model{whole: asItCame, given: s, taken: taken, plans: &plans{runs: map[int]*modes{}}}
 	s, cells := s.averagedUpTo((s.steps() + mostCells - 1) / mostCells)
 	if s.additive += m.measureEnvelope(cells); !m.resolve(s, s.top()) && !m.resolve(s, math.Pi) {
 		return nil
@@ -125,10 +130,7 @@ func Fit(s Series) *Model {
 
 // prepared returns the series in cells, without its trend, and cut where it plainly slips or leaps.
 func (s Series) prepared() (_ Series, leaps []Jump) {
-	if s = s.usable(); s.isUneven() {
-		s = s.inCells()
-	}
-	if len(s.Runs) == 0 {
+	if s = s.inOwnCells(); len(s.Runs) == 0 {
 		return s, nil
 	}
 	if s = s.withoutTrend(); s.isUneven() {
@@ -138,6 +140,14 @@ func (s Series) prepared() (_ Series, leaps []Jump) {
 		s = s.cutAtSlips()
 	}
 	return s.cutAtLeaps()
+}
+
+// inOwnCells returns the values of a series in the cells in which they are fitted.
+func (s Series) inOwnCells() Series {
+	if s = s.usable(); s.isUneven() {
+		return s.inCells()
+	}
+	return s
 }
 
 // fitRest takes out the jumps, and any periodic terms that they hid, and fits the

@@ -54,6 +54,10 @@ type observations struct {
 // observe returns about so many observations, or one for each run if that is more, and
 // never over mostObservations. They are the best for a mix of noise.
 func observe(s Series, wanted int, mix noiseMix) *observations {
+	return observeUpTo(s, wanted, mostObservations, mix)
+}
+
+func observeUpTo(s Series, wanted, most int, mix noiseMix) *observations {
 	o := new(observations)
 	if s.isUneven() {
 		o.gatherUneven(s, wanted)
@@ -84,7 +88,7 @@ func observe(s Series, wanted int, mix noiseMix) *observations {
 	length := shortestLength(0, float64(cells), func(length float64) bool {
 		count := 0
 		group(length, func([]int) { count++ })
-		return count <= mostObservations
+		return count <= most
 	})
 	group(length, func(ends []int) { o.add(ends, mix) })
 	return o

@@ -29,6 +29,8 @@ type Run struct {
 	// Times, in cells and ascending, take the place of First in a series that is uneven.
 	// Weights are the inverse variances of the values, or nil. Only the dense modes heed them.
 	Times, Weights []float64
+	// Known holds the integral of each covariate at each value, in its unit times seconds.
+	Known [][]float64
 }
 
 // end returns the index after its last cell.
@@ -42,6 +44,9 @@ func (r Run) part(from, to int, link Link) Run {
 	}
 	if r.Weights != nil {
 		out.Weights = r.Weights[from:to]
+	}
+	for _, column := range r.Known {
+		out.Known = append(out.Known, column[from:to])
 	}
 	return out
 }
@@ -169,7 +174,7 @@ func (s Series) Averaged(cells int) Series {
 		}
 		out.Runs = append(out.Runs, coarse)
 	}
-	return out.usable()
+	return s.carry(out.usable(), func(known Series) Series { return known.Averaged(cells) })
 }
 
 // averagedUpTo averages so many cells, or fewer if the runs are too short to

@@ -148,6 +148,9 @@ func newSpectrum(s Series, top float64, p *plans, d *dense) *spectrum {
 	for degree := 2; degree <= s.Trend; degree++ {
 		sp.known = append(sp.known, sp.column(s.polynomial(degree)))
 	}
+	for c := range s.covariates() {
+		sp.known = append(sp.known, sp.ofCovariate(c))
+	}
 	sp.pool()
 	return sp
 }

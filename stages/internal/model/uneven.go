@@ -182,7 +182,7 @@ func (s Series) Evened(seconds float64) Series {
 			out.additive = square(errorTolerance*s.StatedError) * noise / seconds
 		}
 	}
-	return out
+	return s.carry(out, func(known Series) Series { return known.Evened(seconds) })
 }
 
 // polynomial returns a phase whose frequency is one of some degree, from 1. Only the first has a

@@ -22,6 +22,8 @@ type Log struct {
 	// seconds. They follow each other from Start on, or else are centred on their Times.
 	Hertz, Times        []float64
 	Center, Start, Gate float64
+	// Known has the value of each of the nights' own covariates in each reading.
+	Known [][]float64
 }
 
 // Join returns the log of the nights that are pooled. A reading is the slope between the means of the
@@ -41,19 +43,39 @@ func (s *Source) Join() Log {
 	if rank.Quantile(valuesOf(nights, (*Night).longestStretch), 1-most) < fewestCells*l.Gate {
 		l.Gate = median(nights, func(n *Night) float64 { return n.Duration })
 		l.Times, l.Hertz = valuesOf(nights, (*Night).Middle), valuesOf(nights, func(n *Night) float64 { return n.Frequency - l.Center })
+		for c := range last.Against {
+			l.Known = append(l.Known, valuesOf(nights, func(n *Night) float64 { return n.meanOf(c) }))
+		}
 		return l
 	}
-	l.Hertz = slices.Repeat([]float64{math.NaN()}, int(span/l.Gate)+1)
-	for _, n := range nights {
-		for _, stretch := range n.Stretches {
-			first, means := stretch.means(l.Start-n.Start, l.Gate)
-			for k := max(1, 1-first); k < len(means) && first+k <= len(l.Hertz); k++ {
-				l.Hertz[first+k-1] = (n.Reference - l.Center) + (means[k]-means[k-1])/l.Gate
+	slopes := func(of func(Stretch) []float64, offset func(*Night) float64) []float64 {
+		out := slices.Repeat([]float64{math.NaN()}, int(span/l.Gate)+1)
+		for _, n := range nights {
+			for _, stretch := range n.Stretches {
+				first, means := cellMeans(stretch.Time, of(stretch), l.Start-n.Start, l.Gate)
+				for k := max(1, 1-first); k < len(means) && first+k <= len(out); k++ {
+					out[first+k-1] = offset(n) + (means[k]-means[k-1])/l.Gate
+				}
 			}
 		}
+		return out
+	}
+	l.Hertz = slopes(func(s Stretch) []float64 { return s.Cycles }, func(n *Night) float64 { return n.Reference - l.Center })
+	for c := range last.Against {
+		l.Known = append(l.Known, slopes(func(s Stretch) []float64 { return s.Known[c] }, func(*Night) float64 { return 0 }))
 	}
 	l.Start += l.Gate / 2
 	return l
+}
+
+// meanOf returns that of covariate c over the night's stretches.
+func (n *Night) meanOf(c int) float64 {
+	var area, seconds float64
+	for _, s := range n.Stretches {
+		last := len(s.Time) - 1
+		area, seconds = area+s.Known[c][last]-s.Known[c][0], seconds+s.Time[last]-s.Time[0]
+	}
+	return area / seconds
 }
 
 func (n *Night) longestStretch() (seconds float64) {
@@ -63,18 +85,18 @@ func (n *Night) longestStretch() (seconds float64) {
 	return seconds
 }
 
-// means returns those of the interpolated phase in each whole cell of a grid, from cell first on.
-func (s Stretch) means(origin, cell float64) (first int, means []float64) {
-	first = int(math.Ceil((s.Time[0] - origin) / cell))
+// cellMeans returns those of some interpolated values in each whole cell of a grid, from cell first on.
+func cellMeans(times, values []float64, origin, cell float64) (first int, means []float64) {
+	first = int(math.Ceil((times[0] - origin) / cell))
 	k := 1
-	for from := origin + float64(first)*cell; from+cell <= s.Time[len(s.Time)-1]; from = origin + float64(first+len(means))*cell {
+	for from := origin + float64(first)*cell; from+cell <= times[len(times)-1]; from = origin + float64(first+len(means))*cell {
 		var sum float64
 		for ; ; k++ {
-			if low, high := max(from, s.Time[k-1]), min(from+cell, s.Time[k]); high > low {
-				share := ((low+high)/2 - s.Time[k-1]) / (s.Time[k] - s.Time[k-1])
-				sum += (high - low) * (s.Cycles[k-1] + share*(s.Cycles[k]-s.Cycles[k-1]))
+			if low, high := max(from, times[k-1]), min(from+cell, times[k]); high > low {
+				share := ((low+high)/2 - times[k-1]) / (times[k] - times[k-1])
+				sum += (high - low) * (values[k-1] + share*(values[k]-values[k-1]))
 			}
-			if s.Time[k] >= from+cell {
+			if times[k] >= from+cell {
 				break
 			}
 		}

@@ -46,16 +46,21 @@ type Night struct {
 	// Stretches hold the phase, ahead of a tone at Reference Hz, about Interval seconds apart.
 	Stretches           []Stretch
 	Reference, Interval float64
+	// Against has the name and the units of each covariate from the night's own file.
+	Against []phase.Covariate
 }
 
-// Stretch is a connected phase, at times from the start of its night.
-type Stretch struct{ Time, Cycles []float64 }
+// Stretch is a connected phase, at times from the start of its night, with the integral of each covariate.
+type Stretch struct {
+	Time, Cycles []float64
+	Known        [][]float64
+}
 
 // window matches the part of a series' name that only picks its times.
 var window = regexp.MustCompile(`(^| )(from|to)[0-9.]+`)
 
-// NightOf reduces a run.
-func NightOf(run *pipeline.Run) (*Night, error) {
+// NightOf reduces a run. It calls against, for the covariates in its file, only if the run is of use.
+func NightOf(run *pipeline.Run, against func() ([]phase.Covariate, error)) (*Night, error) {
 	from, s, v := run.Provenance, run.Statistics, run.Verdict
 	first, duration := printout.Span(run)
 	n := &Night{
@@ -87,6 +92,10 @@ func NightOf(run *pipeline.Run) (*Night, error) {
 	if len(p.Fourier) > 0 && len(p.Walk) > 0 {
 		n.Walk = 2 * math.Pow(math.Pi*p.Fourier[0], 2) * p.Walk[0]
 	}
+	var err error
+	if p.Against, err = against(); err != nil {
+		return nil, err
+	}
 	n.reduce(p.Evened(), first)
 	return n, nil
 }
@@ -105,24 +114,37 @@ func (n *Night) Middle() float64 { return n.Start + n.Duration/2 }
 func (n *Night) reduce(p *phase.Phase, first float64) {
 	pooled := max(1, (len(p.Time)+mostValues-1)/mostValues)
 	n.Reference, n.Interval = p.Reference, float64(pooled)*p.Interval
-	var s Stretch
-	var time, radians, count float64
+	var known [][]float64
+	for _, c := range p.Against {
+		n.Against, known = append(n.Against, phase.Covariate{Name: c.Name, Units: c.Units}), append(known, p.Integral(c))
+	}
+	var rows []int // of the stretch so far
+	means := func(values []float64, offset, factor float64) (out []float64) {
+		for from := 0; from+pooled <= len(rows); from += pooled {
+			var sum float64
+			for _, k := range rows[from:][:pooled] {
+				sum += values[k] - offset
+			}
+			out = append(out, factor*sum/float64(pooled))
+		}
+		return out
+	}
 	end := func() {
-		if len(s.Time) > 1 {
+		if len(rows) >= 2*pooled {
+			s := Stretch{Time: means(p.Time, first, 1), Cycles: means(p.Phase, 0, 1/(2*math.Pi))}
+			for _, column := range known {
+				s.Known = append(s.Known, means(column, 0, 1))
+			}
 			n.Stretches = append(n.Stretches, s)
 		}
-		s, time, radians, count = Stretch{}, 0, 0, 0
+		rows = nil
 	}
 	for k, value := range p.Phase {
-		if !rank.Finite(value) {
-			continue
-		}
-		if !p.Connected[k] {
-			end()
-		}
-		if time, radians, count = time+p.Time[k], radians+value, count+1; count == float64(pooled) {
-			s.Time, s.Cycles = append(s.Time, time/count-first), append(s.Cycles, radians/count/(2*math.Pi))
-			time, radians, count = 0, 0, 0
+		if rank.Finite(value) {
+			if !p.Connected[k] {
+				end()
+			}
+			rows = append(rows, k)
 		}
 	}
 	end()

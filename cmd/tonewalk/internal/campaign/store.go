@@ -1,6 +1,7 @@
 package campaign
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -56,6 +57,10 @@ func Analyze(ctx context.Context, name string, sources []*Source, options tonewa
 		group, log, a := fmt.Sprint("source", i+1), s.Join(), &analyses[i]
 		top.Groups = append(top.Groups, s.stored(group, log))
 		a.Options, a.Name, a.Query.Datasets = options, group, []string{path.Join(root, group, readings)}
+		a.Against = nil
+		for _, c := range s.Pooled()[0].Against { // which now lie beside the log
+			a.Against = append(a.Against, storedName(c))
+		}
 		if a.Quantity, a.Block = tonewalk.FrequencyLog, 1; log.Times != nil {
 			a.Gate = log.Gate
 		}
@@ -99,6 +104,11 @@ func (s *Source) stored(name string, l Log) *h5io.Group {
 		log.Dims, log.Attrs = nil, append(log.Attrs, h5io.Attr{Name: "sample_rate", Value: 1 / l.Gate}, h5io.Attr{Name: "start_time", Value: l.Start})
 	} else {
 		group.Datasets = []*h5io.Dataset{column("time", seconds, "time", l.Times), log}
+	}
+	for c, against := range s.Pooled()[0].Against {
+		known := column(storedName(against), cmp.Or(against.Units, "1"), "time", l.Known[c])
+		known.Dims = log.Dims
+		group.Datasets = append(group.Datasets, known)
 	}
 	numbers := func(name, units string, of func(*Night) float64) *h5io.Dataset {
 		return column(name, units, "start", valuesOf(s.Nights, of))

@@ -40,6 +40,15 @@ func Facts(run *pipeline.Run) []Fact {
 		add("drift", estimate(s.Drift, units.Spell("Hz/s")))
 		r := s.ReversionTime
 		unit, name := spell.Units{Timed: t.Timed}.TimeUnit(rank.Quantile([]float64{r.Value, r.Low}, 0.5))
+		for c, name := range s.AgainstName {
+			slope := statistics.Estimate{Value: s.AgainstCoefficient[c], Low: s.AgainstLow[c], High: s.AgainstHigh[c]}
+			add("against", name, estimate(slope, units.Spell("Hz")+" a unit"), spell.Number(100*s.AgainstShare[c], 2)+"% of the variance")
+		}
+		if f, write := s.Forecast, (spell.Units{Timed: t.Timed}); f.High > f.Low {
+			hz := func(x float64) string { return write.Frequency(x, (f.High-f.Low)/100) }
+			add("forecast", fmt.Sprintf("%s (%s to %s) in %s", hz(f.Value), hz(f.Low), hz(f.High), write.Duration(s.ForecastAhead)),
+				"phase to "+spell.Number(s.ForecastPhaseError, 2)+" cycles rms")
+		}
 		add("reversion", estimate(statistics.Estimate{Value: r.Value / unit, Low: r.Low / unit, High: r.High / unit}, name))
 	}
 	_, duration := Span(run)

@@ -51,6 +51,7 @@ func (c Campaign) exhibits() ([]exhibit, error) {
 	frequency := c.byDate(s, "Frequency", s.frequencyAxis(), func(n *campaign.Night) (_, _, _ float64) { return n.Frequency, nan, nan })
 	frequency.Caption = "The mean frequency of each night."
 	s.markJumps(&frequency)
+	s.markForecast(&frequency)
 	diffusion := c.byDate(s, "Diffusion", chart.Axis{Label: "Diffusion", Unit: "Hz^2/s", Log: true}, func(n *campaign.Night) (_, _, _ float64) {
 		return n.Diffusion.Value, n.Diffusion.Low, n.Diffusion.High
 	})

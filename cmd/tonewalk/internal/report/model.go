@@ -81,6 +81,18 @@ func (s sheet) markJumps(e *exhibit) {
 	}
 }
 
+// markForecast adds any forecast to a picture of the frequency, and makes room for it.
+func (s sheet) markForecast(e *exhibit) {
+	const margin = 0.02
+	f, x := s.Statistics.Forecast, &e.panel.X
+	if !(f.High > f.Low) {
+		return
+	}
+	e.panel.Curves = append(e.panel.Curves, chart.Curve{Name: "forecast, " + s.level() + " interval", X: []float64{s.Statistics.ForecastTime},
+		Y: []float64{f.Value}, Low: []float64{f.Low}, High: []float64{f.High}, Form: chart.Bars, Colour: chart.Pink})
+	x.Max = s.Statistics.ForecastTime + margin*(s.Statistics.ForecastTime-x.Min)
+}
+
 // markEvents marks the jumps on a picture of the track, and shades the times at
 // which the tone is absent.
 func (s sheet) markEvents(e *exhibit) {

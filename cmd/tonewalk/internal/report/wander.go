@@ -54,6 +54,7 @@ func (s sheet) track() exhibit {
 	if x, mean := e.panel.X, s.Statistics.Frequency; s.Verdict.Reason == verdict.Steady {
 		e.panel.Curves = append(e.panel.Curves, chart.Curve{Name: "mean", X: []float64{x.Min, x.Max}, Y: []float64{mean, mean}, Theory: true, Colour: chart.Red})
 	}
+	s.markForecast(&e)
 	return e
 }
 
