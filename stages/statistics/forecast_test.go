@@ -98,3 +98,13 @@ func TestForecastsHold(t *testing.T) {
 		}
 	}
 }
+
+// A long log is fitted in cells of several readings, whose own scatter the forecast must not lose.
+func TestAForecastIsOfOneReading(t *testing.T) {
+	values := noise(rand.New(rand.NewPCG(1, 28)), 1<<18, -0.6)
+	const deviation = 1.25 // 1/√(1 − 0.6²)
+	f := ofReadings(t, values, 100).Forecast
+	if reach := (f.High - f.Low) / 2 / deviation; math.Abs(reach-1.96) > 0.2 {
+		t.Errorf("the interval reaches %g standard deviations", reach)
+	}
+}

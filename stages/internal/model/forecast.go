@@ -128,6 +128,7 @@ func (m *Model) newPast(end, ahead float64) *past {
 	if !s.isUneven() && s.CarrierError == 0 {
 		s = s.cutAtSlips()
 	}
+	fine := s.Averaged(int(math.Round(s.Block / s.Interval)))
 	s, _ = s.averagedUpTo(int(math.Round(judged.Interval / s.Interval * max(1, math.Floor(math.Pi/m.spectrum.top)))))
 	p := &past{Series: s, model: m, ratio: s.Interval / judged.Interval}
 	parts := p.observe(m.bestLaw().parameters)
@@ -157,11 +158,16 @@ func (m *Model) newPast(end, ahead float64) *past {
 	} else if s.wasUneven {
 		reading = s.Block
 	}
+	from, cells := (end-s.Start)/s.Interval, ahead/s.Interval
+	to := from + max(cells, gate)
+	if blocks := int(math.Round(s.Interval / fine.Interval)); blocks > 1 {
+		// The fit has not seen a single block. So a cell round it is foretold, and the blocks say how they scatter in one.
+		to, gate = max(to+(1-gate)/2, from+1), 1
+		p.events.SetSym(n, n, fine.varianceWithin(blocks)*square(s.Interval))
+	}
 	if m.whole.Sampled > 0 {
 		p.readingNoise = 2 * judged.Interval / reading / (gate * gate)
 	}
-	from, cells := (end-s.Start)/s.Interval, ahead/s.Interval
-	to := from + max(cells, gate)
 	p.taps = append(p.taps, []tap{{to - gate, 0, -1 / gate}, {to, 0, 1 / gate}}, []tap{{from, 0, -1}, {from + cells, 0, 1}})
 	p.white.SetSym(n, n, 1/gate)
 	p.white.SetSym(n+1, n+1, cells)
@@ -175,6 +181,19 @@ func (m *Model) newPast(end, ahead float64) *past {
 	}
 	p.addEvents(column, cells)
 	return p
+}
+
+// varianceWithin returns that of the frequency about its mean over so many cells, in Hz².
+func (s Series) varianceWithin(cells int) float64 {
+	var sum, count float64
+	for _, run := range s.Runs {
+		for x := run.Cycles; len(x) > cells; x = x[cells:] {
+			for k := range cells {
+				sum, count = sum+square(x[k+1]-x[k]-(x[cells]-x[0])/float64(cells)), count+1
+			}
+		}
+	}
+	return sum / max(count, 1) / square(s.Interval)
 }
 
 // part is a stretch of the past.
@@ -249,7 +268,7 @@ func (p *past) add(to *mat.SymDense, size float64, c covariance, ratio float64) 
 func (p *past) foretell(f fit) (o outlook, ok bool) {
 	n, sp := len(p.values), p.model.spectrum
 	wander, all := mat.NewSymDense(n+2, nil), mat.NewSymDense(n+2, nil)
-	p.add(wander, f.parameters[size], f.law.phaseCovariance(), p.ratio)
+	p.add(wander, f.parameters[size], f.phaseCovariance(), p.ratio)
 	p.add(all, f.parameters[flickerPhase], flickerCovariance, p.ratio)
 	if swing := sp.series.swing; swing.Period > 0 {
 		p.add(all, f.parameters[side], swing.law(sp.series.Interval).phaseCovariance(), p.ratio)

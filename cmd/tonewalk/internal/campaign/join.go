@@ -10,7 +10,7 @@ import (
 const (
 	// mostReadings bounds the length of the joined log, gaps included, and so the time and the memory.
 	mostReadings = 1 << 18
-	// A cell spans so many values of a night's phase, so that interpolation leaves their noise white.
+	// A cell spans so many values of a night's phase, so that all cells are about as noisy.
 	valuesInCell = 4
 	// A night of fewer cells is given as one reading.
 	fewestCells = 4
@@ -85,22 +85,35 @@ func (n *Night) longestStretch() (seconds float64) {
 	return seconds
 }
 
-// cellMeans returns those of some interpolated values in each whole cell of a grid, from cell first on.
+// cellMeans returns those of some values in each whole cell of a grid, from cell first on. No two cells
+// share a value, so that white noise stays white. The values are not centred on their cell,
+// and a parabola through three cells carries each mean to its place.
 func cellMeans(times, values []float64, origin, cell float64) (first int, means []float64) {
-	first = int(math.Ceil((times[0] - origin) / cell))
-	k := 1
-	for from := origin + float64(first)*cell; from+cell <= times[len(times)-1]; from = origin + float64(first+len(means))*cell {
-		var sum float64
-		for ; ; k++ {
-			if low, high := max(from, times[k-1]), min(from+cell, times[k]); high > low {
-				share := ((low+high)/2 - times[k-1]) / (times[k] - times[k-1])
-				sum += (high - low) * (values[k-1] + share*(values[k]-values[k-1]))
-			}
-			if times[k] >= from+cell {
-				break
+	var centres, moments, raw []float64 // of the times, in cells from the middle of each
+	half := (times[1] - times[0]) / 2
+	first = int(math.Ceil((times[0] - half - origin) / cell))
+	end := int(math.Floor((times[len(times)-1] + half - origin) / cell))
+	for k, index := 0, first; index < end; index++ {
+		var count, centre, moment, sum float64
+		for ; k < len(times) && times[k] < origin+float64(index+1)*cell; k++ {
+			if u := (times[k]-origin)/cell - float64(index) - 0.5; u >= -0.5 {
+				count, centre, moment, sum = count+1, centre+u, moment+u*u, sum+values[k]-values[0]
 			}
 		}
-		means = append(means, sum/cell)
+		centres, moments, raw = append(centres, centre/count), append(moments, moment/count), append(raw, sum/count)
+	}
+	for i := 0; i < len(raw) && len(raw) >= 3; i++ {
+		var t, m [3]float64
+		from := min(max(i-1, 0), len(raw)-3)
+		for k := range 3 {
+			away := float64(from + k - i)
+			t[k], m[k] = centres[from+k]+away, moments[from+k]+2*away*centres[from+k]+away*away
+		}
+		x := raw[from:]
+		rise := func(k int, of []float64) float64 { return (of[k+1] - of[k]) / (t[k+1] - t[k]) }
+		bend := (rise(1, x) - rise(0, x)) / (rise(1, m[:]) - rise(0, m[:]))
+		slope := (x[2] - x[0] - bend*(m[2]-m[0])) / (t[2] - t[0])
+		means = append(means, raw[i]-slope*centres[i]-bend*(moments[i]-1.0/12))
 	}
 	return first, means
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tonewalk/tonewalk/internal/rank"
+	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
@@ -107,6 +108,9 @@ func oddDiffusions(nights []*Night, level float64) []bool {
 		case d.Low > 0:
 			own = math.Log(d.Value/d.Low) / reach
 		}
+		if excess < 0 { // the logarithm of a χ² variable has a long lower tail, and its cube root none
+			excess = 3 * math.Expm1(excess/3)
+		}
 		departs[i] = math.Abs(excess) > limit*max(deviation, own)
 	}
 	return departs
@@ -143,7 +147,9 @@ func oddVerdicts(nights []*Night, level float64) []bool {
 	}
 	departs := make([]bool, len(nights))
 	for i, n := range nights {
-		departs[i] = 2*walks > len(nights) && n.Hypothesis == verdict.H2 && n.PWander < level && n.PWalk < level || 2*still > len(nights) && n.PWander < level
+		// A faint walk now and then fits as white noise alone, and its PWalk is then only its PWander.
+		isNoWalk := n.Hypothesis == verdict.H2 && n.Law != statistics.LawWhite && n.PWander < level && n.PWalk < level
+		departs[i] = 2*walks > len(nights) && isNoWalk || 2*still > len(nights) && n.PWander < level
 	}
 	return departs
 }
