@@ -134,7 +134,7 @@ func (t *analyzeTask) print(path string, run *pipeline.Run, out *outcome) {
 		out.print(printout.CSVRow(run), nil)
 		if !t.Quiet { // a row has no place for what was guessed
 			for _, note := range printout.Notes(run) {
-				out.Notes = append(out.Notes, path+":"+run.Provenance.Dataset+": "+strings.TrimPrefix(note, "Note: "))
+				out.Caveats = append(out.Caveats, caveat{path + ":" + run.Provenance.Dataset, strings.TrimPrefix(note, "Note: ")})
 			}
 		}
 	case !t.Quiet:

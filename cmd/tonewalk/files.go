@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -126,12 +127,14 @@ type printer struct {
 	// What is held back until it is known whether the runs are many.
 	held   strings.Builder
 	briefs []printout.Brief
+	// caveats counts the runs that have each.
+	caveats map[string]int
 
 	items, total, done, failed, busy, empty int
 }
 
 func newPrinter(c *cli.Context, how printing) *printer {
-	p := &printer{printing: how, stdout: c.App.Writer, stderr: c.App.ErrWriter}
+	p := &printer{printing: how, stdout: c.App.Writer, stderr: c.App.ErrWriter, caveats: map[string]int{}}
 	if !how.quiet {
 		p.meter = newMeter(p.stderr, c.Command.Name)
 	}
@@ -175,6 +178,11 @@ func (p *printer) deliver(r request, out outcome, crash error) error {
 		}
 		text.Reset()
 	}
+	for _, c := range out.Caveats {
+		if p.caveats[c.Text]++; p.caveats[c.Text] == 1 {
+			complain(p.stderr, "note: "+c.Series+": "+c.Text)
+		}
+	}
 	for _, note := range out.Notes {
 		complain(p.stderr, "note: "+note)
 	}
@@ -207,6 +215,11 @@ func (p *printer) deliver(r request, out outcome, crash error) error {
 
 func (p *printer) finish() error {
 	p.meter.clear()
+	for _, text := range slices.Sorted(maps.Keys(p.caveats)) {
+		if count := p.caveats[text]; count > 1 {
+			complain(p.stderr, fmt.Sprintf("note: %d runs in all have the note %.40q…", count, text))
+		}
+	}
 	if p.table != nil {
 		return p.table.Flush()
 	}

@@ -99,7 +99,11 @@ type outcome struct {
 	// Growing says that the input is still being written.
 	Growing bool
 	Notes   []string // for stderr
+	// Caveats are for stderr too, where one that holds for many runs is printed once.
+	Caveats []caveat
 }
+
+type caveat struct{ Series, Text string }
 
 type failure struct {
 	Message string

@@ -1,12 +1,14 @@
 package analysis
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/rank"
+	"github.com/tonewalk/tonewalk/internal/readings"
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/stages/phase"
 )
@@ -69,6 +71,18 @@ func covers(c phase.Covariate, p *phase.Phase, hop float64) error {
 	write := spell.Units{Timed: p.Timed}.Duration
 	return fmt.Errorf("--against %s: has values from %s to %s after the first sample, and the tone lasts from %s to %s; check both clocks, or pick a stretch with --start and --end",
 		c.Name, write(from), write(to), write(p.Time[first]), write(p.Time[last]))
+}
+
+// end returns the time at which a waveform's samples end, which its whole blocks may not reach.
+// A log's phase ends with its readings.
+func (r *Record) end() float64 {
+	if r.Options.Forecast == 0 || r.Options.Quantity.IsLog() {
+		return 0
+	}
+	if times := readings.TimesOf(r.source); len(times) > 0 {
+		return r.start + times[len(times)-1]
+	}
+	return r.start + float64(r.source.Len())/cmp.Or(r.Options.Rate, 1)
 }
 
 // phaseOf returns the phase of a tone with its covariates, which are not stored.

@@ -59,7 +59,9 @@ func runStatistics(ctx context.Context, in *Input) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return statistics.OfPhase(ctx, t, p, o.statistics())
+	options := o.statistics()
+	options.End = in.tone.end()
+	return statistics.OfPhase(ctx, t, p, options)
 }
 
 func runVerdict(_ context.Context, in *Input) (any, error) {

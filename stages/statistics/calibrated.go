@@ -83,7 +83,7 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 		e.estimate()
 		e.addCoefficients(cmp.Or(o.Nominal, p.Reference))
 		e.addEffects(p.Against)
-		e.addForecast(p, o.Forecast)
+		e.addForecast(p, o.End, o.Forecast)
 	}
 	return s, nil
 }

@@ -14,9 +14,9 @@ func (e estimator) addEffects(against []phase.Covariate) {
 	}
 }
 
-// addForecast foretells the frequency so many seconds after the phase ends. What any covariates
+// addForecast foretells the frequency so many seconds after the record ends. What any covariates
 // will do is not known, so their effect counts as wander here.
-func (e estimator) addForecast(p *phase.Phase, ahead float64) {
+func (e estimator) addForecast(p *phase.Phase, end, ahead float64) {
 	m := e.model
 	if ahead > 0 && len(p.Against) > 0 {
 		plain := *p
@@ -26,7 +26,7 @@ func (e estimator) addForecast(p *phase.Phase, ahead float64) {
 	if ahead == 0 || m == nil {
 		return
 	}
-	end := p.Time[len(p.Time)-1]
+	end = max(end, p.Time[len(p.Time)-1])
 	f := m.Forecast(end, ahead, e.alpha)
 	e.ForecastAhead, e.ForecastTime, e.ForecastPhaseError = ahead, end+ahead, f.PhaseError
 	e.Forecast = Estimate{p.Reference + f.Frequency.Value, p.Reference + f.Frequency.Low, p.Reference + f.Frequency.High}

@@ -31,6 +31,8 @@ type Options struct {
 	Nominal float64 `json:"nominal,omitzero"`
 	// Forecast asks for the frequency so many seconds after the record ends.
 	Forecast float64 `json:"forecast,omitzero"`
+	// End is the time at which it does, if that is after its phase.
+	End float64 `json:"-"`
 }
 
 // Validate reports options that no record could satisfy.

@@ -22,7 +22,7 @@ func (p *page) extras(run *pipeline.Run) {
 	units := spell.Units{Timed: run.Track.Timed}
 	if scales := new(scan.Scales); codec.Decode(run.BuiltIn("scan"), scales) == nil {
 		p.section(scales.Summary, "TIME SCALE\tVERDICT", len(scales.Scale), func(i int) []string {
-			return []string{units.Duration(scales.Scale[i]), brief(scales.Hypothesis[i], scales.Reason[i])}
+			return []string{units.Duration(scales.Scale[i]), brief(scales.Hypothesis[i], scales.Reason[i], run.Verdict.IsOpen())}
 		})
 	}
 	isTone := run.Verdict.Hypothesis != verdict.H0 && run.Verdict.Hypothesis != verdict.H3
@@ -35,7 +35,7 @@ func (p *page) extras(run *pipeline.Run) {
 			rows, summary = 0, fmt.Sprintf("%s The file and --json have all %d windows.", summary, rows)
 		}
 		p.section(summary, "FROM\tTO\tVERDICT\tFREQUENCY\tSTEP", rows, func(i int) []string {
-			return []string{units.Duration(windows.Start[i]), units.Duration(windows.End[i]), brief(windows.Hypothesis[i], windows.Reason[i]),
+			return []string{units.Duration(windows.Start[i]), units.Duration(windows.End[i]), brief(windows.Hypothesis[i], windows.Reason[i], true),
 				when(!math.IsNaN(windows.Frequency[i]), units.Frequency(windows.Frequency[i], run.Track.BinWidth/1000)),
 				when(!math.IsNaN(windows.Step[i]), units.Change(windows.Step[i]))}
 		})
@@ -120,7 +120,8 @@ func (p *page) section(summary, header string, rows int, row func(i int) []strin
 	p.WriteString("\n")
 }
 
-func brief(hypothesis, reason string) string {
+// brief marks a walk that is open, as a window's is: nothing says that it is established.
+func brief(hypothesis, reason string, isOpen bool) string {
 	words := map[string]string{verdict.H0: "noise", verdict.H1: "random-walk", verdict.H3: "unstable"}
-	return hypothesis + " " + words[hypothesis] + reason
+	return hypothesis + " " + words[hypothesis] + reason + when(isOpen && hypothesis == verdict.H1, "?")
 }
