@@ -8,7 +8,7 @@ import (
 )
 
 // Version changes whenever the same blocks and track would give another result.
-const Version = 8
+const Version = 9
 
 // The values of Phase.Source.
 const (

@@ -9,11 +9,15 @@ import (
 // on, in seconds. A walk is judged only where it shows beside the noises.
 func (m *Model) Reach(c Choice) (shortest, longest float64) {
 	const showing = 0.2 // of the variance
-	sp, top := m.spectrum, m.spectrum.top
+	sp, top, cell := m.spectrum, m.spectrum.top, 1.0
+	if sp.series.isUneven() && top >= math.Pi { // in clusters, most modes are faster than the mean spacing
+		top = max(top, sp.dense.bands[len(sp.dense.bands)/2].omega)
+		cell = math.Pi / top
+	}
 	for i := len(sp.bands) - 1; c == AsWalk && i > 0 && m.walk.share(&sp.bands[i], m.walk.variance[i]) < showing; i-- {
 		top = sp.bands[i].omega
 	}
-	return max(1, scaleOmega/top) * sp.series.Interval, scaleOmega / sp.bands[0].omega * sp.series.Interval
+	return max(cell, scaleOmega/top) * sp.series.Interval, scaleOmega / sp.bands[0].omega * sp.series.Interval
 }
 
 // StretchScale returns the time scale, in seconds, beyond which a law rests on the changes

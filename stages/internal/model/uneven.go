@@ -78,13 +78,13 @@ func (s Series) Spacing() float64 {
 
 // inCells returns an uneven series as it is best fitted. Thousands of readings are averaged in
 // even cells of about eight, and have the runs' fast modes. Fewer, or ones that come in tight
-// clusters, keep their times, in cells of the mean distance between their observations.
+// clusters or in noisy spells, keep their times, in cells of the mean distance between their observations.
 func (s Series) inCells() Series {
 	const spacings = 6
 	s.mix, s.ofReadings, s.wasUneven = noiseMix{phase: 1}, s.isReadings(), true
 	if spacing := s.Spacing(); !(spacing > 0) {
 		return Series{}
-	} else if s.values() > spacings*mostObservations {
+	} else if s.values() > spacings*mostObservations && !s.hasNoisySpells() {
 		if even := s.Evened(spacings * spacing); 2*even.steps() > max(even.values(), 2*mostObservations) {
 			return even
 		}
@@ -101,6 +101,21 @@ func (s Series) inCells() Series {
 	}
 	s.Runs, s.Start, s.Interval, s.cells = runs, s.Start+first*s.Interval, cell*s.Interval, count+1
 	return s
+}
+
+// hasNoisySpells tells whether the means of eight readings differ much in their errors, which
+// even cells cannot heed. The rms of their variances times their mean weight is 1 if all are alike.
+func (s Series) hasNoisySpells() bool {
+	const each, unlike = 8, 2
+	var count int
+	var weight, total, squares float64
+	for r := range s.readings {
+		if count, weight = count+1, weight+r.weight; count%each == 0 {
+			total, squares, weight = total+weight, squares+1/square(weight), 0
+		}
+	}
+	means := float64(count / each)
+	return math.Sqrt(squares/means)*total/means > unlike
 }
 
 // cellMean is the weighted mean of the readings in an even cell. Its time, and the second moment
