@@ -93,11 +93,11 @@ func TestADoubtfulWrapGetsAdviceThatWorks(t *testing.T) {
 	const nominal = 10.23e6
 	seconds := series(func(k int, e float64) float64 { return math.Mod(7e-9*float64(k), 1/nominal) + 2e-10*e })
 	l := new(Log)
-	if l.unwrap(slices.Clone(seconds), 1); !strings.Contains(l.Assumed, "--nominal") {
+	if l.unwrap(rows{values: slices.Clone(seconds), interval: 1}, 1); !strings.Contains(l.Assumed, "--nominal") {
 		t.Errorf("the note is %q", l.Assumed)
 	}
 	floats.Scale(nominal, seconds)
-	if l.unwrap(seconds, nominal); math.Abs(seconds[1000]/nominal-7e-6) > 1e-9 {
+	if l.unwrap(rows{values: seconds, interval: 1}, nominal); math.Abs(seconds[1000]/nominal-7e-6) > 1e-9 {
 		t.Errorf("with --nominal, reading 1000 is %g s", seconds[1000]/nominal)
 	}
 }
@@ -124,7 +124,7 @@ func TestOnlyWrapsAreUndone(t *testing.T) {
 			cycles[k] = x * c.nominal
 		}
 		l := new(Log)
-		l.unwrap(cycles, c.nominal)
+		l.unwrap(rows{values: cycles, interval: 1}, c.nominal)
 		for k := range cycles {
 			if off := (cycles[k]-cycles[0])/c.nominal - (truth[k] - truth[0]); !(math.Abs(off) < 1e-14) {
 				t.Errorf("%s: reading %d is off by %g s", name, k, off)

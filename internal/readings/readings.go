@@ -20,7 +20,7 @@ import (
 )
 
 // Version changes whenever the same log would give another result.
-const Version = 4
+const Version = 5
 
 const (
 	// A log is held in memory several times over, at about 100 bytes a reading.
@@ -238,7 +238,7 @@ func hasCenter(hertz, center float64) bool { return math.Abs(hertz-center) < 0.1
 // place settles when each reading was taken, and makes the phase of them.
 func (l *Log) place(r rows, reference float64, o Options) error {
 	if o.IsPhase {
-		l.unwrap(r.values, reference)
+		l.unwrap(r, reference)
 	} else {
 		l.holdChanges(&r)
 	}

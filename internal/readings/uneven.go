@@ -2,6 +2,7 @@ package readings
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 
@@ -23,16 +24,18 @@ func unevenPhase(count int, interval float64) *phase.Phase {
 // at its time and lasts until the next; any other is of the instant of its time, unless it has a gate.
 func (l *Log) fromGates(r rows, reference float64, o Options) {
 	// An instant is short beside any spacing but a repeat's, and a gate leaves room for rounding.
+	// One that is shorter than an instant would be lost in the rounding of the times.
 	const instant, most = 1.0 / 32, 1 - 1e-6
-	gate, begins := cmp.Or(o.Gate, instant*r.interval), -0.5
+	gate, middle := o.Gate, 0.0
 	if r.times == nil {
-		gate, begins = cmp.Or(o.Gate, r.interval), 0
+		gate = min(cmp.Or(o.Gate, r.interval), most*r.interval)
+		middle = gate / 2
 	}
-	gate, l.glitches = min(gate, most*r.interval), len(dropGlitches(r.values))
+	gate, l.glitches = min(max(gate, instant*r.interval), most*r.interval), len(dropGlitches(r.values))
 	r = r.pick(r.known())
 	p := unevenPhase(2*len(r.values), r.interval)
 	for k, hz := range r.values {
-		from := o.Start + r.times[k] + begins*gate
+		from := o.Start + r.times[k] + (middle - gate/2)
 		to := from + gate
 		p.Time, p.Phase, p.Connected = append(p.Time, from, to), append(p.Phase, 0, 2*math.Pi*hz*(to-from)), append(p.Connected, false, true)
 		if r.times[k] = from + gate/2; r.errors != nil {
@@ -59,12 +62,24 @@ func (l *Log) fromUnevenCycles(r rows, reference float64, o Options) {
 		}
 	}
 	p.Reference, l.Phase = besideNominal(reference, slope), p
-	// The track has the slopes between visits: readings that are much closer than the mean are one.
-	const closer = 4
-	visit := (r.times[len(r.times)-1] - r.times[0]) / float64(len(r.times)) / closer
-	var times, means []float64
+	// The track has the slopes between visits: readings that are much closer than the mean are one,
+	// unless that leaves too few, as of some short campaigns.
+	const closer, fewest = 4, fewestBlocks + 3 // the tests count the steps between the slopes
+	visit, closest := (r.times[len(r.times)-1]-r.times[0])/float64(len(r.times))/closer, clock.Spacing(r.times, 0)
+	times, means := r.visits(visit)
+	for len(times) < fewest && visit >= closest {
+		visit /= closer
+		times, means = r.visits(visit)
+	}
+	for k := 1; k < len(times); k++ {
+		l.offsets, l.middles = append(l.offsets, (means[k]-means[k-1])/(times[k]-times[k-1])), append(l.middles, o.Start+(times[k]+times[k-1])/2)
+	}
+}
+
+// visits returns the mean times and values of the rows that lie within so many seconds.
+func (r *rows) visits(seconds float64) (times, means []float64) {
 	for from, to := 0, 0; from < len(r.times); from = to {
-		for to < len(r.times) && r.times[to]-r.times[from] <= visit {
+		for to < len(r.times) && r.times[to]-r.times[from] <= seconds {
 			to++
 		}
 		var weights []float64
@@ -73,9 +88,7 @@ func (l *Log) fromUnevenCycles(r rows, reference float64, o Options) {
 		}
 		times, means = append(times, stat.Mean(r.times[from:to], weights)), append(means, stat.Mean(r.values[from:to], weights))
 	}
-	for k := 1; k < len(times); k++ {
-		l.offsets, l.middles = append(l.offsets, (means[k]-means[k-1])/(times[k]-times[k-1])), append(l.middles, o.Start+(times[k]+times[k-1])/2)
-	}
+	return times, means
 }
 
 // hop returns the usual time from one offset to the next.
@@ -97,6 +110,9 @@ func (l *Log) weigh(r *rows, readings unit, reference float64, o Options) error 
 		if scale = own.scale; own.relative {
 			scale *= cmp.Or(reference, o.Nominal, 1)
 		}
+	}
+	if !slices.ContainsFunc(r.errors, func(e float64) bool { return e > 0 }) {
+		return errors.New("none of its --errors is positive; name the standard errors, or leave the flag out")
 	}
 	r.errors = slices.Clone(r.errors)
 	lost := 0
