@@ -93,3 +93,15 @@ func BenchmarkTwoThousandNights(b *testing.B) {
 		judge(b, walkingNights(1, 2000, 50, 4320, 1))
 	}
 }
+
+func TestANightThatRejectsTheWalkIsNamed(t *testing.T) {
+	nights := walkingNights(1, 20, 50, 4320, 1)
+	for i, p := range [][2]float64{{1e-40, 1e-9}, {1e-40, 0.01}, {1e-40, 1e-40}} { // by far, by chance, and with no walk to test
+		n := nights[3+i]
+		n.Hypothesis, n.Reason, n.PWander, n.PWalk = verdict.H2, verdict.MeanReverting, p[0], p[1]
+		n.Walk = diffusion
+	}
+	if sources, _ := Sort(nights, 0.05); len(sources[0].Pooled()) != 19 || fmt.Sprint(nights[3].Odd) != "[verdict]" {
+		t.Errorf("%d nights are pooled, and the odd one departs in %v", len(sources[0].Pooled()), nights[3].Odd)
+	}
+}

@@ -37,9 +37,9 @@ type Night struct {
 	Start, Duration, Hop float64
 	IsDated              bool
 
-	Hypothesis, Reason, Law, Headline string
-	Frequency, PWander, PWalk         float64
-	Diffusion, SNR                    statistics.Estimate
+	Hypothesis, Reason, Headline string
+	Frequency, PWander, PWalk    float64
+	Diffusion, SNR               statistics.Estimate
 	// Alpha is the error rate of those intervals, and Walk the diffusion of the best walk, whatever the verdict.
 	Alpha, Walk float64
 
@@ -66,7 +66,7 @@ func NightOf(run *pipeline.Run, against func() ([]phase.Covariate, error)) (*Nig
 	n := &Night{
 		File: run.Source(), Run: run.Name(), Series: strings.TrimSpace(from.Dataset + " " + strings.TrimSpace(window.ReplaceAllString(from.Part, ""))),
 		Start: from.StartTime + first, Duration: duration, Hop: run.Track.Hop, IsDated: printout.Start(run) != "",
-		Hypothesis: v.Hypothesis, Reason: v.Reason, Law: s.Law, Headline: printout.Headline(run),
+		Hypothesis: v.Hypothesis, Reason: v.Reason, Headline: printout.Headline(run),
 		Frequency: s.Frequency, PWander: s.PWander, PWalk: s.PWalk, Diffusion: s.Diffusion, SNR: s.SNR, Alpha: v.Alpha, Walk: math.NaN(),
 	}
 	switch {

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tonewalk/tonewalk/internal/rank"
-	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
@@ -147,8 +146,8 @@ func oddVerdicts(nights []*Night, level float64) []bool {
 	}
 	departs := make([]bool, len(nights))
 	for i, n := range nights {
-		// A faint walk now and then fits as white noise alone, and its PWalk is then only its PWander.
-		isNoWalk := n.Hypothesis == verdict.H2 && n.Law != statistics.LawWhite && n.PWander < level && n.PWalk < level
+		// Where the best walk is none, as it now and then is for a faint one, PWalk only repeats PWander.
+		isNoWalk := n.Hypothesis == verdict.H2 && (n.PWalk != n.PWander || n.PWalk == 0) && n.PWander < level && n.PWalk < level
 		departs[i] = 2*walks > len(nights) && isNoWalk || 2*still > len(nights) && n.PWander < level
 	}
 	return departs
