@@ -141,7 +141,8 @@ class Result(Record):
         sentences = re.split(r"(?<=\.) (?=[A-Z])", self.summary or "")
         odd = [f"Departs from the rest in {what}: {file}"
                for file, what in zip(self._printed.get("outliers", []), self._printed.get("departures", []))]
-        return list(filter(None, [" ".join(sentences[:3]), *sentences[3:], *odd, *self._printed.get("notes", [])]))
+        lines = [" ".join(sentences[:3]), *sentences[3:], *odd, *self._printed.get("notes", [])]
+        return [line for line in lines if line]
 
     def _repr_html_(self) -> str:
         units = self._stages["statistics"].units if "statistics" in self._stages else {}
