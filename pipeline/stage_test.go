@@ -101,7 +101,10 @@ func TestEachToneHasARun(t *testing.T) {
 	}
 	check()
 	analyze(t, path, two, func(o *pipeline.Options) { o.Block = 64 })
-	edit(t, path, "t = f['tonewalk']; assert t['iq_calibrated/spectra'] == t['iq_calibrated_tone2/spectra']")
+	for _, name := range []string{"iq_calibrated", "iq_calibrated_tone2"} {
+		edit(t, path, "run = f['tonewalk/"+name+"']; hertz = run['spectra/frequency'][:]; peak = hertz[run['spectra/power'][:].mean(0).argmax()]; "+
+			"assert abs(peak - np.nanmedian(run['track/frequency'])) < hertz[1] - hertz[0]")
+	}
 	if analyze(t, path); stored() != 1 {
 		t.Errorf("stored %d runs, want 1", stored())
 	}

@@ -42,7 +42,7 @@ func ResultJSON() []byte {
 		"blocks":          typed("number of blocks", "integer"),
 		"hypothesis":      oneOf("the verdict", "H0", "H1", "H2", "H3", "undecided"),
 		"label":           oneOf("the verdict in a word", "noise", "random-walk", "stable-not-random-walk", "unstable", "tone-undecided"),
-		"reason":          oneOf("refines H2 and undecided", "", "steady", "drifting", "mean-reverting", "persistent", "flicker", "jumping", "weak", "short", "unresolved"),
+		"reason":          oneOf("refines H2 and undecided", "", "steady", "drifting", "mean-reverting", "persistent", "flicker", "jumping", "weak", "short", "unresolved", "unexplained"),
 		"established":     typed("on every H1: true if flicker noise, a smooth curve and a few jumps are ruled out, false if a walk is only not rejected", "boolean"),
 		"summary":         typed("the verdict in plain words", "string"),
 		"alpha":           typed("error rate of the tests", "number"),

@@ -28,7 +28,7 @@ func linesGroup() Group {
 	})
 	return Group{
 		Name: "lines",
-		Doc:  "The lines of the spectrum, strongest first. Absent under the paper's method.",
+		Doc:  "The lines of the spectrum, clearest first. Absent under the paper's method.",
 		Fields: slices.Concat(perLine, perSpell, backdrop, attributes([]Field{
 			{Name: "resolution", Type: Float, Units: "Hz", LongName: "width of a bin of the survey"},
 			{Name: "whole", Type: Bool, LongName: "the survey took in all of the record"},

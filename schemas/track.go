@@ -37,6 +37,7 @@ func Source() Group {
 		{Name: "q", Type: Float, Units: "1", LongName: "quality factor of a resonance"},
 		{Name: "fundamental", Type: Float, Units: "Hz", LongName: "fundamental of the tone's family of harmonics"},
 		{Name: "unresolved", Type: Bool, Units: "1", LongName: "several lines beat in one bin"},
+		{Name: "explained", Type: Float, Units: "1", LongName: "share of the line's power that the fitted source accounts for"},
 		{Name: "other_lines", Type: Int, Units: "1", LongName: "number of other lines in the survey"},
 		{Name: "smoothed_step", Type: Float, Units: "Hz", LongName: "rms step of a weak tone from block to block"},
 		{Name: "smoothed_step_low", Type: Float, Units: "Hz", LongName: "lower 95% limit of that step"},

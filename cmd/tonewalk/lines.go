@@ -14,7 +14,7 @@ import (
 func linesCommand() *cli.Command {
 	return &cli.Command{
 		Name:      "lines",
-		Usage:     "list the lines of the spectrum, strongest first",
+		Usage:     "list the lines of the spectrum, clearest first",
 		ArgsUsage: "FILE|DIR...",
 		Description: "It only reads the files. 'analyze' follows the first line, and with --tones the next ones too.\n\n" +
 			"Example:\n" +

@@ -10,7 +10,8 @@ import (
 // surveying returns the settings of the survey. Only for the strongest tone of a
 // long record may a glance do.
 func (r *Record) surveying() lines.Options {
-	return lines.Options{Thorough: r.Options.Tones != 1 && r.source.Len() > lines.GlanceFrom}
+	const long = 1 << 18 // samples; a shorter record is always surveyed in full, and so keeps its survey
+	return lines.Options{Thorough: r.Options.Tones != 1 && r.source.Len() > long}
 }
 
 func linesParams(r *Record) any {
@@ -30,26 +31,25 @@ func runLines(ctx context.Context, in *Input) (any, error) {
 
 // Survey lists the lines of the record.
 func (r *Record) Survey(ctx context.Context) (*lines.Lines, error) {
-	signal, err := r.Searched(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return lines.Survey(ctx, signal, r.surveying())
-}
-
-// lines returns the result of the survey, which has no line if there was none.
-func (t *Tone) lines() (*lines.Lines, error) {
-	if t.found == nil {
-		found := new(lines.Lines)
-		if name := t.names["lines"]; name != "" {
-			if err := t.Results.Decode(name, found); err != nil {
-				return nil, err
-			}
-		}
-		if err := found.Validate(); err != nil {
+	if r.found == nil {
+		signal, err := r.Searched(ctx)
+		if err != nil {
 			return nil, err
 		}
-		t.found = found
+		if r.found, err = lines.Survey(ctx, signal, r.surveying()); err != nil {
+			return nil, err
+		}
 	}
-	return t.found, nil
+	return r.found, nil
+}
+
+// lines returns the result of the survey, which has no line if there was none. The fitted
+// sources are too large to store, so a step that needs them makes the survey again.
+func (t *Tone) lines(ctx context.Context) (_ *lines.Lines, err error) {
+	if t.found == nil {
+		if t.found = new(lines.Lines); t.names["lines"] != "" {
+			t.found, err = t.Survey(ctx)
+		}
+	}
+	return t.found, err
 }

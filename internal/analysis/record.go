@@ -3,15 +3,14 @@ package analysis
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 
 	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/codec"
 	"github.com/tonewalk/tonewalk/internal/readings"
 	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/lines"
 	"github.com/tonewalk/tonewalk/stages/phase"
-	"github.com/tonewalk/tonewalk/stages/track"
 )
 
 // Record is a series with its settings, and what the analyses of its tones
@@ -33,7 +32,7 @@ type Record struct {
 	block  int // as asked for; 0 to choose
 
 	recorded, searched *baseband.Signal
-	tracks             []*track.Track
+	found              *lines.Lines
 	log                *readings.Log
 	strongest          *Tone
 }
@@ -45,9 +44,6 @@ func New(source baseband.Source, start float64, options Options) (*Record, error
 		return nil, err
 	}
 	if times := readings.TimesOf(source); times != nil {
-		if !options.Quantity.IsLog() {
-			return nil, errors.New("its samples are on uneven times, as only a log's may be; give --quantity, or --rate to take them as even")
-		}
 		if spacing := clock.Spacing(times, 0.5); !(math.Abs(options.Rate*spacing-1) < clock.RateTolerance) && spacing > 0 {
 			options.Rate = 1 / spacing
 		}
@@ -63,7 +59,7 @@ func New(source baseband.Source, start float64, options Options) (*Record, error
 // Conditioning returns the settings that turn the source into baseband.
 func (r *Record) Conditioning() baseband.Options {
 	o := r.Options
-	return baseband.Options{Rate: o.Rate, Center: o.Center, Start: r.start, Band: o.Band, PaperBins: o.Method == Paper}
+	return baseband.Options{Rate: o.Rate, Center: o.Center, Start: r.start, Band: o.Band, PaperBins: o.Method == Paper, Bridge: o.Method != Paper}
 }
 
 // Recorded returns the baseband signal as it was recorded.

@@ -30,7 +30,7 @@ func (l *Log) Track(length int) *track.Track {
 		Time: make([]float64, count), Frequency: make([]float64, count), FrequencyErrors: make([]float64, count),
 		PeakBin: make([]int32, count), SNR: make([]float32, count), Valid: make([]bool, count),
 		BlockLength: length, Hop: hop, BinWidth: 1 / hop, Bins: 1, Timed: true, Glitches: l.glitches, Kind: track.Tone,
-		MeanSNR: nan, Width: nan, Q: nan, Fundamental: nan, SmoothedStep: nan, SmoothedStepLow: nan, SmoothedStepHigh: nan,
+		MeanSNR: nan, Explained: nan, Width: nan, Q: nan, Fundamental: nan, SmoothedStep: nan, SmoothedStepLow: nan, SmoothedStepHigh: nan,
 	}
 	scatter := l.scatter()
 	for k := range count {

@@ -35,6 +35,7 @@ type Blocks struct {
 	// Scale is the power of two that turns a sample into the recording's units.
 	Scale float64
 
+	signal  *Signal
 	stream  *stream
 	cleaner *cleaner
 	// lowestBin is the frequency of bin 0, in bins from center Hz.
@@ -78,7 +79,7 @@ func (s *Signal) Blocks(length int) (*Blocks, error) {
 	}
 	b := &Blocks{
 		Length: n * st.decimation, N: n, Count: int((st.len() - 1) / int64(n-1)),
-		Timed: s.Timed(), Scale: st.scale, stream: st, cleaner: s.cleaner(st), center: s.options.Center,
+		Timed: s.Timed(), Scale: st.scale, signal: s, stream: st, cleaner: s.cleaner(st), center: s.options.Center,
 	}
 	b.whole = s.whole()
 	b.BinWidth = s.Rate() / float64(b.Length)
@@ -141,6 +142,9 @@ func (s *Signal) describe(samples int64) string {
 	}
 	return fmt.Sprintf("%d samples (%.4g s)", samples, float64(samples)/s.Rate())
 }
+
+// Signal returns the signal that the blocks were cut from.
+func (b *Blocks) Signal() *Signal { return b.signal }
 
 // Time returns the centre of block k, in seconds, allowing for the filter's delay.
 func (b *Blocks) Time(k int) float64 { return b.firstTime + float64(k)*b.Hop }

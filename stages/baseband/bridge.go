@@ -4,153 +4,125 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+	"sync"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
+	"github.com/tonewalk/tonewalk/stages/internal/predict"
 )
 
-// A filter spreads a gap over its whole span, so a logger that loses a few
-// samples now and then would be left with hardly a block. Where the source asks
-// for it, a short gap is filled with the values that an autoregressive model of
-// its surroundings finds least surprising (Janssen, Veldhuis and Vries, 1986).
-// They continue every line in phase, and add no noise.
 const (
-	// bridgeOrder is the order of the model: enough for 16 real lines.
-	bridgeOrder = 32
-	// lowestOrder is that of one real line beside an offset, with one to spare.
-	lowestOrder = 4
-	// bridgeFlank is the number of samples on each side that the model is fitted to.
-	bridgeFlank = 8 * bridgeOrder
+	// longestBridge is the longest gap that [Options.Bridge] fills, in samples: the memory of the model.
+	longestBridge = 32
+	// bridgeChunk is the stretch of the record whose gaps share a model. The chunks lie on
+	// a fixed grid, so a gap gets the same values whatever range it is read in.
+	bridgeChunk = 1 << 12
+	// keptBridges holds the values that are remembered to 48 MiB.
+	keptBridges = 1 << 21
 )
 
-// bridgeGaps fills the short gaps in x. Each gets the same values whatever range it is read in.
-func bridgeGaps[T float](r record, read func([]T, int64) error, x samples[T], first int64) error {
-	if r.bridge == 0 || !slices.ContainsFunc(x.values, func(v T) bool { return math.IsNaN(float64(v)) }) {
+// bridges fills the short gaps of a record by linear prediction.
+type bridges struct {
+	longest int
+
+	mu sync.Mutex
+	// chunks holds what was filled in each chunk so far, and kept counts that.
+	chunks map[int64][]filled
+	kept   int
+}
+
+// filled is the value given to a missing sample.
+type filled struct {
+	at    int64
+	value complex128
+}
+
+func newBridges(longest int) *bridges {
+	return &bridges{longest: longest, chunks: map[int64][]filled{}}
+}
+
+// bridgeGaps fills the short gaps in x, the samples of a record from index first on.
+func bridgeGaps[T float](r record, x samples[T], first int64) error {
+	if r.bridges == nil || !x.holdsNaN() {
 		return nil
 	}
-	margin := int64(r.bridge + bridgeFlank + 1)
-	from, to := max(0, first-margin), min(r.Len(), first+int64(x.len())+margin)
-	around := samples[T]{values: make([]T, int(to-from)*r.width), width: r.width}
-	if err := read(around.values, from); err != nil {
-		return err
-	}
-	shift, n := int(first-from), around.len()
-	isMissing := func(i int) bool { return math.IsNaN(float64(around.values[i*r.width])) }
-	for start, stop := 0, 0; start < shift+x.len(); start = stop + 1 {
-		for stop = start; stop < n && isMissing(stop); {
-			stop++
+	for end := first + int64(x.len()); first < end; {
+		chunk := first / bridgeChunk
+		count := int(min(end, (chunk+1)*bridgeChunk) - first)
+		part := samples[T]{values: x.values[:count*r.width], width: r.width}
+		if part.holdsNaN() {
+			values, err := r.bridges.of(r, chunk)
+			if err != nil {
+				return err
+			}
+			for _, v := range values {
+				if at := int(v.at - first); at >= 0 && at < count {
+					part.set(at, v.value)
+				}
+			}
 		}
-		if stop == start || stop <= shift || stop-start > r.bridge {
-			continue
-		}
-		low := max(0, start-bridgeFlank)
-		near := around.complexes(low, min(n, stop+bridgeFlank))
-		interpolate(near, start-low, stop-low)
-		for i := max(start, shift); i < min(stop, shift+x.len()); i++ {
-			parts := [2]T{T(real(near[i-low])), T(imag(near[i-low]))}
-			copy(x.values[(i-shift)*r.width:], parts[:r.width])
-		}
+		x.values, first = x.values[count*r.width:], first+int64(count)
 	}
 	return nil
 }
 
-func (x samples[T]) complexes(from, to int) []complex128 {
-	z := make([]complex128, to-from)
+// of returns what fills the short gaps of a chunk.
+func (b *bridges) of(r record, chunk int64) ([]filled, error) {
+	b.mu.Lock()
+	values, known := b.chunks[chunk]
+	b.mu.Unlock()
+	if known {
+		return values, nil
+	}
+	first := chunk * bridgeChunk
+	from, to := max(0, first-predict.Flank), min(r.Len(), first+bridgeChunk+predict.Flank)
+	around := samples[float64]{values: make([]float64, int(to-from)*r.width), width: r.width}
+	r.bridges = nil
+	if err := r.read64(around.values, from); err != nil {
+		return nil, err
+	}
+	before := around.complexes()
+	after := slices.Clone(before)
+	predict.Fill(after, b.longest)
+	for i := int(first - from); i < min(len(after), int(first-from)+bridgeChunk); i++ {
+		if cmplx.IsNaN(before[i]) && !cmplx.IsNaN(after[i]) {
+			values = append(values, filled{from + int64(i), after[i]})
+		}
+	}
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.kept += len(values) + 1; b.kept <= keptBridges {
+		b.chunks[chunk] = values
+	}
+	return values, nil
+}
+
+// holdsNaN reports whether a value is NaN or infinite.
+func (x samples[T]) holdsNaN() bool {
+	sum := [1]complex128{1}
+	switch values := any(x.values).(type) {
+	case []float32:
+		if pairs := pairsOf(values); len(pairs) > 0 {
+			kernel.Best().MixedSums(sum[:], pairs, len(pairs))
+		}
+	case []float64:
+		sum[0], _ = kernel.Best().Moments(values, 0, 1)
+	}
+	return len(x.values) > 0 && !isFinite(real(sum[0])+imag(sum[0])+float64(x.values[len(x.values)-1]))
+}
+
+// complexes returns the samples, with NaN for each that is not finite.
+func (x samples[T]) complexes() []complex128 {
+	z := make([]complex128, x.len())
 	for i := range z {
-		re, im := x.at(from + i)
-		z[i] = complex(float64(re), float64(im)*float64(x.width-1))
+		re, im := x.at(i)
+		if z[i] = complex(float64(re), float64(im)*float64(x.width-1)); !isFinite(math.Abs(real(z[i])) + math.Abs(imag(z[i]))) {
+			z[i] = cmplx.NaN()
+		}
 	}
 	return z
 }
 
-// interpolate fills x[start:stop], unless other gaps are too near.
-func interpolate(x []complex128, start, stop int) {
-	order := 0
-	for order < min(bridgeOrder, start, len(x)-stop) && !cmplx.IsNaN(x[start-1-order]+x[stop+order]) {
-		order++
-	}
-	if order < lowestOrder {
-		return
-	}
-	// The sum of the squared errors of prediction is least where the samples,
-	// filtered by the model forwards and backwards, vanish throughout the gap.
-	model := burg(x, order)
-	filter := func(lag int) (sum complex128) {
-		for k := max(0, -lag); k < len(model) && k+lag < len(model); k++ {
-			sum += cmplx.Conj(model[k]) * model[k+lag]
-		}
-		return sum
-	}
-	count, taps := stop-start, make([]complex128, 2*order+1)
-	for i := range taps {
-		taps[i] = filter(i - order)
-	}
-	rows := make([][]complex128, count)
-	for i := range rows {
-		rows[i] = make([]complex128, count+1)
-		for k, tap := range taps {
-			if j := i + order - k; j >= 0 && j < count {
-				rows[i][j] = tap
-			} else {
-				rows[i][count] -= tap * x[start+j]
-			}
-		}
-	}
-	solve(rows, x[start:stop])
-}
-
-// burg returns the filter that gives the error of prediction, fitted by Burg's
-// method to those stretches of x that hold no gap.
-func burg(x []complex128, order int) []complex128 {
-	scale := 0.0 // keeps the squares of the faintest and the loudest samples in range
-	for _, v := range x {
-		if size := math.Abs(real(v)) + math.Abs(imag(v)); size > scale {
-			scale = size
-		}
-	}
-	forward := make([]complex128, len(x))
-	for i, v := range x {
-		forward[i] = complex(real(v)/scale, imag(v)/scale)
-	}
-	backward, model := slices.Clone(forward), []complex128{1}
-	for range order {
-		forward, backward = forward[1:], backward[:len(backward)-1]
-		var cross complex128
-		var power float64
-		for i, f := range forward {
-			if b := backward[i]; !cmplx.IsNaN(f + b) {
-				cross, power = cross+f*cmplx.Conj(b), power+real(f*cmplx.Conj(f)+b*cmplx.Conj(b))
-			}
-		}
-		// Errors below this are those of rounding, and a model of them would be singular.
-		if !(power > 1e-16*float64(len(x))) {
-			break
-		}
-		reflection := cross * complex(-2/power, 0)
-		for i, f := range forward {
-			forward[i], backward[i] = f+reflection*backward[i], backward[i]+cmplx.Conj(reflection)*f
-		}
-		model = append(model, 0)
-		before := slices.Clone(model)
-		for k := range model {
-			model[k] += reflection * cmplx.Conj(before[len(model)-1-k])
-		}
-	}
-	return model
-}
-
-// solve sets x from positive definite equations, each a row with its right side last.
-func solve(rows [][]complex128, x []complex128) {
-	for i, pivot := range rows {
-		for _, row := range rows[i+1:] {
-			share := row[i] / pivot[i]
-			for j := i; j < len(row); j++ {
-				row[j] -= share * pivot[j]
-			}
-		}
-	}
-	for i, row := range slices.Backward(rows) {
-		x[i] = row[len(x)]
-		for j := i + 1; j < len(x); j++ {
-			x[i] -= row[j] * x[j]
-		}
-		x[i] /= row[i]
-	}
+func (x samples[T]) set(i int, v complex128) {
+	x.values[(i+1)*x.width-1] = T(imag(v))
+	x.values[i*x.width] = T(real(v))
 }

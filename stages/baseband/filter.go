@@ -2,10 +2,14 @@ package baseband
 
 import (
 	"context"
+	"math"
+	"math/cmplx"
+	"slices"
 	"sync"
 
 	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/parallel"
+	"github.com/tonewalk/tonewalk/stages/internal/predict"
 )
 
 const (
@@ -35,6 +39,22 @@ type taps struct {
 	stage
 	width  int
 	re, im []float64
+	// atZero is the response at 0 Hz, and inputs how many the whole record gives the stage.
+	atZero complex128
+	inputs int64
+}
+
+// layOut returns the taps of a stage, for a band centred on so many cycles per sample of the record.
+func layOut(s stage, width int, centre float64) taps {
+	t := taps{stage: s, width: width, re: make([]float64, 0, s.taps*width), im: make([]float64, 0, s.taps*width)}
+	for _, h := range s.coefficients(centre) {
+		t.re, t.im = append(t.re, real(h)), append(t.im, imag(h))
+		if width == 2 {
+			t.re, t.im = append(t.re, -imag(h)), append(t.im, real(h))
+		}
+		t.atZero += h
+	}
+	return t
 }
 
 // buffers holds the input of each stage, and then the output of the last.
@@ -49,18 +69,12 @@ func (b buffers) get(i, values int) []float64 {
 
 func newCascade(r record, d design) *cascade {
 	c := &cascade{record: r, offsetGain: 1}
-	width := r.width
+	width, inputs := r.width, r.Len()
 	for _, s := range d.stages {
-		t := taps{stage: s, width: width, re: make([]float64, 0, s.taps*width), im: make([]float64, 0, s.taps*width)}
-		var sum complex128
-		for _, h := range s.coefficients(d.band.centre()) {
-			t.re, t.im = append(t.re, real(h)), append(t.im, imag(h))
-			if width == 2 {
-				t.re, t.im = append(t.re, -imag(h)), append(t.im, real(h))
-			}
-			sum += h
-		}
-		c.stages, c.offsetGain, width = append(c.stages, t), c.offsetGain*sum, 2
+		t := layOut(s, width, d.band.centre())
+		t.inputs = inputs
+		c.stages, c.offsetGain, width = append(c.stages, t), c.offsetGain*t.atZero, 2
+		inputs = (inputs-int64(s.taps))/int64(s.factor) + 1
 	}
 	c.spare.New = func() any {
 		b := make(buffers, len(c.stages)+1)
@@ -113,7 +127,38 @@ func (c *cascade) filter(ctx context.Context, b buffers, depth int, dst []float6
 			return err
 		}
 		kernel.Best().Filter(dst[:2*count], src, s.re, s.im, s.factor*s.width)
+		if c.record.extends && (samples[float64]{values: dst[:2*count], width: 2}).holdsNaN() {
+			if err := c.filterAcrossGaps(ctx, b, depth, dst[:2*count], first); err != nil {
+				return err
+			}
+		}
 		dst, first = dst[2*count:], first+int64(count)
+	}
+	return nil
+}
+
+// filterAcrossGaps is filter for inputs with gaps, which it continues into them. An output is
+// missing only if the input at its own time is, and for longer than a few outputs.
+func (c *cascade) filterAcrossGaps(ctx context.Context, b buffers, depth int, dst []float64, first int64) error {
+	const fewOutputs = 4
+	s := &c.stages[depth-1]
+	start, margin := first*int64(s.factor), int64(s.taps+predict.Flank)
+	from, to := max(0, start-margin), min(s.inputs, start+int64((len(dst)/2-1)*s.factor+s.taps)+margin)
+	src := samples[float64]{values: b.get(depth-1, int(to-from)*s.width), width: s.width}
+	if err := c.pull(ctx, b, depth-1, src.values, from); err != nil {
+		return err
+	}
+	known := src.complexes()
+	extended := slices.Clone(known)
+	predict.Extend(extended, s.taps/2)
+	for i, v := range extended {
+		src.set(i, v)
+	}
+	kernel.Best().Filter(dst, src.values[int(start-from)*s.width:], s.re, s.im, s.factor*s.width)
+	for j := range len(dst) / 2 {
+		if middle := int(start-from) + j*s.factor + s.taps/2; isInGap(known, middle, min(fewOutputs*s.factor, s.taps/2)) {
+			dst[2*j], dst[2*j+1] = math.NaN(), math.NaN()
+		}
 	}
 	return nil
 }
@@ -128,4 +173,16 @@ func (c *cascade) pullShared(ctx context.Context, _ buffers, depth int, dst []fl
 			return c.pull(ctx, b, depth, dst[2*i*share:min(2*(i+1)*share, len(dst))], first+int64(i*share))
 		}
 	})
+}
+
+// isInGap reports whether x[i] is one of a row of over so many missing samples.
+func isInGap(x []complex128, i, length int) bool {
+	from, to := i, i
+	for from > 0 && to-from <= length && cmplx.IsNaN(x[from-1]) && cmplx.IsNaN(x[i]) {
+		from--
+	}
+	for to < len(x) && to-from <= length && cmplx.IsNaN(x[to]) {
+		to++
+	}
+	return to-from > length
 }

@@ -27,8 +27,10 @@ type record struct {
 	width int
 	// blank is what a stored zero reads as.
 	blank float64
-	// bridge is the longest gap that is filled.
-	bridge int
+	// bridges is nil unless short gaps are filled, and extends says that the filters
+	// continue the record into the long ones.
+	bridges *bridges
+	extends bool
 }
 
 func newRecord(source Source) record {
@@ -39,8 +41,8 @@ func newRecord(source Source) record {
 	if shifted, ok := source.(interface{ Blank() float64 }); ok {
 		r.blank = shifted.Blank()
 	}
-	if lossy, ok := source.(interface{ Bridge() int }); ok {
-		r.bridge = lossy.Bridge()
+	if lossy, ok := source.(interface{ Bridge() int }); ok && lossy.Bridge() > 0 {
+		r.bridges = newBridges(lossy.Bridge())
 	}
 	return r
 }
@@ -57,7 +59,7 @@ func readMarked[T float](r record, read func([]T, int64) error, dst []T, first i
 	if err := read(dst, first); err != nil {
 		return err
 	}
-	if err := bridgeGaps(r, read, samples[T]{values: dst, width: r.width}, first); err != nil {
+	if err := bridgeGaps(r, samples[T]{values: dst, width: r.width}, first); err != nil {
 		return err
 	}
 	err := markGaps(r, read, samples[T]{values: dst, width: r.width}, first)

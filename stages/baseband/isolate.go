@@ -3,8 +3,12 @@ package baseband
 import (
 	"math"
 	"math/cmplx"
+	"slices"
+	"sync"
 
 	"github.com/tonewalk/tonewalk/internal/fft"
+	"github.com/tonewalk/tonewalk/internal/kernel"
+	"github.com/tonewalk/tonewalk/internal/parallel"
 )
 
 // Sinusoid is the steady line Amplitude·exp(2πi·(Frequency − centre)·t), in the
@@ -12,6 +16,14 @@ import (
 type Sinusoid struct {
 	Frequency float64
 	Amplitude complex128
+}
+
+// A Wave is any component of a recording.
+type Wave interface {
+	// Add adds it to dst, in the form of a [Sinusoid], at the times start, start + step and so on.
+	Add(dst []complex128, start, step float64)
+	// Band is the one that it takes up.
+	Band() Band
 }
 
 // Spell is a stretch of time, in seconds.
@@ -23,6 +35,8 @@ type Isolation struct {
 	Band Band
 	// Neighbours are subtracted. That parts lines which no filter could.
 	Neighbours []Sinusoid
+	// Waves are subtracted too: the neighbours that wander, swell or fade.
+	Waves []Wave
 	// Present lists, in order, when the source is there. Any other time reads as
 	// a gap. With no spells, it is always there.
 	Present []Spell
@@ -82,6 +96,8 @@ type cleaner struct {
 	// turns is in cycles per baseband sample, and first the value at sample 0.
 	turns []float64
 	first []complex128
+	// waves returns what the filter makes of the waves, for all of the stream. It may be nil.
+	waves func() []complex64
 	// absent holds the first and the end of each stretch to blank, in samples.
 	absent [][2]int64
 }
@@ -96,6 +112,16 @@ func (s *Signal) cleaner(st *stream) *cleaner {
 		atStart := line.Amplitude * cmplx.Rect(1/st.scale, 2*math.Pi*cycles*rate*s.options.Start)
 		c.turns, c.first = append(c.turns, cycles*step), append(c.first, atStart*st.cascade.response(cycles))
 	}
+	// beyond returns how far the nearer or the further edge of a wave is outside the band.
+	beyond := func(w Wave, edge float64) float64 {
+		b := w.Band()
+		away := math.Remainder(((b.Low+b.High)/2-s.options.Center)/rate-st.band.centre(), 1)
+		return math.Abs(away) + (edge*(b.High-b.Low)/rate-st.band.width())/2
+	}
+	if waves := slices.DeleteFunc(slices.Clone(s.isolation.Waves), func(w Wave) bool { return beyond(w, -1) > st.transition }); len(waves) > 0 {
+		isSloped := st.decimation > 1 || slices.ContainsFunc(waves, func(w Wave) bool { return beyond(w, 1) > 0 })
+		c.waves = st.filtered(waves, s.options.Start, rate, isSloped)
+	}
 	index := func(seconds float64) int64 {
 		return int64(math.Round(((seconds-s.options.Start)*rate - float64(st.span()-1)/2) / step))
 	}
@@ -109,6 +135,31 @@ func (s *Signal) cleaner(st *stream) *cleaner {
 	return c
 }
 
+// filtered returns a function that gives all the outputs of the stream for some waves. Only
+// its last stage has a slope near the band, and that is left out unless the waves meet it.
+func (s *stream) filtered(waves []Wave, start, rate float64, isSloped bool) func() []complex64 {
+	const piece = 1 << 14
+	last := stage{spacing: 1, factor: 1, taps: 1, stop: 1}
+	if len(s.stages) > 0 && isSloped {
+		last = s.stages[len(s.stages)-1]
+	}
+	start += float64(s.span()-1-int64((last.taps-1)*last.spacing)) / 2 / rate
+	return sync.OnceValue(func() []complex64 {
+		outputs, filter := make([]complex64, s.len()), layOut(last, 2, s.band.centre())
+		parallel.Tasks((len(outputs)+piece-1)/piece, func(i int) {
+			dst := outputs[i*piece : min(len(outputs), (i+1)*piece)]
+			inputs := make([]complex128, (len(dst)-1)*last.factor+last.taps)
+			for _, wave := range waves {
+				wave.Add(inputs, start+float64(i*piece*s.decimation)/rate, float64(last.spacing)/rate)
+			}
+			passed := make([]float64, 2*len(dst))
+			kernel.Best().Filter(passed, doubleParts(inputs), filter.re, filter.im, 2*last.factor)
+			kernel.Best().Narrow(parts(dst), passed, 0, 1/s.scale)
+		})
+		return outputs
+	})
+}
+
 // clean changes x, the samples from index first on.
 func (c *cleaner) clean(x []complex64, first int64) {
 	if c == nil {
@@ -119,6 +170,9 @@ func (c *cleaner) clean(x []complex64, first int64) {
 		for j := range x {
 			x[j] -= complex64(c.first[i] * phasors.Next())
 		}
+	}
+	if c.waves != nil {
+		kernel.Best().AddScaled(x, c.waves()[first:][:len(x)], -1, false)
 	}
 	nan := float32(math.NaN())
 	for _, absent := range c.absent {

@@ -9,9 +9,7 @@ import (
 func Complex64(x []complex64) Source { return memory[float32]{parts(x), 2} }
 
 // Complex128 returns a source that reads x, which it does not copy.
-func Complex128(x []complex128) Source {
-	return memory[float64]{unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), 2*len(x)), 2}
-}
+func Complex128(x []complex128) Source { return memory[float64]{doubleParts(x), 2} }
 
 // Float32 returns a source that reads the real samples x, which it does not copy.
 func Float32(x []float32) Source { return memory[float32]{x, 1} }
@@ -22,6 +20,15 @@ func Float64(x []float64) Source { return memory[float64]{x, 1} }
 // parts views complex samples as their real and imaginary values.
 func parts(x []complex64) []float32 {
 	return unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(x))), 2*len(x))
+}
+
+func doubleParts(x []complex128) []float64 {
+	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), 2*len(x))
+}
+
+// pairsOf is the inverse of parts. It leaves out an odd last value.
+func pairsOf(x []float32) []complex64 {
+	return unsafe.Slice((*complex64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/2)
 }
 
 type float interface{ float32 | float64 }

@@ -63,6 +63,7 @@ func (s *Signal) WithoutOffset(ctx context.Context) (*Signal, error) {
 		scale = scaleNear(math.Log2(s.unit) + math.Log2(power)/2)
 	}
 	centred := *s
+	centred.constant = !slices.ContainsFunc(patches, func(p patch) bool { return p.variance > 0 || p.mean != patches[0].mean })
 	centred.stream = newStream(s.record, s.stream.design, mean*complex(s.unit, 0), scale)
 	return &centred, nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/fft"
 	"github.com/tonewalk/tonewalk/internal/kernel"
+	"github.com/tonewalk/tonewalk/stages/internal/predict"
 )
 
 const (
@@ -31,14 +32,35 @@ func (d design) segment() (inputs, outputs int) {
 	return inputs, (inputs-taps)/d.decimation + 1
 }
 
-// Unsettled returns how many samples at the end of the record may be filtered
-// directly now, and through the FFT once it has grown, which rounds otherwise.
+// Unsettled returns how many samples at the end of the record may change once it has
+// grown. They may be filtered directly now and then through the FFT, which rounds
+// otherwise, and a gap among them is then predicted from more.
 func (s *Signal) Unsettled() int {
-	var samples int
-	if s.stream.keepsEnd {
-		samples, _ = s.stream.segment()
+	reach := bridgeChunk + predict.Flank*s.stream.decimation + int(s.stream.span())
+	if s.record.bridges != nil && s.record.mayLackAny(max(0, s.Len()-int64(reach))) {
+		return max(s.stream.unsettled(), reach)
 	}
-	if s.stream.cascade.front != nil {
+	return s.stream.unsettled()
+}
+
+// mayLackAny reports whether a sample is missing from index first on, or cannot be read.
+func (r record) mayLackAny(first int64) bool {
+	const piece = 1 << 16
+	r.bridges = nil
+	for values := make([]float64, piece*r.width); first < r.Len(); first += piece {
+		x := samples[float64]{values: values[:int(min(piece, r.Len()-first))*r.width], width: r.width}
+		if r.read64(x.values, first) != nil || x.holdsNaN() {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *stream) unsettled() (samples int) {
+	if s.keepsEnd {
+		samples, _ = s.segment()
+	}
+	if s.cascade.front != nil {
 		samples = max(samples, frameSamples)
 	}
 	return samples

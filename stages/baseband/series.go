@@ -19,6 +19,8 @@ type Series struct {
 	OffsetRemoved bool
 	// Scale turns a sample into the recording's units.
 	Scale float64
+	// Mirrored is set if the recording is real, and Real if these samples are too, as only [Series.Unfiltered] gives them.
+	Mirrored, Real bool
 
 	stream *stream
 }
@@ -30,8 +32,19 @@ func (s *Signal) Series() Series {
 		Len: st.len(), Start: s.options.Start + float64(st.span()-1)/2/rate, Rate: rate / float64(st.decimation),
 		Band: Band{center + st.band.low*rate, center + st.band.high*rate}, Center: center,
 		Record: s.whole(), Whole: s.options.Band == Band{}, Circular: st.band.everything(),
-		OffsetRemoved: st.offset != 0, Scale: st.scale, stream: st,
+		OffsetRemoved: st.offset != 0, Scale: st.scale, Mirrored: st.band.mirrored, stream: st,
 	}
+}
+
+// Unfiltered returns the samples of a whole spectrum as they were recorded, less the
+// offset. Real ones then keep their mirror image, and their ends.
+func (s Series) Unfiltered() Series {
+	if st := s.stream; s.Whole && !s.Circular {
+		r := st.cascade.record
+		s.stream = newStream(r, design{band: passband{low: -0.5, high: 0.5}, transition: 1, decimation: 1}, st.offset, st.scale)
+		s.Len, s.Start, s.Real = r.Len(), s.Record.Start, true
+	}
+	return s
 }
 
 func (s *Signal) whole() Spell {

@@ -8,7 +8,7 @@ import (
 )
 
 // Version changes whenever the same input would give other samples.
-const Version = 2
+const Version = 3
 
 // maxSamples is the longest record: 128 TiB of complex64.
 const maxSamples = 1 << 44
@@ -26,6 +26,9 @@ type Options struct {
 	// PaperBins counts bin (N-1)/2 of an odd N as the lowest frequency, as the
 	// paper does, and not as the highest.
 	PaperBins bool `json:"paper_bins"`
+	// Bridge makes a gap cost only the samples that are missing. One of up to 32 is filled
+	// by linear prediction, and the filter does not spread a longer one.
+	Bridge bool `json:"bridge,omitzero"`
 }
 
 // Signal is a recording reduced to one band. It reads the source on demand,
@@ -38,6 +41,7 @@ type Signal struct {
 	stream *stream
 	// isolation is nil unless [Signal.Isolate] made the signal.
 	isolation *Isolation
+	constant  bool
 }
 
 // New finds the scale of a source and designs its filter, reading only a few
@@ -54,7 +58,14 @@ func New(ctx context.Context, source Source, options Options) (*Signal, error) {
 		return nil, fmt.Errorf("the record declares %d samples, over the limit of 2^44; "+
 			"take a part with --start and --end", source.Len())
 	}
+	source, err := onGrid(ctx, source, cmp.Or(options.Rate, 1))
+	if err != nil {
+		return nil, err
+	}
 	s := &Signal{record: newRecord(source), options: options}
+	if options.Bridge {
+		s.record.bridges, s.record.extends = newBridges(longestBridge), true
+	}
 	band, err := newPassband(options.Band, s.Rate(), options.Center, source.IsComplex())
 	if err != nil {
 		return nil, err
@@ -89,13 +100,16 @@ func (s *Signal) Decimation() int { return s.stream.decimation }
 // Offset returns the mean that [Signal.WithoutOffset] took out, or 0.
 func (s *Signal) Offset() complex128 { return s.stream.offset }
 
+// Constant reports whether [Signal.WithoutOffset] has found nothing but the offset.
+func (s *Signal) Constant() bool { return s.constant }
+
 // Design names all that decides the baseband samples, beside the options and
 // the source's own samples. If a record grows and its design stays the same,
 // its old blocks of any one length stay the same to the bit, except at its old end:
 // see [Signal.Unsettled], and zeros there may have become the start of a gap.
 func (s *Signal) Design() string {
 	fft := fmt.Sprint(s.stream.mayUseFFT && !s.stream.keepsEnd)
-	if s.Unsettled() > 0 {
+	if s.stream.unsettled() > 0 {
 		fft = "but for the end"
 	}
 	return fmt.Sprintf("decimation %d, transition %.17g, span %d, FFT %s, scale %x, offset %v",

@@ -9,7 +9,9 @@ package baseband
 //
 // Runs of zeros are taken for gaps. A source that shifts unsigned samples to
 // centre them can have a method Blank() float64, which returns the negative
-// value that a stored zero reads as; runs of that are then gaps too.
+// value that a stored zero reads as; runs of that are then gaps too. One whose samples
+// are on uneven times has a method Times() []float64, which returns the seconds of each
+// from the first, in order, or nil if they are even after all.
 type Source interface {
 	// Len returns the number of samples.
 	Len() int64

@@ -98,6 +98,8 @@ func (s *stream) compute(ctx context.Context, dst []complex64, first int64) erro
 	switch {
 	case s.segments != nil:
 		return s.segments.read(ctx, dst, first)
+	case len(s.stages) == 0 && !r.IsComplex():
+		return r.readSingle(dst, make([]float64, min(len(dst), pieceValues)), first, s.offset, 1/s.scale)
 	case len(s.stages) > 0 || !r.suitsSingle(1/s.scale):
 		return s.cascade.read(ctx, parts(dst), first, s.offset, 1/s.scale)
 	}

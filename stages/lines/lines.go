@@ -1,17 +1,15 @@
 package lines
 
 import (
-	"cmp"
 	"errors"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
 // Version changes whenever the same samples would give other lines.
-const Version = 7
+const Version = 8
 
 // The kinds of line.
 const (
@@ -46,10 +44,41 @@ type Line struct {
 	Faint, Unresolved bool
 	// Present is empty if the line is there throughout.
 	Present []baseband.Spell
+	// Unbroken is the usual time for which neither a gap nor an absence interrupts it, in seconds, or 0 if unknown.
+	Unbroken float64
+	// Gain is the SNR that it has in a block of one second, while it is there.
+	Gain float64
+	// Course is empty in a list that was read from a file.
+	Course Course
 }
 
-// Lines is the result of a survey: a column for each field of [Line], strongest
-// first by SNR.
+// Course is the frequency of a line through the time that was surveyed, in the longest frames
+// that hold all of it. They last two hops each.
+type Course struct {
+	// Start is the centre of the first frame, and Hop the time to the next, in seconds.
+	Start, Hop float64
+	// Frequency is in Hz, and unwrapped across the edge of the spectrum.
+	Frequency []float64
+}
+
+// At returns the frequency at a time, on the line through the two nearest frames. From a hop beyond the last it holds.
+func (c Course) At(seconds float64) float64 {
+	at, last := max(-1, min((seconds-c.Start)/c.Hop, float64(len(c.Frequency)))), len(c.Frequency)-1
+	k := max(0, min(int(at), last-1))
+	return c.Frequency[k] + (at-float64(k))*(c.Frequency[min(k+1, last)]-c.Frequency[k])
+}
+
+// Mean returns the mean frequency between two times.
+func (c Course) Mean(from, to float64) (hertz float64) {
+	count := math.Ceil((to - from) / c.Hop)
+	for i := 0.5; i < count; i++ {
+		hertz += c.At(from+(to-from)*i/count) / count
+	}
+	return hertz
+}
+
+// Lines is the result of a survey: a column for each field of [Line]. Clear tones come before
+// the rest, and each in the order of SNR, where one line of a family, its lowest clear harmonic, has that of all.
 type Lines struct {
 	Frequency   []float64 `h5:"frequency"`
 	Width       []float64 `h5:"width"`
@@ -72,7 +101,7 @@ type Lines struct {
 	SpellEnd   []float64 `h5:"spell_end"`
 
 	// BackdropPower is the mean power in a bin round each BackdropFrequency, as Power
-	// is given, with the steady lines taken out. It is for drawing several lines on,
+	// is given, with the tones taken out. It is for drawing several lines on,
 	// and is empty where there are fewer.
 	BackdropFrequency []float64 `h5:"backdrop_frequency"`
 	BackdropPower     []float64 `h5:"backdrop_power"`
@@ -89,7 +118,12 @@ type Lines struct {
 	BandLow  float64 `h5:"band_low"`
 	BandHigh float64 `h5:"band_high"`
 
-	intruded bool // by a line outside the band
+	// fitted holds the source of each line, and then those that are no lines. It is not stored.
+	fitted []*fitted
+	// stretch is the usual time between gaps, in seconds, and records how many times longer than the survey the record is.
+	stretch, records float64
+	// mirrored is set for a real record.
+	mirrored bool
 }
 
 // Len returns the number of lines.
@@ -105,92 +139,32 @@ func (l *Lines) Validate() error {
 	return nil
 }
 
-// Line returns line i, counted from 0.
+// Line returns line i, counted from 0. Line [Lines.Len] stands for what is left without them
+// all: it has no Kind, and the Power of the loudest.
 func (l *Lines) Line(i int) Line {
+	if i == l.Len() {
+		return Line{P: 1, Power: slices.Max(append([]float64{math.Inf(-1)}, l.Power...))}
+	}
 	line := Line{
 		Frequency: l.Frequency[i], Width: l.Width[i], Low: l.Low[i], High: l.High[i], Power: l.Power[i], SNR: l.SNR[i],
 		P: l.P[i], Kind: l.Kind[i], Fundamental: l.Fundamental[i], Phase: l.Phase[i],
-		Steady: !math.IsNaN(l.Phase[i]), Faint: l.Shape[i] == "faint", Unresolved: l.Shape[i] == "unresolved",
+		Steady: !math.IsNaN(l.Phase[i]), Faint: l.Shape[i] == faint, Unresolved: l.Shape[i] == unresolved, Unbroken: l.stretch,
 	}
 	if !math.IsNaN(line.Fundamental) {
 		line.Order = int(math.Round(line.Frequency / line.Fundamental))
 	}
+	var total, squares float64
 	first, _ := slices.BinarySearch(l.SpellLine, i)
 	for j := first; j < len(l.SpellLine) && l.SpellLine[j] == i; j++ {
 		line.Present = append(line.Present, baseband.Spell{Start: l.SpellStart[j], End: l.SpellEnd[j]})
+		length := l.SpellEnd[j] - l.SpellStart[j]
+		total, squares = total+length, squares+length*length
+	}
+	if line.Gain = ratio(line.SNR) * l.Resolution; total > 0 && l.Whole {
+		line.Unbroken, line.Gain = min(line.Unbroken, squares/total), line.Gain/(total*l.Resolution)
+	}
+	if l.fitted != nil {
+		line.Course = l.fitted[i].course
 	}
 	return line
-}
-
-func (l *Lines) all() []Line {
-	all := make([]Line, l.Len())
-	for i := range all {
-		all[i] = l.Line(i)
-	}
-	return all
-}
-
-func (s *source) shape() string {
-	switch {
-	case s.exact:
-		return "sinusoid"
-	case s.steady:
-		return "steady"
-	case s.faint && s.kind == Tone:
-		return "faint"
-	case s.unresolved:
-		return "unresolved"
-	}
-	return "plain"
-}
-
-// list turns the sources into the recording's units.
-func (s *spectrum) list(sources []*source, f floor, whole bool) *Lines {
-	l := &Lines{Resolution: s.binWidth(), Whole: whole, Filled: s.filled, Noise: s.decibels(s.noiseUnder(sources, f)), BandLow: s.series.Band.Low, BandHigh: s.series.Band.High}
-	for i, line := range sources {
-		phase := math.NaN()
-		if line.steady {
-			phase = math.Remainder(cmplx.Phase(line.amplitude)-2*math.Pi*line.bin*s.binWidth()*s.seconds(0.5), 2*math.Pi)
-			line.energy = line.sinusoid.energy()
-		}
-		l.Frequency, l.Width = append(l.Frequency, s.hertz(line.bin)), append(l.Width, line.width*s.binWidth())
-		l.Low, l.High = append(l.Low, s.hertz(float64(line.low))), append(l.High, s.hertz(float64(line.high-1)))
-		l.Power, l.SNR = append(l.Power, s.decibels(line.energy)), append(l.SNR, 10*math.Log10(line.snr()))
-		l.P, l.Kind, l.Shape = append(l.P, line.p), append(l.Kind, line.kind), append(l.Shape, line.shape())
-		l.Phase, l.Fundamental = append(l.Phase, phase), append(l.Fundamental, cmp.Or(line.fundamental, math.NaN()))
-		for _, spell := range line.spells {
-			start, end := s.seconds(spell.start), s.seconds(spell.end)
-			// What is there at an end of the stretch is taken to go on beyond it.
-			if spell.start == 0 {
-				start = s.series.Record.Start
-			}
-			if spell.end == 1 {
-				end = s.series.Record.End
-			}
-			l.SpellLine, l.SpellStart, l.SpellEnd = append(l.SpellLine, i), append(l.SpellStart, start), append(l.SpellEnd, end)
-		}
-	}
-	if len(sources) > 1 {
-		s.addBackdrop(l)
-	}
-	return l
-}
-
-// decibels turns an energy into a mean power in the recording's units.
-func (s *spectrum) decibels(energy float64) float64 {
-	return 10*math.Log10(energy/taperPower) + 20*math.Log10(s.series.Scale/s.filled)
-}
-
-// addBackdrop stores the spectrum in about as many cells as a chart is wide.
-func (s *spectrum) addBackdrop(l *Lines) {
-	const cells, mostRead = 1024, 256
-	size := (s.high - s.low + cells - 1) / cells
-	for low := s.low; low+size <= s.high; low += size {
-		var sum, count float64
-		for k := low; k < low+size; k += 1 + size/mostRead {
-			sum, count = sum+float64(power(*s.at(k))), count+1
-		}
-		l.BackdropFrequency = append(l.BackdropFrequency, s.hertz(float64(low)+float64(size-1)/2))
-		l.BackdropPower = append(l.BackdropPower, s.decibels(max(sum/count, tiny)))
-	}
 }

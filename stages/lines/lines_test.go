@@ -228,24 +228,16 @@ func TestAFineRippleHidesNoLineAndMakesNone(t *testing.T) {
 	}
 }
 
-func TestTheLoudestOfTheClearLinesIsFollowedFirst(t *testing.T) {
-	for name, c := range map[string]struct {
-		snr, power float64
-		kind       string
-		want       []int
-	}{
-		"a note under a faint partial": {58, 70, lines.Tone, []int{2, 0, 1}},
-		"hardly louder":                {58, 14, lines.Tone, []int{0, 1, 2}},
-		"far less clear":               {40, 70, lines.Tone, []int{0, 1, 2}},
-		"a rumble":                     {58, 70, lines.Resonance, []int{0, 1, 2}},
-	} {
-		found := lines.Lines{
-			Frequency: []float64{7550, 2112, 261}, SNR: []float64{63, 60, c.snr},
-			Power: []float64{12, 13, c.power}, Kind: []string{lines.Tone, lines.Tone, c.kind},
-			Width: make([]float64, 3), Fundamental: []float64{7550, 2112, 261}, BandHigh: 22050,
-		}
-		if got := found.ToFollow(nil); !slices.Equal(got, c.want) {
-			t.Errorf("%s: got %v, want %v", name, got, c.want)
-		}
+// A rumble is far louder than a tone, and a family of harmonics is clearer than its clearest member.
+func TestAClearToneComesFirstAndAFamilyCountsInFull(t *testing.T) {
+	random, x := rand.New(rand.NewPCG(1, 2)), generate(t, synth.Signal{Kind: synth.Noise})
+	addMode(x, 0.02, 0.002, func(int) complex128 { return complex(random.NormFloat64(), random.NormFloat64()) / 3 })
+	addLine(x, -0.31, 0)
+	for order := 1.0; order <= 4; order++ {
+		addLine(x, order*0.1071, -2+order/4)
+	}
+	_, found := survey(t, x)
+	if found.Len() != 6 || math.Abs(found.Frequency[0]-0.1071) > found.Resolution || math.Abs(found.Frequency[1]+0.31) > found.Resolution || found.Kind[5] != lines.Resonance {
+		t.Errorf("got %q at %g", found.Kind, found.Frequency)
 	}
 }

@@ -89,12 +89,21 @@ func (p *Phase) envelope() []float64 {
 }
 
 // MeanFrequency returns the cycles that the phase gains while it is connected, over
-// that time, in Hz. It is NaN if there is no such time.
+// that time, in Hz. It is NaN if there is no such time. The ends of a waveform's
+// stretches are each averaged over a few cells, since one cell may be noisy.
 func (p *Phase) MeanFrequency() float64 {
+	ramp := 1
+	if len(p.Amplitude) > 0 {
+		ramp = 16
+	}
 	var radians, seconds float64
-	for k := 1; k < len(p.Phase); k++ {
-		if change := p.Phase[k] - p.Phase[k-1]; p.Connected[k] && rank.Finite(change) {
-			radians, seconds = radians+change, seconds+p.Time[k]-p.Time[k-1]
+	for first, end := 0, 1; first < len(p.Phase); first, end = end, end+1 {
+		for end < len(p.Phase) && p.Connected[end] && rank.Finite(p.Phase[end]-p.Phase[end-1]) {
+			end++
+		}
+		for k := first + 1; k < end; k++ {
+			weight := float64(min(ramp, k-first, end-k))
+			radians, seconds = radians+weight*(p.Phase[k]-p.Phase[k-1]), seconds+weight*(p.Time[k]-p.Time[k-1])
 		}
 	}
 	return p.Reference + radians/(2*math.Pi*seconds)

@@ -11,12 +11,15 @@ import (
 // weak tone. So what the model finds must show again with those taken out.
 
 // confirm returns the p-value of noise alone for a detection.
-func (f *follower) confirm(ctx context.Context, s *survey, band *view, d *detection) (float64, error) {
+func (f *follower) confirm(ctx context.Context, rows [][]float32, band *view, d *detection) (float64, error) {
 	if d.toneP() > hopeless || band.bins() < fewBins {
 		return d.toneP(), nil
 	}
-	rows := s.usable()
-	strict, evened := band.evened(rows)
+	sums, count := band.sums(rows)
+	if hump := band.humpEvidence(sums, count) * float64(d.looked()) / count; hump > 0 && hump > d.total.Tone() {
+		return 1, nil
+	}
+	strict, evened := band.evened(sums, count)
 	strict.skipped = d.bursts(len(band.gains))
 	gain, leaps := strict.tryLocalFloor(rows)
 	// Where the noise is flat, a local floor foretells it worse than none, by about
@@ -36,24 +39,72 @@ func (f *follower) confirm(ctx context.Context, s *survey, band *view, d *detect
 	return max(d.toneP(), again.toneP()), err
 }
 
-// evened returns a copy of the view that also divides cells by their own mean
-// power, and whether there are any such. It does so to all, if most differ by more
-// than chance, which one tone cannot make them do. Otherwise it does so only on
-// top of a hump, which the smooth floor rounds off.
-func (v *view) evened(rows [][]float32) (_ *view, changed bool) {
-	even := *v
-	means, buffer, count := make([]float32, len(v.gains)), make([]float32, len(v.gains)), 0.0
+// sums returns the summed whitened power of each cell, and the number of rows in that.
+func (v *view) sums(rows [][]float32) ([]float32, float64) {
+	sums, buffer, count := make([]float32, len(v.gains)), make([]float32, len(v.gains)), 0.0
 	w := whitener{view: v}
 	for _, row := range rows {
 		if whitened, _ := w.whiten(buffer, row); whitened != nil {
 			for cell, p := range whitened {
-				means[cell] += p
+				sums[cell] += p
 			}
 			count++
 		}
 	}
+	return sums, count
+}
+
+// looked returns the number of blocks that gave the evidence.
+func (d *detection) looked() (count int) {
+	for _, cell := range d.cells {
+		count += oneIf(cell >= 0)
+	}
+	return count
+}
+
+// humpEvidence returns the log likelihood ratio, against flat noise, of a weak tone's rival: Gaussian noise
+// with a hump where the mean spectrum is highest. It has the same mean power, but no path from block to block.
+func (v *view) humpEvidence(sums []float32, count float64) float64 {
+	const reach, fitted = 12 * cellsPerBin, 5 // cells, and nats for its place, width and height
+	n := len(sums)
+	at := func(cell int) float64 {
+		if !v.circular && (cell < 0 || cell >= n) {
+			return 0
+		}
+		return float64(sums[(cell%n+n)%n])
+	}
+	top := 0
+	for cell := range sums {
+		if at(cell-1)+at(cell)+at(cell+1) > at(top-1)+at(top)+at(top+1) {
+			top = cell
+		}
+	}
+	var best float64
+	for centre := top - cellsPerBin; centre <= top+cellsPerBin; centre++ {
+		for width := 1.5; width < 10; width *= math.Sqrt2 { // bins
+			for height := 0.1; height < 4; height *= 1.25 {
+				var evidence float64
+				for cell := top - min(reach, n/2-1); cell <= top+min(reach, n/2-1); cell++ {
+					x := 2 * float64(cell-centre) / cellsPerBin / width
+					if level := 1 + height/(1+x*x); at(cell) > 0 {
+						evidence += (at(cell)*(1-1/level) - count*math.Log(level)) / cellsPerBin
+					}
+				}
+				best = max(best, evidence)
+			}
+		}
+	}
+	return best - fitted
+}
+
+// evened returns a copy of the view that also divides cells by their own mean
+// power, and whether there are any such. It does so to all, if most differ by more
+// than chance, which one tone cannot make them do. Otherwise it does so only on
+// top of a hump, which the smooth floor rounds off.
+func (v *view) evened(sums []float32, count float64) (_ *view, changed bool) {
+	even := *v
 	var logs []float64
-	for _, sum := range means {
+	for _, sum := range sums {
 		if sum > 0 {
 			logs = append(logs, math.Log(float64(sum)))
 		}
@@ -64,7 +115,7 @@ func (v *view) evened(rows [][]float32) (_ *view, changed bool) {
 	}
 	rippled := median(logs)/normalQuartile*math.Sqrt(count) > 1.2+2/math.Sqrt(float64(v.bins()))
 	even.gains = slices.Clone(v.gains)
-	for cell, sum := range means {
+	for cell, sum := range sums {
 		gain := float32(count) / sum
 		switch {
 		case sum == 0:

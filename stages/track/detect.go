@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tonewalk/tonewalk/internal/kernel"
-	"github.com/tonewalk/tonewalk/stages/track/internal/floor"
-	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
-	"github.com/tonewalk/tonewalk/stages/track/internal/vector"
+	"github.com/tonewalk/tonewalk/stages/internal/floor"
+	"github.com/tonewalk/tonewalk/stages/internal/markov"
+	"github.com/tonewalk/tonewalk/stages/internal/vector"
 )
 
 // A view is the part of the spectrum that the Markov model sees: the first
@@ -30,12 +30,9 @@ type view struct {
 }
 
 // bandView divides the band by its noise floor, and blanks what is excluded.
-func (f *follower) bandView(s *survey) *view {
+func (f *follower) bandView(sample [][]float32) *view {
 	v := &view{gains: make([]float32, len(f.excluded)), active: f.activeCells(), circular: f.blocks.Circular()}
-	rows := s.usable()
-	if len(rows) == 0 {
-		return v
-	}
+	rows := slices.Clone(sample)
 	for k, row := range rows {
 		rows[k] = row[:len(v.gains)]
 	}
@@ -141,9 +138,8 @@ type detection struct {
 	runs  []span
 	total markov.Evidence
 	slack float64
-	// partial is the log likelihood ratio of a tone in one of the runs alone, and
-	// weakest that in the run with the least evidence.
-	partial, weakest float64
+	// partial is the log likelihood ratio of a tone in one of the runs alone.
+	partial float64
 	// cells holds the highest cell of each block, or −1 for a gap or a block that
 	// was not looked at; peaks its whitened power; levels the noise level, or NaN.
 	cells         []int32
@@ -192,23 +188,9 @@ func (f *follower) detect(ctx context.Context, v *view, runs []span) (*detection
 		alone[i] = e.Tone()
 	}
 	if d.partial = math.Inf(-1); len(runs) > 0 {
-		d.partial, d.weakest = floats.LogSumExp(alone)-math.Log(float64(len(runs))), slices.Min(alone)
+		d.partial = floats.LogSumExp(alone) - math.Log(float64(len(runs)))
 	}
 	return d, err
-}
-
-// highestCells returns what [follower.detect] would give as the cell of each row of a survey.
-func (v *view) highestCells(s *survey) []int32 {
-	cells, buffer := make([]int32, len(s.rows)), make([]float32, len(v.gains))
-	for i, row := range s.rows {
-		w := whitener{view: v}
-		if _, level := w.whiten(buffer, row); level.Mean > 0 {
-			cells[i] = level.Cell
-		} else {
-			cells[i] = -1
-		}
-	}
-	return cells
 }
 
 // slack returns how much of the looseness of Markov's inequality is taken back. A
@@ -231,9 +213,6 @@ func (d *detection) toneP() float64 {
 	// A ratio near 1 is not yet in the tail, where the slack is.
 	return min(1, 1/(min(d.slack, 2*ratio)*ratio))
 }
-
-// inEveryRun reports whether each run by itself shows a tone.
-func (d *detection) inEveryRun() bool { return math.Exp(-d.weakest) <= certain }
 
 // stableP returns the p-value of noise or a tone that hops.
 func (d *detection) stableP() float64 { return min(1, math.Exp(-d.total.Stable())) }

@@ -3,12 +3,11 @@ package track
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/lines"
-	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
 )
 
 // Options says which tones the calibrated method looks for.
@@ -22,8 +21,9 @@ type Options struct {
 	// Looks is the number of block lengths that were tried on this record, from
 	// [ChooseBlock]; p-values are multiplied by it. Zero means one.
 	Looks float64 `json:"looks"`
-	// Line, if not nil, is what the survey knows of the strongest tone. If Aimed is
-	// set, no tone outside the band that it takes up is reported.
+	// Line is what a survey knows of the tone, which is then the one in the blocks. It has no
+	// Kind if the survey found none. If it is nil, or several Tones are wanted, a survey is made.
+	// If Aimed is set, no tone outside the band that the line takes up is reported.
 	Line  *lines.Line `json:"-"`
 	Aimed bool        `json:"-"`
 	// Room is the distance in Hz to another line, which the blocks should resolve; 0 for none.
@@ -34,250 +34,98 @@ type Options struct {
 	Harmonics int              `json:"-"`
 }
 
-const (
-	// MostTones is the most that one search of a band follows.
-	MostTones = 32
-	// spareTones is how many tones beyond those asked for are subtracted.
-	spareTones = 4
-	// certain is the p-value below which a tone is taken out of the record to
-	// look for another, and below which a further tone is believed.
-	certain = 1e-3
-	// overwhelming is one that no further test could add to.
-	overwhelming = 1e-12
-	// hopeless is the p-value above which no error rate would accept a tone.
-	hopeless = 0.5
-	// fewBins is the width of band below which a tone has little room to show.
-	fewBins = 16
-)
+// MostTones is the most that one call of [Follow] follows.
+const MostTones = 32
 
-// Follow finds the tones in the blocks and measures their frequency in each. It
-// returns them strongest first. There is always one track: where there is only
-// noise, its ToneP is large and it holds no more than a sketch of the peaks.
-//
-// Tones are found one at a time, each in what the earlier ones leave, and are
-// then fitted together. That goes on past the number asked for, as long as a
-// further tone's leakage would disturb them.
+// Follow finds the tones in the blocks and measures their frequency in each. It returns
+// them in the order of [lines.Lines], each measured with the others taken out. There is always one
+// track: where there is only noise, its ToneP is large and it holds no more than a sketch of the peaks.
 func Follow(ctx context.Context, blocks *baseband.Blocks, options Options) ([]*Track, error) {
-	f, err := newFollower(blocks, span{0, blocks.Count}, options)
-	if err != nil {
-		return nil, err
+	if options.Tones < -1 || options.Tones > MostTones {
+		return nil, fmt.Errorf("cannot follow %d tones; give --tones from 1 to %d, or all", options.Tones, MostTones)
 	}
-	if f.line != nil && f.line.Kind == lines.Resonance {
-		track, err := f.followResonance(ctx)
+	if options.Line != nil && options.Tones >= 0 && options.Tones <= 1 {
+		track, err := followOne(ctx, blocks, options)
 		return []*Track{track}, err
 	}
-	tones, err := f.findWithLine(ctx)
-	if err != nil {
-		return nil, err
-	}
-	tracks := make([]*Track, len(tones))
-	for i, t := range tones {
-		away, err := f.markAbsence(ctx, t)
+	var tracks []*Track
+	err := eachLine(ctx, blocks.Signal(), blocks.Hop, options, func(signal *baseband.Signal, o Options) error {
+		own, err := signal.Blocks(blocks.Length)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		tracks[i] = f.report(t, away)
-		if tracks[i].ToneP <= hopeless {
-			f.describe(tracks[i], away, i == 0)
-		}
-	}
-	if t, track := tones[0], tracks[0]; track.Kind == Tone && track.MeanSNR < weakSNR && !t.bare && f.count <= mostSmoothed {
-		err = f.smoothTrack(ctx, t, track)
-		if whole := options.Whole; err == nil && whole != nil && whole.Series().Len <= mostCombined && f.count <= mostCombinedBlocks {
-			err = f.combineHarmonics(ctx, track, whole.Series(), cmp.Or(options.Harmonics, usualHarmonics))
-		}
-	}
+		track, err := followOne(ctx, own, o)
+		tracks = append(tracks, track)
+		return err
+	})
 	return tracks, err
 }
 
-// findAll returns the tones to report, strongest first.
-func (f *follower) findAll(ctx context.Context) ([]*tone, error) {
-	var shown []*tone
-	for len(f.tones) < f.wanted+spareTones {
-		if len(shown) >= f.wanted {
-			if done, err := f.plainlyUndisturbed(ctx, shown); err != nil {
-				return nil, err
-			} else if done {
-				break
-			}
-		}
-		s, t, err := f.next(ctx, shown)
-		if err != nil {
-			return nil, err
-		}
-		if t == nil {
-			break
-		}
-		if (t.toneP > certain || !t.stable()) && !(t.snr > strongSNR/2 && f.hidden(t)) {
-			// It is not safe to subtract, so it is the last.
-			if len(shown) == 0 || t.toneP <= certain && len(shown) < f.wanted {
-				shown = append(shown, t)
-			}
-			break
-		}
-		resolved, err := f.include(ctx, s, t)
-		if err != nil {
-			return nil, err
-		}
-		if !resolved {
-			break
-		}
-		shown = slices.DeleteFunc(slices.Clone(f.tones), f.hidden)
+// eachLine surveys a signal, and visits each tone that is wanted with the others taken out, in the signal's own
+// band. It is for blocks of so many seconds, or 0 if that is open. If there is none, it visits what is left.
+func eachLine(ctx context.Context, signal *baseband.Signal, block float64, o Options, visit func(*baseband.Signal, Options) error) error {
+	wanted := cmp.Or(o.Tones, 1)
+	if wanted < 0 {
+		wanted = MostTones
 	}
-	if len(shown) == 0 { // the hidden tones have used up the search
-		t, err := f.findInBand(ctx)
-		return []*tone{t}, err
+	found, err := lines.Survey(ctx, signal, lines.Options{Thorough: wanted > 1})
+	if err != nil {
+		return err
 	}
-	slices.SortStableFunc(shown, func(a, b *tone) int { return cmp.Compare(b.energy, a.energy) })
-	return shown[:min(len(shown), f.wanted)], nil
+	kept := slices.DeleteFunc(found.Outside(o.Exclude), func(i int) bool { return found.Kind[i] != lines.Tone || !found.Outlasts(i, block) })
+	if len(kept) == 0 {
+		kept = []int{found.Len()}
+	}
+	for _, i := range kept[:min(len(kept), wanted)] {
+		isolation, line := found.Isolation(i, 0), found.Line(i)
+		if o.Aimed = !found.Whole && isolation.Band != (baseband.Band{}); o.Aimed {
+			line.Low, line.High = isolation.Band.Low, isolation.Band.High
+		}
+		isolated, err := signal.Isolate(baseband.Isolation{Waves: isolation.Waves})
+		if err != nil {
+			return err
+		}
+		o.Line = &line
+		if err := visit(isolated, o); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// next returns a further tone, or nil, with the survey that found it.
-func (f *follower) next(ctx context.Context, shown []*tone) (*survey, *tone, error) {
-	s, t, err := f.followPlain(ctx)
-	if t != nil || err != nil {
-		return s, t, err
+// followOne follows the line of the options, or looks for a tone where there is none.
+func followOne(ctx context.Context, blocks *baseband.Blocks, o Options) (*Track, error) {
+	f, err := newFollower(blocks, span{0, blocks.Count}, o)
+	if err != nil {
+		return nil, err
 	}
-	if s, err = f.survey(ctx); err != nil {
-		return nil, nil, err
+	if blocks.Signal().Constant() {
+		track := newTrack(blocks, func(*Track, int) {})
+		track.ToneP, track.StableP = 1, 1
+		return track, nil
 	}
-	t, err = f.findNext(ctx, s, shown)
-	return s, t, err
-}
-
-// findNext looks for a tone in what the known ones leave. It returns nil if
-// there is already one to show, and no other that is worth a pass over the record.
-func (f *follower) findNext(ctx context.Context, s *survey, shown []*tone) (*tone, error) {
-	if f.onlyRounding(s) {
-		return nil, nil
+	if f.line.Kind == lines.Resonance {
+		return f.followTurns(ctx)
 	}
-	// Where a further tone would lie is quicker to find than whether there is one.
-	bandView := sync.OnceValue(func() *view { return f.bandView(s) })
-	enough := len(shown) >= f.wanted
-	strongMatters := !enough || f.disturbs(s, s.peaks, shown, 0.5)
-	weakMatters := func() bool { return !enough || f.disturbs(s, bandView().highestCells(s), shown, 0.5) }
-	if !strongMatters && !weakMatters() {
-		return nil, nil
+	t, err := f.find(ctx)
+	if err != nil {
+		return nil, err
 	}
-	strongP, err := f.testStrong(ctx, s)
+	away := f.markAbsence(t)
+	track := f.report(t, away)
+	if track.ToneP > hopeless {
+		return track, nil
+	}
+	f.describe(track, away, func(k int) float64 { return float64(t.fits[k].Energy-fittedNoise*t.noise[k]) / float64(blocks.N) })
 	switch {
-	case err != nil:
-		return nil, err
-	case strongP <= certain && strongMatters:
-		return f.followStrong(ctx, s, strongP)
-	case strongP <= certain || !weakMatters():
-		return nil, nil
+	case track.Explained < chirpShare && track.StableP <= hopeless && f.isGuided():
+		return f.followTurns(ctx)
+	case track.MeanSNR >= weakSNR || t.bare || f.count > mostSmoothed:
+		return track, nil
 	}
-	band := bandView()
-	if enough {
-		if d, err := f.detect(ctx, band, s.runs); err != nil || d.toneP() > certain {
-			return nil, err
-		}
+	err = f.smoothTrack(ctx, t, track)
+	if whole := o.Whole; err == nil && whole != nil && whole.Series().Len <= mostCombined && f.count <= mostCombinedBlocks {
+		err = f.combineHarmonics(ctx, track, whole.Series(), cmp.Or(o.Harmonics, usualHarmonics))
 	}
-	if t, err := f.followSampled(ctx, s, band); t != nil || err != nil {
-		return t, err
-	}
-	d, err := f.detect(ctx, band, f.segments())
-	if err != nil || len(shown) > 0 && d.toneP() > certain {
-		return nil, err
-	}
-	return f.followWeak(ctx, s, band, d)
-}
-
-// findInBand looks for a tone with the Markov model alone, which sees nothing
-// outside the band or in what is excluded.
-func (f *follower) findInBand(ctx context.Context) (*tone, error) {
-	s, err := f.survey(ctx)
-	if err != nil {
-		return nil, err
-	}
-	band := f.bandView(s)
-	d, err := f.detect(ctx, band, f.segments())
-	if err != nil {
-		return nil, err
-	}
-	if f.onlyRounding(s) {
-		return f.sketch(ctx, band, d)
-	}
-	return f.followWeak(ctx, s, band, d)
-}
-
-// eitherP combines the p-values of the test for a strong tone and of the Markov
-// model, by Bonferroni's rule. The strong test needs little of the error rate.
-func eitherP(strongP, markovP float64) float64 {
-	const strongShare = 0.05
-	return min(1, strongP/strongShare, markovP/(1-strongShare))
-}
-
-// followWeak tracks what the Markov model has found, or failed to find.
-func (f *follower) followWeak(ctx context.Context, s *survey, band *view, d *detection) (*tone, error) {
-	markovP, err := f.confirm(ctx, s, band, d)
-	if err != nil {
-		return nil, err
-	}
-	return f.followDetected(ctx, band, d, markovP)
-}
-
-// followDetected is followWeak once the Markov model's p-value has been confirmed.
-func (f *follower) followDetected(ctx context.Context, band *view, d *detection, markovP float64) (t *tone, err error) {
-	toneP := eitherP(1, markovP)
-	stableP := f.eitherStableP(d.positions(), false, d.stableP())
-	if d.onlyMoving() {
-		stableP = min(stableP, toneP)
-	}
-	switch {
-	case toneP*f.looks > hopeless:
-		t, err = f.sketch(ctx, band, d)
-	case stableP > hopeless:
-		t, err = f.fitAlong(ctx, d.cells, fastStep)
-	default:
-		t, err = f.followPath(ctx, band, d, markov.Loyal, nil)
-	}
-	if err != nil {
-		return nil, err
-	}
-	t.toneP, t.stableP = toneP, stableP
-	return t, nil
-}
-
-// followStrong tracks a tone that stands out in every block. Its peak is enough
-// unless that jumps, because the tone hops or because it has a rival.
-func (f *follower) followStrong(ctx context.Context, s *survey, strongP float64) (*tone, error) {
-	const mostLeaps = 0.1
-	markovP := 1.0
-	if strongP > overwhelming {
-		d, err := f.detect(ctx, f.bandView(s), s.runs)
-		if err != nil {
-			return nil, err
-		}
-		markovP = d.toneP()
-	}
-	t, err := f.fitAlong(ctx, nil, fastStep)
-	if err != nil {
-		return nil, err
-	}
-	peaks, unbroken, pathP := f.positions(t), f.jumpShare(t, 0) == 0, 1.0
-	if !unbroken {
-		whole := f.wholeView()
-		d, err := f.detect(ctx, whole, s.runs)
-		if err != nil {
-			return nil, err
-		}
-		leap := markov.Free
-		if f.hasRival(s) {
-			leap = markov.Loyal
-		}
-		steady, err := f.followPath(ctx, whole, d, leap, f.newDraft(t))
-		if err != nil {
-			return nil, err
-		}
-		if steady.share(func(k int) bool { return steady.fits[k].Energy >= t.energy/3 }) >= 0.75 {
-			t, pathP = steady, d.stableP()
-		}
-	}
-	t.toneP, t.stableP = eitherP(strongP, markovP), f.eitherStableP(peaks, unbroken, pathP)
-	if f.jumpShare(t, float64(f.blocks.Bins)/8) > mostLeaps {
-		t.stableP = 1 // it hops, though it may dwell for a few blocks
-	}
-	return t, nil
+	return track, err
 }

@@ -1,7 +1,6 @@
 package track
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,9 +10,9 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/internal/carrier"
+	"github.com/tonewalk/tonewalk/stages/internal/markov"
 	"github.com/tonewalk/tonewalk/stages/lines"
-	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
-	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
 )
 
 // A follower holds one search through a run of blocks.
@@ -25,20 +24,16 @@ import (
 type follower struct {
 	blocks       *baseband.Blocks
 	first, count int // the run, from whose first block all others are counted
-	wanted       int
 	looks        float64
 	excluded     []bool // for each cell of the band
 	fitter       *carrier.Fitter
-	line         *lines.Line     // or nil
+	line         lines.Line      // with no Kind if there is none
 	bands        []baseband.Band // that the user has excluded
 	aimed        bool
-	room         float64 // Hz to the nearest other line
 
-	// tones are those found so far, which readers subtract.
-	tones []*tone
 	// offset is what is left of the offset in the blocks, which readers subtract.
 	offset complex64
-	// rows holds the spectra of what they leave, if the survey took them all.
+	// rows holds the spectra of the blocks, if the sample took them all.
 	rows [][]float32
 
 	mu   sync.Mutex
@@ -51,19 +46,12 @@ type span struct{ first, end int }
 const cellsPerBin = markov.CellsPerBin
 
 func newFollower(blocks *baseband.Blocks, run span, o Options) (*follower, error) {
-	if o.Tones < -1 || o.Tones > MostTones {
-		return nil, fmt.Errorf("cannot follow %d tones; give --tones from 1 to %d, or all", o.Tones, MostTones)
-	}
 	f := &follower{
 		blocks: blocks, first: run.first, count: run.end - run.first,
-		wanted: max(o.Tones, 1), looks: max(o.Looks, 1), fitter: carrier.NewFitter(blocks.N),
-		line: o.Line, bands: o.Exclude, aimed: o.Aimed && o.Line != nil, room: cmp.Or(o.Room, math.Inf(1)),
+		looks: max(o.Looks, 1), fitter: carrier.NewFitter(blocks.N), line: *o.Line, bands: o.Exclude, aimed: o.Aimed,
 	}
-	if o.Tones < 0 {
-		f.wanted = MostTones
-	}
-	if f.aimed {
-		if f.exclude(f.besideLine()) == nil {
+	if margin := 2.25 * blocks.BinWidth; f.aimed {
+		if f.exclude([]baseband.Band{{Low: math.Inf(-1), High: f.line.Low - margin}, {Low: f.line.High + margin, High: math.Inf(1)}}) == nil {
 			return f, nil
 		}
 		o.Exclude = nil // the band is hardly more than the line's

@@ -188,7 +188,7 @@ func (h *family) measure(t *Track, f *follower) {
 	for i, order := range h.orders {
 		sharpness += h.snrs[i] * float64(order*order) / float64(h.own*h.own)
 	}
-	standardError := math.Hypot(math.Sqrt(f.noiseVariance(sharpness))*t.BinWidth, h.grid.spacing/math.Sqrt(12))
+	standardError := math.Hypot(math.Sqrt(noiseVariance(sharpness, f.blocks.N))*t.BinWidth, h.grid.spacing/math.Sqrt(12))
 	for k, likelihoods := range l.Likelihoods {
 		if likelihoods == nil || !t.Valid[k] {
 			continue

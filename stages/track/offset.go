@@ -4,53 +4,25 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
-	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
-// The mean of a record is more than its offset: a glitch adds to it, and so does
-// any tone, the more the nearer it comes to 0 Hz. Taking that mean out leaves a
-// line at 0 Hz that was never there. So the follower fits the offset again, from
-// the surveyed blocks, and its readers subtract what it finds.
-
-// offsetWithoutGlitches fits the offset to the blocks that hold no glitch. It
-// reports whether it has changed, which makes the survey stale.
-func (f *follower) offsetWithoutGlitches(ctx context.Context, s *survey) (bool, error) {
-	if !f.blocks.OffsetRemoved() {
-		return false, nil
+// refitOffset fits the offset together with a tone that comes near 0 Hz, where the survey cannot
+// part the two, and then the tone again. The tone takes most of an offset into its own fit, so the
+// mean of what it leaves understates that; the secant method makes up for it.
+func (f *follower) refitOffset(ctx context.Context, t *tone) error {
+	const near, mostSteps = 8, 8 // bins
+	zero := float64(f.blocks.FirstBin + f.blocks.ZeroBin())
+	isNear := func(k int) bool { return math.Abs(f.wrap(t.fits[k].Frequency-zero)) < near }
+	if !f.blocks.OffsetRemoved() || t.snr < strongSNR || t.bare || t.count(isNear) == 0 {
+		return nil
 	}
-	limit := glitchRatio * median(slices.DeleteFunc(slices.Clone(s.totals), func(x float32) bool { return x == 0 }))
-	if slices.Max(s.totals) <= limit {
-		return false, nil
-	}
-	means := make([]weightedMean, len(s.rows))
-	err := f.eachSurveyed(ctx, s, func(r *reader, i, k int) {
-		if block := r.raw(k); block != nil && s.rows[i] != nil && s.totals[i] <= limit {
-			means[i] = weightedMean{mean(block), 1 / float64(s.totals[i])}
-		}
-	})
-	offset, _ := combine(means)
-	f.offset += complex64(offset)
-	return true, err
-}
-
-// offsetBesideTones fits the offset together with the known tones. It reports
-// whether it has changed by enough to matter, which makes their fits stale.
-//
-// A tone near 0 Hz takes most of an offset into its own fit, so the mean of the
-// residual understates it. The secant method makes up for that.
-func (f *follower) offsetBesideTones(ctx context.Context, s *survey) (bool, error) {
-	const mostSteps = 8
-	if !f.blocks.OffsetRemoved() {
-		return false, nil
-	}
-	start := f.offset
 	var move, before complex128
 	for step := range mostSteps {
-		left, standardError, err := f.meanResidual(ctx, s)
+		left, standardError, err := f.meanResidual(ctx, t)
 		if err != nil {
-			return false, err
+			return err
 		}
 		if limit := 3 / float64(1+5*step); !(cmplx.Abs(left) > limit*standardError) || left == before {
 			break
@@ -62,26 +34,16 @@ func (f *follower) offsetBesideTones(ctx context.Context, s *survey) (bool, erro
 		}
 		f.offset, before = f.offset+complex64(move), left
 	}
-	change, quietest := cmplx.Abs(complex128(f.offset-start)), math.Inf(1)
-	for _, t := range f.tones {
-		quietest = min(quietest, float64(t.energy/t.snr))
+	if f.offset == 0 {
+		return nil
 	}
-	if !(float64(f.blocks.N)*change*change > quietest/100) {
-		f.offset = start
-		return false, nil
-	}
-	return true, nil
-}
-
-// refitNearZero fits a lone tone again where a change of the offset can move it.
-func (f *follower) refitNearZero(ctx context.Context, t *tone, change complex64) error {
-	const negligible = 0.05 // errors
-	zero, energy := float64(f.blocks.FirstBin+f.blocks.ZeroBin()), float64(f.blocks.N)*norm(complex128(change))
+	// An offset moves a carrier by a twentieth of its error from this many bins away.
+	reach := 20 * math.Sqrt(float64(f.blocks.N)*norm(complex128(f.offset))*float64(t.snr/t.energy))
 	err := f.eachBlock(ctx, func(r *reader, k int) {
-		if t.states[k] == gap || f.shift(t, k, zero, energy) < negligible {
+		if t.states[k] == gap || f.count > mostSampled && math.Abs(f.wrap(t.fits[k].Frequency-zero)) > max(1, reach) {
 			return
 		}
-		if block := r.raw(k); block != nil {
+		if block := r.block(k); block != nil {
 			t.put(k, r.fitter.Refine(block, t.fits[k].Chirp))
 		}
 	})
@@ -89,59 +51,26 @@ func (f *follower) refitNearZero(ctx context.Context, t *tone, change complex64)
 	return err
 }
 
-// meanResidual refits the tones in the surveyed blocks, and returns the mean of
-// what they leave, with its standard error.
-func (f *follower) meanResidual(ctx context.Context, s *survey) (complex128, float64, error) {
-	means := make([]weightedMean, len(s.rows))
-	err := f.eachSurveyed(ctx, s, func(r *reader, i, k int) {
-		var variance float64
-		for _, t := range r.tones {
-			if t.states[k] == gap || t.states[k] == glitch {
-				return
+// meanResidual fits the tone again in a sample of the blocks, and returns the mean of what it leaves, with its standard error.
+func (f *follower) meanResidual(ctx context.Context, t *tone) (complex128, float64, error) {
+	runs := spread(f.count, mostSampled)
+	sums, weights := make([]complex128, len(runs)), make([]float64, len(runs)+1)
+	err := f.each(ctx, runs, func(r *reader, task int, run span) {
+		left := make([]complex64, f.blocks.N)
+		for k := run.first; k < run.end; k++ {
+			if t.states[k] != valid || copy(left, r.block(k)) == 0 {
+				continue
 			}
-			if variance += float64(t.noise[k]); t.roughAt(k) {
-				variance += f.skirt(t.fits[k], t.fits[k].Frequency)
-			}
-		}
-		if r.separate(k, false) {
-			means[i] = weightedMean{mean(r.residual), 1 / variance}
+			r.fitter.Extract(left, r.fitter.Refine(left, t.fits[k].Chirp).Chirp)
+			sum, weight := [1]complex128{1}, 1/float64(max(t.noise[k], t.fits[k].Angular))
+			kernel.Best().MixedSums(sum[:], left, len(left))
+			sums[task], weights[task] = sums[task]+sum[0]*complex(weight, 0), weights[task]+weight*float64(len(left))
 		}
 	})
-	left, standardError := combine(means)
-	// Near a tone, the offset itself scatters the means; the weights know better.
-	var weights float64
-	for _, m := range means {
-		weights += m.weight
-	}
-	return left, min(standardError, 2/math.Sqrt(float64(f.blocks.N)*weights)), err
-}
-
-type weightedMean struct {
-	value  complex128
-	weight float64
-}
-
-// combine returns the weighted mean, and its standard error from the scatter.
-func combine(means []weightedMean) (complex128, float64) {
 	var sum complex128
-	var weights, scatter float64
-	for _, m := range means {
-		sum += m.value * complex(m.weight, 0)
-		weights += m.weight
+	var weight float64
+	for i := range runs {
+		sum, weight = sum+sums[i], weight+weights[i]
 	}
-	if weights == 0 {
-		return 0, 0
-	}
-	centre := sum / complex(weights, 0)
-	for _, m := range means {
-		d := (m.value - centre) * complex(m.weight/weights, 0)
-		scatter += real(d)*real(d) + imag(d)*imag(d)
-	}
-	return centre, math.Sqrt(scatter)
-}
-
-func mean(block []complex64) complex128 {
-	sum := [1]complex128{1}
-	kernel.Best().MixedSums(sum[:], block, len(block))
-	return sum[0] / complex(float64(len(block)), 0)
+	return sum / complex(weight, 0), 1 / math.Sqrt(weight), err
 }

@@ -8,8 +8,8 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/internal/parallel"
-	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
-	"github.com/tonewalk/tonewalk/stages/track/internal/markov"
+	"github.com/tonewalk/tonewalk/stages/internal/carrier"
+	"github.com/tonewalk/tonewalk/stages/internal/markov"
 )
 
 // fastStep is the rms step, in bins, allowed to a tone of which nothing is known.
@@ -80,12 +80,6 @@ func (f *follower) viterbi(ctx context.Context, v *view, m motion, draft *draft)
 // so that its errors stay independent from block to block.
 func searchLimits(step float64) (gate, rate float64) { return 1.5 + 1.5*step, 1.5 + 3*step }
 
-// search fits a chirp near the guess, allowing for steps of the given rms size.
-func (r *reader) search(block []complex64, guess carrier.Chirp, step float64) carrier.Fit {
-	gate, rate := searchLimits(step)
-	return r.fitter.Search(block, guess, gate, rate)
-}
-
 // fitAlong fits a carrier in each block near the path's cell, or near the
 // block's highest peak if there is no path.
 func (f *follower) fitAlong(ctx context.Context, path []int32, step float64) (*tone, error) {
@@ -130,8 +124,7 @@ func (r *reader) fitBatch(t *tone, batch span) {
 		}
 	}
 	gate, rate := searchLimits(t.step)
-	blocks, hop := r.heldBlocks()
-	r.fitter.SearchEach(fits, blocks, hop, gate, rate)
+	r.fitter.SearchEach(fits, r.samples, r.blocks.N-1, gate, rate)
 	for i, fit := range fits {
 		t.put(batch.first+i, fit) // a guess of NaN has made nonsense of it
 	}
@@ -168,7 +161,7 @@ func (f *follower) reconsider(ctx context.Context, t *tone) error {
 		doubted[i], guesses[i] = d.block, d.guess
 	}
 	err := f.each(ctx, doubted, func(r *reader, i int, s span) {
-		if block := r.block(s.first, t); block != nil {
+		if block := r.block(s.first); block != nil {
 			fit := r.fitter.Search(block, guesses[i], 2+spread, 1.5*spread)
 			// The price in nats of a steep chirp, and more for each bin of distance.
 			old := t.fits[s.first]
@@ -245,7 +238,7 @@ func (r *reader) continueFrom(t *tone, neighbour, k int) bool {
 	if neighbour < 0 || neighbour >= r.count || t.states[neighbour] == gap {
 		return false
 	}
-	block := r.block(k, t)
+	block := r.block(k)
 	if block == nil {
 		return false
 	}
@@ -256,7 +249,7 @@ func (r *reader) continueFrom(t *tone, neighbour, k int) bool {
 	for i := -steps; i <= steps; i++ {
 		rate := float64(i * stride)
 		guess := carrier.Chirp{Frequency: pivot + direction*rate/2, Rate: rate}
-		if fit := r.fitter.Search(block, guess, stride/2, stride/2); fit.Energy > best.Energy {
+		if fit := r.fitter.Search(block, guess, stride/2, stride/2); fit.Energy > best.Energy && (!r.isGuided() || r.isOnLine(fit.Frequency)) {
 			best = fit
 		}
 	}

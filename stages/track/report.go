@@ -1,9 +1,6 @@
 package track
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // report turns a tone into a track. Away marks the blocks of its long absences.
 func (f *follower) report(t *tone, away []bool) *Track {
@@ -16,13 +13,8 @@ func (f *follower) report(t *tone, away []bool) *Track {
 			track.set(k, bin, position, f.standardError(t, k, bent)*f.blocks.BinWidth, snr)
 		}
 	})
-	track.ToneP, track.StableP = pValue(min(t.toneP*f.looks, t.surveyP)), pValue(t.stableP*f.looks)
-	if f.confined() {
-		track.StableP = pValue(min(track.StableP, t.surveyP))
-	}
+	track.ToneP, track.StableP = pValue(t.toneP*f.looks), pValue(t.stableP*f.looks)
 	track.MeanSNR = decibels(t.meanSNR())
-	const harmless = 300 // times weaker
-	track.SharesBand = slices.ContainsFunc(f.tones, func(other *tone) bool { return other != t && other.energy > t.energy/harmless })
 
 	unwrap := f.blocks.Circular() && t.stableP <= hopeless && !t.bare
 	last, turns, n := math.NaN(), 0.0, float64(f.blocks.N)
@@ -75,24 +67,6 @@ func (f *follower) usable(t *tone, k int) bool {
 	return !f.isExcluded(position) && (t.snr < strongSNR || f.inBand(position))
 }
 
-// hidden reports whether a tone is only there to be subtracted: it is nearly
-// always out of the band or excluded, or it stays at 0 Hz and is an offset
-// that drifts.
-func (f *follower) hidden(t *tone) bool {
-	outside := t.count(func(k int) bool {
-		position := f.position(t.fits[k].Frequency)
-		return t.states[k] == valid && (!f.inBand(position) || f.isExcluded(position))
-	})
-	if inside := t.count(func(k int) bool { return t.states[k] == valid }) - outside; outside > 4*inside {
-		return true
-	}
-	const still = 0.04 // bins
-	fromZero := t.median(func(k int) float32 {
-		return float32(math.Abs(f.position(t.fits[k].Frequency) - float64(f.blocks.ZeroBin())))
-	})
-	return f.blocks.OffsetRemoved() && float64(fromZero) < still+math.Sqrt(f.noiseVariance(float64(t.snr)))
-}
-
 // fittedNoise is what the fit adds to the median energy of a tone, in units of
 // the noise: a half for each of phase, frequency and rate.
 const fittedNoise = 1.5
@@ -117,7 +91,7 @@ func (f *follower) standardError(t *tone, k int, bent bool) float64 {
 		return 1 / (cellsPerBin * math.Sqrt(12))
 	}
 	energy, noise := float64(t.fits[k].Energy), float64(t.noise[k])
-	variance := f.noiseVariance(energy/noise - fittedNoise)
+	variance := noiseVariance(energy/noise-fittedNoise, f.blocks.N)
 	if bent {
 		// The fit weighs the middle of a block most. Where the phase has a cubic
 		// term θ·P₃, the mean frequency is θ/π away from it.
@@ -127,9 +101,9 @@ func (f *follower) standardError(t *tone, k int, bent bool) float64 {
 }
 
 // noiseVariance returns the Cramér–Rao bound on a carrier, in bins squared, at
-// the given SNR in a block.
-func (f *follower) noiseVariance(snr float64) float64 {
-	n := float64(f.blocks.N)
+// the given SNR in a block of so many samples.
+func noiseVariance(snr float64, samples int) float64 {
+	n := float64(samples)
 	return 3 / (2 * math.Pi * math.Pi * max(snr, 1)) * n * n / (n*n - 1)
 }
 

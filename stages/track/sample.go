@@ -2,83 +2,107 @@ package track
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/tonewalk/tonewalk/internal/pages"
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
-// Two questions are often settled beyond doubt by a sample of the blocks: whether a
-// tone is there, and whether another disturbs it. Otherwise they go to the rest.
+const (
+	// A sample of the blocks holds up to sampleCells, in between fewestSampled and mostSampled blocks. They lie in sampleRuns runs.
+	sampleCells, fewestSampled, mostSampled, sampleRuns = 1 << 22, 16, 512, 8
+	// longRecord is the number of blocks from which a sample of them stands for the rest.
+	longRecord = 1 << 13
+	// fewestUsable is the number of blocks without which there is no track.
+	fewestUsable = 3
+)
 
-// fewRows is the size of the smallest such sample.
-const fewRows = 64
+var errNoBlocks = errors.New("nearly every block is empty or holds a gap (NaN, Inf or a run of zeros); " +
+	"give a --block shorter than the stretches between gaps")
 
-// followPlain follows a first tone that is beyond doubt in a few blocks, and keeps clear
-// of 0 Hz, where the offset would have to be known well. Otherwise it returns no tone.
-func (f *follower) followPlain(ctx context.Context) (*survey, *tone, error) {
-	const apart = 8 // bins
-	if len(f.tones) > 0 || f.wanted > 1 || f.count < 4*fewRows {
-		return nil, nil, nil
+// sample returns the spectra of some blocks that hold no gap, or of all of a small record: enough to learn the noise floor.
+func (f *follower) sample(ctx context.Context) ([][]float32, error) {
+	size := max(fewestSampled, min(mostSampled, sampleCells/f.cells()))
+	rows, err := f.spectra(ctx, spread(f.count, size), size)
+	if len(rows) == f.count {
+		f.rows = slices.Clone(rows)
 	}
-	s, err := f.readRuns(ctx, spread(f.count, fewRows))
-	if err != nil || len(s.usable()) < fewRows || slices.Max(s.totals) > glitchRatio*slices.Min(s.totals) {
-		return nil, nil, err
+	isGap := func(row []float32) bool { return row == nil }
+	if rows = slices.DeleteFunc(rows, isGap); err == nil && f.count > size && len(rows) < size/4 {
+		rows, err = f.spectra(ctx, []span{{0, f.count}}, size)
+		rows = slices.DeleteFunc(rows, isGap)
 	}
-	isNearZero := func(cell int32) bool {
-		return math.Abs(f.wrap(float64(cell)/cellsPerBin-float64(f.blocks.ZeroBin()))) < apart
+	if err == nil && len(rows) < fewestUsable {
+		err = errNoBlocks
 	}
-	if f.blocks.OffsetRemoved() && slices.ContainsFunc(s.peaks, isNearZero) {
-		return nil, nil, nil
-	}
-	p, err := f.testStrong(ctx, s)
-	if err != nil || p > overwhelming {
-		return nil, nil, err
-	}
-	t, err := f.followStrong(ctx, s, p)
-	return s, t, err
+	return rows, err
 }
 
-// sample returns evenly spread runs that make up a small share of a long record,
-// or none of a short one.
-func (f *follower) sample() []span {
-	const share, count, shortest = 32, 16, 32
-	length := f.count / share / count
-	if length < shortest {
-		return nil
-	}
-	return evenRuns(f.count, count, length)
+// spectra returns those of the blocks in some runs, with nil for a gap. It takes no more than so many from a run.
+func (f *follower) spectra(ctx context.Context, runs []span, most int) ([][]float32, error) {
+	rows := make([][][]float32, len(runs))
+	err := f.each(ctx, runs, func(r *reader, i int, run span) {
+		store := pages.Make[float32](min(most, run.end-run.first) * f.cells())
+		for k := run.first; k < run.end && len(store) > 0; k++ {
+			row := r.spectrum(k)
+			if row != nil {
+				row, store = store[:copy(store, row)], store[len(row):]
+			}
+			rows[i] = append(rows[i], row)
+		}
+	})
+	return slices.Concat(rows...), err
 }
 
-// followSampled tracks a stable tone that shows in every run of the sample, if all
-// its p-values are zero there already. Otherwise it returns nil.
-func (f *follower) followSampled(ctx context.Context, s *survey, band *view) (*tone, error) {
-	runs := f.sample()
-	if runs == nil {
-		return nil, nil
+// spread returns runs of size blocks in all, evenly spread over count.
+func spread(count, size int) []span {
+	if count <= size {
+		return []span{{0, count}}
 	}
-	if first, err := f.detect(ctx, band, runs[:1]); err != nil || !first.inEveryRun() {
-		return nil, err
-	}
-	d, err := f.detect(ctx, band, runs)
-	if err != nil || !d.inEveryRun() || d.stableP() > 0 {
-		return nil, err
-	}
-	if p, err := f.confirm(ctx, s, band, d); err != nil || p > 0 {
-		return nil, err
-	}
-	return f.followDetected(ctx, band, d, 0)
+	runs := max(1, min(sampleRuns, size/fewestSampled))
+	return evenRuns(count, runs, size/runs)
 }
 
-// plainlyUndisturbed reports whether a few blocks rule out that [follower.disturbs]
-// holds for the survey. If half of its rows disturbed a tone, as few as a quarter of
-// these would with a chance of 4e-5.
-func (f *follower) plainlyUndisturbed(ctx context.Context, shown []*tone) (bool, error) {
-	const rows, share = fewRows, 0.25
-	if f.count < 4*rows {
-		return false, nil
+// evenRuns cuts some blocks into count equal parts, and returns a run of that length from the middle of each.
+func evenRuns(blocks, count, length int) []span {
+	runs := make([]span, count)
+	for i := range runs {
+		first := (2*i+1)*blocks/(2*count) - length/2
+		runs[i] = span{first, first + length}
 	}
-	s, err := f.readRuns(ctx, evenRuns(f.count, rows, 1))
-	if err != nil || len(s.usable()) < rows*7/8 {
-		return false, err
+	return runs
+}
+
+// binomialTail returns the chance of at least k successes in n trials.
+func binomialTail(k, n int, chance float64) float64 {
+	if k <= 0 || chance >= 1 || float64(k) <= chance*float64(n) {
+		return 1
 	}
-	return !f.disturbs(s, s.peaks, shown, share) && !f.disturbs(s, f.bandView(s).highestCells(s), shown, share), nil
+	return mathext.RegIncBeta(float64(k), float64(n-k+1), chance)
+}
+
+// normalQuartile is the median size of a standard normal variable.
+const normalQuartile = 0.6745
+
+// median returns the middle of x, or of an even sample of a long x, which it
+// leaves as it was. It is zero for no values.
+func median[T float32 | float64](x []T) T {
+	const most = 4096
+	if len(x) == 0 {
+		return 0
+	}
+	sample := make([]T, min(len(x), most))
+	for i := range sample {
+		sample[i] = x[i*len(x)/len(sample)]
+	}
+	// A NaN counts as the lowest value.
+	middle, numbers := len(sample)/2, slices.DeleteFunc(sample, func(v T) bool { return math.IsNaN(float64(v)) })
+	if middle -= len(sample) - len(numbers); middle < 0 {
+		return T(math.NaN())
+	}
+	return rank.Nth(numbers, middle)
 }

@@ -7,11 +7,8 @@ import (
 	"github.com/tonewalk/tonewalk/internal/parallel"
 )
 
-// eitherStableP combines the count of small steps between the peaks at the given
-// positions with another test of stability.
-func (f *follower) eitherStableP(peaks []float64, unbroken bool, otherP float64) float64 {
-	return min(1, 2*min(f.smallStepsP(peaks, unbroken), otherP))
-}
+// smallStep, in bins, is one that a tone which hops seldom takes.
+const smallStep = 4
 
 // smallStepsP returns the chance that peaks which hop at random take so many
 // small steps. It is the paper's test of controlled variations with an exact
@@ -21,7 +18,6 @@ func (f *follower) eitherStableP(peaks []float64, unbroken bool, otherP float64)
 // those between blocks far apart, unless most steps are of a few bins at most,
 // or the peaks are known to form an unbroken line.
 func (f *follower) smallStepsP(peaks []float64, unbroken bool) float64 {
-	const smallStep = 4
 	limits := [...]float64{0.25, 1.25, smallStep + 0.25, 16.25} // between cells, so ties do not count
 	// tally counts the steps of each size between each peak and another, and in all.
 	tally := func(other func(k int) int) (small [len(limits)]int, all int) {

@@ -6,18 +6,17 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/internal/parallel"
-	"github.com/tonewalk/tonewalk/stages/track/internal/carrier"
+	"github.com/tonewalk/tonewalk/stages/internal/carrier"
 )
 
 // A state says whether a tone's carrier in a block can be used, or why not.
 type state uint8
 
 const (
-	gap     state = iota // the block holds missing samples
-	valid                // it can
-	glitch               // a burst of noise has swamped it
-	absent               // a strong tone has dropped out
-	crossed              // another tone is too close
+	gap    state = iota // the block holds missing samples
+	valid               // it can
+	glitch              // a burst of noise has swamped it
+	absent              // a strong tone has dropped out
 )
 
 // A tone is what has been measured of one tone, in each block and overall.
@@ -26,20 +25,15 @@ type tone struct {
 	states []state
 	// noise is the energy of the noise in a bin beside the tone.
 	noise []float32
-	// amplitudes is nil until the tone has been fitted together with another.
-	amplitudes []complex64
 	// path holds the cells that the fits set out from, if they were not the
 	// highest peaks, and step the rms step in bins that they allowed for.
 	path []int32
 	step float64
 
 	energy, snr float32 // medians over the blocks
-	// rough is set if the tone is measurably not a chirp within a block, and bare
-	// if nothing was fitted.
-	rough, bare    bool
+	// bare is set if nothing was fitted.
+	bare           bool
 	toneP, stableP float64
-	// surveyP is the survey's p-value for the tone, which owes nothing to the blocks.
-	surveyP float64
 }
 
 const (
@@ -52,7 +46,7 @@ const (
 )
 
 func newTone(blocks int) *tone {
-	return &tone{fits: pages.Make[carrier.Fit](blocks), states: pages.Make[state](blocks), noise: pages.Make[float32](blocks), surveyP: 1}
+	return &tone{fits: pages.Make[carrier.Fit](blocks), states: pages.Make[state](blocks), noise: pages.Make[float32](blocks), toneP: 1}
 }
 
 // put stores a fit, unless a gap has made nonsense of it.
@@ -60,15 +54,6 @@ func (t *tone) put(k int, fit carrier.Fit) {
 	if fit.Energy > 0 && fit.Energy+fit.Radial+fit.Angular <= math.MaxFloat32 {
 		t.fits[k], t.states[k] = fit, valid
 	}
-}
-
-func (t *tone) stable() bool { return t.stableP <= 0.05 }
-
-// roughAt reports whether the tone is measurably not a chirp in block k. Noise
-// and other tones disturb its phase and its amplitude alike; it does not.
-func (t *tone) roughAt(k int) bool {
-	fit := t.fits[k]
-	return t.states[k] != gap && (t.rough || t.snr > strongSNR && fit.Angular > 5*max(fit.Radial, t.noise[k]))
 }
 
 // residual returns the energy that a fit leaves in a bin beside it.
@@ -132,8 +117,6 @@ func (t *tone) assess() {
 	parallel.Ranges(len(t.fits), func(first, end int) { t.smoothNoise(radials, span{first, end}) })
 
 	t.summarise()
-	skew := t.median(func(k int) float32 { return t.fits[k].Angular / max(t.fits[k].Radial, math.SmallestNonzeroFloat32) })
-	t.rough = t.snr > strongSNR && (skew > 1.5 || skew < 1/1.5)
 	t.each(func(k int) {
 		if fit := t.fits[k]; t.states[k] == valid && t.snr > strongSNR && fit.Energy < t.energy/6 && min(contrast(fit), fit.Energy/t.noise[k]) < clearContrast {
 			t.states[k] = absent

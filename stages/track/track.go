@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same blocks would give another track.
-const Version = 8
+const Version = 9
 
 // Track is the frequency of one tone in each block. Where the sample rate is
 // unknown, read samples for seconds and cycles per sample for Hz.
@@ -28,7 +28,7 @@ type Track struct {
 	// SNR is the tone's power over the noise in one bin, in dB.
 	SNR []float32 `h5:"snr"`
 	// Valid is false for a block that a gap or a glitch has spoilt, and where
-	// the tone drops out, leaves the band or crosses another.
+	// the tone drops out or leaves the band.
 	Valid []bool `h5:"valid"`
 
 	// BlockLength is the length of a block, in samples of the input.
@@ -71,8 +71,10 @@ type Track struct {
 	// Unresolved is set where several lines beat in one bin, so that the track
 	// is that of none of them.
 	Unresolved bool `h5:"unresolved"`
-	// SharesBand is set if another tone in the blocks is loud enough to disturb this
-	// one's phase. The carriers are fitted with it taken out.
+	// Explained is the share of the line's power that lies on the track, or NaN where the survey has no line.
+	Explained float64 `h5:"explained"`
+	// SharesBand is set in the tracks of earlier releases, where another tone in the blocks disturbed this
+	// one's phase. Other tones are now taken out of the blocks.
 	SharesBand bool `h5:"shares_band"`
 	// OtherLines is the number of other lines that the survey found.
 	OtherLines int `h5:"other_lines"`
@@ -103,7 +105,7 @@ func newTrack(b *baseband.Blocks, fill func(t *Track, k int)) *Track {
 		Time: pages.Make[float64](b.Count), Frequency: pages.Make[float64](b.Count), FrequencyErrors: pages.Make[float64](b.Count),
 		PeakBin: pages.Make[int32](b.Count), SNR: pages.Make[float32](b.Count), Valid: pages.Make[bool](b.Count),
 		BlockLength: b.Length, Hop: b.Hop, BinWidth: b.BinWidth, Bins: b.Bins, Timed: b.Timed,
-		MeanSNR: nan, ToneP: nan, StableP: nan, Width: nan, Q: nan, Fundamental: nan,
+		MeanSNR: nan, ToneP: nan, StableP: nan, Width: nan, Q: nan, Fundamental: nan, Explained: nan,
 		SmoothedStep: nan, SmoothedStepLow: nan, SmoothedStepHigh: nan,
 	}
 	parallel.Ranges(b.Count, func(first, end int) {

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/kernel"
-	"github.com/tonewalk/tonewalk/stages/track/internal/smooth"
+	"github.com/tonewalk/tonewalk/stages/internal/smooth"
 )
 
 const (
@@ -175,7 +175,7 @@ func (f *follower) read(ctx context.Context, g grid) (reading, error) {
 	r, noises, n := reading(g.rows()), make([]float64, f.count), float64(f.blocks.N)
 	err := f.eachBlock(ctx, func(from *reader, k int) {
 		lowest := float64(f.blocks.FirstBin) + f.positionOf(g.hertz(k, 0))
-		r[k], noises[k] = powersAt(r[k], from.raw(k), lowest/n, g.spacing/f.blocks.BinWidth/n)
+		r[k], noises[k] = powersAt(r[k], from.block(k), lowest/n, g.spacing/f.blocks.BinWidth/n)
 	})
 	r.whiten(noises)
 	return r, err

@@ -3,6 +3,7 @@ package verdict
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -11,19 +12,34 @@ import (
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
-// Unresolved is the reason for Undecided where several lines beat in one bin.
-const Unresolved = "unresolved"
+const (
+	// Unresolved is the reason for Undecided where several lines beat in one bin.
+	Unresolved = "unresolved"
+	// Unexplained is that where the track accounts for under half of its line's power.
+	Unexplained = "unexplained"
 
-// describeSource adds what the track knows of the source to a finished verdict.
-// It withdraws a verdict on what is only the beat of several lines.
+	leastExplained = 0.5
+)
+
+// describeSource adds what the track knows of the source to a finished verdict. It withdraws
+// a verdict on what is only the beat of several lines, or only a part of a line.
 func describeSource(v *Verdict, t *track.Track) {
-	if v.Hypothesis == H0 {
+	s, isEmpty := source{t, spell.Units{Timed: t.Timed}}, !slices.Contains(t.Valid, true)
+	switch {
+	case v.Hypothesis == H0:
+		if isEmpty && t.ToneP == 1 {
+			v.Summary = "No tone: the record is constant."
+		}
 		return
-	}
-	s := source{t, spell.Units{Timed: t.Timed}}
-	if t.Unresolved {
+	case isEmpty && t.MeanSNR >= statistics.LowestSNR:
+		v.Summary = "A tone at the very edge of the band, where it cannot be followed; widen any --band. For real samples " +
+			"the highest edge is the Nyquist frequency, at which a tone has no phase: it takes a higher sample rate."
+		return
+	case t.Unresolved:
 		v.Hypothesis, v.Label, v.Reason, v.Summary = Undecided, label(Undecided), Unresolved, s.unresolved()
-	} else if t.Kind == track.Resonance {
+	case t.Explained > 0 && t.Explained < leastExplained && (v.Hypothesis == H1 || v.Hypothesis == H2):
+		v.Hypothesis, v.Label, v.Reason, v.Established, v.Summary = Undecided, label(Undecided), Unexplained, false, s.unexplained()
+	case t.Kind == track.Resonance:
 		v.Summary += s.resonance()
 	}
 	v.Summary += s.presence() + s.family() + s.others()
@@ -43,9 +59,17 @@ func (s source) name(hz float64) string {
 	case math.IsNaN(hz):
 		return "A tone"
 	case s.Kind == track.Resonance:
-		return "A resonance at " + s.frequency(hz)
+		return "A resonance at " + s.frequency(hz) + s.order(hz)
 	}
-	return "A tone at " + s.frequency(hz)
+	return "A tone at " + s.frequency(hz) + s.order(hz)
+}
+
+// order places a line in its family, unless it is the fundamental.
+func (s source) order(hz float64) string {
+	if order := math.Round(hz / s.Fundamental); order > 1 && s.Fundamental != 0 {
+		return fmt.Sprintf(" (harmonic %.0f of a fundamental at %s)", order, s.units.Frequency(s.Fundamental, s.BinWidth/100/order))
+	}
+	return ""
 }
 
 func (s source) mean() float64 {
@@ -61,6 +85,11 @@ func (s source) mean() float64 {
 func (s source) unresolved() string {
 	return fmt.Sprintf("Several lines near %s, too close to follow one by one. Their beat would pass for wander, so there is no verdict on it; "+
 		"a longer record would part them.", s.units.Frequency(s.mean(), s.BinWidth/10))
+}
+
+func (s source) unexplained() string {
+	return fmt.Sprintf("%s whose track accounts for only %.0f%% of its power, so there is no verdict on it. "+
+		"A shorter --block follows a faster wander, and a narrower --band keeps out what else is there.", s.name(s.mean()), 100*s.Explained)
 }
 
 func (s source) resonance() string {
@@ -97,21 +126,17 @@ func (s source) presence() string {
 }
 
 func (s source) family() string {
-	if !(s.Fundamental > 0) {
-		return ""
-	}
-	text := " It is one of the harmonics of " + s.frequency(s.Fundamental)
-	if math.Round(math.Abs(s.mean())/s.Fundamental) == 1 {
-		text = " It is the fundamental of a family of harmonics"
-	}
 	if len(s.Harmonics) < 2 {
-		return text + "."
+		if math.Round(s.mean()/s.Fundamental) == 1 {
+			return " It is the fundamental of a family of harmonics."
+		}
+		return ""
 	}
 	orders := make([]string, len(s.Harmonics))
 	for i, order := range s.Harmonics {
 		orders[i] = strconv.Itoa(order)
 	}
-	return text + ", and the track combines the orders " + strings.Join(orders, ", ") + "."
+	return " The track combines the harmonics " + strings.Join(orders, ", ") + "."
 }
 
 func (s source) others() string {

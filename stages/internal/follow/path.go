@@ -1,0 +1,159 @@
+package follow
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/rank"
+	"github.com/tonewalk/tonewalk/stages/internal/propose"
+)
+
+// calm is the most flutter that the path of a lone, clear tone has.
+const calm = 0.25
+
+// A Point is a peak on a path.
+type Point struct {
+	propose.Peak
+	Time float64
+}
+
+// Path is the peaks of one tone in the frames of one duration. Its bins are unwrapped.
+type Path struct {
+	Points   []Point
+	Duration float64
+	// Evidence is the log likelihood ratio of the path against noise, and Trials the number of
+	// places at which noise could have started one.
+	Evidence, Trials float64
+	// Power is that of the usual peak, and Floor the noise beside it in a bin of the record.
+	Power, Floor float64
+	// Low and High are its lowest and highest bin, and Energy the integral of its power over time.
+	Low, High, Energy float64
+	// Shortest is the duration of the shortest frames that showed the tone.
+	Shortest float64
+
+	first, last int // frames
+	// flutter is the variance of the logarithm of its power, from one frame to the next that does not overlap it.
+	flutter float64
+	// contrast is that of the usual peak.
+	contrast float64
+}
+
+// measure sums up a path whose points are complete.
+func (p *Path) measure() {
+	const gaussian = math.Pi * math.Pi / 6 // the flutter of noise, which a missing peak counts as
+	p.Low, p.High = math.Inf(1), math.Inf(-1)
+	for i, point := range p.Points {
+		p.Low, p.High, p.Energy = min(p.Low, point.Bin), max(p.High, point.Bin), p.Energy+float64(point.Power)
+		if i < 2 {
+			continue
+		}
+		change := math.Log(float64(point.Power / p.Points[i-2].Power))
+		if point.Time-p.Points[i-2].Time > 1.25*p.Duration {
+			change = math.Sqrt(2 * gaussian)
+		}
+		p.flutter += min(change*change/2, 2*gaussian) / float64(len(p.Points))
+	}
+	p.Energy *= p.Lasts() / float64(len(p.Points))
+}
+
+// Lasts returns for how long the path has peaks.
+func (p *Path) Lasts() float64 { return min(1, float64(len(p.Points)+1)*p.Duration/2) }
+
+// IsCalm reports whether the path is long enough, and keeps its power well enough, to be no part of any noise.
+func (p *Path) IsCalm() bool { return len(p.Points) >= Clear && p.flutter < calm }
+
+// Hops reports whether the path leaps so often that it is no guide to where the tone is.
+func (p *Path) Hops() bool {
+	const often, few = 0.02, 10 // of its points, and in all
+	leaps := 0
+	for k := 2; k < len(p.Points); k++ {
+		// A leap is long beside the step before it, unlike those of a sweep.
+		if math.Abs(p.Points[k].Bin-2*p.Points[k-1].Bin+p.Points[k-2].Bin)*p.Duration > 2*leapBins {
+			leaps++
+		}
+	}
+	return leaps > few && float64(leaps) > often*float64(len(p.Points))
+}
+
+// IsScrap reports whether the path is unclear, and has under half of the time that the record is filled for.
+// It is then a piece of a tone too weak for peaks to show it, which the Markov model of the blocks follows better.
+func (p *Path) IsScrap(filled float64) bool { return p.contrast < Clear && p.Lasts() < filled/2 }
+
+// Powers returns that of each point.
+func (p *Path) Powers() []float64 {
+	powers := make([]float64, len(p.Points))
+	for i, point := range p.Points {
+		powers[i] = float64(point.Power)
+	}
+	return powers
+}
+
+// at returns the bin of the point that is next after another's, or of the last.
+func (p *Path) at(other Point) float64 {
+	i, _ := slices.BinarySearchFunc(p.Points, other.Time, func(point Point, time float64) int { return cmp.Compare(point.Time, time) })
+	return p.Points[min(i, len(p.Points)-1)].Bin
+}
+
+// Distance returns how near the path keeps, for a share of its points, to a frequency that changes
+// with time, in a spectrum that wraps round after some bins.
+func (p *Path) Distance(from func(Point) float64, circle, share float64) float64 {
+	var distances [15]float64
+	for i := range distances {
+		point := p.Points[(2*i+1)*len(p.Points)/(2*len(distances))]
+		if distances[i] = math.Abs(point.Bin - from(point)); distances[i] > circle/2 {
+			distances[i] = math.Abs(math.Remainder(distances[i], circle))
+		}
+	}
+	return rank.Nth(distances[:], int(share*float64(len(distances))))
+}
+
+// IsNear reports whether another path is often within a bin of this one's frames.
+func (p *Path) IsNear(q *Path, circle float64) bool {
+	apart := math.Abs(math.Remainder((p.Low+p.High-q.Low-q.High)/2, circle)) - (p.High-p.Low+q.High-q.Low)/2
+	return apart*p.Duration < 1 && q.Distance(p.at, circle, 0.25)*p.Duration < 1
+}
+
+// Plainest returns the path that is best followed on from: this one, or a calmer one in longer frames that lacks no more
+// of its energy than the flutter accounts for. Short frames show a wandering tone whole, but they also
+// blur neighbours into one peak, which flutters as they beat.
+func (p *Path) Plainest(others []*Path, circle float64) *Path {
+	// A neighbour with a share s of the power gives a flutter of about 2s.
+	const nearlyAll, perFlutter, leastShare = 0.85, 0.6, 0.3
+	const fewPoints = 8 // whose flutter is not known
+	best, whole := p, p
+	for _, q := range others {
+		if q.Duration <= best.Duration {
+			continue
+		}
+		isSame := q.Energy > nearlyAll*whole.Energy
+		isPart := q.Energy > max(leastShare, nearlyAll-perFlutter*best.flutter)*best.Energy && best.flutter > calm &&
+			q.flutter < best.flutter/2 && len(q.Points) > fewPoints && q.Lasts() > nearlyAll*best.Lasts()-q.Duration
+		// Few frames tell less well when it is there, unless the short ones went on along a neighbour meanwhile.
+		isEnough := 2/q.Duration > presenceFrames || 2/q.Duration > fewestPresenceFrames && q.Lasts() < best.Lasts()-q.Duration
+		if (isPart || isSame && isEnough) && best.IsNear(q, circle) {
+			if best = q; !isSame {
+				whole = q
+			}
+		}
+	}
+	plainest := *best
+	if plainest.Shortest = p.Duration; whole == p {
+		plainest.Evidence, plainest.Trials = p.Evidence, p.Trials
+	}
+	return &plainest
+}
+
+// onwards returns the bin at a time beyond one end of the path, on its slope there, for up to half as long as it lasts.
+func (p *Path) onwards(time float64) float64 {
+	const points = 16
+	end, other := p.Points[0], p.Points[min(len(p.Points)-1, max(points, len(p.Points)/4))]
+	if time > end.Time {
+		end, other = p.Points[len(p.Points)-1], p.Points[max(0, len(p.Points)-1-max(points, len(p.Points)/4))]
+	}
+	// A slope that has not carried it a bin may be noise.
+	if math.Abs(end.Bin-other.Bin)*p.Duration < 1 {
+		return end.Bin
+	}
+	return end.Bin + (end.Bin-other.Bin)/(end.Time-other.Time)*max(-p.Lasts()/2, min(time-end.Time, p.Lasts()/2))
+}

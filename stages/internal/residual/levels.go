@@ -1,0 +1,39 @@
+package residual
+
+// Levels gives the summed power of any run of the band's bins at once.
+type Levels struct {
+	low  int
+	sums []float64
+}
+
+// Levels returns those of what is left now.
+func (s *Spectrum) Levels() Levels {
+	l := Levels{s.Low, make([]float64, 1, s.High-s.Low+1)}
+	s.Each(s.Low, s.High, func(_ int, bins []complex64) {
+		for _, z := range bins {
+			l.sums = append(l.sums, l.sums[len(l.sums)-1]+Power(z))
+		}
+	})
+	return l
+}
+
+// Sum returns the power of the bins from low up to high.
+func (l Levels) Sum(low, high int) float64 {
+	at := func(bin int) float64 { return l.sums[max(0, min(bin-l.low, len(l.sums)-1))] }
+	return at(high) - at(low)
+}
+
+// Quiet widens a band for as long as the noise stays within 6 dB of a floor. Further
+// off it is averaged more widely, as a block's leakage is.
+func (l Levels) Quiet(low, high, floor float64) (float64, float64) {
+	const louder, fewestBins = 4, 32
+	widen := func(edge, side int) float64 {
+		for from, width := edge, 0; edge >= l.low && edge < l.low+len(l.sums); edge += side * width {
+			if width = max(fewestBins, side*(edge-from)/8); float64(side)*l.Sum(edge, edge+side*width) > louder*floor*float64(width) {
+				break
+			}
+		}
+		return float64(edge)
+	}
+	return widen(int(low), -1), widen(int(high), 1)
+}

@@ -1,0 +1,88 @@
+package residual
+
+import "math"
+
+const (
+	// A stretch between gaps gives this share of itself to each of its two ramps. A
+	// short one gives up to a quarter, to have shortestRamp samples in each.
+	rampShare, shortestRamp = 1.0 / 16, 24
+	// taperPoints is the most at which the taper is remembered.
+	taperPoints = 1 << 17
+)
+
+// Taper is the weight that each time has in a transform.
+type Taper struct {
+	// End is the time at which the record ends, and Filled how long it has samples for.
+	End, Filled float64
+	// Stretch is the duration of the stretch between gaps that the usual sample lies in.
+	Stretch float64
+	// Mean and MeanSquare are those of the weight, over the period.
+	Mean, MeanSquare float64
+
+	// sums holds the integrals of the weight and of its square up to evenly spread times.
+	sums [][2]float64
+	// perPeriod is how many of those the period has, and half is half a sample in their steps.
+	perPeriod, half float64
+}
+
+// applyTaper multiplies the first count samples of x by their taper, and makes their gaps zero.
+func applyTaper(x []complex64, count int) *Taper {
+	n, each := float64(len(x)), (len(x)+taperPoints-1)/taperPoints
+	t := &Taper{End: float64(count) / n, sums: make([][2]float64, len(x)/each+2), perPeriod: n / float64(each), half: 0.5 / float64(each)}
+	weigh := func(j int, weight float64) {
+		sums := &t.sums[j/each+1]
+		sums[0], sums[1] = sums[0]+weight/n, sums[1]+weight*weight/n
+	}
+	for j := 0; j < count; j++ {
+		first := j
+		for j < count && Power(x[j]) <= math.MaxFloat32 {
+			j++
+		}
+		if j < count {
+			x[j] = 0
+		}
+		length := float64(j - first)
+		ramp := max(rampShare*length, min(shortestRamp, length/4))
+		for i := first; i < j; i++ {
+			weight := 1.0
+			if u := (float64(min(i-first, j-1-i)) + 0.5) / ramp; u < 1 {
+				weight = u * u * u * (10 + u*(6*u-15)) // whose leakage falls by 24 dB an octave
+				x[i] *= complex(float32(weight), 0)
+			}
+			weigh(i, weight)
+		}
+		t.Filled, t.Stretch = t.Filled+length, t.Stretch+length*length
+	}
+	for i := 1; i < len(t.sums); i++ {
+		t.sums[i][0], t.sums[i][1] = t.sums[i][0]+t.sums[i-1][0], t.sums[i][1]+t.sums[i-1][1]
+	}
+	t.Filled, t.Stretch = t.Filled/n, t.Stretch/max(t.Filled, 1)/n
+	t.Mean, t.MeanSquare = t.upTo(2)
+	return t
+}
+
+func (t *Taper) upTo(time float64) (weight, square float64) {
+	at := max(0, min(time*t.perPeriod+t.half, float64(len(t.sums)-1)-1e-9))
+	i := int(at)
+	a, b, part := t.sums[i], t.sums[i+1], at-float64(i)
+	return a[0] + part*(b[0]-a[0]), a[1] + part*(b[1]-a[1])
+}
+
+// Over returns the mean of the weight between two times, and that of its square.
+func (t *Taper) Over(from, to float64) (weight, square float64) {
+	a, a2 := t.upTo(from)
+	b, b2 := t.upTo(to)
+	return (b - a) / (to - from), (b2 - a2) / (to - from)
+}
+
+// Weights returns [Taper.Over] round each of the times j/n.
+func (t *Taper) Weights(n int) (weights, squares []float32) {
+	weights, squares = make([]float32, n), make([]float32, n)
+	step := 1 / float64(n)
+	a, a2 := t.upTo(-step / 2)
+	for j := range n {
+		b, b2 := t.upTo((float64(j) + 0.5) * step)
+		weights[j], squares[j], a, a2 = float32((b-a)*float64(n)), float32((b2-a2)*float64(n)), b, b2
+	}
+	return weights, squares
+}

@@ -1,0 +1,132 @@
+package track
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/cmplx"
+
+	"github.com/tonewalk/tonewalk/internal/fft"
+)
+
+// A resonance has no phase to fit: noise keeps kicking it. Nor has a tone that forgets its phase
+// within a block. But from one moment to the next each still turns at its frequency, whatever
+// the kicks add. So that is measured as the mean turn between short segments, weighted by
+// power, and the kicks, being independent, make errors that are independent too.
+
+const (
+	// chirpShare is the share of a line's power under which chirps are given up for turns.
+	chirpShare = 0.6
+	// A block is cut into usualSegments, if it has the samples, and each frame in which the line keeps its
+	// phase into frameSegments. Their averaging pulls the estimate towards the first guess, which is therefore made twice.
+	usualSegments, frameSegments = 8, 4
+)
+
+// A turn is what one block shows of a resonance.
+type turn struct {
+	position float64
+	// weight is the size of the sum of the products of neighbouring segments, and
+	// further that for segments two apart.
+	weight, further float64
+	// scatter estimates the variance of that sum, across its direction.
+	scatter float64
+}
+
+// followTurns returns the track of the line's mean turn.
+func (f *follower) followTurns(ctx context.Context) (*Track, error) {
+	const silent, faded = 8, 10 // an SNR, and a ratio to the mean one
+	frame := cmp.Or(2*f.line.Course.Hop, 1/f.line.Width)
+	size := max(1, f.blocks.N/int(max(usualSegments, frameSegments*f.blocks.Hop/frame)))
+	turns, guided := make([]turn, f.count), f.isGuided()
+	err := f.eachBlock(ctx, func(r *reader, k int) {
+		var guess float64
+		if guided {
+			guess = f.positionOf(f.line.Course.Mean(f.blocks.Time(k)-f.blocks.Hop, f.blocks.Time(k)+f.blocks.Hop))
+		} else if row := r.spectrum(k); row != nil {
+			guess = f.loudestPosition(row, float64(f.blocks.N/size)/8)
+		}
+		if block := r.block(k); block != nil {
+			turns[k] = f.turnIn(block, f.turnIn(block, guess, size).position, size)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	var all turn
+	var count float64
+	for _, t := range turns {
+		if t.weight > 0 {
+			all.weight, all.further, all.scatter, count = all.weight+t.weight, all.further+t.further, all.scatter+t.scatter, count+1
+		}
+	}
+	if count < fewestUsable {
+		return nil, errNoBlocks
+	}
+	binsPerRadian, snr := float64(f.blocks.N)/float64(size)/(2*math.Pi), cmp.Or(f.line.Gain*f.blocks.Hop, math.Pow(10, f.line.SNR/10)/count)
+	track := newTrack(f.blocks, func(track *Track, k int) {
+		// Between the knocks of a struck mode there is only noise to measure.
+		if t := turns[k]; t.weight > 0 && snr*t.weight*count/all.weight > min(silent, snr/faded) {
+			// Loud kicks in one block make its own scatter the better guide.
+			variance := max(all.scatter/all.weight, t.scatter/t.weight/2) / t.weight
+			bin := int32(max(0, min(math.Round(t.position), float64(f.blocks.Bins-1))))
+			track.set(k, bin, f.blocks.Frequency(t.position), math.Sqrt(variance)*binsPerRadian*f.blocks.BinWidth, snr*t.weight*count/all.weight)
+		}
+	})
+	p := pValue(f.line.P / surveyShare * f.looks)
+	track.ToneP, track.StableP, track.MeanSNR = p, p, decibels(snr)
+	f.describe(track, nil, func(k int) float64 { return turns[k].weight / float64((f.blocks.N/size-1)*size*size) })
+	if track.Kind == Tone {
+		return track, nil
+	}
+	// The line is wider than the mode if that has moved. The mode's own width shows
+	// in how fast it forgets: by exp(−π·width·time).
+	if width := math.Log(all.weight/all.further) * 2 * binsPerRadian * f.blocks.BinWidth; width > 0 && width < track.Width/2 {
+		track.Width = width
+	}
+	track.Q = math.Abs(f.line.Frequency) / track.Width
+	return track, nil
+}
+
+// loudestPosition returns the middle of the loudest few bins of the line's band.
+func (f *follower) loudestPosition(row []float32, reach float64) float64 {
+	best, most := 0, float32(-1)
+	cells := int(cellsPerBin * reach)
+	for cell, excluded := range f.excluded {
+		var sum float32
+		for j := max(0, cell-cells); !excluded && j <= min(cell+cells, len(f.excluded)-1); j++ {
+			sum += row[j] * float32(cells+1-max(j-cell, cell-j))
+		}
+		if !excluded && sum > most {
+			best, most = cell, sum
+		}
+	}
+	return float64(best) / cellsPerBin
+}
+
+// turnIn mixes a block down from a position, sums it in segments of size samples,
+// and measures how they turn.
+func (f *follower) turnIn(block []complex64, position float64, size int) turn {
+	n := float64(len(block))
+	mixer := fft.NewPhasors(-2*math.Pi*(float64(f.blocks.FirstBin)+position)/n, 0, 1)
+	segments := make([]complex128, len(block)/size)
+	for i, x := range block[:len(segments)*size] {
+		segments[i/size] += complex128(x) * mixer.Next()
+	}
+	var next, further complex128
+	for j := 1; j < len(segments); j++ {
+		if next += segments[j] * cmplx.Conj(segments[j-1]); j > 1 {
+			further += segments[j] * cmplx.Conj(segments[j-2])
+		}
+	}
+	pairs := float64(len(segments) - 1)
+	t := turn{position: position + cmplx.Phase(next)/(2*math.Pi)*n/float64(size), weight: cmplx.Abs(next)}
+	t.further = cmplx.Abs(further) * pairs / (pairs - 1)
+	// Neighbouring products share a segment, so their errors are not independent.
+	var squares, products, last float64
+	for j := 1; j < len(segments); j++ {
+		across := imag(segments[j]*cmplx.Conj(segments[j-1]*next)) / t.weight
+		squares, products, last = squares+across*across, products+across*last, across
+	}
+	t.scatter = max(squares+2*products, squares/4) * pairs / max(pairs-3, 1)
+	return t
+}
