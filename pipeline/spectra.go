@@ -32,9 +32,6 @@ func (r *runner) writeSpectra(ctx context.Context, step *analysis.Step) (*h5io.G
 	if err != nil {
 		return nil, err
 	}
-	if r.strongest != nil && !cut.Apart {
-		return r.shareSpectra(step.Name)
-	}
 	signal, err := r.tone.Shown(ctx, cut)
 	if err != nil {
 		return nil, err
@@ -89,7 +86,7 @@ func (r *runner) writeSpectra(ctx context.Context, step *analysis.Step) (*h5io.G
 // would begin with the same rows, and else nil.
 func (r *runner) lastingPeaks(ctx context.Context, layout schemas.Group, design string) (*spectra.Peaks, error) {
 	stored := r.stored.Group(layout.Name)
-	// A weaker tone's may be a link to those of the strongest.
+	// An earlier release may have linked a weaker tone's to those of the strongest.
 	if stored == nil || r.strongest != nil || stored.Attrs.Text("design") != design || len(codec.Check(layout, stored)) > 0 {
 		return nil, nil
 	}
@@ -116,19 +113,6 @@ func (r *runner) settledBlocks(blocks *baseband.Blocks, stored, unsettled int) (
 	}
 	hop := blocks.Length - blocks.Length/blocks.N
 	return max(0, min(stored, blocks.Count)-(zeros/width+unsettled+hop-1)/hop), nil
-}
-
-// shareSpectra links a weaker tone's run to the spectra of the strongest.
-func (r *runner) shareSpectra(name string) (*h5io.Group, error) {
-	err := r.change(func(tx *h5io.Tx) error {
-		if r.stored.Group(name) != nil {
-			if err := r.job.store.retire(tx, r.path(name)); err != nil {
-				return err
-			}
-		}
-		return tx.Link(r.path(name), r.strongest.path(name))
-	})
-	return &h5io.Group{Name: name}, err
 }
 
 // spectraSink writes rows of spectra in the units of the source.

@@ -29,16 +29,14 @@ func (s *series) weakerTones(ctx context.Context, strongest *runner) ([]*Run, er
 }
 
 // toneLanes returns how many tones to analyse at once. Only those that have just
-// been counted, each in a band of its own, owe nothing to one another.
+// been counted have a survey to share.
 func (s *series) toneLanes(strongest *runner) int {
 	if s.record.Tones < 3 || s.job.sideBySide || s.job.DryRun || s.hasOwnStages() || !strongest.recounted() {
 		return 1
 	}
-	// An error is met again, and reported, by the next tone.
-	cut, cutErr := strongest.tone.Cut()
 	samples, err := strongest.tone.MostWeakerSamples()
-	if cutErr != nil || err != nil || !cut.Apart {
-		return 1
+	if err != nil {
+		return 1 // the next tone meets it again, and reports it
 	}
 	return lanesFor(s.record.Tones-1, samples)
 }

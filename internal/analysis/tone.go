@@ -46,9 +46,8 @@ type Bulk struct {
 	Write func(context.Context, *Step) (*tree.Group, error)
 }
 
-// Tone lists the steps for a tone, which must follow the stronger ones, or only the
-// strongest if the tones are [Cut.Apart]. Stored is its run as it was, and bulk the
-// place for bulky results; both may be nil.
+// Tone lists the steps for a tone, which must follow the strongest. Stored is its run
+// as it was, and bulk the place for bulky results; both may be nil.
 func (r *Record) Tone(rank int, stored *tree.Group, bulk *Bulk) *Tone {
 	t := &Tone{Record: r, Rank: rank, Results: Results{}}
 	if rank == 1 {

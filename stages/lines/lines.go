@@ -62,7 +62,11 @@ type Course struct {
 }
 
 // At returns the frequency at a time, on the line through the two nearest frames. From a hop beyond the last it holds.
+// It is NaN for an empty course.
 func (c Course) At(seconds float64) float64 {
+	if len(c.Frequency) == 0 {
+		return math.NaN()
+	}
 	at, last := max(-1, min((seconds-c.Start)/c.Hop, float64(len(c.Frequency)))), len(c.Frequency)-1
 	k := max(0, min(int(at), last-1))
 	return c.Frequency[k] + (at-float64(k))*(c.Frequency[min(k+1, last)]-c.Frequency[k])
@@ -70,6 +74,9 @@ func (c Course) At(seconds float64) float64 {
 
 // Mean returns the mean frequency between two times.
 func (c Course) Mean(from, to float64) (hertz float64) {
+	if len(c.Frequency) == 0 || to <= from {
+		return c.At(from)
+	}
 	count := math.Ceil((to - from) / c.Hop)
 	for i := 0.5; i < count; i++ {
 		hertz += c.At(from+(to-from)*i/count) / count
