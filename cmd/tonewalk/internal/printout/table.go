@@ -29,7 +29,9 @@ func TableRow(run *pipeline.Run) string { return tableRow(run.File, run) }
 func tableRow(file string, run *pipeline.Run) string {
 	frequency, snr := "-", "-"
 	if run.Verdict.Hypothesis != verdict.H0 && run.Verdict.Hypothesis != verdict.H3 {
-		frequency = spell.Units{Timed: run.Track.Timed}.Frequency(run.Statistics.Frequency, run.Track.BinWidth/100)
+		if hz := run.Statistics.Frequency; !math.IsNaN(hz) {
+			frequency = spell.Units{Timed: run.Track.Timed}.Frequency(hz, run.Track.BinWidth/100)
+		}
 		if dB := run.Statistics.SNR.Value; !math.IsNaN(dB) {
 			snr = fmt.Sprintf("%.0f dB", dB)
 		}
