@@ -101,7 +101,7 @@ func survey(ctx context.Context, series baseband.Series, band baseband.Band, fir
 	for _, src := range sources {
 		low, high := src.Span()
 		switch {
-		case src.Kind == source.Hump || src.Lasts() < briefest*left.End || series.OffsetRemoved && src.StaysAtZero():
+		case src.Kind == source.Hump || src.Dwells() < briefest*left.End || series.OffsetRemoved && src.StaysAtZero():
 			unlisted = append(unlisted, src)
 		case left.Hertz(high+1) < band.Low || left.Hertz(low-1) > band.High:
 			beside = append(beside, src)

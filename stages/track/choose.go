@@ -55,6 +55,7 @@ func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) 
 
 // lengthFor picks the length for a line.
 func lengthFor(line lines.Line, signal *baseband.Signal, lengths []int) int {
+	const fewestBins = 3
 	band, frame, frameStep := signal.Series().Band, 2*line.Course.Hop, stepOf(line)
 	present := float64(signal.Len()) / signal.Rate() * signal.PresentShare()
 	for i, length := range lengths[:len(lengths)-1] {
@@ -68,7 +69,9 @@ func lengthFor(line lines.Line, signal *baseband.Signal, lengths []int) int {
 		} else {
 			isPlain = false // its carriers err by its own width
 		}
-		isRoomy := (band.High-band.Low)*seconds >= fewBins || blocks < 2*ampleBlocks && (band.High-band.Low)*seconds >= fewBins/2
+		// The fewer the blocks, the fewer bins they must make do with.
+		bins := (band.High - band.Low) * seconds
+		isRoomy := bins >= fewBins || blocks < 2*ampleBlocks && bins >= fewBins/2 || isPlain && blocks < ampleBlocks && bins >= fewestBins
 		if isLast && (snr >= ampleSNR/2 || 2*next > line.Unbroken || next > 2*frame) || snr >= ampleSNR && isRoomy && (isPlain || blocks < 2*ampleBlocks) {
 			return length
 		}
@@ -84,8 +87,9 @@ func stepOf(line lines.Line) float64 {
 	for k := 2; k+2 < len(hertz); k++ {
 		changes = append(changes, math.Abs(hertz[k+2]-2*hertz[k]+hertz[k-2])*frame)
 	}
-	const taperLoss = 3 // of a Hann window, in the variance of a frequency
-	change := median(changes) / normalQuartile
+	const taperLoss = 3   // of a Hann window, in the variance of a frequency
+	const narrowing = 1.2 // such a window averages less of a walk than a block does
+	change := median(changes) / normalQuartile / narrowing
 	return math.Sqrt(max(0, change*change-6*taperLoss*noiseVariance(line.Gain*frame, math.MaxInt32)))
 }
 

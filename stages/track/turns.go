@@ -34,14 +34,19 @@ type turn struct {
 
 // followTurns returns the track of the line's mean turn.
 func (f *follower) followTurns(ctx context.Context) (*Track, error) {
-	const silent, faded = 8, 10 // an SNR, and a ratio to the mean one
+	const silent, faded = 8, 10        // an SNR, and a ratio to the mean one
+	const widths, mostForgotten = 2, 3 // how far a resonance goes, and by what ratio it may forget in a segment
 	frame := cmp.Or(2*f.line.Course.Hop, 1/f.line.Width)
 	size := max(1, f.blocks.N/int(max(usualSegments, frameSegments*f.blocks.Hop/frame)))
 	turns, guided := make([]turn, f.count), f.isGuided()
 	err := f.eachBlock(ctx, func(r *reader, k int) {
 		var guess float64
 		if guided {
-			guess = f.positionOf(f.line.Course.Mean(f.blocks.Time(k)-f.blocks.Hop, f.blocks.Time(k)+f.blocks.Hop))
+			hertz := f.line.Course.Mean(f.blocks.Time(k)-f.blocks.Hop, f.blocks.Time(k)+f.blocks.Hop)
+			if f.line.Kind != Tone { // its course is lost in its fades
+				hertz = max(f.line.Frequency-widths*f.line.Width, min(hertz, f.line.Frequency+widths*f.line.Width))
+			}
+			guess = f.positionOf(hertz)
 		} else if row := r.spectrum(k); row != nil {
 			guess = f.loudestPosition(row, float64(f.blocks.N/size)/8)
 		}
@@ -74,7 +79,8 @@ func (f *follower) followTurns(ctx context.Context) (*Track, error) {
 	})
 	p := pValue(f.line.P / surveyShare * f.looks)
 	track.ToneP, track.StableP, track.MeanSNR = p, p, decibels(snr)
-	f.describe(track, nil, func(k int) float64 { return turns[k].weight / float64((f.blocks.N/size-1)*size*size) })
+	forgotten := max(1, min(all.weight/all.further, mostForgotten))
+	f.describe(track, nil, func(k int) float64 { return forgotten * turns[k].weight / float64((f.blocks.N/size-1)*size*size) })
 	if track.Kind == Tone {
 		return track, nil
 	}

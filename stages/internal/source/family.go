@@ -148,6 +148,7 @@ func bestFamily(s *residual.Spectrum, head line, others []line) (order int, fami
 		order    int
 		evidence float64
 	}
+	const trace = 1e-4
 	best := float64(familyEvidence)
 	for own := 1; own <= highestOrder && math.Abs(head.bin)/float64(own) > lagHops; own++ {
 		fundamental := head.bin / float64(own)
@@ -156,6 +157,10 @@ func bestFamily(s *residual.Spectrum, head line, others []line) (order int, fami
 			n := math.Round(other.bin / fundamental)
 			ratio := n / float64(own)
 			if other.Fundamental != 0 || n < 1 || ratio == 1 || math.Abs(other.bin-n*fundamental) > min(other.span+ratio*head.span+1, math.Abs(fundamental)/4) {
+				continue
+			}
+			// What makes the head an overtone must be more than a trace beside it.
+			if int(n)%own != 0 && other.TotalSNR() < trace*head.TotalSNR() {
 				continue
 			}
 			// By chance, a line lies anywhere between two orders, or between its neighbours.

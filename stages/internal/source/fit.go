@@ -401,6 +401,15 @@ func (src *Source) Lasts() (time float64) {
 	return cmp.Or(time, src.path.Lasts())
 }
 
+// Dwells is as Lasts, but the knocks of what is seldom there and no tone add up only in one bin of its frames.
+func (src *Source) Dwells() float64 {
+	const seldom = 0.15
+	if low, high := src.Span(); src.Kind != Tone && src.Lasts() < seldom {
+		return src.Lasts() / max(1, (high-low)*2*src.Hop)
+	}
+	return src.Lasts()
+}
+
 // Width returns the bins that hold the middle half of the source's power.
 func (src *Source) Width() float64 { return max(1, src.Model.Quantile(0.75)-src.Model.Quantile(0.25)) }
 
