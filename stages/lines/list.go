@@ -67,6 +67,7 @@ func (l *Lines) list(left *residual.Spectrum, series baseband.Series, listed, un
 	decibels := func(energy float64) float64 {
 		return 10*math.Log10(max(energy/left.MeanSquare, math.SmallestNonzeroFloat32)) + 20*math.Log10(series.Scale)
 	}
+	const harmless = 1e-5 // the noise in a bin, over the energy of a line
 	levels := left.Levels()
 	noise := levels.Sum(left.Low, left.High)
 	for _, src := range unlisted {
@@ -82,7 +83,7 @@ func (l *Lines) list(left *residual.Spectrum, series baseband.Series, listed, un
 			continue
 		}
 		f.noise = decibels(noise - levels.Sum(int(low-2/src.Hop), int(high+2/src.Hop)))
-		if low, high = levels.Quiet(low, high, src.Floor); src.Kind != source.Tone {
+		if low, high = levels.Quiet(low, high, max(src.Floor, harmless*src.Energy)); src.Kind != source.Tone {
 			low, high = math.Inf(-1), math.Inf(1) // it is its own noise
 		}
 		f.quiet = baseband.Band{Low: left.Hertz(low), High: left.Hertz(high)}
