@@ -32,7 +32,7 @@ func describeSource(v *Verdict, t *track.Track) {
 		}
 		return
 	case isEmpty && t.MeanSNR >= statistics.LowestSNR:
-		v.Summary = "A tone at the very edge of the band, where it cannot be followed; widen any --band. For real samples " +
+		v.Summary = "A tone that no block could follow: gaps spoil them all, or it lies at the very edge of the band. Widen any --band. For real samples " +
 			"the highest edge is the Nyquist frequency, at which a tone has no phase: it takes a higher sample rate."
 		return
 	case t.Unresolved:
