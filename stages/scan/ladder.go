@@ -12,7 +12,7 @@ import (
 )
 
 // Version changes whenever the same track would give other results.
-const Version = 4
+const Version = 5
 
 // Scales is the verdict at each time scale.
 type Scales struct {

@@ -117,10 +117,17 @@ func (m *Model) testWander() {
 	// White frequency noise may lie over a walk, but a walk must then show under it.
 	pWhite := 1.0
 	if m.fall(m.whiteOnly, m.walk) < allowance(usualAlpha) {
-		pWhite = min(1, oneSided(m.fall(fitLaw(bands, m.walk.law, quiet, &m.walk), m.whiteOnly))/whiteShare)
-	}
-	if m.walk.parameters[size] == 0 {
-		pWhite = min(pWhite, m.PWander) // the best walk is none
+		alone := fitLaw(bands, m.walk.law, quiet, &m.walk)
+		pWhite = min(1, oneSided(m.fall(alone, m.whiteOnly))/whiteShare)
+		switch {
+		case m.walk.parameters[size] > 0:
+		case alone.parameters[size] == 0: // no walk explains any of the wander
+			pWhite = min(pWhite, m.PWander)
+		default:
+			// The best walk is none, which names the wander as white. But a faint walk fits so now
+			// and then, however plain its wander, so this is no evidence at a stricter level.
+			pWhite = min(pWhite, max(m.PWander, usualAlpha))
+		}
 	}
 	m.PWalk = min(m.PWalk, pWhite)
 	switch {

@@ -96,12 +96,12 @@ func BenchmarkTwoThousandNights(b *testing.B) {
 
 func TestANightThatRejectsTheWalkIsNamed(t *testing.T) {
 	nights := walkingNights(1, 20, 50, 4320, 1)
-	for i, p := range [][2]float64{{1e-40, 1e-9}, {1e-40, 0.01}, {1e-40, 1e-40}} { // by far, by chance, and with no walk to test
+	for i, p := range [][2]float64{{1e-40, 1e-9}, {1e-40, 0.01}, {1e-40, 1e-40}} { // by far, by chance, and for jumps that bound both
 		n := nights[3+i]
 		n.Hypothesis, n.Reason, n.PWander, n.PWalk = verdict.H2, verdict.MeanReverting, p[0], p[1]
 		n.Walk = diffusion
 	}
-	if sources, _ := Sort(nights, 0.05); len(sources[0].Pooled()) != 19 || fmt.Sprint(nights[3].Odd) != "[verdict]" {
-		t.Errorf("%d nights are pooled, and the odd one departs in %v", len(sources[0].Pooled()), nights[3].Odd)
+	if sources, _ := Sort(nights, 0.05); len(sources[0].Pooled()) != 18 || fmt.Sprint(nights[3].Odd, nights[5].Odd) != "[verdict] [verdict]" {
+		t.Errorf("%d nights are pooled, and the odd ones depart in %v and %v", len(sources[0].Pooled()), nights[3].Odd, nights[5].Odd)
 	}
 }

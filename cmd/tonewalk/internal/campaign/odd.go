@@ -146,8 +146,7 @@ func oddVerdicts(nights []*Night, level float64) []bool {
 	}
 	departs := make([]bool, len(nights))
 	for i, n := range nights {
-		// Where the best walk is none, as it now and then is for a faint one, PWalk only repeats PWander.
-		isNoWalk := n.Hypothesis == verdict.H2 && (n.PWalk != n.PWander || n.PWalk == 0) && n.PWander < level && n.PWalk < level
+		isNoWalk := n.Hypothesis == verdict.H2 && n.PWander < level && n.PWalk < level
 		departs[i] = 2*walks > len(nights) && isNoWalk || 2*still > len(nights) && n.PWander < level
 	}
 	return departs
