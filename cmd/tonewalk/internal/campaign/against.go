@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/stages/phase"
@@ -34,11 +35,19 @@ func (s *Source) Explain(c phase.Covariate) error {
 	return nil
 }
 
-// storedName returns that of a covariate beside the log.
-func storedName(c phase.Covariate) string {
-	name := path.Base(c.Name)
-	if slices.Contains([]string{readings, "time", "nights"}, name) {
-		return "other_" + name
+// storedNames returns a name of its own for each covariate beside the log.
+func (s *Source) storedNames() []string {
+	taken := []string{readings, "time", "nights"}
+	own := len(taken)
+	for _, c := range s.Pooled()[0].Against {
+		name := strings.ReplaceAll(c.Name, "/", "_") // as in a column "T/K"
+		if path.IsAbs(c.Name) {
+			name = path.Base(c.Name)
+		}
+		for slices.Contains(taken, name) {
+			name = "other_" + name
+		}
+		taken = append(taken, name)
 	}
-	return name
+	return taken[own:]
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/pipeline"
+	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
@@ -103,5 +104,12 @@ func TestANightThatRejectsTheWalkIsNamed(t *testing.T) {
 	}
 	if sources, _ := Sort(nights, 0.05); len(sources[0].Pooled()) != 18 || fmt.Sprint(nights[3].Odd, nights[5].Odd) != "[verdict] [verdict]" {
 		t.Errorf("%d nights are pooled, and the odd ones depart in %v and %v", len(sources[0].Pooled()), nights[3].Odd, nights[5].Odd)
+	}
+}
+
+func TestEachCovariateIsStoredUnderItsOwnName(t *testing.T) {
+	n := &Night{Against: []phase.Covariate{{Name: "/inside/temp"}, {Name: "/outside/temp"}, {Name: "p/hPa"}, {Name: "time"}}}
+	if names := (&Source{Nights: []*Night{n}}).storedNames(); fmt.Sprint(names) != "[temp other_temp p_hPa other_time]" {
+		t.Errorf("the names are %q", names)
 	}
 }

@@ -57,10 +57,7 @@ func Analyze(ctx context.Context, name string, sources []*Source, options tonewa
 		group, log, a := fmt.Sprint("source", i+1), s.Join(), &analyses[i]
 		top.Groups = append(top.Groups, s.stored(group, log))
 		a.Options, a.Name, a.Query.Datasets = options, group, []string{path.Join(root, group, readings)}
-		a.Against = nil
-		for _, c := range s.Pooled()[0].Against { // which now lie beside the log
-			a.Against = append(a.Against, storedName(c))
-		}
+		a.Against = s.storedNames() // which now lie beside the log
 		if a.Quantity, a.Block = tonewalk.FrequencyLog, 1; log.Times != nil {
 			a.Gate = log.Gate
 		}
@@ -105,8 +102,9 @@ func (s *Source) stored(name string, l Log) *h5io.Group {
 	} else {
 		group.Datasets = []*h5io.Dataset{column("time", seconds, "time", l.Times), log}
 	}
+	names := s.storedNames()
 	for c, against := range s.Pooled()[0].Against {
-		known := column(storedName(against), cmp.Or(against.Units, "1"), "time", l.Known[c])
+		known := column(names[c], cmp.Or(against.Units, "1"), "time", l.Known[c])
 		known.Dims = log.Dims
 		group.Datasets = append(group.Datasets, known)
 	}
