@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tonewalk/tonewalk/internal/rank"
@@ -39,10 +40,11 @@ func (s *Source) markOdd(alpha float64) {
 	mark("verdict", oddVerdicts(toned, level))
 }
 
-// spread returns the standard deviation of normal values about zero, from the median of their
-// sizes, and how many of those a value exceeds with a probability.
+// spread returns the standard deviation of normal values about zero, and how many of those a value
+// exceeds with a probability. The median of their sizes is too rough a measure, and only sets the far ones aside.
 func spread(values []float64, probability float64) (deviation, limit float64) {
-	const normal, efficiency = 0.6745, 0.37 // of that median
+	const far = 4 / 0.6745 // medians, which make four standard deviations
+	const efficiency = 0.5 // with which simulations of 8 to 80 values keep below the probability
 	var sizes []float64
 	for _, x := range values {
 		if rank.Finite(x) {
@@ -50,7 +52,9 @@ func spread(values []float64, probability float64) (deviation, limit float64) {
 		}
 	}
 	dof := max(1, efficiency*float64(len(sizes)-1))
-	return rank.Quantile(sizes, 0.5) / normal, -distuv.StudentsT{Sigma: 1, Nu: dof}.Quantile(probability / 2)
+	reach := far * rank.Quantile(sizes, 0.5)
+	near := slices.DeleteFunc(sizes, func(x float64) bool { return x > reach })
+	return floats.Norm(near, 2) / math.Sqrt(max(1, float64(len(near)-1))), -distuv.StudentsT{Sigma: 1, Nu: dof}.Quantile(probability / 2)
 }
 
 // oddFrequencies finds the nights that stand off from their neighbours on both sides. A jump is none.
