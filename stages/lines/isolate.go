@@ -90,6 +90,7 @@ func (l *Lines) Isolation(i int, block float64) baseband.Isolation {
 // isSubtracted reports whether source j is fitted well enough to be taken from line i.
 func (l *Lines) isSubtracted(j, i int) bool {
 	const fitError = 20 // dB under the line
+	const mostlyFilled = 0.6
 	f, isListed := l.fitted[j], j < l.Len()
 	if f.Kind != source.Tone || f.Lasts() < glitchShare || !isListed && !f.StaysAtZero() { // of the rest, only the offset
 		return false
@@ -98,6 +99,10 @@ func (l *Lines) isSubtracted(j, i int) bool {
 		return true
 	}
 	// What the line runs over cannot be told from the errors of its own fit, unless it is steady or strong.
+	// Many gaps scatter those errors, as steady lines, as far as a stretch resolves.
+	if reach := 2 / l.stretch; l.Filled < mostlyFilled && f.power < l.Power[i] && l.Low[i]-reach < f.band.Low && f.band.High < l.High[i]+reach && isListed {
+		return false
+	}
 	margin := 1 / l.fitted[i].course.Hop
 	isUnder := l.Low[i]-margin < f.band.High && f.band.Low < l.High[i]+margin
 	return !isUnder || isListed && (f.IsSinusoid() || f.power > l.Power[i]-fitError)

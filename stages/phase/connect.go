@@ -56,7 +56,8 @@ func Connect(ctx context.Context, b *baseband.Blocks, t *track.Track) (*Phase, e
 	}
 	// A phase that fades or slips all the time tells less of the wander than the carriers do.
 	const kept, fewSlips, blocksToASlip = 0.7, 2, 24
-	if p.present() < kept*carriers.present() || float64(len(p.SlipTime)-fewSlips) > carriers.present()/b.Hop/blocksToASlip {
+	recorded := float64(c.present()) * p.Interval // pooled carriers span the gaps too
+	if p.present() < kept*min(recorded, carriers.present()) || float64(len(p.SlipTime)-fewSlips) > carriers.present()/b.Hop/blocksToASlip {
 		return carriers, nil
 	}
 	p.join()

@@ -417,7 +417,9 @@ func (src *Source) Width() float64 { return max(1, src.Model.Quantile(0.75)-src.
 // middle of its power takes in 0 Hz, and it goes no further than a few bins of its frames.
 func (src *Source) StaysAtZero() bool {
 	const fewestCycles = 2.5
-	return math.Abs(src.Centre) < max(fewestCycles, src.Width()/2) && src.Width() < reachBins/(2*src.Hop)
+	low, high := src.Extent()
+	width := min(src.Width(), high-low+1) // gaps widen its spectrum, but not its course
+	return math.Abs(src.Centre) < max(fewestCycles, width/2) && width < reachBins/(2*src.Hop)
 }
 
 // IsSinusoid reports whether the source is a steady tone whose core leaves only noise.
