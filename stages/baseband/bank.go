@@ -7,6 +7,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/fft"
 	"github.com/tonewalk/tonewalk/internal/kernel"
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 // Narrow bands are split off through the FFT, and many share a pass over the record.
@@ -78,7 +79,7 @@ func (b *bank) use(index int64, visit func(spectrum []complex64)) (err error) {
 	} else {
 		err = b.transform(spectrum, index, room)
 	}
-	if err == nil && isFinite(cmplx.Abs(complex128(spectrum[0]))) {
+	if err == nil && rank.Finite(cmplx.Abs(complex128(spectrum[0]))) {
 		visit(spectrum)
 	}
 	return err

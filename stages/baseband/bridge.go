@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/tonewalk/tonewalk/internal/kernel"
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/internal/predict"
 )
 
@@ -107,7 +108,7 @@ func (x samples[T]) holdsNaN() bool {
 	case []float64:
 		sum[0], _ = kernel.Best().Moments(values, 0, 1)
 	}
-	return len(x.values) > 0 && !isFinite(real(sum[0])+imag(sum[0])+float64(x.values[len(x.values)-1]))
+	return len(x.values) > 0 && !rank.Finite(real(sum[0])+imag(sum[0])+float64(x.values[len(x.values)-1]))
 }
 
 // complexes returns the samples, with NaN for each that is not finite.
@@ -115,7 +116,7 @@ func (x samples[T]) complexes() []complex128 {
 	z := make([]complex128, x.len())
 	for i := range z {
 		re, im := x.at(i)
-		if z[i] = complex(float64(re), float64(im)*float64(x.width-1)); !isFinite(math.Abs(real(z[i])) + math.Abs(imag(z[i]))) {
+		if z[i] = complex(float64(re), float64(im)*float64(x.width-1)); !rank.Finite(math.Abs(real(z[i])) + math.Abs(imag(z[i]))) {
 			z[i] = cmplx.NaN()
 		}
 	}

@@ -3,6 +3,8 @@ package baseband
 import (
 	"context"
 	"math"
+
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 const (
@@ -26,7 +28,7 @@ func (r record) probe(ctx context.Context) (samples[float64], error) {
 			return samples[float64]{}, err
 		}
 		for _, v := range x {
-			if v != 0 && isFinite(v) {
+			if v != 0 && rank.Finite(v) {
 				return samples[float64]{values: x, width: r.width}, nil
 			}
 		}
@@ -40,7 +42,7 @@ func scaleOf(x samples[float64], offset complex128) float64 {
 	centre := [2]float64{real(offset), imag(offset)}
 	var sum, count int
 	for i, v := range x.values {
-		if distance := v - centre[i&(x.width-1)]; v != 0 && distance != 0 && isFinite(distance) {
+		if distance := v - centre[i&(x.width-1)]; v != 0 && distance != 0 && rank.Finite(distance) {
 			sum += int(math.Float64bits(math.Abs(distance))>>52) - 1022 // math.Frexp's exponent, but quicker
 			count++
 		}
@@ -56,5 +58,3 @@ func scaleNear(exponent float64) float64 {
 	const largest = 1008 // both the scale and its inverse stay finite
 	return math.Exp2(max(-largest, min(largest, scaleStep*math.Round(exponent/scaleStep))))
 }
-
-func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

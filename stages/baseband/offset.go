@@ -92,7 +92,7 @@ func (r record) survey(ctx context.Context, thinning int64, gain float64) ([]pat
 					return err
 				}
 				for values := range slices.Chunk(x, size*r.width) {
-					if p := measure(samples[float64]{values: values, width: r.width}, gain); p.count > 0 && isFinite(p.variance) {
+					if p := measure(samples[float64]{values: values, width: r.width}, gain); p.count > 0 && rank.Finite(p.variance) {
 						found[task] = append(found[task], p)
 					}
 				}
@@ -109,7 +109,7 @@ func measure(x samples[float64], gain float64) patch {
 	if x.len() > 0 { // most patches have no gap
 		re, im := x.at(0)
 		first := complex(re*gain, im*gain)
-		if sum, squares := kernel.Best().Moments(x.values, first, gain); isFinite(squares) {
+		if sum, squares := kernel.Best().Moments(x.values, first, gain); rank.Finite(squares) {
 			if x.width == 1 {
 				first, sum = complex(real(first), 0), complex(real(sum)+imag(sum), 0)
 			}

@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+
+	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
 // Version changes whenever the same input would give other samples.
@@ -48,9 +50,9 @@ type Signal struct {
 // samples. Complex input with no band is not filtered.
 func New(ctx context.Context, source Source, options Options) (*Signal, error) {
 	switch {
-	case options.Rate < 0 || !isFinite(options.Rate) || !isFinite(1/cmp.Or(options.Rate, 1)*maxSamples):
+	case options.Rate < 0 || !rank.Finite(options.Rate) || !rank.Finite(1/cmp.Or(options.Rate, 1)*maxSamples):
 		return nil, fmt.Errorf("the sample rate is %g; give a positive --rate", options.Rate)
-	case !isFinite(options.Center) || !isFinite(options.Start):
+	case !rank.Finite(options.Center) || !rank.Finite(options.Start):
 		return nil, errors.New("the centre frequency and the start time must be finite")
 	case source.Len() < 1:
 		return nil, errors.New("the record is empty")

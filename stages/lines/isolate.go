@@ -98,11 +98,11 @@ func (l *Lines) isSubtracted(j, i int) bool {
 	if i >= l.Len() {
 		return true
 	}
-	// What the line runs over cannot be told from the errors of its own fit, unless it is steady or strong.
-	// Many gaps scatter those errors, as steady lines, as far as a stretch resolves.
+	// Many gaps scatter the errors of the line's own fit, as steady lines, as far as a stretch resolves.
 	if reach := 2 / l.stretch; l.Filled < mostlyFilled && f.power < l.Power[i] && l.Low[i]-reach < f.band.Low && f.band.High < l.High[i]+reach && isListed {
 		return false
 	}
+	// What the line runs over cannot be told from the errors of its own fit, unless it is steady or strong.
 	margin := 1 / l.fitted[i].course.Hop
 	isUnder := l.Low[i]-margin < f.band.High && f.band.Low < l.High[i]+margin
 	return !isUnder || isListed && (f.IsSinusoid() || f.power > l.Power[i]-fitError)

@@ -50,12 +50,16 @@ func Arrange(s *residual.Spectrum, sources []*Source) {
 // noise they are then ranked by their power, and not by the luck of a few bins.
 func poolFloors(sources []*Source) {
 	const doubt = 1.6 // three standard errors of the median of 48 bins
+	if len(sources) == 0 {
+		return
+	}
 	floors := make([]float64, len(sources))
 	for i, src := range sources {
 		floors[i] = src.Floor
 	}
+	usual := medianOf(floors)
 	for _, src := range sources {
-		src.Floor = max(src.Floor/doubt, min(medianOf(floors), src.Floor*doubt))
+		src.Floor = max(src.Floor/doubt, min(usual, src.Floor*doubt))
 	}
 }
 
