@@ -1,11 +1,12 @@
-"""Write the recordings that `tonewalk simulate` cannot: many channels, many lines, and a walk with jumps.
+"""Write the recordings that `tonewalk simulate` cannot: many channels or lines, jumps, and a long even log.
 
-usage: compose.py channels|packed|lines|jumps OUT.h5 SAMPLES COUNT
+usage: compose.py channels|packed|lines|jumps|log OUT.h5 SAMPLES COUNT
 
   channels  COUNT real channels of float32, time first, each with a walking tone at 0 dB
   packed    the same as int16, in gzip chunks that span the channels
   lines     COUNT steady lines of equal power, each at -10 dB, in complex64
   jumps     a walking tone at 10 dB that jumps COUNT times, in complex64
+  log       a counter's readings of COUNT Hz, one a second, with white noise and a walk, in float64
 """
 import sys
 from collections.abc import Iterator
@@ -62,6 +63,11 @@ def jumping(samples: int, count: int) -> Iterator[np.ndarray]:
         yield np.float32(10 ** 0.5) * np.exp(1j * phase[:, 0]) + complex_noise(len(phase))
 
 
+def readings(samples: int, nominal: int) -> Iterator[np.ndarray]:
+    """Yield frequencies whose walk overtakes their white noise at about 100 readings."""
+    yield nominal * (1 + random.normal(0, 1e-10, samples) + np.cumsum(random.normal(0, 2e-12, samples)))
+
+
 def main(kind: str, path: str, samples: int, count: int) -> None:
     with h5py.File(path, "w") as file:
         if kind == "channels":
@@ -70,10 +76,13 @@ def main(kind: str, path: str, samples: int, count: int) -> None:
             pieces = (np.rint(COUNTS * piece) for piece in channels(samples, count))
             stored = file.create_dataset("iq", (samples, count), "i2", compression="gzip",
                                          chunks=(min(samples, CHUNK // count), count))
+        elif kind == "log":
+            pieces, stored = readings(samples, count), file.create_dataset("iq", (samples,), "f8")
+            stored.attrs["units"] = "Hz"
         else:
             pieces = {"lines": lines, "jumps": jumping}[kind](samples, count)
             stored = file.create_dataset("iq", (samples,), "c8")
-        stored.attrs["sample_rate"] = 1000.0
+        stored.attrs["sample_rate"] = 1.0 if kind == "log" else 1000.0
         first = 0
         for piece in pieces:
             stored[first:first + len(piece)] = piece
@@ -81,6 +90,6 @@ def main(kind: str, path: str, samples: int, count: int) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 5 or sys.argv[1] not in ("channels", "packed", "lines", "jumps"):
+    if len(sys.argv) != 5 or sys.argv[1] not in ("channels", "packed", "lines", "jumps", "log"):
         sys.exit(__doc__)
     main(sys.argv[1], sys.argv[2], int(sys.argv[3]), int(sys.argv[4]))

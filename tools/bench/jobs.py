@@ -86,6 +86,10 @@ class Bench:
     def lines(self, count: int = 24) -> Path:
         return self.composed("lines", self.samples // 8, count)
 
+    def log(self, times: float = 1) -> Path:
+        """Return 2²² readings if a recording is 1 GiB, or some times that."""
+        return self.composed("log", int(times * self.samples) // 32, 10 ** 7)
+
     def walk(self, form: str = "contiguous") -> Path:
         return self.recording(form, self.samples, form=form)
 
@@ -98,21 +102,23 @@ class Bench:
             shutil.copyfile(original, folder / f"{i}.h5")
         return folder
 
-    def analyze(self, path: Path, flags: str, block: int, cores: int, stages: str) -> tuple[Cost, list[dict]]:
+    def analyze(self, path: Path, flags: str, block: int, cores: int, stages: str,
+                command: str = "analyze") -> tuple[Cost, list[dict]]:
         """Run once, with no --block if that is 0, and check that the track was computed or reused as the row claims."""
         flags += f" --block {block}" if block else ""
         settle(*(path.iterdir() if path.is_dir() else [path]))
-        cost, output = execute(self.tonewalk, "analyze", path, "--json", *flags.split(), cores=cores)
+        cost, output = execute(self.tonewalk, command, path, "--json", *flags.split(), cores=cores)
         results = [json.loads(line) for line in output.splitlines()]
         if {result["stages"]["track"] for result in results} != {stages}:
             sys.exit(f"{path}: the track should have been {stages}")
         return cost, results
 
-    def ours(self, path: Path, flags: str, block: int = N, cores: int = 0, tones: int = 1) -> Job:
+    def ours(self, path: Path, flags: str, block: int = N, cores: int = 0, tones: int = 1,
+             command: str = "analyze") -> Job:
         """Return a first analysis, which must find that many tones."""
         def job() -> Cost:
             execute(self.tonewalk, "remove", path)
-            cost, results = self.analyze(path, flags, block, cores, "computed")
+            cost, results = self.analyze(path, flags, block, cores, "computed", command)
             found = sum(result["hypothesis"] != "H0" for result in results)
             if found != tones:
                 sys.exit(f"{path}: {found} tones were found, of {tones}")

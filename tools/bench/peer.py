@@ -7,6 +7,7 @@ usage: peer.py JOB N FILE...
   viterbi  the best path through the spectra, moving up to 3 bins a block
   band     peaks in a band of 1% of the rate, about a quarter of the rate, of real samples
   channels peaks in every channel of real samples, stored with time first
+  allan    the Allan, modified Allan and Hadamard deviations of a log of frequency, at each octave; N is not used
 
 Results go to FILE.peer. It prints the seconds that the work took; Python's
 start, the imports and numba's compilation are not counted.
@@ -104,10 +105,28 @@ def channel_peaks(samples: h5py.Dataset, n: int) -> np.ndarray:
     return track
 
 
+def deviations(frequency: np.ndarray) -> list[tuple[float, float, float]]:
+    """Return the three overlapping deviations at each octave, up to a third of the log."""
+    def rms(values: np.ndarray) -> float:
+        return float(np.sqrt(np.dot(values, values) / len(values)))
+
+    phase, rows, m = np.cumsum(frequency - frequency.mean()), [], 1
+    while 3 * m < len(phase):
+        second = phase[2 * m:] - 2 * phase[m:-m] + phase[:-2 * m]
+        running = np.cumsum(second)
+        rows.append((rms(second) / m / 2 ** 0.5, rms(running[m:] - running[:-m]) / m ** 2 / 2 ** 0.5,
+                     rms(second[m:] - second[:-m]) / m / 6 ** 0.5))
+        m *= 2
+    return rows
+
+
 def analyse(job: str, n: int, path: str) -> None:
     with h5py.File(path) as recording, h5py.File(path + ".peer", "w") as results:
         if job == "channels":
             results["track"] = channel_peaks(recording["iq"], n)
+            return
+        if job == "allan":
+            results["deviations"] = deviations(recording["iq"][:])
             return
         samples = mix_down(recording["iq"]) if job == "band" else recording["iq"]
         count = (len(samples) - 1) // (n - 1)
@@ -134,6 +153,6 @@ def main(job: str, n: str, *paths: str) -> None:
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 4 or sys.argv[1] not in ("peaks", "spectra", "viterbi", "band", "channels"):
+    if len(sys.argv) < 4 or sys.argv[1] not in ("peaks", "spectra", "viterbi", "band", "channels", "allan"):
         sys.exit(__doc__)
     main(*sys.argv[1:])

@@ -11,6 +11,7 @@ from jobs import HERE, N, Bench, Cost, Job
 PAPER = "--method paper --spectra none"
 CALIBRATED = "--spectra none"
 ALL = " --channel all"
+OCTAVES = "--taus octave"
 MOST_MEBIBYTES = 512
 
 
@@ -41,13 +42,16 @@ class Race:
     block: int = N  # or 0 to give no --block; the peer then takes N
     tones: int = 1
     peer_block: int = N
+    peer_recording: Callable[[Bench], Path] | None = None  # if the peer cannot read ours
+    command: str = "analyze"
 
     def jobs(self, b: Bench) -> tuple[Job, Job]:
         path = self.recording(b)
         if path.is_dir():
             return (lambda: b.analyze(b.archive(), self.flags, self.block, 0, "computed")[0],
                     lambda: b.peer(self.peer, *path.glob("*.h5"))())
-        return b.ours(path, self.flags, self.block, tones=self.tones), b.peer(self.peer, path, block=self.peer_block)
+        return (b.ours(path, self.flags, self.block, tones=self.tones, command=self.command),
+                b.peer(self.peer, (self.peer_recording or self.recording)(b), block=self.peer_block))
 
 
 def weak(b: Bench) -> Path:
@@ -64,24 +68,28 @@ def real(b: Bench) -> Path:
 
 RACES = {
     "tone": Race("a clean walk at 0 dB", "viterbi", 2, 4, Bench.walk),
-    "tone-auto": Race("the same, no `--block`", "viterbi", 3.5, 6, Bench.walk, block=0),
+    "tone-auto": Race("the same, no `--block`", "viterbi", 4, 6, Bench.walk, block=0),
+    "holes": Race("the same with 1% of scattered NaN; the peer has none", "viterbi", 3, 5, lambda b: b.walk("holed"),
+                  block=0, peer_recording=Bench.walk),
     "short-blocks": Race("a clean walk, N = 64", "viterbi", 2.5, 4, lambda b: b.recording("short", b.samples, block=64),
                          block=64, peer_block=64),
     "jumps": Race("a walk at 10 dB with seven jumps", "viterbi", 3.5, 5,
                   lambda b: b.composed("jumps", b.samples // 2, 7)),
     "weak": Race("a walk at −22 dB", "viterbi", 2, 4, weak),
-    "weak-auto": Race("the same, no `--block`", "viterbi", 1, 2, weak, block=0),
+    "weak-auto": Race("the same, no `--block`", "viterbi", 1.5, 3, weak, block=0),
     "noise": Race("noise alone", "viterbi", 1, 3, noise, tones=0),
     "noise-auto": Race("the same, no `--block`", "viterbi", 1.5, 3, noise, block=0, tones=0),
     "strongest": Race("the strongest of 24 equal lines", "viterbi", 2, 4, Bench.lines),
-    "lines": Race("all 24, `--tones all`; the peer follows one", "viterbi", 0.3, 1, Bench.lines,
+    "lines": Race("all 24, `--tones all`; the peer follows one", "viterbi", 0.4, 1, Bench.lines,
                   CALIBRATED + " --tones all", tones=24),
     "channels": Race("128 channels of float32", "channels", 0.5, 1, Bench.channels, CALIBRATED + ALL, tones=128),
     "channels-gzip": Race("the same as int16 in gzip chunks", "channels", 1, 2, lambda b: b.channels("packed"),
                           CALIBRATED + ALL, tones=128),
-    "channels-paper": Race("paper: 128 channels of float32", "channels", 0.7, 2, Bench.channels, PAPER + ALL,
+    "log": Race("`scan --taus octave` of a log of 4 million readings", "allan", 1, 2, Bench.log, OCTAVES, block=0,
+                command="scan"),
+    "channels-paper": Race("paper: 128 channels of float32", "channels", 1, 2, Bench.channels, PAPER + ALL,
                            tones=128),
-    "peaks": Race("paper: a clean walk", "peaks", 3.5, 4.5, Bench.walk, PAPER),
+    "peaks": Race("paper: a clean walk", "peaks", 3.5, 5, Bench.walk, PAPER),
     "chunked": Race("paper: the same in plain chunks", "peaks", 3, 4.5, lambda b: b.walk("chunked"), PAPER),
     "gzip": Race("paper: the same in shuffle + gzip chunks", "peaks", 2.5, 4, lambda b: b.walk("gzip"), PAPER),
     "spectra": Race("paper: spectra stored and synced", "spectra", 1.3, 2, Bench.walk, "--method paper"),
@@ -138,6 +146,9 @@ def scaling(b: Bench, rows: list[str]) -> None:
     def lines(count: int) -> Job:
         return b.ours(b.lines(count), CALIBRATED + " --tones all", tones=count)
 
+    def log(times: float) -> Job:
+        return b.ours(b.log(times), OCTAVES, block=0, command="scan")
+
     heading("Measure", "Result", "Target")
     scaling_of_method(b, rows, "paper", PAPER)
     scaling_of_method(b, rows, "calibrated", CALIBRATED)
@@ -149,6 +160,8 @@ def scaling(b: Bench, rows: list[str]) -> None:
                 *(channels(b.composed("channels", samples, count), count) for count in (400, 4000)))
     if "many-lines" in rows:
         tenfold(b, "lines, from 3 to 30", lines(3), lines(30))
+    if "long-log" in rows:
+        tenfold(b, "readings, from one million to ten", log(0.25), log(2.5))
 
 
 def block_lengths(b: Bench) -> None:
@@ -164,7 +177,8 @@ def block_lengths(b: Bench) -> None:
             f"{max(paper.mebibytes, calibrated.mebibytes):.0f} MiB")
 
 
-SCALING_ROWS = ["cores", "large", "tiny", "rerun", "rerun-channels", "long-channels", "many-channels", "many-lines"]
+SCALING_ROWS = ["cores", "large", "tiny", "rerun", "rerun-channels", "long-channels", "many-channels", "many-lines",
+                "long-log"]
 
 
 def main() -> None:
