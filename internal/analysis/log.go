@@ -126,7 +126,11 @@ func digestOf(stamps []float64) string {
 		return ""
 	}
 	hash := xxh3.New()
-	_ = binary.Write(hash, binary.LittleEndian, stamps) // a hash takes everything
+	var bytes []byte
+	for some := range slices.Chunk(stamps, 1<<10) {
+		bytes, _ = binary.Append(bytes[:0], binary.LittleEndian, some) // floats always encode
+		_, _ = hash.Write(bytes)                                       // a hash takes everything
+	}
 	return fmt.Sprintf("%016x", hash.Sum64())
 }
 
@@ -143,7 +147,10 @@ func withFloor(plain row) row {
 		if err = cmp.Or(runErr, err); err != nil {
 			return nil, err
 		}
-		switch floor := readings.Floor(p, t.Hop, in.tone.Options.Nominal); result := result.(type) {
+		if in.tone.floor == nil {
+			in.tone.floor = new(readings.Floor(p, t.Hop, in.tone.Options.Nominal))
+		}
+		switch floor := *in.tone.floor; result := result.(type) {
 		case *verdict.Verdict:
 			result.Summary += floor
 		case *scan.Scales:
@@ -196,5 +203,8 @@ func runLogPhase(ctx context.Context, in *Input) (any, error) {
 	if err = cmp.Or(trackErr, err); err != nil {
 		return nil, err
 	}
-	return log.Phase, in.tone.describe(log.Phase, t.Hop)
+	p := log.Phase
+	log.Release() // no later stage needs its frequencies
+	in.tone.log = nil
+	return p, in.tone.describe(p, t.Hop)
 }

@@ -34,6 +34,7 @@ type Record struct {
 	recorded, searched *baseband.Signal
 	found              *lines.Lines
 	log                *readings.Log
+	floor              *string // the sentence on a log's flicker floor
 	strongest          *Tone
 }
 

@@ -1,10 +1,12 @@
 package codec
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
 	"reflect"
+	"unsafe"
 
 	"github.com/tonewalk/tonewalk/internal/tree"
 )
@@ -84,11 +86,11 @@ func convert(slice reflect.Value, to reflect.Type) (reflect.Value, bool) {
 	switch mask := slice.Interface().(type) {
 	case []bool:
 		if to == reflect.TypeFor[uint8]() {
-			return mapped(mask, func(set bool) uint8 { return uint8(count(set)) }), true
+			return reflect.ValueOf(bytesOf(mask)), true
 		}
 	case []uint8:
 		if to == reflect.TypeFor[bool]() {
-			return mapped(mask, func(flag uint8) bool { return flag != 0 }), true
+			return reflect.ValueOf(Mask(mask)), true
 		}
 	}
 	converted := reflect.MakeSlice(reflect.SliceOf(to), slice.Len(), slice.Len())
@@ -106,12 +108,21 @@ func convert(slice reflect.Value, to reflect.Type) (reflect.Value, bool) {
 	return converted, true
 }
 
-func mapped[From, To any](slice []From, f func(From) To) reflect.Value {
-	result := make([]To, len(slice))
-	for i, element := range slice {
-		result[i] = f(element)
+// bytesOf returns the memory of a mask, in which true is 1.
+func bytesOf(mask []bool) []uint8 {
+	return unsafe.Slice((*uint8)(unsafe.Pointer(unsafe.SliceData(mask))), len(mask))
+}
+
+// Mask returns stored flags as booleans. Those share their memory, unless a flag is neither 0 nor 1.
+func Mask(flags []uint8) []bool {
+	if bytes.Count(flags, []byte{0})+bytes.Count(flags, []byte{1}) == len(flags) {
+		return unsafe.Slice((*bool)(unsafe.Pointer(unsafe.SliceData(flags))), len(flags))
 	}
-	return reflect.ValueOf(result)
+	mask := make([]bool, len(flags))
+	for i, flag := range flags {
+		mask[i] = flag != 0
+	}
+	return mask
 }
 
 func count(set bool) int {

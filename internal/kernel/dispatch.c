@@ -72,3 +72,7 @@ void tw_trimmed_means(int level, float *means, size_t count, const float *powers
 }
 
 void tw_halve(int level, float *dst, size_t count, const float *src) { levels[level]->halve(dst, count, src); }
+
+size_t tw_slide(int level, double *state, const double *x, size_t count, size_t m) {
+	return levels[level]->slide(state, x, count, m);
+}

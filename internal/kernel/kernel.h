@@ -26,6 +26,7 @@ struct tw_kernels {
 	void (*arg_max)(int32_t *, const float *, size_t);
 	void (*trimmed_means)(float *, size_t, const float *, size_t, float);
 	void (*halve)(float *, size_t, const float *);
+	size_t (*slide)(double *, const double *, size_t, size_t);
 };
 
 extern const struct tw_kernels tw_kernels_avx2, tw_kernels_wide, tw_kernels_avx512;
@@ -49,3 +50,4 @@ void tw_add_clipped(int level, float *sums, const float *limits, const float *po
 void tw_arg_max(int level, int32_t *best, const float *powers, size_t count);
 void tw_trimmed_means(int level, float *means, size_t count, const float *powers, size_t size, float cut);
 void tw_halve(int level, float *dst, size_t count, const float *src);
+size_t tw_slide(int level, double *state, const double *x, size_t count, size_t m);

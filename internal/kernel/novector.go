@@ -61,3 +61,5 @@ func (Level) trimmedMeans(means, powers []float32, size int, cut float32) {
 }
 
 func (Level) halve(dst, src []float32) { halve(dst, src) }
+
+func (Level) slide(state *[4]float64, x []float64, m int) int { return slide(state, x, m) }

@@ -18,6 +18,8 @@ package kernel
 #cgo nocallback tw_add_logs
 #cgo noescape tw_arg_max
 #cgo nocallback tw_arg_max
+#cgo noescape tw_slide
+#cgo nocallback tw_slide
 #include "kernel.h"
 */
 import "C"
@@ -105,4 +107,8 @@ func (l Level) trimmedMeans(means, powers []float32, size int, cut float32) {
 
 func (l Level) halve(dst, src []float32) {
 	C.tw_halve(C.int(l), (*C.float)(&dst[0]), C.size_t(len(dst)), (*C.float)(&src[0]))
+}
+
+func (l Level) slide(state *[4]float64, x []float64, m int) int {
+	return int(C.tw_slide(C.int(l), (*C.double)(&state[0]), (*C.double)(&x[0]), C.size_t(len(x)-3*m), C.size_t(m)))
 }

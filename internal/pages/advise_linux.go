@@ -6,3 +6,7 @@ import "golang.org/x/sys/unix"
 func PreferLarge(memory []byte) {
 	_ = unix.Madvise(memory, unix.MADV_HUGEPAGE) // only advice
 }
+
+func discard(memory []byte) {
+	_ = unix.Madvise(memory, unix.MADV_DONTNEED) // or else the collector frees it
+}

@@ -4,3 +4,5 @@ package pages
 
 // PreferLarge does nothing on this system.
 func PreferLarge([]byte) {}
+
+func discard([]byte) {}

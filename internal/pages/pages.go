@@ -9,10 +9,27 @@ const large = 2 << 20
 // Make is make([]T, n), in large pages if it is long. All of it should then be used.
 func Make[T any](n int) []T {
 	values := make([]T, n)
-	if size := n * int(unsafe.Sizeof(*new(T))); size >= 2*large {
-		start := unsafe.Pointer(&values[0])
-		before := int(-uintptr(start) % large)
-		PreferLarge(unsafe.Slice((*byte)(start), size)[before:])
+	if memory := largePagesOf(values); memory != nil {
+		PreferLarge(memory)
 	}
 	return values
+}
+
+// Release gives the memory of a long array back to the system at once, where the
+// collector would let more be taken first. The values are lost.
+func Release(values []float64) {
+	if memory := largePagesOf(values); memory != nil {
+		discard(memory)
+	}
+}
+
+// largePagesOf returns those that lie wholly within a long array, or nil.
+func largePagesOf[T any](values []T) []byte {
+	size := len(values) * int(unsafe.Sizeof(*new(T)))
+	if size < 2*large {
+		return nil
+	}
+	start := unsafe.Pointer(&values[0])
+	memory := unsafe.Slice((*byte)(start), size)[-uintptr(start)%large:]
+	return memory[:len(memory)-len(memory)%large]
 }

@@ -6,16 +6,34 @@ import (
 	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
-// steps returns the size of each change in some values, and the size beyond which one is sudden.
-func steps(values []float64) (changes []float64, limit float64) {
+// usualChange returns the size that a share of the changes in some values stay under.
+func usualChange(values []float64, share float64) float64 {
+	return rank.QuantileOf(max(0, len(values)-1), share, func(sizes []float64, first int) {
+		for k, next := range values[first+1:][:len(sizes)] {
+			sizes[k] = math.Abs(next - values[first+k])
+		}
+	})
+}
+
+// suddenChange returns the size beyond which a change in some values is sudden.
+func suddenChange(values []float64) float64 {
 	// Ten times the change that one step in ten exceeds is 23 standard deviations of white noise.
 	const usualShare, factor = 0.9, 10
-	changes = make([]float64, max(0, len(values)-1))
-	for k := range changes {
-		changes[k] = math.Abs(values[k+1] - values[k])
-	}
 	// A coarse counter seldom changes at all, and then by its last digit.
-	return changes, factor * max(digitOf(values), rank.Quantile(changes, usualShare))
+	if usual := usualChange(values, usualShare); usual > 0 {
+		return factor * usual
+	}
+	return factor * digitOf(values)
+}
+
+// repeatsIn counts the values that equal the one before.
+func repeatsIn(values []float64) (count int) {
+	for k := 1; k < len(values); k++ {
+		if values[k] == values[k-1] {
+			count++
+		}
+	}
+	return count
 }
 
 // digitOf returns the least change that some values make, or NaN.
@@ -40,11 +58,11 @@ const reach = 3
 // dropGlitches makes gaps of the frequencies that lie far from the median of
 // their neighbours, and returns their places. A lasting jump moves that median, and stays.
 func dropGlitches(hz []float64) (places []int) {
-	changes, limit := steps(hz)
+	limit := suddenChange(hz)
 	for k, f := range hz {
-		isSudden := k > 0 && !(changes[k-1] <= limit) || k < len(changes) && !(changes[k] <= limit)
+		isSudden := k > 0 && !(math.Abs(f-hz[k-1]) <= limit) || k+1 < len(hz) && !(math.Abs(hz[k+1]-f) <= limit)
 		followsGlitch := len(places) > 0 && places[len(places)-1] == k-1
-		if (isSudden || followsGlitch) && math.Abs(f-nearby(hz, k)) > limit {
+		if (isSudden || followsGlitch) && isKnown(f) && math.Abs(f-nearby(hz, k)) > limit {
 			places = append(places, k)
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
@@ -53,7 +55,7 @@ func dropUnfilled(values []float64, blank float64) int {
 	if !slices.Contains(values, blank) {
 		return 0
 	}
-	_, limit := steps(slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return x == blank }))
+	limit := suddenChange(slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return x == blank }))
 	isFar := func(k int) bool { return k >= 0 && k < len(values) && math.Abs(values[k]-blank) > limit }
 	return dropRuns(values, isSame, func(start, stop int) bool { return values[start] == blank && (isFar(start-1) || isFar(stop)) })
 }
@@ -93,16 +95,10 @@ func dropBlanks(values []float64, blank float64) (count int) {
 
 // dropCodes drops the runs of one value that begin and end suddenly, in a log that otherwise keeps changing.
 func dropCodes(values []float64) int {
-	repeats := 0
-	for k := 1; k < len(values); k++ {
-		if values[k] == values[k-1] {
-			repeats++
-		}
-	}
-	if repeats < reach || 2*repeats > len(values) {
+	if repeats := repeatsIn(values); repeats < reach || 2*repeats > len(values) {
 		return 0
 	}
-	_, limit := steps(values)
+	limit := suddenChange(values)
 	if limit <= 10*digitOf(values) { // a coarse counter stays at any level
 		return 0
 	}
@@ -118,22 +114,27 @@ func dropWild(values []float64, origin float64) int {
 	// They are all 3000 median deviations away, which is 2000 standard ones, and most are a tenth of the frequency.
 	const share, factor = 0.1, 3000
 	usual := rank.Quantile(values, 0.5)
-	deviations := make([]float64, len(values))
-	for k, x := range values {
-		deviations[k] = math.Abs(x - usual)
+	medianDeviation := func(some []float64) float64 {
+		return rank.QuantileOf(len(some), 0.5, func(deviations []float64, first int) {
+			for k, x := range some[first:][:len(deviations)] {
+				deviations[k] = math.Abs(x - usual)
+			}
+		})
 	}
-	spread, frequency := max(digitOf(values), rank.Quantile(deviations, 0.5)), math.Abs(usual-origin)
+	spread, frequency := max(digitOf(values), medianDeviation(values)), math.Abs(usual-origin)
 	if frequency < 10*spread { // these are deviations from a frequency that is not known
 		return 0
 	}
 	isFar := func(x float64) bool { return math.Abs(x-usual) > factor*spread }
+	if !slices.ContainsFunc(values, isFar) {
+		return 0
+	}
 	return dropRuns(values, func(first, x float64) bool { return isFar(first) && isFar(x) }, func(start, stop int) bool {
-		if rank.Quantile(deviations[start:stop], 0.5) <= share*frequency {
+		if medianDeviation(values[start:stop]) <= share*frequency {
 			return false
 		}
 		// A source that was retuned for a good part of the log is as steady as it was.
-		changes, _ := steps(values[start:stop])
-		return float64(stop-start) < share*float64(len(values)) || rank.Quantile(changes, 0.5) > 100*spread
+		return float64(stop-start) < share*float64(len(values)) || usualChange(values[start:stop], 0.5) > 100*spread
 	})
 }
 
@@ -144,11 +145,11 @@ func dropExtremes(values []float64) (count int) {
 	for range codes {
 		before := count
 		for _, code := range []float64{rank.Quantile(values, 0), rank.Quantile(values, 1)} {
-			others := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return x == code })
-			repeats := len(values) - len(others)
-			if repeats <= reach || len(others) < fewestOthers {
+			isCode := func(x float64) bool { return x == code }
+			if repeats := floats.Count(isCode, values); repeats <= reach || len(values)-repeats < fewestOthers {
 				continue
 			}
+			others := slices.DeleteFunc(slices.Clone(values), isCode)
 			spread, distance := rank.Quantile(others, 0.75)-rank.Quantile(others, 0.25), math.Abs(code-rank.Quantile(others, 0.5))
 			if least := 4 * digitOf(others); !(spread > least) {
 				// A coarse counter repeats any level, but shows the digit beside it too.
@@ -182,13 +183,16 @@ func checkDigits(phases []float64, isSingle bool) error {
 	if largest <= largestInteger && !slices.ContainsFunc(phases, func(x float64) bool { return isKnown(x) && x != math.Trunc(x) }) {
 		return nil
 	}
-	bends := make([]float64, len(phases)-2)
-	for k := range bends {
-		bends[k] = math.Abs(phases[k] - 2*phases[k+1] + phases[k+2])
+	bend := func(share float64) float64 {
+		return rank.QuantileOf(len(phases)-2, share, func(bends []float64, first int) {
+			for k, x := 0, phases[first:]; k < len(bends); k++ {
+				bends[k] = math.Abs(x[k] - 2*x[k+1] + x[k+2])
+			}
+		})
 	}
 	// Rounding alone bends a line by up to two last digits. A counter's whole cycles bend it seldom, but by more.
-	switch most := rank.Quantile(bends, 1); {
-	case isSingle && rank.Quantile(bends, 0.9) <= 2*largest*0x1p-23:
+	switch most := bend(1); {
+	case isSingle && bend(0.9) <= 2*largest*0x1p-23:
 		return errors.New("its phase is stored as float32, whose last digit is larger than the changes of frequency; " +
 			"save it as float64, or less a nominal frequency's phase")
 	case most > 0 && most <= 2*largest*0x1p-52:

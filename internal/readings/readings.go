@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/phase"
@@ -23,7 +24,7 @@ import (
 const Version = 5
 
 const (
-	// A log is held in memory several times over, at about 100 bytes a reading.
+	// A log is held in memory several times over, at about 40 bytes a reading.
 	maxReadings = 1 << 25
 	// fewestBlocks is what the tests of the wander need.
 	fewestBlocks = 11
@@ -98,6 +99,7 @@ type Log struct {
 	// middles has the time of each offset, and is nil if they are even.
 	middles  []float64
 	glitches int
+	scatter  float64
 }
 
 // TimesOf returns the times of a source's samples, or nil if they are even.
@@ -177,7 +179,7 @@ func Read(ctx context.Context, source baseband.Source, o Options) (*Log, error) 
 	if l.glitches > 0 {
 		l.assumef("Left out as glitches, far from their neighbours: %d of the readings.", l.glitches)
 	}
-	if l.scatter() == 0 {
+	if l.scatter = scatterOf(l.offsets); l.scatter == 0 {
 		return nil, errors.New("its frequency never changes from one reading to the next; were the readings saved with too few digits?")
 	}
 	if l.isCoarse() {
@@ -221,7 +223,7 @@ func (o Options) zeroHertz(values []float64, scale float64) float64 {
 		return -1
 	case u.relative:
 		return -1 / u.scale
-	case u.scale == 0 || periodUnit(o.Units) != 0 || hasCenter((rank.Quantile(values, 0.5)*scale+o.Offset)*u.scale, o.Center):
+	case o.Center == 0 || u.scale == 0 || periodUnit(o.Units) != 0 || hasCenter((rank.Quantile(values, 0.5)*scale+o.Offset)*u.scale, o.Center):
 		return 0
 	}
 	return -o.Center / u.scale
@@ -247,9 +249,8 @@ func (l *Log) place(r rows, reference float64, o Options) error {
 		l.chooseTimes(&r, o.Stamps)
 	}
 	l.dropOverlaps(&r, o.Gate)
-	known := r.known()
-	if len(known) <= fewestBlocks || !(r.time(known[len(known)-1]) > r.time(known[0])) {
-		return fmt.Errorf("has %d readings that can be used, and the tests need at least %d, on several times", len(known), fewestBlocks+1)
+	if count, seconds := r.extent(); count <= fewestBlocks || !(seconds > 0) {
+		return fmt.Errorf("has %d readings that can be used, and the tests need at least %d, on several times", count, fewestBlocks+1)
 	}
 	switch isEven := r.times == nil && r.errors == nil && (o.Gate == 0 || o.Gate >= (1-sameTime)*r.interval); {
 	case o.IsPhase && isEven:
@@ -277,15 +278,7 @@ func (l *Log) addCenter(center float64) {
 }
 
 // isCoarse reports whether the frequency mostly stays within one step of the counter.
-func (l *Log) isCoarse() bool {
-	repeats := 0
-	for k := 1; k < len(l.offsets); k++ {
-		if l.offsets[k] == l.offsets[k-1] {
-			repeats++
-		}
-	}
-	return 2*repeats > len(l.offsets)
-}
+func (l *Log) isCoarse() bool { return 2*repeatsIn(l.offsets) > len(l.offsets) }
 
 func (l *Log) assume(sentence string) {
 	if l.Assumed != "" {
@@ -308,7 +301,7 @@ func readAll(ctx context.Context, source baseband.Source) ([]float64, error) {
 	case n > maxReadings:
 		return nil, fmt.Errorf("has %d readings, and the limit is %d; pick a stretch with --start and --end", n, maxReadings)
 	}
-	values := make([]float64, source.Len())
+	values := pages.Make[float64](int(source.Len()))
 	for first := 0; first < len(values); first += batch {
 		if err := cmp.Or(ctx.Err(), source.ReadFloat64(values[first:min(first+batch, len(values))], int64(first))); err != nil {
 			return nil, err
@@ -334,11 +327,11 @@ func (l *Log) fromHertz(r rows, reference, start float64) {
 
 func (l *Log) fromCycles(r rows, reference, start float64) {
 	cycles := r.values
-	l.offsets = make([]float64, len(cycles)-1)
+	l.offsets = pages.Make[float64](len(cycles) - 1)
 	for k := range l.offsets {
 		l.offsets[k] = (cycles[k+1] - cycles[k]) / r.interval
 	}
-	_, limit := steps(l.offsets)
+	limit := suddenChange(l.offsets)
 	sudden := dropGlitches(l.offsets)
 	slope := rank.Quantile(l.offsets, 0.5)
 	for k := range cycles {
@@ -357,6 +350,7 @@ func (l *Log) fromCycles(r rows, reference, start float64) {
 	floats.Scale(2*math.Pi, cycles)
 	floats.AddConst(-slope, l.offsets)
 	l.Phase = phase.FromPhase(cycles, besideNominal(reference, slope), start, r.interval)
+	pages.Release(cycles)
 	for _, k := range slips {
 		l.Phase.Connected[k+1], l.Phase.SlipTime = false, append(l.Phase.SlipTime, l.Phase.Time[k+1])
 	}

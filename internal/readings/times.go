@@ -1,6 +1,7 @@
 package readings
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -48,36 +49,61 @@ func (r *rows) known() []int {
 	return places
 }
 
+// extent returns the number of readings that are not missing, and the seconds from the first to the last.
+func (r *rows) extent() (count int, seconds float64) {
+	last := 0
+	for k, x := range r.values {
+		if isKnown(x) {
+			count, last = count+1, k
+		}
+	}
+	return count, r.time(last) - r.time(max(0, slices.IndexFunc(r.values, isKnown)))
+}
+
 // chooseTimes leaves the grid that the stamps were snapped to if the readings are plainly smoother
 // on the stamps. Where the difference cannot matter, or is the stamps' own error, they are not.
 func (l *Log) chooseTimes(r *rows, stamps []float64) {
 	// Under a drift, jitter that is kept makes at most half of the readings' variance.
 	const usual, plainly = 0.75, math.Sqrt2
+	if r.times != nil {
+		return
+	}
 	places := slices.DeleteFunc(r.known(), func(k int) bool { return k >= len(stamps) || !isKnown(stamps[k]) })
-	if r.times != nil || len(places) <= fewestBlocks {
+	if len(places) <= fewestBlocks || !slices.IsSortedFunc(places, func(a, b int) int { return cmp.Compare(stamps[a], stamps[b]) }) {
 		return
 	}
-	grid := r.pick(places)
-	stamped := grid
-	stamped.times = make([]float64, len(places))
-	for i, k := range places {
-		stamped.times[i] = stamps[k] - stamps[places[0]] + grid.times[0]
+	stamped := func(k int) float64 { return stamps[k] - stamps[places[0]] + r.time(places[0]) }
+	// quantile is that of a measure of each so many places in a row.
+	quantile := func(share float64, width int, measure func(at []int) float64) float64 {
+		return rank.QuantileOf(len(places)-width+1, share, func(dst []float64, first int) {
+			for i := range dst {
+				dst[i] = measure(places[first+i:])
+			}
+		})
 	}
-	// Stamps in another unit than the rate implies have been overruled.
-	if ratio := clock.Spacing(stamped.times, 0.5) / r.interval; !(ratio > 0.25 && ratio < 4) || !slices.IsSorted(stamped.times) {
-		return
-	}
-	roughness := func(r rows) float64 {
-		misses := make([]float64, len(r.values)-2)
-		for k := range misses {
-			t, x := r.times[k:], r.values[k:]
-			along := (t[1] - t[0]) / (t[2] - t[0])
-			misses[k] = math.Abs(x[1]-x[0]-along*(x[2]-x[0])) / math.Sqrt(1-along+along*along)
+	spacing := quantile(0.5, 2, func(at []int) float64 {
+		if step := stamped(at[1]) - stamped(at[0]); step > 0 {
+			return step
 		}
-		return rank.Quantile(misses, usual)
+		return math.NaN()
+	})
+	// Stamps in another unit than the rate implies have been overruled.
+	if ratio := spacing / r.interval; !(ratio > 0.25 && ratio < 4) {
+		return
 	}
-	if plainly*roughness(stamped) < roughness(grid) {
-		*r = stamped
+	roughness := func(time func(k int) float64) float64 {
+		return quantile(usual, 3, func(at []int) float64 {
+			x, start := r.values, time(at[0])
+			along := (time(at[1]) - start) / (time(at[2]) - start)
+			return math.Abs(x[at[1]]-x[at[0]]-along*(x[at[2]]-x[at[0]])) / math.Sqrt(1-along+along*along)
+		})
+	}
+	if plainly*roughness(stamped) < roughness(r.time) {
+		picked := r.pick(places)
+		for i, k := range places {
+			picked.times[i] = stamped(k)
+		}
+		*r = picked
 		l.assume("The readings follow their own stamps more closely than an even grid, so those are used as they are.")
 	}
 }
@@ -85,13 +111,20 @@ func (l *Log) chooseTimes(r *rows, stamps []float64) {
 // dropRepeats keeps one of each value from a logger that reads faster than its instrument
 // measures. All the rows of equal values then have about one length.
 func (l *Log) dropRepeats(r *rows) {
-	var firsts []int
-	for k, x := range r.values {
-		if k == 0 || x != r.values[k-1] && (isKnown(x) || isKnown(r.values[k-1])) {
-			firsts = append(firsts, k)
+	isFirst := func(k int) bool {
+		return k == 0 || r.values[k] != r.values[k-1] && (isKnown(r.values[k]) || isKnown(r.values[k-1]))
+	}
+	for k, count := 0, 0; k < len(r.values); k++ {
+		if isFirst(k) {
+			if count++; count > len(r.values)/2+2 {
+				return
+			}
 		}
-		if len(firsts) > len(r.values)/2+2 {
-			return
+	}
+	var firsts []int
+	for k := range r.values {
+		if isFirst(k) {
+			firsts = append(firsts, k)
 		}
 	}
 	var lengths []float64
@@ -131,13 +164,13 @@ func (l *Log) dropRepeats(r *rows) {
 // move mostly by their last digit and yet never stay, while the time between rows varies.
 func (l *Log) holdChanges(r *rows) {
 	const mostFilled = 1 << 22
-	logged := r.pick(r.known())
-	if len(logged.values) <= 2*fewestBlocks || r.errors != nil {
+	// On a grid, a quarter of the spacings are long only if a fifth of the readings are missing.
+	if count, _ := r.extent(); count <= 2*fewestBlocks || r.errors != nil || r.times == nil && 5*count > 4*len(r.values)+5 {
 		return
 	}
-	changes, _ := steps(logged.values)
+	logged := r.pick(r.known())
 	tick := clock.Spacing(logged.times, 0)
-	if digit := slices.Min(changes); digit == 0 || rank.Quantile(changes, 0.5) > 1.01*digit || !(clock.Spacing(logged.times, 0.75) > 1.5*tick) {
+	if repeatsIn(logged.values) > 0 || usualChange(logged.values, 0.5) > 1.01*digitOf(logged.values) || !(clock.Spacing(logged.times, 0.75) > 1.5*tick) {
 		return
 	}
 	span := logged.times[len(logged.times)-1] - logged.times[0]

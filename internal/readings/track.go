@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
@@ -32,7 +33,6 @@ func (l *Log) Track(length int) *track.Track {
 		BlockLength: length, Hop: hop, BinWidth: 1 / hop, Bins: 1, Timed: true, Glitches: l.glitches, Kind: track.Tone,
 		MeanSNR: nan, Explained: nan, Width: nan, Q: nan, Fundamental: nan, SmoothedStep: nan, SmoothedStepLow: nan, SmoothedStepHigh: nan,
 	}
-	scatter := l.scatter()
 	for k := range count {
 		var sum, known float64
 		for _, f := range l.offsets[k*length : (k+1)*length] {
@@ -45,18 +45,24 @@ func (l *Log) Track(length int) *track.Track {
 			t.Time[k] = stat.Mean(l.middles[k*length:][:length], nil)
 		}
 		if t.Valid[k] = 2*known >= float64(length); t.Valid[k] {
-			t.Frequency[k], t.FrequencyErrors[k], t.PeakBin[k] = l.Phase.Reference+sum/known, scatter/math.Sqrt(known), 0
+			t.Frequency[k], t.FrequencyErrors[k], t.PeakBin[k] = l.Phase.Reference+sum/known, l.scatter/math.Sqrt(known), 0
 		}
 	}
 	return t
 }
 
-// scatter returns the Allan deviation of single readings. A log states no
+// Release frees the frequencies, after which only the phase is left.
+func (l *Log) Release() {
+	pages.Release(l.offsets)
+	l.offsets = nil
+}
+
+// scatterOf returns the Allan deviation of single readings. A log states no
 // errors, and this is the most that they can be.
-func (l *Log) scatter() float64 {
+func scatterOf(hz []float64) float64 {
 	var sum, pairs float64
-	for k := range len(l.offsets) - 1 {
-		if change := l.offsets[k+1] - l.offsets[k]; isKnown(change) {
+	for k := range len(hz) - 1 {
+		if change := hz[k+1] - hz[k]; isKnown(change) {
 			sum, pairs = sum+change*change, pairs+1
 		}
 	}

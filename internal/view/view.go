@@ -143,12 +143,8 @@ func masks(stage *tree.Group) (all []*tree.Dataset) {
 		if !ok || len(d.Dims) != 1 {
 			continue
 		}
-		values := make([]bool, len(flags))
-		for i, flag := range flags {
-			values[i] = flag != 0
-		}
 		attrs := append(slices.Clip(d.Attrs), tree.Attr{Name: "dtype", Value: "bool"}) // for xarray, through netCDF
-		all = append(all, &tree.Dataset{Name: maskPrefix + d.Name, Shape: d.Shape, Dims: d.Dims, Attrs: attrs, Data: values})
+		all = append(all, &tree.Dataset{Name: maskPrefix + d.Name, Shape: d.Shape, Dims: d.Dims, Attrs: attrs, Data: codec.Mask(flags)})
 	}
 	return all
 }

@@ -97,13 +97,9 @@ func (p *Phase) MeanFrequency() float64 {
 		ramp = 16
 	}
 	var radians, seconds float64
-	for first, end := 0, 1; first < len(p.Phase); first, end = end, end+1 {
-		for end < len(p.Phase) && p.Connected[end] && rank.Finite(p.Phase[end]-p.Phase[end-1]) {
-			end++
-		}
-		for k := first + 1; k < end; k++ {
-			weight := float64(min(ramp, k-first, end-k))
-			radians, seconds = radians+weight*(p.Phase[k]-p.Phase[k-1]), seconds+weight*(p.Time[k]-p.Time[k-1])
+	for _, r := range p.rows() {
+		for from, to := r.first, r.end-1; from < min(to, r.first+ramp); from, to = from+1, to-1 {
+			radians, seconds = radians+(p.Phase[to]-p.Phase[from]), seconds+(p.Time[to]-p.Time[from])
 		}
 	}
 	return p.Reference + radians/(2*math.Pi*seconds)

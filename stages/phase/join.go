@@ -13,14 +13,14 @@ type run struct{ first, end int }
 
 // rows lists the runs, which a gap ends even where the phase carries on through it.
 func (p *Phase) rows() (runs []run) {
-	for k, radians := range p.Phase {
-		switch last := len(runs) - 1; {
-		case !rank.Finite(radians):
-		case last >= 0 && runs[last].end == k && p.Connected[k]:
-			runs[last].end++
-		default:
-			runs = append(runs, run{k, k + 1})
+	for first, end := 0, 1; first < len(p.Phase); first, end = end, end+1 {
+		if !rank.Finite(p.Phase[first]) {
+			continue
 		}
+		for end < len(p.Phase) && p.Connected[end] && rank.Finite(p.Phase[end]) {
+			end++
+		}
+		runs = append(runs, run{first, end})
 	}
 	return runs
 }

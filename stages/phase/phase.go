@@ -2,6 +2,7 @@ package phase
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/internal/rank"
@@ -63,14 +64,16 @@ type Phase struct {
 func FromFrequency(hz []float64, start, interval float64) *Phase {
 	p := blank(len(hz)+1, start, interval, Log)
 	p.Reference = finiteMean(hz)
+	var radians float64
 	for k, f := range hz {
 		if !rank.Finite(f) {
 			continue
 		}
 		if !p.Connected[k] {
-			p.Phase[k] = 0
+			p.Phase[k], radians = 0, 0
 		}
-		p.Phase[k+1], p.Connected[k+1] = p.Phase[k]+2*math.Pi*(f-p.Reference)*interval, true
+		radians += 2 * math.Pi * (f - p.Reference) * interval
+		p.Phase[k+1], p.Connected[k+1] = radians, true
 	}
 	return p
 }
@@ -104,12 +107,16 @@ func blank(count int, start, interval float64, source string) *Phase {
 
 // finiteMean returns the mean of the finite values, or 0 if there are none.
 func finiteMean(values []float64) float64 {
-	var mean, count float64
-	for _, v := range values {
+	first := slices.IndexFunc(values, rank.Finite)
+	if first < 0 {
+		return 0
+	}
+	// A sum of the distances from one of them keeps their last digits.
+	var sum, count float64
+	for _, v := range values[first:] {
 		if rank.Finite(v) {
-			count++
-			mean += (v - mean) / count
+			sum, count = sum+(v-values[first]), count+1
 		}
 	}
-	return mean
+	return values[first] + sum/count
 }

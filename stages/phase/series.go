@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tonewalk/tonewalk/internal/pages"
 	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 )
@@ -13,6 +14,9 @@ import (
 // isEven tells whether the values are an Interval apart, and equally sure.
 func (p *Phase) isEven() bool {
 	const rounding = 1e-6
+	if p.fitted != nil {
+		return p.fitted.evened == nil
+	}
 	for k, t := range p.Time {
 		if math.Abs(t-p.Time[0]-float64(k)*p.Interval) > rounding*p.Interval+0x1p-50*math.Abs(t) {
 			return false
@@ -31,10 +35,10 @@ func (p *Phase) series(hop float64) model.Series {
 		return s
 	}
 	s.Start = p.Time[0]
-	cycles, largest := make([]float64, len(p.Phase)), least
+	cycles, largest := pages.Make[float64](len(p.Phase)), least
 	for k, radians := range p.Phase {
-		if cycles[k] = radians / (2 * math.Pi); rank.Finite(radians) {
-			largest = max(largest, math.Abs(radians))
+		if cycles[k] = radians / (2 * math.Pi); math.Abs(radians) > largest && rank.Finite(radians) {
+			largest = math.Abs(radians)
 		}
 	}
 	known := p.known()
@@ -144,7 +148,7 @@ func (p *Phase) Evened() *Phase {
 	if p.isEven() {
 		return p
 	}
-	if p.fitted != nil && p.fitted.evened != nil {
+	if p.fitted != nil {
 		return p.fitted.evened
 	}
 	return p.evened(p.series(p.Interval))

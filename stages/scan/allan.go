@@ -105,10 +105,10 @@ func Deviations(p *phase.Phase, o DeviationOptions) *Deviation {
 		}
 		p = even
 	}
-	g := newGapped(p)
 	factors, tooLong := o.factors(p)
-	for _, m := range factors {
-		squares, tau := g.squares(m), float64(m)*p.Interval
+	for i, squares := range squaresOf(p, factors) {
+		m := factors[i]
+		tau := float64(m) * p.Interval
 		if squares[0].count == 0 {
 			missing = append(missing, write(tau))
 			continue
@@ -120,9 +120,9 @@ func Deviations(p *phase.Phase, o DeviationOptions) *Deviation {
 		unit := 1 / (2 * math.Pi * tau)
 		add := func(s square, divisor float64, order int, isModified bool, value, low, high *[]float64) {
 			if term == model.WhiteFrequency { // whose means are noisier for each reading that they lack
-				s.mean *= s.known
+				s.sum *= s.known
 			}
-			deviation := unit * math.Sqrt(s.mean/divisor)
+			deviation := unit * math.Sqrt(s.sum/float64(s.count)/divisor)
 			from, to := limits(deviation, freedom(term, order, m, max(1, s.count), isModified), o.Alpha)
 			*value, *low, *high = append(*value, deviation), append(*low, from), append(*high, to)
 		}

@@ -3,165 +3,101 @@ package scan
 import (
 	"math"
 
-	"gonum.org/v1/gonum/stat"
-
+	"github.com/tonewalk/tonewalk/internal/kernel"
+	"github.com/tonewalk/tonewalk/internal/pages"
+	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/phase"
 )
 
-// leastPresent is the share of an averaging time that must have been measured for its mean to count.
-const leastPresent = 0.75
-
-// gapped is an even phase, ready for differences over any number of intervals.
-type gapped struct {
-	// runs are cut where the phase starts afresh. One may hold NaN, where a phasemeter missed a reading.
-	runs   [][]float64
-	length int
-	// The rest is nil without gaps. The changes are those from each value to the next, or NaN where the
-	// phase is broken. The sums, up to each, are of the measured ones and of their distances from a line.
-	changes, counts, sums []float64
-	offset, slope         float64
-}
-
-func newGapped(p *phase.Phase) *gapped {
-	g := &gapped{length: len(p.Phase)}
-	first, isWhole := 0, true
-	for k, radians := range p.Phase {
-		if !p.Connected[k] && !math.IsNaN(radians) {
-			g.runs, first = append(g.runs, p.Phase[first:k]), k
-		}
-		isWhole = isWhole && (k == 0 || p.Connected[k]) && !math.IsNaN(radians)
-	}
-	if g.runs = append(g.runs, p.Phase[first:]); isWhole {
-		return g
-	}
-	g.changes, g.counts, g.sums = make([]float64, g.length-1), make([]float64, g.length), make([]float64, g.length)
-	var places, values []float64
-	for k, last := 0, -1; k < g.length; k++ {
-		if k > 0 {
-			g.changes[k-1] = math.NaN()
-		}
-		if math.IsNaN(p.Phase[k]) {
-			continue
-		}
-		for j := last; j < k && last >= 0 && p.Connected[k]; j++ {
-			g.changes[j] = (p.Phase[k] - p.Phase[last]) / float64(k-last)
-			places, values = append(places, float64(j)), append(values, g.changes[j])
-		}
-		last = k
-	}
-	if len(places) > 1 {
-		g.offset, g.slope = stat.LinearRegression(places, values, nil, false)
-	}
-	for k, change := range g.changes {
-		if g.counts[k+1], g.sums[k+1] = g.counts[k], g.sums[k]; !math.IsNaN(change) && !math.IsNaN(p.Phase[k+1]) {
-			g.counts[k+1], g.sums[k+1] = g.counts[k]+1, g.sums[k]+change-g.line(k)
-		}
-	}
-	return g
-}
-
-func (g *gapped) line(k int) float64 { return g.offset + g.slope*float64(k) }
-
-// filled returns the runs in which each unknown change is the mean of those within half
-// of m intervals, and the share of their changes that are known.
-func (g *gapped) filled(m int) (runs [][]float64, known float64) {
-	var run []float64
-	var total float64
-	for k, change := range g.changes {
-		from, to := max(0, k-m/2), min(len(g.changes), k+m/2+1)
-		count := g.counts[to] - g.counts[from]
-		if count < leastPresent*float64(to-from) {
-			if run != nil {
-				runs, run = append(runs, run), nil
-			}
-			continue
-		}
-		if total++; math.IsNaN(change) {
-			change = g.line(k) + (g.sums[to]-g.sums[from])/count
-		} else {
-			known++
-		}
-		if run == nil {
-			run = []float64{0}
-		}
-		run = append(run, run[len(run)-1]+change)
-	}
-	return append(runs, run), known / total
-}
-
-// square is a mean square of so many differences, a share of whose changes are known.
+// square is a sum of the squares of so many differences, a share of whose changes are known.
 type square struct {
-	mean  float64
+	sum   float64
 	count int
 	known float64
 }
 
-// squares returns those behind the Allan, the modified and the Hadamard variance. Each
-// keeps to the measured values, unless that loses most of its differences.
-func (g *gapped) squares(m int) (all [3]square) {
-	measures := [...]func([][]float64) (float64, int){
-		func(runs [][]float64) (float64, int) { return meanSquare(runs, m, secondDifference) },
-		func(runs [][]float64) (float64, int) { return modifiedSquare(runs, m) },
-		func(runs [][]float64) (float64, int) { return meanSquare(runs, m, thirdDifference) },
+// squares are those behind the Allan, the modified and the Hadamard variance.
+type squares [3]square
+
+// squaresOf returns those of an even phase over each number of intervals. Each keeps to the
+// measured values, unless that loses most of its differences.
+func squaresOf(p *phase.Phase, factors []int) []squares {
+	// A run may hold NaN, where a phasemeter missed a reading.
+	var runs [][]float64
+	first, isWhole := 0, true
+	for k, radians := range p.Phase {
+		if math.IsNaN(radians) {
+			isWhole = false
+		} else if k > 0 && !p.Connected[k] {
+			runs, first, isWhole = append(runs, p.Phase[first:k]), k, false
+		}
 	}
-	var filled [][]float64
-	var known float64
-	for i, measure := range measures {
-		mean, count := measure(g.runs)
-		if all[i] = (square{mean, count, 1}); g.changes == nil || 2*count >= g.length-2*m {
-			continue
+	runs = append(runs, p.Phase[first:])
+	all, jobs := make([]squares, len(factors)), make([]func(), len(factors))
+	for i, m := range factors {
+		jobs[i] = func() { all[i] = within(runs, m, 1) }
+	}
+	if parallel.Split(len(p.Phase), jobs...); isWhole {
+		return all
+	}
+	var g *gapped
+	for i, m := range factors {
+		var filled *squares
+		for j, measured := range all[i] {
+			if 2*measured.count >= len(p.Phase)-2*m {
+				continue
+			}
+			if g == nil {
+				g = newGapped(p)
+			}
+			if filled == nil {
+				runs, known := g.filled(m)
+				filled = new(within(runs, m, known))
+			}
+			if filled[j].count > 2*measured.count {
+				all[i][j] = filled[j]
+			}
 		}
-		if filled == nil {
-			filled, known = g.filled(m)
-		}
-		if mean, more := measure(filled); more > 2*count {
-			all[i] = square{mean, more, known}
-		}
+	}
+	if g != nil {
+		pages.Release(g.room)
 	}
 	return all
 }
 
-// A difference is taken from the value at k and those at multiples of m after it.
-type difference struct {
-	order int
-	at    func(x []float64, k, m int) float64
-}
-
-var (
-	secondDifference = difference{2, func(x []float64, k, m int) float64 { return (x[k+2*m] - x[k+m]) - (x[k+m] - x[k]) }}
-	thirdDifference  = difference{3, func(x []float64, k, m int) float64 { return (x[k+3*m] - x[k]) - 3*(x[k+2*m]-x[k+m]) }}
-)
-
-// meanSquare returns that of every difference that the runs have, and their number.
-func meanSquare(runs [][]float64, m int, d difference) (mean float64, count int) {
+// within takes every difference over m intervals that some runs have, in one pass.
+func within(runs [][]float64, m int, known float64) squares {
+	allan, modified, hadamard := square{known: known}, square{known: known}, square{known: known}
 	for _, x := range runs {
-		for k := 0; k+d.order*m < len(x); k++ {
-			if v := d.at(x, k, m); !math.IsNaN(v) {
-				mean, count = mean+v*v, count+1
-			}
-		}
-	}
-	return mean / float64(count), count
-}
-
-// modifiedSquare returns the mean square of the means of m adjacent second differences, and their number.
-func modifiedSquare(runs [][]float64, m int) (float64, int) {
-	var squares, count float64
-	for _, x := range runs {
-		sum, terms := 0.0, 0
+		second := func(k int) float64 { return (x[k+2*m] - x[k+m]) - (x[k+m] - x[k]) }
+		sum, terms := 0.0, 0 // of the last m, or of those since a NaN
 		for k := 0; k+2*m < len(x); k++ {
-			v := secondDifference.at(x, k, m)
+			if terms == m {
+				n, sums := kernel.Best().Slide(x[k-m:], m, sum)
+				allan.add(sums[0], n)
+				modified.add(sums[1], n)
+				hadamard.add(sums[2], n)
+				k, sum, terms = k+n, 0, 0
+				continue
+			}
+			v := second(k)
 			if math.IsNaN(v) {
 				sum, terms = 0, 0
 				continue
 			}
-			if sum, terms = sum+v, terms+1; terms > m {
-				sum -= secondDifference.at(x, k-m, m)
+			allan.add(v*v, 1)
+			if sum, terms = sum+v, terms+1; terms == m {
+				modified.add(sum*sum, 1)
 			}
-			if terms >= m {
-				squares, count = squares+sum*sum, count+1
+			if k >= m {
+				if third := v - second(k-m); !math.IsNaN(third) {
+					hadamard.add(third*third, 1)
+				}
 			}
 		}
 	}
-	return squares / count / (float64(m) * float64(m)), int(count)
+	modified.sum /= float64(m) * float64(m)
+	return squares{allan, modified, hadamard}
 }
+
+func (s *square) add(sum float64, count int) { s.sum, s.count = s.sum+sum, s.count+count }

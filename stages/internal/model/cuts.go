@@ -26,7 +26,7 @@ func (s Series) cutAtSlips() Series {
 		x, from, link := run.Cycles, 0, run.Link
 		for k := 3; k+2 < len(x); k++ {
 			here, before, after := x[k]-x[k-1], x[k-2]-x[k-3], x[k+2]-x[k+1]
-			if here > max(before, after)+limit || here < min(before, after)-limit {
+			if math.Abs(here-before) > limit && (here > max(before, after)+limit || here < min(before, after)-limit) {
 				runs, from, link = append(runs, run.part(from, k, link)), k, Resumed
 			}
 		}
@@ -77,7 +77,7 @@ func (s Series) cutAtLeaps() (_ Series, jumps []Jump) {
 			}
 		}
 		for k := from + 2; k+3 < len(x) && s.Envelope == nil; k++ {
-			if leaps(x[k-2:], x[k+1:], run.First+k, 1) {
+			if math.Abs(x[k+2]-x[k+1]-x[k]+x[k-1]) > limit && leaps(x[k-2:], x[k+1:], run.First+k, 1) {
 				runs, from, link = append(runs, run.part(from, k+1, link)), k+1, Afresh
 			}
 		}
