@@ -63,6 +63,7 @@ func statisticsGroup() Group {
 				measure("linewidth", "Hz", "full width that white frequency noise gives the line", ""),
 				measure("shortest_scale", "s", "shortest time scale judged", ""),
 				measure("longest_scale", "s", "longest time scale judged", ""),
+				measure("over_hump", "1", "log likelihood ratio of a weak tone to a hump of noise", "Only where the laws were weighed over every path."),
 				measure("stretch_scale", "s", "time scale beyond which the law rests on changes between stretches", "Only where gaps break the phase."),
 				number("p_fit", "p-value of the law that fits best", ""),
 				{Name: "range_start", Type: Float, Dims: []string{"range_start"}, Optional: true, Units: "s", LongName: "shortest scale of a range", Doc: "Only where no one law fits."},

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/structure"
@@ -19,14 +20,16 @@ func phaseParams(r *Record) any {
 	}{r.Options.Trend, r.Options.Against, r.covariateDigests()}
 }
 
-// runPhase reads no sample for a tone that is too weak to classify.
+// runPhase reads no sample for a tone that is too weak for a phase.
 func runPhase(ctx context.Context, in *Input) (any, error) {
 	t, err := in.Track()
 	if err != nil {
 		return nil, err
 	}
 	if !(t.MeanSNR >= statistics.LowestSNR) {
-		return phase.FromTrack(t), nil
+		p := phase.FromTrack(t)
+		p.Trend = in.tone.Options.Trend
+		return p, nil
 	}
 	blocks, err := in.Blocks(ctx)
 	if err != nil {
@@ -61,7 +64,24 @@ func runStatistics(ctx context.Context, in *Input) (any, error) {
 	}
 	options := o.statistics()
 	options.End = in.tone.end()
-	return statistics.OfPhase(ctx, t, p, options)
+	cut, err := in.tone.Cut()
+	if err != nil {
+		return nil, err
+	}
+	if o.Quantity.IsLog() || t.ToneP > o.Alpha || !mayBeWeak(t, p, cut) {
+		return statistics.OfPhase(ctx, t, p, options)
+	}
+	blocks, err := in.Blocks(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return statistics.OfBlocks(ctx, t, p, []*baseband.Blocks{blocks}, options)
+}
+
+// mayBeWeak reports whether a tone is weak in its blocks or, if those were chosen and its phase is not connected, in blocks a quarter as long.
+func mayBeWeak(t *track.Track, p *phase.Phase, cut *Cut) bool {
+	const quarter = 6 // dB
+	return t.MeanSNR < statistics.LowestSNR || cut.Chosen && p.Source != phase.Samples && t.MeanSNR < statistics.LowestSNR+quarter
 }
 
 func runVerdict(_ context.Context, in *Input) (any, error) {

@@ -13,7 +13,7 @@ import (
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
-// A tone is classified only from this signal-to-noise ratio of a block, in dB,
+// Carriers are classified only from this signal-to-noise ratio of a block, in dB,
 // and this many steps from one valid block to the next.
 const (
 	LowestSNR   = 9.0
@@ -107,16 +107,18 @@ func isWeak(t *track.Track) bool {
 // ModelAt reads the results of [Calibrated] at any error rate. It returns the
 // empty Model for noise and for a tone that is not stable.
 func (s *Statistics) ModelAt(t *track.Track, alpha float64) Model {
-	wanders := s.PWander <= alpha && s.Rival != ""
 	switch {
 	case t.ToneP > alpha:
 		return ""
+	case s.OverHump > 0 && !math.IsNaN(s.PWander): // the sums have found a path
 	case isWeak(t):
 		return Weak // its peaks are too often those of noise to show stability
 	case t.StableP > alpha:
 		return ""
 	case s.ValidBlocks <= FewestSteps || math.IsNaN(s.PWander):
 		return Short
+	}
+	switch wanders := s.PWander <= alpha && s.Rival != ""; {
 	case wanders && s.PWalk <= alpha:
 		return s.Rival
 	case wanders:

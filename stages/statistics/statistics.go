@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same track would give other results.
-const Version = 4
+const Version = 5
 
 // smallestAlpha keeps every quantile finite and accurate.
 const smallestAlpha = 1e-12
@@ -169,6 +169,9 @@ type Statistics struct {
 	PWander float64 `h5:"p_wander"`
 	PDrift  float64 `h5:"p_drift"`
 	PWalk   float64 `h5:"p_walk"`
+	// OverHump is the log likelihood ratio of a weak tone to a hump of noise with the same mean
+	// spectrum. Only [OfBlocks] gives it, where it has weighed the laws over every path.
+	OverHump float64 `h5:"over_hump"`
 	// Rival is what the wander is if it is not a walk: Reverting, Persistent,
 	// Flicker, Jumping, or Drifting where a drift outweighs white frequency noise.
 	Rival Model `h5:"rival"`
@@ -203,7 +206,7 @@ type Statistics struct {
 	SpectralIndex Estimate `h5:"spectral_index"`
 	// NotRuledOut lists the laws that the record cannot tell from its walk, among
 	// LawFlicker, LawSmooth and LawJumps, separated by commas. A walk with none is
-	// established. RecordNeeded is about how long a record would tell, in seconds.
+	// established. A weak tone that reverts has LawFlicker. RecordNeeded is about how long a record would tell, in seconds.
 	NotRuledOut  string  `h5:"not_ruled_out"`
 	RecordNeeded float64 `h5:"record_needed"`
 	// JumpTime and JumpSize list the jumps, in seconds and Hz.
@@ -260,7 +263,7 @@ func begin(t *track.Track, steps int) *Statistics {
 	s := &Statistics{
 		Frequency: nan, Steps: steps,
 		Z0: nan, DoF: nan, V1: nan, Z0Threshold: nan, V1Threshold: nan, PZ0: nan, PV1: nan,
-		PWander: nan, PDrift: nan, PWalk: nan, Scatter: nan, Period: nan,
+		PWander: nan, PDrift: nan, PWalk: nan, OverHump: nan, Scatter: nan, Period: nan,
 		Step: unknown(), Diffusion: unknown(), Drift: unknown(), SNR: unknown(), ReversionTime: unknown(),
 		PeriodShare: nan, WanderRMS: nan, SpectralIndex: unknown(), RecordNeeded: nan, Linewidth: nan,
 		ShortestScale: nan, LongestScale: nan, PFit: nan, StretchScale: nan,

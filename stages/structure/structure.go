@@ -110,7 +110,7 @@ func obstacle(b *baseband.Blocks, stats *statistics.Statistics) string {
 	switch {
 	case stats.Model == "":
 		return "There is no stable tone whose structure could be measured."
-	case stats.Model == statistics.Weak:
+	case stats.Model == statistics.Weak || stats.OverHump > 0:
 		return "The tone is too weak in a block for its structure to be measured; try a longer --block."
 	case b.N < shortestBlock:
 		return fmt.Sprintf("A block holds %d samples of the band, and its structure needs %d; try a longer --block or a wider --band.", b.N, shortestBlock)

@@ -19,7 +19,7 @@ func Calibrated(t *track.Track, s *statistics.Statistics, alpha float64) *Verdic
 	case model == "":
 		v.Hypothesis, v.Summary = H3, say.unstable()
 	case model == statistics.Weak:
-		v.Hypothesis, v.Reason, v.Summary = Undecided, Weak, weakSummary(t, s.Frequency)
+		v.Hypothesis, v.Reason, v.Summary = Undecided, Weak, weakSummary(t, s)
 	case model == statistics.Short:
 		v.Hypothesis, v.Reason, v.Summary = Undecided, Short, say.short()
 	case model == statistics.Walk:

@@ -150,13 +150,17 @@ func (s source) others() string {
 }
 
 // weakSummary describes a tone that is too weak in a block to be classified.
-func weakSummary(t *track.Track, frequency float64) string {
+func weakSummary(t *track.Track, stats *statistics.Statistics) string {
 	s := source{t, spell.Units{Timed: t.Timed}}
 	level := "under 0 dB" // any lower figure is too uncertain to quote
 	if t.MeanSNR > 0 {
 		level = fmt.Sprintf("%.1f dB", math.Floor(t.MeanSNR*10)/10)
 	}
-	text := fmt.Sprintf("%s, too weak to classify: %s in a block, where the tests need %.0f dB.", s.name(frequency), level, statistics.LowestSNR)
+	text := fmt.Sprintf("%s, too weak to classify: %s in a block, where the tests need %.0f dB.", s.name(stats.Frequency), level, statistics.LowestSNR)
+	if !math.IsNaN(stats.OverHump) {
+		text = fmt.Sprintf("%s, too weak to classify: at %s in a block, the record cannot tell it from a hump of noise, or from a tone that fades or outruns the block.",
+			s.name(stats.Frequency), level)
+	}
 	if len(t.Smoothed) > 0 && math.IsInf(t.SmoothedStepHigh, 1) {
 		text += fmt.Sprintf(" Its smoothed track moves by %s or more every %s.", s.units.Change(t.SmoothedStepLow), s.units.Duration(t.Hop))
 	} else if len(t.Smoothed) > 0 {

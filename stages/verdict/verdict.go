@@ -1,7 +1,7 @@
 package verdict
 
 // Version changes whenever the same statistics would give another verdict.
-const Version = 5
+const Version = 6
 
 // The values of Verdict.Hypothesis.
 const (

@@ -18,6 +18,9 @@ func (s summary) tone(model statistics.Model) string {
 	if model != s.Model {
 		return fmt.Sprintf("%s: %s.", s.subject(), model)
 	}
+	if s.OverHump > 0 {
+		return s.faint(model)
+	}
 	if s.StretchScale > 0 {
 		return s.withAnswers(s.wander(model)) + " Time scales beyond " + s.units.Duration(roughly(s.StretchScale)) + " rest on the changes of frequency between stretches."
 	}
@@ -107,14 +110,19 @@ func (s summary) walk() string {
 		return fmt.Sprintf(" and wanders as a random walk, by %s. Its %s rules out flicker noise and a smooth curve, on time scales from %s to %s.",
 			size, s.index(), s.units.Duration(s.ShortestScale), s.units.Duration(s.LongestScale))
 	}
-	rivals := strings.NewReplacer(statistics.LawFlicker, "flicker noise", statistics.LawSmooth, "a smooth curve", statistics.LawJumps, "a few jumps",
-		statistics.LawAdded, "noise or echoes that move its amplitude as much", statistics.LawMixed, "a mix of laws").Replace(s.NotRuledOut)
 	needed := ", which would take a record of about " + s.units.Duration(roughly(s.RecordNeeded))
 	if strings.Contains(s.NotRuledOut, statistics.LawAdded) || s.NotRuledOut == statistics.LawMixed {
 		needed = "" // length alone may not help
 	}
 	return fmt.Sprintf("; a random walk is not rejected, but not established: the record cannot tell it from %s%s. As a walk it moves by %s, and it has a %s.",
-		listed(strings.Split(rivals, ","), "or"), needed, size, s.index())
+		s.doubts(), needed, size, s.index())
+}
+
+// doubts lists what is not ruled out.
+func (s summary) doubts() string {
+	rivals := strings.NewReplacer(statistics.LawFlicker, "flicker noise", statistics.LawSmooth, "a smooth curve", statistics.LawJumps, "a few jumps",
+		statistics.LawAdded, "noise or echoes that move its amplitude as much", statistics.LawMixed, "a mix of laws").Replace(s.NotRuledOut)
+	return listed(strings.Split(rivals, ","), "or")
 }
 
 // listed joins some words with commas, and the last with a conjunction.
