@@ -98,7 +98,7 @@ func origin(values []float64) float64 {
 	const narrowest = 0.1
 	low, high := math.Inf(1), math.Inf(-1)
 	for _, x := range values {
-		if !math.IsNaN(x) {
+		if x < low || x > high {
 			low, high = min(low, x), max(high, x)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/pages"
+	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 	"github.com/tonewalk/tonewalk/stages/track"
@@ -23,49 +24,68 @@ func FromTrack(t *track.Track) *Phase {
 		hz, standardError = pooled(t, size)
 		hop *= float64(size)
 	} else {
-		carriers, errors := carriersOf(t)
-		hz, standardError = withoutOutliers(carriers, t.FrequencyErrors), usualError(errors)
+		hz = carriersOf(t)
+		standardError = carrierError(t, hz)
+		replaceOutliers(hz, t.FrequencyErrors)
 	}
 	p := FromFrequency(hz, start, hop)
 	p.Source, p.Timed, p.Noise = Carriers, t.Timed, 2*math.Pi*hop*standardError
 	return p
 }
 
-// carriersOf returns a track's carriers, with NaN where it has none, and the errors of the rest.
-func carriersOf(t *track.Track) (hz, errors []float64) {
-	const epsilon, finest = 0x1p-52, 1e-12
-	hz = pages.Make[float64](len(t.Valid))
-	errors = pages.Make[float64](len(hz))[:0]
-	for k, valid := range t.Valid {
-		hz[k] = math.NaN()
-		if valid && rank.Finite(t.Frequency[k]+t.FrequencyErrors[k]) {
-			hz[k] = t.Frequency[k]
-			// An error is at least the rounding of its carrier.
-			errors = append(errors, max(t.FrequencyErrors[k], math.Abs(hz[k])*epsilon, finest*t.BinWidth))
+// carriersOf returns a track's carriers, with NaN where it has none.
+func carriersOf(t *track.Track) []float64 {
+	hz := pages.Make[float64](len(t.Valid))
+	parallel.Ranges(len(hz), func(first, end int) {
+		for k := first; k < end; k++ {
+			if hz[k] = math.NaN(); t.Valid[k] && rank.Finite(t.Frequency[k]+t.FrequencyErrors[k]) {
+				hz[k] = t.Frequency[k]
+			}
 		}
-	}
-	return hz, errors
+	})
+	return hz
+}
+
+// carrierError returns the [usualError] of those carriers.
+func carrierError(t *track.Track, hz []float64) float64 {
+	const epsilon, finest = 0x1p-52, 1e-12
+	return usualError(len(hz), func(k int) float64 {
+		// An error is at least the rounding of its carrier.
+		if e := t.FrequencyErrors[k]; e > math.Abs(hz[k])*epsilon && e > finest*t.BinWidth {
+			return e
+		}
+		return max(math.Abs(hz[k])*epsilon, finest*t.BinWidth)
+	})
 }
 
 // usualError returns the rms of some errors, none counting for more than five times
-// the one of mean weight.
-func usualError(errors []float64) float64 {
+// the one of mean weight. NaN is none.
+func usualError(n int, at func(k int) float64) float64 {
 	const widest = 5
-	var weight, squares float64
-	for _, e := range errors {
-		weight += 1 / (e * e)
+	// mean returns that of a function of the variances.
+	mean := func(of func(variance float64) float64) float64 {
+		var total, count float64
+		for _, part := range parallel.Gather(n, func(first, end int) (part [2]float64) {
+			var sum, count float64
+			for k := first; k < end; k++ {
+				if e := at(k); !math.IsNaN(e) {
+					sum, count = sum+of(e*e), count+1
+				}
+			}
+			return [2]float64{sum, count}
+		}) {
+			total, count = total+part[0], count+part[1]
+		}
+		return total / count
 	}
-	limit := widest * widest * float64(len(errors)) / weight
-	for _, e := range errors {
-		squares += min(e*e, limit)
-	}
-	return math.Sqrt(squares / float64(len(errors)))
+	limit := widest * widest / mean(func(variance float64) float64 { return 1 / variance })
+	return math.Sqrt(mean(func(variance float64) float64 { return min(variance, limit) }))
 }
 
-// withoutOutliers replaces each carrier that stands far from the median of its
+// replaceOutliers replaces each carrier that stands far from the median of its
 // neighbours, as one does where the tracker took a peak of the noise. A jump of
 // the frequency moves the median too, and stays.
-func withoutOutliers(hz, errors []float64) []float64 {
+func replaceOutliers(hz, errors []float64) {
 	const far, side, sampled = 5, 2, 1024
 	var sizes []float64
 	for k := 1; k < len(hz); k += 1 + len(hz)/sampled {
@@ -73,13 +93,16 @@ func withoutOutliers(hz, errors []float64) []float64 {
 			sizes = append(sizes, step)
 		}
 	}
-	usual, out := model.UsualSize(sizes), slices.Clone(hz)
+	usual, medians := model.UsualSize(sizes), map[int]float64{}
 	near := make([]float64, 0, 2*side+1)
 	for k, f := range hz {
-		limit := far * max(usual/math.Sqrt2, errors[k])
-		if !rank.Finite(f) || k > 0 && k+1 < len(hz) && math.Abs(f-hz[k-1]) < limit/2 && math.Abs(f-hz[k+1]) < limit/2 {
+		isNear := func(limit float64) bool {
+			return k > 0 && k+1 < len(hz) && math.Abs(f-hz[k-1]) < limit/2 && math.Abs(f-hz[k+1]) < limit/2
+		}
+		if !rank.Finite(f) || isNear(far*usual/math.Sqrt2) || isNear(far*errors[k]) {
 			continue
 		}
+		limit := far * max(usual/math.Sqrt2, errors[k])
 		near = near[:0]
 		near = append(near, f)
 		for _, away := range []int{-1, 1} { // past a few missing blocks
@@ -91,8 +114,10 @@ func withoutOutliers(hz, errors []float64) []float64 {
 		}
 		slices.Sort(near)
 		if low, high := near[(len(near)-1)/2], near[len(near)/2]; len(near) > 2 && (f < low-limit || f > high+limit) {
-			out[k] = (low + high) / 2
+			medians[k] = (low + high) / 2
 		}
 	}
-	return out
+	for k, median := range medians {
+		hz[k] = median
+	}
 }

@@ -124,10 +124,22 @@ func (c *cells) present() (count float64) {
 	return count
 }
 
-// turned returns the point of the unit circle after so many cycles.
+// circle holds even points of the unit circle.
+var circle = func() (points [256]complex128) {
+	for i := range points {
+		points[i] = cmplx.Rect(1, 2*math.Pi*float64(i)/float64(len(points)))
+	}
+	return points
+}()
+
+// turned returns the point of the unit circle after so many cycles, to within 2e-15. It goes on
+// from the nearest in a table by Taylor's series, which is quicker than [math.Sincos].
 func turned(cycles float64) complex128 {
-	sin, cos := math.Sincos(2 * math.Pi * (cycles - math.RoundToEven(cycles)))
-	return complex(cos, sin)
+	const points = float64(len(circle))
+	nearest := math.RoundToEven(cycles * points)
+	x := (cycles*points - nearest) * (2 * math.Pi / points)
+	q := x * x
+	return circle[uint8(int64(nearest))] * complex(1+q*(-1.0/2+q*(1.0/24-q*(1.0/720))), x+x*q*(-1.0/6+q*(1.0/120)))
 }
 
 // doubled returns cells twice as long.

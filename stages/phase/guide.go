@@ -25,23 +25,28 @@ type guide struct {
 func newGuide(b *baseband.Blocks, t *track.Track, referenceHz float64) *guide {
 	const jump, sampled = 6, 1024 // usual steps
 	unit := b.BinWidth * float64(b.N)
-	g := &guide{hop: float64(b.N - 1), carriers: make([]float64, b.Count)}
+	g := &guide{hop: float64(b.N - 1), carriers: steadied(t)}
 	g.reference = float64(b.FirstBin)/float64(b.N) + (referenceHz-b.Frequency(0))/unit
-	var sizes []float64
-	for k, hz := range steadied(t) {
+	for k, hz := range g.carriers {
 		g.carriers[k] = (hz - referenceHz) / unit
-		if k > 0 && k%(1+b.Count/sampled) == 0 && rank.Finite(hz+g.carriers[k-1]) {
-			sizes = append(sizes, math.Abs(g.carriers[k]-g.carriers[k-1]))
+	}
+	var sizes []float64
+	for k := 1 + b.Count/sampled; k < b.Count; k += 1 + b.Count/sampled {
+		if size := math.Abs(g.carriers[k] - g.carriers[k-1]); rank.Finite(size) {
+			sizes = append(sizes, size)
 		}
 	}
 	g.longestRamp = jump * model.UsualSize(sizes)
-	own := slices.Clone(g.carriers)
-	for k := range own {
-		for _, j := range []int{k - 1, k + 1} {
-			if j >= 0 && j < len(own) && rank.Finite(own[j]) && !rank.Finite(g.carriers[k]) {
-				g.carriers[k], g.reached = own[j], append(g.reached, k)
+	before := math.NaN()
+	for k, own := range g.carriers {
+		if !rank.Finite(own) {
+			if after := g.carriers[min(k+1, b.Count-1)]; rank.Finite(before) {
+				g.carriers[k], g.reached = before, append(g.reached, k)
+			} else if rank.Finite(after) {
+				g.carriers[k], g.reached = after, append(g.reached, k)
 			}
 		}
+		before = own
 	}
 	return g
 }
@@ -69,11 +74,12 @@ func steadied(t *track.Track) []float64 {
 	const strong, sampled = 18, 1024 // dB, and blocks
 	// Neighbours foretell a carrier to within this many errors if the tone keeps to a line.
 	const foretold = 1.4
-	hz, errors := carriersOf(t)
+	hz := carriersOf(t)
 	if t.MeanSNR > strong {
 		return hz
 	}
-	clean, spread := withoutOutliers(hz, t.FrequencyErrors), usualError(errors)
+	clean, spread := slices.Clone(hz), carrierError(t, hz)
+	replaceOutliers(clean, t.FrequencyErrors)
 	for _, reach := range []int{12, 4, 2} {
 		var misses []float64
 		for k := 0; k < len(hz); k += 1 + len(hz)/sampled {

@@ -35,11 +35,11 @@ func keyedGroup(t *track.Track) int {
 			levels = append(levels, t.SNR[k])
 		}
 	}
-	if slices.Sort(levels); len(levels) == 0 {
+	if len(levels) == 0 {
 		return 0
 	}
-	on := levels[int(loud*float64(len(levels)))]
-	if levels[int(leastDimmed*float64(len(levels)))] > on-dimmed {
+	on := rank.Nth(levels, int(loud*float64(len(levels))))
+	if rank.Nth(levels, int(leastDimmed*float64(len(levels)))) > on-dimmed {
 		return 0
 	}
 	var there, paused, pauses, run int
@@ -71,7 +71,7 @@ func pooled(t *track.Track, size int) (hz []float64, standardError float64) {
 		}
 	}
 	// A group with only half-filled blocks errs by more than it claims.
-	carriers = withoutOutliers(carriers, make([]float64, len(carriers)))
+	replaceOutliers(carriers, make([]float64, len(carriers)))
 	joined, last, poor := slices.Repeat([]float64{math.NaN()}, len(t.Valid)), -1, model.UsualSize(slices.Clone(errors))*poorError
 	for i, k := range blocks {
 		if errors[i] > poor {
@@ -85,7 +85,7 @@ func pooled(t *track.Track, size int) (hz []float64, standardError float64) {
 	for first := 0; first+size <= len(joined); first += size {
 		hz = append(hz, (joined[first+(size-1)/2]+joined[first+size/2])/2)
 	}
-	return hz, usualError(errors)
+	return hz, usualError(len(errors), func(i int) float64 { return errors[i] })
 }
 
 // medianBlock returns the block, from first up to end, whose carrier is their weighted

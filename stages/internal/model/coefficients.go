@@ -46,7 +46,7 @@ func (f fitter) interval(best fit, term int, rise float64) Interval {
 	const rounds, near = 12, 0.1 // the last in the root of the rise
 	var information float64
 	for i, v := range best.variance {
-		information += f.bands[i].count * square(f.terms(i, best.parameters)[term]/v) / 2
+		information += f.bands[i].count * square(f.terms(i, &best.parameters)[term]/v) / 2
 	}
 	value, goal := best.parameters[term], math.Sqrt(rise)
 	// The root of the rise in deviance is nearly proportional to the distance.

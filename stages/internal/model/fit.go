@@ -88,11 +88,30 @@ func fitLaw(bands []band, l law, within limits, near *fit) fit {
 }
 
 // terms returns the change of band i's variance with each parameter.
-func (f *fitter) terms(i int, p parameters) parameters {
+func (f *fitter) terms(i int, p *parameters) parameters {
 	b := &f.bands[i]
 	quarter := b.omega * b.omega / 4
 	left, slope := smoothing(p[inner] * quarter)
 	return parameters{b.phase, b.white, f.gain[i] * left, p[size] * f.gain[i] * slope * quarter, b.flicker, b.side}
+}
+
+// accumulate adds a band to normal equations: with t for its terms times a scale, weight·t·tᵀ to
+// their lower triangle and value·t to their right side. The terms that every fit has are written out, for speed.
+func (f *fitter) accumulate(a *matrix, right, terms *parameters, scale, weight, value float64) {
+	t0, t1, t2, t3 := terms[0]*scale, terms[1]*scale, terms[2]*scale, terms[3]*scale
+	w0, w1, w2, w3 := weight*t0, weight*t1, weight*t2, weight*t3
+	right[0], right[1], right[2], right[3] = right[0]+value*t0, right[1]+value*t1, right[2]+value*t2, right[3]+value*t3
+	a[0][0] += w0 * t0
+	a[1][0], a[1][1] = a[1][0]+w0*t1, a[1][1]+w1*t1
+	a[2][0], a[2][1], a[2][2] = a[2][0]+w0*t2, a[2][1]+w1*t2, a[2][2]+w2*t2
+	a[3][0], a[3][1], a[3][2], a[3][3] = a[3][0]+w0*t3, a[3][1]+w1*t3, a[3][2]+w2*t3, a[3][3]+w3*t3
+	for j := flickerPhase; j < f.active; j++ {
+		t := terms[j] * scale
+		right[j] += value * t
+		for k := range j + 1 {
+			a[j][k] += weight * t * (terms[k] * scale)
+		}
+	}
 }
 
 func (f fitter) fit(near *fit) fit {
@@ -146,14 +165,9 @@ func (f *fitter) start(at, near *fit) {
 	var normal matrix
 	var right parameters
 	for i := range f.bands {
-		terms, weight := f.terms(i, at.parameters), f.bands[i].count/target[i]
+		terms, count := f.terms(i, &at.parameters), f.bands[i].count
 		terms[inner] = 0
-		for j, term := range terms[:f.active] {
-			right[j] += weight * term
-			for k := range j + 1 {
-				normal[j][k] += weight * term * terms[k] / target[i]
-			}
-		}
+		f.accumulate(&normal, &right, &terms, 1/target[i], count, count)
 	}
 	at.parameters = solveWithin(&normal, right, f.fixing(inner, at.parameters[inner]), f.active)
 	f.evaluate(at)
@@ -187,16 +201,9 @@ func (f *fitter) direction(at *fit) (move parameters, promise float64) {
 	var score parameters
 	var information matrix
 	for i, v := range at.variance {
-		b, weight, change := &f.bands[i], 1/v, f.terms(i, at.parameters)
+		b, weight, change := &f.bands[i], 1/v, f.terms(i, &at.parameters)
 		dof := max(0, b.count-at.taken(b)*weight) // the known columns use up the rest
-		excess := at.power(b)*weight - dof
-		for j := range f.active {
-			change[j] *= weight
-			score[j] += change[j] * excess
-			for k := range j + 1 {
-				information[j][k] += change[j] * change[k] * dof
-			}
-		}
+		f.accumulate(&information, &score, &change, weight, dof, at.power(b)*weight-dof)
 	}
 	var room limits
 	for i, p := range at.parameters {

@@ -3,6 +3,8 @@ package model
 import (
 	"math"
 	"math/bits"
+	"math/cmplx"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -23,10 +25,15 @@ type quarterShifted struct {
 	before, after []complex128 // the factors on x and on X
 	chirp         []complex128 // transformed
 	spare         sync.Pool    // of *[]complex128, as long as chirp
+	// A lag beyond half of that length wraps round to a shorter one. This is what the chirp then lacks at each.
+	wrapped []complex128
 }
 
 func newQuarterShifted(length int) *quarterShifted {
 	size := 1 << bits.Len(uint(2*length-3)) // the two farthest lags may share a place, as the chirp is even
+	if beyond := length - size/4; beyond*beyond < size/2 && length < size/2 { // as in a record that is cut into about 2ⁿ cells
+		size /= 2
+	}
 	q := &quarterShifted{
 		before: make([]complex128, length), after: make([]complex128, length),
 		chirp: make([]complex128, size),
@@ -37,8 +44,11 @@ func newQuarterShifted(length int) *quarterShifted {
 	for k := range length {
 		square, quarter := rect(unit*float64(k*k%(2*length))), rect(unit*float64(k)/2)
 		q.before[k], q.after[k] = square*quarter, square*quarter*quarter
-		q.chirp[k] = complex(real(square), -imag(square))
-		q.chirp[(size-k)%size] = q.chirp[k]
+		if chirp := cmplx.Conj(square); 2*k <= size {
+			q.chirp[k], q.chirp[(size-k)%size] = chirp, chirp
+		} else {
+			q.wrapped = append(q.wrapped, (chirp-q.chirp[k])*rect(unit/4))
+		}
 	}
 	kernel.Best().Scatter(q.chirp)
 	scale := rect(unit/4) / complex(float64(size), 0)
@@ -48,29 +58,38 @@ func newQuarterShifted(length int) *quarterShifted {
 	return q
 }
 
+// convolve replaces the first L values of work, after which there are zeros, by their convolution with the chirp.
+func (q *quarterShifted) convolve(work []complex128) {
+	n, far := len(q.wrapped), len(work)/2+1
+	early, late := slices.Clone(work[:n]), slices.Clone(work[far:][:n])
+	kernel.Best().Convolve(work, q.chirp)
+	for k := range n {
+		for i, lack := range q.wrapped[:n-k] {
+			work[far+k+i] += lack * early[k]
+			work[k] += lack * late[k+i]
+		}
+	}
+}
+
 // forward returns X, in work, which is one of the spares.
 func (q *quarterShifted) forward(work []complex128, x []float64) []complex128 {
 	clear(work)
 	for k, value := range x {
 		work[k+1] = complex(value*real(q.before[k+1]), value*imag(q.before[k+1]))
 	}
-	kernel.Best().Convolve(work, q.chirp)
+	q.convolve(work)
 	for m, factor := range q.after {
 		work[m] *= factor
 	}
 	return work[:len(q.after)]
 }
 
-// addTransposed adds the real part of the same sum, taken over m, to x.
-func (q *quarterShifted) addTransposed(x []float64, waves []complex128) {
-	spare := q.spare.Get().(*[]complex128)
-	defer q.spare.Put(spare)
-	work := *spare
-	clear(work)
+// addTransposed adds the real part of the same sum, taken over m, to x. Work is a spare that holds the L waves and then zeros.
+func (q *quarterShifted) addTransposed(x []float64, work []complex128) {
 	for m, factor := range q.after {
-		work[m] = waves[m] * factor
+		work[m] *= factor
 	}
-	kernel.Best().Convolve(work, q.chirp)
+	q.convolve(work)
 	for k := range x {
 		x[k] += real(work[k+1] * q.before[k+1])
 	}

@@ -21,6 +21,7 @@ import (
 type modes struct {
 	n     int
 	omega []float64
+	sine  []float64 // of ω/2
 	exact [][]float64
 	// For each of the other modes: e^(−κ), the end term at t = 3/2, and the number
 	// of steps over which that term matters.
@@ -43,7 +44,7 @@ const (
 )
 
 func newModes(n int) *modes {
-	m := &modes{n: n, omega: make([]float64, n)}
+	m := &modes{n: n, omega: make([]float64, n), sine: make([]float64, n)}
 	exact := n
 	if n > shortRun {
 		exact = slowModes
@@ -53,6 +54,7 @@ func newModes(n int) *modes {
 		if j < exact {
 			var shape []float64
 			m.omega[j], shape = exactMode(n, j+1)
+			m.sine[j] = math.Sin(m.omega[j] / 2)
 			if m.exact = append(m.exact, shape); n <= shortRun {
 				one, two := dot(shape[1:], shape[:n-1]), dot(shape[min(2, n):], shape[:max(0, n-2)])
 				m.white, m.walk = append(m.white, 1-2*one/3-two/3), append(m.walk, 11.0/20+13*one/30+two/60)
@@ -62,7 +64,7 @@ func newModes(n int) *modes {
 		m.omega[j] = (float64(j) + 1.5) * math.Pi / float64(n+2)
 		sin, cos := math.Sincos(m.omega[j] / 2)
 		root := math.Sqrt(1+sin*sin) - sin
-		m.decay[j] = root * root
+		m.sine[j], m.decay[j] = sin, root*root
 		m.end[j] = (cos - sin) * m.decay[j]
 		if m.reach[j] = m.reach[j-j%abreast]; j%abreast > 0 {
 			continue
@@ -166,7 +168,7 @@ func (m *modes) ofDrift() []float64 {
 			continue
 		}
 		sin, cos := math.Sincos(m.omega[j])
-		waves := -(cos + sin) / math.Sin(m.omega[j]/2)
+		waves := -(cos + sin) / m.sine[j]
 		ends := 2 * m.end[j] * (1 - math.Pow(m.decay[j], float64(m.reach[j]))) / (1 - m.decay[j])
 		drift[j] = (waves - ends) / math.Sqrt(float64(m.n+2))
 	}
@@ -177,7 +179,10 @@ func (m *modes) ofDrift() []float64 {
 func (m *modes) compose(dst, coefficients []float64) {
 	clear(dst)
 	if len(coefficients) > len(m.exact) {
-		waves, norm := make([]complex128, m.n+2), 1/math.Sqrt(float64(m.n+2))
+		work := m.fourier.spare.Get().(*[]complex128)
+		defer m.fourier.spare.Put(work)
+		waves, norm := *work, 1/math.Sqrt(float64(m.n+2))
+		clear(waves)
 		for j := len(m.exact); j < len(coefficients); j += abreast {
 			var terms [abreast]float64
 			for u, z := range coefficients[j:min(j+abreast, len(coefficients))] {

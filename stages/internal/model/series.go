@@ -162,6 +162,7 @@ func (s Series) Averaged(cells int) Series {
 	out.CarrierError, out.Sampled = s.CarrierError/math.Sqrt(float64(cells)), s.Sampled/float64(cells*cells)
 	for _, run := range s.Runs {
 		coarse := Run{First: (run.First + cells - 1) / cells, Link: run.Link}
+		coarse.Cycles = make([]float64, 0, len(run.Cycles)/cells)
 		for k := coarse.First*cells - run.First; k+cells <= len(run.Cycles); k += cells {
 			var sum float64
 			for _, value := range run.Cycles[k : k+cells] {

@@ -3,6 +3,7 @@ package model
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 	"sync/atomic"
 )
@@ -71,17 +72,18 @@ type plans struct {
 	last  Series
 }
 
-// latest holds the modes of the last series' first run. The channels of a file, and the
-// lines of a record, mostly have the same.
-var latest atomic.Pointer[modes]
+// latest holds modes of the last few series' first runs, by the bit length of their steps. The
+// channels of a file, and the lines of a record, mostly have the same, in cells that differ by powers of two.
+var latest [4]atomic.Pointer[modes]
 
 func (p *plans) modes(n int) *modes {
 	if p.runs[n] != nil {
 		return p.runs[n]
 	}
-	if p.runs[n] = latest.Load(); p.runs[n] == nil || p.runs[n].n != n {
+	kept := &latest[bits.Len(uint(n))%len(latest)]
+	if p.runs[n] = kept.Load(); p.runs[n] == nil || p.runs[n].n != n {
 		if p.runs[n] = newModes(n); len(p.runs) == 1 {
-			latest.Store(p.runs[n])
+			kept.Store(p.runs[n])
 		}
 	}
 	return p.runs[n]
@@ -141,6 +143,7 @@ func newSpectrum(s Series, top float64, p *plans, d *dense) *spectrum {
 			steps[k] = (x[k+2] - x[k+1]) - (x[k+1] - x[k]) - sp.mean
 		}
 	}, func(run *Run, k int) float64 { return run.Cycles[k] - sp.mean*drift(run.time(k)) })
+	sp.o = make([]float64, 0, len(sp.z))
 	for _, p := range sp.pieces {
 		sp.o = append(sp.o, p.drift[p.skip:][:p.to-p.from]...)
 	}
@@ -299,7 +302,7 @@ func (sp *spectrum) poolPieces() (all []band) {
 			for len(all) <= index {
 				all = append(all, band{})
 			}
-			b, sin := &all[index], math.Sin(omega/2)
+			b, sin := &all[index], p.sine[j-p.from+p.skip]
 			x := sin * sin
 			edge := (1 - x) / (omega * float64(p.n+2))
 			sp.band[j] = index

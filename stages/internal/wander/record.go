@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/tonewalk/tonewalk/internal/pages"
+	"github.com/tonewalk/tonewalk/internal/parallel"
+	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
@@ -24,18 +26,19 @@ func FromTrack(t *track.Track) Record {
 	// Blocks of N samples are N − 1 apart, and a bin is 1/N wide.
 	share := max(0, 1-t.Hop*t.BinWidth)
 	r.Shared = 3 * share * (1 - share) / (1 + share)
-	origin := math.NaN()
-	for k, f := range t.Frequency {
-		r.Carriers[k] = math.NaN()
-		if sum := f + t.FrequencyErrors[k]; !t.Valid[k] || math.IsNaN(sum) || math.IsInf(sum, 0) {
-			continue
-		}
-		if math.IsNaN(origin) {
-			origin = f
-		}
-		r.Carriers[k] = (f - origin) / t.BinWidth
-		r.Errors[k] = max(t.FrequencyErrors[k]/t.BinWidth, math.Abs(f)*epsilon/t.BinWidth, finest)
+	has := func(k int) bool { return t.Valid[k] && rank.Finite(t.Frequency[k]+t.FrequencyErrors[k]) }
+	origin := 0
+	for origin < len(t.Frequency) && !has(origin) {
+		origin++
 	}
+	parallel.Ranges(len(t.Frequency), func(first, end int) {
+		for k := first; k < end; k++ {
+			if r.Carriers[k] = math.NaN(); has(k) {
+				r.Carriers[k] = (t.Frequency[k] - t.Frequency[origin]) / t.BinWidth
+				r.Errors[k] = max(max(t.FrequencyErrors[k], math.Abs(t.Frequency[k])*epsilon)/t.BinWidth, finest)
+			}
+		}
+	})
 	return r
 }
 

@@ -7,19 +7,21 @@ import (
 	"runtime/metrics"
 )
 
-// Go collects garbage when there is as much of it as of live data. That is too
-// often for a small file, and too seldom for the results of thousands of channels.
+// Go collects garbage when there is as much of it as of live data. That is too often for a small
+// file or the many small results of a hundred channels, and too seldom for those of thousands.
 const (
 	leastGarbage = 8 << 20
 	// heapTarget leaves room in 512 MiB for the samples of a file's channels.
-	heapTarget = 192 << 20
+	heapTarget = 176 << 20
+	// With so much garbage for each byte that must be scanned, collecting takes 2% of the time of 128 channels.
+	scanCost = 24
 )
 
-// garbagePercent returns how much garbage to allow beside a live heap.
-func garbagePercent(live int64) int {
+// garbagePercent returns how much garbage to allow beside a live heap, of which some bytes hold pointers.
+func garbagePercent(live, scanned int64) int {
 	// Go's smallest heap grows with the percentage, from this at 100.
 	const smallestHeap = 4 << 20
-	garbage := max(leastGarbage, live/2, min(live, heapTarget-live))
+	garbage := max(leastGarbage, live/2, min(max(live, scanCost*scanned), heapTarget-live))
 	return int(100 * garbage / max(live, smallestHeap))
 }
 
@@ -28,11 +30,11 @@ func paceCollector() {
 	if os.Getenv("GOGC") != "" {
 		return
 	}
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/scan/heap:bytes"}}
 	var pace func(percent int)
 	pace = func(percent int) {
-		metrics.Read(live)
-		wanted := garbagePercent(int64(live[0].Value.Uint64()))
+		metrics.Read(heap)
+		wanted := garbagePercent(int64(heap[0].Value.Uint64()), int64(heap[1].Value.Uint64()))
 		if wanted != percent { // which stops the world
 			debug.SetGCPercent(wanted)
 		}
