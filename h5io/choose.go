@@ -88,6 +88,11 @@ func (cat *catalog) survey(ctx context.Context) ([]*object, map[*object]string, 
 			purposes[o] = "metadata"
 		}
 	}
+	for _, o := range objects {
+		if s := o.asStack(ctx, request{}); s != nil {
+			purposes[s.frequencies.object], purposes[s.stamps.object] = "axis", "time axis"
+		}
+	}
 	markCoordinates(ctx, objects, purposes)
 	return objects, purposes, nil
 }

@@ -79,6 +79,8 @@ func (r *Recording) selectConcatenated(ctx context.Context, req request, plans [
 func (p plan) continues(first segment) error {
 	a, b := p.info, first.info
 	switch {
+	case p.stack != nil:
+		return errStackJoined
 	case p.isComplex != first.isComplex:
 		return fmt.Errorf("holds %s, which cannot follow the %s in %s", a.Type, b.Type, first.file)
 	case p.times == nil && first.times == nil && math.Abs(a.Rate.Value-b.Rate.Value) > (1e-6+p.doubt+first.doubt)*b.Rate.Value:

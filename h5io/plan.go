@@ -30,6 +30,8 @@ type plan struct {
 	times  *clock.Times
 	stamps func() ([]float64, error)
 	errors []float64
+	// stack takes the place of the route, where the samples are stored as their transforms.
+	stack *stack
 }
 
 // placed returns the runs, even if there is just the one.
@@ -235,6 +237,10 @@ func (a arrangement) pairAxes() int {
 }
 
 func (o *object) plans(ctx context.Context, r request) ([]plan, error) {
+	if s := o.asStack(ctx, r); s != nil {
+		p, err := s.plan(ctx, r)
+		return []plan{p}, err
+	}
 	v, err := o.view(ctx, r)
 	if err != nil {
 		return nil, err

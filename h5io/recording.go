@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"sync"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/convention"
@@ -118,22 +119,24 @@ func (r *Recording) Select(ctx context.Context, q Query) ([]*Reader, error) {
 		return nil, err
 	}
 	var readers []*Reader
-	switch {
+	switch stacked := slices.IndexFunc(plans, func(p plan) bool { return p.stack != nil }); {
+	case stacked >= 0 && r.File() == nil:
+		err = plans[stacked].stack.fail(errStackJoined)
 	case r.digitalRF:
 		readers, err = r.selectDigitalRF(ctx, request, plans)
 	case len(r.paths) > 1:
 		readers, err = r.selectConcatenated(ctx, request, plans)
 	default:
-		readers, err = r.selectSingle(plans)
+		readers, err = r.selectSingle(ctx, plans)
 	}
 	r.readers = append(r.readers, readers...)
 	return readers, err
 }
 
-func (r *Recording) selectSingle(plans []plan) ([]*Reader, error) {
+func (r *Recording) selectSingle(ctx context.Context, plans []plan) ([]*Reader, error) {
 	readers := make([]*Reader, len(plans))
 	for i, p := range plans {
-		reader, err := r.read(p)
+		reader, err := r.read(ctx, p)
 		if err != nil {
 			return nil, err
 		}
@@ -149,7 +152,10 @@ func (r *Recording) selectSingle(plans []plan) ([]*Reader, error) {
 }
 
 // read returns a reader of a series in the first file.
-func (r *Recording) read(p plan) (*Reader, error) {
+func (r *Recording) read(ctx context.Context, p plan) (*Reader, error) {
+	if p.stack != nil {
+		return r.readStack(ctx, p)
+	}
 	if p.times != nil {
 		samples, _, err := r.first.follow(p.route)
 		if err != nil {
@@ -261,6 +267,9 @@ func (o *object) describeSeries(ctx context.Context, s *Series) error {
 	signals := o.signals()
 	if s.Type = signals[0].TypeName(signals[0].IsComplex()); len(signals) > 1 {
 		s.Fields = fieldNames(signals)
+	}
+	if stack := o.asStack(ctx, request{}); stack != nil && stack.describe(ctx, s) {
+		return nil
 	}
 	v, err := o.view(ctx, request{})
 	if err != nil {

@@ -188,7 +188,7 @@ func Words(name string) []string {
 func IsTime(name string) (unit string, ok bool) {
 	base, unit := cutTimeUnit(name)
 	const plain = "t time times timestamp timestamps timeaxis timevector timestep sampletime sampletimes seconds " +
-		"zeit tiempo datetime datetimes elapsedtime unixtime unixtimestamp epochtime timeutc timestamputc utctime mjd"
+		"zeit tiempo datetime datetimes elapsedtime unixtime unixtimestamp epochtime timeutc timestamputc utctime mjd timegps timestampgps timestampsgps"
 	return unit, slices.Contains(strings.Fields(plain), Key(base))
 }
 
