@@ -40,6 +40,8 @@ type Info struct {
 	First int64
 	// Offset is the time of the first selected sample in seconds, if the times are uneven.
 	Offset float64
+	// Transformed is set if the file holds the Fourier transforms of the samples, in a band.
+	Transformed bool
 	// Notes holds what was assumed or passed over, for the user to see.
 	Notes []string
 }

@@ -163,14 +163,14 @@ func (s *stack) plan(ctx context.Context, r request) (p plan, err error) {
 	q := r.Query
 	q.Datasets, q.Slice = []string{s.Path}, r.slice.String()
 	p = plan{stack: s, isComplex: true, isDouble: true, info: Info{
-		Dataset: s.Path, Part: q.part(), Query: q, Type: s.Element.Fields[0].TypeName(true), Packing: Packing{Scale: 1},
+		Dataset: s.Path, Part: q.part(), Query: q, Type: s.Element.Fields[0].TypeName(true), Packing: Packing{Scale: 1}, Transformed: true,
 		Rate: Quantity{s.Rate(), s.frequencies.String()}, Center: Quantity{s.Center, s.frequencies.String()},
 	}}
 	if p.info.StartTime, err = s.readStarts(ctx); err != nil {
 		return p, err
 	}
-	p.runs, p.info.Notes = s.Runs(), []string{fmt.Sprintf("these are %d Fourier transforms of %s s, whose %d bins are read as a band of samples; --channel reads one bin alone",
-		len(s.Starts), spell.Number(s.Duration, 6), s.Bins)}
+	p.runs, p.info.Notes = s.Runs(), []string{fmt.Sprintf("these are Fourier transforms of %s s, whose %d bins are read as a band of samples",
+		spell.Number(s.Duration, 6), s.Bins)}
 	return p, nil
 }
 

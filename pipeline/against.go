@@ -9,17 +9,25 @@ import (
 	"github.com/tonewalk/tonewalk/stages/phase"
 )
 
-// covariates reads those that an analysis names, for one series.
-func (j *job) covariates(ctx context.Context, recording *h5io.Recording, a Analysis, info h5io.Info, reader *h5io.Reader) (all []phase.Covariate, err error) {
-	s := covariate.Series{Info: info, Count: reader.Len(), Times: reader.Times(), OfFrequency: a.Quantity == tonewalk.FrequencyLog}
-	for _, text := range a.Against {
-		c, err := covariate.Read(ctx, text, recording, s, func(file string) (*h5io.Recording, error) {
-			return Options{Copies: j.Copies, Wait: j.Wait, Live: true}.open(ctx, file) // its logger may still be writing
-		})
+// covariates reads those that the analysis of a series names.
+func (s *series) covariates(ctx context.Context, recording *h5io.Recording) (all []phase.Covariate, err error) {
+	for _, text := range s.asked.Against {
+		c, err := covariate.Read(ctx, text, recording, s.described(), s.job.opener(ctx))
 		if err != nil {
 			return nil, err
 		}
 		all = append(all, c)
 	}
 	return all, nil
+}
+
+// described returns the series as a covariate or a phase model needs to know it.
+func (s *series) described() covariate.Series {
+	return covariate.Series{Info: s.info, Count: s.reader.Len(), Times: s.reader.Times(), OfFrequency: s.asked.Quantity == tonewalk.FrequencyLog}
+}
+
+func (j *job) opener(ctx context.Context) covariate.Opener {
+	return func(file string) (*h5io.Recording, error) {
+		return Options{Copies: j.Copies, Wait: j.Wait, Live: true}.open(ctx, file) // its logger may still be writing
+	}
 }

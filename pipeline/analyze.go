@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io"
 	"github.com/tonewalk/tonewalk/internal/analysis"
@@ -94,17 +95,22 @@ type job struct {
 
 // choose opens the series to analyse and names their runs.
 func (j *job) choose(ctx context.Context, recording *h5io.Recording) error {
-	datasets, err := recording.MatchQuery(ctx, j.Query)
+	datasets, err := j.match(ctx, recording)
 	if err != nil {
 		return err
 	}
-	for _, dataset := range datasets {
-		a := j.Analysis
-		if j.For != nil {
-			a = j.For(dataset)
+	together := 1
+	if j.Joint {
+		together = max(1, len(datasets))
+	}
+	for some := range slices.Chunk(datasets, together) {
+		if j.Joint || j.analysisOf(some[0]).Joint {
+			err = j.openJoint(ctx, recording, some)
+		} else {
+			err = j.open(ctx, recording, some[0])
 		}
-		if err := j.open(ctx, recording, dataset, a); err != nil {
-			j.failures = append(j.failures, j.locate(dataset, err))
+		if err != nil {
+			j.failures = append(j.failures, j.locate(some[0], err))
 		}
 	}
 	sharing := map[string]int{}
@@ -124,39 +130,55 @@ func (j *job) choose(ctx context.Context, recording *h5io.Recording) error {
 	return nil
 }
 
-func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset string, a Analysis) error {
-	if err := a.Validate(); err != nil {
-		return err
+func (j *job) analysisOf(dataset string) Analysis {
+	if j.For != nil {
+		return j.For(dataset)
 	}
-	a.Spectra = cmp.Or(a.Spectra, PowerSpectra)
-	query := a.Query
-	query.Datasets, query.Rate = []string{dataset}, cmp.Or(a.Rate, query.Rate)
-	if a.Center != 0 {
-		query.Center = &a.Center
-	}
-	readers, err := recording.Select(ctx, query)
-	if err != nil {
-		return err
-	}
-	for _, selected := range readers {
-		a, info, unsettled := a.forSeries(selected.Info(), selected.IsComplex())
-		reader := newMetered(selected, a.Quantity.IsLog())
-		options := a.withStages()
-		options.Rate, options.Center = info.Rate.Value, info.Center.Value
-		record, failure := analysis.New(reader, cmp.Or(info.Offset, float64(info.First)/cmp.Or(options.Rate, 1)), options)
-		if failure = cmp.Or(unsettled, failure); failure == nil {
-			record.Covariates, failure = j.covariates(ctx, recording, a, info, selected)
+	return j.Analysis
+}
+
+// open adds the chosen series of a dataset, each with its record.
+func (j *job) open(ctx context.Context, recording *h5io.Recording, dataset string) error {
+	selected, err := j.selectSeries(ctx, recording, dataset, j.analysisOf(dataset))
+	for _, s := range selected {
+		var failure error
+		if s.asked.IsJoined() {
+			failure = j.join(ctx, recording, s, []*series{s})
+		} else if s.record, failure = analysis.New(s.reader, s.start(), s.options()); failure == nil {
+			failure = s.describeRecord(ctx, recording)
 		}
 		if failure != nil {
 			err = failure
-			_ = reader.Close() // only read
+			_ = s.reader.Close() // only read
 			continue
 		}
-		record.Units, record.Scale, record.Offset = info.Units, info.Packing.Scale, info.Packing.Offset
-		record.ErrorUnits = info.ErrorUnits
-		j.series = append(j.series, &series{job: j, asked: a, reader: reader, info: info, record: record, digests: map[int64]string{}})
+		j.series = append(j.series, s)
 	}
 	return err
+}
+
+// selectSeries returns the chosen series of a dataset, still without their records. An error may come with the sound ones.
+func (j *job) selectSeries(ctx context.Context, recording *h5io.Recording, dataset string, a Analysis) (selected []*series, err error) {
+	if err := a.Validate(); err != nil {
+		return nil, err
+	}
+	a.Spectra = cmp.Or(a.Spectra, PowerSpectra)
+	readers, err := recording.Select(ctx, a.queryOf([]string{dataset}))
+	if err != nil {
+		return nil, err
+	}
+	for _, reader := range readers {
+		a, info, failure := a.forSeries(reader.Info(), reader.IsComplex())
+		if failure == nil && a.IsJoined() {
+			failure = a.Validate() // now that its units have said what it is
+		}
+		if failure != nil {
+			err = failure
+			continue
+		}
+		selected = append(selected, &series{job: j, asked: a, reader: newMetered(reader, a.Quantity.IsLog()), info: info, digests: map[int64]string{}})
+	}
+	return selected, err
 }
 
 // seriesOf returns the number of the series that a run belongs to, if it is one of the job's.

@@ -33,12 +33,12 @@ func defaultName(info h5io.Info, band baseband.Band, suffix string) string {
 		name = strings.TrimLeft(name[max(0, len(name)-maxNameLength/2):]+"_"+hash(info.Dataset, info.Part)[:8], "._")
 	}
 	if band != (baseband.Band{}) {
-		name += "_" + spell(band.Low) + "to" + spell(band.High)
+		name += "_" + spellFrequency(band.Low) + "to" + spellFrequency(band.High)
 	}
 	return name + "_" + suffix
 }
 
-func spell(frequency float64) string {
+func spellFrequency(frequency float64) string {
 	text := strconv.FormatFloat(frequency, 'f', -1, 64)
 	if len(text) > 24 {
 		text = strconv.FormatFloat(frequency, 'g', -1, 64)

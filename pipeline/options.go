@@ -53,6 +53,16 @@ func (a Analysis) withStages() tonewalk.Options {
 	return a.Options
 }
 
+// queryOf returns the query for some of the datasets that an analysis picks.
+func (a Analysis) queryOf(datasets []string) h5io.Query {
+	query := a.Query
+	query.Datasets, query.Rate = datasets, cmp.Or(a.Rate, query.Rate)
+	if a.Center != 0 {
+		query.Center = &a.Center
+	}
+	return query
+}
+
 // Options are the settings of [Analyze].
 type Options struct {
 	Analysis

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"math"
@@ -22,8 +23,30 @@ type series struct {
 	reader *metered
 	info   h5io.Info
 	record *analysis.Record
+	// others are the further channels of a joint run.
+	others []*h5io.Reader
 
 	digests map[int64]string // by the number of samples hashed
+}
+
+// start returns the time of the first sample, from that of its dataset.
+func (s *series) start() float64 {
+	return cmp.Or(s.info.Offset, float64(s.info.First)/cmp.Or(s.info.Rate.Value, 1))
+}
+
+// options returns the settings of its record. A band of Fourier transforms has no offset: its centre is a bin like any other.
+func (s *series) options() analysis.Options {
+	options := s.asked.withStages()
+	options.Rate, options.Center, options.KeepOffset = s.info.Rate.Value, s.info.Center.Value, options.KeepOffset || s.info.Transformed
+	return options
+}
+
+// describeRecord tells the record what the file says of the samples.
+func (s *series) describeRecord(ctx context.Context, recording *h5io.Recording) (err error) {
+	r, info := s.record, s.info
+	r.Units, r.ErrorUnits, r.Scale, r.Offset = info.Units, info.ErrorUnits, info.Packing.Scale, info.Packing.Offset
+	r.Covariates, err = s.covariates(ctx, recording)
+	return err
 }
 
 // analyze brings the run of each tone up to date, and drops the stored runs of
@@ -64,6 +87,9 @@ func (s *series) digest(ctx context.Context, n int64) (string, error) {
 	}
 	digest, err := s.reader.Digest(ctx, n)
 	if err == nil {
+		digest, err = withOthers(ctx, digest, s.others)
+	}
+	if err == nil {
 		s.digests[n] = digest
 	}
 	return digest, err
@@ -99,7 +125,7 @@ func (s *series) sourceFile() string {
 
 // provenance returns what is known of a run before any stage has run.
 func (s *series) provenance() (Provenance, error) {
-	options := s.record.Options
+	options := s.record.Asked
 	options.Rate, options.Center = 0, 0 // the query has them, if they were given
 	parameters, err := json.Marshal(options)
 	if err != nil {

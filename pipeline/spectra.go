@@ -44,6 +44,9 @@ func (r *runner) writeSpectra(ctx context.Context, step *analysis.Step) (*h5io.G
 	if cut.HasOwnBand() {
 		design = hash(design, cut.BandLow, cut.BandHigh)
 	}
+	if joining := r.record.Joining(); joining != nil {
+		design = hash(design, joining)
+	}
 	old, err := r.lastingPeaks(ctx, step.Layout, design)
 	if err != nil {
 		return nil, err

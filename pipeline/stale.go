@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/tonewalk/tonewalk/h5io"
@@ -44,8 +46,8 @@ func Changes(ctx context.Context, runs []*Run, options h5io.OpenOptions) []strin
 				}
 			}
 			if recording := recordings[source]; recording != nil {
-				changes[i] = run.Provenance.changeIn(ctx, recording, func(reader *h5io.Reader) (string, error) {
-					return hashes.digest(ctx, source, info.Size(), run.Provenance, reader)
+				changes[i] = run.Provenance.changeIn(ctx, recording, func(reader *h5io.Reader, others []*h5io.Reader) (string, error) {
+					return hashes.digest(ctx, source, info.Size(), run.Provenance, reader, others)
 				})
 			} else if run.Provenance.SourceFile != "" && !companion.IsOutOfReach(failures[source]) {
 				changes[i] = unreadable
@@ -77,7 +79,7 @@ type rehasher struct {
 }
 
 // digest returns the hash of a series in a file of some size, or "" if that would take too long.
-func (h *rehasher) digest(ctx context.Context, file string, size int64, p Provenance, reader *h5io.Reader) (_ string, err error) {
+func (h *rehasher) digest(ctx context.Context, file string, size int64, p Provenance, reader *h5io.Reader, others []*h5io.Reader) (_ string, err error) {
 	const widestSample = 16
 	key, cost := [2]string{file, p.Query}, max(size, p.SourceLength) // one channel may lie all over its file
 	if p.Part == "" {
@@ -85,24 +87,26 @@ func (h *rehasher) digest(ctx context.Context, file string, size int64, p Proven
 	}
 	if h.digests[key] == "" && h.bytes+cost <= maxRehashed {
 		h.bytes += cost
-		h.digests[key], err = reader.Digest(ctx, reader.Len())
+		if h.digests[key], err = reader.Digest(ctx, reader.Len()); err == nil {
+			h.digests[key], err = withOthers(ctx, h.digests[key], others)
+		}
 	}
 	return h.digests[key], err
 }
 
-func (p Provenance) changeIn(ctx context.Context, recording *h5io.Recording, digest func(*h5io.Reader) (string, error)) string {
+func (p Provenance) changeIn(ctx context.Context, recording *h5io.Recording, digest func(lead *h5io.Reader, others []*h5io.Reader) (string, error)) string {
 	var query h5io.Query
 	if json.Unmarshal([]byte(p.Query), &query) != nil {
 		return ""
 	}
 	readers, err := recording.Select(ctx, query)
-	if err != nil || len(readers) != 1 {
+	if err != nil || len(readers) != 1 && !strings.HasSuffix(p.Part, jointPart) {
 		if p.SourceFile == "" {
 			return "" // as where only the results were kept
 		}
 		return unreadable
 	}
-	reader := readers[0]
+	reader := leadOf(readers, (*h5io.Reader).Info)
 	defer reader.Close()
 	differs := func(now h5io.Quantity, then float64, thenFrom string) bool {
 		if thenFrom == "" || thenFrom == defaultRateFrom && now.From == "" {
@@ -122,7 +126,7 @@ func (p Provenance) changeIn(ctx context.Context, recording *h5io.Recording, dig
 	case p.StartTimeFrom != "" && (info.StartTime.From == "" || info.StartTime.Value != p.StartTime):
 		return "the start time has changed"
 	}
-	if now, err := digest(reader); err == nil && now != "" && now != p.SourceHash {
+	if now, err := digest(reader, slices.DeleteFunc(readers, func(r *h5io.Reader) bool { return r == reader })); err == nil && now != "" && now != p.SourceHash {
 		return "the samples have changed"
 	}
 	return ""

@@ -66,7 +66,7 @@ func Stages() []Group {
 
 // Extras declares the groups of the built-in stages that run only on request.
 func Extras() []Group {
-	return []Group{scanGroup(), allanGroup(), windowsGroup(), structureGroup()}
+	return []Group{scanGroup(), allanGroup(), windowsGroup(), structureGroup(), jointGroup()}
 }
 
 // Stage returns the declaration of a built-in stage's group.

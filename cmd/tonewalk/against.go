@@ -16,7 +16,7 @@ import (
 	"github.com/tonewalk/tonewalk/stages/phase"
 )
 
-// withCovariates calls use with a temporary copy of each FILE of --against that is not HDF5.
+// withCovariates calls use with a temporary copy of each FILE of --against or --phase-model that is not HDF5.
 func withCovariates(ctx context.Context, against []string, copies []pipeline.Copy, use func([]pipeline.Copy) error) error {
 	for _, text := range against {
 		file, _ := covariate.Split(text)

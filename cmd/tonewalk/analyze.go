@@ -261,9 +261,9 @@ func (t *analyzeTask) do(ctx context.Context, in input, out *outcome) error {
 		}
 		return t.Options.Analysis
 	}
-	against := slices.Clone(options.Against)
+	against := slices.Concat(options.Against, options.PhaseModel)
 	for _, o := range t.Overrides {
-		against = append(against, o.Analysis.Against...)
+		against = slices.Concat(against, o.Analysis.Against, o.Analysis.PhaseModel)
 	}
 	return withCovariates(ctx, against, slices.Clone(options.Copies), func(copies []pipeline.Copy) error {
 		options.Copies = copies

@@ -43,7 +43,12 @@ func (t *linesTask) do(ctx context.Context, in input, out *outcome) error {
 		if query := &options.Query; c.Radio && query.Channel == "" && query.Slice == "" {
 			query.Channel = "0+1"
 		}
-		surveys, err := pipeline.Lines(ctx, c.Path, options)
+		var surveys []pipeline.Survey
+		err := withCovariates(ctx, options.PhaseModel, nil, func(copies []pipeline.Copy) (err error) {
+			options.Copies = copies
+			surveys, err = pipeline.Lines(ctx, c.Path, options)
+			return err
+		})
 		for _, survey := range surveys {
 			if t.JSON {
 				out.print(printout.LinesJSON(in.Path, survey, t.Analysis.Exclude))

@@ -89,6 +89,10 @@ var sections = []section{
 			field: func(a *pipeline.Analysis) value { return band(&a.Band) }},
 		{name: "exclude", kind: config.Ranges, usage: "mask a known line between `LO:HI` Hz; may be repeated",
 			field: func(a *pipeline.Analysis) value { return repeated(&a.Exclude, band) }},
+		{name: "phase-model", kind: config.Texts, usage: "take out a known modulation first: the `NAME` of a column or dataset in cycles, rad or Hz, or FILE:NAME; repeatable, for the channels of --joint",
+			field: func(a *pipeline.Analysis) value { return repeated(&a.PhaseModel, verbatim[string]) }},
+		{name: "joint", kind: config.Switch, usage: "the chosen channels or datasets, by default all, hold one source and give one run",
+			field: func(a *pipeline.Analysis) value { return parsed(&a.Joint, strconv.ParseBool) }},
 		{name: "keep-offset", kind: config.Switch, usage: "keep the record's mean, a tone at 0 Hz",
 			field: func(a *pipeline.Analysis) value { return parsed(&a.KeepOffset, strconv.ParseBool) }},
 		{name: "block", absent: "chosen from the data", usage: "block `LENGTH` in samples, or a duration such as 2s",
@@ -150,7 +154,7 @@ func (s setting) isOf(command, category string) bool {
 		return slices.Contains([]string{"alpha", "trend", "against", "forecast"}, s.name)
 	}
 	if command == "lines" {
-		return category == samplesCategory || s.name == "band" || s.name == "exclude" || s.name == "keep-offset"
+		return category == samplesCategory || s.name == "band" || s.name == "exclude" || s.name == "keep-offset" || s.name == "phase-model"
 	}
 	return command == "" || s.only == "" || s.only == command
 }

@@ -80,7 +80,9 @@ func (r *Record) logOptions() readings.Options {
 // rows returns the stages of a record. A log has no lines to survey, no spectra
 // and no tone to follow: its cut, its track and its phase come from its readings.
 func (r *Record) rows() []row {
-	if !r.Options.Quantity.IsLog() {
+	if r.Options.IsJoined() {
+		return joinedRows(r.Options)
+	} else if !r.Options.Quantity.IsLog() {
 		return table
 	}
 	params := func(r *Record) any {

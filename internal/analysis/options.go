@@ -57,6 +57,12 @@ type Options struct {
 	Against []string `json:"against,omitempty"`
 	// Forecast asks for the frequency so many seconds after the last sample. Calibrated method only.
 	Forecast float64 `json:"forecast,omitzero"`
+	// PhaseModel names a known modulation to take out before the search, as Against names a covariate.
+	// Under Joint there may be one for each channel. Only the pipeline can read them.
+	PhaseModel []string `json:"phase_model,omitempty"`
+	// Joint makes one run of the chosen channels or datasets, which hold one source.
+	// Only the pipeline can read them. Calibrated method only.
+	Joint bool `json:"joint,omitzero"`
 	// Band limits the search; by default it covers the whole spectrum.
 	Band baseband.Band `json:"band,omitzero"`
 	// Exclude masks known lines. Calibrated method only.
@@ -144,7 +150,7 @@ func (o Options) Validate() error {
 	case o.Window < 0 || o.WindowSeconds < 0 || !rank.Finite(o.WindowSeconds) || o.Window != 0 && o.WindowSeconds != 0:
 		return errors.New("give --window as one positive length, in samples or in seconds")
 	}
-	return cmp.Or(o.statistics().Validate(), o.validateBlock(), o.validateBands(), o.validateLog(), o.validateAgainst(), o.validateStages())
+	return cmp.Or(o.statistics().Validate(), o.validateBlock(), o.validateBands(), o.validateLog(), o.validateAgainst(), o.validateJoint(), o.validateStages())
 }
 
 func (o Options) statistics() statistics.Options {

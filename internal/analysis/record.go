@@ -7,6 +7,7 @@ import (
 
 	"github.com/tonewalk/tonewalk/internal/clock"
 	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/joint"
 	"github.com/tonewalk/tonewalk/internal/readings"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/lines"
@@ -16,7 +17,8 @@ import (
 // Record is a series with its settings, and what the analyses of its tones
 // share. It reads no sample until one is needed.
 type Record struct {
-	Options Options // canonical
+	// Options are canonical. They differ from those Asked only for a joined series, which has its own band and offset.
+	Options, Asked Options
 	// Units are those of the samples, if known, and ErrorUnits those of their errors if they differ.
 	Units, ErrorUnits string
 	// A log's value x stands for Scale*x + Offset. A Scale of 0 is 1.
@@ -26,10 +28,11 @@ type Record struct {
 	// Tones is the number of tones, once a step has followed them.
 	Tones int
 
-	source baseband.Source
-	stamps []float64 // of a log that has been put on a grid
-	start  float64
-	block  int // as asked for; 0 to choose
+	source   baseband.Source
+	channels []joint.Channel // of a joined series
+	stamps   []float64       // of a log that has been put on a grid
+	start    float64
+	block    int // as asked for; 0 to choose
 
 	recorded, searched *baseband.Signal
 	found              *lines.Lines
@@ -44,6 +47,9 @@ func New(source baseband.Source, start float64, options Options) (*Record, error
 	if err := options.Validate(); err != nil {
 		return nil, err
 	}
+	if _, isJoined := source.(*joint.Series); options.IsJoined() && !isJoined {
+		return nil, errNotJoined
+	}
 	if times := readings.TimesOf(source); times != nil {
 		if spacing := clock.Spacing(times, 0.5); !(math.Abs(options.Rate*spacing-1) < clock.RateTolerance) && spacing > 0 {
 			options.Rate = 1 / spacing
@@ -53,7 +59,7 @@ func New(source baseband.Source, start float64, options Options) (*Record, error
 	if err != nil {
 		return nil, err
 	}
-	r := &Record{Options: options.canonical(), source: source, start: start, block: block}
+	r := &Record{Options: options.canonical(), Asked: options.canonical(), source: source, start: start, block: block}
 	return r, r.takeTimes()
 }
 
@@ -67,6 +73,9 @@ func (r *Record) Conditioning() baseband.Options {
 func (r *Record) Recorded(ctx context.Context) (*baseband.Signal, error) {
 	var err error
 	if r.recorded == nil {
+		if err := r.leaveOutLone(); err != nil {
+			return nil, err
+		}
 		r.recorded, err = baseband.New(ctx, r.source, r.Conditioning())
 	}
 	return r.recorded, err

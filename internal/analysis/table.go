@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/tonewalk/tonewalk/internal/joint"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/lines"
 	"github.com/tonewalk/tonewalk/stages/phase"
@@ -70,6 +71,8 @@ var table = []row{
 		asked: func(o Options) bool { return o.Method == Calibrated }},
 	{name: "statistics", version: statistics.Version, needs: []string{"baseband", "track", "phase"},
 		params: func(r *Record) any { return r.Options.statistics() }, run: runStatistics},
+	{name: "joint", version: joint.Version, needs: []string{"baseband", "track"},
+		params: func(*Record) any { return struct{}{} }, run: runJoint, asked: func(o Options) bool { return o.Joint }},
 	{name: "verdict", version: verdict.Version, needs: []string{"baseband", "track", "statistics"},
 		params: func(*Record) any { return struct{}{} }, run: runVerdict},
 

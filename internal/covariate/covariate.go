@@ -1,4 +1,4 @@
-// Package covariate reads what --against names, and puts it on the clock of the series that it is to explain.
+// Package covariate reads what --against or --phase-model names, and puts it on the clock of the series that it is to explain.
 package covariate
 
 import (
@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/tonewalk/tonewalk/h5io"
@@ -37,15 +38,24 @@ type Series struct {
 	// Times are those of its samples if they are uneven, and OfFrequency marks a log of frequency.
 	Times       []float64
 	OfFrequency bool
+
+	// isModelled marks a search for a phase model, which may have a channel for each of the series' dataset.
+	isModelled bool
 }
 
+// Opener opens another file.
+type Opener func(file string) (*h5io.Recording, error)
+
 // Read returns the covariate that a text names: in the series' own recording, or in one that open gives.
-func Read(ctx context.Context, text string, own *h5io.Recording, s Series, open func(file string) (*h5io.Recording, error)) (c phase.Covariate, err error) {
-	defer func() {
-		if err != nil {
-			err = fmt.Errorf("--against %s: %w", text, err)
-		}
-	}()
+func Read(ctx context.Context, text string, own *h5io.Recording, s Series, open Opener) (phase.Covariate, error) {
+	c, err := read(ctx, text, own, s, open)
+	if err != nil {
+		err = fmt.Errorf("--against %s: %w", text, err)
+	}
+	return c, err
+}
+
+func read(ctx context.Context, text string, own *h5io.Recording, s Series, open Opener) (c phase.Covariate, err error) {
 	file, name := Split(text)
 	var queries []h5io.Query
 	if file == "" {
@@ -55,7 +65,15 @@ func Read(ctx context.Context, text string, own *h5io.Recording, s Series, open 
 	} else {
 		defer own.Close()
 	}
-	reader, err := find(ctx, own, s.Query, append(queries, h5io.Query{Field: name}, h5io.Query{Datasets: []string{name}}))
+	queries = append(queries, h5io.Query{Field: name}, h5io.Query{Datasets: []string{name}})
+	reader, err := find(ctx, own, s.Query, queries)
+	if err != nil && s.isModelled && s.Query.Channel != "" {
+		queries = slices.DeleteFunc(queries, func(q h5io.Query) bool { return q.Field != "" })
+		for i := range queries {
+			queries[i].Channel = s.Query.Channel
+		}
+		reader, err = find(ctx, own, s.Query, queries)
+	}
 	if before, _, hasFile := strings.Cut(name, ":"); err != nil && hasFile {
 		return c, fmt.Errorf("there is no file %s, and %w", before, err)
 	} else if err != nil {
@@ -72,6 +90,11 @@ func Read(ctx context.Context, text string, own *h5io.Recording, s Series, open 
 	time, isAlike, err := s.clockOf(reader, file == "")
 	if err != nil {
 		return c, err
+	}
+	if s.isModelled && !isAlike { // its own stamps are exact, where a logger's are only near the times
+		if time, err = stamped(reader, time); err != nil {
+			return c, err
+		}
 	}
 	c.PerReading = isAlike && s.OfFrequency
 	values := make([]float64, reader.Len())

@@ -59,6 +59,17 @@ func phaseUnit(name string) (unit, bool) {
 	return unit{seconds, true}, seconds != 0
 }
 
+// ModulationUnit returns the cycles or, for a frequency, the hertz in a unit, or 0 if it is of neither.
+func ModulationUnit(name string) (scale float64, isFrequency bool) {
+	if u, ok := phaseUnit(name); ok && !u.relative {
+		return u.scale, false
+	}
+	if u, ok := frequencyUnit(name); ok && !u.relative && periodUnit(name) == 0 {
+		return u.scale, true
+	}
+	return 0, false
+}
+
 // IsHertz reports whether a unit is the hertz or a multiple of it.
 func IsHertz(name string) bool {
 	lower := strings.ToLower(name)

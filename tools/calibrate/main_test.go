@@ -30,6 +30,9 @@ func TestSmallCalibration(t *testing.T) {
 		}
 		t.Run(s.title, func(t *testing.T) {
 			few := max(perCell, perSection/len(places)) * max(s.growth, 1)
+			if s.costly {
+				few = perCell
+			}
 			var pooled share
 			for _, at := range places {
 				name := s.title + ": " + at.row.name + ", " + at.name

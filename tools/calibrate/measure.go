@@ -90,6 +90,10 @@ func analyse(ctx context.Context, r row, record *synth.Record) (calibrated, pape
 		calibrated, err = analyseLog(ctx, r, record)
 		return calibrated, nil, err
 	}
+	if len(r.array.Gains) > 0 {
+		calibrated, err = analyseArray(ctx, r)
+		return calibrated, nil, err
+	}
 	options := tonewalk.Options{Alpha: r.alpha}
 	if !r.chooseBlock {
 		options.Block = blockLength

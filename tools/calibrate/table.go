@@ -8,6 +8,7 @@ import (
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/synth"
+	"github.com/tonewalk/tonewalk/internal/trial"
 	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/scan"
 	"github.com/tonewalk/tonewalk/stages/statistics"
@@ -30,6 +31,8 @@ type row struct {
 	whiteShare float64
 	// dates, if they have a count, make a log of the tone.
 	dates synth.Dates
+	// array, if it has gains, makes channels of the tone.
+	array trial.Array
 	// alone leaves out the paper's method, which has no such verdict.
 	alone bool
 	// record is the one being judged.
@@ -47,6 +50,8 @@ type section struct {
 	target float64
 	// growth multiplies the number of records, to resolve a small error rate.
 	growth int
+	// costly marks records that take so long that the tests make do with the fewest.
+	costly bool
 	// intervals is how many of SNR, drift, step and reversion time are shown.
 	intervals int
 	rows      []row

@@ -3,10 +3,12 @@ package printout
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/tonewalk/tonewalk/internal/codec"
+	"github.com/tonewalk/tonewalk/internal/joint"
 	"github.com/tonewalk/tonewalk/internal/spell"
 	"github.com/tonewalk/tonewalk/internal/usertext"
 	"github.com/tonewalk/tonewalk/pipeline"
@@ -14,7 +16,7 @@ import (
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
-// mostWindows is the longest table of windows; the summary covers them all.
+// mostWindows is the longest table of windows or channels; the summary covers them all.
 const mostWindows = 40
 
 // extras describes the stages that ran on request.
@@ -40,6 +42,9 @@ func (p *page) extras(run *pipeline.Run) {
 				when(!math.IsNaN(windows.Step[i]), units.Change(windows.Step[i]))}
 		})
 	}
+	if channels := new(joint.Agreement); codec.Decode(run.BuiltIn("joint"), channels) == nil && slices.Contains(channels.Present, true) && len(channels.Name) <= mostWindows {
+		p.channels(channels)
+	}
 	if structure := run.BuiltIn("structure"); structure != nil {
 		p.section(structure.Attrs.Text("summary"), "", 0, nil)
 	}
@@ -50,6 +55,21 @@ func (p *page) extras(run *pipeline.Run) {
 			return []string{values[i].key, describe(values[i].value, layout.Fields[i].Units), layout.Fields[i].LongName}
 		})
 	}
+}
+
+// channels writes the table of a joint run's.
+func (p *page) channels(a *joint.Agreement) {
+	rows := min(len(a.Name), len(a.Present), len(a.Summed), len(a.SNR), len(a.Phase))
+	p.section("", "CHANNEL\tTONE\tSNR A BLOCK\tPHASE", rows, func(i int) []string {
+		cells := []string{a.Name[i], "not seen", "-", "not added"}
+		if a.Present[i] {
+			cells[1], cells[2] = "seen", fmt.Sprintf("%.1f dB", a.SNR[i])
+		}
+		if a.Summed[i] {
+			cells[3] = when(!math.IsNaN(a.Phase[i]), fmt.Sprintf("%.2f rad", a.Phase[i]))
+		}
+		return cells
+	})
 }
 
 // deviations writes the table of them: in Hz, or fractional for the log of an
