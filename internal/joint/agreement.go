@@ -50,10 +50,13 @@ func (s *Series) Agreement(t *track.Track, isTone bool) (*Agreement, error) {
 	switch {
 	case !isTone && count(a.Summed) == 1:
 		a.Summary = fmt.Sprintf("Nor do the %d channels together show a tone; the figures are those of %s.", len(a.Name), a.Name[o.reference])
+	case !isTone:
+		a.Summary = fmt.Sprintf("The %d channels share an excess near %s, as noise that they have in common would give, but it is no clear tone.",
+			len(a.Name), units.Frequency(f.frequency, t.BinWidth))
 	case f == nil:
 		a.Summary = fmt.Sprintf("The %d channels together do not confirm this tone, which was followed in %s alone.", len(a.Name), a.Name[o.reference])
 	case !isFitted:
-		a.Summary = fmt.Sprintf("The channels were joined for an excess near %s, where no tone was then followed; give a --band round the frequency that you want.",
+		a.Summary = fmt.Sprintf("The channels were joined for an excess near %s, which is not this tone; give a --band round the frequency that you want.",
 			units.Frequency(f.frequency, t.BinWidth))
 	default:
 		a.Agree, a.Summary = count(f.present) == len(a.Name) && count(f.slips) == 0, a.describe(f)

@@ -32,6 +32,8 @@ type fit struct {
 	start, hop float64
 	// reference is the channel in which the line is strongest.
 	reference int
+	// pLoose is the least p-value of a channel's phase being unrelated to that of the rest.
+	pLoose float64
 
 	// The rest has an entry for each channel. SNR is that in a second, and pAbsent the p-value of its holding only noise there.
 	snr, pAbsent []float64
@@ -75,7 +77,7 @@ func (s *search) fit(h hypothesis) *fit {
 	lower, upper := rank.Quantile(hertz, 0.25), rank.Quantile(hertz, 0.75)
 	kept := slices.DeleteFunc(slices.Clone(hertz), func(x float64) bool { return max(lower-x, x-upper) > fence*(upper-lower)+h.spacing })
 	f := &fit{
-		frequency: rank.Quantile(hertz, 0.5), start: h.start, hop: h.hop,
+		frequency: rank.Quantile(hertz, 0.5), start: h.start, hop: h.hop, pLoose: 1,
 		band:    baseband.Band{Low: slices.Min(kept) - h.spacing, High: slices.Max(kept) + h.spacing},
 		pAbsent: h.absence(path), present: make([]bool, n), slips: make([]bool, n), offset: make([]float64, n),
 	}
@@ -164,6 +166,7 @@ func (f *fit) choose(traces []trace, level float64) {
 	rests := f.alignPhases(traces)
 	for c, t := range traces {
 		pLoose, _ := t.compare(rests[c], f.offset[c])
+		f.pLoose = min(f.pLoose, pLoose)
 		f.pAbsent[c] = min(1, 2*min(f.pAbsent[c], pLoose)) // two tests, of its power and of its phase
 		f.present[c] = c == f.reference || f.pAbsent[c] < level/float64(len(traces)-1)
 	}

@@ -111,7 +111,7 @@ func (s *search) run(ctx context.Context) (outcome, error) {
 			return outcome{}, err
 		case f == nil:
 		// Only its phase tells a weak source from a hump in the noise of each channel.
-		case count(f.present) > 1 && (climbs == 0 || count(f.summed) > 1) &&
+		case count(f.present) > 1 && (climbs == 0 || f.pLoose < s.level()) &&
 			(len(passed) == 0 || f.isShared(s.level()/mostLone) && !slices.ContainsFunc(passed, f.crosses)):
 			return outcome{f, f.reference, f.p, slices.DeleteFunc(passed, func(f *fit) bool { return count(f.present) > 1 })}, nil
 		default:

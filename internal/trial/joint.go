@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/analysis"
@@ -24,9 +25,11 @@ type Array struct {
 	Modulation float64
 	// Gaps is the share of its blocks that each channel lacks, in runs of eight.
 	Gaps float64
+	// Shared is the correlation of each channel's noise with that of the first.
+	Shared float64
 }
 
-// Channels returns those of a complex signal. The noise of each is twice as loud as that of the one before.
+// Channels returns those of a complex signal. Neighbours differ in scale by a factor of two.
 func (a Array) Channels(signal synth.Signal) ([]joint.Channel, error) {
 	signal.Noiseless = signal.Kind != synth.Noise
 	tone, err := synth.Generate(signal)
@@ -34,6 +37,7 @@ func (a Array) Channels(signal synth.Signal) ([]joint.Channel, error) {
 		return nil, err
 	}
 	rng, channels := rand.New(rand.NewPCG(signal.Seed, 1)), make([]joint.Channel, len(a.Gains))
+	var first []complex64 // its noise
 	for c, gain := range a.Gains {
 		own, err := synth.Generate(synth.Signal{Kind: synth.Noise, Block: signal.Block, Blocks: signal.Blocks, NoiseRho: signal.NoiseRho,
 			NoiseSwing: signal.NoiseSwing, Gaps: a.Gaps, GapLength: 8, Seed: rng.Uint64()})
@@ -44,7 +48,13 @@ func (a Array) Channels(signal synth.Signal) ([]joint.Channel, error) {
 		cycles := func(t float64) float64 {
 			return a.Modulation / 2 / float64(signal.Block) * length / (6 * math.Pi) * math.Sin(6*math.Pi*t/length+lag)
 		}
+		if c == 0 {
+			first = slices.Clone(own.Samples)
+		}
 		for n, x := range own.Samples {
+			if c > 0 && a.Shared != 0 {
+				x = x*complex(float32(math.Sqrt(1-a.Shared*a.Shared)), 0) + first[n]*complex(float32(a.Shared), 0)
+			}
 			if t := float64(n); signal.Kind != synth.Noise {
 				size := gain * (1 + a.Fading*math.Sin(16*math.Pi*t/length+lag)) / math.Sqrt(1+a.Fading*a.Fading/2)
 				x += tone.Samples[n] * complex64(cmplx.Rect(size, 2*math.Pi*(offset+cycles(t))))

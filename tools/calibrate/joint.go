@@ -30,6 +30,7 @@ func jointSections() []section {
 		}},
 		{title: "Channels of noise are noise together", right: is(verdict.H0), target: 0.95, rows: []row{
 			{name: "two", signal: noise, array: two},
+			{name: "two, correlated by 0.7", signal: noise, array: trial.Array{Gains: two.Gains, Shared: 0.7}},
 			{name: "four, with gaps", signal: noise, array: trial.Array{Gains: make([]float64, 4), Gaps: 0.2}},
 		}},
 		{title: "A line in one channel is named as such", right: says("the line is only in ch1"), target: 0.95, rows: []row{
