@@ -55,7 +55,7 @@ func measure(ctx context.Context, s section, r row, blocks, records int) (*cell,
 	err := trial.Records(ctx, signal, records, func(i int, record *synth.Record) error {
 		r := r
 		r.record = record
-		r.signal.Block, r.signal.Seed = blockLength, signal.Seed+uint64(i)
+		r.signal.Block, r.signal.Blocks, r.signal.Seed = blockLength, blocks, signal.Seed+uint64(i)
 		calibrated, paper, err := analyse(ctx, r, record)
 		if err != nil {
 			return fmt.Errorf("%s, K = %d, record %d: %w", r.name, blocks, i, err)
