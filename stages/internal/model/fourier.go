@@ -30,7 +30,7 @@ type quarterShifted struct {
 }
 
 func newQuarterShifted(length int) *quarterShifted {
-	size := 1 << bits.Len(uint(2*length-3)) // the two farthest lags may share a place, as the chirp is even
+	size := 1 << bits.Len(uint(2*length-3))                                   // the two farthest lags may share a place, as the chirp is even
 	if beyond := length - size/4; beyond*beyond < size/2 && length < size/2 { // as in a record that is cut into about 2ⁿ cells
 		size /= 2
 	}
