@@ -12,8 +12,8 @@ import (
 const (
 	leastGarbage = 8 << 20
 	// heapTarget leaves room in 512 MiB for the samples of a file's channels.
-	heapTarget = 176 << 20
-	// With so much garbage for each byte that must be scanned, collecting takes 2% of the time of 128 channels.
+	heapTarget = 144 << 20
+	// With so much garbage for each byte that must be scanned, collecting takes a few percent of the time of 128 channels.
 	scanCost = 24
 )
 
