@@ -37,12 +37,17 @@ type linesTask struct {
 	JSON     bool
 }
 
+// readingOf returns the options of a command that only reads the samples of an input.
+func readingOf(c *ingest.Copy, in input, a pipeline.Analysis) pipeline.Options {
+	if c.Radio && a.Query.Channel == "" && a.Query.Slice == "" {
+		a.Query.Channel = "0+1"
+	}
+	return pipeline.Options{Analysis: a, Wait: in.Wait}
+}
+
 func (t *linesTask) do(ctx context.Context, in input, out *outcome) error {
 	return withSamples(ctx, in, func(c *ingest.Copy) error {
-		options := pipeline.Options{Analysis: t.Analysis, Wait: in.Wait}
-		if query := &options.Query; c.Radio && query.Channel == "" && query.Slice == "" {
-			query.Channel = "0+1"
-		}
+		options := readingOf(c, in, t.Analysis)
 		var surveys []pipeline.Survey
 		err := withCovariates(ctx, options.PhaseModel, nil, func(copies []pipeline.Copy) (err error) {
 			options.Copies = copies

@@ -52,7 +52,7 @@ func newApp(stdout, stderr io.Writer) *cli.App {
 		Version: fmt.Sprintf("%s (commit %s, libhdf5 %s, %s)", version.Release, version.Commit(), h5io.LibraryVersion(), fft.Name()),
 		Commands: []*cli.Command{
 			analyzeCommand(), linesCommand(), lsCommand(), showCommand(), reportCommand(), scanCommand(), campaignCommand(), validateCommand(), removeCommand(),
-			inputsCommand(), manualCommand(), importCommand(), simulateCommand(), rocCommand(), designCommand()},
+			inputsCommand(), manualCommand(), importCommand(), simulateCommand(), rocCommand(), designCommand(), injectCommand()},
 		Action: noCommand,
 
 		Writer:                    stdout,

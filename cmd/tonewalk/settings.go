@@ -153,6 +153,9 @@ func (s setting) isOf(command, category string) bool {
 	if command == "campaign" {
 		return slices.Contains([]string{"alpha", "trend", "against", "forecast"}, s.name)
 	}
+	if command == "inject" {
+		return category == samplesCategory && !slices.Contains(notInjected, s.name) || slices.Contains(injectSettings, s.name)
+	}
 	if command == "lines" {
 		return category == samplesCategory || s.name == "band" || s.name == "exclude" || s.name == "keep-offset" || s.name == "phase-model"
 	}

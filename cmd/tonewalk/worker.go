@@ -18,7 +18,7 @@ func work() batch.Task[request, outcome] {
 			out.Errors = []failure{{Message: r.Unreadable}}
 			return out
 		}
-		if r.Analyze == nil && r.Lines == nil && r.List == nil && isDir(string(r.Path)) {
+		if r.Analyze == nil && r.Lines == nil && r.Inject == nil && r.List == nil && isDir(string(r.Path)) {
 			out.Empty = true // a Digital RF channel, whose results are always elsewhere
 			return out
 		}
@@ -53,6 +53,7 @@ type request struct {
 
 	Analyze  *analyzeTask  `json:",omitempty"`
 	Lines    *linesTask    `json:",omitempty"`
+	Inject   *injectTask   `json:",omitempty"`
 	Show     *showTask     `json:",omitempty"`
 	List     *lsTask       `json:",omitempty"`
 	Validate *validateTask `json:",omitempty"`
@@ -75,6 +76,8 @@ func (r request) task() task {
 		return importingTask{*r.Analyze}
 	case r.Lines != nil:
 		return r.Lines
+	case r.Inject != nil:
+		return r.Inject
 	case r.Show != nil:
 		return r.Show
 	case r.List != nil:

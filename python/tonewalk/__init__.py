@@ -11,9 +11,10 @@ from ._command import BusyError, Error, UsageError
 from ._record import Record
 from ._result import Result, Results
 from ._stages import Allan, Track
+from ._study import design, inject, simulate
 
 __version__ = "0.1.0"
 __all__ = [
     "Allan", "BusyError", "Error", "Record", "Result", "Results", "Track", "UsageError",
-    "analyze", "campaign", "lines", "open", "scan", "table",
+    "analyze", "campaign", "design", "inject", "lines", "open", "scan", "simulate", "table",
 ]

@@ -61,13 +61,13 @@ class Answer:
         return _ERROR_OF_STATUS.get(self.status, Error)(message)
 
 
-def run(command: str, flags: Sequence[str], paths: Sequence[str]) -> Answer:
+def run(command: str, flags: Sequence[str], paths: Sequence[str], *, prints_json: bool = True) -> Answer:
     """Run `tonewalk COMMAND --json`. An interrupt stops it, and is raised once it has put its files in order."""
     program = executable()
     try:
         # In a session of its own it gets one signal, ours. A second one, from the terminal, would kill it outright.
         process = subprocess.Popen(
-            [program, command, "--json", *flags, "--", *paths], start_new_session=True,
+            [program, command, *["--json"] * prints_json, *flags, "--", *paths], start_new_session=True,
             stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     except OSError as cause:
         raise Error(f"cannot run {program}: {cause.strerror}") from None
@@ -78,7 +78,7 @@ def run(command: str, flags: Sequence[str], paths: Sequence[str]) -> Answer:
             process.terminate()
             process.communicate()
             raise
-    printed = [json.loads(line) for line in output.splitlines(keepends=True) if line.endswith(b"\n")]
+    printed = [json.loads(line) for line in output.splitlines(keepends=True) if prints_json and line.endswith(b"\n")]
     return Answer(
         process.returncode,
         objects=[line for line in printed if "error" not in line],

@@ -35,7 +35,7 @@ func (s summary) noise() string {
 			"A shorter --block follows one that is there briefly, and a longer one that is weak."
 	}
 	return "No tone: the record looks like noise. A tone too weak for these blocks is not ruled out; " +
-		"a longer --block or a narrower --band may find one."
+		"a longer --block or a narrower --band may find one. 'tonewalk inject' measures how faint a walk would have been found."
 }
 
 func (s summary) unstable() string {
