@@ -87,9 +87,10 @@ func (c chain) observe(b *belief, k int, spacing float64) float64 {
 	if row := c.rows[k]; row != nil {
 		low, high := c.span(k)
 		b.keep(int(math.Ceil((low-c.trend[k])/spacing)), int(math.Floor((high-c.trend[k])/spacing))+1)
-		cell := (c.trend[k]+float64(b.first)*spacing)*PerBin - float64(c.first(k))
+		cell := (c.trend[k]+float64(b.first)*spacing)*perBin - float64(c.first[k])
 		for i := range b.chances {
-			b.chances[i] *= ratioOf(cubic(row, cell+float64(i)*spacing*PerBin))
+			b.chances[i] *= ratioOf(cubic(row, cell))
+			cell += spacing * perBin
 		}
 	}
 	sum := floats.Sum(b.chances)
@@ -111,15 +112,12 @@ func (c chain) observe(b *belief, k int, spacing float64) float64 {
 // overflow is the evidence of one block beyond which a sum of ratios might not be finite.
 const overflow = 600
 
-// ratioOf returns the exponential of some evidence, to 1 part in 10⁴. The exact one would take most of the time.
+// ratioOf returns the exponential of an evidence under the overflow, to 1 part in 10⁴. The exact one would take most of the time.
 func ratioOf(evidence float64) float64 {
-	if math.Abs(evidence) > overflow {
-		evidence = math.Copysign(overflow, evidence)
-	}
-	const bias, mantissa = 1023, 52
-	power := int64(evidence*math.Log2E + bias + 0.5)
-	x := evidence - float64(power-bias)*math.Ln2
-	return math.Float64frombits(uint64(power)<<mantissa) * (1 + x*(1+x*(1.0/2+x*(1.0/6+x*(1.0/24)))))
+	const rounder = 3<<51 + 1023 // leaves a whole number in the lowest bits, with the bias of an exponent
+	power := evidence*math.Log2E + rounder
+	x := evidence - (power-rounder)*math.Ln2
+	return math.Float64frombits(math.Float64bits(power)<<52) * (1 + x + x*x*(0.5+x*(1.0/6)+x*x*(1.0/24)))
 }
 
 // forward returns the evidence for the law. It shows visit, unless that is nil, each block's

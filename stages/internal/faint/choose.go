@@ -13,7 +13,7 @@ type Guide func(seconds float64) float64
 
 // Study judges the tone in some channels, whose blocks have the same times and bins. A tone that moves by more than
 // a bin in a block is smeared, so it halves the blocks for as long as that adds to the evidence. It returns the first
-// channel's blocks as they were judged: at most [MostBlocks] of them, from the result's First to its Last. Path begins with First.
+// channel's blocks as they were judged: at most mostBlocks of them, from the result's First to its Last. Path begins with First.
 func Study(ctx context.Context, channels []*baseband.Blocks, guide Guide, trend int) (*Result, *baseband.Blocks, error) {
 	var best *follower
 	var chosen *baseband.Blocks
@@ -27,7 +27,7 @@ func Study(ctx context.Context, channels []*baseband.Blocks, guide Guide, trend 
 		if len(hertz) == 0 {
 			break
 		}
-		s, err := readFrom(ctx, channels, first, hertz)
+		s, err := read(ctx, channels, first, hertz)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -38,10 +38,10 @@ func Study(ctx context.Context, channels []*baseband.Blocks, guide Guide, trend 
 		if f == nil {
 			continue
 		}
-		if best != nil && !(f.Evidence/f.length()/b.Hop > nearlyAll*best.Evidence/best.length()/chosen.Hop) {
+		if best != nil && !(f.Evidence/f.length()/b.Hop > nearlyAll*best.Evidence/best.length()/chosen.Hop && f.overHump() > min(0, best.overHump())) {
 			break
 		}
-		if best, chosen, start, step = f, b, first, f.step/math.Sqrt(8); f.step < unsmeared && f.Evidence > s.hump() {
+		if best, chosen, start, step = f, b, first, f.step/math.Sqrt(8); f.step < unsmeared && f.overHump() > 0 {
 			break
 		}
 	}
@@ -62,7 +62,7 @@ func (g Guide) over(b *baseband.Blocks) (first int, hertz []float64) {
 	for first < b.Count && math.IsNaN(g(b.Time(first))) {
 		first++
 	}
-	for k := first; k < min(b.Count, first+MostBlocks); k++ {
+	for k := first; k < min(b.Count, first+mostBlocks); k++ {
 		hertz = append(hertz, g(b.Time(k)))
 	}
 	return first, hertz

@@ -11,17 +11,18 @@ type follower struct {
 	chain
 	*Result
 	degree int
+	hump   float64 // the evidence for one
 }
 
 // follow finds the walk that best explains the spectra, by fitting its step and its SNRs in turn.
 // It returns nil if too few blocks were seen.
-func follow(ctx context.Context, s Spectra, degree int, step float64) (*follower, error) {
+func follow(ctx context.Context, s spectra, degree int, step float64) (*follower, error) {
 	const rounds, settled, firstSNR = 6, 0.04, 2
-	f := &follower{chain{surface: newSurface(s), step: step}, new(Result), degree}
+	f := &follower{chain{surface: newSurface(s), step: step}, new(Result), degree, s.hump()}
 	if len(f.seen) < fewestBlocks+degree-1 {
 		return nil, nil
 	}
-	f.trend, f.SNR = make([]float64, len(f.rows)), slices.Repeat([]float64{firstSNR}, len(s.Channels))
+	f.trend, f.SNR = make([]float64, len(f.rows)), slices.Repeat([]float64{firstSNR}, len(s.channels))
 	f.low, f.high = f.span(f.seen[0])
 	f.weigh(f.SNR)
 	for range rounds {
@@ -37,6 +38,8 @@ func follow(ctx context.Context, s Spectra, degree int, step float64) (*follower
 	f.Evidence = f.forward(nil)
 	return f, ctx.Err()
 }
+
+func (f *follower) overHump() float64 { return f.Evidence - f.hump }
 
 // leastStep is that of a walk which the record could not tell from none at any SNR that is weak.
 func (f *follower) leastStep() float64 { return 0.2 / f.length() }
@@ -61,13 +64,13 @@ func (f *follower) smooth() {
 		}
 		lowest := f.trend[k] + float64(b.first)*spacing
 		f.Path[k], f.PathErrors[k] = lowest+centre*spacing, spacing*math.Sqrt(max(0, spread-centre*centre)+1.0/12)
-		for c, channel := range f.Channels {
-			if len(channel[k]) < PerBin {
+		for c, channel := range f.channels {
+			if len(channel[k]) < perBin {
 				continue
 			}
 			var power float64
 			for i, chance := range b.chances {
-				power += chance * cubic(channel[k], (lowest+float64(i)*spacing)*PerBin-float64(f.first(k)))
+				power += chance * cubic(channel[k], (lowest+float64(i)*spacing)*perBin-float64(f.first[k]))
 			}
 			power = min(power, ceiling(2*f.SNR[c]))
 			powers[c].add(power)

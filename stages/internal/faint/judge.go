@@ -50,16 +50,7 @@ func (r *Result) IsTone() bool {
 	return step < largestStep/math.Sqrt2
 }
 
-// Judge compares the laws of a tone whose frequency may follow a polynomial of some degree, from 1,
-// and not be said to wander. With too few blocks, the result has no Path and is no tone.
-func Judge(ctx context.Context, s Spectra, trend int) (*Result, error) {
-	f, err := follow(ctx, s, max(1, trend), usualStep)
-	if f == nil || err != nil {
-		return new(Result), err
-	}
-	return f.judge(ctx)
-}
-
+// judge compares the laws.
 func (f *follower) judge(ctx context.Context) (*Result, error) {
 	const sure = 5 // errors, or bins
 	f.First, f.Last = f.seen[0], f.seen[len(f.seen)-1]
@@ -76,7 +67,7 @@ func (f *follower) judge(ctx context.Context) (*Result, error) {
 			test()
 		}
 	}
-	f.OverHump = f.Evidence - f.hump()
+	f.OverHump = f.overHump()
 	return f.Result, ctx.Err()
 }
 
@@ -142,27 +133,44 @@ func (f *follower) challenge(rival model.Kind, p float64) bool {
 }
 
 // dickeyFuller is the law of the root of the deviance that a pull gains on a walk, by the degree of the trend.
-// These normal laws have the 5% and 1% points of MacKinnon (2010), who stops at 2; the last is extrapolated.
-var dickeyFuller = []distuv.Normal{{Mu: 1.49, Sigma: 0.835}, {Mu: 2.09, Sigma: 0.805}, {Mu: 2.53, Sigma: 0.79}, {Mu: 2.91, Sigma: 0.78}}
+// These normal laws have the 5% and 1% points of MacKinnon (2010), who stops at 2. The rest carry on the squares of those points.
+var dickeyFuller = []distuv.Normal{
+	{Mu: 1.49, Sigma: 0.835}, {Mu: 2.09, Sigma: 0.805}, {Mu: 2.53, Sigma: 0.79}, {Mu: 2.91, Sigma: 0.78}, {Mu: 3.26, Sigma: 0.78}, {Mu: 3.57, Sigma: 0.78},
+}
+
+// pReverting returns the p-value of what a pull gains about a trend of some degree, over its share of the error rate.
+func pReverting(degree int, gain float64) float64 {
+	p := dickeyFuller[min(degree, len(dickeyFuller)-1)].Survival(math.Sqrt(2 * max(0, gain)))
+	if degree == 0 {
+		return p / aboutMeanShare
+	}
+	return p / aboutTrendShare
+}
 
 // testReversion tries a pull toward the mean, and toward the trend.
 func (f *follower) testReversion() {
-	const shortest, recordsInTime = 0.5, 8 // a slower pull gains too little to be significant
-	for i, degree := range []int{0, f.degree} {
+	const shortest = 0.5
+	for _, degree := range []int{0, f.degree} {
 		c := f.chain
 		c.trend = f.through(f.Path, degree).path
-		_, walk := f.steps(c, math.Sqrt2, 0).peak()
+		walk, first := c.forward(nil), max(f.length()/pullsInRecord, 2)
+		c.pull = -math.Expm1(-1 / first)
+		if evidence := c.forward(nil); evidence < walk+someGain {
+			f.challenge(model.Reverting, pReverting(degree, evidence-walk))
+			continue
+		}
+		c.pull = 0
+		_, walk = f.steps(c, math.Sqrt2, 0).peak()
 		stepAt := func(time float64) float64 {
 			c.pull = -math.Expm1(-1 / time)
 			var evidence float64
 			c.step, evidence = f.steps(c, math.Sqrt2, 0).peak()
 			return evidence
 		}
-		times := climb(f.length()/recordsInTime, 2, shortest, f.length()/2, farBelow, stepAt)
+		times := climb(first, 2, shortest, f.length()/2, farBelow, stepAt)
 		time, evidence := times.peak()
 		f.Evidence = max(f.Evidence, evidence)
-		p := dickeyFuller[min(degree, len(dickeyFuller)-1)].Survival(math.Sqrt(2 * max(0, evidence-walk)))
-		if f.challenge(model.Reverting, p/[]float64{aboutMeanShare, aboutTrendShare}[i]) {
+		if f.challenge(model.Reverting, pReverting(degree, evidence-walk)) || f.ReversionTime.values == nil {
 			stepAt(time)
 			f.ReversionTime, f.RevertingStep = times, f.steps(c, math.Sqrt2, farBelow)
 		}

@@ -43,8 +43,11 @@ func (p Profile) peak() (value, evidence float64) {
 }
 
 // Interval returns the best value, and those at which the root of the deviance reaches z.
-// A limit that the ladder does not show is 0 or +Inf.
+// A limit that the ladder does not show is 0 or +Inf. An empty one has no best value.
 func (p Profile) Interval(z float64) (value, low, high float64) {
+	if p.values == nil {
+		return math.NaN(), 0, math.Inf(1)
+	}
 	value, top := p.peak()
 	limit := func(way int, beyond float64) float64 {
 		from, fromRoot, nearer, nearerRoot := value, 0.0, value, 0.0

@@ -4,15 +4,15 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tonewalk/tonewalk/internal/rank"
+	"gonum.org/v1/gonum/floats"
 )
 
 // whiten divides a channel's rows by their noise: a level that changes slowly from block to block,
-// times a floor that changes slowly from bin to bin. The guide, in bins, may be nil.
-func (s Spectra) whiten(rows [][]float32, guide []float64) {
+// times a floor that changes slowly from bin to bin. The guide is in bins.
+func (s spectra) whiten(rows [][]float32, guide []float64) {
 	eachBeside := func(k int, visit func(bin int, power float64)) {
-		for i := 0; i < len(rows[k]); i += PerBin {
-			if bin := (s.First[k] + i) / PerBin; guide == nil || math.Abs(float64(bin)-guide[k]) > toneBins {
+		for i := 0; i < len(rows[k]); i += perBin {
+			if bin := (s.first[k] + i) / perBin; math.Abs(float64(bin)-guide[k]) > toneBins {
 				visit(bin, float64(rows[k][i]))
 			}
 		}
@@ -31,12 +31,12 @@ func (s Spectra) whiten(rows [][]float32, guide []float64) {
 	}
 	floors := map[int]float64{}
 	for k, row := range rows {
-		for i := 0; i < len(row); i += PerBin {
-			bin := (s.First[k] + i) / PerBin
+		for i := 0; i < len(row); i += perBin {
+			bin := (s.first[k] + i) / perBin
 			if floors[bin] == 0 {
 				floors[bin] = floorAt(spectrum, bin)
 			}
-			for j := range PerBin {
+			for j := range perBin {
 				row[i+j] /= float32(levels[k] * floors[bin])
 			}
 		}
@@ -51,7 +51,7 @@ func smoothLevels(own []float64) []float64 {
 			continue
 		}
 		near := slices.DeleteFunc(slices.Clone(own[max(0, k-levelBlocks):min(len(own), k+levelBlocks+1)]), func(x float64) bool { return !(x > 0) })
-		limit := burst * rank.Nth(near, len(near)/2)
+		limit := burst * median(near)
 		var usual mean
 		for _, x := range near {
 			if x <= limit {
@@ -65,18 +65,27 @@ func smoothLevels(own []float64) []float64 {
 	return levels
 }
 
-// floorAt returns the median of the mean spectrum round a bin.
+// floorAt returns the noise in a bin, from a line through the medians of the log mean spectrum round it (Tukey's resistant line).
 func floorAt(spectrum map[int]*mean, bin int) float64 {
-	var near []float64
-	for j := bin - floorBins; j <= bin+floorBins; j++ {
-		if m := spectrum[j]; m != nil && m.sum > 0 {
-			near = append(near, m.sum/(m.count-1.0/3)) // whose median is then the noise
+	var places, logs []float64
+	for j := -floorBins; j <= floorBins; j++ {
+		if m := spectrum[bin+j]; m != nil && m.sum > 0 {
+			places, logs = append(places, float64(j)), append(logs, math.Log(m.sum/(m.count-1.0/3))) // whose median is the noise
 		}
 	}
-	if len(near) == 0 {
+	if len(logs) == 0 {
 		return 1
 	}
-	return rank.Quantile(near, 0.5)
+	if half := len(logs) / 2; half > 1 {
+		rise := func(x []float64) float64 { return median(x[len(x)-half:]) - median(x[:half]) }
+		floats.AddScaled(logs, -rise(logs)/rise(places), places)
+	}
+	return math.Exp(median(logs))
+}
+
+func median(x []float64) float64 {
+	sorted := slices.Sorted(slices.Values(x))
+	return (sorted[len(x)/2] + sorted[(len(x)-1)/2]) / 2
 }
 
 // mean gathers an average, which is NaN until it has a term.

@@ -9,47 +9,31 @@ import (
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
-// Spectra is what some channels show of one tone, in blocks that are a hop apart.
-type Spectra struct {
-	// First is the lowest cell of each block's rows. Nil stands for zeros.
-	First []int
-	// Channels holds the power over the noise, by channel, block and cell. A missing block is nil,
+// spectra is what some channels show of one tone, in blocks that are a hop apart.
+type spectra struct {
+	// first is the lowest cell of each block's rows.
+	first []int
+	// channels holds the power over the noise, by channel, block and cell. A missing block is nil,
 	// and the rows of a block are otherwise of one length.
-	Channels [][][]float32
+	channels [][][]float32
 }
 
-func (s Spectra) first(k int) int {
-	if s.First == nil {
-		return 0
+// read returns the spectra of some channels from block start on. The guide gives the tone's rough
+// frequency in Hz for as many blocks as are wanted, or NaN for one to leave out.
+func read(ctx context.Context, channels []*baseband.Blocks, start int, guide []float64) (s spectra, err error) {
+	b, bins := channels[0], make([]float64, len(guide))
+	for k, hz := range guide {
+		bins[k] = (hz - b.Frequency(0)) / b.BinWidth
 	}
-	return s.First[k]
-}
-
-// Read returns the spectra of channels whose blocks have the same times and bins. A guide gives the
-// tone's rough frequency in Hz for as many blocks as are wanted, or NaN for one to leave out, and
-// only the bins near it are kept. With a nil guide, all are.
-func Read(ctx context.Context, channels []*baseband.Blocks, guide []float64) (Spectra, error) {
-	return readFrom(ctx, channels, 0, guide)
-}
-
-// readFrom is Read for a guide that begins at some block.
-func readFrom(ctx context.Context, channels []*baseband.Blocks, start int, guide []float64) (Spectra, error) {
-	b := channels[0]
-	s, widths := Spectra{First: make([]int, b.Count)}, slices.Repeat([]int{b.Bins}, b.Count)
-	var bins []float64
-	if guide != nil {
-		for _, hz := range guide {
-			bins = append(bins, (hz-b.Frequency(0))/b.BinWidth)
-		}
-		s.First, widths = windows(b, bins)
-	}
+	var widths []int
+	s.first, widths = windows(b, bins)
 	for _, channel := range channels {
 		rows, err := s.transform(ctx, channel, start, widths)
 		if err != nil {
 			return s, err
 		}
 		s.whiten(rows, bins)
-		s.Channels = append(s.Channels, rows)
+		s.channels = append(s.channels, rows)
 	}
 	return s, nil
 }
@@ -74,20 +58,20 @@ func windows(b *baseband.Blocks, guide []float64) (first, widths []int) {
 		if !b.Circular() {
 			from, to = max(from, 0), min(to, b.Bins)
 		}
-		first[k], widths[k] = from*PerBin, max(0, to-from)
+		first[k], widths[k] = from*perBin, max(0, to-from)
 	}
 	return first, widths
 }
 
 // transform returns a channel's power in each row. The bins of a row and some beside them go back to
 // a short block, whose padded transform gives the cells between the bins.
-func (s Spectra) transform(ctx context.Context, b *baseband.Blocks, start int, widths []int) ([][]float32, error) {
+func (s spectra) transform(ctx context.Context, b *baseband.Blocks, start int, widths []int) ([][]float32, error) {
 	const beside = 16 // bins, beyond which a tone has under 1% of its power
 	rows, n := make([][]float32, len(widths)), b.N
 	m := min(n, (slices.Max(widths)/beside+3)*beside)
-	whole, short, padded := fft.New(n), fft.New(m), fft.New(PerBin*m)
+	whole, short, padded := fft.New(n), fft.New(m), fft.New(perBin*m)
 	err := b.Sweep(ctx, baseband.Range{First: start, End: start + len(rows)}, func() func(baseband.Batch) error {
-		spectrum, cells := make([]complex64, n), make([]complex64, PerBin*m)
+		spectrum, cells := make([]complex64, n), make([]complex64, perBin*m)
 		return func(batch baseband.Batch) error {
 			for i := range batch.Count {
 				k := batch.First + i - start
@@ -98,11 +82,11 @@ func (s Spectra) transform(ctx context.Context, b *baseband.Blocks, start int, w
 				spare := (m - widths[k]) / 2
 				clear(cells)
 				for j := range m { // in reverse, which makes the transform an inverse one
-					cells[(m-j)%m] = spectrum[((b.FirstBin+s.First[k]/PerBin-spare+j)%n+n)%n]
+					cells[(m-j)%m] = spectrum[((b.FirstBin+s.first[k]/perBin-spare+j)%n+n)%n]
 				}
 				short.ForwardInPlace(cells[:m])
 				padded.ForwardInPlace(cells)
-				rows[k] = powers(cells[spare*PerBin:][:widths[k]*PerBin], 1/float32(m))
+				rows[k] = powers(cells[spare*perBin:][:widths[k]*perBin], 1/float32(m))
 			}
 			return nil
 		}

@@ -4,16 +4,16 @@ import "math"
 
 // A surface is the evidence that each block gives for a tone at each frequency.
 type surface struct {
-	Spectra
+	spectra
 	rows [][]float32 // nil where no channel has the block
 	seen []int       // the blocks that have a row
 }
 
-func newSurface(s Spectra) *surface {
-	f := &surface{Spectra: s, rows: make([][]float32, len(s.Channels[0]))}
+func newSurface(s spectra) *surface {
+	f := &surface{spectra: s, rows: make([][]float32, len(s.channels[0]))}
 	for k := range f.rows {
-		for _, channel := range s.Channels {
-			if f.rows[k] == nil && len(channel[k]) >= PerBin {
+		for _, channel := range s.channels {
+			if f.rows[k] == nil && len(channel[k]) >= perBin {
 				f.rows[k], f.seen = make([]float32, len(channel[k])), append(f.seen, k)
 			}
 		}
@@ -29,9 +29,12 @@ func (f *surface) weigh(snrs []float64) {
 		clear(row)
 		for c, snr := range snrs {
 			most := ceiling(snr)
-			for i, power := range f.Channels[c][k] {
+			for i, power := range f.channels[c][k] {
 				row[i] += float32(logBessel(2*math.Sqrt(snr*min(float64(power), most))) - snr)
 			}
+		}
+		for i, evidence := range row {
+			row[i] = min(max(evidence, -overflow/2), overflow/2) // which leaves room for a cubic's overshoot
 		}
 	}
 }
@@ -67,12 +70,12 @@ func logBessel(x float64) float64 {
 
 // span returns the frequencies between which block k has evidence.
 func (f *surface) span(k int) (low, high float64) {
-	return float64(f.first(k)+1) / PerBin, float64(f.first(k)+len(f.rows[k])-3) / PerBin
+	return float64(f.first[k]+1) / perBin, float64(f.first[k]+len(f.rows[k])-3) / perBin
 }
 
 // at returns the evidence of block k at a frequency, or at the nearest that it has.
 func (f *surface) at(k int, bin float64) float64 {
-	return cubic(f.rows[k], bin*PerBin-float64(f.first(k)))
+	return cubic(f.rows[k], bin*perBin-float64(f.first[k]))
 }
 
 // cubic interpolates a row (Catmull and Rom).

@@ -1,17 +1,17 @@
 package faint
 
-// PerBin is the number of cells to a bin. A cubic through them then errs by under 0.01 in the evidence of a block.
-const PerBin = 8
+// perBin is the number of cells to a bin. A cubic through them then errs by under 0.01 in the evidence of a block.
+const perBin = 8
 
 // What is read.
 const (
-	// MostBlocks bounds the time that a verdict takes, to a few seconds.
-	MostBlocks = 8192
+	// mostBlocks bounds the time that a verdict takes, to a few seconds.
+	mostBlocks = 8192
 	// A row holds the bins within margin of where the guide is within nearBlocks, but none beyond farthest.
 	margin, nearBlocks, farthest = 12, 64, 256
 	// Beyond toneBins of a tone, under 1.3% of its power leaks into a bin.
 	toneBins = 2
-	// The floor is a median over floorBins to each side, and its level a mean over levelBlocks.
+	// The floor is fitted over floorBins to each side, and its level a mean over levelBlocks.
 	floorBins, levelBlocks = 12, 16
 	// A block whose noise is burst times that of its neighbours is divided by its own.
 	burst = 2.5
@@ -26,15 +26,16 @@ const (
 	// Blocks are halved while the step is over unsmeared bins, and the shorter keep nearlyAll the evidence: they resolve more.
 	unsmeared, nearlyAll = 0.5, 0.9
 	// A state this much less likely than the best is dropped.
-	negligible = 1e-8
+	negligible = 1e-6
 	// The rms steps that are tried, in bins. A tone that takes the largest is in no one bin for a block.
 	usualStep, largestStep = 0.5, 4
 	// A ladder is climbed until the evidence is this far under its peak, which is beyond any usual interval.
 	farBelow = 6
 	// leastSNR is that of a channel with no tone.
 	leastSNR = 0.01
-	// A hump is fitted within humpBins of its top. Each bin that it shapes costs what its two cells could gain from noise (Akaike).
-	humpBins, binCost = 32, 2.0
+	// A hump is fitted within humpBins of its top. Each cell that it matches costs what noise would gain,
+	// and one over a bin from the rest the log of the number of places too.
+	humpBins, matchCost, binCost = 32, 0.5, 3.5
 	// jumpsExpected is the prior number of jumps in a record.
 	jumpsExpected = 2
 	// A smooth curve has up to moreDegrees beyond those of the trend.
@@ -43,8 +44,10 @@ const (
 
 // The tests. The section "A weak tone" of `make calibrate` measures what they give.
 const (
-	// A tone must have this much more evidence than a hump.
-	clearOfHump = 3
+	// A tone must have this much more evidence than a hump, which 2% of humps up to 2 bins wide give it.
+	clearOfHump = 7
+	// A pull is fitted only if one of a 16th of the record gains this much. Less leaves its p-value above 0.3.
+	pullsInRecord, someGain = 16, 1.5
 	// The rivals of a walk share the error rate. The two reversions often reject together, and
 	// the bound by which odds become a p-value is loose, so the shares add up to more than 1.
 	aboutMeanShare, aboutTrendShare, oddsShare = 0.6, 0.3, 0.5
