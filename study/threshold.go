@@ -1,6 +1,12 @@
 package study
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+)
 
 // wantedShare is the chance of success at a [Threshold].
 const wantedShare = 0.9
@@ -11,13 +17,14 @@ type Threshold struct{ Value, Low, High float64 }
 
 // threshold fits the chance of a hit as a logistic function of the log amplitude, under a ceiling, since
 // a test also rejects some walks however loud. The interval holds every such curve that the likelihood
-// ratio does not reject. The amplitudes ascend.
+// ratio does not reject. The value is their median by likelihood, since the likeliest is often only
+// the steepest. The amplitudes ascend.
 func threshold(amplitudes []float64, hits []int, trials int) Threshold {
 	const (
 		allowance           = 3.84 / 2 // of the log likelihood
-		stride              = 0.02     // of the middle, in log amplitude
-		steepest, gentlest  = 0.04, 1.5
-		falseHits, ceilings = 0.01, 60 // the first for noise that is taken for the walk
+		stride              = 0.03     // of the middle, in log amplitude
+		steepest, gentlest  = 0.06, 1.5
+		falseHits, ceilings = 0.01, 40 // the first for noise that is taken for the walk
 	)
 	type fit struct{ amplitude, likelihood float64 }
 	var fits []fit
@@ -40,17 +47,17 @@ func threshold(amplitudes []float64, hits []int, trials int) Threshold {
 			}
 		}
 	}
-	low, high := best.amplitude, best.amplitude
-	for _, f := range fits {
-		if f.likelihood > best.likelihood-allowance {
-			low, high = min(low, f.amplitude), max(high, f.amplitude)
-		}
+	fits = slices.DeleteFunc(fits, func(f fit) bool { return f.likelihood <= best.likelihood-allowance })
+	slices.SortFunc(fits, func(a, b fit) int { return cmp.Compare(a.amplitude, b.amplitude) })
+	values, weights := make([]float64, len(fits)), make([]float64, len(fits))
+	for i, f := range fits {
+		values[i], weights[i] = f.amplitude, math.Exp(f.likelihood-best.likelihood)
 	}
-	tried := func(amplitude float64) float64 {
-		if amplitude > top {
+	tried := func(value float64) float64 {
+		if value > top {
 			return math.NaN()
 		}
-		return amplitude
+		return value
 	}
-	return Threshold{tried(best.amplitude), tried(low), tried(high)}
+	return Threshold{tried(stat.Quantile(0.5, stat.Empirical, values, weights)), tried(values[0]), tried(values[len(values)-1])}
 }

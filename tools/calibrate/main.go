@@ -45,7 +45,7 @@ func main() {
 
 // sections is the whole table. The tests take a sample of every cell in it.
 func sections() []section {
-	return slices.Concat(table(), wanderSections(), timeSections(), sourceSections(), jointSections())
+	return slices.Concat(table(), wanderSections(), timeSections(), sourceSections(), weakSections(), jointSections())
 }
 
 // run prints a table for each section, and returns a line for each missed target.

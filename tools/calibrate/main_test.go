@@ -33,6 +33,9 @@ func TestSmallCalibration(t *testing.T) {
 			if s.costly {
 				few = perCell
 			}
+			if s.slow {
+				few = max(1, perCell/len(places))
+			}
 			var pooled share
 			for _, at := range places {
 				name := s.title + ": " + at.row.name + ", " + at.name

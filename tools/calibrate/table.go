@@ -52,6 +52,8 @@ type section struct {
 	growth int
 	// costly marks records that take so long that the tests make do with the fewest.
 	costly bool
+	// slow marks records that take so long that the tests begin with one of each cell.
+	slow bool
 	// intervals is how many of SNR, drift, step and reversion time are shown.
 	intervals int
 	rows      []row

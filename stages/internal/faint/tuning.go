@@ -42,7 +42,7 @@ const (
 	moreDegrees = 4
 )
 
-// The tests. The section "A weak tone" of `make calibrate` measures what they give.
+// The tests. The sections "A weak …" of `make calibrate` measure what they give.
 const (
 	// A tone must have this much more evidence than a hump, which 2% of humps up to 2 bins wide give it.
 	clearOfHump = 7

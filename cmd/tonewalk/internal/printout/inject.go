@@ -30,10 +30,14 @@ type Injected struct {
 func (j Injected) scale() float64 { return math.Abs(cmp.Or(j.Info.Packing.Scale, 1)) }
 
 func (j Injected) units() string {
+	units := j.Info.Units
 	if j.scale() != 1 {
-		return j.Info.Packing.Units
+		units = j.Info.Packing.Units
 	}
-	return j.Info.Units
+	if units == "1" {
+		return ""
+	}
+	return units
 }
 
 func (j Injected) amplitudes() []float64 {
@@ -52,6 +56,8 @@ func (j Injected) reach(done string, t study.Threshold) string {
 	number := func(amplitude float64) string { return spell.Number(amplitude*j.scale(), 2) }
 	amount := func(amplitude float64) string { return strings.TrimSpace(number(amplitude) + " " + j.units()) }
 	switch {
+	case math.IsNaN(t.Value) && !math.IsNaN(t.Low):
+		return fmt.Sprintf("90%% are %s at no amplitude under %s, and perhaps at none; more --trials would tell.", done, amount(t.Low))
 	case math.IsNaN(t.Value):
 		return fmt.Sprintf("Fewer than 90%% are %s at any amplitude up to %s.", done, amount(j.Amplitude[len(j.Amplitude)-1]))
 	case math.IsNaN(t.High):
