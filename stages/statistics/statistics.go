@@ -205,7 +205,7 @@ type Statistics struct {
 	// frequency: 0 white, 1 flicker, 2 a walk, 4 a random run or any smooth curve.
 	SpectralIndex Estimate `h5:"spectral_index"`
 	// NotRuledOut lists the laws that the record cannot tell from its walk, among
-	// LawFlicker, LawSmooth and LawJumps, separated by commas. A walk with none is
+	// LawWhite, LawFlicker, LawSmooth and LawJumps, separated by commas. A walk with none is
 	// established. A weak tone that reverts has LawFlicker. RecordNeeded is about how long a record would tell, in seconds.
 	NotRuledOut  string  `h5:"not_ruled_out"`
 	RecordNeeded float64 `h5:"record_needed"`

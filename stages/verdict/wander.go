@@ -120,7 +120,7 @@ func (s summary) walk() string {
 
 // doubts lists what is not ruled out.
 func (s summary) doubts() string {
-	rivals := strings.NewReplacer(statistics.LawFlicker, "flicker noise", statistics.LawSmooth, "a smooth curve", statistics.LawJumps, "a few jumps",
+	rivals := strings.NewReplacer(statistics.LawWhite, "white frequency noise", statistics.LawFlicker, "flicker noise", statistics.LawSmooth, "a smooth curve", statistics.LawJumps, "a few jumps",
 		statistics.LawAdded, "noise or echoes that move its amplitude as much", statistics.LawMixed, "a mix of laws").Replace(s.NotRuledOut)
 	return listed(strings.Split(rivals, ","), "or")
 }

@@ -119,14 +119,8 @@ func (m *Model) testWander() {
 	if m.fall(m.whiteOnly, m.walk) < allowance(usualAlpha) {
 		alone := fitLaw(bands, m.walk.law, quiet, &m.walk)
 		pWhite = min(1, oneSided(m.fall(alone, m.whiteOnly))/whiteShare)
-		switch {
-		case m.walk.parameters[size] > 0:
-		case alone.parameters[size] == 0: // no walk explains any of the wander
+		if m.walk.parameters[size] == 0 && alone.parameters[size] == 0 { // no walk explains any of the wander
 			pWhite = min(pWhite, m.PWander)
-		default:
-			// The best walk is none, which names the wander as white. But a faint walk fits so now
-			// and then, however plain its wander, so this is no evidence at a stricter level.
-			pWhite = min(pWhite, max(m.PWander, usualAlpha))
 		}
 	}
 	m.PWalk = min(m.PWalk, pWhite)
@@ -187,7 +181,7 @@ func (m *Model) Scatter() float64 {
 	return math.Sqrt(s.varianceAbout(drift)) / (s.CarrierError * s.Interval)
 }
 
-// Doubts lists what the record cannot tell from a walk, at an error rate: Flicker,
+// Doubts lists what the record cannot tell from a walk, at an error rate: White, Flicker,
 // Smooth for a smooth curve, Jumping for a few jumps, Added, and Mixed if no one
 // law fits.
 func (m *Model) Doubts(alpha float64) (doubts []Kind) {
@@ -199,6 +193,9 @@ func (m *Model) Doubts(alpha float64) (doubts []Kind) {
 			}
 		}
 		return false
+	}
+	if m.fall(m.whiteOnly, m.walk) < allowance(alpha) {
+		doubts = append(doubts, White)
 	}
 	if bias := m.indexBias(); allowed(0, flickerIndex) || bias > 0 && m.Index(alpha).Low <= flickerIndex {
 		doubts = append(doubts, Flicker)
