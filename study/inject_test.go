@@ -55,7 +55,7 @@ func TestInjectionsAgreeWithWholeSimulations(t *testing.T) {
 	noise := realNoise(blocks*(block-1)+1, rms)
 	options := tonewalk.Options{Rate: rate, Center: 5000, Block: block}
 	diffusion := math.Pow(step*rate/block, 2) * rate / (block - 1)
-	got, err := Inject(t.Context(), baseband.Float64(noise), options, Injection{Diffusion: diffusion, Trials: 10})
+	got, err := Inject(t.Context(), baseband.Float64(noise), options, Injection{Diffusion: diffusion, Trials: 20})
 	if err != nil {
 		t.Fatal(err)
 	}
