@@ -138,3 +138,12 @@ def test_times_and_errors_may_be_arrays(as_dates):
     assert result.reason == "drifting" and result.drift_low < -1e-6 < result.drift_high
     with pytest.raises(tonewalk.UsageError, match="name of a column"):
         tonewalk.analyze("log.csv", time=time)
+
+
+def test_channels_are_joined_under_their_phase_models():
+    rng, t = np.random.default_rng(1), np.arange(8000)[:, None] / 500
+    cycles = 5 * np.sin(t + [0, 2])
+    x = 0.4 * np.cos(2 * np.pi * (120 * t + cycles)) * [1, -1] + rng.normal(size=cycles.shape)
+    result = tonewalk.analyze(x, rate=500, joint=True, phase_model=cycles)
+    assert (result.reason, result.joint.agree) == ("steady", True)
+    assert abs(result.frequency - 120) < 0.01

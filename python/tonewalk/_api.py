@@ -23,7 +23,7 @@ def analyze(series: Any, **options: Any) -> Result | Results:
     `series` is a numpy array, an h5py dataset, an xarray, pandas or GWpy series, a path, or a list of paths.
     The results for a path are stored as the command stores them; other results are stored only with `output`.
     Options are the command's flags, with _ for -: band=(45, 55), block="2s", keep_offset=True.
-    Beside an array, `time` (seconds, or dates) and `errors` may be arrays too.
+    Beside an array, `time` (seconds, or dates), `errors` and `phase_model` (cycles) may be arrays too.
     The defaults are the command's, except that `allan` is on.
 
     Returns a Result. Asking for several runs, as with a directory or `tones`, gives a list of them, Results.

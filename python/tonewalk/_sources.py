@@ -48,6 +48,8 @@ def prepare(series: Any, scratch: str, options: Mapping[str, Any]) -> Source:
     if isinstance(series, Iterator):  # as from Path.glob
         series = list(series)
     arrays = {name: options[name] for name in ("time", "errors") if np.ndim(options.get(name, "")) > 0}
+    if np.asarray(options.get("phase_model", "")).dtype.kind in "iuf":  # and not a list of names
+        arrays["phase_model"] = options["phase_model"]
     if arrays and (is_path(series) or are_paths(series) or isinstance(series, h5py.Dataset)):
         raise UsageError(f"for a series in a file, {next(iter(arrays))} is the name of a column or a dataset there")
     if is_path(series) or are_paths(series):
@@ -68,7 +70,7 @@ def prepare(series: Any, scratch: str, options: Mapping[str, Any]) -> Source:
 
 
 def _write_beside(file: h5py.File, name: str, given: Any, options: Mapping[str, Any]) -> Any:
-    """Write the times or the errors of the samples. Dates become seconds from the first, which is returned."""
+    """Write the samples' times, errors or phase model. Dates become seconds from the first, which is returned."""
     is_zoned = getattr(given.dtype, "tz", None) if hasattr(given, "dtype") else None
     values, epoch = np.asarray(given, dtype="datetime64[ns]" if is_zoned else None), None
     if values.dtype.kind == "M":
@@ -79,6 +81,8 @@ def _write_beside(file: h5py.File, name: str, given: Any, options: Mapping[str, 
     beside = file.create_dataset(_BESIDE + name, data=data)
     if name == "time" and (is_duration or options.get("time_units") is None):
         beside.attrs["units"] = "s"
+    if name == "phase_model":
+        beside.attrs["units"] = "cycles"
     return epoch
 
 
