@@ -47,7 +47,7 @@ func (j *job) openJoint(ctx context.Context, recording *h5io.Recording, datasets
 	for _, dataset := range datasets {
 		a := j.analysisOf(dataset)
 		if q := &a.Query; len(datasets) == 1 && q.Channel+q.Field == "" {
-			q.Channel = "all"
+			q.Channel = a.everyChannel(ctx, recording, dataset)
 		}
 		own, err := j.selectSeries(ctx, recording, dataset, a)
 		if all = append(all, own...); err != nil {
@@ -84,6 +84,18 @@ func (j *job) openJoint(ctx context.Context, recording *h5io.Recording, datasets
 	lead.info.Query = a.queryOf(datasets)
 	j.series = append(j.series, lead)
 	return nil
+}
+
+// everyChannel returns the choice of all channels of a dataset, but for the columns that are phase models or covariates.
+func (a Analysis) everyChannel(ctx context.Context, recording *h5io.Recording, dataset string) string {
+	named := slices.Concat(a.PhaseModel, a.Against)
+	list, _ := recording.List(ctx) // the selection will say what is wrong
+	for _, s := range list {
+		if rest := slices.DeleteFunc(slices.Clone(s.Fields), among(named)); s.Dataset == dataset && len(rest) < len(s.Fields) {
+			return strings.Join(rest, ",")
+		}
+	}
+	return "all"
 }
 
 // leadOf returns the channel whose rate and clock a joint run has: the earliest of the slowest.

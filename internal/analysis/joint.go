@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/joint"
+	"github.com/tonewalk/tonewalk/stages/lines"
+	"github.com/tonewalk/tonewalk/stages/track"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
 
@@ -39,7 +41,8 @@ func NewJoined(ctx context.Context, channels []joint.Channel, options Options) (
 		return nil, err
 	}
 	asked := options.canonical()
-	series, err := joint.New(ctx, channels, joint.Options{Band: asked.Band, Exclude: asked.Exclude, KeepOffset: asked.KeepOffset, Alpha: asked.Alpha})
+	keepOffset := asked.KeepOffset && asked.Method != Paper // the paper's test keeps any, which a model would spread over the band
+	series, err := joint.New(ctx, channels, joint.Options{Band: asked.Band, Exclude: asked.Exclude, KeepOffset: keepOffset, Alpha: asked.Alpha})
 	if err != nil {
 		return nil, err
 	}
@@ -76,7 +79,7 @@ func (r *Record) Joining() map[string]any {
 	}
 	params := map[string]any{"joint_version": joint.Version, "channels": places, "phase_model": slices.Concat(o.PhaseModel, models), "keep_own_offsets": r.Asked.KeepOffset}
 	if o.Joint {
-		params["joint"] = map[string]any{"alpha": o.Alpha, "exclude": r.Asked.Exclude}
+		params["joint"] = map[string]any{"alpha": o.Alpha, "exclude": r.Asked.Exclude, "versions": []int{lines.Version, track.Version}}
 	}
 	return params
 }

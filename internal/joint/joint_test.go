@@ -83,7 +83,9 @@ func TestTheSumFollowsGainsAndNoise(t *testing.T) {
 	gains := [2][2]float64{{1, 0.1}, {0.1, 1}}
 	var channels []joint.Channel
 	for c, name := range []string{"a", "b"} {
-		channels = append(channels, channelOf(name, func(n float64) complex128 { return complex(gains[c][int(n)/half], 0) * turn(frequency*n+0.4*float64(c)) }))
+		channels = append(channels, channelOf(name, func(n float64) complex128 {
+			return complex(gains[c][int(n)/half], 0) * turn(frequency*n+0.4*float64(c))
+		}))
 	}
 	_, sum := read(t, joint.Options{Alpha: 0.05}, channels...)
 	var amplitude complex128

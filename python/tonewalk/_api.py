@@ -112,13 +112,14 @@ def _compute(command: str, series: Any, options: Mapping[str, Any]) -> Result | 
 
 def _asks_for_many(source: _sources.Source, options: Mapping[str, Any]) -> bool:
     """Report whether the number of runs was left to the data, which should not then decide the type as well."""
-    return (options.get("tones") not in (None, 1) or str(options.get("channel")) == "all"
-            or "*" in str(options.get("dataset")) or source.is_list or any(map(os.path.isdir, source.paths)))
+    picks_many = str(options.get("channel")) == "all" or "*" in str(options.get("dataset"))
+    return (options.get("tones") not in (None, 1) or picks_many and not options.get("joint")
+            or source.is_list or any(map(os.path.isdir, source.paths)))
 
 
 def _ask(command: str, source: _sources.Source, options: Mapping[str, Any]) -> _command.Answer:
     for keyword in source.options:
-        if options.get(keyword) is not None and keyword not in ("time", "errors"):  # which were arrays
+        if options.get(keyword) is not None and keyword not in ("time", "errors", "phase_model"):  # which were arrays
             raise _command.UsageError(f"{keyword} picks a series in a file; give a path with it, or leave it out")
     return _command.run(command, _options.flags({**options, **source.options}), source.paths)
 
