@@ -2,8 +2,8 @@ package pages
 
 import "golang.org/x/sys/unix"
 
-// PreferLarge asks for fresh memory to be given in large pages.
-func PreferLarge(memory []byte) {
+// preferLarge asks for fresh memory to be given in large pages.
+func preferLarge(memory []byte) {
 	_ = unix.Madvise(memory, unix.MADV_HUGEPAGE) // only advice
 }
 

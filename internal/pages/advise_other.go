@@ -2,7 +2,7 @@
 
 package pages
 
-// PreferLarge does nothing on this system.
-func PreferLarge([]byte) {}
+// preferLarge does nothing on this system.
+func preferLarge([]byte) {}
 
 func discard([]byte) {}

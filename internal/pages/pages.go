@@ -10,7 +10,7 @@ const large = 2 << 20
 func Make[T any](n int) []T {
 	values := make([]T, n)
 	if memory := largePagesOf(values); memory != nil {
-		PreferLarge(memory)
+		preferLarge(memory)
 	}
 	return values
 }

@@ -46,9 +46,7 @@ func (r *room) largest() int64 {
 
 func (r *room) take(size int64) (space, error) {
 	if r.lent.Add(size) <= r.memory {
-		// Outside Go's heap, since the collector lets garbage grow to the size of that.
-		if bytes, err := unix.Mmap(-1, 0, int(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON); err == nil {
-			pages.PreferLarge(bytes)
+		if bytes, err := pages.Map(int(size)); err == nil {
 			return &mapped{bytes, r}, nil
 		}
 	}
@@ -73,7 +71,7 @@ func (m *mapped) WriteAt(src []byte, at int64) (int, error) { return copy(m.byte
 
 func (m *mapped) Close() error {
 	m.room.lent.Add(-int64(len(m.bytes)))
-	return unix.Munmap(m.bytes)
+	return pages.Unmap(m.bytes)
 }
 
 // shelf holds the packed samples of some lines from first on, one line after another.

@@ -44,13 +44,14 @@ type search struct {
 	within limits
 	// trend holds the shapes that every account has.
 	trend [][]float64
+	room  []float64 // for the normal equations
 }
 
 // newSearch gives a steep wander a cubic trend in its steps. Without that, the
 // slope of a smooth curve at the ends of the record would pass for jumps there.
 func newSearch(sp *spectrum, within limits, wander fit) *search {
 	const steep, fewestModes = 2.75, 24
-	s := &search{sp, within.fixing(inner, wander.parameters[inner]), append([][]float64{sp.o}, sp.known...)}
+	s := &search{sp, within.fixing(inner, wander.parameters[inner]), append([][]float64{sp.o}, sp.known...), nil}
 	for degree := max(sp.series.Trend, 1) + 1; degree <= 4 && wander.index > steep && len(sp.z) > fewestModes; degree++ {
 		s.trend = append(s.trend, sp.column(sp.series.polynomial(degree)))
 	}
@@ -171,8 +172,10 @@ func (s *search) regress(events []event, wander fit) account {
 func (s *search) normalEquations(columns [][]float64, wander fit, left []band) (normal *mat.SymDense, right *mat.VecDense, scales []float64) {
 	const tile = 256 // modes at a time, which keeps many shapes in the cache
 	k := len(columns)
-	sums, data, inBand := make([]float64, k*k), make([]float64, k), make([]float64, k*len(left))
-	rows, products := make([]float64, (k+1)*tile), make([]float64, 2*(k+1))
+	sums, data, products := make([]float64, k*k), make([]float64, k), make([]float64, 2*(k+1))
+	s.room = slices.Grow(s.room[:0], k*len(left)+(k+1)*tile)[:k*len(left)+(k+1)*tile]
+	inBand, rows := s.room[:k*len(left)], s.room[k*len(left):]
+	clear(inBand)
 	for from, to := 0, 0; from < len(s.z); from = to {
 		i := s.band[from]
 		for to < min(len(s.z), from+tile) && s.band[to] == i {
