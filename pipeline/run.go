@@ -36,7 +36,9 @@ type Run struct {
 	// Stale says how the data have changed since the run was computed. [Changes] sets it.
 	Stale string
 
-	stored *h5io.Group
+	group *h5io.Group
+	// unpack stands in for the group in the runs of many series.
+	unpack func() *h5io.Group
 }
 
 // Provenance says what was analysed, with which settings, by which build. The
@@ -173,9 +175,16 @@ func soundRun(file string, group *h5io.Group) (*Run, error) {
 }
 
 func newRun(file string, group *h5io.Group) (_ *Run, err error) {
-	run := &Run{File: file, Group: runPath(group.Name), stored: group}
+	run := &Run{File: file, Group: runPath(group.Name), group: group}
 	run.Track, run.Statistics, run.Verdict, err = analysis.Answer(run.Result)
 	return run, cmp.Or(run.locate(codec.Decode(group, &run.Provenance)), err)
+}
+
+func (r *Run) stored() *h5io.Group {
+	if r.unpack != nil {
+		return r.unpack()
+	}
+	return r.group
 }
 
 // Name returns the last element of the run's path.
@@ -192,13 +201,13 @@ func (p Provenance) source(results string) string {
 }
 
 // Stored returns the group of a stage as it is stored, or nil if there is none.
-func (r *Run) Stored(stage string) *h5io.Group { return r.stored.Group(stage) }
+func (r *Run) Stored(stage string) *h5io.Group { return r.stored().Group(stage) }
 
 // BuiltIn is [Run.Stored] for a built-in stage, even where one of the user's has its name.
-func (r *Run) BuiltIn(stage string) *h5io.Group { return analysis.BuiltIn(r.stored, stage) }
+func (r *Run) BuiltIn(stage string) *h5io.Group { return analysis.BuiltIn(r.stored(), stage) }
 
 // Custom returns the groups of the user's own stages.
-func (r *Run) Custom() []*h5io.Group { return analysis.Custom(r.stored) }
+func (r *Run) Custom() []*h5io.Group { return analysis.Custom(r.stored()) }
 
 // Result fills the struct that dst points to from the result of a stage, by
 // the tags that [Stage] describes. The rows of the spectra are too large for
@@ -207,7 +216,7 @@ func (r *Run) Result(stage string, dst any) error {
 	if r.Stored(stage) == nil {
 		return r.locate(fmt.Errorf("has no stage %s", stage))
 	}
-	return r.locate(codec.Decode(r.stored.Group(stage), dst))
+	return r.locate(codec.Decode(r.stored().Group(stage), dst))
 }
 
 // Analysis returns the settings that reproduce the built-in stages of the run.
@@ -217,7 +226,7 @@ func (r *Run) Analysis() (Analysis, error) {
 	if p.Tone > 1 {
 		a.Name = strongestName(a.Name)
 	}
-	err := cmp.Or(json.Unmarshal([]byte(p.Parameters), &a.Options), json.Unmarshal([]byte(p.Query), &a.Query), analysis.Recall(&a.Options, r.stored))
+	err := cmp.Or(json.Unmarshal([]byte(p.Parameters), &a.Options), json.Unmarshal([]byte(p.Query), &a.Query), analysis.Recall(&a.Options, r.stored()))
 	return a, r.locate(err)
 }
 

@@ -238,6 +238,11 @@ func (r *runner) finish(group *h5io.Group) (*Run, error) {
 		return nil, err
 	}
 	run.Steps, run.Notes = r.report(), r.notes()
+	// Packing repays its cost once the collector would scan the run some tens of times.
+	const manySeries = 256
+	if len(r.job.series) > manySeries && group != r.stored {
+		run.group, run.unpack = nil, tree.Pack(group)
+	}
 	return run, nil
 }
 

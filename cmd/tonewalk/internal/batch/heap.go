@@ -15,7 +15,7 @@ const (
 	leastGarbage = 8 << 20
 	// The heap doubles up to usualHeap. With much to scan it grows until, with the samples of a
 	// file's channels, it reaches mostMemory, which leaves room in 512 MiB for libhdf5 and the runtime.
-	usualHeap, mostMemory = 192 << 20, 400 << 20
+	usualHeap, mostMemory = 192 << 20, 384 << 20
 	// With so much garbage for each byte that must be scanned, collecting takes a few percent of the time of 128 channels.
 	scanCost = 12
 )

@@ -7,8 +7,8 @@ func TestGarbageFillsOnlyTheRoomThatIsLeft(t *testing.T) {
 		"a small file":            {4, 0, 0, 12},
 		"one long track":          {60, 1, 0, 120},
 		"a long log":              {250, 1, 0, 375},
-		"a few long channels":     {40, 10, 256, 144},
-		"thousands of short ones": {100, 60, 64, 336},
+		"a few long channels":     {40, 10, 256, 128},
+		"thousands of short ones": {100, 60, 64, 320},
 	} {
 		percent := int64(garbagePercent(c.live<<20, c.scanned<<20, c.outside<<20))
 		if got := c.live * (100 + percent) / 100; got != c.heap {
