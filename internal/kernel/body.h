@@ -30,6 +30,7 @@ enum { FLOATS = VECTOR_BYTES / 4, DOUBLES = VECTOR_BYTES / 8 };
 #include "condition.h"
 #include "filter.h"
 #include "multiply.h"
+#include "unfold.h" // builds on multiply.h
 #include "power.h"
 #include "levels.h" // builds on power.h
 #include "moments.h"
@@ -39,4 +40,4 @@ enum { FLOATS = VECTOR_BYTES / 4, DOUBLES = VECTOR_BYTES / 8 };
 
 const struct tw_kernels KERNELS = {condition, narrow, filter, multiply, power, widen, reverse,
                                    chirp, add_scaled, mixed_sums, moments, convolve, add_logs, add_clipped, arg_max,
-                                   trimmed_means, halve, slide};
+                                   trimmed_means, halve, slide, unfold, finite_start};

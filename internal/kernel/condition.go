@@ -1,6 +1,17 @@
 package kernel
 
-import "unsafe"
+import (
+	"slices"
+	"unsafe"
+)
+
+// AllFinite reports whether x has no NaN and no infinity.
+func (l Level) AllFinite(x []float32) bool {
+	if l != Portable && len(x) >= fewestForVectors {
+		x = x[l.finiteStart(x):]
+	}
+	return !slices.ContainsFunc(x, func(v float32) bool { return v*0 != 0 })
+}
 
 // Condition replaces each complex sample of x, held as a real and an
 // imaginary value, by (x-offset)·gain. If either part is then NaN or infinite,

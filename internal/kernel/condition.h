@@ -8,7 +8,7 @@ INLINE void store_sample(float *dst, float re, float im) {
 
 // finite_start returns how many values at the start of x are known to be finite.
 // It only reads, which is several times quicker than rewriting them.
-INLINE size_t finite_start(const float *x, size_t values) {
+static TARGET size_t finite_start(const float *x, size_t values) {
 	enum { STEP = 4 * FLOATS };
 	ints spoilt = {0};
 	size_t i = 0;

@@ -76,3 +76,9 @@ void tw_halve(int level, float *dst, size_t count, const float *src) { levels[le
 size_t tw_slide(int level, double *state, const double *x, size_t count, size_t m) {
 	return levels[level]->slide(state, x, count, m);
 }
+
+void tw_unfold(int level, float *dst, const float *z, const float *own, const float *mirrored, size_t values) {
+	levels[level]->unfold(dst, z, own, mirrored, values);
+}
+
+size_t tw_finite(int level, const float *x, size_t values) { return levels[level]->finite(x, values); }

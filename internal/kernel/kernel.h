@@ -27,6 +27,8 @@ struct tw_kernels {
 	void (*trimmed_means)(float *, size_t, const float *, size_t, float);
 	void (*halve)(float *, size_t, const float *);
 	size_t (*slide)(double *, const double *, size_t, size_t);
+	void (*unfold)(float *, const float *, const float *, const float *, size_t);
+	size_t (*finite)(const float *, size_t);
 };
 
 extern const struct tw_kernels tw_kernels_avx2, tw_kernels_wide, tw_kernels_avx512;
@@ -51,3 +53,5 @@ void tw_arg_max(int level, int32_t *best, const float *powers, size_t count);
 void tw_trimmed_means(int level, float *means, size_t count, const float *powers, size_t size, float cut);
 void tw_halve(int level, float *dst, size_t count, const float *src);
 size_t tw_slide(int level, double *state, const double *x, size_t count, size_t m);
+void tw_unfold(int level, float *dst, const float *z, const float *own, const float *mirrored, size_t values);
+size_t tw_finite(int level, const float *x, size_t values);

@@ -154,6 +154,21 @@ func TestPowerWrapsAndBreaksTiesByIndex(t *testing.T) {
 	})
 }
 
+func TestAllFiniteSeesOneBadValueAnywhere(t *testing.T) {
+	eachLevel(t, func(t *testing.T, level Level, _ *rand.Rand) {
+		x := guarded(t, 150, func() float32 { return math.MaxFloat32 }) // whose sums overflow
+		for i := range x {
+			if !level.AllFinite(x) {
+				t.Fatalf("%g are all finite", x)
+			}
+			if x[i] = float32([]float64{math.NaN(), math.Inf(1), math.Inf(-1)}[i%3]); level.AllFinite(x) {
+				t.Fatalf("%g at %d was missed", x[i], i)
+			}
+			x[i] = 1
+		}
+	})
+}
+
 func BenchmarkPower(b *testing.B) {
 	for _, level := range Levels() {
 		for _, n := range []int{64, 1024} {

@@ -63,3 +63,7 @@ func (Level) trimmedMeans(means, powers []float32, size int, cut float32) {
 func (Level) halve(dst, src []float32) { halve(dst, src) }
 
 func (Level) slide(state *[4]float64, x []float64, m int) int { return slide(state, x, m) }
+
+func (Level) unfold(dst, z, own, mirrored []complex64) { unfold(dst, z, own, mirrored) }
+
+func (Level) finiteStart([]float32) int { return 0 }

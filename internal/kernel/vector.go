@@ -112,3 +112,11 @@ func (l Level) halve(dst, src []float32) {
 func (l Level) slide(state *[4]float64, x []float64, m int) int {
 	return int(C.tw_slide(C.int(l), (*C.double)(&state[0]), (*C.double)(&x[0]), C.size_t(len(x)-3*m), C.size_t(m)))
 }
+
+func (l Level) unfold(dst, z, own, mirrored []complex64) {
+	C.tw_unfold(C.int(l), floats(dst), floats(z), floats(own), floats(mirrored), C.size_t(2*len(dst)))
+}
+
+func (l Level) finiteStart(x []float32) int {
+	return int(C.tw_finite(C.int(l), (*C.float)(&x[0]), C.size_t(len(x))))
+}

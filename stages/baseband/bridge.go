@@ -99,16 +99,11 @@ func (b *bridges) of(r record, chunk int64) ([]filled, error) {
 
 // holdsNaN reports whether a value is NaN or infinite.
 func (x samples[T]) holdsNaN() bool {
-	sum := [1]complex128{1}
-	switch values := any(x.values).(type) {
-	case []float32:
-		if pairs := pairsOf(values); len(pairs) > 0 {
-			kernel.Best().MixedSums(sum[:], pairs, len(pairs))
-		}
-	case []float64:
-		sum[0], _ = kernel.Best().Moments(values, 0, 1)
+	if values, ok := any(x.values).([]float32); ok {
+		return !kernel.Best().AllFinite(values)
 	}
-	return len(x.values) > 0 && !rank.Finite(real(sum[0])+imag(sum[0])+float64(x.values[len(x.values)-1]))
+	sum, _ := kernel.Best().Moments(any(x.values).([]float64), 0, 1)
+	return !rank.Finite(real(sum) + imag(sum))
 }
 
 // complexes returns the samples, with NaN for each that is not finite.

@@ -26,11 +26,6 @@ func doubleParts(x []complex128) []float64 {
 	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), 2*len(x))
 }
 
-// pairsOf is the inverse of parts. It leaves out an odd last value.
-func pairsOf(x []float32) []complex64 {
-	return unsafe.Slice((*complex64)(unsafe.Pointer(unsafe.SliceData(x))), len(x)/2)
-}
-
 type float interface{ float32 | float64 }
 
 // memory is a recording in a slice, with width values to a sample.

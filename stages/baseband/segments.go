@@ -74,8 +74,10 @@ type segments struct {
 	factor, outputs int
 	offset          complex128
 	gain            float64
-	plan            *fft.Plan
-	response        []complex64
+	// Real samples have a filter, and complex ones a plan and a response.
+	filter   *fft.RealFilter
+	plan     *fft.Plan
+	response []complex64
 	// spare holds a *segment for each goroutine at work.
 	spare sync.Pool
 }
@@ -83,26 +85,28 @@ type segments struct {
 // segment is work space, and the outputs last computed in it.
 type segment struct {
 	index             int64
-	outputs           []complex64
+	outputs           []complex64 // lie in one of the others
 	values            []float64
 	samples, spectrum []complex64
 }
 
 func newSegments(direct *cascade, d design, offset complex128, gain float64) *segments {
 	n, outputs := d.segment()
-	s := &segments{
-		direct: direct, factor: d.decimation, outputs: outputs, offset: offset, gain: gain,
-		plan: fft.New(n), response: make([]complex64, n),
+	s := &segments{direct: direct, factor: d.decimation, outputs: outputs, offset: offset, gain: gain}
+	s.spare.New = func() any {
+		return &segment{index: -1, values: make([]float64, n*direct.record.width), samples: make([]complex64, n), spectrum: make([]complex64, n)}
 	}
+	taps := d.stages[0].coefficients(d.band.centre())
+	if !direct.record.IsComplex() {
+		s.filter = fft.NewRealFilter(n, taps)
+		return s
+	}
+	s.plan, s.response = fft.New(n), make([]complex64, n)
 	reversed := make([]complex64, n)
-	for m, h := range d.stages[0].coefficients(d.band.centre()) {
+	for m, h := range taps {
 		reversed[(n-m)%n] = complex64(h / complex(float64(n), 0))
 	}
 	s.plan.Forward(s.response, reversed, 0, 1)
-	s.spare.New = func() any {
-		return &segment{-1, make([]complex64, outputs), make([]float64, n*direct.record.width),
-			make([]complex64, n), make([]complex64, n)}
-	}
 	return s
 }
 
@@ -149,26 +153,62 @@ func (r record) readSingle(dst []complex64, work []float64, first int64, offset 
 func (s *segments) used() int { return (s.outputs-1)*s.factor + s.direct.stages[0].taps }
 
 func (s *segments) compute(ctx context.Context, w *segment, first int64) error {
-	n, r, used := s.plan.Len(), s.direct.record, s.used()
-	if err := r.readSingle(w.samples[:used], w.values, first*int64(s.factor), s.offset, s.gain); err != nil {
+	transform := s.ofComplex
+	if s.filter != nil {
+		transform = s.ofReal
+	}
+	if err := transform(w, first*int64(s.factor)); err != nil {
+		return err
+	}
+	if v := w.outputs[0]; !(math.Abs(float64(real(v)))+math.Abs(float64(imag(v))) < math.MaxFloat32) {
+		// The FFT has smeared a gap over the whole segment.
+		return s.direct.read(ctx, parts(w.outputs), first, s.offset, s.gain)
+	}
+	return nil
+}
+
+// ofReal sets the outputs of the segment that begins at a sample.
+func (s *segments) ofReal(w *segment, first int64) error {
+	r, used, offset := s.direct.record, s.used(), complex(real(s.offset), real(s.offset))
+	// The kernels take the values in pairs, and an odd last one with a spare.
+	values, pairs := parts(w.samples)[:len(w.samples)], used+used%2
+	if r.fitsSingle(s.gain) {
+		values[pairs-1] = 0
+		if err := r.read32(values[:used], first); err != nil {
+			return err
+		}
+		kernel.Best().Condition(values[:pairs], complex64(offset), float32(s.gain))
+	} else {
+		if err := r.read64(w.values[:used], first); err != nil {
+			return err
+		}
+		kernel.Best().Narrow(values[:pairs], w.values, offset, s.gain)
+	}
+	clear(values[used:])
+	s.filter.Apply(w.samples, w.spectrum)
+	w.outputs = w.samples[:s.outputs]
+	for j := 1; j < len(w.outputs) && s.factor > 1; j++ {
+		w.outputs[j] = w.samples[j*s.factor]
+	}
+	return nil
+}
+
+func (s *segments) ofComplex(w *segment, first int64) error {
+	n, used := s.plan.Len(), s.used()
+	if err := s.direct.record.readSingle(w.samples[:used], w.values, first, s.offset, s.gain); err != nil {
 		return err
 	}
 	clear(w.samples[used:])
 	s.plan.Forward(w.spectrum, w.samples, 0, 1)
 	kernel.Best().Multiply(w.spectrum, s.response)
 	s.plan.Forward(w.samples, w.spectrum, 0, 1) // the inverse, in reverse order
-	if v := w.samples[0]; !(math.Abs(float64(real(v)))+math.Abs(float64(imag(v))) < math.MaxFloat32) {
-		// The FFT has smeared a gap over the whole segment.
-		return s.direct.read(ctx, parts(w.outputs), first, s.offset, s.gain)
-	}
-	outputs, samples, factor := w.outputs, w.samples, s.factor
-	if factor == 1 {
-		outputs[0] = samples[0]
-		kernel.Best().Reverse(outputs[1:], samples)
+	if w.outputs = w.spectrum[:s.outputs]; s.factor == 1 {
+		w.outputs[0] = w.samples[0]
+		kernel.Best().Reverse(w.outputs[1:], w.samples)
 		return nil
 	}
-	for j := range outputs {
-		outputs[j] = samples[-j*factor&(n-1)]
+	for j := range w.outputs {
+		w.outputs[j] = w.samples[-j*s.factor&(n-1)]
 	}
 	return nil
 }

@@ -107,8 +107,10 @@ func (s *stream) compute(ctx context.Context, dst []complex64, first int64) erro
 }
 
 // suitsSingle reports whether [record.readConditioned] loses nothing at some gain.
-func (r record) suitsSingle(gain float64) bool {
-	return r.IsComplex() && !r.IsDouble() && gain >= 0x1p-120 && gain <= 0x1p120
+func (r record) suitsSingle(gain float64) bool { return r.IsComplex() && r.fitsSingle(gain) }
+
+func (r record) fitsSingle(gain float64) bool {
+	return !r.IsDouble() && gain >= 0x1p-120 && gain <= 0x1p120
 }
 
 // readConditioned fills dst with complex samples, less an offset and multiplied by gain.

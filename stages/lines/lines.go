@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same samples would give other lines.
-const Version = 8
+const Version = 9
 
 // The kinds of line.
 const (

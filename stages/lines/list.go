@@ -143,7 +143,7 @@ func (l *Lines) add(f *fitted, left *residual.Spectrum, record baseband.Spell) {
 	}
 	l.Frequency, l.Width = append(l.Frequency, left.Hertz(bin)), append(l.Width, width*l.Resolution)
 	l.Low, l.High = append(l.Low, f.band.Low), append(l.High, f.band.High)
-	l.Power, l.SNR = append(l.Power, f.power), append(l.SNR, 10*math.Log10(f.TotalSNR()))
+	l.Power, l.SNR = append(l.Power, f.power), append(l.SNR, 10*math.Log10(f.Clarity()))
 	l.P, l.Kind, l.Shape = append(l.P, min(1, f.P)), append(l.Kind, kind), append(l.Shape, shape)
 	l.Phase, l.Fundamental = append(l.Phase, phase), append(l.Fundamental, fundamental)
 }

@@ -62,12 +62,12 @@ func Survey(ctx context.Context, signal *baseband.Signal, options Options) (*Lin
 		}
 	}
 	if series.Len > most && !options.Thorough { // a part must do, and a small one may
-		if found, err := survey(ctx, series, band, (series.Len-glanceFrom)/2, glanceFrom); err != nil || found.Len() > 0 && found.SNR[0] > plainSNR {
+		if found, err := survey(ctx, series, band, (series.Len-glanceFrom)/2, glanceFrom, MostLines); err != nil || found.Len() > 0 && found.SNR[0] > plainSNR {
 			return found, err
 		}
 	}
 	count := min(series.Len, most)
-	return survey(ctx, series, band, (series.Len-count)/2, int(count))
+	return survey(ctx, series, band, (series.Len-count)/2, int(count), MostLines)
 }
 
 // glance returns the lines in the middle of a series if its start, middle and end show a plain tone of
@@ -75,25 +75,27 @@ func Survey(ctx context.Context, signal *baseband.Signal, options Options) (*Lin
 // in company, since they could not be subtracted.
 func glance(ctx context.Context, series baseband.Series, band baseband.Band, company bool) (middle *Lines, _ error) {
 	const alike = 0.5 // dB
+	most := MostLines
 	for _, first := range []int64{(series.Len - glanceLength) / 2, 0, series.Len - glanceLength} {
-		l, err := survey(ctx, series, band, first, glanceLength)
+		l, err := survey(ctx, series, band, first, glanceLength, most)
 		if err != nil || !l.isPlain() || l.Len() > 1 && !company {
 			return nil, err
 		}
 		if middle = cmp.Or(middle, l); math.Abs(l.Power[0]-middle.Power[0]) > alike {
 			return nil, nil
 		}
+		most = len(middle.fitted) // the ends need only show the same
 	}
 	return middle, nil
 }
 
-// survey explains so many samples of a series, from index first on.
-func survey(ctx context.Context, series baseband.Series, band baseband.Band, first int64, count int) (*Lines, error) {
+// survey explains so many samples of a series, from index first on, by up to so many sources.
+func survey(ctx context.Context, series baseband.Series, band baseband.Band, first int64, count, most int) (*Lines, error) {
 	left, err := residual.New(ctx, series, first, count)
 	if err != nil {
 		return nil, err
 	}
-	sources, err := source.Explain(ctx, left, MostLines, Certain, doubtful)
+	sources, err := source.Explain(ctx, left, most, Certain, doubtful)
 	if err != nil {
 		return nil, err
 	}

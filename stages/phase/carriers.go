@@ -13,14 +13,17 @@ import (
 
 // FromTrack returns the sum of a track's carriers, which stands in for a phase
 // that cannot be connected. Their errors add up in it, as white frequency noise.
-func FromTrack(t *track.Track) *Phase {
+func FromTrack(t *track.Track) *Phase { return fromGroups(t, keyedGroup(t)) }
+
+// fromGroups is FromTrack for carriers that are pooled in groups of some size, unless that is 0.
+func fromGroups(t *track.Track, size int) *Phase {
 	var hz []float64
 	var start, standardError float64
 	hop := t.Hop
 	if len(t.Time) > 0 {
 		start = t.Time[0] - t.Hop/2
 	}
-	if size := keyedGroup(t); size > 0 {
+	if size > 0 {
 		hz, standardError = pooled(t, size)
 		hop *= float64(size)
 	} else {

@@ -35,7 +35,11 @@ func Connect(ctx context.Context, b *baseband.Blocks, t *track.Track) (*Phase, e
 	if len(t.Valid) != b.Count {
 		return nil, fmt.Errorf("the track has %d blocks and the record %d; use the blocks that the track was made from", len(t.Valid), b.Count)
 	}
-	carriers := FromTrack(t)
+	size := keyedGroup(t)
+	if size > 0 && pausesAreGaps(b, t) {
+		size = 0
+	}
+	carriers := fromGroups(t, size)
 	if t.Kind == track.Resonance || t.Unresolved || t.SharesBand || len(t.Harmonics) > 1 || !(t.MeanSNR >= weakestBlock) || carriers.present() == 0 {
 		return carriers, nil
 	}

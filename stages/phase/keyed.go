@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tonewalk/tonewalk/internal/rank"
+	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
@@ -17,7 +18,7 @@ import (
 // So its carriers are pooled, in groups that span a cycle of pause and spell, or a few.
 
 // keyedGroup returns the number of blocks to pool, or 0 unless the tone
-// pauses often. Gaps in the data are no pauses: they leave no block half filled.
+// pauses often.
 func keyedGroup(t *track.Track) int {
 	const (
 		loud, dimmed, down = 0.8, 5, 10 // a quantile of the SNR, and the dB under it of a block half filled, and of a pause
@@ -57,6 +58,26 @@ func keyedGroup(t *track.Track) int {
 	// The median of several cycles is the safer, where the record can spare them.
 	const mostCycles, fewestGroups = 3, 32
 	return (paused + there + pauses - 1) / pauses * max(1, min(mostCycles, pauses/fewestGroups))
+}
+
+// pausesAreGaps reports whether most of the blocks that are not valid lack samples. Gaps are no pauses: they leave no block half filled.
+func pausesAreGaps(b *baseband.Blocks, t *track.Track) bool {
+	const looks = 64
+	block, gaps, others := make([]complex64, b.N), 0, 0
+	for i := range min(looks, b.Count) {
+		k := i * b.Count / min(looks, b.Count)
+		spell, _ := slices.BinarySearch(t.PresentEnd, t.Time[k]+t.Hop)
+		switch {
+		case t.Valid[k]:
+		case spell == len(t.PresentEnd) || t.PresentStart[spell] > t.Time[k]-t.Hop: // the tone is away, which reads as a gap too
+			others++
+		case b.Read(block, k, 1) == nil && slices.ContainsFunc(block, func(z complex64) bool { return !rank.Finite(float64(real(z))) }):
+			gaps++
+		default:
+			others++
+		}
+	}
+	return gaps > max(others, looks/8)
 }
 
 // pooled returns the frequency at the middle of each group of so many blocks, or NaN, and

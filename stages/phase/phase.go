@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same blocks and track would give another result.
-const Version = 9
+const Version = 10
 
 // The values of Phase.Source.
 const (

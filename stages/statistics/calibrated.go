@@ -79,7 +79,8 @@ func OfPhase(ctx context.Context, t *track.Track, p *phase.Phase, o Options) (*S
 	switch s.Model = s.ModelAt(t, o.Alpha); s.Model {
 	case "", Weak, Short:
 	default:
-		e := estimator{s, m, t.Hop, o.Alpha}
+		// A line that has a width but that the survey did not see was measured by its moments.
+		e := estimator{s, m, t.Hop, o.Alpha, !(t.Width > t.BinWidth && math.IsNaN(t.Explained))}
 		e.estimate()
 		e.addCoefficients(cmp.Or(o.Nominal, p.Reference))
 		e.addEffects(p.Against)

@@ -33,6 +33,8 @@ type estimator struct {
 	*Statistics
 	model      *model.Model
 	hop, alpha float64
+	// ofChirps is set if the SNR is that of the chirps fitted to the blocks.
+	ofChirps bool
 }
 
 func (e estimator) estimate() {
@@ -73,7 +75,9 @@ func (e estimator) estimate() {
 		} else {
 			e.addRanges()
 		}
-		e.restore(m.Loss(choice))
+		if e.ofChirps {
+			e.restore(m.Loss(choice))
+		}
 	}
 	if e.Law = e.Background; e.Model == e.Rival && e.PWander <= e.alpha {
 		e.Law = kinds[m.Rival].law

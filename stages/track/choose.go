@@ -71,7 +71,7 @@ func lengthFor(line lines.Line, signal *baseband.Signal, lengths []int) int {
 		}
 		// The fewer the blocks, the fewer bins they must make do with.
 		bins := (band.High - band.Low) * seconds
-		isRoomy := bins >= fewBins || blocks < 2*ampleBlocks && bins >= fewBins/2 || isPlain && blocks < ampleBlocks && bins >= fewestBins
+		isRoomy := bins >= fewBins || blocks < 2*ampleBlocks && bins >= fewBins/2 || blocks < ampleBlocks && bins >= fewestBins
 		if isLast && (snr >= ampleSNR/2 || 2*next > line.Unbroken || next > 2*frame) || snr >= ampleSNR && isRoomy && (isPlain || blocks < 2*ampleBlocks) {
 			return length
 		}

@@ -138,8 +138,8 @@ type detection struct {
 	runs  []span
 	total markov.Evidence
 	slack float64
-	// partial is the log likelihood ratio of a tone in one of the runs alone.
-	partial float64
+	// partial is the log likelihood ratio of a tone in one of the runs alone, and least that of the poorest run.
+	partial, least float64
 	// cells holds the highest cell of each block, or −1 for a gap or a block that
 	// was not looked at; peaks its whitened power; levels the noise level, or NaN.
 	cells         []int32
@@ -188,7 +188,7 @@ func (f *follower) detect(ctx context.Context, v *view, runs []span) (*detection
 		alone[i] = e.Tone()
 	}
 	if d.partial = math.Inf(-1); len(runs) > 0 {
-		d.partial = floats.LogSumExp(alone) - math.Log(float64(len(runs)))
+		d.partial, d.least = floats.LogSumExp(alone)-math.Log(float64(len(runs))), slices.Min(alone)
 	}
 	return d, err
 }

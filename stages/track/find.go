@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/stages/internal/markov"
 )
 
@@ -117,25 +118,53 @@ func (f *follower) followStrong(ctx context.Context) (*tone, error) {
 	return steady, nil
 }
 
+// peaksAtNyquist reports whether most of some spectra of a real record are highest at half the
+// sample rate. No search of the band finds that, since it has a flank on one side only.
+func (f *follower) peaksAtNyquist(rows [][]float32) bool {
+	count := 0
+	for _, row := range rows {
+		beyond := kernel.Best().ArgMax(row) - len(f.excluded)
+		count += oneIf(beyond >= 0 && beyond <= cellsPerBin)
+	}
+	return 4*count > 3*len(rows) && f.blocks.Signal().Series().Whole
+}
+
+// weigh returns the Markov model's evidence and its p-value. A sample of a long record does if the tone is sure, and in all of it.
+func (f *follower) weigh(ctx context.Context, sample [][]float32, band *view, lineP float64) (d *detection, p float64, err error) {
+	looks := [][]span{f.segments()}
+	if f.count > longRecord {
+		looks = slices.Insert(looks, 0, evenRuns(f.count, 2*sampleRuns, f.count/longRecord*fewestSampled))
+	}
+	for _, runs := range looks {
+		if d, err = f.detect(ctx, band, runs); err != nil {
+			return nil, 0, err
+		}
+		if p = d.toneP(); lineP >= overwhelming {
+			p, err = f.confirm(ctx, sample, band, d)
+		}
+		if err != nil || lineP < overwhelming || p < overwhelming && d.least > 0 {
+			break
+		}
+	}
+	return d, p, err
+}
+
 // followWeak tracks what the Markov model finds, or else the survey's line, which has some p-value.
 func (f *follower) followWeak(ctx context.Context, lineP float64) (t *tone, err error) {
 	s, err := f.sample(ctx)
 	if err != nil {
 		return nil, err
 	}
-	band, runs := f.bandView(s), f.segments()
-	if lineP < overwhelming && f.count > longRecord {
-		runs = evenRuns(f.count, 2*sampleRuns, f.count/longRecord*fewestSampled) // enough to learn how it moves
+	if f.line.Kind == "" && f.peaksAtNyquist(s) {
+		if t, err = f.followStrong(ctx); err == nil {
+			t.toneP = overwhelming
+		}
+		return t, err
 	}
-	d, err := f.detect(ctx, band, runs)
+	band := f.bandView(s)
+	d, toneP, err := f.weigh(ctx, s, band, lineP)
 	if err != nil {
 		return nil, err
-	}
-	toneP := d.toneP()
-	if lineP >= overwhelming {
-		if toneP, err = f.confirm(ctx, s, band, d); err != nil {
-			return nil, err
-		}
 	}
 	if f.line.Kind == "" && f.share(float64(slices.Max(s[len(s)/2]))/float64(f.blocks.N)) < rounding {
 		toneP = 1

@@ -72,7 +72,10 @@ func eachLine(ctx context.Context, signal *baseband.Signal, block float64, o Opt
 	if err != nil {
 		return err
 	}
-	kept := slices.DeleteFunc(found.Outside(o.Exclude), func(i int) bool { return found.Kind[i] != lines.Tone || !found.Outlasts(i, block) })
+	kept := slices.DeleteFunc(found.Outside(o.Exclude), func(i int) bool {
+		const inPlace = 16 // bins of its frames; a resonance that keeps within them is only the colour of the noise
+		return found.Kind[i] != lines.Tone && (found.High[i]-found.Low[i])*2*found.Line(i).Course.Hop < inPlace || !found.Outlasts(i, block)
+	})
 	if len(kept) == 0 {
 		kept = []int{found.Len()}
 	}
@@ -81,7 +84,10 @@ func eachLine(ctx context.Context, signal *baseband.Signal, block float64, o Opt
 		if o.Aimed = !found.Whole && isolation.Band != (baseband.Band{}); o.Aimed {
 			line.Low, line.High = isolation.Band.Low, isolation.Band.High
 		}
-		isolated, err := signal.Isolate(baseband.Isolation{Waves: isolation.Waves})
+		isolated, err := signal.Isolate(baseband.Isolation{Waves: isolation.Waves, Present: isolation.Present})
+		if err == nil && isolated.PresentShare() > 0.5 { // the usual block holds the tone, so the blocks can tell its edges
+			isolated, err = signal.Isolate(baseband.Isolation{Waves: isolation.Waves})
+		}
 		if err != nil {
 			return err
 		}
@@ -110,6 +116,14 @@ func followOne(ctx context.Context, blocks *baseband.Blocks, o Options) (*Track,
 	t, err := f.find(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if f.line.Kind == "" && t.toneP*f.looks > certain && f.activeCells() == len(f.excluded) {
+		if diffuse, err := f.diffuseLine(ctx); err != nil {
+			return nil, err
+		} else if diffuse.Kind != "" {
+			f.line = diffuse
+			return f.followTurns(ctx)
+		}
 	}
 	away := f.markAbsence(t)
 	track := f.report(t, away)

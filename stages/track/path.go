@@ -100,6 +100,11 @@ func (f *follower) refitAlong(ctx context.Context, path []int32, step float64, d
 	if err != nil {
 		return nil, err
 	}
+	if bins := float64(f.blocks.Bins); !f.blocks.Circular() {
+		const slope = 0.1 // of the band: what the filter's slope adds on each side to its noise bandwidth
+		at := max(0.5, min(bins-0.5, 0.5+float64(t.median(func(k int) float32 { return float32(f.position(t.fits[k].Frequency)) }))))
+		t.passed = float32(f.fitter.Passed(at+slope*bins, bins-at+slope*bins))
+	}
 	t.assess()
 	if err := f.mend(ctx, t); err != nil {
 		return nil, err

@@ -25,6 +25,8 @@ type tone struct {
 	states []state
 	// noise is the energy of the noise in a bin beside the tone.
 	noise []float32
+	// passed is the share of it that the band's filter leaves in the residuals of the fits.
+	passed float32
 	// path holds the cells that the fits set out from, if they were not the
 	// highest peaks, and step the rms step in bins that they allowed for.
 	path []int32
@@ -46,7 +48,7 @@ const (
 )
 
 func newTone(blocks int) *tone {
-	return &tone{fits: pages.Make[carrier.Fit](blocks), states: pages.Make[state](blocks), noise: pages.Make[float32](blocks), toneP: 1}
+	return &tone{fits: pages.Make[carrier.Fit](blocks), states: pages.Make[state](blocks), noise: pages.Make[float32](blocks), passed: 1, toneP: 1}
 }
 
 // put stores a fit, unless a gap has made nonsense of it.
@@ -151,7 +153,7 @@ func (t *tone) smoothNoise(radials []float32, s span) {
 		if fit.Radial > 4*noise {
 			noise = fit.Radial
 		}
-		t.noise[k] = max(noise, fit.Energy/maxSNR, 1e-37)
+		t.noise[k] = max(noise/t.passed, fit.Energy/maxSNR, 1e-37)
 	}
 }
 

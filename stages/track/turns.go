@@ -95,14 +95,13 @@ func (f *follower) followTurns(ctx context.Context) (*Track, error) {
 
 // loudestPosition returns the middle of the loudest few bins of the line's band.
 func (f *follower) loudestPosition(row []float32, reach float64) float64 {
-	best, most := 0, float32(-1)
-	cells := int(cellsPerBin * reach)
+	sums := make([]float64, len(f.excluded)+1)
+	for cell := range f.excluded {
+		sums[cell+1] = sums[cell] + float64(row[cell])
+	}
+	best, most, cells := 0, -1.0, int(cellsPerBin*reach/2)
 	for cell, excluded := range f.excluded {
-		var sum float32
-		for j := max(0, cell-cells); !excluded && j <= min(cell+cells, len(f.excluded)-1); j++ {
-			sum += row[j] * float32(cells+1-max(j-cell, cell-j))
-		}
-		if !excluded && sum > most {
+		if sum := sums[min(cell+cells+1, len(f.excluded))] - sums[max(0, cell-cells)]; !excluded && sum > most {
 			best, most = cell, sum
 		}
 	}

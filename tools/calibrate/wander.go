@@ -39,6 +39,7 @@ func wanderSections() []section {
 		{title: "Nor in a telegraph", right: not(established), target: 0.9, sizes: []float64{0.1, 1, 10}, rows: alsoLoud([]row{of(synth.Telegraph)})},
 		{title: "A walk is established", right: established, target: 0.9, intervals: 3, sizes: []float64{0.01, 0.1, 1, 3}, rows: []row{walk}},
 		{title: "And under as much white frequency noise", right: established, target: 0.8, intervals: 3, sizes: []float64{0.01, 0.1, 1}, rows: []row{whiteWalk}},
+		{title: "With no phase to connect it is still no noise", right: not(is(verdict.H0)), target: 0.99, sizes: []float64{1, 2, 3}, rows: []row{whiteWalk}},
 		{title: "A walk with a jump is H1, and the jump is listed", right: both(is(verdict.H1), placesJumps), target: 0.9, intervals: 3, sizes: []float64{3},
 			rows: []row{with("steps of 0.1 bin", synth.Jumps, synth.Law{Walk: 0.1}), with("steps of 0.5 bin", synth.Jumps, synth.Law{Walk: 0.5})}},
 		{title: "A faint walk is seen to wander", right: not(is(verdict.H2, verdict.Steady, verdict.Drifting)), target: 0.85, sizes: []float64{0.0005}, rows: []row{walk}},

@@ -90,6 +90,33 @@ func (d *design) project(order int, power float64) float64 {
 	return sum
 }
 
+// Passed returns the share of white noise that is left in the residuals by a filter which
+// passes so many bins below the tone and above it.
+func (d *design) Passed(below, above float64) float64 {
+	const wide, step = 64, 1.0 // bins
+	n := float64(d.n)
+	if below+above >= n || min(below, above) > 2*wide {
+		return 1
+	}
+	var sum float64
+	sums := make([]complex128, len(d.residuals))
+	for f := step/2 - min(below, wide); f < min(above, wide); f += step {
+		clear(sums)
+		for j, time := range d.times {
+			segment := cis(f*time) * complex(math.Sin(math.Pi*f*d.weights[j]/n)/math.Sin(math.Pi*f/n+1e-300), 0)
+			for order, polynomial := range d.residuals {
+				sums[order] += complex(polynomial[j], 0) * segment
+			}
+		}
+		for _, z := range sums {
+			sum += real(z)*real(z) + imag(z)*imag(z)
+		}
+	}
+	// Beyond the sum, a polynomial of order k has (2k + 1)/(2π²f) on each side.
+	tail := func(edge float64) float64 { return float64(len(d.basis)+3) / (2 * math.Pi * math.Pi) * max(0, 1.0/wide-1/edge) }
+	return min(1, sum*step/n/float64(len(d.residuals))+tail(below)+tail(above))
+}
+
 func (d *design) buildTables() {
 	t := &d.tables
 	t.N, t.Length, t.Segments, t.Orders = int64(d.n), int64(d.length), int64(len(d.times)), int64(len(d.residuals))

@@ -25,7 +25,7 @@ const (
 // beside each bin, in a few rows of a spectrogram, on the side where it is higher. Lines hardly
 // raise it, and neither a slope, an edge nor a click stands above it.
 type Flanks struct {
-	// Rows is the most that are measured together.
+	// Rows is how many are measured together.
 	Rows int
 
 	bins, width int
@@ -42,78 +42,91 @@ func NewFlanks(bins, rows int, circular bool) *Flanks {
 	if circular {
 		width = min(width, max(1, (bins+1)/2-guard))
 	}
-	together := min(rows, (patch/2+min(width, bins)-1)/min(width, bins))
 	return &Flanks{
-		Rows: together, bins: bins, width: width, circular: circular,
-		logs: make([]float32, together*bins), levels: make([]float32, bins), scratch: make([]float32, bins), sums: make([]float64, bins+2*(guard+width)+1),
+		Rows: min(rows, (patch/2+min(width, bins)-1)/min(width, bins)), bins: bins, width: width, circular: circular,
+		levels: make([]float32, bins), sums: make([]float64, bins+2*(guard+width)+1),
 	}
 }
 
-// Measure takes in some rows of powers.
-func (f *Flanks) Measure(powers []float32) {
-	rows, margin := len(powers)/f.bins, guard+f.width
+// Above visits, in order, the peaks in some rows of powers that may stand over their floor by some ratio, with that floor.
+func (f *Flanks) Above(powers []float32, ratio float64, visit func(row, bin int, level float64)) {
+	if len(f.logs) < len(powers) {
+		f.logs, f.scratch = make([]float32, len(powers)), make([]float32, len(powers))
+	}
 	clear(f.logs)
-	clear(f.levels)
+	kernel.Best().AddLogs(f.scratch, f.logs, powers, 1)
+	margin := float32(math.Log(ratio))
+	for row := range len(powers) / f.bins {
+		if row%f.Rows == 0 {
+			f.measure(f.logs[row*f.bins : min(len(powers), (row+f.Rows)*f.bins)])
+		}
+		logs := f.logs[row*f.bins:][:len(f.levels)]
+		for i, level := range f.levels {
+			if logs[i] > level+margin && logs[i] >= logs[max(i-1, 0)] && logs[i] >= logs[min(i+1, f.bins-1)] {
+				if f.Rows > 1 {
+					level = max(level, max(f.flank(logs, i-guard-f.width+1), f.flank(logs, i+guard))+Euler-burst)
+				}
+				visit(row, i, math.Exp(float64(level)))
+			}
+		}
+	}
+}
+
+// measure sets the levels from some rows of logarithms.
+func (f *Flanks) measure(patch []float32) {
+	rows, margin, levels, sums := len(patch)/f.bins, guard+f.width, f.levels, f.sums
+	clear(levels)
 	for row := range rows {
-		logs := f.logs[row*f.bins:][:f.bins]
-		kernel.Best().AddLogs(f.scratch, logs, powers[row*f.bins:][:f.bins], 1)
+		logs := patch[row*f.bins:][:len(levels)]
 		if !f.circular {
 			logs[0] = max(logs[0], logs[1]) // the offset has been taken out of it
 		}
 		for i, v := range logs {
-			f.levels[i] += v
+			levels[i] += v
 		}
 	}
 	var sum float64
-	for i := range len(f.sums) - 1 {
-		if bin := i - margin; bin >= 0 && bin < f.bins {
-			sum += float64(f.levels[bin])
+	for i := range len(sums) - 1 {
+		if bin := i - margin; uint(bin) < uint(len(levels)) {
+			sum += float64(levels[bin])
 		} else if f.circular {
-			sum += float64(f.levels[(bin+margin*f.bins)%f.bins])
+			sum += float64(levels[(bin+margin*f.bins)%f.bins])
 		}
-		f.sums[i+1] = sum
+		sums[i+1] = sum
 	}
 	whole := 1 / float64(rows*f.width)
-	for i := range f.levels {
-		below, above := f.sums[i+1+f.width]-f.sums[i+1], f.sums[i+margin+guard+f.width]-f.sums[i+margin+guard]
+	a, b, c, d := sums[1:][:len(levels)], sums[1+f.width:][:len(levels)], sums[margin+guard:][:len(levels)], sums[2*margin:][:len(levels)]
+	for i := range levels {
+		below, above := b[i]-a[i], d[i]-c[i]
 		if f.circular || i >= margin && i < f.bins-margin {
 			below, above = below*whole, above*whole
 		} else if lower, upper := min(f.width, i-guard+1), min(f.width, f.bins-guard-i); min(lower, upper) >= guard {
 			below, above = below/float64(rows*lower), above/float64(rows*upper)
 		} else {
-			below = math.Inf(1) // with one flank, a slope would pass for a peak
+			levels[i] = math.MaxFloat32 // with one flank, a slope would pass for a peak
+			continue
 		}
-		if above > below {
-			below = above
-		}
-		f.levels[i] = float32(below + Euler)
+		levels[i] = float32((below+above+math.Abs(below-above))/2 + Euler) // the higher, with no branch to mispredict
 	}
 }
 
-// Above visits the bins of a measured row that may stand over their floor by some ratio, with that floor.
-func (f *Flanks) Above(row int, ratio float64, visit func(bin int, level float64)) {
-	logs, margin := f.logs[row*f.bins:][:f.bins], float32(math.Log(ratio))
-	for i, level := range f.levels {
-		if logs[i] > level+margin && logs[i] >= logs[max(i-1, 0)] && logs[i] >= logs[min(i+1, f.bins-1)] {
-			if f.Rows > 1 {
-				level = max(level, max(f.flank(logs, i, -1), f.flank(logs, i, 1))+Euler-burst)
-			}
-			visit(i, math.Exp(float64(level)))
-		}
+// flank returns the mean of a row's logarithms from some bin on, as far as they exist.
+func (f *Flanks) flank(logs []float32, from int) float32 {
+	var sum, other float32
+	within := logs[min(max(from, 0), f.bins):max(0, min(from+f.width, f.bins))]
+	for i := 1; i < len(within); i += 2 {
+		sum, other = sum+within[i-1], other+within[i]
 	}
-}
-
-// flank returns the mean of a row's logarithms on one side of a bin.
-func (f *Flanks) flank(logs []float32, bin, side int) float32 {
-	var sum, count float32
-	for i := bin + side*guard; int(count) < f.width; i, count = i+side, count+1 {
+	if len(within)%2 == 1 {
+		sum += within[len(within)-1]
+	}
+	if !f.circular || len(within) == f.width {
+		return (sum + other) / float32(len(within))
+	}
+	for i := from; i < from+f.width; i++ {
 		if uint(i) >= uint(f.bins) {
-			if !f.circular {
-				break
-			}
-			i = (i + f.bins) % f.bins
+			sum += logs[(i+f.bins)%f.bins]
 		}
-		sum += logs[i]
 	}
-	return sum / count
+	return (sum + other) / float32(f.width)
 }

@@ -40,14 +40,14 @@ func (t *Tone) look(s *residual.Spectrum, guide Course, floor float64) (rows [][
 	var frame, transform [2 * perFrame]complex64
 	plan, store := fft.New(2*perFrame), make([]float32, len(guide.Bins)*(2*corridor+1))
 	rows, noises = make([][]float32, len(guide.Bins)), make([]float64, len(guide.Bins))
-	least := float32(propose.LeastWeight * min(s.Mean/s.End, t.LongestSpell()/guide.Hop))
+	share := min(1, t.LongestSpell()/guide.Hop)
 	for k := range rows {
 		var weight, square float32
 		for j, h := range hann {
 			at := k*perFrame/2 + j
 			frame[j], weight, square = complex(h*real(x[at]), h*imag(x[at])), weight+h*weights[at], square+h*h*squares[at]
 		}
-		if weight <= least {
+		if !s.Shows(float64(weight), float64(square)*perFrame/propose.HannNoise, share) {
 			continue
 		}
 		plan.Forward(transform[:], frame[:], 0, 1)

@@ -101,42 +101,57 @@ func (l *linker) link() {
 	l.nodes = make([]node, 0, starts[len(l.Frames)])
 	for k, f := range l.Frames {
 		for _, peak := range f.Peaks {
+			// The bits of a float are its logarithm, to within 0.03 and a constant.
+			l.nodes = append(l.nodes, node{Point: Point{peak, f.Time}, frame: int32(k), before: -1, logPower: float32(math.Float32bits(peak.Power)) * (math.Ln2 / (1 << 23))})
+		}
+		nodes := l.nodes[starts[k]:]
+		for j := k - 1; j >= max(0, k-1-mostMissed); j-- {
+			l.relax(nodes, starts[j], starts[j+1], float64(k-1-j)*missPrice)
+		}
+		for i := range nodes {
 			// Beyond the limit, a sliver of the evidence still puts the louder of two paths first.
-			evidence := slope*float64(peak.Contrast) - offset
-			n := node{Point: Point{peak, f.Time}, frame: int32(k), before: -1, logPower: float32(math.Log(float64(peak.Power)))}
+			n, evidence := &nodes[i], slope*float64(nodes[i].Contrast)-offset
 			if evidence > limit {
 				evidence = limit + math.Log(evidence/limit)/100
-			}
-			for j := k - 1; j >= max(0, k-1-mostMissed); j-- {
-				l.relax(&n, starts[j], starts[j+1], float64(k-1-j)*missPrice)
 			}
 			if n.score += float32(evidence); n.before >= 0 && n.score > l.nodes[n.before].score {
 				l.nodes[n.before].leads = true
 			}
-			l.nodes = append(l.nodes, n)
 		}
 	}
 }
 
-// relax gives a node the best of its predecessors in one frame, if that beats what it has.
-func (l *linker) relax(n *node, first, end int, price float64) {
-	if first == end {
+// relax gives each of some nodes the best of its predecessors in one frame, if that beats what it has.
+func (l *linker) relax(nodes []node, first, end int, price float64) {
+	if first == end || len(nodes) == 0 {
 		return
 	}
-	spread := math.Sqrt(max(1, (n.Time-l.nodes[first].Time)*2/l.Duration))
-	near, _ := slices.BinarySearchFunc(l.nodes[first:end], n.Bin, func(m node, bin float64) int { return cmp.Compare(m.Bin, bin) })
-	// Peaks are two bins apart or more, so the nearest few hold all that are within reach.
-	for i := near - min(2, end-first); i < near+min(2, end-first); i++ {
-		at := first + (i+end-first)%(end-first)
-		m := &l.nodes[at]
-		merit := min(m.score, sure)
-		if float64(merit-n.merit) <= price {
+	spread := math.Sqrt(max(1, (nodes[0].Time-l.nodes[first].Time)*2/l.Duration))
+	price += math.Log(2 * stepScale * spread)
+	perBin, earlier, near := l.Duration/spread, l.nodes[first:end], 0
+	for at := range earlier {
+		m := &earlier[at]
+		if float64(m.score) <= price {
 			continue
 		}
-		distance := math.Abs(l.step(m.Point, n.Point)) * l.Duration / spread
-		change := max(0, math.Abs(float64(n.logPower-m.logPower))-steadyPower)
-		if cost := float32(price + math.Log(2*stepScale*spread) + distance/stepScale + change); distance <= reach && merit-cost > n.merit {
-			n.merit, n.score, n.before = merit-cost, m.score-cost, int32(at)
+		for near < len(nodes) && nodes[near].Bin < m.Bin {
+			near++
+		}
+		for side := -1; side <= 1; side += 2 {
+			for i, count := near+(side-1)/2, 0; count < len(nodes); i, count = i+side, count+1 {
+				if uint(i) >= uint(len(nodes)) {
+					i -= side * len(nodes)
+				}
+				n := &nodes[i]
+				distance := math.Abs(l.step(m.Point, n.Point)) * perBin
+				if distance > reach {
+					break
+				}
+				cost := float32(price + distance/stepScale + max(0, math.Abs(float64(n.logPower-m.logPower))-steadyPower))
+				if merit := min(m.score, sure) - cost; merit > n.merit {
+					n.merit, n.score, n.before = merit, m.score-cost, int32(first+at)
+				}
+			}
 		}
 	}
 }
@@ -169,7 +184,7 @@ func (l *linker) pieces() (pieces []*Path) {
 		if len(points) < count {
 			points = make([]Point, count+len(ends))
 		}
-		paths = append(paths, Path{Points: points[:count:count], Duration: l.Duration, Evidence: float64(evidence), last: int(l.nodes[end].frame)})
+		paths = append(paths, Path{Points: points[:count:count], Duration: l.Duration, each: l.Each, Evidence: float64(evidence), last: int(l.nodes[end].frame)})
 		p := &paths[len(paths)-1]
 		points, powers = points[count:], powers[:0]
 		for at = int32(end); count > 0; at = l.nodes[at].before {

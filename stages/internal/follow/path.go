@@ -33,6 +33,8 @@ type Path struct {
 	Shortest float64
 
 	first, last int // frames
+	// each is the time that a point stands for.
+	each float64
 	// flutter is the variance of the logarithm of its power, from one frame to the next that does not overlap it.
 	flutter float64
 	// contrast is that of the usual peak.
@@ -57,8 +59,8 @@ func (p *Path) measure() {
 	p.Energy *= p.Lasts() / float64(len(p.Points))
 }
 
-// Lasts returns for how long the path has peaks.
-func (p *Path) Lasts() float64 { return min(1, float64(len(p.Points)+1)*p.Duration/2) }
+// Lasts returns for how long the path has peaks, as if the record had no gaps.
+func (p *Path) Lasts() float64 { return min(1, float64(len(p.Points))*p.each+p.Duration/2) }
 
 // IsCalm reports whether the path is long enough, and keeps its power well enough, to be no part of any noise.
 func (p *Path) IsCalm() bool { return len(p.Points) >= Clear && p.flutter < calm }
@@ -76,9 +78,9 @@ func (p *Path) Hops() bool {
 	return leaps > few && float64(leaps) > often*float64(len(p.Points))
 }
 
-// IsScrap reports whether the path is unclear, and has under half of the time that the record is filled for.
+// IsScrap reports whether the path is unclear, and has under half of the time up to the record's end.
 // It is then a piece of a tone too weak for peaks to show it, which the Markov model of the blocks follows better.
-func (p *Path) IsScrap(filled float64) bool { return p.contrast < Clear && p.Lasts() < filled/2 }
+func (p *Path) IsScrap(end float64) bool { return p.contrast < Clear && p.Lasts() < end/2 }
 
 // Powers returns that of each point.
 func (p *Path) Powers() []float64 {
@@ -89,10 +91,10 @@ func (p *Path) Powers() []float64 {
 	return powers
 }
 
-// at returns the bin of the point that is next after another's, or of the last.
-func (p *Path) at(other Point) float64 {
+// after returns the point that is next after another's, or the last.
+func (p *Path) after(other Point) Point {
 	i, _ := slices.BinarySearchFunc(p.Points, other.Time, func(point Point, time float64) int { return cmp.Compare(point.Time, time) })
-	return p.Points[min(i, len(p.Points)-1)].Bin
+	return p.Points[min(i, len(p.Points)-1)]
 }
 
 // Distance returns how near the path keeps, for a share of its points, to a frequency that changes
@@ -111,7 +113,26 @@ func (p *Path) Distance(from func(Point) float64, circle, share float64) float64
 // IsNear reports whether another path is often within a bin of this one's frames.
 func (p *Path) IsNear(q *Path, circle float64) bool {
 	apart := math.Abs(math.Remainder((p.Low+p.High-q.Low-q.High)/2, circle)) - (p.High-p.Low+q.High-q.Low)/2
-	return apart*p.Duration < 1 && q.Distance(p.at, circle, 0.25)*p.Duration < 1
+	return apart*p.Duration < 1 && q.Distance(func(at Point) float64 { return p.after(at).Bin }, circle, 0.25)*p.Duration < 1
+}
+
+// straysFrom reports whether the path is at times on another, in longer frames, which stays as it was when this one leaves it.
+func (p *Path) straysFrom(q *Path, circle float64) bool {
+	const nearlyAll, samples = 0.8, 64
+	if !q.IsCalm() || q.Lasts() < nearlyAll*p.Lasts() || !p.IsNear(q, circle) {
+		return false
+	}
+	var shares []float64
+	var left, stayed int
+	for i := range samples {
+		point := p.Points[i*len(p.Points)/samples]
+		if there := q.after(point); math.Abs(math.Remainder(point.Bin-there.Bin, circle))*p.Duration < 1 {
+			shares = append(shares, float64(there.Power/point.Power))
+		} else if left++; math.Abs(there.Time-point.Time) < q.Duration && float64(there.Power) > q.Power/2 {
+			stayed++
+		}
+	}
+	return len(shares) > 0 && left > samples/8 && 4*stayed > 3*left && rank.Nth(shares, len(shares)/2) > nearlyAll
 }
 
 // Plainest returns the path that is best followed on from: this one, or a calmer one in longer frames that lacks no more
@@ -126,7 +147,7 @@ func (p *Path) Plainest(others []*Path, circle float64) *Path {
 		if q.Duration <= best.Duration {
 			continue
 		}
-		isSame := q.Energy > nearlyAll*whole.Energy
+		isSame := q.Energy > nearlyAll*whole.Energy || whole.straysFrom(q, circle)
 		isPart := q.Energy > max(leastShare, nearlyAll-perFlutter*best.flutter)*best.Energy && best.flutter > calm &&
 			q.flutter < best.flutter/2 && len(q.Points) > fewPoints && q.Lasts() > nearlyAll*best.Lasts()-q.Duration
 		// Few frames tell less well when it is there, unless the short ones went on along a neighbour meanwhile.
@@ -138,7 +159,8 @@ func (p *Path) Plainest(others []*Path, circle float64) *Path {
 		}
 	}
 	plainest := *best
-	if plainest.Shortest = p.Duration; whole == p {
+	// Gaps and steps scatter a tone over the flanks of the frames that span them.
+	if plainest.Shortest, plainest.Floor = p.Duration, min(p.Floor, best.Floor); whole == p {
 		plainest.Evidence, plainest.Trials = p.Evidence, p.Trials
 	}
 	return &plainest

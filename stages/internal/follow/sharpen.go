@@ -46,14 +46,15 @@ func (t *Tone) Again(s *residual.Spectrum, floor float64) Tone {
 		hop = min(hop, 0.5/presenceFrames)
 	}
 	hop = min(t.Hop, max(hop, t.shortest))
-	if again := t.Along(s, hop, floor, func(time float64) float64 { _, bin, _ := t.At(time); return bin }); again.SNR > 0 {
+	if again := t.Along(s, hop, floor, 0, func(time float64) float64 { _, bin, _ := t.At(time); return bin }); again.SNR > 0 {
 		return again
 	}
 	return *t
 }
 
-// Along sharpens whatever lies at some frequency while a tone is seen, from frames of a given hop. Its SNR is 0 if nothing does.
-func (t *Tone) Along(s *residual.Spectrum, hop, floor float64, bin func(time float64) float64) Tone {
+// Along sharpens whatever lies at some frequency while a tone is seen, from frames of a given hop. Its SNR is 0 if nothing
+// has more than the least in those.
+func (t *Tone) Along(s *residual.Spectrum, hop, floor, least float64, bin func(time float64) float64) Tone {
 	guide, seen := make([]float64, frames(s, hop)), make([]float64, frames(s, hop))
 	for k := range guide {
 		time := float64(k+1) * hop
@@ -62,7 +63,7 @@ func (t *Tone) Along(s *residual.Spectrum, hop, floor float64, bin func(time flo
 		}
 	}
 	first := (&rung{Tone: Tone{shortest: min(hop, t.shortest)}}).along(s, hop, guide, seen, floor)
-	if !(first.SNR > 0) {
+	if !(first.SNR > least) {
 		return Tone{}
 	}
 	return climb(s, first, floor)
@@ -70,16 +71,19 @@ func (t *Tone) Along(s *residual.Spectrum, hop, floor float64, bin func(time flo
 
 // climb goes up from a first rung.
 func climb(s *residual.Spectrum, last rung, floor float64) Tone {
-	best, settled, lost, first := last.Tone, false, 0.0, last.energy()
-	for last.Hop < 0.5 && lost < hopeless {
+	best, settled, first := last.Tone, false, last.energy()
+	var lost, passed float64 // what has been passed by is lost for good
+	for last.Hop < 0.5 && lost < hopeless && passed <= tolerated {
 		if !settled && 1/last.Hop > fewestPresenceFrames {
 			last.Spells = nil // longer frames will tell better
 		}
 		next := last.doubled(s, floor)
 		// Frames that have lost the tone show its sidebands, which linger as neighbours do.
-		isWhole := next.SNR > 0 && lost+last.loss(next) < 2*tolerated
+		// In a few frames anything lingers, so shorter ones must have shown the beat.
+		isWhole := next.SNR > 0 && lost+last.loss(next)+last.passedBy(next) < 2*tolerated && (len(next.Bins) >= Clear-1 || !last.Calm)
 		for swaps := 0; isWhole && swaps < mostSwaps && next.keepToOne(s, floor); swaps++ {
-			last.powers, lost = nil, 0 // what it was on before is no measure of it
+			last.powers, lost, passed = nil, 0, 0 // what it was on before is no measure of it
+			next.Spells = next.spellsAlong(s, floor)
 		}
 		if !(next.SNR > 0) {
 			break
@@ -96,7 +100,8 @@ func climb(s *residual.Spectrum, last rung, floor float64) Tone {
 			break
 		}
 		// Picking a peak adds about one bin of noise to it.
-		if lost = max(-hopeless/2, lost+last.loss(next)-1/last.SNR); lost <= tolerated {
+		by := last.passedBy(next)
+		if lost, passed = max(-hopeless/2, lost+last.loss(next)+by-1/last.SNR), passed+by; max(lost, passed) <= tolerated {
 			best = next.Tone
 		} else if best.Spells == nil && next.Hop == 2*best.Hop {
 			best.Spells = next.Spells
@@ -153,8 +158,7 @@ func (r *rung) under(k int, visit func(j int, share float64)) {
 	}
 }
 
-// loss returns by how much the mean logarithm of the tone's power is lower in the next rung, and what more
-// it loses in the frames that the next course plainly passes by.
+// loss returns by how much the mean logarithm of the tone's power is lower in the next rung.
 func (r *rung) loss(next rung) float64 {
 	if r.powers == nil {
 		return 0
@@ -167,18 +171,25 @@ func (r *rung) loss(next rung) float64 {
 			}
 		})
 	}
+	return sum / weights
+}
+
+// passedBy returns what that mean loses besides, in the clear frames that the next course plainly misses.
+func (r *rung) passedBy(next rung) float64 {
 	const plainly, most = 2, 6 // nats
+	var sum, weights float64
 	for j, row := range r.rows {
-		if _, bin, _ := next.At(r.Time(j)); row != nil && next.Present(r.Time(j)) {
-			cell, miss := int(math.Round((bin-r.guide[j])*4*r.Hop))+corridor, float64(most)
+		if _, bin, _ := next.At(r.Time(j)); r.powers != nil && row != nil && next.Present(r.Time(j)) {
+			cell, miss := int(math.Round((bin-r.guide[j])*4*r.Hop))+corridor, min(most, math.Log(r.snrs[j]))
 			if cell >= 0 && cell < len(row) {
-				own := max(0, min(int(math.Round((r.Bins[j]-r.guide[j])*4*r.Hop))+corridor, len(row)-1))
-				miss = min(miss, math.Log(float64(row[own]/max(row[cell], 1))))
+				miss = min(miss, math.Log(r.snrs[j]/float64(max(row[cell], 1))))
 			}
-			sum += max(0, min(miss, math.Log(float64(slices.Max(row)/Clear)))-plainly) * r.weights[j] / 2
+			if weights += r.weights[j]; r.snrs[j] > Clear {
+				sum += max(0, miss-plainly) * r.weights[j]
+			}
 		}
 	}
-	return sum / weights
+	return sum / max(weights, 1)
 }
 
 // doubled follows the tone in frames twice as long.
@@ -234,6 +245,28 @@ func (r *rung) along(s *residual.Spectrum, hop float64, guide, seen []float64, f
 		next.SNR = rank.Nth(usual, len(usual)/2)
 	}
 	return next
+}
+
+// spellsAlong returns when there is a tone right on the course.
+func (r *rung) spellsAlong(s *residual.Spectrum, floor float64) [][2]float64 {
+	hop := min(r.Hop, 2.0/presenceFrames)
+	count := frames(s, hop)
+	probe, guide := rung{snrs: make([]float64, count), weights: make([]float64, count)}, make([]float64, count)
+	for k := range guide {
+		_, guide[k], _ = r.At(float64(k+1) * hop)
+	}
+	probe.Course, probe.Seen, probe.SNR = NewCourse(hop, guide), make([]bool, count), r.SNR*hop/r.Hop
+	rows, _ := probe.look(s, probe.Course, floor)
+	for k, row := range rows {
+		if row != nil {
+			probe.snrs[k] = float64(row[corridor])
+		}
+	}
+	if probe.SNR < Clear {
+		return r.Spells
+	}
+	probe.findSpells(s.End)
+	return probe.Spells
 }
 
 // findSpells sets when the tone is there, from its SNR in each frame, within the spells known so far.

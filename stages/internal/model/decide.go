@@ -75,7 +75,7 @@ func (m *Model) decide() {
 		m.overrule(Swinging, m.lineGain)
 	case len(m.Jumps) > 0 && (!between || !isWalk && m.JumpShare > most || m.JumpShare > nearlyAll && len(m.Doubts(usualAlpha)) > 0):
 		m.overrule(Jumping, m.jumpGain)
-	case m.Oscillation.Period > 0 && (m.Oscillation.Share > most || !isWalk || len(m.Doubts(usualAlpha)) > 0):
+	case m.Oscillation.Period > 0 && (m.Oscillation.Share > 1-nearlyAll || !between) && (m.Oscillation.Share > most || !isWalk || len(m.Doubts(usualAlpha)) > 0):
 		m.overrule(Oscillating, m.swingGain)
 	}
 }

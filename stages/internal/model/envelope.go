@@ -73,7 +73,8 @@ func (m *Model) restsOnEnvelope() bool {
 // spur, such as rounding makes, some bins away on both sides.
 func (s Series) isBeat(p Periodic) bool {
 	const faint = 0.01 // rad, or sidebands 46 dB down
-	if s.Envelope == nil {
+	// No weaker line can turn the phase by more than a right angle.
+	if s.Envelope == nil || p.Amplitude*p.Period > math.Pi/2 {
 		return false
 	}
 	omega := 2 * math.Pi * s.Interval / p.Period

@@ -7,6 +7,7 @@ package propose
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/fft"
 	"github.com/tonewalk/tonewalk/internal/kernel"
@@ -23,8 +24,6 @@ const (
 	fewestBins = 7
 	// lowest is the contrast of the faintest peak: about where a tone becomes as likely as noise.
 	lowest = 3
-	// LeastWeight is the share of the usual weight under which a frame is lost in a gap.
-	LeastWeight = 0.2
 	// HannNoise is the noise bandwidth of a frame, in its own bins.
 	HannNoise = 1.5
 )
@@ -50,7 +49,9 @@ type Spectrogram struct {
 	Bins float64
 	// Density turns a peak's Power over its Contrast into the noise in a bin of the record.
 	Density float64
-	Frames  []Frame
+	// Each is the time that a frame stands for: half its duration, and its share of the gaps.
+	Each   float64
+	Frames []Frame
 }
 
 // All returns the spectrograms of what is left of a record, shortest frames first. Between
@@ -82,36 +83,54 @@ type scan struct {
 	*residual.Spectrum
 	n, first, count int
 	flanks          *floor.Flanks
+	// found holds the peaks of the latest frames, and highest is for the kernel's use.
+	found   []Peak
+	highest []kernel.Peak
 }
 
-func newScan(s *residual.Spectrum, n, frames int) scan {
+func newScan(s *residual.Spectrum, n, frames int) *scan {
 	perBin := float64(n) / float64(len(s.Bins))
 	first := int(math.Ceil(float64(s.Low) * perBin))
-	c := scan{Spectrum: s, n: n, first: first, count: min(n, int(math.Ceil(float64(s.High)*perBin))-first)}
+	c := &scan{Spectrum: s, n: n, first: first, count: min(n, int(math.Ceil(float64(s.High)*perBin))-first)}
 	c.flanks = floor.NewFlanks(c.count, frames, s.Circular)
 	return c
 }
 
-// powers fills dst from a transform, which is multiplied by gain.
-func (c scan) powers(dst []float32, transform []complex64, gain float64) {
-	var peak [1]kernel.Peak
-	kernel.Best().Power(dst, peak[:], transform, kernel.Window{N: c.n, First: residual.Index(c.first, c.n), Bins: c.count}, float32(gain))
-}
-
-// peaks appends those of a row, whose powers are scaled as the record's bins are.
-func (c scan) peaks(dst []Peak, row int, powers []float32, toPower float64, offset func(below, at, above float64) float64) []Peak {
+// peaks adds to some frames those of their transforms. The noise in each has a power of some variance
+// times that in a bin of the record, and a tone of unit amplitude has a power of some gain.
+func (c *scan) peaks(frames []Frame, transforms []complex64, powers, variances, gains []float32, offset func(below, at, above float64) float64) {
+	const store = 1 << 15 // peaks
+	powers, c.highest = powers[:len(frames)*c.count], slices.Grow(c.highest[:0], len(frames))[:len(frames)]
+	kernel.Best().Power(powers, c.highest, transforms, kernel.Window{N: c.n, First: residual.Index(c.first, c.n), Bins: c.count}, float32(1/math.Sqrt(float64(variances[0]))))
+	for row, variance := range variances {
+		if factor := variances[0] / variance; math.Abs(float64(factor)-1) > 1e-4 {
+			for i := range c.count {
+				powers[row*c.count+i] *= factor
+			}
+		}
+	}
+	if cap(c.found)-len(c.found) < len(powers)/16 {
+		c.found = make([]Peak, 0, max(len(powers)/16, min(store, len(c.Bins)/8)))
+	}
 	perBin := float64(len(c.Bins)) / float64(c.n)
-	c.flanks.Above(row, lowest, func(i int, level float64) {
-		below, at, above := float64(powers[(i+c.count-1)%c.count]), float64(powers[i]), float64(powers[(i+1)%c.count])
-		level = max(level, c.Rounding)
-		if at <= below || at < above || at < lowest*level {
+	c.flanks.Above(powers, lowest, func(row, i int, level float64) {
+		x := powers[row*c.count:][:c.count]
+		below, at, above := x[len(x)-1], x[i], x[0]
+		if i > 0 {
+			below = x[i-1]
+		}
+		if i+1 < len(x) {
+			above = x[i+1]
+		}
+		contrast := float64(at) / max(level, c.Rounding)
+		if at <= below || at < above || contrast < lowest {
 			return
 		}
-		if bin := (float64(c.first+i) + offset(below, at, above)) * perBin; c.Circular || bin >= float64(c.Low) && bin <= float64(c.High) {
-			dst = append(dst, Peak{bin, float32(at * toPower), float32(min(at/level, 1e30))})
+		if bin := (float64(c.first+i) + offset(float64(below), float64(at), float64(above))) * perBin; c.Circular || bin >= float64(c.Low) && bin <= float64(c.High) {
+			c.found = append(c.found, Peak{bin, at * (variances[row] / gains[row]), float32(min(contrast, 1e30))})
+			frames[row].Peaks = c.found[len(c.found)-len(frames[row].Peaks)-1:]
 		}
 	})
-	return dst
 }
 
 // ofWhole takes the record's own transform for one frame.
@@ -119,19 +138,17 @@ func ofWhole(s *residual.Spectrum) Spectrogram {
 	if s.High-s.Low < fewestBins {
 		return Spectrogram{}
 	}
-	c := newScan(s, len(s.Bins), 1)
-	powers := make([]float32, c.count)
-	c.powers(powers, s.Bins, 1)
-	c.flanks.Measure(powers)
-	peaks := c.peaks(nil, 0, powers, 1/(s.Mean*s.Mean), func(below, at, above float64) float64 {
+	g, c := Spectrogram{1, float64(s.High - s.Low), s.Mean * s.Mean, 0.5, []Frame{{Time: 0.5}}}, newScan(s, len(s.Bins), 1)
+	c.peaks(g.Frames, s.Bins, make([]float32, c.count), []float32{1}, []float32{float32(g.Density)}, func(below, at, above float64) float64 {
 		side := math.Sqrt(max(below, above) / at) // the taper is nearly flat
 		return math.Copysign(side/(1+side), above-below)
 	})
-	return Spectrogram{1, float64(s.High - s.Low), s.Mean * s.Mean, []Frame{{0.5, peaks}}}
+	return g
 }
 
 // ofFrames takes the frames of n samples.
 func ofFrames(s *residual.Spectrum, x []complex64, n int) Spectrogram {
+	const cached = 1 << 12 // samples that are transformed at once
 	duration := float64(n) / float64(len(x))
 	g := Spectrogram{Duration: duration, Bins: float64(s.High-s.Low) * duration, Density: s.MeanSquare * duration / HannNoise}
 	count := int(2*s.End/duration) - 1
@@ -139,35 +156,37 @@ func ofFrames(s *residual.Spectrum, x []complex64, n int) Spectrogram {
 		return g
 	}
 	c, plan := newScan(s, n, count), fft.New(n)
-	window, frame, transform := make([]complex64, n), make([]complex64, n), make([]complex64, n)
-	for j := range window {
-		window[j] = complex(float32(1-math.Cos(2*math.Pi*float64(j)/float64(n)))/2, 0)
-	}
+	batch := c.flanks.Rows * max(1, min(cached/n, count)/c.flanks.Rows)
+	window, frames, transforms := hann(n, batch), make([]complex64, batch*n), make([]complex64, batch*n)
+	powers, variances, gains := make([]float32, batch*c.count), make([]float32, 0, batch), make([]float32, 0, batch)
 	g.Frames = make([]Frame, 0, count)
-	powers, toPower := make([]float32, c.flanks.Rows*c.count), make([]float64, 0, c.flanks.Rows)
-	var peaks []Peak
 	for k := range count {
-		time := float64(k+1) * duration / 2
-		if weight, square := weightsUnder(s.Taper, time, duration); weight > LeastWeight*s.Mean/s.End {
-			copy(frame, x[k*n/2:])
-			kernel.Best().Multiply(frame, window)
-			plan.Forward(transform, frame, 0, 1)
-			// The noise has one level, whatever the taper.
-			gain := math.Sqrt(g.Density/square) * 2 / float64(n)
-			c.powers(powers[len(toPower)*c.count:][:c.count], transform, gain)
-			g.Frames, toPower = append(g.Frames, Frame{Time: time}), append(toPower, square/g.Density/(weight*weight))
+		time, full := float64(k+1)*duration/2, float64(n)*float64(n)/4
+		if weight, square := weightsUnder(s.Taper, time, duration); s.Shows(weight, square, 1) {
+			copy(frames[len(gains)*n:][:n], x[k*n/2:])
+			g.Frames, variances, gains = append(g.Frames, Frame{Time: time}), append(variances, float32(full*square/g.Density)), append(gains, float32(full*weight*weight))
 		}
-		if len(toPower) == c.flanks.Rows || k == count-1 && len(toPower) > 0 {
-			c.flanks.Measure(powers[:len(toPower)*c.count])
-			for row, scale := range toPower {
-				from := len(peaks)
-				peaks = c.peaks(peaks, row, powers[row*c.count:][:c.count], scale, hannOffset)
-				g.Frames[len(g.Frames)-len(toPower)+row].Peaks = peaks[from:]
+		if rows := len(gains); rows == batch || k == count-1 && rows > 0 {
+			for part := range slices.Chunk(frames[:rows*n], len(window)) {
+				kernel.Best().Multiply(part, window[:len(part)])
 			}
-			toPower = toPower[:0]
+			plan.Forward(transforms, frames, n, rows)
+			c.peaks(g.Frames[len(g.Frames)-rows:], transforms, powers, variances, gains, hannOffset)
+			variances, gains = variances[:0], gains[:0]
 		}
 	}
+	g.Each = duration / 2 * float64(count) / float64(max(1, len(g.Frames)))
 	return g
+}
+
+// hann returns a Hann window of n samples, repeated up to so many times if it is short.
+func hann(n, times int) []complex64 {
+	const short = 1 << 10
+	window, turns := make([]complex64, n), fft.NewPhasors(2*math.Pi/float64(n), 0, 1)
+	for j := range window {
+		window[j] = complex(float32(1-real(turns.Next()))/2, 0)
+	}
+	return slices.Repeat(window, max(1, min(times, short/n)))
 }
 
 // hannOffset returns how far a tone lies from the highest of three bins, by their powers.

@@ -33,6 +33,9 @@ type Spectrum struct {
 	// nothing is more than an error of single precision, or of the digitiser.
 	Rounding, Faintest float64
 	*Taper
+
+	// changed is set once anything has been taken out.
+	changed bool
 }
 
 // New transforms count samples of a series, from index first on.
@@ -207,6 +210,7 @@ func (s *Spectrum) Band(low, high int) Band {
 
 // Add adds a multiple of a band.
 func (s *Spectrum) Add(b Band, factor float32) {
+	s.changed = true
 	s.Each(b.Low, b.High(), func(first int, bins []complex64) {
 		for k, z := range b.Bins[first-b.Low:][:len(bins)] {
 			bins[k] += complex(factor*real(z), factor*imag(z))

@@ -75,6 +75,18 @@ func (t *Taper) Over(from, to float64) (weight, square float64) {
 	return (b - a) / (to - from), (b2 - a2) / (to - from)
 }
 
+// Shows reports whether a frame with some mean weight and mean square is worth looking at, where at most a share of it
+// can hold a tone. It is lost if it lies mostly in a gap. A ramp lowers the noise too, and so hides only
+// what is at its foot; but it does not lower the errors of the fits that have been subtracted.
+func (s *Spectrum) Shows(weight, square, share float64) bool {
+	const leastFilled, foot = 0.2, 0.04
+	usual := share * s.Mean / s.End
+	if s.changed {
+		return weight > leastFilled*usual
+	}
+	return weight > foot*usual && weight*weight > leastFilled*usual*square
+}
+
 // Weights returns [Taper.Over] round each of the times j/n.
 func (t *Taper) Weights(n int) (weights, squares []float32) {
 	weights, squares = make([]float32, n), make([]float32, n)

@@ -29,14 +29,14 @@ const (
 func Explain(ctx context.Context, s *residual.Spectrum, most int, sure, doubtful float64) ([]*Source, error) {
 	var sources []*Source
 	var blurs []*follow.Path // that were tried, and are still in the spectrum
-	for round := 0; round < mostRounds && s.Filled > 0; round++ {
+	for round := 0; round < mostRounds && s.Filled > 0 && len(sources) < most; round++ {
 		before, known := &residual.Spectrum{Bins: slices.Clone(s.Bins), Real: s.Real}, len(sources)
 		paths := proposals(s, round, doubtful)
 		for i, p := range paths {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
-			if len(sources) == most || p.Energy < s.Faintest || p.IsScrap(s.Filled) || len(sources) > 0 && p.Trials*math.Exp(-p.Evidence) > sure {
+			if len(sources) == most || p.Energy < s.Faintest || p.IsScrap(s.End) || len(sources) > 0 && p.Trials*math.Exp(-p.Evidence) > sure {
 				continue
 			}
 			p = p.Plainest(paths[i+1:], s.Circle())
@@ -101,7 +101,7 @@ func proposals(s *residual.Spectrum, round int, p float64) (paths []*follow.Path
 // hasChanged reports whether the band of a path is no longer what it was when the path was found.
 func hasChanged(before, now *residual.Spectrum, p *follow.Path, patient bool) bool {
 	margin := 1.0 // bins of its frames
-	if patient && p.Lasts() < 0.8*now.Filled {
+	if patient && p.Lasts() < 0.8*now.End {
 		margin = floor.Reach // it may stop short only because a loud neighbour has raised its floor
 	}
 	var change, energy float64

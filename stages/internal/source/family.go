@@ -16,6 +16,12 @@ const (
 	looseLock, tightLock, lagHops = 0.12, 0.01, 8
 	// A family needs this much evidence, in nats. Each order that it lacks, below its highest, costs an even chance.
 	familyEvidence, missingOrder = 4.5, math.Ln2
+	// Harmonics are followed in frames that put them so many of their bins apart.
+	spacing = 4
+	// floorDoubt is three standard errors of a floor: the median of 48 bins.
+	floorDoubt = 1.6
+	// Above this SNR a floor may be the source's own leakage, so sources are ranked by their power.
+	ownFloor = 1e7
 	// clearSNR is that of a tone which has 15 dB in each of 16 blocks.
 	clearSNR = 500
 )
@@ -24,10 +30,10 @@ const (
 // the rest, and each by its SNR. One member of a family has the SNR of all of it.
 func Arrange(s *residual.Spectrum, sources []*Source) {
 	poolFloors(sources)
-	slices.SortStableFunc(sources, func(a, b *Source) int { return cmp.Compare(b.TotalSNR(), a.TotalSNR()) })
+	slices.SortStableFunc(sources, func(a, b *Source) int { return cmp.Compare(b.Clarity(), a.Clarity()) })
 	lines := linesOf(s, sources)
 	for _, src := range sources {
-		src.familySNR = src.TotalSNR()
+		src.familySNR = src.Clarity()
 	}
 	for i := range min(len(lines), mostHeads) {
 		if head := lines[i]; head.Fundamental == 0 && head.Kind != Unresolved {
@@ -43,13 +49,14 @@ func Arrange(s *residual.Spectrum, sources []*Source) {
 		}
 		return 0
 	}
-	slices.SortStableFunc(sources, func(a, b *Source) int { return cmp.Or(isClear(b)-isClear(a), cmp.Compare(b.familySNR, a.familySNR)) })
+	slices.SortStableFunc(sources, func(a, b *Source) int {
+		return cmp.Or(isClear(b)-isClear(a), cmp.Compare(min(b.familySNR, ownFloor), min(a.familySNR, ownFloor)), cmp.Compare(b.Energy, a.Energy))
+	})
 }
 
 // poolFloors draws the floors of some sources towards their median, as far as each may err. In flat
 // noise they are then ranked by their power, and not by the luck of a few bins.
 func poolFloors(sources []*Source) {
-	const doubt = 1.6 // three standard errors of the median of 48 bins
 	if len(sources) == 0 {
 		return
 	}
@@ -59,19 +66,22 @@ func poolFloors(sources []*Source) {
 	}
 	usual := medianOf(floors)
 	for _, src := range sources {
-		src.Floor = max(src.Floor/doubt, min(usual, src.Floor*doubt))
+		src.Floor = max(src.Floor/floorDoubt, min(usual, src.Floor*floorDoubt))
 	}
 }
 
 // join marks some sources as a family, given the bins of its fundamental and of 0 Hz. The one that speaks for
-// it is the lowest harmonic that is nearly as clear as any, since that is the likeliest to keep its phase.
+// it is the lowest harmonic that is nearly as clear and lasting as any, since that is the likeliest to keep its phase.
 func join(family []*Source, fundamental, zero float64) {
 	const nearly = 0.1
-	var sum, clearest float64
+	clearest := slices.MaxFunc(family, func(a, b *Source) int { return cmp.Compare(a.Clarity(), b.Clarity()) })
+	var sum float64
 	for _, m := range family {
-		m.Fundamental, sum, clearest = fundamental, sum+m.TotalSNR(), max(clearest, m.TotalSNR())
+		m.Fundamental, sum = fundamental, sum+m.Clarity()
 	}
-	family = slices.DeleteFunc(family, func(m *Source) bool { return m.TotalSNR() < nearly*clearest })
+	family = slices.DeleteFunc(family, func(m *Source) bool {
+		return m.Clarity() < nearly*clearest.Clarity() || m.Lasts() < clearest.Lasts()/2
+	})
 	first := slices.MinFunc(family, func(a, b *Source) int {
 		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(math.Abs(a.Centre+zero), math.Abs(b.Centre+zero)))
 	})
@@ -100,49 +110,71 @@ func linesOf(s *residual.Spectrum, sources []*Source) []line {
 	return lines
 }
 
-// harmonicsOf takes out and returns up to so many more harmonics of the last source, if that wanders in step with
-// an earlier one. High harmonics move too fast for any spectrogram to part them, but they share the phase of the low ones.
+// harmonicsOf takes out and returns up to so many more harmonics of the last source, if that wanders. They share its phase,
+// and may show in no spectrogram: high ones move too fast to be parted, and a fundamental has too few cycles in a short frame.
 func harmonicsOf(s *residual.Spectrum, sources []*Source, most int) (found []*Source) {
-	// The frames put the harmonics spacing of their bins apart. The search ends after so many orders that are not there.
-	const spacing, mostMissing = 4, 3
+	// The search ends after so many orders that are not there. Frames of the finest hop still tell when one is there.
+	const mostMissing, finest = 3, 1.0 / 128
 	wandering := slices.DeleteFunc(slices.Clone(sources), func(src *Source) bool {
 		return src.Kind != Tone || len(src.Bins) < spacing || src.SNR < follow.Clear || src.searched
 	})
-	if len(wandering) < 2 || len(wandering) > mostHeads || wandering[len(wandering)-1] != sources[len(sources)-1] {
+	if most < 1 || len(wandering) == 0 || len(wandering) > mostHeads || wandering[len(wandering)-1] != sources[len(sources)-1] {
 		return nil
 	}
 	slices.Reverse(wandering)
 	lines := linesOf(s, wandering)
-	head, zero := lines[0], s.Center*s.Period
+	head := lines[0]
+	if len(lines) == 1 { // it may be either of a family's two lowest
+		for _, ratio := range []float64{0.5, 2} {
+			if src := head.harmonic(s, ratio, head.bin*min(ratio, 1), min(head.Hop/max(ratio, 1), finest), familyEvidence); src != nil {
+				return append([]*Source{src}, harmonicsOf(s, append(slices.Clip(sources), src), most-1)...)
+			}
+		}
+	}
 	own, family := bestFamily(s, head, lines[1:])
 	if own == 0 {
 		return nil
 	}
 	fundamental, known, highest := head.bin/float64(own), map[int]bool{}, 0
 	for _, src := range append(family, head.Source) {
-		order := int(math.Round((src.Centre + zero) / fundamental))
+		order := int(math.Round((src.Centre + s.Center*s.Period) / fundamental))
 		known[order], highest, src.searched = true, max(highest, order), true
 	}
-	path := *head.path
-	path.Shortest = spacing / math.Abs(fundamental)
-	hop := min(head.Hop, math.Exp2(math.Ceil(math.Log2(path.Shortest/2))))
 	for order := 1; order <= highest+mostMissing && len(found) < most; order++ {
-		ratio := float64(order) / float64(own)
-		if bin := ratio*head.bin - zero; known[order] || bin < float64(s.Low) || bin > float64(s.High) {
-			continue
+		hop := 0.0
+		if order < own { // it wanders less than the head
+			hop = min(head.Hop, finest)
 		}
-		tone := head.Along(s, hop, head.Floor, func(time float64) float64 {
-			return ratio*((head.Cycles(time+hop)-head.Cycles(time-hop))/(2*hop)+zero) - zero
-		})
-		if !tone.Calm || tone.SNR < follow.Clear {
+		if known[order] {
 			continue
-		}
-		if src := fit(s, tone, &path); src.Kind == Tone && lock(s, head.Source, src, ratio, math.Abs(fundamental)) > 0 {
-			src.takeFrom(s, 1)
+		} else if src := head.harmonic(s, float64(order)/float64(own), fundamental, hop, 0); src != nil {
 			found, highest, src.searched = append(found, src), max(highest, order), true
 		}
 	}
 	return found
+}
+
+// harmonic takes out and returns the tone at some multiple of the line, if there is more than some evidence that it keeps in
+// step. It is followed from frames of a hop, or from longer ones if those would not part the harmonics of the fundamental.
+func (l line) harmonic(s *residual.Spectrum, ratio, fundamental, hop, evidence float64) *Source {
+	path, zero := *l.path, s.Center*s.Period
+	if bin := ratio*l.bin - zero; bin < float64(s.Low) || bin > float64(s.High) {
+		return nil
+	}
+	path.Shortest = spacing / math.Abs(fundamental)
+	hop = max(hop, min(l.Hop, math.Exp2(math.Ceil(math.Log2(path.Shortest/2)))))
+	tone := l.Along(s, hop, l.Floor, follow.Clear/2, func(time float64) float64 {
+		return ratio*((l.Cycles(time+hop)-l.Cycles(time-hop))/(2*hop)+zero) - zero
+	})
+	if !tone.Calm || tone.SNR < follow.Clear {
+		return nil
+	}
+	src := fit(s, tone, &path)
+	if src.Kind != Tone || lock(s, l.Source, src, ratio, math.Abs(fundamental)) <= evidence {
+		return nil
+	}
+	src.takeFrom(s, 1)
+	return src
 }
 
 // bestFamily returns the order that makes most of the other lines harmonics of a head's, and those lines.
@@ -164,7 +196,7 @@ func bestFamily(s *residual.Spectrum, head line, others []line) (order int, fami
 				continue
 			}
 			// What makes the head an overtone must be more than a trace beside it.
-			if int(n)%own != 0 && other.TotalSNR() < trace*head.TotalSNR() {
+			if int(n)%own != 0 && other.Clarity() < trace*head.Clarity() {
 				continue
 			}
 			// By chance, a line lies anywhere between two orders, or between its neighbours.

@@ -27,6 +27,8 @@ const (
 	noiseBins = 30
 	// A pair of peaks with this share of the core's power are neighbours, even at equal distances.
 	strongSidebands = 0.15
+	// fullDepth is the share that the sidebands of a sinusoidal modulation of 100% have.
+	fullDepth = 0.5
 	// What has under this share of the energy of a source cannot be told from an error in its core.
 	underneath = 0.3
 	// The corners of a course leave up to this share of its energy anywhere.
@@ -106,7 +108,9 @@ func fit(s *residual.Spectrum, tone follow.Tone, p *follow.Path) *Source {
 		clear(skirts.Bins)
 		clear(src.beyond)
 	}
+	var angular float64
 	for j, skirt := range skirts.Samples(n) {
+		angular += float64(imag(skirt)*imag(skirt)) / float64(n)
 		skirt *= units[j]
 		x[j] = (scaled(src.envelope[j], weights[j]) + skirt) * conjugate(mixer[j])
 		src.envelope[j] += skirt
@@ -114,7 +118,12 @@ func fit(s *residual.Spectrum, tone follow.Tone, p *follow.Path) *Source {
 	}
 	src.Model, src.Skirts = residual.BandOf(x, band.Low, band.High()), max(0, 1-coreEnergy/src.Energy)
 	src.Centre = src.centre(s)
-	if src.classify(s, mixed); src.Kind == Tone {
+	// Skirts of noise would turn the phase as much as they change the amplitude.
+	fading := src.Skirts
+	if fading < fullDepth {
+		fading = min(fading, 4*angular/src.Energy)
+	}
+	if src.classify(s, mixed, fading); src.Kind == Tone {
 		src.Hops = src.Hop <= 2*p.Duration && p.Hops()
 		src.SNR *= max(1, p.Floor/src.Floor) // a tone's own skirts have raised the floor of its path
 	}
@@ -209,16 +218,23 @@ func (src *Source) isAmid(p *follow.Path) bool {
 // some energy and reaches some bins; the floor beside its path serves where there is little room.
 func (src *Source) keepSymmetric(bins []complex64, coreEnergy float64) (floor float64) {
 	reach, coreReach := len(bins)/2, 1/src.Hop
-	below, above := smoothOutwards(bins, -1), smoothOutwards(bins, 1)
-	// The skirts fall away from the course. They end at the dip before any strong peaks.
-	var rise float64
+	below := smoothOutwards(reach, func(i int) complex64 { return bins[reach-i] })
+	above := smoothOutwards(reach, func(i int) complex64 { return bins[reach+i] })
+	radial := smoothOutwards(reach, func(i int) complex64 { return bins[reach+i] + conjugate(bins[reach-i]) })
+	angular := smoothOutwards(reach, func(i int) complex64 { return bins[reach+i] - conjugate(bins[reach-i]) })
+	// The skirts fall away from the course. They end at the dip before any strong peaks, unless those move only the phase,
+	// or only the amplitude and not through zero.
+	var rise, mixed float64
 	for i, dip := 0, min(reach, int(coreReach)); i < reach; i++ {
 		if level := min(below[i], above[i]); i <= int(coreReach) {
 			continue
 		} else if lowest := min(below[dip], above[dip]); level < lowest {
 			dip = i
-		} else if rise += 2 * max(0, level-lopsided*lowest); rise > strongSidebands*coreEnergy {
-			reach = dip
+		} else {
+			rise += 2 * max(0, min(level, radial[i])-lopsided*lowest)
+			if mixed += 2 * max(0, min(level, radial[i], angular[i])-lopsided*lowest); mixed > strongSidebands*coreEnergy || rise > fullDepth*coreEnergy {
+				reach = dip
+			}
 		}
 	}
 	floor = src.path.Floor
@@ -228,7 +244,7 @@ func (src *Source) keepSymmetric(bins []complex64, coreEnergy float64) (floor fl
 	// A calm tone is nearly all in its core. More than that beside it is another, which has crossed it.
 	var outside float64
 	for i := int(coreReach); i < reach; i++ {
-		outside += 2 * (min(below[i], above[i]) - floor)
+		outside += 2 * (min(below[i], above[i], radial[i], angular[i]) - floor)
 	}
 	if src.Calm && outside > 2*strongSidebands*coreEnergy {
 		reach = int(coreReach)
@@ -258,12 +274,11 @@ func (src *Source) keepSymmetric(bins []complex64, coreEnergy float64) (floor fl
 // averaged returns over how many bins the power is averaged, at some distance from the course.
 func averaged(distance int) int { return min(distance/4*2+1, widestAverage+1) }
 
-// smoothOutwards returns the mean power round each distance from the middle of some bins, on one side.
-func smoothOutwards(bins []complex64, side int) []float64 {
-	reach := len(bins) / 2
+// smoothOutwards returns the mean power of some bins round each distance from the course, up to a reach.
+func smoothOutwards(reach int, bin func(distance int) complex64) []float64 {
 	sums, means := make([]float64, reach+2), make([]float64, reach+1)
 	for i := reach; i >= 0; i-- { // from the faint end, which rounding would otherwise lose
-		sums[i] = sums[i+1] + residual.Power(bins[reach+side*i])
+		sums[i] = sums[i+1] + residual.Power(bin(i))
 	}
 	for i := range means {
 		from, to := i-averaged(i)/2, min(reach, i+averaged(i)/2)+1
@@ -384,6 +399,14 @@ func (src *Source) Value(time float64) complex128 {
 
 // TotalSNR returns the source's power over the noise in a bin of the record.
 func (src *Source) TotalSNR() float64 { return src.Energy / src.Floor }
+
+// Clarity is as TotalSNR, but over the noise beyond a tone's own skirts, of which the fit always leaves a little.
+func (src *Source) Clarity() float64 {
+	if src.Kind != Tone || src.IsSinusoid() {
+		return src.TotalSNR()
+	}
+	return src.Energy / min(src.Floor, floorDoubt*src.path.Floor)
+}
 
 // Extent returns the lowest and the highest bin that the source takes up.
 func (src *Source) Extent() (low, high float64) {

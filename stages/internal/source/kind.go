@@ -40,16 +40,17 @@ const (
 	mostAmplitudes = 8192
 	// fewestFades is how often a resonance must fade to be told from a beat.
 	fewestFades = 4
-	// A resonance has lowestSNR along its course, or more: 4 times the floor, and what picking peaks adds. If a
-	// bin of its frames is over a share of the band, or it is no louder than the noise in its own, it must have broadSNR, as the humps of cables and filters have not.
-	lowestSNR, broadSNR, broadShare = 6, 20, 0.01
+	// If a bin of a resonance's frames is over a share of the band, or it is no louder than the noise in its own,
+	// it must have broadSNR along its course, as the humps of cables and filters have not.
+	broadSNR, broadShare = 20, 0.01
 )
 
 // classify sets the kind from the likelihood of the envelope. The shape of a gamma law for its power is
 // set by the log of the mean less the mean of the log, and that is compared with what Gaussian noise
-// gives, and what a tone does in the noise of the same band. The samples are mixed down along the course.
-func (src *Source) classify(s *residual.Spectrum, mixed []complex64) {
-	if src.Skirts < fewSkirts && (src.Hop >= 0.25 || src.Calm && src.SNR >= follow.Clear) {
+// gives, and what a tone does in the noise of the same band. The samples are mixed down along the course,
+// and a share of the energy is in skirts that may be fading.
+func (src *Source) classify(s *residual.Spectrum, mixed []complex64, fading float64) {
+	if fading < fewSkirts && (src.Hop >= 0.25 || src.Calm && src.SNR >= follow.Clear) {
 		return // it is coherent over half the record, or plainly keeps its power
 	}
 	// The course has picked the peaks of any noise, so the band is laid round its mean.
@@ -92,7 +93,7 @@ func (src *Source) classify(s *residual.Spectrum, mixed []complex64) {
 	snr, spread := max(total/float64(len(powers))/noise-1, 0.01), logSpread(powers)
 	// The spread of n Gaussian amplitudes has a standard error of 0.8/√n.
 	doubt := 3.5 * 0.8 / math.Sqrt(min(duration*float64(2*reach+1), float64(len(powers))))
-	isLow := band.Quantile(0.75)-band.Quantile(0.25) > widest*float64(s.High-s.Low) || src.SNR < lowestSNR || src.SNR < broadSNR && (snr < 1 || 0.5/src.Hop > broadShare*float64(s.High-s.Low))
+	isLow := band.Quantile(0.75)-band.Quantile(0.25) > widest*float64(s.High-s.Low) || src.SNR < broadSNR && (snr < 1 || 0.5/src.Hop > broadShare*float64(s.High-s.Low))
 	limit := max(modulation, (floor.Euler+riceSpread(snr))/2)
 	if isLow {
 		limit = min(limit, floor.Euler-doubt)
@@ -103,7 +104,7 @@ func (src *Source) classify(s *residual.Spectrum, mixed []complex64) {
 		src.Kind = Hump
 	case src.path.Duration < 1 && src.hasSeveralPeaks(s):
 		src.Kind = several
-	case max(fades(powers), fades(src.path.Powers())) < fewestFades:
+	case max(fades(powers), fades(src.path.Powers()), skirts) < fewestFades: // kicks spread it further than so slow a beat
 		src.Kind = Unresolved
 	default:
 		src.Kind = Resonance
