@@ -54,7 +54,7 @@ func TestInjectionsAgreeWithWholeSimulations(t *testing.T) {
 	const block, blocks, rate, rms, step, records = 64, 32, 1000.0, 1e-21, 0.5, 40
 	noise := realNoise(blocks*(block-1)+1, rms)
 	options := tonewalk.Options{Rate: rate, Center: 5000, Block: block}
-	diffusion := math.Pow(step*rate/block, 2) * rate / (block - 1)
+	const diffusion = (step * rate / block) * (step * rate / block) * rate / (block - 1)
 	got, err := Inject(t.Context(), baseband.Float64(noise), options, Injection{Diffusion: diffusion, Trials: 20})
 	if err != nil {
 		t.Fatal(err)

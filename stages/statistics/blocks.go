@@ -40,12 +40,12 @@ func OfBlocks(ctx context.Context, t *track.Track, p *phase.Phase, channels []*b
 	case !r.IsTone() || blocks.Length == t.BlockLength || 10*math.Log10(floats.Sum(r.SNR)) >= LowestSNR || o.Forecast > 0:
 		return s, nil
 	default:
-		weak, snr := *t, s.SNR
+		weak := *t
 		weak.MeanSNR = 0 // for all that needs no model of the phase
 		if s, err = OfPhase(ctx, &weak, p, o); err != nil {
 			return nil, err
 		}
-		s.SNR, s.OverHump = snr, r.OverHump
+		s.OverHump = r.OverHump
 	}
 	sums{s, r, blocks, t.Hop, -distuv.UnitNormal.Quantile(o.Alpha / 2)}.estimate(t, o.Alpha)
 	return s, nil
@@ -85,6 +85,7 @@ func (s sums) estimate(t *track.Track, alpha float64) {
 	r, b := s.result, s.blocks
 	s.Frequency, s.PWander, s.PWalk, s.Rival = b.Frequency(r.Mean), r.PWander, r.PWalk, kinds[r.Rival].rival
 	s.ShortestScale, s.LongestScale = b.Hop, float64(r.Last-r.First+1)*b.Hop
+	s.snr()
 	s.drift(r.Drift)
 	s.steps(r.Step)
 	if s.Model = s.ModelAt(t, alpha); s.Model != Steady {
@@ -115,6 +116,16 @@ func (s sums) estimate(t *track.Track, alpha float64) {
 		s.Step, s.Diffusion = unknown(), unknown()
 	}
 	s.Background = s.Law
+}
+
+// snr sets that of the track's blocks, with the channels summed. The path is not known, which adds to its error
+// half as much again, and what the tone's movement within a block takes from it is not seen.
+func (s sums) snr() {
+	const unknownPath, smeared = 1.5, 0.5 // the second in dB
+	ratio := floats.Sum(s.result.SNR)
+	value := 10 * math.Log10(ratio*s.hop/s.blocks.Hop)
+	reach := 10 / math.Ln10 * s.z * unknownPath * floats.Norm(s.result.SNRError, 2) / ratio
+	s.SNR = Estimate{value, value - reach, value + reach + smeared*s.result.Resolved}
 }
 
 // interval returns that of a profile, in some unit.

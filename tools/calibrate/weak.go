@@ -21,6 +21,8 @@ func weakSections() []section {
 	}
 	const hop = blockLength - 1
 	reverting := synth.Signal{Kind: synth.Reverting, Spacing: 1, Rho: math.Exp(-1.0 / (4 * hop)), Step: 0.5 / math.Sqrt(hop)}
+	walks := at("steps of 0.5 bin", synth.Signal{Kind: synth.Brownian, Step: 0.5}, 3)
+	walks[0].step = 0.5
 	var others, humps []row
 	for _, width := range []float64{1, 3} {
 		humps = append(humps, at(fmt.Sprintf("%g bins wide", width), synth.Signal{Kind: synth.Constant, Effects: synth.Effects{Width: width}}, 1, 5, 9)...)
@@ -29,8 +31,8 @@ func weakSections() []section {
 		others = append(others, at(string(other.Kind), other, 1, 5, 9)...)
 	}
 	sections := []section{
-		{title: "A weak walk is H1", right: is(verdict.H1), target: 0.85, rows: at("steps of 0.5 bin", synth.Signal{Kind: synth.Brownian, Step: 0.5}, 3)},
-		{title: "A weak reversion is named", right: is(verdict.H2, verdict.MeanReverting), target: 0.8, rows: at("in 4 blocks", reverting, 5)},
+		{title: "A weak walk is H1", right: is(verdict.H1), target: 0.85, intervals: 3, rows: walks},
+		{title: "A weak reversion is named", right: is(verdict.H2, verdict.MeanReverting), target: 0.8, intervals: 1, rows: at("in 4 blocks", reverting, 5)},
 		{title: "A weak tone that does not walk is not established", right: not(established), target: 0.93, rows: others},
 		{title: "A weak hump gets no tone's verdict", right: isNoTone, target: 0.92, rows: humps},
 	}

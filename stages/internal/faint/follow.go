@@ -79,7 +79,7 @@ func (f *follower) smooth() {
 	})
 	f.SNRError = make([]float64, len(f.SNR))
 	for c, power := range powers {
-		if f.SNR[c], f.SNRError[c] = leastSNR, math.Inf(1); power.count > 1 {
+		if f.SNR[c], f.SNRError[c] = leastSNR, 0; power.count > 1 {
 			f.SNR[c] = max(leastSNR, power.value()-1)
 			// A known path would leave a variance of 1 + 2·SNR a block.
 			f.SNRError[c] = math.Sqrt(max(squares[c]/power.count-square(power.value()), 1+2*f.SNR[c]) / power.count)

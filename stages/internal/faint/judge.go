@@ -85,7 +85,8 @@ func (f *follower) testWander(line curve) float64 {
 		}
 		return sum
 	}
-	f.Step = climb(f.step, math.Sqrt2, f.leastStep(), largestStep, farBelow, func(step float64) float64 {
+	const beyond = 8 // the largest step, for the upper end of an interval
+	f.Step = climb(f.step, math.Sqrt2, f.leastStep(), beyond*largestStep, farBelow, func(step float64) float64 {
 		f.step = step
 		return f.forward(nil) + volume(step)
 	})

@@ -5,8 +5,8 @@ const perBin = 8
 
 // What is read.
 const (
-	// mostBlocks bounds the time that a verdict takes, to a few seconds.
-	mostBlocks = 8192
+	// mostBlocks bounds the time that a verdict takes, to a second or two.
+	mostBlocks = 4096
 	// A row holds the bins within margin of where the guide is within nearBlocks, but none beyond farthest.
 	margin, nearBlocks, farthest = 12, 64, 256
 	// Beyond toneBins of a tone, under 1.3% of its power leaks into a bin.

@@ -78,6 +78,8 @@ func NightOf(run *pipeline.Run, against func() ([]phase.Covariate, error)) (*Nig
 		n.Unfit = "no sample rate"
 	case !rank.Finite(n.Start):
 		n.Unfit = noDate
+	case n.hasTone() && run.Track.MeanSNR < statistics.LowestSNR:
+		n.Unfit = "too weak for a phase"
 	}
 	if n.Unfit != "" || !n.hasTone() {
 		n.Frequency = math.NaN()
