@@ -149,8 +149,11 @@ func withFloor(plain row) row {
 		if err = cmp.Or(runErr, err); err != nil {
 			return nil, err
 		}
-		if in.tone.floor == nil {
-			in.tone.floor = new(readings.Floor(p, t.Hop, in.tone.Options.Nominal))
+		if o := in.tone.Options; in.tone.floor == nil {
+			if o.Octaves && len(o.Taus) == 0 {
+				in.tone.octaves = o.deviations(p, t.Hop)
+			}
+			in.tone.floor = new(readings.Floor(p, t.Hop, o.Nominal, in.tone.octaves))
 		}
 		switch floor := *in.tone.floor; result := result.(type) {
 		case *verdict.Verdict:

@@ -12,6 +12,7 @@ import (
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/lines"
 	"github.com/tonewalk/tonewalk/stages/phase"
+	"github.com/tonewalk/tonewalk/stages/scan"
 )
 
 // Record is a series with its settings, and what the analyses of its tones
@@ -37,8 +38,10 @@ type Record struct {
 	recorded, searched *baseband.Signal
 	found              *lines.Lines
 	log                *readings.Log
-	floor              *string // the sentence on a log's flicker floor
-	strongest          *Tone
+	// A log's flicker floor is worded once, from the deviations at each octave if those are asked for.
+	floor     *string
+	octaves   *scan.Deviation
+	strongest *Tone
 }
 
 // New prepares the analysis of a source whose first sample lies start seconds

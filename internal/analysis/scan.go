@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 
+	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/scan"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 )
@@ -34,12 +35,18 @@ func allanParams(r *Record) any {
 }
 
 func runAllan(_ context.Context, in *Input) (any, error) {
+	if in.tone.octaves != nil {
+		return in.tone.octaves, nil
+	}
 	t, p, err := trackAndPhase(in)
 	if err != nil {
 		return nil, err
 	}
-	o := in.tone.Options
-	return scan.Deviations(p, scan.DeviationOptions{Alpha: o.Alpha, Hop: t.Hop, Nominal: o.Nominal, Taus: o.Taus, Octaves: o.Octaves}), nil
+	return in.tone.Options.deviations(p, t.Hop), nil
+}
+
+func (o Options) deviations(p *phase.Phase, hop float64) *scan.Deviation {
+	return scan.Deviations(p, scan.DeviationOptions{Alpha: o.Alpha, Hop: hop, Nominal: o.Nominal, Taus: o.Taus, Octaves: o.Octaves})
 }
 
 type windowParams struct {

@@ -28,7 +28,7 @@ func Nth[T float32 | float64](x []T, n int) T {
 		if less == 0 { // the pivot is the least, so its equals go first
 			for i, v := range x {
 				x[i], x[less] = x[less], v
-				less += one(!(v > pivot))
+				less += 1 - one(v > pivot) // and any NaN
 			}
 			if n < less {
 				break

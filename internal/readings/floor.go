@@ -20,8 +20,9 @@ const (
 )
 
 // Floor returns a sentence, with a space before it, on the times over which the
-// Allan deviation stays at its least, or "" if it has no such floor.
-func Floor(p *phase.Phase, hop, nominal float64) string {
+// Allan deviation stays at its least, or "" if it has no such floor. The deviations
+// at each octave are taken from d, unless that is nil.
+func Floor(p *phase.Phase, hop, nominal float64, d *scan.Deviation) string {
 	var taus []float64
 	for m, even := 1, p.Evened(); m*fewestAverages <= len(even.Time); m *= 2 {
 		taus = append(taus, float64(m)*even.Interval)
@@ -29,9 +30,12 @@ func Floor(p *phase.Phase, hop, nominal float64) string {
 	if len(taus) < flatOctaves {
 		return ""
 	}
-	const anyAlpha = 0.05 // the intervals are not used
-	d := scan.Deviations(p, scan.DeviationOptions{Alpha: anyAlpha, Nominal: nominal, Taus: taus, Hop: hop})
-	first, end := flattest(d.Deviation)
+	if d == nil {
+		const anyAlpha = 0.05 // the intervals are not used
+		d = scan.Deviations(p, scan.DeviationOptions{Alpha: anyAlpha, Nominal: nominal, Taus: taus, Hop: hop})
+	}
+	known, _ := slices.BinarySearch(d.Tau, math.Sqrt2*taus[len(taus)-1])
+	first, end := flattest(d.Deviation[:known])
 	if end-first < flatOctaves {
 		return ""
 	}
