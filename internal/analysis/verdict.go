@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/statistics"
 	"github.com/tonewalk/tonewalk/stages/structure"
@@ -75,7 +74,7 @@ func runStatistics(ctx context.Context, in *Input) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return statistics.OfBlocks(ctx, t, p, []*baseband.Blocks{blocks}, options)
+	return statistics.OfBlocks(ctx, t, p, blocks, options)
 }
 
 // mayBeWeak reports whether a tone is weak in its blocks or, if those were chosen and its phase is not connected, in blocks a quarter as long.

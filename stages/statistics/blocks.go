@@ -18,18 +18,17 @@ import (
 )
 
 // OfBlocks is [OfPhase] for a tone that may be too weak to give a frequency in each block. It weighs
-// each law over every path through the spectra of the blocks, near the track. Several channels, whose
-// blocks must have the same times and bins, add their evidence. The Model stays Weak if a hump of
+// each law over every path through the spectra of the blocks, near the track. The Model stays Weak if a hump of
 // noise explains them as well. No walk is established so, since flicker noise is not among the laws.
 //
 // A track that passes [LowestSNR] is judged in this way only if its phase establishes no walk, and
 // it passes by having blocks too long for its wander. One with covariates never is.
-func OfBlocks(ctx context.Context, t *track.Track, p *phase.Phase, channels []*baseband.Blocks, o Options) (*Statistics, error) {
+func OfBlocks(ctx context.Context, t *track.Track, p *phase.Phase, b *baseband.Blocks, o Options) (*Statistics, error) {
 	s, err := OfPhase(ctx, t, p, o)
-	if err != nil || s.Model == "" || s.Model == Walk && s.NotRuledOut == "" || t.Kind == track.Resonance || len(p.Against) > 0 || len(channels) == 0 {
+	if err != nil || s.Model == "" || s.Model == Walk && s.NotRuledOut == "" || t.Kind == track.Resonance || len(p.Against) > 0 || b == nil {
 		return s, err
 	}
-	r, blocks, err := faint.Study(ctx, channels, guideOf(t), p.Trend)
+	r, blocks, err := faint.Study(ctx, []*baseband.Blocks{b}, guideOf(t), p.Trend)
 	switch {
 	case err != nil || r.Path == nil:
 		return s, err
