@@ -41,7 +41,7 @@ func jointSections() []section {
 		}},
 	}
 	for i := range sections {
-		sections[i].blocks, sections[i].costly = []int{256}, true
+		sections[i].blocks, sections[i].slow = []int{256}, true
 	}
 	return sections
 }

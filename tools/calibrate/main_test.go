@@ -30,9 +30,6 @@ func TestSmallCalibration(t *testing.T) {
 		}
 		t.Run(s.title, func(t *testing.T) {
 			few := max(perCell, perSection/len(places)) * max(s.growth, 1)
-			if s.costly {
-				few = perCell
-			}
 			if s.slow {
 				few = max(1, perCell/len(places))
 			}

@@ -50,8 +50,6 @@ type section struct {
 	target float64
 	// growth multiplies the number of records, to resolve a small error rate.
 	growth int
-	// costly marks records that take so long that the tests make do with the fewest.
-	costly bool
 	// slow marks records that take so long that the tests begin with one of each cell.
 	slow bool
 	// intervals is how many of SNR, drift, step and reversion time are shown.
