@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tonewalk/tonewalk/h5io/internal/index"
 	"github.com/tonewalk/tonewalk/h5io/internal/sample"
@@ -126,7 +127,7 @@ func (s *stack) readBins(ctx context.Context) error {
 
 // readStarts sets the starts of the transforms, and returns the first on the file's clock.
 func (s *stack) readStarts(ctx context.Context) (start Quantity, err error) {
-	stamps, origin, _, err := s.stamps.values(ctx, s.ranges[1-s.along])
+	stamps, origin, epsilon, err := s.stamps.values(ctx, s.ranges[1-s.along])
 	if err != nil {
 		return start, err
 	}
@@ -138,6 +139,13 @@ func (s *stack) readStarts(ctx context.Context) (start Quantity, err error) {
 		if j > 0 && !(s.Starts[j] > s.Starts[j-1]) || !(s.Starts[j]*s.Rate() < 1<<44) {
 			return start, fmt.Errorf("the starts of its transforms in %s are out of order or out of reach, at number %d; pick a stretch with --slice", s.stamps, j)
 		}
+	}
+	// The stamps carry the phase from one transform to the next. Whole numbers are exact while their type resolves them.
+	const cycles = 0.05
+	doubt := epsilon * max(math.Abs(origin+stamps[0]), math.Abs(origin+stamps[len(stamps)-1])) / 2
+	isExact := doubt < 1 && !slices.ContainsFunc(stamps, func(x float64) bool { return origin+x != math.Round(origin+x) })
+	if doubt *= scale * seconds; epsilon > 0x1p-52 && !isExact && doubt*math.Abs(s.Center) > cycles {
+		return start, fmt.Errorf("the starts of its transforms in %s are rounded by up to %.2g s, which loses the phase; save them as integers or in double precision", s.stamps, doubt)
 	}
 	if hop := clock.Spacing(s.Starts, 0.5); len(stamps) > 1 && !(hop >= leastHop*s.Duration && hop <= mostHop*s.Duration) {
 		return start, fmt.Errorf("its bins are those of transforms of %g s, and %s has them start %g s apart; give --time-units, or pick one bin with --channel",

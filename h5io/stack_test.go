@@ -39,6 +39,7 @@ for axis, name in enumerate(["when", "nu"]): g[name].make_scale(); g["z"].dims[a
 	checkCases(t, toneIn, []fileCase{
 		{python: g2net, want: whole},
 		{python: g2net + `del f["frequency_Hz"]; f["frequency_Hz"] = hz.astype("f4")`, want: whole},
+		{python: stack + `t = np.arange(7) * 30 + 1e6; g["SFTs"], g["time"], f["freq"] = transforms(t - 1e6).T, t.astype("f4"), hz`, want: "from 1000000, 420 present"},
 		{python: g2net, query: Query{Slice: "2:57"}, want: "<1.83333 Hz round 100 from 1238166018, 385 present, tone true>"},
 		{python: g2net, query: Query{Start: 1000}, want: " 120 present, tone true>"},
 		{python: g2net + `g["SFTs"][:, 1] = 0; g["SFTs"][3, 4] = np.nan`, want: " 300 present, tone true>"},
@@ -50,6 +51,7 @@ for axis, name in enumerate(["when", "nu"]): g[name].make_scale(); g["z"].dims[a
 		{python: g2net + `f["frequency_Hz"].attrs["units"] = "m"`, want: `"m", is none of frequency`},
 		{python: g2net + `g["timestamps_GPS"][3] = 5`, want: "out of order or out of reach, at number 3"},
 		{python: g2net + `f["frequency_Hz"][:] = hz * 1e6`, want: "transforms of 3e-05 s, and /g/timestamps_GPS has them start 30 s apart"},
+		{python: g2net + `del g["timestamps_GPS"]; g["timestamps_GPS"] = (t + 1e8).astype("f4")`, want: "which loses the phase"},
 		{python: g2net, query: Query{Slice: "::2"}, want: "at least 4 bins in a row"},
 		{python: g2net, query: Query{Rate: 5}, want: "leave out --rate"},
 		{python: `del g["x"]; g.create_dataset("z", (5000, 5000), "c8", chunks=True); g["freq"] = g["time"] = np.arange(5000.0)`, want: "the limit is 16777216"},

@@ -149,7 +149,11 @@ func notesOnModels(channels []joint.Channel) []string {
 		least, most = min(least, low), max(most, high)
 	}
 	write := spell.Units{Timed: channels[0].Rate > 0}.Change
-	return []string{fmt.Sprintf("the phase model adds between %s and %s to the frequency, and every figure is of what is left without it", write(least), write(most))}
+	notes := []string{fmt.Sprintf("the phase model adds between %s and %s to the frequency, and every figure is of what is left without it", write(least), write(most))}
+	if slices.ContainsFunc(channels, func(c joint.Channel) bool { return c.Model.HasHole(c.Start, c.End()) }) {
+		notes = append(notes, "the phase model has long stretches without values, and any samples there are left out")
+	}
+	return notes
 }
 
 // withOthers adds to the digest of a joint run's lead those of its other channels.

@@ -49,6 +49,9 @@ func Changes(ctx context.Context, runs []*Run, options h5io.OpenOptions) []strin
 				changes[i] = run.Provenance.changeIn(ctx, recording, func(reader *h5io.Reader, others []*h5io.Reader) (string, error) {
 					return hashes.digest(ctx, source, info.Size(), run.Provenance, reader, others)
 				})
+				if changes[i] == "" && run.hasOtherModel(ctx, recording) {
+					changes[i] = "the phase model has changed"
+				}
 			} else if run.Provenance.SourceFile != "" && !companion.IsOutOfReach(failures[source]) {
 				changes[i] = unreadable
 			}
@@ -70,6 +73,23 @@ func (r *Run) isUntouched() bool {
 	// The date is in whole seconds, and some file systems' clocks are coarser still.
 	const slack = 2 * time.Second
 	return changed.Before(computed.Add(-slack))
+}
+
+// hasOtherModel reports whether the phase models in a recording differ from those of the run. It opens no other file.
+func (r *Run) hasOtherModel(ctx context.Context, recording *h5io.Recording) bool {
+	a, err := r.Analysis()
+	cut := r.BuiltIn("baseband")
+	if err != nil || cut == nil || len(a.PhaseModel) == 0 || slices.ContainsFunc(a.PhaseModel, func(name string) bool { return strings.Contains(name, ":") }) {
+		return false
+	}
+	var then struct {
+		Models []string `json:"phase_model"`
+	}
+	a.Against = nil
+	j := &job{Options: Options{Analysis: a}, path: r.Source(), names: map[string]int{}}
+	defer j.Close()
+	return json.Unmarshal([]byte(cut.Attrs.Text("parameters")), &then) == nil && j.choose(ctx, recording) == nil &&
+		len(j.series) == 1 && !slices.Equal(j.series[0].record.Models(), then.Models)
 }
 
 // rehasher hashes each series once, up to maxRehashed in all.

@@ -71,17 +71,26 @@ func (r *Record) Joining() map[string]any {
 	if !o.IsJoined() {
 		return nil
 	}
-	var places, models []string
+	var places []string
 	for _, c := range r.channels {
-		if places = append(places, fmt.Sprintf("%s: %d at %v round %v from %v", c.Name, c.Samples.Len(), c.Rate, c.Center, c.Start)); c.Model != nil {
-			models = append(models, digestOf(c.Model.Knots()))
-		}
+		places = append(places, fmt.Sprintf("%s: %d at %v round %v from %v", c.Name, c.Samples.Len(), c.Rate, c.Center, c.Start))
 	}
-	params := map[string]any{"joint_version": joint.Version, "channels": places, "phase_model": slices.Concat(o.PhaseModel, models), "keep_own_offsets": r.Asked.KeepOffset}
+	params := map[string]any{"joint_version": joint.Version, "channels": places, "phase_model": r.Models(), "keep_own_offsets": r.Asked.KeepOffset}
 	if o.Joint {
 		params["joint"] = map[string]any{"alpha": o.Alpha, "exclude": r.Asked.Exclude, "versions": []int{lines.Version, track.Version}}
 	}
 	return params
+}
+
+// Models returns the names of the phase models, and then a digest of each channel's.
+func (r *Record) Models() []string {
+	models := slices.Clone(r.Options.PhaseModel)
+	for _, c := range r.channels {
+		if c.Model != nil {
+			models = append(models, digestOf(c.Model.Knots()))
+		}
+	}
+	return models
 }
 
 // joinedRows returns the stages of a joined series. Those that read the samples also depend on

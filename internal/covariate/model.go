@@ -46,8 +46,7 @@ func ReadModel(ctx context.Context, text string, own *h5io.Recording, s Series, 
 	if err != nil {
 		return nil, err
 	}
-	const steps = 1.5 // of its own, by which a model may fall short of an end
-	if c.Time[0]-steps*(c.Time[1]-c.Time[0]) > channel.Start || c.Time[last]+steps*(c.Time[last]-c.Time[last-1]) < channel.End() {
+	if c.Time[0]-joint.Overhang*(c.Time[1]-c.Time[0]) > channel.Start || c.Time[last]+joint.Overhang*(c.Time[last]-c.Time[last-1]) < channel.End() {
 		return nil, fmt.Errorf("has values from %s to %s, and the samples last from %s to %s; check both clocks, or pick a stretch with --start and --end",
 			units.Duration(c.Time[0]), units.Duration(c.Time[last]), units.Duration(channel.Start), units.Duration(channel.End()))
 	}

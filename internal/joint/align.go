@@ -33,7 +33,8 @@ func (c Channel) End() float64 {
 	return c.Start + float64(c.Samples.Len()-1)/c.rate()
 }
 
-// band returns the frequencies that the channel holds. A real one's end where its model may bring its mirror image.
+// band returns the frequencies that the channel holds. A real one's end where its model may bring its mirror image,
+// which is below 0 Hz if the model holds the tone's own frequency.
 func (c Channel) band() baseband.Band {
 	if c.Samples.IsComplex() {
 		return baseband.Band{Low: c.Center - c.rate()/2, High: c.Center + c.rate()/2}
@@ -42,11 +43,11 @@ func (c Channel) band() baseband.Band {
 	if c.Model != nil {
 		least, most = c.Model.Range()
 	}
-	return baseband.Band{Low: c.Center + max(0, -least), High: c.Center + c.rate()/2 - max(0, most)}
+	return baseband.Band{Low: c.Center - least, High: c.Center + c.rate()/2 - max(0, most)}
 }
 
 // aligned is a channel on the common grid, less its offset and its model. The mirror image of a real
-// channel stays in it, at negative frequencies, where nothing is looked for.
+// channel stays in it, under its band, where nothing is looked for.
 type aligned struct {
 	Channel
 	grid   baseband.Options

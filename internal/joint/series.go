@@ -15,6 +15,9 @@ import (
 // MaxChannels is the most that can be joined.
 const MaxChannels = 256
 
+// mostFaster is the ratio of rates beyond which channels are joined only in a band that was asked for.
+const mostFaster = 2.5
+
 // Options says where to look for the source.
 type Options struct {
 	Band       baseband.Band
@@ -51,13 +54,24 @@ func New(ctx context.Context, channels []Channel, options Options) (*Series, err
 	slowest := slices.MinFunc(channels, func(a, b Channel) int { return cmp.Compare(a.Rate, b.Rate) })
 	start, end, shared, isDouble := slowest.Start, slowest.End(), slowest.band(), false
 	s := &Series{channels: channels, options: options, KeepOffset: options.KeepOffset}
+	var recorded float64 // seconds
 	for _, c := range channels {
 		band := c.band()
-		s.KeepOffset = s.KeepOffset || c.Model != nil && c.Samples.IsComplex()
+		recorded += c.End() - c.Start
+		s.KeepOffset = s.KeepOffset || c.Model != nil && band.Low < c.Center
 		start, end, isDouble = min(start, c.Start), max(end, c.End()), isDouble || c.Samples.IsDouble()
 		if shared.Low, shared.High = max(shared.Low, band.Low), min(shared.High, band.High); shared.Low >= shared.High {
 			return nil, fmt.Errorf("%s leaves no band to search; join only channels that share one, and give a phase model without the tone's own frequency", c.Name)
 		}
+		// A slow log beside the recordings would otherwise hide nearly all that they hold.
+		if options.Band == (baseband.Band{}) && c.rate() > mostFaster*slowest.rate() {
+			return nil, fmt.Errorf("%s has a rate of %g Hz, and %s only %g Hz, which limits the search; pick the series with --dataset, or give a --band that all hold",
+				c.Name, c.Rate, slowest.Name, slowest.Rate)
+		}
+	}
+	if !(end-start <= 2*recorded) {
+		return nil, fmt.Errorf("the channels span %g s, and have samples for only %g s in all; check that their times are on one clock, or join separate runs with 'tonewalk campaign'",
+			end-start, recorded)
 	}
 	rate := slowest.rate()
 	start = slowest.Start - math.Floor((slowest.Start-start)*rate)/rate
@@ -70,9 +84,6 @@ func New(ctx context.Context, channels []Channel, options Options) (*Series, err
 		s.Grid.Band = shared
 	}
 	count := math.Round((end-start)*rate) + 1
-	if !(count < 1<<44) {
-		return nil, fmt.Errorf("the channels span %g samples from first to last; check that their times are on one clock", count)
-	}
 	s.prepare = sync.OnceValue(func() error { return s.join(ctx) })
 	s.Source = computed{int64(count), isDouble, func(dst []complex128, first int64) error {
 		if err := s.prepare(); err != nil {
