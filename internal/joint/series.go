@@ -70,7 +70,7 @@ func New(ctx context.Context, channels []Channel, options Options) (*Series, err
 		}
 	}
 	if !(end-start <= 2*recorded) {
-		return nil, fmt.Errorf("the channels span %g s, and have samples for only %g s in all; check that their times are on one clock, or join separate runs with 'tonewalk campaign'",
+		return nil, fmt.Errorf("the channels span %.4g s, and have samples for only %.4g s in all; check that their times are on one clock, or join separate runs with 'tonewalk campaign'",
 			end-start, recorded)
 	}
 	rate := slowest.rate()
