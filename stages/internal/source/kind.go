@@ -40,9 +40,9 @@ const (
 	mostAmplitudes = 8192
 	// fewestFades is how often a resonance must fade to be told from a beat.
 	fewestFades = 4
-	// If a bin of a resonance's frames is over a share of the band, or it is no louder than the noise in its own,
+	// If a resonance is wider than a share of the band, or it is no louder than the noise in its own,
 	// it must have broadSNR along its course, as the humps of cables and filters have not.
-	broadSNR, broadShare = 20, 0.01
+	broadSNR, broadShare = 20, 0.015
 )
 
 // classify sets the kind from the likelihood of the envelope. The shape of a gamma law for its power is
@@ -93,7 +93,8 @@ func (src *Source) classify(s *residual.Spectrum, mixed []complex64, fading floa
 	snr, spread := max(total/float64(len(powers))/noise-1, 0.01), logSpread(powers)
 	// The spread of n Gaussian amplitudes has a standard error of 0.8/√n.
 	doubt := 3.5 * 0.8 / math.Sqrt(min(duration*float64(2*reach+1), float64(len(powers))))
-	isLow := band.Quantile(0.75)-band.Quantile(0.25) > widest*float64(s.High-s.Low) || src.SNR < broadSNR && (snr < 1 || 0.5/src.Hop > broadShare*float64(s.High-s.Low))
+	share := (band.Quantile(0.75) - band.Quantile(0.25)) / float64(s.High-s.Low)
+	isLow := share > widest || src.SNR < broadSNR && (snr < 1 || share > broadShare)
 	limit := max(modulation, (floor.Euler+riceSpread(snr))/2)
 	if isLow {
 		limit = min(limit, floor.Euler-doubt)
