@@ -174,6 +174,7 @@ func (l line) harmonic(s *residual.Spectrum, ratio, fundamental, hop, evidence f
 		return nil
 	}
 	src.takeFrom(s, 1)
+	path.Floor = max(path.Floor, src.Floor) // which was that beside the line
 	return src
 }
 
