@@ -159,8 +159,10 @@ func (p *Path) Plainest(others []*Path, circle float64) *Path {
 		}
 	}
 	plainest := *best
-	// Gaps and steps scatter a tone over the flanks of the frames that span them.
-	if plainest.Shortest, plainest.Floor = p.Duration, min(p.Floor, best.Floor); whole == p {
+	if p.Lasts() > best.Lasts()/2 { // gaps and steps scatter a tone over the flanks of the frames that span them
+		plainest.Floor = min(p.Floor, best.Floor)
+	}
+	if plainest.Shortest = p.Duration; whole == p {
 		plainest.Evidence, plainest.Trials = p.Evidence, p.Trials
 	}
 	return &plainest

@@ -402,10 +402,12 @@ func (src *Source) TotalSNR() float64 { return src.Energy / src.Floor }
 
 // Clarity is as TotalSNR, but over the noise beyond a tone's own skirts, of which the fit always leaves a little.
 func (src *Source) Clarity() float64 {
+	const leaking = 1e3 // the SNR from which that can be as much as the noise
+	snr := src.TotalSNR()
 	if src.Kind != Tone || src.IsSinusoid() {
-		return src.TotalSNR()
+		return snr
 	}
-	return src.Energy / min(src.Floor, floorDoubt*src.path.Floor)
+	return snr * max(1, min(snr/leaking, src.Floor/src.path.Floor/floorDoubt))
 }
 
 // Extent returns the lowest and the highest bin that the source takes up.
