@@ -25,7 +25,7 @@ func TestAToneAtHalfTheSampleRateIsNamed(t *testing.T) {
 
 // It has lighter tails than Gaussian noise, as a tone whose phase diffuses has.
 func TestUniformNoiseOfAnyColourIsNoTone(t *testing.T) {
-	for _, pole := range []float64{-0.5, 0, 0.5} {
+	for _, pole := range []float64{-0.99, -0.5, 0, 0.5} {
 		claimOfSeeds(t, "uniform", 0.94, func(random *rand.Rand) bool {
 			x := make([]float64, 16000)
 			for k := range x {
@@ -75,6 +75,19 @@ func TestASwingIsSeenThroughShortStretches(t *testing.T) {
 		r, err := tonewalk.Analyze(t.Context(), baseband.Complex128(x), tonewalk.Options{})
 		return err == nil && r.Verdict.Reason == verdict.MeanReverting
 	})
+}
+
+func TestABurstTooBriefForTheBlocksHidesNoTone(t *testing.T) {
+	x := recording(rand.New(rand.NewPCG(1, 7)), func(seconds float64) float64 {
+		if 7 < seconds && seconds < 9 {
+			return 5*sine(100, seconds) + 0.1*sine(317, seconds)
+		}
+		return 0.1 * sine(317, seconds)
+	})
+	r, err := tonewalk.Analyze(t.Context(), baseband.Float64(x), tonewalk.Options{Rate: 1000, Block: 512})
+	if err != nil || r.Verdict.Hypothesis == verdict.H0 || math.Abs(r.Statistics.Frequency-317) > 0.1 {
+		t.Errorf("got %v and %+v", err, r.Verdict)
+	}
 }
 
 func TestTheSNRDoesNotDependOnTheBand(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
+	"github.com/tonewalk/tonewalk/stages/lines"
 	"github.com/tonewalk/tonewalk/stages/track"
 )
 
@@ -58,7 +59,7 @@ func runCut(ctx context.Context, in *Input) (any, error) {
 		return nil, err
 	}
 	cut := &Cut{Chosen: t.block == 0, BandLow: math.NaN(), BandHigh: math.NaN(), OffsetReal: math.NaN(), OffsetImag: math.NaN()}
-	kept := found.Outside(t.Options.Exclude)
+	kept := t.inTurn(found)
 	if t.Rank > max(1, len(kept)) {
 		return nil, errFewerTones
 	}
@@ -81,6 +82,19 @@ func runCut(ctx context.Context, in *Input) (any, error) {
 		}
 	}
 	return cut, err
+}
+
+// inTurn returns the lines that are not excluded, in the order in which they are followed. Those too brief for the blocks come last.
+func (t *Tone) inTurn(found *lines.Lines) (kept []int) {
+	var brief []int
+	for _, i := range found.Outside(t.Options.Exclude) {
+		if found.Outlasts(i, t.blockSeconds()) {
+			kept = append(kept, i)
+		} else {
+			brief = append(brief, i)
+		}
+	}
+	return append(kept, brief...)
 }
 
 // divide returns the tone's blocks, and notes their band in the cut.
@@ -143,7 +157,7 @@ func (t *Tone) MostWeakerSamples() (int64, error) {
 		return 0, errFewerTones
 	}
 	var widest float64
-	kept := found.Outside(t.Options.Exclude)
+	kept := t.inTurn(found)
 	for i := 1; i < min(len(kept), t.Tones); i++ {
 		band := found.Isolation(kept[i], t.blockSeconds()).Band
 		widest = max(widest, band.High-band.Low)

@@ -36,9 +36,14 @@ func (f *follower) diffuseLine(ctx context.Context) (line lines.Line, err error)
 	doubt := sigmas / bins / math.Sqrt(recentBlocks*m.pairs) // of the square
 	position := math.Mod(cmplx.Phase(m.lag)/(2*math.Pi)+1, 1) * bins
 	moves := m.square-norm(m.lag) > doubt
-	isRound := f.blocks.Circular() && cmplx.Abs(m.corners) < round*excess && m.square > sigmas*doubt &&
-		math.Abs(f.wrap(position-float64(f.blocks.ZeroBin()))) > smallStep // and no offset
-	if err != nil || !(z > sigmas) || !moves && !isRound {
+	// Real noise is mostly red or blue, which puts it under this share of the band from an edge.
+	const edge = 0.22
+	isTone := moves && min(position, bins-position) > edge*bins
+	if f.blocks.Circular() {
+		isOffset := math.Abs(f.wrap(position-float64(f.blocks.ZeroBin()))) < smallStep
+		isTone = cmplx.Abs(m.corners) < round*excess && (moves || m.square > sigmas*doubt && !isOffset)
+	}
+	if err != nil || !(z > sigmas) || !isTone {
 		return line, err
 	}
 	power := math.Sqrt(excess)

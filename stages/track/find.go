@@ -118,15 +118,18 @@ func (f *follower) followStrong(ctx context.Context) (*tone, error) {
 	return steady, nil
 }
 
-// peaksAtNyquist reports whether most of some spectra of a real record are highest at half the
-// sample rate. No search of the band finds that, since it has a flank on one side only.
+// peaksAtNyquist reports whether most of some spectra of a real record are highest at half the sample rate, and about
+// as high, which those of noise are not. No search of the band finds that, since it has a flank on one side only.
 func (f *follower) peaksAtNyquist(rows [][]float32) bool {
-	count := 0
+	var peaks []float32
 	for _, row := range rows {
-		beyond := kernel.Best().ArgMax(row) - len(f.excluded)
-		count += oneIf(beyond >= 0 && beyond <= cellsPerBin)
+		cell := kernel.Best().ArgMax(row)
+		if beyond := cell - len(f.excluded); beyond >= 0 && beyond <= cellsPerBin {
+			peaks = append(peaks, row[cell])
+		}
 	}
-	return 4*count > 3*len(rows) && f.blocks.Signal().Series().Whole
+	slices.Sort(peaks)
+	return 4*len(peaks) > 3*len(rows) && 2*peaks[len(peaks)/4] > peaks[len(peaks)*3/4] && f.blocks.Signal().Series().Whole
 }
 
 // weigh returns the Markov model's evidence and its p-value. A sample of a long record does if the tone is sure, and in all of it.
