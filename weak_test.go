@@ -8,6 +8,7 @@ import (
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/internal/trial"
+	"github.com/tonewalk/tonewalk/stages/baseband"
 )
 
 // The tones have 4 dB in a block, which is given so that no longer one is chosen.
@@ -46,5 +47,21 @@ func TestAWeakToneIsJudgedOverEveryPath(t *testing.T) {
 		if err != nil {
 			t.Errorf("%s: %v", c.says, err)
 		}
+	}
+}
+
+// A longer block would show this tone. In these, no law could stand out.
+func TestAHopelessToneIsSparedTheSums(t *testing.T) {
+	hum := synth.Signal{Kind: synth.Gauss, Block: 2048, Blocks: 30, Step: 0.6, SNR: -26, Start: new(0.05), Effects: synth.Effects{Harmonics: 6}, Seed: 2}
+	record, err := synth.Generate(hum)
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := tonewalk.Analyze(t.Context(), baseband.Complex64(record.Samples), tonewalk.Options{Block: 64})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r.Verdict.Reason != "weak" || !math.IsNaN(r.Statistics.OverHump) {
+		t.Errorf("over_hump is %g: %s", r.Statistics.OverHump, r.Verdict.Summary)
 	}
 }

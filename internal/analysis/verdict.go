@@ -3,6 +3,7 @@ package analysis
 import (
 	"cmp"
 	"context"
+	"math"
 
 	"github.com/tonewalk/tonewalk/stages/phase"
 	"github.com/tonewalk/tonewalk/stages/statistics"
@@ -78,8 +79,12 @@ func runStatistics(ctx context.Context, in *Input) (any, error) {
 }
 
 // mayBeWeak reports whether a tone is weak in its blocks or, if those were chosen and its phase is not connected, in blocks a quarter as long.
+// The sums are spared, where they are slowest, if even a known path would give a log likelihood ratio of under 1.
 func mayBeWeak(t *track.Track, p *phase.Phase, cut *Cut) bool {
 	const quarter = 6 // dB
+	if snr := math.Pow(10, t.MeanSNR/10); float64(len(t.Valid))*snr*snr/2 < 1 {
+		return false
+	}
 	return t.MeanSNR < statistics.LowestSNR || cut.Chosen && p.Source != phase.Samples && t.MeanSNR < statistics.LowestSNR+quarter
 }
 
