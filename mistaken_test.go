@@ -90,6 +90,16 @@ func TestABurstTooBriefForTheBlocksHidesNoTone(t *testing.T) {
 	}
 }
 
+func TestTheBlockLeavesRoomBesideAnExcludedBand(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 7))
+	cycles := walking(random, 490)
+	x := recording(random, func(float64) float64 { return sine(1, cycles()) })[:8000]
+	r, err := tonewalk.Analyze(t.Context(), baseband.Float64(x), tonewalk.Options{Rate: 1000, Exclude: []baseband.Band{{Low: 0, High: 460}}})
+	if err != nil || math.Abs(r.Statistics.Frequency-490) > 1 {
+		t.Errorf("got %v and %+v", err, r)
+	}
+}
+
 func TestTheSNRDoesNotDependOnTheBand(t *testing.T) {
 	tone := synth.Signal{Kind: synth.Constant, Start: new(0.125)}
 	whole, _ := analyzeSource(t, tone, tonewalk.Options{Block: 128})

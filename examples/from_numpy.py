@@ -3,7 +3,7 @@ import numpy as np
 
 import tonewalk
 
-random = np.random.default_rng(1)
+random = np.random.default_rng(2)
 frequency = 200 + np.cumsum(0.1 * random.standard_normal(60_000))
 signal = np.cos(2 * np.pi * np.cumsum(frequency) / 1000) + random.standard_normal(len(frequency))
 

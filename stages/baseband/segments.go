@@ -172,7 +172,8 @@ func (s *segments) ofReal(w *segment, first int64) error {
 	r, used, offset := s.direct.record, s.used(), complex(real(s.offset), real(s.offset))
 	// The kernels take the values in pairs, and an odd last one with a spare.
 	values, pairs := parts(w.samples)[:len(w.samples)], used+used%2
-	if r.fitsSingle(s.gain) {
+	const small = 16 // times the signal; a larger offset must not be rounded
+	if r.fitsSingle(s.gain) && math.Abs(real(s.offset))*s.gain < small {
 		values[pairs-1] = 0
 		if err := r.read32(values[:used], first); err != nil {
 			return err

@@ -37,6 +37,9 @@ const (
 // survey's line. Where that is faint or there is none, the Markov model tries each length.
 func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) (choice Choice, err error) {
 	lengths, err := ladder(signal, options.Room)
+	for len(lengths) > 1 && !leavesRoom(signal, lengths[0], options.Exclude) {
+		lengths = lengths[1:]
+	}
 	switch {
 	case err != nil:
 		return Choice{}, err
@@ -51,6 +54,15 @@ func ChooseBlock(ctx context.Context, signal *baseband.Signal, options Options) 
 		return search(ctx, signal, options, lengths)
 	}
 	return Choice{lengthFor(*options.Line, signal, lengths), 1}, nil
+}
+
+// leavesRoom reports whether blocks of some length have enough bins outside the excluded bands.
+func leavesRoom(signal *baseband.Signal, length int, excluded []baseband.Band) bool {
+	if len(excluded) == 0 {
+		return true
+	}
+	blocks, err := signal.Blocks(length)
+	return err != nil || !errors.Is((&follower{blocks: blocks}).exclude(excluded), errAllExcluded)
 }
 
 // lengthFor picks the length for a line.

@@ -74,7 +74,8 @@ func eachLine(ctx context.Context, signal *baseband.Signal, block float64, o Opt
 	}
 	kept := slices.DeleteFunc(found.Outside(o.Exclude), func(i int) bool {
 		const inPlace = 16 // bins of its frames; a resonance that keeps within them is only the colour of the noise
-		return found.Kind[i] != lines.Tone && (found.High[i]-found.Low[i])*2*found.Line(i).Course.Hop < inPlace || !found.Outlasts(i, block)
+		isCarrier := i == 0 && (found.High[i]-found.Low[i])*2*found.Line(i).Course.Hop > inPlace
+		return found.Kind[i] != lines.Tone && !isCarrier || !found.Outlasts(i, block)
 	})
 	if len(kept) == 0 {
 		kept = []int{found.Len()}

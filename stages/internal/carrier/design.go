@@ -113,7 +113,9 @@ func (d *design) Passed(below, above float64) float64 {
 		}
 	}
 	// Beyond the sum, a polynomial of order k has (2k + 1)/(2π²f) on each side.
-	tail := func(edge float64) float64 { return float64(len(d.basis)+3) / (2 * math.Pi * math.Pi) * max(0, 1.0/wide-1/edge) }
+	tail := func(edge float64) float64 {
+		return float64(len(d.basis)+3) / (2 * math.Pi * math.Pi) * max(0, 1.0/wide-1/edge)
+	}
 	return min(1, sum*step/n/float64(len(d.residuals))+tail(below)+tail(above))
 }
 
