@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 )
 
 // Whatever is added to a tone, be it coloured noise, an echo or another line,
@@ -75,6 +76,10 @@ func (s Series) isBeat(p Periodic) bool {
 	const faint = 0.01 // rad, or sidebands 46 dB down
 	// No weaker line can turn the phase by more than a right angle.
 	if s.Envelope == nil || p.Amplitude*p.Period > math.Pi/2 {
+		return false
+	}
+	// Runs that are much shorter than the period show neither swing.
+	if !slices.ContainsFunc(s.Runs, func(run Run) bool { return 2*float64(len(run.Cycles))*s.Interval > p.Period }) {
 		return false
 	}
 	omega := 2 * math.Pi * s.Interval / p.Period
