@@ -116,3 +116,33 @@ func TestALowHumpIsNoWanderingTone(t *testing.T) {
 		}
 	}
 }
+
+// inStretches blanks all but about a third of each of so many parts of a record, at random places.
+func inStretches(random *rand.Rand, x []float64, parts int) []float64 {
+	for part := range slices.Chunk(x, len(x)/parts) {
+		first := random.IntN(len(part) * 2 / 3)
+		for k := range part {
+			if k < first || k >= first+len(part)/3 {
+				part[k] = math.NaN()
+			}
+		}
+	}
+	return x
+}
+
+func TestALoudToneInShortStretchesHasNoNeighbours(t *testing.T) {
+	claimOfSeeds(t, "stretches", 0.9, func(random *rand.Rand) bool {
+		x := recording(random, func(seconds float64) float64 { return 30 * sine(123+0.05*seconds, seconds) })
+		r := analyzeAtOneKilohertz(t, inStretches(random, x, 40))
+		return r.Track.OtherLines == 0 && r.Verdict.Reason == verdict.Drifting
+	})
+}
+
+func TestStretchesAreJoinedToShowADriftThatNoneOfThemCould(t *testing.T) {
+	// The frequency moves by 0.016 Hz in all. One stretch gives it to 0.2 Hz, and the drift of a hundred is good to 0.07 Hz.
+	claimOfSeeds(t, "stretches", 0.9, func(random *rand.Rand) bool {
+		x := recording(random, func(seconds float64) float64 { return sine(123+0.0005*seconds, seconds) })
+		r := analyzeAtOneKilohertz(t, inStretches(random, x, 100))
+		return r.Verdict.Reason == verdict.Drifting && math.Abs(r.Statistics.Drift.Value/0.001-1) < 0.2
+	})
+}

@@ -71,6 +71,9 @@ func (l *Lines) Isolation(i int, block float64) baseband.Isolation {
 	if i < l.Len() {
 		isolation.Present = l.Line(i).Present
 	}
+	if l.offset.Amplitude != 0 {
+		isolation.Neighbours = append(isolation.Neighbours, l.offset)
+	}
 	for j, f := range l.fitted {
 		if j != i && l.isSubtracted(j, i) {
 			isolation.Waves = append(isolation.Waves, f)
@@ -99,7 +102,7 @@ func (l *Lines) isSubtracted(j, i int) bool {
 		return true
 	}
 	// Many gaps scatter the errors of the line's own fit, as steady lines, as far as a stretch resolves.
-	if reach := 2 / l.stretch; l.Filled < mostlyFilled && f.power < l.Power[i] && l.Low[i]-reach < f.band.Low && f.band.High < l.High[i]+reach && isListed {
+	if reach := 2 / l.stretch; l.Filled < mostlyFilled && f.power < l.Power[i] && l.Low[i]-reach < f.band.High && f.band.Low < l.High[i]+reach && isListed {
 		return false
 	}
 	// What the line runs over cannot be told from the errors of its own fit, unless it is steady or strong.

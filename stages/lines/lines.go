@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same samples would give other lines.
-const Version = 9
+const Version = 10
 
 // The kinds of line.
 const (
@@ -129,6 +129,8 @@ type Lines struct {
 	fitted []*fitted
 	// stretch is the usual time between gaps, in seconds, and records how many times longer than the survey the record is.
 	stretch, records float64
+	// offset is what the mean of the record has left at 0 Hz.
+	offset baseband.Sinusoid
 	// mirrored is set for a real record.
 	mirrored bool
 }

@@ -19,3 +19,16 @@ func TestTurnedIsOnTheCircleAtAnyNumberOfCycles(t *testing.T) {
 		t.Errorf("NaN cycles: got %g", got)
 	}
 }
+
+func TestAClickIsDroppedAndAStepIsNot(t *testing.T) {
+	const click, step = 100, 300
+	random, c := rand.New(rand.NewPCG(1, 2)), &cells{mean: make([]complex128, 500)}
+	for i := range c.mean {
+		c.mean[i] = complex(float64(100+50*(i/step))+random.NormFloat64(), random.NormFloat64())
+	}
+	c.mean[click] += 20i
+	c.dropClicks()
+	if !cmplx.IsNaN(c.mean[click]) || int(c.present()) != len(c.mean)-1 {
+		t.Errorf("the click is %v, and %g cells are left of %d", c.mean[click], c.present(), len(c.mean))
+	}
+}

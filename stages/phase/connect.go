@@ -50,6 +50,7 @@ func Connect(ctx context.Context, b *baseband.Blocks, t *track.Track) (*Phase, e
 	if !(turn <= largestTurn) {
 		return carriers, nil
 	}
+	c.dropClicks()
 	period := b.Hop / float64(b.N-1)
 	p := blank(len(c.mean), b.Time(0)-b.Hop/2+period*float64(c.size-1)/2, period*float64(c.size), Samples)
 	p.Reference, p.Timed = carriers.Reference, t.Timed

@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same blocks and track would give another result.
-const Version = 10
+const Version = 11
 
 // The values of Phase.Source.
 const (

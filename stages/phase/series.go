@@ -27,9 +27,9 @@ func (p *Phase) isEven() bool {
 
 // series returns the phase as the model takes it. Hop is that of the tone's track, in seconds.
 func (p *Phase) series(hop float64) model.Series {
-	// What single precision and the baseband filter can leave in a perfect tone,
-	// in radians, and what double precision leaves of a sum of many values.
-	const sampleRounding, sumRounding, least = 1e-5, 1e-14, 1e-60
+	// What single precision, the baseband filter and the fits of other lines can leave
+	// in a perfect tone, in radians, and what double precision leaves of a sum of many values.
+	const sampleRounding, sumRounding, least = 3e-5, 1e-14, 1e-60
 	s := model.Series{Interval: p.Interval, Block: hop, Trend: p.Trend}
 	if len(p.Time) == 0 {
 		return s

@@ -125,8 +125,8 @@ func ladder(signal *baseband.Signal, room float64) (lengths []int, err error) {
 			lengths = append(lengths, length)
 		}
 	}
-	if len(lengths) == 0 {
-		return []int{longest}, nil
+	if len(lengths) == 0 || blocksOf(signal, lengths[0]) < fewestBlocks {
+		return []int{min(max(shortest, shortestRung*signal.Decimation()), longest)}, nil
 	}
 	return lengths, nil
 }

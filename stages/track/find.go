@@ -60,10 +60,12 @@ func (f *follower) find(ctx context.Context) (t *tone, err error) {
 }
 
 // isGuided reports whether the survey knows where the tone is at all times.
-func (f *follower) isGuided() bool {
+func (f *follower) isGuided() bool { return !f.line.Faint && f.hasCourse() }
+
+// hasCourse reports whether the survey's course, sure or not, covers all the blocks.
+func (f *follower) hasCourse() bool {
 	c := f.line.Course
-	return len(c.Frequency) > 0 && !f.line.Faint &&
-		c.Start-2*c.Hop <= f.blocks.Time(f.first) && f.blocks.Time(f.first+f.count-1) <= c.Start+float64(len(c.Frequency)+1)*c.Hop
+	return len(c.Frequency) > 0 && c.Start-2*c.Hop <= f.blocks.Time(f.first) && f.blocks.Time(f.first+f.count-1) <= c.Start+float64(len(c.Frequency)+1)*c.Hop
 }
 
 // isOnLine reports whether a carrier frequency is near the band that the line takes up.
@@ -89,7 +91,7 @@ func (f *follower) followCourse(ctx context.Context) (*tone, error) {
 	// The course is smoother than the tone.
 	t, err := f.fitAlong(ctx, path, min(fastStep, 2*median(steps)/normalQuartile))
 	if err == nil {
-		t.stableP = f.smallStepsP(f.positions(t), f.jumpShare(t, 0) == 0)
+		t.stableP = f.stableP(t, f.jumpShare(t, 0) == 0)
 	}
 	return t, err
 }
@@ -102,7 +104,7 @@ func (f *follower) followStrong(ctx context.Context) (*tone, error) {
 		return nil, err
 	}
 	unbroken := f.jumpShare(t, 0) == 0
-	if t.stableP = f.smallStepsP(f.positions(t), unbroken); unbroken {
+	if t.stableP = f.stableP(t, unbroken); unbroken {
 		return t, nil
 	}
 	whole := f.wholeView()

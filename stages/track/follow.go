@@ -132,11 +132,8 @@ func followOne(ctx context.Context, blocks *baseband.Blocks, o Options) (*Track,
 		return track, nil
 	}
 	f.describe(track, away, func(k int) float64 { return float64(t.fits[k].Energy-fittedNoise*t.noise[k]) / float64(blocks.N) })
-	switch {
-	case track.Explained < chirpShare && track.StableP <= hopeless && f.isGuided():
-		return f.followTurns(ctx)
-	case track.MeanSNR >= weakSNR || t.bare || f.count > mostSmoothed:
-		return track, nil
+	if better, err := f.orTurns(ctx, track); better != track || track.MeanSNR >= weakSNR || t.bare || f.count > mostSmoothed {
+		return better, err
 	}
 	err = f.smoothTrack(ctx, t, track)
 	if whole := o.Whole; err == nil && whole != nil && whole.Series().Len <= mostCombined && f.count <= mostCombinedBlocks {

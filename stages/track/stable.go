@@ -60,15 +60,24 @@ func oneIf(condition bool) int {
 	return 0
 }
 
-// positions returns the position of a tone in each block, or NaN.
-func (f *follower) positions(t *tone) []float64 {
+// stableP is smallStepsP for a fitted tone. A strong one that crosses a narrow band in a few
+// blocks still carries on from where its chirps lead, so its steps are tried without those too.
+func (f *follower) stableP(t *tone, unbroken bool) float64 {
 	positions := pages.Make[float64](len(t.fits))
 	t.each(func(k int) {
 		if positions[k] = f.position(t.fits[k].Frequency); t.states[k] != valid {
 			positions[k] = math.NaN()
 		}
 	})
-	return positions
+	p := f.smallStepsP(positions, unbroken)
+	if p < overwhelming || t.snr < strongSNR {
+		return p
+	}
+	var swept float64
+	for k, fit := range t.fits {
+		positions[k], swept = positions[k]-swept-fit.Rate/2, swept+fit.Rate
+	}
+	return min(1, 2*min(p, f.smallStepsP(positions, unbroken)))
 }
 
 // jumpShare returns the share of a tone's steps that go further than its chirps

@@ -26,20 +26,17 @@ const (
 type turn struct {
 	position float64
 	// weight is the size of the sum of the products of neighbouring segments, and
-	// further that for segments two apart.
+	// further that for segments two apart, along twice the same turn.
 	weight, further float64
 	// scatter estimates the variance of that sum, across its direction.
 	scatter float64
 }
 
-// followTurns returns the track of the line's mean turn.
-func (f *follower) followTurns(ctx context.Context) (*Track, error) {
-	const silent, faded = 8, 10        // an SNR, and a ratio to the mean one
-	const widths, mostForgotten = 2, 3 // how far a resonance goes, and by what ratio it may forget in a segment
-	frame := cmp.Or(2*f.line.Course.Hop, 1/f.line.Width)
-	size := max(1, f.blocks.N/int(max(usualSegments, frameSegments*f.blocks.Hop/frame)))
-	turns, guided := make([]turn, f.count), f.isGuided()
-	err := f.eachBlock(ctx, func(r *reader, k int) {
+// turnsOf measures each block in segments of some size, and returns the sum over those that hold no gap, with their number.
+func (f *follower) turnsOf(ctx context.Context, turns []turn, size int) (all turn, count float64, err error) {
+	const widths = 2 // how far a resonance goes
+	guided := f.hasCourse()
+	err = f.eachBlock(ctx, func(r *reader, k int) {
 		var guess float64
 		if guided {
 			hertz := f.line.Course.Mean(f.blocks.Time(k)-f.blocks.Hop, f.blocks.Time(k)+f.blocks.Hop)
@@ -54,20 +51,37 @@ func (f *follower) followTurns(ctx context.Context) (*Track, error) {
 			turns[k] = f.turnIn(block, f.turnIn(block, guess, size).position, size)
 		}
 	})
-	if err != nil {
-		return nil, err
-	}
-	var all turn
-	var count float64
 	for _, t := range turns {
 		if t.weight > 0 {
 			all.weight, all.further, all.scatter, count = all.weight+t.weight, all.further+t.further, all.scatter+t.scatter, count+1
 		}
 	}
-	if count < fewestUsable {
-		return nil, errNoBlocks
+	if err == nil && count < fewestUsable {
+		err = errNoBlocks
+	}
+	return all, count, err
+}
+
+// followTurns returns the track of the line's mean turn.
+func (f *follower) followTurns(ctx context.Context) (*Track, error) {
+	const silent, faded = 8, 10 // an SNR, and a ratio to the mean one
+	// Segments are halved while the line forgets its phase by over a ratio from one to the next. No more than the most is made up for.
+	const usualForgotten, mostForgotten = 1.4, 3
+	frame := cmp.Or(2*f.line.Course.Hop, 1/f.line.Width)
+	size, turns := max(1, f.blocks.N/int(max(usualSegments, frameSegments*f.blocks.Hop/frame))), make([]turn, f.count)
+	all, count, err := f.turnsOf(ctx, turns, size)
+	for err == nil && size > 1 && all.weight > usualForgotten*all.further {
+		size /= 2
+		all, count, err = f.turnsOf(ctx, turns, size)
+	}
+	if err != nil {
+		return nil, err
 	}
 	binsPerRadian, snr := float64(f.blocks.N)/float64(size)/(2*math.Pi), cmp.Or(f.line.Gain*f.blocks.Hop, math.Pow(10, f.line.SNR/10)/count)
+	perWeight := all.weight / min(all.weight, max(all.further, all.weight/mostForgotten)) / float64((f.blocks.N/size-1)*size*size)
+	if f.line.Faint { // the survey has then fitted only the top of a broad line
+		snr *= max(1, f.share(perWeight*all.weight/count))
+	}
 	track := newTrack(f.blocks, func(track *Track, k int) {
 		// Between the knocks of a struck mode there is only noise to measure.
 		if t := turns[k]; t.weight > 0 && snr*t.weight*count/all.weight > min(silent, snr/faded) {
@@ -79,8 +93,7 @@ func (f *follower) followTurns(ctx context.Context) (*Track, error) {
 	})
 	p := pValue(f.line.P / surveyShare * f.looks)
 	track.ToneP, track.StableP, track.MeanSNR = p, p, decibels(snr)
-	forgotten := max(1, min(all.weight/all.further, mostForgotten))
-	f.describe(track, nil, func(k int) float64 { return forgotten * turns[k].weight / float64((f.blocks.N/size-1)*size*size) })
+	f.describe(track, nil, func(k int) float64 { return perWeight * turns[k].weight })
 	if track.Kind == Tone {
 		return track, nil
 	}
@@ -91,6 +104,32 @@ func (f *follower) followTurns(ctx context.Context) (*Track, error) {
 	}
 	track.Q = math.Abs(f.line.Frequency) / track.Width
 	return track, nil
+}
+
+// roughness returns the usual size of the second differences of a track, in bins.
+func (t *Track) roughness() float64 {
+	var sizes []float64
+	for k := 2; k < len(t.Valid); k += 1 + len(t.Valid)/1024 {
+		if t.Valid[k-2] && t.Valid[k-1] && t.Valid[k] {
+			sizes = append(sizes, math.Abs(t.Frequency[k]-2*t.Frequency[k-1]+t.Frequency[k-2]))
+		}
+	}
+	return median(sizes) / t.BinWidth
+}
+
+// orTurns returns a track of chirps, unless the tone forgets its phase within a block. The chirps then lose much of
+// its power, or land anywhere on its broad peak, and so scatter more than its turns do.
+func (f *follower) orTurns(ctx context.Context, chirps *Track) (*Track, error) {
+	const broad = 2 // bins
+	isPart, roughness := chirps.Explained < chirpShare, chirps.roughness()
+	if !f.hasCourse() || chirps.StableP > hopeless || chirps.MeanSNR < weakSNR && !f.isGuided() || !isPart && roughness < broad {
+		return chirps, nil
+	}
+	turns, err := f.followTurns(ctx)
+	if err != nil || isPart || turns.roughness() < roughness {
+		return turns, err
+	}
+	return chirps, nil
 }
 
 // loudestPosition returns the middle of the loudest few bins of the line's band.
@@ -125,7 +164,7 @@ func (f *follower) turnIn(block []complex64, position float64, size int) turn {
 	}
 	pairs := float64(len(segments) - 1)
 	t := turn{position: position + cmplx.Phase(next)/(2*math.Pi)*n/float64(size), weight: cmplx.Abs(next)}
-	t.further = cmplx.Abs(further) * pairs / (pairs - 1)
+	t.further = real(further*cmplx.Conj(next*next)) / norm(next) * pairs / (pairs - 1)
 	// Neighbouring products share a segment, so their errors are not independent.
 	var squares, products, last float64
 	for j := 1; j < len(segments); j++ {

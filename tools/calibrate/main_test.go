@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -11,9 +10,6 @@ import (
 	"github.com/tonewalk/tonewalk/internal/trial"
 	"github.com/tonewalk/tonewalk/stages/verdict"
 )
-
-// knownMisses holds the cells that docs/calibration.md gives as under their target to the share given there.
-var knownMisses = map[string]float64{"And under as much white frequency noise: Brownian and white, 1 bins": 0.71}
 
 // Every cell with a target gets a few records, bar the longest, and more if any is wrong.
 // The first records of a section's cells together must bear out its target too.
@@ -37,9 +33,9 @@ func TestSmallCalibration(t *testing.T) {
 			for _, at := range places {
 				name := s.title + ": " + at.row.name + ", " + at.name
 				var last *cell
-				err := trial.Holds(cmp.Or(knownMisses[name], s.target), few, func(records int) (_ int, err error) {
+				err := trial.Holds(s.target, few, func(records int) (_ int, err error) {
 					last, err = measure(t.Context(), s, at.row, at.blocks, records)
-					if records == few && knownMisses[name] == 0 {
+					if records == few {
 						pooled.hits, pooled.trials = pooled.hits+last.calibrated.hits, pooled.trials+records
 					}
 					return last.calibrated.hits, err

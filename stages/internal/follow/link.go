@@ -36,9 +36,9 @@ const (
 // A node is a peak, with the best path that ends at it.
 type node struct {
 	Point
-	frame, before int32
-	score         float32
-	logPower      float32
+	before   int32
+	score    float32
+	logPower float32
 	// merit is the score by which it chose its predecessor.
 	merit        float32
 	leads, taken bool
@@ -102,7 +102,7 @@ func (l *linker) link() {
 	for k, f := range l.Frames {
 		for _, peak := range f.Peaks {
 			// The bits of a float are its logarithm, to within 0.03 and a constant.
-			l.nodes = append(l.nodes, node{Point: Point{peak, f.Time}, frame: int32(k), before: -1, logPower: float32(math.Float32bits(peak.Power)) * (math.Ln2 / (1 << 23))})
+			l.nodes = append(l.nodes, node{Point: Point{peak, f.Time, int32(k)}, before: -1, logPower: float32(math.Float32bits(peak.Power)) * (math.Ln2 / (1 << 23))})
 		}
 		nodes := l.nodes[starts[k]:]
 		for j := k - 1; j >= max(0, k-1-mostMissed); j-- {

@@ -16,6 +16,8 @@ const calm = 0.25
 type Point struct {
 	propose.Peak
 	Time float64
+	// frame counts those that are not lost in gaps.
+	frame int32
 }
 
 // Path is the peaks of one tone in the frames of one duration. Its bins are unwrapped.
@@ -51,7 +53,7 @@ func (p *Path) measure() {
 			continue
 		}
 		change := math.Log(float64(point.Power / p.Points[i-2].Power))
-		if point.Time-p.Points[i-2].Time > 1.25*p.Duration {
+		if point.frame-p.Points[i-2].frame > 2 {
 			change = math.Sqrt(2 * gaussian)
 		}
 		p.flutter += min(change*change/2, 2*gaussian) / float64(len(p.Points))

@@ -18,10 +18,11 @@ const (
 )
 
 // keepToOne undoes the course's largest leap if that is only from one source to another, and reports whether it was.
-// A tone that jumps leaves nothing behind, and nothing was there before it arrived.
+// A tone that jumps leaves nothing behind, and nothing was there before it arrived. In frames that
+// hold several stretches that cannot be told, since the gaps put sidelobes on both sides of it.
 func (r *rung) keepToOne(s *residual.Spectrum, floor float64) bool {
 	at, from, to := r.largestLeap()
-	if math.Abs(to-from)*2*r.Hop < leapBins {
+	if math.Abs(to-from)*2*r.Hop < leapBins || s.Stretch < r.Hop {
 		return false
 	}
 	swapped := slices.Concat(slices.Repeat([]float64{to}, at+1), slices.Repeat([]float64{from}, len(r.Bins)-at-1))

@@ -7,7 +7,8 @@ import (
 )
 
 // cutAtSlips starts a new run wherever the phase alone leaps, while the
-// frequency on both sides stays the same.
+// frequency on both sides stays the same. At the end of a run, as where the tone
+// sets in within a cell, it leaves out the values that leap.
 func (s Series) cutAtSlips() Series {
 	const slip = 7 // standard deviations of a step, which noise never reaches
 	var sizes []float64
@@ -23,6 +24,7 @@ func (s Series) cutAtSlips() Series {
 	}
 	var runs []Run
 	for _, run := range s.Runs {
+		run = run.withoutWildEnds(limit)
 		x, from, link := run.Cycles, 0, run.Link
 		for k := 3; k+2 < len(x); k++ {
 			here, before, after := x[k]-x[k-1], x[k-2]-x[k-3], x[k+2]-x[k+1]
@@ -34,6 +36,20 @@ func (s Series) cutAtSlips() Series {
 	}
 	s.Runs = runs
 	return s.usable()
+}
+
+// withoutWildEnds leaves out up to a few values at each end, as far as their steps are over a limit.
+func (r Run) withoutWildEnds(limit float64) Run {
+	const most = 3
+	x, from, to := r.Cycles, 0, len(r.Cycles)
+	isWild := func(middle int) bool { return math.Abs(x[middle+1]-2*x[middle]+x[middle-1]) > limit }
+	for from < most && to-from > 2 && isWild(from+1) {
+		from++
+	}
+	for len(x)-to < most && to-from > 2 && isWild(to-2) {
+		to--
+	}
+	return r.part(from, to, r.Link)
 }
 
 // leap is the least change of frequency, in standard deviations, that is a jump at sight.

@@ -86,14 +86,14 @@ func (s Series) isBeat(p Periodic) bool {
 	return p.Period < s.Block/2 && p.Amplitude*p.Period < faint || s.envelope().fourierSize(omega) > s.fourierSize(omega)/2
 }
 
-// fourierSize returns the size of the steps' Fourier sum at ω. They are tapered, or at a
-// low ω the noise at the ends of each run would be all of it.
+// fourierSize returns the size of the steps' Fourier sum at ω. They are tapered over a
+// period, or at a low ω the noise at the ends of each run would be all of it.
 func (s Series) fourierSize(omega float64) float64 {
 	var sum complex128
 	for _, run := range s.Runs {
 		wave, turn := rect(omega*float64(run.First)), rect(omega)
 		for k, x := 2, run.Cycles; k < len(x); k++ {
-			along := float64(k-1) / float64(len(x)-1)
+			along := min(0.5, float64(min(k-1, len(x)-k))/min(float64(len(x)-1), 4*math.Pi/omega))
 			sum, wave = sum+complex((x[k]-2*x[k-1]+x[k-2])*square(along*(1-along)), 0)*wave, wave*turn
 		}
 	}

@@ -109,33 +109,38 @@ func shortestLength(low, high float64, suffices func(length float64) bool) float
 	return high
 }
 
-// eachStretch visits the rows of runs that are joined, with the number of their values.
-func (s Series) eachStretch(visit func(run, count int)) {
+// eachStretch visits the rows of runs that are joined through gaps of up to so many cells: the first of each, the
+// one after its last, and the number of their values.
+func (s Series) eachStretch(longestGap float64, visit func(from, to, count int)) {
 	for from, to := 0, 0; from < len(s.Runs); from = to {
 		count := len(s.Runs[from].Cycles)
-		for to++; to < len(s.Runs) && s.Runs[to].Link == Joined; to++ {
+		for to++; to < len(s.Runs) && s.Runs[to].Link == Joined && float64(s.Runs[to].First-s.Runs[to-1].end()) <= longestGap; to++ {
 			count += len(s.Runs[to].Cycles)
 		}
-		visit(from, count)
+		visit(from, to, count)
 	}
 }
 
 // gatherEven cuts each stretch into spans of one length. Its two ends are points of their own,
 // as long as makes the frequency there surest: white frequency noise wants single cells. Where
 // the breaks are few, the spans shrink toward each, so that a jump in it shows at every scale.
+// No span reaches over a long gap, since it would be nothing like the even mean that it stands for.
 func (o *observations) gatherEven(s Series, wanted int, mix noiseMix) {
-	const growth, fewBreaks = 3, 8
+	const growth, fewBreaks, gapShare = 3, 8, 0.25
 	o.length = math.Ceil(float64(s.values()) / float64(wanted))
 	breaks := -1
-	s.eachStretch(func(int, int) { breaks++ })
+	s.eachStretch(gapShare*o.length, func(int, int, int) { breaks++ })
 	surest := min(math.Sqrt(3*mix.phase/mix.white), o.length)
 	if mix.walk > 0 {
 		surest = min(surest, math.Pow(3*mix.phase/mix.walk, 0.25))
 	}
-	values := s.values()
-	s.eachStretch(func(run, count int) {
-		isFirst, isLast := run == 0, values == count
-		if values -= count; count < 2 {
+	s.eachStretch(gapShare*o.length, func(run, next, count int) {
+		isFirst, isLast := run == 0, next == len(s.Runs)
+		at, isJoined := place{run: run}, !isFirst && s.Runs[run].Link == Joined
+		if (isJoined || !isLast && s.Runs[next].Link == Joined) && float64(count) < 2*o.length {
+			o.addPoint(s, &at, count, isJoined)
+			return
+		} else if count < 2 {
 			return
 		}
 		edge := max(1, int(min(surest, float64(count)/3)))
@@ -149,9 +154,8 @@ func (o *observations) gatherEven(s Series, wanted int, mix noiseMix) {
 			}
 		}
 		between := min(max(0, int(math.Round(float64(count)/o.length))-1), inner)
-		at := place{run: run}
 		for i, size := range head {
-			o.addPoint(s, &at, size, i > 0)
+			o.addPoint(s, &at, size, i > 0 || isJoined)
 		}
 		for i := range between {
 			o.addPoint(s, &at, (i+1)*inner/between-i*inner/between, true)

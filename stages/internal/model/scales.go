@@ -28,7 +28,7 @@ func (m *Model) StretchScale() float64 {
 		return math.NaN()
 	}
 	var longest int
-	s.eachStretch(func(_, count int) { longest = max(longest, count) })
+	s.eachStretch(math.Inf(1), func(_, _, count int) { longest = max(longest, count) })
 	if scale := scaleOmega * float64(longest) / (slowestMode * math.Pi); scale*m.spectrum.bands[0].omega < scaleOmega/2 {
 		return scale * s.Interval
 	}

@@ -17,8 +17,8 @@ import (
 )
 
 const (
-	// Frames have shortest samples, and then ratio times as many, while fewestFrames fit. The
-	// last is the whole record. A tone thus has, at some scale, over half the best SNR that any gives.
+	// Frames have shortest samples, and then ratio times as many, up to the longest of which fewestFrames
+	// fit. The last is the whole record. A tone thus has, at some scale, over half the best SNR that any gives.
 	shortest, ratio, fewestFrames = 16, 4, 3
 	// fewestBins is the narrowest band in which a peak has two flanks.
 	fewestBins = 7
@@ -65,6 +65,9 @@ func All(s *residual.Spectrum, between bool) []Spectrogram {
 	}
 	for n := first; float64(n*fewestFrames) <= s.End*float64(len(x)); n *= ratio {
 		lengths = append(lengths, n)
+	}
+	if last := len(lengths) - 1; last >= 0 && float64(2*lengths[last]*fewestFrames) <= s.End*float64(len(x)) {
+		lengths = append(lengths, 2*lengths[last])
 	}
 	all := make([]Spectrogram, len(lengths)+1)
 	parallel.Tasks(len(all), func(i int) {

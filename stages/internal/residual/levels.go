@@ -1,5 +1,7 @@
 package residual
 
+import "math"
+
 // Levels gives the summed power of any run of the band's bins at once.
 type Levels struct {
 	low  int
@@ -21,6 +23,18 @@ func (s *Spectrum) Levels() Levels {
 func (l Levels) Sum(low, high int) float64 {
 	at := func(bin int) float64 { return l.sums[max(0, min(bin-l.low, len(l.sums)-1))] }
 	return at(high) - at(low)
+}
+
+// Beyond returns the lowest floor that a band has on its louder side, an octave of distance at a
+// time, for as long as the power on the way adds up to no more than some.
+func (l Levels) Beyond(low, high int, most float64) float64 {
+	const nearest = 48
+	floor, end := math.Inf(1), l.low+len(l.sums)-1
+	for far := nearest; (low-2*far >= l.low || high+2*far <= end) && l.Sum(low-far, high+far) < most; far *= 2 {
+		below, above := max(1, min(far, low-far-l.low)), max(1, min(far, end-high-far))
+		floor = min(floor, max(l.Sum(low-2*far, low-far)/float64(below), l.Sum(high+far, high+2*far)/float64(above)))
+	}
+	return floor
 }
 
 // Quiet widens a band for as long as the noise stays within 6 dB of a floor. Further

@@ -32,6 +32,11 @@ type Spectrum struct {
 	// Rounding is the power in a bin, and Faintest the energy of a line, under which
 	// nothing is more than an error of single precision, or of the digitiser.
 	Rounding, Faintest float64
+	// Quiet is the power in a bin where the record has least noise.
+	Quiet float64
+	// Offset is a constant that has been taken out of the samples. The plain mean of a record with gaps errs
+	// by so much, since it holds a part of each tone for every stretch.
+	Offset complex64
 	*Taper
 
 	// changed is set once anything has been taken out.
@@ -54,6 +59,9 @@ func New(ctx context.Context, series baseband.Series, first int64, count int) (*
 		Bins: x, Circular: series.Circular, Real: series.Real, Taper: applyTaper(x, count),
 		Start: series.Start + float64(first)/series.Rate, Period: float64(n) / series.Rate, Center: series.Center,
 	}
+	if series.OffsetRemoved && series.Whole && s.Filled < s.End {
+		s.Offset = s.centre(x)
+	}
 	if s.Real {
 		s.Bins = transformReal(x)
 	} else {
@@ -66,7 +74,19 @@ func New(ctx context.Context, series baseband.Series, first int64, count int) (*
 	s.High = min(s.Low+len(s.Bins), int(s.Bin(series.Band.High)+1e-6)+1)
 	s.Faintest = precision * s.Energy(0, len(s.Bins))
 	s.Rounding = (s.Faintest + step*step/12*s.MeanSquare) / float64(n)
+	s.Quiet = max(s.Rounding, s.quietest())
 	return s, nil
+}
+
+// quietest returns the least mean power of some short runs of bins, spread over the band.
+func (s *Spectrum) quietest() float64 {
+	const runs, length = 16, 16
+	least := math.Inf(1)
+	for i := range runs {
+		from := s.Low + (s.High-s.Low-length)*i/(runs-1)
+		least = min(least, s.Energy(from, from+length)/length)
+	}
+	return least
 }
 
 // quantum returns the step in which some samples were digitised, or 0 if they show none. Without

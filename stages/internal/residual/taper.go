@@ -23,6 +23,8 @@ type Taper struct {
 	sums [][2]float64
 	// perPeriod is how many of those the period has, and half is half a sample in their steps.
 	perPeriod, half float64
+	// steepness is the sum over the ramps of their durations to the power −6.
+	steepness float64
 }
 
 // applyTaper multiplies the first count samples of x by their taper, and makes their gaps zero.
@@ -52,6 +54,9 @@ func applyTaper(x []complex64, count int) *Taper {
 			weigh(i, weight)
 		}
 		t.Filled, t.Stretch = t.Filled+length, t.Stretch+length*length
+		if length > 0 {
+			t.steepness += 2 * math.Pow(ramp/n, -6)
+		}
 	}
 	for i := 1; i < len(t.sums); i++ {
 		t.sums[i][0], t.sums[i][1] = t.sums[i][0]+t.sums[i-1][0], t.sums[i][1]+t.sums[i-1][1]
@@ -59,6 +64,26 @@ func applyTaper(x []complex64, count int) *Taper {
 	t.Filled, t.Stretch = t.Filled/n, t.Stretch/max(t.Filled, 1)/n
 	t.Mean, t.MeanSquare = t.upTo(2)
 	return t
+}
+
+// centre takes the weighted mean out of the tapered samples, and returns it.
+func (t *Taper) centre(x []complex64) complex64 {
+	var sum complex128
+	for _, z := range x {
+		sum += complex128(z)
+	}
+	mean := complex64(sum / complex(max(1, t.Mean*float64(len(x))), 0))
+	weights, _ := t.Weights(len(x))
+	for j, weight := range weights {
+		x[j] -= mean * complex(weight, 0)
+	}
+	return mean
+}
+
+// Leaks returns over how many bins, to either side, the ramps spread a tone of some SNR above the noise.
+func (t *Taper) Leaks(snr float64) float64 {
+	const corners = 2 * 60 * 60 // the squares of the steps in a ramp's third derivative
+	return math.Pow(corners*t.steepness*snr/t.MeanSquare, 1.0/8) / (2 * math.Pi)
 }
 
 func (t *Taper) upTo(time float64) (weight, square float64) {

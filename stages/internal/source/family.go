@@ -30,6 +30,12 @@ const (
 // the rest, and each by its SNR. One member of a family has the SNR of all of it.
 func Arrange(s *residual.Spectrum, sources []*Source) {
 	poolFloors(sources)
+	levels := s.Levels()
+	for _, src := range sources {
+		if low, high := src.Extent(); src.Kind == Tone {
+			src.outerFloor = min(src.Floor, max(s.Rounding, floorDoubt*levels.Beyond(int(low), int(high)+1, underneath*src.Energy)))
+		}
+	}
 	slices.SortStableFunc(sources, func(a, b *Source) int { return cmp.Compare(b.Clarity(), a.Clarity()) })
 	lines := linesOf(s, sources)
 	for _, src := range sources {

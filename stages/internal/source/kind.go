@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/stages/internal/floor"
@@ -103,7 +104,7 @@ func (src *Source) classify(s *residual.Spectrum, mixed []complex64, fading floa
 	case spread < limit || isKeyed(powers, snr):
 	case isLow:
 		src.Kind = Hump
-	case src.path.Duration < 1 && src.hasSeveralPeaks(s):
+	case src.path.Duration < 1 && !src.wanders() && src.hasSeveralPeaks(s): // a wander leaves such peaks too
 		src.Kind = several
 	case max(fades(powers), fades(src.path.Powers()), skirts) < fewestFades: // kicks spread it further than so slow a beat
 		src.Kind = Unresolved
@@ -201,22 +202,21 @@ func runningMean(x []float64, reach int) []float64 {
 	return means
 }
 
-// hasSeveralPeaks reports whether the course only jitters among peaks of the spectrum that a dip parts.
-// One that wanders leaves such peaks too, but its steps add up.
-func (src *Source) hasSeveralPeaks(s *residual.Spectrum) bool {
-	const lag, share = 4, 0.1         // frames, and of the power on either side of a dip
-	const deepDip, falseDip = 3, 1e-3 // a ratio, and its chance
-	var mean, spread, steps float64
-	for _, bin := range src.Bins {
-		mean += bin / float64(len(src.Bins))
-	}
-	for k := lag; k < len(src.Bins); k++ {
+// wanders reports whether the steps of the course add up, where those of one that only jitters undo each other.
+func (src *Source) wanders() bool {
+	const lag = 4 // frames
+	var spread, steps float64
+	for k, mean := lag, stat.Mean(src.Bins, nil); k < len(src.Bins); k++ {
 		offset, step := src.Bins[k]-mean, src.Bins[k]-src.Bins[k-lag]
 		spread, steps = spread+offset*offset, steps+step*step
 	}
-	if spread > 2*steps {
-		return false
-	}
+	return spread > 2*steps
+}
+
+// hasSeveralPeaks reports whether the spectrum along the course has peaks that a dip parts.
+func (src *Source) hasSeveralPeaks(s *residual.Spectrum) bool {
+	const share = 0.1                 // of the power on either side of a dip
+	const deepDip, falseDip = 3, 1e-3 // a ratio, and its chance
 	low, high := src.Span()
 	var powers []float64
 	var total float64
