@@ -21,8 +21,8 @@ import (
 
 const (
 	width = 8 // lanes
-	// longestInLanes has tables of 9 MiB.
-	longestInLanes = 1 << 20
+	// longestInLanes has tables of 19 MiB.
+	longestInLanes = 1 << 21
 )
 
 // lanes is the tables of lanes_amd64.c for one length.

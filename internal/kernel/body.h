@@ -35,9 +35,10 @@ enum { FLOATS = VECTOR_BYTES / 4, DOUBLES = VECTOR_BYTES / 8 };
 #include "levels.h" // builds on power.h
 #include "moments.h"
 #include "slide.h"
+#include "sparse.h"    // builds on filter.h
 #include "oscillate.h" // builds on filter.h and multiply.h
 #include "convolve.h"  // and this on that
 
 const struct tw_kernels KERNELS = {condition, narrow, filter, multiply, power, widen, reverse,
                                    chirp, add_scaled, mixed_sums, moments, convolve, add_logs, add_clipped, arg_max,
-                                   trimmed_means, halve, slide, unfold, finite_start};
+                                   trimmed_means, halve, slide, unfold, finite_start, spoilt, filter_at};

@@ -82,3 +82,10 @@ void tw_unfold(int level, float *dst, const float *z, const float *own, const fl
 }
 
 size_t tw_finite(int level, const float *x, size_t values) { return levels[level]->finite(x, values); }
+
+size_t tw_spoilt(int level, int32_t *places, const float *x, size_t values) { return levels[level]->spoilt(places, x, values); }
+
+void tw_filter_at(int level, double *dst, const int32_t *starts, size_t count, const float *src,
+                  const double *re, const double *im, size_t taps) {
+	levels[level]->filter_at(dst, starts, count, src, re, im, taps);
+}

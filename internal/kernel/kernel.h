@@ -29,6 +29,8 @@ struct tw_kernels {
 	size_t (*slide)(double *, const double *, size_t, size_t);
 	void (*unfold)(float *, const float *, const float *, const float *, size_t);
 	size_t (*finite)(const float *, size_t);
+	size_t (*spoilt)(int32_t *, const float *, size_t);
+	void (*filter_at)(double *, const int32_t *, size_t, const float *, const double *, const double *, size_t);
 };
 
 extern const struct tw_kernels tw_kernels_avx2, tw_kernels_wide, tw_kernels_avx512;
@@ -55,3 +57,6 @@ void tw_halve(int level, float *dst, size_t count, const float *src);
 size_t tw_slide(int level, double *state, const double *x, size_t count, size_t m);
 void tw_unfold(int level, float *dst, const float *z, const float *own, const float *mirrored, size_t values);
 size_t tw_finite(int level, const float *x, size_t values);
+size_t tw_spoilt(int level, int32_t *places, const float *x, size_t values);
+void tw_filter_at(int level, double *dst, const int32_t *starts, size_t count, const float *src,
+                  const double *re, const double *im, size_t taps);

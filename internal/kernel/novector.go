@@ -67,3 +67,9 @@ func (Level) slide(state *[4]float64, x []float64, m int) int { return slide(sta
 func (Level) unfold(dst, z, own, mirrored []complex64) { unfold(dst, z, own, mirrored) }
 
 func (Level) finiteStart([]float32) int { return 0 }
+
+func (Level) spoilt([]int32, []float32) int { panic("kernel: no vector form") }
+
+func (Level) filterAt([]complex128, []int32, []float32, []float64, []float64) {
+	panic("kernel: no vector form")
+}

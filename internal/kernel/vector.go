@@ -120,3 +120,12 @@ func (l Level) unfold(dst, z, own, mirrored []complex64) {
 func (l Level) finiteStart(x []float32) int {
 	return int(C.tw_finite(C.int(l), (*C.float)(&x[0]), C.size_t(len(x))))
 }
+
+func (l Level) spoilt(places []int32, x []float32) int {
+	return int(C.tw_spoilt(C.int(l), (*C.int32_t)(&places[0]), (*C.float)(&x[0]), C.size_t(len(x))))
+}
+
+func (l Level) filterAt(dst []complex128, starts []int32, src []float32, re, im []float64) {
+	C.tw_filter_at(C.int(l), doubles(dst), (*C.int32_t)(&starts[0]), C.size_t(len(starts)), (*C.float)(&src[0]),
+		(*C.double)(&re[0]), (*C.double)(&im[0]), C.size_t(len(re)))
+}

@@ -17,6 +17,8 @@ const (
 	// bridgeChunk is the stretch of the record whose gaps share a model. The chunks lie on
 	// a fixed grid, so a gap gets the same values whatever range it is read in.
 	bridgeChunk = 1 << 12
+	// Beyond the first ownChunks, rows of sharedChunks try the model of their first before their own.
+	ownChunks, sharedChunks = 64, 256
 	// keptBridges holds the values that are remembered to 48 MiB.
 	keptBridges = 1 << 21
 )
@@ -29,6 +31,9 @@ type bridges struct {
 	// chunks holds what was filled in each chunk so far, and kept counts that.
 	chunks map[int64][]filled
 	kept   int
+	// models holds a func() (*predict.Interpolator, error) for each row of chunks that shares one.
+	models sync.Map
+	spare  sync.Pool // of *bridgeRoom
 }
 
 // filled is the value given to a missing sample.
@@ -46,55 +51,141 @@ func bridgeGaps[T float](r record, x samples[T], first int64) error {
 	if r.bridges == nil || !x.holdsNaN() {
 		return nil
 	}
-	for end := first + int64(x.len()); first < end; {
-		chunk := first / bridgeChunk
-		count := int(min(end, (chunk+1)*bridgeChunk) - first)
-		part := samples[T]{values: x.values[:count*r.width], width: r.width}
-		if part.holdsNaN() {
-			values, err := r.bridges.of(r, chunk)
-			if err != nil {
+	var found [][]filled // x is left as it was read until all are known
+	for chunk := first / bridgeChunk; chunk*bridgeChunk < first+int64(x.len()); chunk++ {
+		r.bridges.mu.Lock()
+		values, known := r.bridges.chunks[chunk]
+		r.bridges.mu.Unlock()
+		if !known && x.part(int(chunk*bridgeChunk-first), int((chunk+1)*bridgeChunk-first)).holdsNaN() {
+			var err error
+			if values, err = fillChunk(r, chunk, x, first); err != nil {
 				return err
 			}
-			for _, v := range values {
-				if at := int(v.at - first); at >= 0 && at < count {
-					part.set(at, v.value)
-				}
+			r.bridges.keep(chunk, values)
+		}
+		found = append(found, values)
+	}
+	for _, values := range found {
+		for _, v := range values {
+			if at := int(v.at - first); at >= 0 && at < x.len() {
+				x.set(at, v.value)
 			}
 		}
-		x.values, first = x.values[count*r.width:], first+int64(count)
 	}
 	return nil
 }
 
-// of returns what fills the short gaps of a chunk.
-func (b *bridges) of(r record, chunk int64) ([]filled, error) {
-	b.mu.Lock()
-	values, known := b.chunks[chunk]
-	b.mu.Unlock()
-	if known {
-		return values, nil
-	}
-	first := chunk * bridgeChunk
-	from, to := max(0, first-predict.Flank), min(r.Len(), first+bridgeChunk+predict.Flank)
-	around := samples[float64]{values: make([]float64, int(to-from)*r.width), width: r.width}
-	r.bridges = nil
-	if err := r.read64(around.values, from); err != nil {
-		return nil, err
-	}
-	before := around.complexes()
-	after := slices.Clone(before)
-	predict.Fill(after, b.longest)
-	for i := int(first - from); i < min(len(after), int(first-from)+bridgeChunk); i++ {
-		if cmplx.IsNaN(before[i]) && !cmplx.IsNaN(after[i]) {
-			values = append(values, filled{from + int64(i), after[i]})
-		}
-	}
+func (b *bridges) keep(chunk int64, values []filled) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if b.kept += len(values) + 1; b.kept <= keptBridges {
 		b.chunks[chunk] = values
 	}
+}
+
+// fillChunk returns what fills the short gaps of a chunk. Some samples from index first on are at hand.
+func fillChunk[T float](r record, chunk int64, x samples[T], first int64) (values []filled, err error) {
+	if chunk >= ownChunks && r.IsDouble() {
+		doubles, _ := any(x).(samples[float64])
+		values, err = interpolate(r, r.ReadFloat64, chunk, doubles, first)
+	} else if chunk >= ownChunks {
+		singles, _ := any(x).(samples[float32])
+		values, err = interpolate(r, r.ReadFloat32, chunk, singles, first)
+	}
+	if values != nil || err != nil {
+		return values, err
+	}
+	before, from, err := r.around(chunk)
+	if err != nil {
+		return nil, err
+	}
+	after := slices.Clone(before)
+	predict.Fill(after, r.bridges.longest)
+	for i := int(chunk*bridgeChunk - from); i < min(len(after), int((chunk+1)*bridgeChunk-from)); i++ {
+		if cmplx.IsNaN(before[i]) && !cmplx.IsNaN(after[i]) {
+			values = append(values, filled{from + int64(i), after[i]})
+		}
+	}
 	return values, nil
+}
+
+// around returns the samples of a chunk and its flanks, with their gaps, and the index of the first.
+func (r record) around(chunk int64) (_ []complex128, from int64, err error) {
+	from, to := max(0, chunk*bridgeChunk-predict.Flank), min(r.Len(), (chunk+1)*bridgeChunk+predict.Flank)
+	x := samples[float64]{values: make([]float64, int(to-from)*r.width), width: r.width}
+	r.bridges = nil
+	err = r.read64(x.values, from)
+	return x.complexes(), from, err
+}
+
+// sharedModel returns that of the row of chunks which one lies in, or nil.
+func (r record) sharedModel(chunk int64) (*predict.Interpolator, error) {
+	first := chunk - chunk%sharedChunks
+	model, known := r.bridges.models.Load(first)
+	if !known {
+		model, _ = r.bridges.models.LoadOrStore(first, sync.OnceValues(func() (*predict.Interpolator, error) {
+			x, _, err := r.around(first)
+			x = x[:min(len(x), 6*predict.Flank)]
+			predict.Fill(x, r.bridges.longest)
+			return predict.NewInterpolator(x, r.width), err
+		}))
+	}
+	return model.(func() (*predict.Interpolator, error))()
+}
+
+// interpolate is fillChunk by the shared model. It returns nil if that does not fit, if a gap is long or may be
+// a run of zeros, and at the end of the record.
+func interpolate[T float](r record, read func([]T, int64) error, chunk int64, x samples[T], first int64) ([]filled, error) {
+	const flank = 4 * predict.Memory
+	from, count := chunk*bridgeChunk-flank, bridgeChunk+2*flank
+	model, err := r.sharedModel(chunk)
+	if model == nil || err != nil || from+int64(count) > r.Len() {
+		return nil, err
+	}
+	// The gaps in the flanks are filled too, against zeros beyond them.
+	room, ok := r.bridges.spare.Get().(*bridgeRoom[T])
+	if !ok {
+		room = &bridgeRoom[T]{values: make([]T, (count+2*predict.Memory)*r.width)}
+	}
+	defer r.bridges.spare.Put(room)
+	padded := samples[T]{values: room.values, width: r.width}
+	own := padded.part(predict.Memory, predict.Memory+count)
+	if at := int(from - first); at >= 0 && (at+count)*r.width <= len(x.values) {
+		copy(own.values, x.values[at*r.width:])
+	} else if err := read(own.values, from); err != nil {
+		return nil, err
+	}
+	room.missing = kernel.Spoilt(kernel.Best(), room.missing[:0], padded.values)
+	for u := range room.missing {
+		room.missing[u] &^= int32(r.width - 1)
+	}
+	missing, longest := slices.Compact(room.missing), r.bridges.longest
+	for u := longest; u < len(missing); u++ {
+		if int(missing[u]-missing[u-longest]) == longest*r.width {
+			return nil, nil
+		}
+	}
+	if start, _ := own.nextRun(0); start < count || r.blank != 0 || !predict.Interpolate(model, padded.values, missing, flank+predict.Memory) {
+		return nil, nil
+	}
+	values := make([]filled, 0, len(missing))
+	for _, value := range missing {
+		if i := int(value) >> (r.width - 1); (from+int64(i-predict.Memory))/bridgeChunk == chunk {
+			re, im := padded.at(i)
+			values = append(values, filled{from + int64(i-predict.Memory), complex(float64(re), float64(im)*float64(r.width-1))})
+		}
+	}
+	return values, nil
+}
+
+type bridgeRoom[T float] struct {
+	values  []T
+	missing []int32
+}
+
+// part returns the samples from one index up to another, as far as they exist.
+func (x samples[T]) part(from, to int) samples[T] {
+	return samples[T]{values: x.values[max(0, from)*x.width : min(to, x.len())*x.width], width: x.width}
 }
 
 // holdsNaN reports whether a value is NaN or infinite.

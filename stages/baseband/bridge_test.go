@@ -45,3 +45,28 @@ func TestShortGapsAreBridgedToWithinTheNoise(t *testing.T) {
 		}
 	}
 }
+
+func TestALongRecordSharesAModelOnlyWhileThatFits(t *testing.T) {
+	const count, change, spacing, sigma = (ownChunks + 8) * bridgeChunk, (ownChunks + 4) * bridgeChunk, 97, 1e-3
+	const from = ownChunks * bridgeChunk
+	errors := noise(2*count, sigma)
+	truth := func(i int64) complex128 { return phasor([]float64{0.123, 0.31}[i/change], float64(i)) }
+	for _, isComplex := range []bool{false, true} {
+		source := lossy{formula{count, isComplex, func(i int64) complex128 {
+			if i%spacing < 2 {
+				return cmplx.NaN()
+			}
+			return truth(i) + complex(errors[2*i], errors[2*i+1])
+		}}}
+		r := newRecord(source)
+		whole, part := make([]float64, (count-from-spacing)*r.width), make([]float64, 500*r.width)
+		if r.read64(whole, from) != nil || newRecord(source).read64(part, from+5000) != nil || !slices.Equal(part, whole[5000*r.width:][:len(part)]) {
+			t.Errorf("complex %t: a gap depends on the range that is read", isComplex)
+		}
+		for i := int64(from); i < count-spacing; i++ {
+			if off := whole[int(i-from)*r.width] - real(truth(i)); !(math.Abs(off) < 6*sigma) && math.Abs(float64(i-change)) > spacing {
+				t.Fatalf("complex %t: sample %d is off by %g", isComplex, i, off)
+			}
+		}
+	}
+}

@@ -63,12 +63,11 @@ func (m image) Band() baseband.Band {
 }
 
 // list fills in the columns from some sources, and keeps them with those that are no lines.
-func (l *Lines) list(left *residual.Spectrum, series baseband.Series, listed, unlisted []*source.Source) {
+func (l *Lines) list(left *residual.Spectrum, levels residual.Levels, series baseband.Series, listed, unlisted []*source.Source) {
 	decibels := func(energy float64) float64 {
 		return 10*math.Log10(max(energy/left.MeanSquare, math.SmallestNonzeroFloat32)) + 20*math.Log10(series.Scale)
 	}
 	const harmless = 1e-5 // the noise in a bin, over the energy of a line
-	levels := left.Levels()
 	noise := levels.Sum(left.Low, left.High)
 	for _, src := range unlisted {
 		if src.Kind == source.Tone {

@@ -30,6 +30,8 @@ const (
 	plainSNR, plainRoom = 30, 64
 )
 
+var fullSearch = source.Search{Most: MostLines, Sure: Certain, Doubtful: doubtful}
+
 // Options says how hard to look.
 type Options struct {
 	// Thorough surveys all of a long record even if a glance finds a strong tone
@@ -62,12 +64,12 @@ func Survey(ctx context.Context, signal *baseband.Signal, options Options) (*Lin
 		}
 	}
 	if series.Len > most && !options.Thorough { // a part must do, and a small one may
-		if found, err := survey(ctx, series, band, (series.Len-glanceFrom)/2, glanceFrom, MostLines); err != nil || found.Len() > 0 && found.SNR[0] > plainSNR {
+		if found, err := survey(ctx, series, band, (series.Len-glanceFrom)/2, glanceFrom, fullSearch); err != nil || found.Len() > 0 && found.SNR[0] > plainSNR {
 			return found, err
 		}
 	}
 	count := min(series.Len, most)
-	return survey(ctx, series, band, (series.Len-count)/2, int(count), MostLines)
+	return survey(ctx, series, band, (series.Len-count)/2, int(count), fullSearch)
 }
 
 // glance returns the lines in the middle of a series if its start, middle and end show a plain tone of
@@ -75,27 +77,27 @@ func Survey(ctx context.Context, signal *baseband.Signal, options Options) (*Lin
 // in company, since they could not be subtracted.
 func glance(ctx context.Context, series baseband.Series, band baseband.Band, company bool) (middle *Lines, _ error) {
 	const alike = 0.5 // dB
-	most := MostLines
+	search := fullSearch
 	for _, first := range []int64{(series.Len - glanceLength) / 2, 0, series.Len - glanceLength} {
-		l, err := survey(ctx, series, band, first, glanceLength, most)
+		l, err := survey(ctx, series, band, first, glanceLength, search)
 		if err != nil || !l.isPlain() || l.Len() > 1 && !company {
 			return nil, err
 		}
 		if middle = cmp.Or(middle, l); math.Abs(l.Power[0]-middle.Power[0]) > alike {
 			return nil, nil
 		}
-		most = len(middle.fitted) // the ends need only show the same
+		search.Most, search.Like = len(middle.fitted), middle.fitted[0].Source // the ends need only show the same
 	}
 	return middle, nil
 }
 
-// survey explains so many samples of a series, from index first on, by up to so many sources.
-func survey(ctx context.Context, series baseband.Series, band baseband.Band, first int64, count, most int) (*Lines, error) {
+// survey explains so many samples of a series, from index first on.
+func survey(ctx context.Context, series baseband.Series, band baseband.Band, first int64, count int, search source.Search) (*Lines, error) {
 	left, err := residual.New(ctx, series, first, count)
 	if err != nil {
 		return nil, err
 	}
-	sources, err := source.Explain(ctx, left, most, Certain, doubtful)
+	sources, err := source.Explain(ctx, left, search)
 	if err != nil {
 		return nil, err
 	}
@@ -111,7 +113,8 @@ func survey(ctx context.Context, series baseband.Series, band baseband.Band, fir
 			inside = append(inside, src)
 		}
 	}
-	source.Arrange(left, inside)
+	levels := left.Levels()
+	source.Arrange(left, levels, inside)
 	l := &Lines{
 		Resolution: 1 / left.Period, Whole: int64(count) == series.Len, Filled: left.Filled / left.End, BandLow: band.Low, BandHigh: band.High,
 		stretch: left.Stretch * left.Period, records: float64(series.Len) / float64(count), mirrored: series.Mirrored,
@@ -120,7 +123,7 @@ func survey(ctx context.Context, series baseband.Series, band baseband.Band, fir
 	if l.Filled == 1 {
 		l.stretch *= l.records
 	}
-	l.list(left, series, append(inside, beside...), unlisted)
+	l.list(left, levels, series, append(inside, beside...), unlisted)
 	return l, nil
 }
 

@@ -88,9 +88,11 @@ func (p *Phase) weights(runs []run) []float64 {
 	for _, r := range runs {
 		for k := r.first; k < r.end; k++ {
 			near := p.Amplitude[max(r.first, k-reach):min(r.end, k+reach+1)]
+			var power float64
 			for _, amplitude := range near {
-				weights[k] += float64(amplitude) * float64(amplitude) / float64(len(near))
+				power += float64(amplitude) * float64(amplitude)
 			}
+			weights[k] = power / float64(len(near))
 			variance, count = variance+1/weights[k], count+1
 		}
 	}

@@ -43,11 +43,16 @@ func (f *surface) project(degree int, term func(k int) (w, y float64)) ([]float6
 	const ridge = 1e-6 // keeps a term that the blocks do not fix finite
 	n := degree + 1
 	normal, right, basis := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil), mat.NewVecDense(n, nil)
+	upper, sums := normal.RawSymmetric().Data, right.RawVector().Data
 	for _, k := range f.seen {
 		w, y := term(k)
-		f.legendre(basis.RawVector().Data, k)
-		normal.SymRankOne(normal, w, basis)
-		right.AddScaledVec(right, y, basis)
+		values := f.legendre(basis.RawVector().Data, k)
+		for i, a := range values {
+			for j := i; j < n; j++ {
+				upper[i*n+j] += w * a * values[j]
+			}
+			sums[i] += y * a
+		}
 	}
 	for j := range n {
 		normal.SetSym(j, j, normal.At(j, j)*(1+ridge)+ridge)

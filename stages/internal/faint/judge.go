@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/tonewalk/tonewalk/internal/parallel"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
 )
 
@@ -62,10 +63,15 @@ func (f *follower) judge(ctx context.Context) (*Result, error) {
 	f.smooth()
 	f.describe(line)
 	f.PWalk, f.Rival = 1, model.Reverting
-	for _, test := range []func(){f.testReversion, func() { f.testJumps(line) }, func() { f.testCurves(walk) }} {
-		if ctx.Err() == nil && f.PWander < 1 {
-			test()
+	if ctx.Err() == nil && f.PWander < 1 {
+		var evidence float64
+		path := f.seenOf(f.Path, nil)
+		tests := []func(){
+			func() { evidence, f.Jumps = f.leaps(floats.Min(path)-1, floats.Max(path)+1) },
+			func() { f.testReversion(); f.testCurves(walk) },
 		}
+		parallel.Tasks(len(tests), func(i int) { tests[i]() })
+		f.testJumps(line, evidence)
 	}
 	f.OverHump = f.overHump()
 	return f.Result, ctx.Err()
@@ -178,12 +184,10 @@ func (f *follower) testReversion() {
 	}
 }
 
-// testJumps tries a frequency that only jumps. Under a walk, odds of x against it come once in x records at most.
-func (f *follower) testJumps(line curve) {
-	path := f.seenOf(f.Path, nil)
-	evidence, jumps := f.leaps(floats.Min(path)-1, floats.Max(path)+1)
-	f.Jumps, f.JumpOdds = jumps, evidence-max(f.forward(nil), line.evidence+line.meanVolume())
-	if f.Evidence = max(f.Evidence, evidence); len(jumps) > 0 {
+// testJumps weighs the evidence for a frequency that only jumps. Under a walk, odds of x against it come once in x records at most.
+func (f *follower) testJumps(line curve, evidence float64) {
+	f.JumpOdds = evidence - max(f.forward(nil), line.evidence+line.meanVolume())
+	if f.Evidence = max(f.Evidence, evidence); len(f.Jumps) > 0 {
 		f.challenge(model.Jumping, math.Exp(-f.JumpOdds)/oddsShare)
 	}
 }

@@ -1,6 +1,10 @@
 package faint
 
-import "math"
+import (
+	"math"
+
+	"github.com/tonewalk/tonewalk/internal/parallel"
+)
 
 // A surface is the evidence that each block gives for a tone at each frequency.
 type surface struct {
@@ -24,7 +28,8 @@ func newSurface(s spectra) *surface {
 // weigh sets the evidence for a tone of some SNR in each channel, and of unknown phase in each
 // block. A power p gives ln I₀(2√(snr·p)) − snr (Rice).
 func (f *surface) weigh(snrs []float64) {
-	for _, k := range f.seen {
+	parallel.Tasks(len(f.seen), func(task int) {
+		k := f.seen[task]
 		row := f.rows[k]
 		clear(row)
 		for c, snr := range snrs {
@@ -36,7 +41,7 @@ func (f *surface) weigh(snrs []float64) {
 		for i, evidence := range row {
 			row[i] = min(max(evidence, -overflow/2), overflow/2) // which leaves room for a cubic's overshoot
 		}
-	}
+	})
 }
 
 // ceiling is the power that such a tone passes once in 10⁸ blocks. No block counts for more.

@@ -19,6 +19,9 @@ const (
 func Evidence(snr, usual float64) float64 {
 	const highestBoundary = 12 // which noise passes in one step of 10,000
 	boundary := max(min(usual/4+2, highestBoundary), usual/faded)
+	if snr > 2*boundary { // as nearly all are, which spares the logarithm
+		return surest
+	}
 	return max(-surest, min(surest, 2*surest*math.Log(snr/boundary)))
 }
 

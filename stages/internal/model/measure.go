@@ -107,6 +107,7 @@ func (s Series) frequencies() (times, values []float64) {
 		}
 		return times, o.of(s, measured)
 	}
+	times, values = make([]float64, 0, s.values()), make([]float64, 0, s.values())
 	for _, run := range s.Runs {
 		for k := 1; k < len(run.Cycles); k++ {
 			times, values = append(times, float64(run.First+k)-0.5), append(values, run.Cycles[k]-run.Cycles[k-1])

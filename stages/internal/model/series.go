@@ -5,8 +5,6 @@ import (
 	"slices"
 	"sort"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/tonewalk/tonewalk/internal/rank"
 )
 
@@ -170,7 +168,11 @@ func (s Series) Averaged(cells int) Series {
 			}
 			coarse.Cycles = append(coarse.Cycles, run.Cycles[k]+sum/float64(cells))
 			if run.Weights != nil {
-				coarse.Weights = append(coarse.Weights, stat.HarmonicMean(run.Weights[k:k+cells], nil))
+				var variance float64
+				for _, weight := range run.Weights[k : k+cells] {
+					variance += 1 / weight
+				}
+				coarse.Weights = append(coarse.Weights, float64(cells)/variance)
 			}
 		}
 		out.Runs = append(out.Runs, coarse)

@@ -58,7 +58,7 @@ func (m model) fit(grid []complex128, start float64, times []float64, x []comple
 		if cmplx.IsNaN(x[s]) {
 			continue
 		}
-		low, weights := kernel(store[:0], time-start, len(grid))
+		low, weights := lanczos(store[:0], time-start, len(grid))
 		for k, weight := range weights {
 			row := system.Row(low + k)
 			for d, other := range weights[k:] {
@@ -70,9 +70,9 @@ func (m model) fit(grid []complex128, start float64, times []float64, x []comple
 	copy(grid, system.Solve())
 }
 
-// kernel appends the weights of Lanczos's interpolation at a time, for the points from
+// lanczos appends the weights of Lanczos's interpolation at a time, for the points from
 // low on. Near an end of the n points it is shorter.
-func kernel(weights []float64, time float64, n int) (low int, _ []float64) {
+func lanczos(weights []float64, time float64, n int) (low int, _ []float64) {
 	time = max(0, min(time, float64(n-1)))
 	whole := int(time)
 	reach := min(halfKernel, whole+1, n-1-whole)

@@ -8,6 +8,7 @@ package propose
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/tonewalk/tonewalk/internal/fft"
 	"github.com/tonewalk/tonewalk/internal/kernel"
@@ -54,31 +55,37 @@ type Spectrogram struct {
 	Frames []Frame
 }
 
-// All returns the spectrograms of what is left of a record, shortest frames first. Between
+// Lengths returns those of the frames in which a record is searched, from the shortest to the whole. Between
 // asks for the lengths halfway between the usual ones, which a second search may as well try.
-func All(s *residual.Spectrum, between bool) []Spectrogram {
-	x := residual.Band{Bins: s.Bins}.Samples(len(s.Bins))
-	var lengths []int
-	first := shortest
+func Lengths(s *residual.Spectrum, between bool) (lengths []int) {
+	fits := func(n int) bool { return float64(n*fewestFrames) <= s.End*float64(len(s.Bins)) }
+	n := shortest
 	if between {
-		first *= 2
+		n *= 2
 	}
-	for n := first; float64(n*fewestFrames) <= s.End*float64(len(x)); n *= ratio {
+	for ; fits(n); n *= ratio {
 		lengths = append(lengths, n)
 	}
-	if last := len(lengths) - 1; last >= 0 && float64(2*lengths[last]*fewestFrames) <= s.End*float64(len(x)) {
-		lengths = append(lengths, 2*lengths[last])
+	if len(lengths) > 0 && fits(n/2) {
+		lengths = append(lengths, n/2)
 	}
-	all := make([]Spectrogram, len(lengths)+1)
-	parallel.Tasks(len(all), func(i int) {
-		if i == len(lengths) {
-			all[i] = ofWhole(s)
+	return append(lengths, len(s.Bins))
+}
+
+// Each visits, on every core, the spectrogram of what is left of a record in frames of each length.
+func Each(s *residual.Spectrum, lengths []int, visit func(i int, g Spectrogram)) {
+	samples := sync.OnceValue(func() []complex64 { return residual.Band{Bins: s.Bins}.Samples(len(s.Bins)) })
+	parallel.Tasks(len(lengths), func(task int) {
+		var g Spectrogram
+		i := (task + len(lengths) - 1) % len(lengths) // the whole first, which need not wait for the samples
+		if lengths[i] == len(s.Bins) {
+			g = ofWhole(s)
 		} else {
-			all[i] = ofFrames(s, x, lengths[i])
+			g = ofFrames(s, samples(), lengths[i])
 		}
-		all[i].discountTail()
+		g.discountTail()
+		visit(i, g)
 	})
-	return all
 }
 
 // A scan finds the peaks in rows of n bins. It holds the band's part of each.

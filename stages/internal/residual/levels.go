@@ -1,6 +1,10 @@
 package residual
 
-import "math"
+import (
+	"math"
+
+	"github.com/tonewalk/tonewalk/internal/pages"
+)
 
 // Levels gives the summed power of any run of the band's bins at once.
 type Levels struct {
@@ -10,11 +14,14 @@ type Levels struct {
 
 // Levels returns those of what is left now.
 func (s *Spectrum) Levels() Levels {
-	l := Levels{s.Low, make([]float64, 1, s.High-s.Low+1)}
+	l := Levels{s.Low, pages.Make[float64](s.High - s.Low + 1)[:1]}
 	s.Each(s.Low, s.High, func(_ int, bins []complex64) {
-		for _, z := range bins {
-			l.sums = append(l.sums, l.sums[len(l.sums)-1]+Power(z))
+		sums, sum := l.sums[len(l.sums):len(l.sums)+len(bins)], l.sums[len(l.sums)-1]
+		for k, z := range bins {
+			sum += Power(z)
+			sums[k] = sum
 		}
+		l.sums = l.sums[:len(l.sums)+len(bins)]
 	})
 	return l
 }

@@ -67,8 +67,8 @@ func New(ctx context.Context, series baseband.Series, first int64, count int) (*
 	} else {
 		fft.New(n).ForwardInPlace(x)
 	}
-	for k := range s.Bins {
-		s.Bins[k] *= complex(1/float32(n), 0)
+	for k, scale := 0, 1/float32(n); k < len(s.Bins); k++ {
+		s.Bins[k] = complex(real(s.Bins[k])*scale, imag(s.Bins[k])*scale)
 	}
 	s.Low = int(math.Ceil(s.Bin(series.Band.Low) - 1e-6))
 	s.High = min(s.Low+len(s.Bins), int(s.Bin(series.Band.High)+1e-6)+1)
@@ -240,7 +240,7 @@ func (s *Spectrum) Add(b Band, factor float32) {
 
 // Samples returns the band at the times j/n. There must be no fewer than it has bins.
 func (b Band) Samples(n int) []complex64 {
-	x, at := make([]complex64, n), Index(-b.Low, n)
+	x, at := pages.Make[complex64](n), Index(-b.Low, n)
 	for _, z := range b.Bins {
 		if x[at], at = z, at-1; at < 0 {
 			at = n - 1

@@ -31,10 +31,7 @@ type Taper struct {
 func applyTaper(x []complex64, count int) *Taper {
 	n, each := float64(len(x)), (len(x)+taperPoints-1)/taperPoints
 	t := &Taper{End: float64(count) / n, sums: make([][2]float64, len(x)/each+2), perPeriod: n / float64(each), half: 0.5 / float64(each)}
-	weigh := func(j int, weight float64) {
-		sums := &t.sums[j/each+1]
-		sums[0], sums[1] = sums[0]+weight/n, sums[1]+weight*weight/n
-	}
+	share := 1 / n
 	for j := 0; j < count; j++ {
 		first := j
 		for j < count && Power(x[j]) <= math.MaxFloat32 {
@@ -45,13 +42,18 @@ func applyTaper(x []complex64, count int) *Taper {
 		}
 		length := float64(j - first)
 		ramp := max(rampShare*length, min(shortestRamp, length/4))
-		for i := first; i < j; i++ {
-			weight := 1.0
-			if u := (float64(min(i-first, j-1-i)) + 0.5) / ramp; u < 1 {
-				weight = u * u * u * (10 + u*(6*u-15)) // whose leakage falls by 24 dB an octave
-				x[i] *= complex(float32(weight), 0)
+		for i, point := first, first/each+1; i < j; point++ {
+			var sum, squares float64
+			for end := min(j, point*each); i < end; i++ {
+				weight := 1.0
+				if u := float64(min(i-first, j-1-i)) + 0.5; u < ramp {
+					u /= ramp
+					weight = u * u * u * (10 + u*(6*u-15)) // whose leakage falls by 24 dB an octave
+					x[i] *= complex(float32(weight), 0)
+				}
+				sum, squares = sum+weight, squares+weight*weight
 			}
-			weigh(i, weight)
+			t.sums[point][0], t.sums[point][1] = t.sums[point][0]+sum*share, t.sums[point][1]+squares*share
 		}
 		t.Filled, t.Stretch = t.Filled+length, t.Stretch+length*length
 		if length > 0 {

@@ -24,19 +24,32 @@ const (
 	leastSNR = 10
 )
 
-// Explain takes the sources out of a spectrum, up to a number of them, for as long as noise would
-// make one like the best that is left with a chance under sure; or under doubtful, for the first.
-func Explain(ctx context.Context, s *residual.Spectrum, most int, sure, doubtful float64) ([]*Source, error) {
+// Search says how far to look.
+type Search struct {
+	// It takes up to Most sources, for as long as noise would make one like the best that is
+	// left with a chance under Sure; or under Doubtful, for the first.
+	Most           int
+	Sure, Doubtful float64
+	// Like, if not nil, is a source of a spectrum of the same size. Only frames like those that showed it are then searched.
+	Like *Source
+}
+
+// Explain takes the sources out of a spectrum.
+func Explain(ctx context.Context, s *residual.Spectrum, search Search) ([]*Source, error) {
+	most := search.Most
 	var sources []*Source
 	var blurs []*follow.Path // that were tried, and are still in the spectrum
 	for round := 0; round < mostRounds && s.Filled > 0 && len(sources) < most; round++ {
+		paths := search.proposals(s, round)
+		if len(paths) == 0 {
+			break
+		}
 		before, known := &residual.Spectrum{Bins: slices.Clone(s.Bins), Real: s.Real}, len(sources)
-		paths := proposals(s, round, doubtful)
 		for i, p := range paths {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
-			if len(sources) == most || p.Energy < s.Faintest || p.IsScrap(s.End) || len(sources) > 0 && p.Trials*math.Exp(-p.Evidence) > sure {
+			if len(sources) == most || p.Energy < s.Faintest || p.IsScrap(s.End) || len(sources) > 0 && p.Trials*math.Exp(-p.Evidence) > search.Sure {
 				continue
 			}
 			p = p.Plainest(paths[i+1:], s.Circle())
@@ -86,13 +99,19 @@ func (src *Source) takeFrom(s *residual.Spectrum, factor float32) {
 
 // proposals returns the paths at every time scale, those with the most evidence first. One frame can give
 // only so much, so a tone comes first in the shortest frames that show it well, where it is most whole.
-func proposals(s *residual.Spectrum, round int, p float64) (paths []*follow.Path) {
-	scales := propose.All(s, round%2 == 1)
-	for _, g := range scales {
-		for _, path := range follow.Paths(g, s.Circle(), math.Log(float64(len(scales))/p)) {
-			path.Trials *= float64(len(scales))
-			paths = append(paths, path)
-		}
+func (search Search) proposals(s *residual.Spectrum, round int) []*follow.Path {
+	lengths := propose.Lengths(s, round%2 == 1)
+	scales := float64(len(lengths))
+	if search.Like != nil {
+		lengths = []int{int(math.Round(search.Like.path.Duration * float64(len(s.Bins))))}
+	}
+	found := make([][]*follow.Path, len(lengths))
+	propose.Each(s, lengths, func(i int, g propose.Spectrogram) {
+		found[i] = follow.Paths(g, s.Circle(), math.Log(scales/search.Doubtful))
+	})
+	paths := slices.Concat(found...)
+	for _, path := range paths {
+		path.Trials *= scales
 	}
 	slices.SortStableFunc(paths, func(a, b *follow.Path) int { return cmp.Compare(b.Evidence, a.Evidence) })
 	return paths

@@ -28,9 +28,8 @@ const (
 
 // Arrange finds the families of harmonics among some sources, and sorts the sources: clear tones before
 // the rest, and each by its SNR. One member of a family has the SNR of all of it.
-func Arrange(s *residual.Spectrum, sources []*Source) {
+func Arrange(s *residual.Spectrum, levels residual.Levels, sources []*Source) {
 	poolFloors(sources)
-	levels := s.Levels()
 	for _, src := range sources {
 		if low, high := src.Extent(); src.Kind == Tone {
 			src.outerFloor = min(src.Floor, max(s.Rounding, floorDoubt*levels.Beyond(int(low), int(high)+1, underneath*src.Energy)))

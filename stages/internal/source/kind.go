@@ -99,6 +99,8 @@ func (src *Source) classify(s *residual.Spectrum, mixed []complex64, fading floa
 	limit := max(modulation, (floor.Euler+riceSpread(snr))/2)
 	if isLow {
 		limit = min(limit, floor.Euler-doubt)
+	} else if src.SNR < follow.Clear && src.wanders() { // no hump does, so it is a tone unless it plainly fades
+		limit = max(limit, riceSpread(snr)+doubt)
 	}
 	switch {
 	case spread < limit || isKeyed(powers, snr):

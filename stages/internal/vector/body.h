@@ -53,9 +53,10 @@ static TARGET struct tw_sums advance(float *dst, size_t cells, const float *src,
 	floats states = {0}, likelihoods = {0};
 	size_t i = 0;
 	for (; i + STRIDE <= cells; i += STRIDE) {
-		floats prior[GROUP] = {0}, p[GROUP], l[GROUP];
-		for (size_t j = 0; j < width; j++)
-			EACH_OF_GROUP prior[g] += taps[j] * AT(src + i + j + g * LANES);
+		floats prior[GROUP], p[GROUP], l[GROUP];
+		EACH_OF_GROUP prior[g] = taps[width / 2] * AT(src + i + width / 2 + g * LANES);
+		for (size_t j = 0; j < width / 2; j++)
+			EACH_OF_GROUP prior[g] += taps[j] * (AT(src + i + j + g * LANES) + AT(src + i + width - 1 - j + g * LANES));
 		EACH_OF_GROUP {
 			p[g] = smaller(AT(power + i + g * LANES), all(w.ceiling));
 			l[g] = all(w.likelihood[0]);
@@ -90,9 +91,9 @@ static TARGET float relax(float *dst, size_t cells, const float *src, const floa
 	size_t i = 0;
 	for (; i + STRIDE <= cells; i += STRIDE) {
 		floats best[GROUP];
-		EACH_OF_GROUP best[g] = all(r.offset + r.least);
-		for (size_t j = 0; j < width; j++)
-			EACH_OF_GROUP best[g] = larger(AT(src + i + j + g * LANES) - costs[j], best[g]);
+		EACH_OF_GROUP best[g] = larger(AT(src + i + width / 2 + g * LANES) - costs[width / 2], all(r.offset + r.least));
+		for (size_t j = 0; j < width / 2; j++)
+			EACH_OF_GROUP best[g] = larger(larger(AT(src + i + j + g * LANES), AT(src + i + width - 1 - j + g * LANES)) - costs[j], best[g]);
 		EACH_OF_GROUP {
 			floats score = best[g] - r.offset + r.slope * smaller(AT(power + i + g * LANES), all(r.full));
 			AT(dst + i + g * LANES) = score;

@@ -22,7 +22,7 @@ type Weights struct {
 // Sums adds up the new state, and the likelihoods, over all cells.
 type Sums struct{ State, Likelihood float32 }
 
-// Advance is one step of the forward recursion:
+// Advance is one step of the forward recursion, for an odd number of taps that read the same both ways:
 //
 //	dst[i] = (Scale·Σⱼ taps[j]·src[i+j] + Base) · Likelihood(power[i])
 func Advance(level kernel.Level, dst, src, power, taps []float32, w *Weights) Sums {
@@ -50,7 +50,7 @@ func Advance(level kernel.Level, dst, src, power, taps []float32, w *Weights) Su
 // Reward holds the constants of one step of Viterbi's recursion.
 type Reward struct{ Offset, Least, Full, Slope float32 }
 
-// Relax is one step of Viterbi's recursion. It returns the highest of
+// Relax is one step of Viterbi's recursion, for costs that are laid out as those taps are. It returns the highest of
 //
 //	dst[i] = max(maxⱼ(src[i+j] − costs[j]) − Offset, Least) + Slope·min(power[i], Full)
 func Relax(level kernel.Level, dst, src, power, costs []float32, r Reward) float32 {

@@ -40,9 +40,16 @@ func compare(t *testing.T, run func(level kernel.Level, rng *rand.Rand, dst []fl
 	}
 }
 
+func mirrored(x []float32) []float32 {
+	for i := range len(x) / 2 {
+		x[len(x)-1-i] = x[i]
+	}
+	return x
+}
+
 func TestAdvance(t *testing.T) {
 	compare(t, func(level kernel.Level, rng *rand.Rand, dst []float32) []float32 {
-		taps := positive(rng, 1+2*rng.IntN(8), 0.1)
+		taps := mirrored(positive(rng, 1+2*rng.IntN(8), 0.1))
 		w := &Weights{Likelihood: [8]float32(positive(rng, 8, 0.01)), Ceiling: 3, Scale: 0.7, Base: 0.01}
 		sums := Advance(level, dst, positive(rng, len(dst)+len(taps)-1, 1), positive(rng, len(dst), 2), taps, w)
 		return []float32{sums.State, sums.Likelihood}
@@ -51,7 +58,7 @@ func TestAdvance(t *testing.T) {
 
 func TestRelax(t *testing.T) {
 	compare(t, func(level kernel.Level, rng *rand.Rand, dst []float32) []float32 {
-		costs := positive(rng, 1+2*rng.IntN(8), 2)
+		costs := mirrored(positive(rng, 1+2*rng.IntN(8), 2))
 		reward := Reward{Offset: 1, Least: -5, Full: 3, Slope: 0.7}
 		return []float32{Relax(level, dst, positive(rng, len(dst)+len(costs)-1, -8), positive(rng, len(dst), 2), costs, reward)}
 	})

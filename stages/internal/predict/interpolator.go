@@ -1,0 +1,103 @@
+package predict
+
+import (
+	"math/cmplx"
+	"slices"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
+	"github.com/tonewalk/tonewalk/stages/internal/banded"
+)
+
+// Memory is the number of samples on each side of a gap that an [Interpolator] reads.
+const Memory = order
+
+// An Interpolator gives what [Fill] would with a model that was fitted elsewhere, since the fit
+// is nearly all of the cost. It is safe for concurrent use.
+type Interpolator struct {
+	// width is the number of values in a sample.
+	width int
+	// errors is the model's filter, and variance the power of what that leaves.
+	errors   taps
+	variance float64
+	// row is one of the precision, far from the ends of a stretch, and weights the same as taps.
+	row     [2*Memory + 1]complex128
+	weights taps
+}
+
+// taps are complex weights, laid out for [kernel.FilterAt].
+type taps struct{ re, im []float64 }
+
+func tapsOf(weights []complex128, width int) (t taps) {
+	for _, w := range weights {
+		if t.re, t.im = append(t.re, real(w)), append(t.im, imag(w)); width == 2 {
+			t.re, t.im = append(t.re, -imag(w)), append(t.im, real(w))
+		}
+	}
+	return t
+}
+
+// NewInterpolator fits one to some samples, whose short gaps have been filled, for a record with width values
+// to a sample. It returns nil if they are too few.
+func NewInterpolator(x []complex128, width int) *Interpolator {
+	a, p := burg(x).filter(order), &Interpolator{width: width}
+	for k, coefficient := range a {
+		for j, other := range a {
+			p.row[Memory+j-k] += coefficient * cmplx.Conj(other)
+		}
+	}
+	slices.Reverse(a)
+	p.errors, p.weights = tapsOf(a, width), tapsOf(p.row[:], width)
+	var count float64
+	for first := 0; first+len(a) <= len(x); first += Memory / 4 {
+		var e complex128
+		for k, coefficient := range a {
+			e += coefficient * x[first+k]
+		}
+		if !cmplx.IsNaN(e) {
+			p.variance, count = p.variance+norm(e), count+1
+		}
+	}
+	if p.variance /= count; count < Memory {
+		return nil
+	}
+	return p
+}
+
+// Interpolate sets the missing samples of x, given the ascending indices of their first values, which are at least [Memory] samples
+// from its ends. It reports whether the model then foretells x, but for a flank at each end, nearly as well as it did its own samples.
+func Interpolate[T float32 | float64](p *Interpolator, x []T, missing []int32, flank int) bool {
+	const ridge, checks = 1e-13, 16
+	// Its errors may be so many times its own, and more for as long as the gaps add only a share to the noise.
+	const chance, added, most = 2.5, 0.03, 8
+	memory, reach, starts := int32(Memory*p.width), 0, make([]int32, len(missing), max(len(missing), checks))
+	for u, i := range missing {
+		x[i], x[int(i)+p.width-1], starts[u] = 0, 0, i-memory
+		for u+reach+1 < len(missing) && missing[u+reach+1]-i <= memory {
+			reach++
+		}
+	}
+	system := banded.New(len(missing), reach)
+	system.Right = kernel.FilterAt(kernel.Best(), starts, x, p.weights.re, p.weights.im)
+	for u, i := range missing {
+		row := system.Row(u)
+		for d := 0; u+d < len(missing) && missing[u+d]-i <= memory; d++ {
+			row[d] = p.row[Memory+(missing[u+d]-i)>>(p.width-1)]
+		}
+		row[0] *= 1 + ridge
+	}
+	for u, v := range system.Solve() {
+		x[int(missing[u])+p.width-1] = T(-imag(v))
+		x[missing[u]] = T(-real(v))
+	}
+	samples := len(x) / p.width
+	for c := range starts[:checks] {
+		starts[:checks][c] = int32((flank + c*(samples-2*flank-Memory)/checks) * p.width)
+	}
+	var sum float64
+	for _, e := range kernel.FilterAt(kernel.Best(), starts[:checks], x, p.errors.re, p.errors.im) {
+		sum += norm(e)
+	}
+	return sum <= min(most, chance+added*float64(samples)/float64(len(missing)))*checks*p.variance
+}
+
+func norm(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
