@@ -20,7 +20,11 @@ const (
 // Encode returns the image of some groups, or nil if it declines them: for their
 // size, for a type that it lacks, or for anything that makes them invalid.
 func Encode(groups []*tree.Group) *Image {
-	m := &Image{bytes: make([]byte, 0, 48<<10), heap: make([]byte, 0, 8<<10), declined: !isLittleEndian}
+	size := valueBytes(groups)
+	if size > maxImageBytes {
+		return nil
+	}
+	m := &Image{bytes: make([]byte, 0, size+48<<10), heap: make([]byte, 0, 8<<10), declined: !isLittleEndian}
 	for _, g := range groups {
 		m.Groups = append(m.Groups, m.group(g))
 	}
@@ -28,6 +32,19 @@ func Encode(groups []*tree.Group) *Image {
 		return nil
 	}
 	return m
+}
+
+// valueBytes returns the size of the datasets in some groups, as they lie in memory.
+func valueBytes(groups []*tree.Group) (size int) {
+	for _, g := range groups {
+		size += valueBytes(g.Groups)
+		for _, d := range g.Datasets {
+			if datatypes[reflect.TypeOf(d.Data)] != "" {
+				size += len(memoryOf(reflect.ValueOf(d.Data)))
+			}
+		}
+	}
+	return size
 }
 
 // member is a link of a group.

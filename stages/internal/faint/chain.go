@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
 // A chain is the law x ← (1 − pull)·x + step·z of the frequency's distance from a trend, for normal z.
@@ -89,7 +91,7 @@ func (c chain) observe(b *belief, k int, spacing float64) float64 {
 		b.keep(int(math.Ceil((low-c.trend[k])/spacing)), int(math.Floor((high-c.trend[k])/spacing))+1)
 		cell := (c.trend[k]+float64(b.first)*spacing)*perBin - float64(c.first[k])
 		for i := range b.chances {
-			b.chances[i] *= ratioOf(cubic(row, cell))
+			b.chances[i] *= kernel.QuickExp(cubic(row, cell))
 			cell += spacing * perBin
 		}
 	}
@@ -111,14 +113,6 @@ func (c chain) observe(b *belief, k int, spacing float64) float64 {
 
 // overflow is the evidence of one block beyond which a sum of ratios might not be finite.
 const overflow = 600
-
-// ratioOf returns the exponential of an evidence under the overflow, to 1 part in 10⁴. The exact one would take most of the time.
-func ratioOf(evidence float64) float64 {
-	const rounder = 3<<51 + 1023 // leaves a whole number in the lowest bits, with the bias of an exponent
-	power := evidence*math.Log2E + rounder
-	x := evidence - (power-rounder)*math.Ln2
-	return math.Float64frombits(math.Float64bits(power)<<52) * (1 + x + x*x*(0.5+x*(1.0/6)+x*x*(1.0/24)))
-}
 
 // forward returns the evidence for the law. It shows visit, unless that is nil, each block's
 // belief given the blocks up to it.

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
 // Jump is a change of frequency at the start of a block.
@@ -32,7 +34,7 @@ func (f *surface) leaps(low, high float64) (evidence float64, jumps []Jump) {
 			}
 			here := f.at(k, low+float64(j)*spacing)
 			scores[j] += stay + here
-			chances[j] = (chances[j]*(1-chance) + arriving) * ratioOf(here)
+			chances[j] = (chances[j]*(1-chance) + arriving) * kernel.QuickExp(here)
 		}
 		sum, j := max(floats.Sum(chances), 1e-300), floats.MaxIdx(scores)
 		floats.Scale(1/sum, chances)

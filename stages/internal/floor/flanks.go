@@ -34,6 +34,7 @@ type Flanks struct {
 	levels      []float32 // the log of the floor of each bin
 	scratch     []float32
 	sums        []float64
+	found       []int32
 }
 
 // NewFlanks returns the floor for a spectrogram of so many bins and rows.
@@ -44,7 +45,7 @@ func NewFlanks(bins, rows int, circular bool) *Flanks {
 	}
 	return &Flanks{
 		Rows: min(rows, (patch/2+min(width, bins)-1)/min(width, bins)), bins: bins, width: width, circular: circular,
-		levels: make([]float32, bins), sums: make([]float64, bins+2*(guard+width)+1),
+		levels: make([]float32, bins), found: make([]int32, bins), sums: make([]float64, bins+2*(guard+width)+1),
 	}
 }
 
@@ -61,15 +62,27 @@ func (f *Flanks) Above(powers []float32, ratio float64, visit func(row, bin int,
 			f.measure(f.logs[row*f.bins : min(len(powers), (row+f.Rows)*f.bins)])
 		}
 		logs := f.logs[row*f.bins:][:len(f.levels)]
-		for i, level := range f.levels {
-			if logs[i] > level+margin && logs[i] >= logs[max(i-1, 0)] && logs[i] >= logs[min(i+1, f.bins-1)] {
-				if f.Rows > 1 {
-					level = max(level, max(f.flank(logs, i-guard-f.width+1), f.flank(logs, i+guard))+Euler-burst)
-				}
-				visit(row, i, math.Exp(float64(level)))
+		for _, i := range f.over(logs, margin) {
+			i, level := int(i), f.levels[i]
+			if logs[i] < max(logs[max(i-1, 0)], logs[min(i+1, f.bins-1)]) {
+				continue
 			}
+			if f.Rows > 1 {
+				level = max(level, max(f.flank(logs, i-guard-f.width+1), f.flank(logs, i+guard))+Euler-burst)
+			}
+			visit(row, i, kernel.QuickExp(float64(level)))
 		}
 	}
+}
+
+// over lists the bins of a row that lie over their levels by a margin. It has no branch to mispredict.
+func (f *Flanks) over(logs []float32, margin float32) []int32 {
+	found, count := f.found, uint32(0)
+	for i, level := range f.levels[:len(logs)] {
+		found[count] = int32(i)
+		count += math.Float32bits(level+margin-logs[i]) >> 31
+	}
+	return found[:count]
 }
 
 // measure sets the levels from some rows of logarithms.
@@ -86,13 +99,21 @@ func (f *Flanks) measure(patch []float32) {
 		}
 	}
 	var sum float64
-	for i := range len(sums) - 1 {
-		if bin := i - margin; uint(bin) < uint(len(levels)) {
-			sum += float64(levels[bin])
-		} else if f.circular {
-			sum += float64(levels[(bin+margin*f.bins)%f.bins])
+	add := func(dst []float64, values []float32) {
+		for i, v := range values[:len(dst)] {
+			sum += float64(v)
+			dst[i] = sum
 		}
-		sums[i+1] = sum
+	}
+	if f.circular {
+		add(sums[1:][:margin], levels[f.bins-margin:])
+		add(sums[1+margin:][:f.bins], levels)
+		add(sums[1+margin+f.bins:], levels)
+	} else {
+		add(sums[1+margin:][:f.bins], levels)
+		for i := 1 + margin + f.bins; i < len(sums); i++ {
+			sums[i] = sum
+		}
 	}
 	whole := 1 / float64(rows*f.width)
 	a, b, c, d := sums[1:][:len(levels)], sums[1+f.width:][:len(levels)], sums[margin+guard:][:len(levels)], sums[2*margin:][:len(levels)]
@@ -123,10 +144,12 @@ func (f *Flanks) flank(logs []float32, from int) float32 {
 	if !f.circular || len(within) == f.width {
 		return (sum + other) / float32(len(within))
 	}
-	for i := from; i < from+f.width; i++ {
-		if uint(i) >= uint(f.bins) {
-			sum += logs[(i+f.bins)%f.bins]
-		}
+	beyond := logs[max(0, from-f.bins):max(0, from+f.width-f.bins)]
+	if from < 0 {
+		beyond = logs[f.bins+from : f.bins+min(0, from+f.width)]
+	}
+	for _, v := range beyond {
+		sum += v
 	}
 	return (sum + other) / float32(f.width)
 }
