@@ -153,7 +153,11 @@ func (p *Path) Plainest(others []*Path, circle float64) *Path {
 		isPart := q.Energy > max(leastShare, nearlyAll-perFlutter*best.flutter)*best.Energy && best.flutter > calm &&
 			q.flutter < best.flutter/2 && len(q.Points) > fewPoints && q.Lasts() > nearlyAll*best.Lasts()-q.Duration
 		// Few frames tell less well when it is there, unless the short ones went on along a neighbour meanwhile.
-		isEnough := 2/q.Duration > presenceFrames || 2/q.Duration > fewestPresenceFrames && q.Lasts() < best.Lasts()-q.Duration
+		isNeighbour := func(r *Path) bool {
+			return r != q && r.Duration == q.Duration && r.Lasts()+q.Lasts() > best.Lasts()+2*q.Duration && r.Low < best.High && best.Low < r.High
+		}
+		isEnough := 2/q.Duration > presenceFrames ||
+			2/q.Duration > fewestPresenceFrames && q.Lasts() < best.Lasts()-q.Duration && isSame && slices.ContainsFunc(others, isNeighbour)
 		if (isPart || isSame && isEnough) && best.IsNear(q, circle) {
 			if best = q; !isSame {
 				whole = q

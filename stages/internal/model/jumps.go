@@ -196,7 +196,15 @@ func (s *search) borneOut(a account) account {
 }
 
 // reach returns the cells on each side of a jump over which it may be spread.
-func (a account) reach() float64 { return 0.5 + math.Sqrt(a.wander.parameters[inner])/2 }
+func (a account) reach() float64 { return 0.5 + a.ramp()/2 }
+
+// ramp returns the inner scale of the wander, in cells, or 0 if the jumps leave too little wander to have one.
+func (a account) ramp() float64 {
+	if telling(a.left, a.wander) < fewestModes {
+		return 0
+	}
+	return math.Sqrt(a.wander.parameters[inner])
+}
 
 // stepAt fits a parabola with a step to the few frequencies on each side of a time, beyond some
 // reach. It returns the step with its error, or NaN for want of them.
@@ -362,7 +370,7 @@ func listJumps(sp *spectrum, a account) (jumps []Jump) {
 		if len(a.weights[i]) == 1 || len(a.weights[k]) == 1 {
 			return float64(1 + blur)
 		}
-		return float64(1+blur) + math.Sqrt(a.wander.parameters[inner])
+		return float64(1+blur) + a.ramp()
 	}
 	var sum, total, moment float64
 	for place, i := range order {
