@@ -85,10 +85,11 @@ func (b *bridges) keep(chunk int64, values []filled) {
 
 // fillChunk returns what fills the short gaps of a chunk. Some samples from index first on are at hand.
 func fillChunk[T float](r record, chunk int64, x samples[T], first int64) (values []filled, err error) {
-	if chunk >= ownChunks && r.IsDouble() {
+	isShared := chunk >= ownChunks && r.blank == 0
+	if isShared && r.IsDouble() {
 		doubles, _ := any(x).(samples[float64])
 		values, err = interpolate(r, r.ReadFloat64, chunk, doubles, first)
-	} else if chunk >= ownChunks {
+	} else if isShared {
 		singles, _ := any(x).(samples[float32])
 		values, err = interpolate(r, r.ReadFloat32, chunk, singles, first)
 	}
@@ -165,7 +166,7 @@ func interpolate[T float](r record, read func([]T, int64) error, chunk int64, x 
 			return nil, nil
 		}
 	}
-	if start, _ := own.nextRun(0); start < count || r.blank != 0 || !predict.Interpolate(model, padded.values, missing, flank+predict.Memory) {
+	if start, _ := own.nextRun(0); start < count || !predict.Interpolate(model, padded.values, missing, flank+predict.Memory) {
 		return nil, nil
 	}
 	values := make([]filled, 0, len(missing))

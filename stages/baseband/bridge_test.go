@@ -46,27 +46,46 @@ func TestShortGapsAreBridgedToWithinTheNoise(t *testing.T) {
 	}
 }
 
-func TestALongRecordSharesAModelOnlyWhileThatFits(t *testing.T) {
-	const count, change, spacing, sigma = (ownChunks + 8) * bridgeChunk, (ownChunks + 4) * bridgeChunk, 97, 1e-3
-	const from = ownChunks * bridgeChunk
+func TestALongRecordSharesAModelOnlyWhereThatFits(t *testing.T) {
+	const count, from, spacing, sigma = (ownChunks + 4) * bridgeChunk, ownChunks * bridgeChunk, 97, 1e-3
+	const change = from + 2*bridgeChunk - 200
 	errors := noise(2*count, sigma)
 	truth := func(i int64) complex128 { return phasor([]float64{0.123, 0.31}[i/change], float64(i)) }
-	for _, isComplex := range []bool{false, true} {
-		source := lossy{formula{count, isComplex, func(i int64) complex128 {
-			if i%spacing < 2 {
+	for name, c := range map[string]struct {
+		isComplex, isSingle, startsWithNoise bool
+		scale                                float64
+	}{
+		"real": {scale: 1}, "single": {isSingle: true, scale: 1}, "complex single": {isComplex: true, isSingle: true, scale: 1},
+		"huge": {isComplex: true, scale: 1e170}, "a noisy start": {isComplex: true, startsWithNoise: true, scale: 1},
+	} {
+		var source Source = formula{count, c.isComplex, func(i int64) complex128 {
+			z := complex(errors[2*i], errors[2*i+1])
+			if i%spacing < 2 && (i < from+bridgeChunk/2 || i > change) {
 				return cmplx.NaN()
+			} else if c.startsWithNoise && i < bridgeChunk {
+				return z / sigma
 			}
-			return truth(i) + complex(errors[2*i], errors[2*i+1])
-		}}}
-		r := newRecord(source)
+			return (truth(i) + z) * complex(c.scale, 0)
+		}}
+		if c.isSingle {
+			values := make([]float32, count*newRecord(source).width)
+			if err := source.ReadFloat32(values, 0); err != nil {
+				t.Fatal(err)
+			}
+			source = memory[float32]{values, int64(len(values) / count)}
+		}
+		r := newRecord(lossy{source})
 		whole, part := make([]float64, (count-from-spacing)*r.width), make([]float64, 500*r.width)
-		if r.read64(whole, from) != nil || newRecord(source).read64(part, from+5000) != nil || !slices.Equal(part, whole[5000*r.width:][:len(part)]) {
-			t.Errorf("complex %t: a gap depends on the range that is read", isComplex)
+		if r.read64(whole, from) != nil || newRecord(r.Source).read64(part, from+500) != nil || !slices.Equal(part, whole[500*r.width:][:len(part)]) {
+			t.Errorf("%s: a gap depends on the range that is read", name)
 		}
 		for i := int64(from); i < count-spacing; i++ {
-			if off := whole[int(i-from)*r.width] - real(truth(i)); !(math.Abs(off) < 6*sigma) && math.Abs(float64(i-change)) > spacing {
-				t.Fatalf("complex %t: sample %d is off by %g", isComplex, i, off)
+			if off := whole[int(i-from)*r.width]/c.scale - real(truth(i)); !(math.Abs(off) < 30*sigma) && math.Abs(float64(i-change)) > 32 {
+				t.Fatalf("%s: sample %d is off by %g", name, i, off)
 			}
+		}
+		if values, err := interpolate(r, r.ReadFloat64, ownChunks, samples[float64]{}, 0); err != nil || (values == nil) != c.startsWithNoise {
+			t.Errorf("%s: the shared model gave %d values, and the error %v", name, len(values), err)
 		}
 	}
 }

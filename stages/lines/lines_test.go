@@ -241,3 +241,12 @@ func TestAClearToneComesFirstAndAFamilyCountsInFull(t *testing.T) {
 		t.Errorf("got %q at %g", found.Kind, found.Frequency)
 	}
 }
+
+func TestAWeakWalkIsNoResonance(t *testing.T) {
+	for seed := range uint64(12) {
+		x := generate(t, synth.Signal{Kind: synth.Gauss, SNR: -13, Seed: seed})
+		if _, found := survey(t, x); slices.Contains(found.Kind, lines.Resonance) {
+			t.Errorf("seed %d: got %q", seed, found.Kind)
+		}
+	}
+}

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/internal/model"
@@ -40,9 +39,9 @@ const (
 // that comes back elsewhere than foretold, as after a receiver's restart, stays apart.
 func (p *Phase) join() {
 	runs := p.rows()
-	cycles := p.acrossShortGaps(runs)
+	cycles, tried := p.acrossShortGaps(runs)
 	for i, whole := range p.acrossManyGaps(runs) {
-		if math.IsNaN(cycles[i]) {
+		if !tried[i] {
 			cycles[i] = whole
 		}
 	}
@@ -60,7 +59,8 @@ func (p *Phase) join() {
 
 // acrossShortGaps returns the whole cycles by which the phase leaps after each run but the last, or NaN.
 // How well the ends of two runs tell that is measured on like gaps that are imagined within the runs.
-func (p *Phase) acrossShortGaps(runs []run) []float64 {
+// It also says which gaps they could tell it of.
+func (p *Phase) acrossShortGaps(runs []run) (cycles []float64, tried []bool) {
 	const mostTrials = 256
 	// miss returns how far the mean of w values from start lies from where the w up to end lead.
 	miss := func(end, start, w int) float64 {
@@ -89,7 +89,7 @@ func (p *Phase) acrossShortGaps(runs []run) []float64 {
 		}
 		return errors[[2]int{gap, w}]
 	}
-	cycles := slices.Repeat([]float64{math.NaN()}, max(0, len(runs)-1))
+	cycles, tried = slices.Repeat([]float64{math.NaN()}, max(0, len(runs)-1)), make([]bool, len(runs))
 	for i := range cycles {
 		before, after := runs[i], runs[i+1]
 		gap := 1 << bits.Len(uint(after.first-before.end))
@@ -99,52 +99,9 @@ func (p *Phase) acrossShortGaps(runs []run) []float64 {
 		}
 		w := 1 << (bits.Len(uint(room)) - 1)
 		leap, e := miss(before.end, after.first, w), errorOf(gap, w)
-		if e < largestError && math.Abs(math.Remainder(leap, 2*math.Pi)) < allowed*e {
+		if tried[i] = e < largestError; tried[i] && math.Abs(math.Remainder(leap, 2*math.Pi)) < allowed*e {
 			cycles[i] = math.Round(leap / (2 * math.Pi))
 		}
 	}
-	return cycles
-}
-
-// acrossManyGaps is the same for runs too short to hold such trials. The slopes of several runs fix
-// the cycles from the middle of one to the next, and the gaps on either side then check each.
-func (p *Phase) acrossManyGaps(runs []run) (best []float64) {
-	const widest = 8 // runs on each side
-	if len(runs) <= fewestTrials {
-		return nil
-	}
-	// The sums of products give the slope of any row of runs, each with its own phase.
-	times, means, products, squares := make([]float64, len(runs)), make([]float64, len(runs)), []float64{0}, []float64{0}
-	for i, r := range runs {
-		n, product := float64(r.end-r.first), 0.0
-		times[i], means[i] = float64(r.first)+(n-1)/2, stat.Mean(p.Phase[r.first:r.end], nil)
-		for k := r.first; k < r.end; k++ {
-			product += (float64(k) - times[i]) * (p.Phase[k] - means[i])
-		}
-		products, squares = append(products, products[i]+product), append(squares, squares[i]+n*(n*n-1)/12)
-	}
-	least := float64(largestError)
-	for reach := 1; reach <= widest; reach *= 2 {
-		cycles, slopes := make([]float64, len(runs)-1), make([]float64, len(runs)-1)
-		for i := range cycles {
-			from, to, rise, time := max(0, i+1-reach), min(len(runs), i+1+reach), means[i+1]-means[i], times[i+1]-times[i]
-			cycles[i] = math.Round((rise - time*(products[to]-products[from])/max(squares[to]-squares[from], 0.5)) / (2 * math.Pi))
-			slopes[i] = (rise - 2*math.Pi*cycles[i]) / time
-		}
-		misses := make([]float64, len(cycles))
-		for i := range misses {
-			a := max(0, min(i-1, len(misses)-3)) // the first of three gaps in a row
-			share := (times[a+2] - times[a]) / (times[a+3] + times[a+2] - times[a+1] - times[a])
-			misses[i] = math.Abs(slopes[a+1]-slopes[a]-share*(slopes[a+2]-slopes[a])) * (times[i+1] - times[i])
-		}
-		if e := model.UsualSize(slices.Clone(misses)); e < least {
-			best, least = cycles, e
-			for i, miss := range misses {
-				if miss > allowed*e {
-					best[i] = math.NaN()
-				}
-			}
-		}
-	}
-	return best
+	return cycles, tried
 }

@@ -1,8 +1,12 @@
 package predict
 
 import (
+	"math"
 	"math/cmplx"
 	"slices"
+
+	"gonum.org/v1/gonum/cmplxs"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/stages/internal/banded"
@@ -16,9 +20,8 @@ const Memory = order
 type Interpolator struct {
 	// width is the number of values in a sample.
 	width int
-	// errors is the model's filter, and variance the power of what that leaves.
-	errors   taps
-	variance float64
+	// errors is the model's filter, scaled so that it left its own samples a power of one.
+	errors taps
 	// row is one of the precision, far from the ends of a stretch, and weights the same as taps.
 	row     [2*Memory + 1]complex128
 	weights taps
@@ -46,30 +49,30 @@ func NewInterpolator(x []complex128, width int) *Interpolator {
 		}
 	}
 	slices.Reverse(a)
-	p.errors, p.weights = tapsOf(a, width), tapsOf(p.row[:], width)
-	var count float64
+	var errors []float64
 	for first := 0; first+len(a) <= len(x); first += Memory / 4 {
 		var e complex128
 		for k, coefficient := range a {
 			e += coefficient * x[first+k]
 		}
 		if !cmplx.IsNaN(e) {
-			p.variance, count = p.variance+norm(e), count+1
+			errors = append(errors, cmplx.Abs(e))
 		}
 	}
-	if p.variance /= count; count < Memory {
+	scale := math.Sqrt(float64(len(errors))) / floats.Norm(errors, 2)
+	if len(errors) < Memory || !(scale < math.MaxFloat64) {
 		return nil
 	}
+	cmplxs.ScaleReal(scale, a)
+	p.errors, p.weights = tapsOf(a, width), tapsOf(p.row[:], width)
 	return p
 }
 
 // Interpolate sets the missing samples of x, given the ascending indices of their first values, which are at least [Memory] samples
-// from its ends. It reports whether the model then foretells x, but for a flank at each end, nearly as well as it did its own samples.
+// from its ends. It reports whether the model fits x, but for a flank at each end.
 func Interpolate[T float32 | float64](p *Interpolator, x []T, missing []int32, flank int) bool {
-	const ridge, checks = 1e-13, 16
-	// Its errors may be so many times its own, and more for as long as the gaps add only a share to the noise.
-	const chance, added, most = 2.5, 0.03, 8
-	memory, reach, starts := int32(Memory*p.width), 0, make([]int32, len(missing), max(len(missing), checks))
+	const ridge = 1e-13
+	memory, reach, starts := int32(Memory*p.width), 0, make([]int32, len(missing))
 	for u, i := range missing {
 		x[i], x[int(i)+p.width-1], starts[u] = 0, 0, i-memory
 		for u+reach+1 < len(missing) && missing[u+reach+1]-i <= memory {
@@ -89,15 +92,38 @@ func Interpolate[T float32 | float64](p *Interpolator, x []T, missing []int32, f
 		x[int(missing[u])+p.width-1] = T(-imag(v))
 		x[missing[u]] = T(-real(v))
 	}
-	samples := len(x) / p.width
-	for c := range starts[:checks] {
-		starts[:checks][c] = int32((flank + c*(samples-2*flank-Memory)/checks) * p.width)
+	return fits(p, x, missing, flank)
+}
+
+// fits reports whether the errors of prediction after the gaps are small enough, beside those of the model's own
+// samples, and beside what a short model of the errors would leave: the model may have been fitted to other noise.
+func fits[T float32 | float64](p *Interpolator, x []T, missing []int32, flank int) bool {
+	// They may be so many times either, and more for as long as the gaps add only a share to the noise.
+	const chance, added, most = 2.5, 0.03, 8
+	const runs, length, short = 3, 12, 4 // of errors in a row, and the order of their model
+	samples, last := len(x)/p.width, len(p.errors.re)/p.width-1
+	starts := make([]int32, 0, runs*length+len(missing))
+	for i := range runs * length {
+		starts = append(starts, int32((flank+(2*(i/length)+1)*(samples-2*flank)/(2*runs)+i%length-last)*p.width))
 	}
-	var sum float64
-	for _, e := range kernel.FilterAt(kernel.Best(), starts[:checks], x, p.errors.re, p.errors.im) {
-		sum += norm(e)
+	for _, i := range missing {
+		if at := int(i) / p.width; flank <= at && at < samples-flank {
+			starts = append(starts, int32((at+1-last)*p.width))
+		}
 	}
-	return sum <= min(most, chance+added*float64(samples)/float64(len(missing)))*checks*p.variance
+	errors := kernel.FilterAt(kernel.Best(), starts, x, p.errors.re, p.errors.im)
+	inRuns, unforetold := make([]complex128, 0, runs*(length+1)), 1.0
+	for run := range slices.Chunk(errors[:runs*length], length) {
+		inRuns = append(append(inRuns, run...), cmplx.NaN())
+	}
+	for _, reflection := range burgUpTo(inRuns, short) {
+		unforetold *= 1 - norm(reflection)
+	}
+	var power float64
+	for _, e := range errors {
+		power += norm(e) / float64(len(errors))
+	}
+	return max(power, 1/unforetold) <= min(most, chance+added*float64(samples)/float64(len(missing)))
 }
 
 func norm(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }

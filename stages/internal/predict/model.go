@@ -28,7 +28,9 @@ type model []complex128
 
 // burg fits a model by Burg's method, to the stretches of x. Its order is as high
 // as they allow.
-func burg(x []complex128) model {
+func burg(x []complex128) model { return burgUpTo(x, order) }
+
+func burgUpTo(x []complex128, most int) model {
 	scale := 0.0 // keeps the squares of the faintest and the loudest samples in range
 	for _, v := range x {
 		if size := math.Abs(real(v)) + math.Abs(imag(v)); size > scale {
@@ -40,7 +42,7 @@ func burg(x []complex128) model {
 		forward[i] = complex(real(v)/scale, imag(v)/scale)
 	}
 	backward, m := slices.Clone(forward), model{}
-	for len(m) < min(order, len(x)) {
+	for len(m) < min(most, len(x)) {
 		forward, backward = forward[1:], backward[:len(backward)-1]
 		var cross complex128
 		var power float64
