@@ -85,7 +85,7 @@ func (c Course) Mean(from, to float64) (hertz float64) {
 }
 
 // Lines is the result of a survey: a column for each field of [Line]. Clear tones come before
-// the rest, and each in the order of SNR, or above 70 dB of power, where one line of a family, its lowest clear harmonic, has that of all.
+// the rest, and each in the order of SNR, where one line of a family, its lowest clear harmonic, has that of all.
 type Lines struct {
 	Frequency   []float64 `h5:"frequency"`
 	Width       []float64 `h5:"width"`

@@ -12,16 +12,12 @@ import (
 const (
 	// The clearest few lines are tried as any harmonic of a family, up to highestOrder.
 	mostHeads, highestOrder = 32, 64
-	// Two harmonics keep in step to within looseLock cycles over lagHops hops, and none is known to better than tightLock.
-	looseLock, tightLock, lagHops = 0.12, 0.01, 8
 	// A family needs this much evidence, in nats. Each order that it lacks, below its highest, costs an even chance.
 	familyEvidence, missingOrder = 4.5, math.Ln2
 	// Harmonics are followed in frames that put them so many of their bins apart.
 	spacing = 4
 	// floorDoubt is three standard errors of a floor: the median of 48 bins.
 	floorDoubt = 1.6
-	// Above this SNR a floor may be the source's own leakage, so sources are ranked by their power.
-	ownFloor = 1e7
 	// clearSNR is that of a tone which has 15 dB in each of 16 blocks.
 	clearSNR = 500
 )
@@ -55,7 +51,7 @@ func Arrange(s *residual.Spectrum, levels residual.Levels, sources []*Source) {
 		return 0
 	}
 	slices.SortStableFunc(sources, func(a, b *Source) int {
-		return cmp.Or(isClear(b)-isClear(a), cmp.Compare(min(b.familySNR, ownFloor), min(a.familySNR, ownFloor)), cmp.Compare(b.Energy, a.Energy))
+		return cmp.Or(isClear(b)-isClear(a), cmp.Compare(b.familySNR, a.familySNR))
 	})
 }
 
@@ -75,17 +71,20 @@ func poolFloors(sources []*Source) {
 	}
 }
 
-// join marks some sources as a family, given the bins of its fundamental and of 0 Hz. The one that speaks for
-// it is the lowest harmonic that is nearly as clear and lasting as any, since that is the likeliest to keep its phase.
+// join marks some sources as a family, given the bins of its fundamental and of 0 Hz. The one that speaks for it is the lowest
+// harmonic that is nearly as clear and lasting as any. A high one counts for less, since it is the first to lose its phase.
 func join(family []*Source, fundamental, zero float64) {
-	const nearly = 0.1
-	clearest := slices.MaxFunc(family, func(a, b *Source) int { return cmp.Compare(a.Clarity(), b.Clarity()) })
+	const nearly, high = 0.4, 8 // a ratio, and the order that counts for half
+	worth := func(m *Source) float64 {
+		return m.Clarity() / (1 + math.Pow(math.Abs((m.Centre+zero)/fundamental)/high, 3))
+	}
+	best := slices.MaxFunc(family, func(a, b *Source) int { return cmp.Compare(worth(a), worth(b)) })
 	var sum float64
 	for _, m := range family {
 		m.Fundamental, sum = fundamental, sum+m.Clarity()
 	}
 	family = slices.DeleteFunc(family, func(m *Source) bool {
-		return m.Clarity() < nearly*clearest.Clarity() || m.Lasts() < clearest.Lasts()/2
+		return worth(m) < nearly*worth(best) || m.Lasts() < best.Lasts()/2
 	})
 	first := slices.MinFunc(family, func(a, b *Source) int {
 		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(math.Abs(a.Centre+zero), math.Abs(b.Centre+zero)))
@@ -175,7 +174,7 @@ func (l line) harmonic(s *residual.Spectrum, ratio, fundamental, hop, evidence f
 		return nil
 	}
 	src := fit(s, tone, &path)
-	if src.Kind != Tone || lock(s, l.Source, src, ratio, math.Abs(fundamental)) <= evidence {
+	if src.Kind != Tone || max(lock(s, l.Source, src, ratio, math.Abs(fundamental)), octaveLock(s, l.Source, src, ratio)) <= evidence {
 		return nil
 	}
 	src.takeFrom(s, 1)
@@ -206,7 +205,11 @@ func bestFamily(s *residual.Spectrum, head line, others []line) (order int, fami
 				continue
 			}
 			// By chance, a line lies anywhere between two orders, or between its neighbours.
-			if evidence := lock(s, head.Source, other.Source, ratio, min(math.Abs(fundamental), other.room)); evidence > 0 {
+			evidence := lock(s, head.Source, other.Source, ratio, min(math.Abs(fundamental), other.room))
+			if own <= 2 && evidence < 2*familyEvidence {
+				evidence = max(evidence, octaveLock(s, head.Source, other.Source, ratio))
+			}
+			if evidence > 0 {
 				members = append(members, member{other.Source, int(n), evidence})
 			}
 		}
@@ -225,40 +228,4 @@ func bestFamily(s *residual.Spectrum, head line, others []line) (order int, fami
 		}
 	}
 	return order, family
-}
-
-// lock returns the log likelihood ratio that one source keeps to a multiple of another's phase, where chance would put it anywhere
-// in some bins and let it wander by itself. A long lag tells that best, but a short one is spoilt by fewer gaps and jumps.
-func lock(s *residual.Spectrum, a, b *Source, ratio, room float64) (evidence float64) {
-	const trials = 48
-	longest := min(s.End, a.LongestSpell(), b.LongestSpell()) / 2
-	for _, hops := range []float64{lagHops, lagHops / 4} {
-		lag := min(longest, hops*max(a.Hop, b.Hop))
-		zero, slips, wanders := s.Center*s.Period*lag, make([]float64, 0, trials), make([]float64, 0, trials)
-		for i := range trials {
-			from := (s.End - lag) * (float64(i) + 0.5) / trials
-			if a.Present(from) && a.Present(from+lag) && b.Present(from) && b.Present(from+lag) {
-				turns := b.Cycles(from+lag) - b.Cycles(from)
-				slips = append(slips, math.Abs(turns+zero-ratio*(a.Cycles(from+lag)-a.Cycles(from)+zero)))
-				wanders = append(wanders, math.Abs(turns-b.Centre*lag))
-			}
-		}
-		if len(slips) == 0 {
-			continue
-		}
-		// Each lag in which they wander together counts again.
-		slip := max(medianOf(slips), tightLock)
-		if shared := math.Log(medianOf(wanders) / slip / 2); slip < looseLock || shared > 0 {
-			evidence = max(evidence, math.Log(room*lag/(4*slip))+max(0, shared)*min(s.End/lag/2, lagHops))
-		}
-	}
-	return evidence
-}
-
-// centre returns the bin of the source.
-func (src *Source) centre(s *residual.Spectrum) float64 {
-	if len(src.Bins) == 1 {
-		return (src.Cycles(s.End*7/8) - src.Cycles(s.End/8)) / (s.End * 3 / 4)
-	}
-	return src.Model.Quantile(0.5)
 }

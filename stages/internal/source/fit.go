@@ -213,3 +213,11 @@ func (src *Source) StaysAtZero() bool {
 func (src *Source) IsSinusoid() bool {
 	return src.Kind == Tone && len(src.Bins) == 1 && src.Spells == nil && src.beyond[0] == 0
 }
+
+// centre returns the bin of the source.
+func (src *Source) centre(s *residual.Spectrum) float64 {
+	if len(src.Bins) == 1 {
+		return (src.Cycles(s.End*7/8) - src.Cycles(s.End/8)) / (s.End * 3 / 4)
+	}
+	return src.Model.Quantile(0.5)
+}
