@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/stages/baseband"
-	"github.com/tonewalk/tonewalk/stages/internal/source"
 )
 
 const (
@@ -78,7 +77,7 @@ func (l *Lines) Isolation(i int, block float64) baseband.Isolation {
 		if j != i && l.isSubtracted(j, i) {
 			isolation.Waves = append(isolation.Waves, f)
 		}
-		if l.mirrored && j < l.Len() && (f.Kind == source.Tone || j == i) {
+		if l.mirrored && j < l.Len() && (f.IsTaken() || j == i) {
 			isolation.Waves = append(isolation.Waves, image{f})
 		}
 	}
@@ -95,7 +94,7 @@ func (l *Lines) isSubtracted(j, i int) bool {
 	const fitError = 20 // dB under the line
 	const mostlyFilled = 0.6
 	f, isListed := l.fitted[j], j < l.Len()
-	if f.Kind != source.Tone || f.Lasts() < glitchShare || !isListed && !f.StaysAtZero() { // of the rest, only the offset
+	if !f.IsTaken() || f.Lasts() < glitchShare || !isListed && !f.StaysAtZero() { // of the rest, only the offset
 		return false
 	}
 	if i >= l.Len() {
@@ -155,7 +154,7 @@ func (l *Lines) ownBand(i int, block float64) baseband.Band {
 		if isWithin || l.Whole && f.IsSinusoid() || f.power < l.Power[i]-negligible {
 			continue
 		}
-		if l.Whole && f.Kind == source.Tone && j < l.Len() {
+		if l.Whole && f.IsTaken() && j < l.Len() {
 			nearest = min(nearest, max(middle-f.band.High, f.band.Low-middle))
 		} else if f.band.Low+f.band.High < 2*middle {
 			room.Low = max(room.Low, f.band.High)

@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same samples would give other lines.
-const Version = 11
+const Version = 12
 
 // The kinds of line.
 const (

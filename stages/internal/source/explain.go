@@ -90,9 +90,13 @@ func (src *Source) wrap(s *residual.Spectrum) {
 	}
 }
 
-// takeFrom subtracts a multiple of a tone. Any other source is noise to its neighbours, and stays.
+// IsTaken reports whether the source is out of the spectrum: a tone is, even once a later fit finds it
+// unresolved. Any other source is noise to its neighbours, and stays.
+func (src *Source) IsTaken() bool { return src.Kind == Tone || src.Kind == Unresolved && src.wasTaken }
+
+// takeFrom subtracts a multiple of such a source.
 func (src *Source) takeFrom(s *residual.Spectrum, factor float32) {
-	if src.Kind == Tone {
+	if src.IsTaken() {
 		s.Add(src.Model, -factor)
 	}
 }
@@ -164,7 +168,7 @@ func fitTogether(ctx context.Context, s *residual.Spectrum, sources []*Source, f
 			before := s.Band(src.Model.Low, src.Model.High())
 			src.takeFrom(s, -1)
 			if again := fit(s, src.Again(s, src.path.Floor), src.path); again.Kind != several && again.Energy > 0 {
-				again.searched = src.searched
+				again.searched, again.wasTaken = src.searched, src.IsTaken()
 				*src = *again
 			}
 			if !(src.TotalSNR() > leastSNR) {

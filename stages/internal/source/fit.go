@@ -51,8 +51,8 @@ type Source struct {
 	outerFloor float64
 	// familySNR is the summed SNR of a family, for its clearest member.
 	familySNR float64
-	// searched is set once its harmonics have been looked for.
-	searched bool
+	// searched is set once its harmonics have been looked for, and wasTaken if its last fit was subtracted.
+	searched, wasTaken bool
 }
 
 // fit returns the source along a tone that some path has led to. It takes nothing out.
