@@ -204,12 +204,7 @@ func bestFamily(s *residual.Spectrum, head line, others []line) (order int, fami
 			if int(n)%own != 0 && other.Clarity() < trace*head.Clarity() {
 				continue
 			}
-			// By chance, a line lies anywhere between two orders, or between its neighbours.
-			evidence := lock(s, head.Source, other.Source, ratio, min(math.Abs(fundamental), other.room))
-			if own <= 2 && evidence < 2*familyEvidence {
-				evidence = max(evidence, octaveLock(s, head.Source, other.Source, ratio))
-			}
-			if evidence > 0 {
+			if evidence := head.inStep(s, other, own, ratio); evidence > 0 {
 				members = append(members, member{other.Source, int(n), evidence})
 			}
 		}
@@ -228,4 +223,14 @@ func bestFamily(s *residual.Spectrum, head line, others []line) (order int, fami
 		}
 	}
 	return order, family
+}
+
+// inStep returns the evidence that another line keeps to a multiple of this one's phase, if this is of some order.
+func (l line) inStep(s *residual.Spectrum, other line, order int, ratio float64) float64 {
+	// By chance, a line lies anywhere between two orders, or between its neighbours.
+	evidence := lock(s, l.Source, other.Source, ratio, min(math.Abs(l.bin)/float64(order), other.room))
+	if order > 2 || evidence >= 2*familyEvidence {
+		return evidence
+	}
+	return max(evidence, octaveLock(s, l.Source, other.Source, ratio))
 }
