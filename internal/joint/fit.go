@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 )
@@ -61,8 +62,6 @@ type trace struct {
 	// exposure turns the square of a gain into an SNR, and cover is the share of the block that is there.
 	exposure, cover []float64
 }
-
-func square(x complex128) float64 { return real(x)*real(x) + imag(x)*imag(x) }
 
 // fit measures each channel along the likeliest path of a hypothesis.
 func (s *search) fit(h hypothesis) *fit {
@@ -130,7 +129,7 @@ func (h hypothesis) absence(path []int) []float64 {
 func (t trace) power(from, to int) float64 {
 	var sum, weight float64
 	for k := max(0, from); k < min(to, len(t.values)); k++ {
-		sum, weight = sum+t.exposure[k]*(square(t.values[k])-1), weight+t.exposure[k]*t.exposure[k]
+		sum, weight = sum+t.exposure[k]*(kernel.Norm(t.values[k])-1), weight+t.exposure[k]*t.exposure[k]
 	}
 	if weight == 0 {
 		return 0
@@ -255,13 +254,13 @@ func (t trace) compare(rest []complex128, offset float64) (pLoose, excess float6
 		if x == 0 || y == 0 {
 			continue
 		}
-		sum, variance = sum+x*cmplx.Conj(y), variance+min(square(x), noiseOnPath)*square(y)
+		sum, variance = sum+x*cmplx.Conj(y), variance+min(kernel.Norm(x), noiseOnPath)*kernel.Norm(y)
 		// What is left by the best fit of two amplitudes that are not negative, and one phase.
-		left := min(square(x), square(y))
+		left := min(kernel.Norm(x), kernel.Norm(y))
 		if real(x*cmplx.Conj(y)) > 0 {
-			left = (square(x) + square(y) - cmplx.Abs(x*x+y*y)) / 2
+			left = (kernel.Norm(x) + kernel.Norm(y) - cmplx.Abs(x*x+y*y)) / 2
 		}
-		misfit, weight, blocks = misfit+left, weight+square(x)*square(y)/(square(x)+square(y)), blocks+1
+		misfit, weight, blocks = misfit+left, weight+kernel.Norm(x)*kernel.Norm(y)/(kernel.Norm(x)+kernel.Norm(y)), blocks+1
 	}
 	if blocks == 0 {
 		return 1, 0
@@ -270,5 +269,5 @@ func (t trace) compare(rest []complex128, offset float64) (pLoose, excess float6
 	if misfit -= blocks / 2; misfit > departure*math.Sqrt(blocks/2) && misfit > slip*slip*weight {
 		excess = 1 + misfit/weight
 	}
-	return math.Exp(-square(sum) / variance), excess
+	return math.Exp(-kernel.Norm(sum) / variance), excess
 }

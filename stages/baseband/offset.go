@@ -54,7 +54,7 @@ func (s *Signal) WithoutOffset(ctx context.Context) (*Signal, error) {
 		if err != nil {
 			return nil, err
 		}
-		if norm(leak)*float64(s.Len()) < power { // more is from a loud end, which has hardly counted
+		if kernel.Norm(leak)*float64(s.Len()) < power { // more is from a loud end, which has hardly counted
 			mean -= leak
 		}
 	}
@@ -138,10 +138,8 @@ func measure(x samples[float64], gain float64) patch {
 func newPatch(first, sum complex128, squares float64, count int) patch {
 	n := float64(max(count, 1))
 	shift := complex(real(sum)/n, imag(sum)/n)
-	return patch{first + shift, max(0, squares/n-norm(shift)), float64(count)}
+	return patch{first + shift, max(0, squares/n-kernel.Norm(shift)), float64(count)}
 }
-
-func norm(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
 // weightedMean returns the mean of the patches, and their median power about it.
 // Loud patches are weighted by the inverse of their power: their plain mean has
@@ -162,7 +160,7 @@ func weightedMean(patches []patch) (mean complex128, medianPower float64) {
 		}
 		mean = sum / complex(total, 0)
 		for i, p := range patches {
-			powers[i] = p.variance + norm(p.mean-mean)
+			powers[i] = p.variance + kernel.Norm(p.mean-mean)
 		}
 		if loud = loudRatio * rank.Nth(slices.Clone(powers), int(quietShare*float64(len(powers)))); loud == 0 || loud >= slices.Max(powers) {
 			break

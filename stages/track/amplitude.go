@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/stages/lines"
 )
 
@@ -35,7 +36,7 @@ func (f *follower) diffuseLine(ctx context.Context) (line lines.Line, err error)
 	z := excess / (m.m2 * m.m2) / 2 * math.Sqrt(m.blocks*bins*(1-m.square*m.square)/(1+m.square*m.square))
 	doubt := sigmas / bins / math.Sqrt(recentBlocks*m.pairs) // of the square
 	position := math.Mod(cmplx.Phase(m.lag)/(2*math.Pi)+1, 1) * bins
-	moves := m.square-norm(m.lag) > doubt
+	moves := m.square-kernel.Norm(m.lag) > doubt
 	// Real noise is mostly red or blue, which puts it under this share of the band from an edge.
 	const edge = 0.22
 	isTone := moves && min(position, bins-position) > edge*bins
@@ -82,7 +83,7 @@ func (f *follower) moments(ctx context.Context) (all moments, err error) {
 			recent += (lag - recent) / complex(min(m.blocks, recentBlocks), 0)
 			for _, x := range r.block(k) {
 				twice := complex128(x) * complex128(x)
-				m.m2, m.m4, m.corners = m.m2+norm(complex128(x)), m.m4+norm(twice), m.corners+twice*twice
+				m.m2, m.m4, m.corners = m.m2+kernel.Norm(complex128(x)), m.m4+kernel.Norm(twice), m.corners+twice*twice
 			}
 		}
 	})

@@ -38,7 +38,7 @@ func (f *follower) refitOffset(ctx context.Context, t *tone) error {
 		return nil
 	}
 	// An offset moves a carrier by a twentieth of its error from this many bins away.
-	reach := 20 * math.Sqrt(float64(f.blocks.N)*norm(complex128(f.offset))*float64(t.snr/t.energy))
+	reach := 20 * math.Sqrt(float64(f.blocks.N)*kernel.Norm(complex128(f.offset))*float64(t.snr/t.energy))
 	err := f.eachBlock(ctx, func(r *reader, k int) {
 		if t.states[k] == gap || f.count > mostSampled && math.Abs(f.wrap(t.fits[k].Frequency-zero)) > max(1, reach) {
 			return

@@ -7,6 +7,7 @@ import (
 	"math/cmplx"
 
 	"github.com/tonewalk/tonewalk/internal/fft"
+	"github.com/tonewalk/tonewalk/internal/kernel"
 )
 
 // A resonance has no phase to fit: noise keeps kicking it. Nor has a tone that forgets its phase
@@ -164,7 +165,7 @@ func (f *follower) turnIn(block []complex64, position float64, size int) turn {
 	}
 	pairs := float64(len(segments) - 1)
 	t := turn{position: position + cmplx.Phase(next)/(2*math.Pi)*n/float64(size), weight: cmplx.Abs(next)}
-	t.further = real(further*cmplx.Conj(next*next)) / norm(next) * pairs / (pairs - 1)
+	t.further = real(further*cmplx.Conj(next*next)) / kernel.Norm(next) * pairs / (pairs - 1)
 	// Neighbouring products share a segment, so their errors are not independent.
 	var squares, products, last float64
 	for j := 1; j < len(segments); j++ {

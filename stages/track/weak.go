@@ -67,7 +67,7 @@ func powersAt(dst []float64, block []complex64, lowest, spacing float64) (powers
 	mixer, stride, total := complex(1, 0), cmplx.Rect(1, angle*float64(size)), 0.0
 	for j := range segments {
 		segments[j], mixer = segments[j]*mixer, mixer*stride
-		total += norm(segments[j])
+		total += kernel.Norm(segments[j])
 	}
 	if !(total > 0 && total < math.Inf(1)) {
 		return nil, 0
@@ -79,13 +79,11 @@ func powersAt(dst []float64, block []complex64, lowest, spacing float64) (powers
 		for _, segment := range segments { // Horner's rule, but for a phase
 			sum = sum*turn + segment
 		}
-		powers[i], turn = norm(sum), turn*further
+		powers[i], turn = kernel.Norm(sum), turn*further
 	}
 	bins := float64(len(segments))
 	return powers, max(total/bins, (total*bins-powers[count/2])/(bins-1))
 }
-
-func norm(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
 // whiten divides a reading by the usual noise, or by a block's own if that is far higher.
 func (r reading) whiten(noises []float64) {

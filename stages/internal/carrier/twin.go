@@ -57,7 +57,7 @@ func (f *twin) fold(block []complex64, guess Chirp) {
 	step, phasor, f.total = phasor, 1, 0
 	for j, sum := range f.short {
 		f.sums[j] = complex128(sum) * phasor
-		f.total += squared(f.sums[j]) / f.weights[j]
+		f.total += kernel.Norm(f.sums[j]) / f.weights[j]
 		phasor *= step
 	}
 	if guess.Rate != 0 {
@@ -92,7 +92,7 @@ func (f *twin) turn(c Chirp) {
 }
 
 // energy returns the energy of the chirp last turned out.
-func (f *twin) energy() float64 { return squared(f.partial) / float64(f.n) }
+func (f *twin) energy() float64 { return kernel.Norm(f.partial) / float64(f.n) }
 
 // scan returns the best chirp on a grid, relative to the centre.
 func (f *twin) scan(gates, rates int) Chirp {
@@ -111,7 +111,7 @@ func (f *twin) scan(gates, rates int) Chirp {
 				odd += complex(-imag(w)*imag(z), imag(w)*real(z))
 			}
 			for _, side := range [...]float64{-1, 1} {
-				if p := squared(even + complex(side, 0)*odd); p > highest {
+				if p := kernel.Norm(even + complex(side, 0)*odd); p > highest {
 					best, highest = Chirp{Frequency: side * float64(g) * gateStep, Rate: float64(r) * rateStep}, p
 				}
 			}
@@ -125,7 +125,7 @@ func (f *twin) scan(gates, rates int) Chirp {
 func (f *twin) climb(c Chirp) Chirp {
 	const maxSteps, maxMove, precision = 12, 0.3, 1e-6
 	for range maxSteps {
-		power := squared(f.partial)
+		power := kernel.Norm(f.partial)
 		if power == 0 {
 			break
 		}
@@ -158,13 +158,13 @@ func (f *twin) describe(c Chirp) Fit {
 	if f.partial == 0 {
 		return fit
 	}
-	size := math.Sqrt(squared(f.partial))
+	size := math.Sqrt(kernel.Norm(f.partial))
 	unit := complex(real(f.partial)/size, -imag(f.partial)/size)
 	var radial, angular, modulus [vector.MaxSegments]float64
 	var sum float64
 	for j, z := range f.turned {
 		z *= unit
-		radial[j], angular[j], modulus[j] = real(z), imag(z), math.Sqrt(squared(z))
+		radial[j], angular[j], modulus[j] = real(z), imag(z), math.Sqrt(kernel.Norm(z))
 		sum += modulus[j]
 	}
 	// Where each segment stands well above its noise, the modulus is the
@@ -189,7 +189,5 @@ func (f *twin) describe(c Chirp) Fit {
 	fit.Radial, fit.Angular = float32(scale*radialEnergy), float32(scale*angularEnergy)
 	return fit
 }
-
-func squared(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
 func clamp(x, limit float64) float64 { return max(-limit, min(x, limit)) }

@@ -117,13 +117,11 @@ func fits[T float32 | float64](p *Interpolator, x []T, missing []int32, flank in
 		inRuns = append(append(inRuns, run...), cmplx.NaN())
 	}
 	for _, reflection := range burgUpTo(inRuns, short) {
-		unforetold *= 1 - norm(reflection)
+		unforetold *= 1 - kernel.Norm(reflection)
 	}
 	var power float64
 	for _, e := range errors {
-		power += norm(e) / float64(len(errors))
+		power += kernel.Norm(e) / float64(len(errors))
 	}
 	return max(power, 1/unforetold) <= min(most, chance+added*float64(samples)/float64(len(missing)))
 }
-
-func norm(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
