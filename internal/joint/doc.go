@@ -19,4 +19,4 @@
 package joint
 
 // Version changes whenever the same channels would give another series.
-const Version = 2
+const Version = 3

@@ -66,7 +66,7 @@ type trace struct {
 // fit measures each channel along the likeliest path of a hypothesis.
 func (s *search) fit(h hypothesis) *fit {
 	ratios, _ := h.ratios()
-	path, n := ratios.path(h.motion), len(h.channels)
+	path, n := likeliestPath(ratios, h.motion), len(h.channels)
 	hertz := make([]float64, len(path))
 	for k, cell := range path {
 		hertz[k] = h.hertz(cell)
@@ -106,10 +106,10 @@ func (h hypothesis) absence(path []int) []float64 {
 	for k, cell := range path {
 		first[k] = max(0, min(cell-corridor, h.cells-width))
 	}
-	l, p := h.lattice(first, width), make([]float64, len(h.channels))
+	l, p := h.surface(first, width), make([]float64, len(h.channels))
 	evidence := func() float64 {
 		ratios, logScale := l.ratios(nil)
-		return logScale + ratios.forward(h.motion, nil)
+		return logScale + ratios.Evidence(h.motion)
 	}
 	for c, own := range h.channels {
 		l.add(own, h.snr, -1)

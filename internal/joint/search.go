@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/tonewalk/tonewalk/internal/lattice"
 	"github.com/tonewalk/tonewalk/stages/baseband"
 	"github.com/tonewalk/tonewalk/stages/lines"
 	"github.com/tonewalk/tonewalk/stages/track"
@@ -241,7 +242,7 @@ type hypothesis struct {
 	*view
 	barred []bool
 	snr    float64
-	motion motion
+	motion lattice.Motion
 	// evidence is the log of its likelihood ratio to noise.
 	evidence float64
 }
@@ -253,8 +254,8 @@ func (v *view) hypotheses(barred []bool) (all []hypothesis) {
 	for i := 0; barred != nil && i < len(totalSNRs); i++ {
 		h := hypothesis{view: v, barred: barred, snr: totalSNRs[i] / math.Sqrt(float64(len(v.channels)))}
 		ratios, logScale := h.ratios()
-		for _, h.motion = range motions {
-			h.evidence = logScale + ratios.forward(h.motion, nil)
+		for _, h.motion = range motionsIn(h.blocks) {
+			h.evidence = logScale + ratios.Evidence(h.motion)
 			all = append(all, h)
 		}
 	}
@@ -262,17 +263,17 @@ func (v *view) hypotheses(barred []bool) (all []hypothesis) {
 }
 
 // ratios returns those of all channels together, from the first cell that is not barred to the last.
-func (h hypothesis) ratios() (lattice, float64) {
+func (h hypothesis) ratios() (lattice.Lattice, float64) {
 	first, end := slices.Index(h.barred, false), len(h.barred)
 	for h.barred[end-1] {
 		end--
 	}
-	return h.lattice(slices.Repeat([]int{first}, h.blocks), end-first).ratios(h.barred)
+	return h.surface(slices.Repeat([]int{first}, h.blocks), end-first).ratios(h.barred)
 }
 
-// lattice returns the evidence of all channels together, in rows of some width.
-func (h hypothesis) lattice(first []int, width int) lattice {
-	l := newLattice(first, width)
+// surface returns the evidence of all channels together, in rows of some width.
+func (h hypothesis) surface(first []int, width int) surface {
+	l := newSurface(first, width)
 	for _, s := range h.channels {
 		l.add(s, h.snr, 1)
 	}

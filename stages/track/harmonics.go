@@ -133,7 +133,7 @@ func (f *follower) readMultiple(ctx context.Context, whole baseband.Series, g gr
 func (h *family) posterior() [][]float64 {
 	l := h.grid.lattice(h.readings, h.snrs)
 	step, _, high := l.Step()
-	return l.Posterior(max(step, high/2))
+	return l.Posterior(l.Walk(max(step, high/2)))
 }
 
 // grow takes in the candidates that the track so far foretells, best first. Each

@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same blocks would give another track.
-const Version = 11
+const Version = 12
 
 // Track is the frequency of one tone in each block. Where the sample rate is
 // unknown, read samples for seconds and cycles per sample for Hz.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/tonewalk/tonewalk/internal/kernel"
-	"github.com/tonewalk/tonewalk/stages/internal/smooth"
+	"github.com/tonewalk/tonewalk/internal/lattice"
 )
 
 const (
@@ -113,9 +113,9 @@ func logRice(power, snr float64) float64 {
 }
 
 // lattice returns the evidence of some lines, each with its SNR, on one frequency.
-func (g grid) lattice(readings []reading, snrs []float64) smooth.Lattice {
+func (g grid) lattice(readings []reading, snrs []float64) lattice.Lattice {
 	const surest = 60 // nats in one block, which keeps the sums finite
-	l := smooth.Lattice{First: g.first, Points: g.points, Likelihoods: make([][]float64, len(g.first))}
+	l := lattice.Lattice{First: g.first, Points: g.points, Likelihoods: make([][]float64, len(g.first))}
 	for k, logs := range g.rows() {
 		top := math.Inf(-1)
 		for h, r := range readings {
@@ -191,18 +191,18 @@ func (f *follower) smoothTrack(ctx context.Context, t *tone, track *Track) error
 	snr := max(1, t.meanSNR())
 	first := g.lattice([]reading{r}, []float64{snr})
 	step, _, _ := first.Step()
-	snr = max(leastSNR, r.snrUnder(first.Posterior(step)))
+	snr = max(leastSNR, r.snrUnder(first.Posterior(first.Walk(step))))
 	track.setSmoothed(g, g.lattice([]reading{r}, []float64{snr}))
 	return nil
 }
 
 // setSmoothed stores the smoothed track that a lattice gives.
-func (t *Track) setSmoothed(g grid, l smooth.Lattice) {
+func (t *Track) setSmoothed(g grid, l lattice.Lattice) {
 	step, low, high := l.Step()
 	t.Smoothed, t.SmoothedErrors = make([]float64, len(g.first)), make([]float64, len(g.first))
 	// A step that the record cannot rule out must not be left out of the errors.
-	for k, chances := range l.Posterior(max(step, high/2)) {
-		mean, deviation := smooth.Moments(chances)
+	for k, chances := range l.Posterior(l.Walk(max(step, high/2))) {
+		mean, deviation := lattice.Moments(chances)
 		t.Smoothed[k], t.SmoothedErrors[k] = g.hertz(k, mean), deviation*g.spacing
 		if l.Likelihoods[k] == nil {
 			t.Smoothed[k], t.SmoothedErrors[k] = math.NaN(), math.NaN()
