@@ -32,12 +32,17 @@ type Trial struct {
 // the signal and its index. Records calls visit concurrently, and stops at the
 // first error.
 func Records(ctx context.Context, signal synth.Signal, count int, visit func(index int, r *synth.Record) error) error {
+	return RecordsBetween(ctx, signal, 0, count, visit)
+}
+
+// RecordsBetween makes those from one index up to another.
+func RecordsBetween(ctx context.Context, signal synth.Signal, first, end int, visit func(index int, r *synth.Record) error) error {
 	if err := signal.Validate(); err != nil {
 		return err
 	}
 	group, running := errgroup.WithContext(ctx)
 	group.SetLimit(min(runtime.GOMAXPROCS(0), max(int(MaxSamples/signal.Len()), 1)))
-	for i := 0; i < count && running.Err() == nil; i++ {
+	for i := first; i < end && running.Err() == nil; i++ {
 		group.Go(func() error {
 			s := signal
 			s.Seed = signal.Seed*0x9e3779b97f4a7c15 + uint64(i) // near seeds share no record

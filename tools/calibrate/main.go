@@ -19,6 +19,7 @@ import (
 type settings struct {
 	records, fewestBlocks, mostBlocks int
 	only                              *regexp.Regexp
+	settle                            bool
 }
 
 func main() {
@@ -26,6 +27,7 @@ func main() {
 	flag.IntVar(&s.records, "records", 1000, "records a cell")
 	flag.IntVar(&s.fewestBlocks, "fewest-blocks", 0, "skip records with fewer blocks")
 	flag.IntVar(&s.mostBlocks, "most-blocks", 4096, "skip records with more blocks")
+	flag.BoolVar(&s.settle, "settle", false, "stop a cell once it is over its target with a binomial p-value under 0.001")
 	flag.Func("only", "measure the rows whose \"title: name\" matches this `regexp`", func(text string) (err error) {
 		s.only, err = regexp.Compile(text)
 		return err
@@ -50,6 +52,10 @@ func sections() []section {
 
 // run prints a table for each section, and returns a line for each missed target.
 func run(ctx context.Context, out io.Writer, sections []section, s settings) (misses []string, err error) {
+	measure := measure
+	if s.settle {
+		measure = settle
+	}
 	for _, section := range sections {
 		section.blocks = slices.DeleteFunc(section.blocks, func(k int) bool { return k < s.fewestBlocks || k > s.mostBlocks })
 		section.rows = slices.DeleteFunc(section.rows, func(r row) bool { return !s.only.MatchString(section.title + ": " + r.name) })
@@ -57,7 +63,7 @@ func run(ctx context.Context, out io.Writer, sections []section, s settings) (mi
 			continue
 		}
 		records := s.records * max(section.growth, 1)
-		heading(out, section, records)
+		heading(out, section, records, s.settle)
 		for _, r := range section.rows {
 			var cells []*cell
 			for _, at := range section.cells(r) {
@@ -105,7 +111,7 @@ func (c *cell) shares() []share {
 	return []share{c.calibrated, c.paper, c.snr, c.drift, c.step, c.reversion}
 }
 
-func heading(out io.Writer, s section, records int) {
+func heading(out io.Writer, s section, records int, isMost bool) {
 	target := "No target"
 	if s.target > 0 {
 		target = fmt.Sprintf("Target %g", s.target)
@@ -115,7 +121,11 @@ func heading(out io.Writer, s section, records int) {
 	if len(s.sizes) > 0 {
 		lengths += "; " + list(s.sizes) + " bins"
 	}
-	fmt.Fprintf(out, "### %s\n\n%s; %d records a cell; K = %s.\n\n", s.title, target, records, lengths)
+	count := fmt.Sprint(records)
+	if isMost {
+		count = "up to " + count
+	}
+	fmt.Fprintf(out, "### %s\n\n%s; %s records a cell; K = %s.\n\n", s.title, target, count, lengths)
 	fmt.Fprintf(out, "| Truth | %s |\n|---%s|\n", strings.Join(columns()[:2+s.intervals], " | "), strings.Repeat("|---", 2+s.intervals))
 }
 
@@ -125,7 +135,7 @@ func printRow(out io.Writer, s section, r row, cells []*cell) {
 		var figures []string
 		for _, c := range cells {
 			if share := c.shares()[column]; share.trials > 0 && column == 0 {
-				figures = append(figures, fmt.Sprintf("%.3f", share.value()))
+				figures = append(figures, fmt.Sprintf("%.3f of %d", share.value(), share.trials))
 			} else if share.trials > 0 {
 				figures = append(figures, fmt.Sprintf("%.2f", share.value()))
 			}

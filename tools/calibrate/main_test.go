@@ -56,7 +56,16 @@ func TestAMissIsReported(t *testing.T) {
 		rows: []row{{name: "white", signal: synth.Signal{Kind: synth.Noise}}}}
 	var out strings.Builder
 	misses, err := run(t.Context(), &out, []section{impossible}, settings{records: 4, mostBlocks: 16, only: regexp.MustCompile("white")})
-	if err != nil || len(misses) != 1 || !strings.Contains(misses[0], "K = 16: 0.000 is under 0.9 (4 noise)") || !strings.Contains(out.String(), "| white | 0.000 |") {
+	if err != nil || len(misses) != 1 || !strings.Contains(misses[0], "K = 16: 0.000 is under 0.9 (4 noise)") || !strings.Contains(out.String(), "| white | 0.000 of 4 |") {
 		t.Errorf("error %v, misses %q, table:\n%s", err, misses, out.String())
+	}
+}
+
+func TestACellIsSettledOnlyWellOverItsTarget(t *testing.T) {
+	// 0.9^66 is just under 0.001, and 0.9^65 just over.
+	for s, want := range map[share]bool{{66, 66}: true, {65, 65}: false, {920, 1000}: false, {935, 1000}: true, {0, 0}: false} {
+		if s.isSettled(0.9) != want {
+			t.Errorf("%d of %d is settled: %v", s.hits, s.trials, !want)
+		}
 	}
 }

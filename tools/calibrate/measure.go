@@ -9,6 +9,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/tonewalk/tonewalk"
 	"github.com/tonewalk/tonewalk/internal/synth"
 	"github.com/tonewalk/tonewalk/internal/trial"
@@ -40,19 +42,39 @@ type cell struct {
 	wrong map[string]int
 }
 
-// measure analyses seeded records of a row by both methods. Every cell has its
-// own seeds, so that the cells are independent.
+// isSettled reports whether a cell at its target would give so many hits with a chance under 0.001.
+func (s share) isSettled(target float64) bool {
+	const level = 1e-3
+	return target > 0 && s.hits > 0 && distuv.Binomial{N: float64(s.trials), P: target}.Survival(float64(s.hits-1)) < level
+}
+
+// measure analyses seeded records of a row by both methods.
 func measure(ctx context.Context, s section, r row, blocks, records int) (*cell, error) {
+	c := &cell{wrong: map[string]int{}}
+	return c, c.extend(ctx, s, r, blocks, records)
+}
+
+// settle is measure, but stops as soon as a batch of records leaves the cell settled.
+func settle(ctx context.Context, s section, r row, blocks, records int) (c *cell, err error) {
+	const batch = 20
+	c, err = measure(ctx, s, r, blocks, min(batch, records))
+	for err == nil && c.calibrated.trials < records && !c.calibrated.isSettled(s.target) {
+		err = c.extend(ctx, s, r, blocks, min(c.calibrated.trials+batch, records))
+	}
+	return c, err
+}
+
+// extend adds records until the cell has so many. Every cell has its own seeds, so that the cells are independent.
+func (c *cell) extend(ctx context.Context, s section, r row, blocks, records int) error {
 	seeds := fnv.New64a()
 	fmt.Fprint(seeds, r.name, r.signal.Kind, r.alpha, blocks)
 	if len(s.sizes) > 0 {
 		fmt.Fprint(seeds, r.signal.Step)
 	}
-	c := &cell{wrong: map[string]int{}}
 	var lock sync.Mutex
 	signal := r.signal
 	signal.Block, signal.Blocks, signal.Seed = blockLength, blocks, seeds.Sum64()
-	err := trial.Records(ctx, signal, records, func(i int, record *synth.Record) error {
+	return trial.RecordsBetween(ctx, signal, c.calibrated.trials, records, func(i int, record *synth.Record) error {
 		r := r
 		r.record = record
 		r.signal.Block, r.signal.Blocks, r.signal.Seed = blockLength, blocks, signal.Seed+uint64(i)
@@ -80,7 +102,6 @@ func measure(ctx context.Context, s section, r row, blocks, records int) (*cell,
 		c.cover(r, calibrated)
 		return nil
 	})
-	return c, err
 }
 
 // analyse returns the results of both methods. The paper's is nil where it needs
