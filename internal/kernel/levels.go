@@ -5,8 +5,12 @@ import "math"
 // Tiny keeps the logarithm of a power of zero finite.
 const Tiny = 1e-30
 
-// AddLogs adds each power times gain to sums, and its natural logarithm, to within
-// 0.03, to logs. It returns the sum of those logarithms.
+// RoughLog returns the natural logarithm of a power, to within 0.04, from its bits.
+func RoughLog(power float32) float32 {
+	return float32(int32(math.Float32bits(power+Tiny)))*(math.Ln2/(1<<23)) - (127-0.0573)*math.Ln2
+}
+
+// AddLogs adds each power times gain to sums, and its [RoughLog] to logs. It returns the sum of those logarithms.
 func (l Level) AddLogs(sums, logs, powers []float32, gain float32) float32 {
 	sums, logs = sums[:len(powers)], logs[:len(powers)]
 	if l == Portable || len(powers) == 0 {
@@ -18,7 +22,7 @@ func (l Level) AddLogs(sums, logs, powers []float32, gain float32) float32 {
 func addLogs(sums, logs, powers []float32, gain float32) (total float32) {
 	for i, p := range powers {
 		p *= gain
-		log := float32(int32(math.Float32bits(p+Tiny)))*(math.Ln2/(1<<23)) - (127-0.0573)*math.Ln2
+		log := RoughLog(p)
 		sums[i], logs[i], total = sums[i]+p, logs[i]+log, total+log
 	}
 	return total

@@ -18,7 +18,7 @@ const (
 	// a fixed grid, so a gap gets the same values whatever range it is read in.
 	bridgeChunk = 1 << 12
 	// Beyond the first ownChunks, rows of sharedChunks try the model of their first before their own.
-	ownChunks, sharedChunks = 64, 256
+	ownChunks, sharedChunks = 64, 1024
 	// keptBridges holds the values that are remembered to 48 MiB.
 	keptBridges = 1 << 21
 )

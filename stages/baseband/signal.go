@@ -10,7 +10,7 @@ import (
 )
 
 // Version changes whenever the same input would give other samples.
-const Version = 5
+const Version = 6
 
 // maxSamples is the longest record: 128 TiB of complex64.
 const maxSamples = 1 << 44

@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same samples would give other lines.
-const Version = 12
+const Version = 13
 
 // The kinds of line.
 const (

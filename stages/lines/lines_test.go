@@ -250,3 +250,19 @@ func TestAWeakWalkIsNoResonance(t *testing.T) {
 		}
 	}
 }
+
+// Both tones are over 60 dB above their floors, and the fainter one lies where the noise is far lower.
+func TestAmpleTonesAreRankedByTheirPower(t *testing.T) {
+	random, x := rand.New(rand.NewPCG(1, 2)), generate(t, synth.Signal{Kind: synth.Noise})
+	var last complex64
+	for n := range x {
+		next := complex64(complex(10*random.NormFloat64(), 10*random.NormFloat64()))
+		x[n], last = x[n]+next+last, next
+	}
+	addLine(x, 0.1031, 55)
+	addLine(x, 0.4983, 45)
+	_, found := survey(t, x)
+	if found.Len() < 2 || math.Abs(found.Frequency[0]-0.1031) > found.Resolution || found.SNR[1] < found.SNR[0]+3 {
+		t.Errorf("got %g dB at %g", found.SNR, found.Frequency)
+	}
+}

@@ -105,7 +105,7 @@ func survey(ctx context.Context, series baseband.Series, band baseband.Band, fir
 	for _, src := range sources {
 		low, high := src.Span()
 		switch {
-		case src.Kind == source.Hump || src.Dwells() < briefest*left.End || series.OffsetRemoved && src.StaysAtZero():
+		case src.Kind == source.Hump || src.Dwells() < briefest*left.End || series.OffsetRemoved && src.StaysAtZero() || src.IsAlias(left):
 			unlisted = append(unlisted, src)
 		case left.Hertz(high+1) < band.Low || left.Hertz(low-1) > band.High:
 			beside = append(beside, src)
@@ -118,7 +118,7 @@ func survey(ctx context.Context, series baseband.Series, band baseband.Band, fir
 	l := &Lines{
 		Resolution: 1 / left.Period, Whole: int64(count) == series.Len, Filled: left.Filled / left.End, BandLow: band.Low, BandHigh: band.High,
 		stretch: left.Stretch * left.Period, records: float64(series.Len) / float64(count), mirrored: series.Mirrored,
-		offset: baseband.Sinusoid{Frequency: series.Center, Amplitude: complex128(left.Offset) * complex(series.Scale, 0)},
+		offset: baseband.Sinusoid{Frequency: series.Center, Amplitude: complex128(left.Offset()) * complex(series.Scale, 0)},
 	}
 	if l.Filled == 1 {
 		l.stretch *= l.records

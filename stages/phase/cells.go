@@ -114,27 +114,6 @@ func (c *cells) dropSpoilt(g *guide, start int) {
 	}
 }
 
-// dropClicks leaves out each cell that lies far from the calm ones on both its sides, as one with a click in it does.
-func (c *cells) dropClicks() {
-	const far, calmer, reach = 5, 3, 3 // times the usual distance, times those among the others, and cells
-	z := c.mean
-	distance := func(i int) float64 {
-		if i < reach || i+reach >= len(z) {
-			return math.NaN()
-		}
-		return abs(z[i] - (z[i-2]+z[i+2])*0.5)
-	}
-	var clicks []int
-	for i, limit := 0, far*c.usual(distance); i < len(z); i++ {
-		if d := distance(i); d > limit && d > calmer*max(abs(z[i-3]-z[i-2]), abs(z[i+3]-z[i+2]), abs(z[i+2]-z[i-2])) {
-			clicks = append(clicks, i)
-		}
-	}
-	for _, i := range clicks {
-		z[i] = cmplx.NaN()
-	}
-}
-
 // present returns the number of cells that are not missing.
 func (c *cells) present() (count float64) {
 	for _, z := range c.mean {

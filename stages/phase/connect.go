@@ -51,6 +51,7 @@ func Connect(ctx context.Context, b *baseband.Blocks, t *track.Track) (*Phase, e
 		return carriers, nil
 	}
 	c.dropClicks()
+	c.dropTransients(b.N)
 	period := b.Hop / float64(b.N-1)
 	p := blank(len(c.mean), b.Time(0)-b.Hop/2+period*float64(c.size-1)/2, period*float64(c.size), Samples)
 	p.Reference, p.Timed = carriers.Reference, t.Timed

@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same blocks and track would give another result.
-const Version = 11
+const Version = 12
 
 // The values of Phase.Source.
 const (

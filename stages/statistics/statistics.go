@@ -9,7 +9,7 @@ import (
 )
 
 // Version changes whenever the same track would give other results.
-const Version = 6
+const Version = 7
 
 // smallestAlpha keeps every quantile finite and accurate.
 const smallestAlpha = 1e-12

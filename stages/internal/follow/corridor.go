@@ -66,17 +66,30 @@ func steadiest(rows [][]float32, guide []float64, cellsPerBin, plateau float64) 
 	const cells, price, slope = 2*corridor + 1, 0.7, 0.8 // nats a cell, and for a unit of SNR
 	const mostReward = 12
 	plateau = max(plateau, mostReward/slope)
-	from := make([][cells]int8, len(rows))
+	origins := make([][cells]int8, len(rows))
 	var scores, before [cells]float32
 	for k, row := range rows {
 		before, scores = scores, [cells]float32{}
 		shift := float32((guide[k] - guide[max(0, k-1)]) * cellsPerBin)
+		// The price grows in proportion to the step, so the best cells up to each, and from each on, are the only ones to try.
+		var upTo, from [cells]int
+		from[cells-1] = cells - 1
+		for j := 1; j < cells; j++ {
+			if upTo[j] = upTo[j-1]; before[j]-before[upTo[j]] > price*float32(upTo[j]-j) {
+				upTo[j] = j
+			}
+			at := cells - 1 - j
+			if from[at] = from[at+1]; before[at]-before[from[at]] >= price*float32(at-from[at]) {
+				from[at] = at
+			}
+		}
 		for i := range scores {
 			scores[i] = float32(math.Inf(-1))
-			for j, score := range before {
+			near := max(0, min(int(float32(i)+shift), cells-2))
+			for _, j := range [...]int{upTo[near], from[near+1]} {
 				step := float32(i-j) + shift
-				if score -= price * max(step, -step); score > scores[i] {
-					scores[i], from[k][i] = score, int8(j)
+				if score := before[j] - price*max(step, -step); score > scores[i] {
+					scores[i], origins[k][i] = score, int8(j)
 				}
 			}
 			// A slight pull to the guide decides where nothing else does.
@@ -87,7 +100,7 @@ func steadiest(rows [][]float32, guide []float64, cellsPerBin, plateau float64) 
 	}
 	path, cell := make([]int, len(rows)), slices.Index(scores[:], slices.Max(scores[:]))
 	for k := len(rows) - 1; k >= 0; k-- {
-		path[k], cell = max(cell, 0), int(from[k][max(cell, 0)])
+		path[k], cell = max(cell, 0), int(origins[k][max(cell, 0)])
 	}
 	return path
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tonewalk/tonewalk/internal/kernel"
 	"github.com/tonewalk/tonewalk/internal/rank"
 	"github.com/tonewalk/tonewalk/stages/internal/propose"
 )
@@ -101,8 +102,7 @@ func (l *linker) link() {
 	l.nodes = make([]node, 0, starts[len(l.Frames)])
 	for k, f := range l.Frames {
 		for _, peak := range f.Peaks {
-			// The bits of a float are its logarithm, to within 0.03 and a constant.
-			l.nodes = append(l.nodes, node{Point: Point{peak, f.Time, int32(k)}, before: -1, logPower: float32(math.Float32bits(peak.Power)) * (math.Ln2 / (1 << 23))})
+			l.nodes = append(l.nodes, node{Point: Point{peak, f.Time, int32(k)}, before: -1, logPower: kernel.RoughLog(peak.Power)})
 		}
 		nodes := l.nodes[starts[k]:]
 		for j := k - 1; j >= max(0, k-1-mostMissed); j-- {
@@ -121,14 +121,32 @@ func (l *linker) link() {
 	}
 }
 
+// A spread is the law of the step over some hops: its scale for one over its own, and the price of no step.
+type spread struct{ narrowing, price float64 }
+
+func newSpread(hops int) spread {
+	growth := math.Sqrt(float64(max(1, hops)))
+	return spread{1 / growth, math.Log(2 * stepScale * growth)}
+}
+
+// usualSpreads are those between frames with no gap.
+var usualSpreads = [mostMissed + 2]spread{newSpread(0), newSpread(1), newSpread(2), newSpread(3)}
+
+func spreadOver(hops int) spread {
+	if hops < len(usualSpreads) {
+		return usualSpreads[hops]
+	}
+	return newSpread(hops)
+}
+
 // relax gives each of some nodes the best of its predecessors in one frame, if that beats what it has.
 func (l *linker) relax(nodes []node, first, end int, price float64) {
 	if first == end || len(nodes) == 0 {
 		return
 	}
-	spread := math.Sqrt(max(1, (nodes[0].Time-l.nodes[first].Time)*2/l.Duration))
-	price += math.Log(2 * stepScale * spread)
-	perBin, earlier, near := l.Duration/spread, l.nodes[first:end], 0
+	spread := spreadOver(int((nodes[0].Time-l.nodes[first].Time)*2/l.Duration + 0.5))
+	price += spread.price
+	perBin, earlier, near := l.Duration*spread.narrowing, l.nodes[first:end], 0
 	for at := range earlier {
 		m := &earlier[at]
 		if float64(m.score) <= price {
@@ -143,8 +161,11 @@ func (l *linker) relax(nodes []node, first, end int, price float64) {
 					i -= side * len(nodes)
 				}
 				n := &nodes[i]
-				distance := math.Abs(l.step(m.Point, n.Point)) * perBin
-				if distance > reach {
+				distance := math.Abs(n.Bin - m.Bin)
+				if distance > l.circle/2 {
+					distance = math.Abs(l.circle - distance)
+				}
+				if distance *= perBin; distance > reach {
 					break
 				}
 				cost := float32(price + distance/stepScale + max(0, math.Abs(float64(n.logPower-m.logPower))-steadyPower))

@@ -12,7 +12,8 @@ const (
 	// A course leaps where it moves by leapBins of its frames' bins: beyond the main lobe of a peak.
 	leapBins = 2.2
 	// Each side of a leap is judged on a share of the record. What has over a share of the tone's power there is still a tone.
-	sideShare, lingering = 0.25, 0.2
+	// Beyond two leaps that share falls as the tone's own skirts do, by up to farther times.
+	sideShare, lingering, farther = 0.25, 0.2, 10
 	// mostSwaps is how many false leaps are undone in the frames of one duration.
 	mostSwaps = 3
 )
@@ -31,8 +32,9 @@ func (r *rung) keepToOne(s *residual.Spectrum, floor float64) bool {
 	side := func(step int) (on, off float64) {
 		var ons, offs []float64
 		for k := at + 2*step; k >= 0 && k < len(rows) && float64(len(ons)-2)*r.Hop < sideShare; k += step {
-			if rows[k] != nil && math.Abs(r.Bins[k]-swapped[k])*2*r.Hop > 0.9*leapBins {
-				ons, offs = append(ons, r.powers[k]), append(offs, noises[k]*max(0, float64(slices.Max(rows[k][corridor-1:corridor+2]))-Clear/2))
+			if leaps := math.Abs(r.Bins[k]-swapped[k]) * 2 * r.Hop / leapBins; rows[k] != nil && leaps > 0.9 {
+				power := noises[k] * max(0, float64(slices.Max(rows[k][corridor-1:corridor+2]))-Clear/2)
+				ons, offs = append(ons, r.powers[k]), append(offs, power*max(1, min(leaps*leaps/4, farther)))
 			}
 		}
 		if len(ons) == 0 {

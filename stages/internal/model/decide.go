@@ -97,9 +97,9 @@ func (m *Model) testWander() {
 	m.PWander = min(1, (oneSided(fall)+both*math.Exp(-fall/2))/(1-DriftShare))
 	if scatter < quietScatter {
 		m.PWander = 1
-	} else if scatter > errorTolerance && len(m.Jumps)+len(m.Periodics) == 0 {
+	} else if tolerance := m.given.carrierTolerance(); scatter > tolerance && len(m.Jumps)+len(m.Periodics) == 0 {
 		modes := distuv.ChiSquared{K: float64(len(m.spectrum.z))}
-		m.PWander = min(m.PWander, modes.Survival(modes.K*square(scatter/errorTolerance)))
+		m.PWander = min(m.PWander, modes.Survival(modes.K*square(scatter/tolerance)))
 	}
 	power, reversion := m.powers.best(), m.reversions.best()
 	m.PWalk = min(1, 2*oneSided(m.fall(m.walk, power))/indexShare, oneSided(m.fall(m.walk, reversion))/reversionShare)
@@ -183,7 +183,7 @@ func (m *Model) Scatter() float64 {
 
 // Doubts lists what the record cannot tell from a walk, at an error rate: White, Flicker,
 // Smooth for a smooth curve, Jumping for a few jumps, Added, and Mixed if no one
-// law fits.
+// law fits, or if the interval of the index lies between flicker noise and a walk.
 func (m *Model) Doubts(alpha float64) (doubts []Kind) {
 	best := m.powers.best()
 	allowed := func(from, to float64) bool {
@@ -209,7 +209,7 @@ func (m *Model) Doubts(alpha float64) (doubts []Kind) {
 	if m.restsOnEnvelope() {
 		doubts = append(doubts, Added)
 	}
-	if m.PFit < Misfit {
+	if m.PFit < Misfit || len(doubts) == 0 && !allowed(walkIndex, math.Inf(1)) {
 		doubts = append(doubts, Mixed)
 	}
 	return doubts

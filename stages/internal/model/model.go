@@ -199,12 +199,19 @@ func (m *Model) resolve(s Series, top float64) bool {
 func quietLimits(s Series) limits {
 	l := limits{low: parameters{phase: square(s.Resolution)}, high: parameters{phase: math.Inf(1), white: s.additive * s.Interval}}
 	if s.CarrierError > 0 {
-		l.high[white] = square(errorTolerance * s.CarrierError * s.Interval)
+		l.high[white] = square(s.carrierTolerance() * s.CarrierError * s.Interval)
 		l.high[phase] = max(l.high[white], l.low[phase])
 	} else if s.StatedError > 0 && s.ofReadings {
 		l.high[phase] = max(square(errorTolerance*s.StatedError), l.low[phase])
 	}
 	return l
+}
+
+// carrierTolerance is errorTolerance for carriers. It is less for large errors: what adds a bias
+// to the carriers of a steady tone does not move its phase by a good part of a cycle in a block.
+func (s Series) carrierTolerance() float64 {
+	const cycles, least = 0.25, 2
+	return max(least, min(errorTolerance, cycles/(s.CarrierError*s.Interval)))
 }
 
 // pilot returns a power law of whole index that fits about as well as any.

@@ -7,6 +7,7 @@ package propose
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 	"sync"
 
@@ -58,16 +59,17 @@ type Spectrogram struct {
 // Lengths returns those of the frames in which a record is searched, from the shortest to the whole. Between
 // asks for the lengths halfway between the usual ones, which a second search may as well try.
 func Lengths(s *residual.Spectrum, between bool) (lengths []int) {
-	fits := func(n int) bool { return float64(n*fewestFrames) <= s.End*float64(len(s.Bins)) }
-	n := shortest
+	longest, n := s.End*float64(len(s.Bins))/fewestFrames, shortest
 	if between {
 		n *= 2
 	}
-	for ; fits(n); n *= ratio {
+	for ; float64(n)*math.Sqrt2 <= longest; n *= ratio {
 		lengths = append(lengths, n)
 	}
-	if len(lengths) > 0 && fits(n/2) {
-		lengths = append(lengths, n/2)
+	if len(lengths) > 0 {
+		// The three leading bits make a length that is quick to transform.
+		unit := 1 << (bits.Len(uint(longest)) - 3)
+		lengths = append(lengths, int(longest)/unit*unit)
 	}
 	return append(lengths, len(s.Bins))
 }
@@ -102,7 +104,7 @@ func newScan(s *residual.Spectrum, n, frames int) *scan {
 	perBin := float64(n) / float64(len(s.Bins))
 	first := int(math.Ceil(float64(s.Low) * perBin))
 	c := &scan{Spectrum: s, n: n, first: first, count: min(n, int(math.Ceil(float64(s.High)*perBin))-first)}
-	c.flanks = floor.NewFlanks(c.count, frames, s.Circular)
+	c.flanks = floor.NewFlanks(c.count, frames, s.Circular, lowest)
 	return c
 }
 
@@ -123,7 +125,7 @@ func (c *scan) peaks(frames []Frame, transforms []complex64, powers, variances, 
 		c.found = make([]Peak, 0, max(len(powers)/16, min(store, len(c.Bins)/8)))
 	}
 	perBin := float64(len(c.Bins)) / float64(c.n)
-	c.flanks.Above(powers, lowest, func(row, i int, level float64) {
+	c.flanks.Above(powers, func(row, i int, level float64) {
 		x := powers[row*c.count:][:c.count]
 		below, at, above := x[len(x)-1], x[i], x[0]
 		if i > 0 {

@@ -34,11 +34,10 @@ type Spectrum struct {
 	Rounding, Faintest float64
 	// Quiet is the power in a bin where the record has least noise.
 	Quiet float64
-	// Offset is a constant that has been taken out of the samples. The plain mean of a record with gaps errs
-	// by so much, since it holds a part of each tone for every stretch.
-	Offset complex64
 	*Taper
 
+	// offset is nil unless bin 0 is 0 Hz and the record's mean is out.
+	offset *offset
 	// changed is set once anything has been taken out.
 	changed bool
 }
@@ -59,8 +58,10 @@ func New(ctx context.Context, series baseband.Series, first int64, count int) (*
 		Bins: x, Circular: series.Circular, Real: series.Real, Taper: applyTaper(x, count),
 		Start: series.Start + float64(first)/series.Rate, Period: float64(n) / series.Rate, Center: series.Center,
 	}
-	if series.OffsetRemoved && series.Whole && s.Filled < s.End {
-		s.Offset = s.centre(x)
+	if series.OffsetRemoved && series.Whole {
+		if s.offset = new(offset); s.Filled < s.End {
+			s.offset.taken = s.centre(x)
+		}
 	}
 	if s.Real {
 		s.Bins = transformReal(x)
@@ -75,6 +76,9 @@ func New(ctx context.Context, series baseband.Series, first int64, count int) (*
 	s.Faintest = precision * s.Energy(0, len(s.Bins))
 	s.Rounding = (s.Faintest + step*step/12*s.MeanSquare) / float64(n)
 	s.Quiet = max(s.Rounding, s.quietest())
+	if s.offset != nil && s.Real && 0 < s.Filled && s.Filled < s.End {
+		s.noteDrift()
+	}
 	return s, nil
 }
 

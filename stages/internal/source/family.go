@@ -20,6 +20,8 @@ const (
 	floorDoubt = 1.6
 	// clearSNR is that of a tone which has 15 dB in each of 16 blocks.
 	clearSNR = 500
+	// Over ampleSNR the noise no longer matters, and the floor is mostly what fits, filters and codecs have left.
+	ampleSNR = 1e6
 )
 
 // Arrange finds the families of harmonics among some sources, and sorts the sources: clear tones before
@@ -31,11 +33,17 @@ func Arrange(s *residual.Spectrum, levels residual.Levels, sources []*Source) {
 			src.outerFloor = min(src.Floor, max(s.Rounding, floorDoubt*levels.Beyond(int(low), int(high)+1, underneath*src.Energy)))
 		}
 	}
-	slices.SortStableFunc(sources, func(a, b *Source) int { return cmp.Compare(b.Clarity(), a.Clarity()) })
-	lines := linesOf(s, sources)
+	var lowest float64 // of the floors that count, so that ample tones are ranked by their power
 	for _, src := range sources {
-		src.familySNR = src.Clarity()
+		if src.Kind == Tone && src.Clarity() > ampleSNR {
+			lowest = max(lowest, src.Energy/ampleSNR)
+		}
 	}
+	for _, src := range sources {
+		src.merit = min(src.Clarity(), src.Energy/lowest)
+	}
+	slices.SortStableFunc(sources, func(a, b *Source) int { return cmp.Compare(b.merit, a.merit) })
+	lines := linesOf(s, sources)
 	for i := range min(len(lines), mostHeads) {
 		if head := lines[i]; head.Fundamental == 0 && head.Kind != Unresolved {
 			order, members := bestFamily(s, head, lines[i+1:])
@@ -45,13 +53,13 @@ func Arrange(s *residual.Spectrum, levels residual.Levels, sources []*Source) {
 		}
 	}
 	isClear := func(src *Source) int {
-		if src.Kind == Tone && src.familySNR > clearSNR {
+		if src.Kind == Tone && max(src.merit, src.Clarity()) > clearSNR {
 			return 1
 		}
 		return 0
 	}
 	slices.SortStableFunc(sources, func(a, b *Source) int {
-		return cmp.Or(isClear(b)-isClear(a), cmp.Compare(b.familySNR, a.familySNR))
+		return cmp.Or(isClear(b)-isClear(a), cmp.Compare(b.merit, a.merit))
 	})
 }
 
@@ -72,24 +80,25 @@ func poolFloors(sources []*Source) {
 }
 
 // join marks some sources as a family, given the bins of its fundamental and of 0 Hz. The one that speaks for it is the lowest
-// harmonic that is nearly as clear and lasting as any. A high one counts for less, since it is the first to lose its phase.
+// harmonic that is nearly as clear and lasting as any; the fundamental itself may be fainter. A high one counts for less, since
+// it is the first to lose its phase.
 func join(family []*Source, fundamental, zero float64) {
-	const nearly, high = 0.4, 8 // a ratio, and the order that counts for half
-	worth := func(m *Source) float64 {
-		return m.Clarity() / (1 + math.Pow(math.Abs((m.Centre+zero)/fundamental)/high, 3))
-	}
+	const nearly, fainter, high = 0.8, 0.4, 8 // ratios, and the order that counts for half
+	order := func(m *Source) float64 { return math.Round(math.Abs((m.Centre + zero) / fundamental)) }
+	worth := func(m *Source) float64 { return m.merit / (1 + math.Pow(order(m)/high, 3)) }
 	best := slices.MaxFunc(family, func(a, b *Source) int { return cmp.Compare(worth(a), worth(b)) })
 	var sum float64
 	for _, m := range family {
-		m.Fundamental, sum = fundamental, sum+m.Clarity()
+		m.Fundamental, sum = fundamental, sum+m.merit
 	}
 	family = slices.DeleteFunc(family, func(m *Source) bool {
-		return worth(m) < nearly*worth(best) || m.Lasts() < best.Lasts()/2
+		share := worth(m) / worth(best)
+		return share < fainter || share < nearly && order(m) > 1 || m.Lasts() < best.Lasts()/2
 	})
 	first := slices.MinFunc(family, func(a, b *Source) int {
 		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(math.Abs(a.Centre+zero), math.Abs(b.Centre+zero)))
 	})
-	first.familySNR = sum
+	first.merit = sum
 }
 
 // A line is a source, with its bin counted from 0 Hz, the bins that it moves over, and the usual distance between the lines round it.

@@ -49,8 +49,8 @@ type Source struct {
 	beyond []float64
 	// outerFloor is the noise in a bin beyond what the fit has left of a tone, or 0.
 	outerFloor float64
-	// familySNR is the summed SNR of a family, for its clearest member.
-	familySNR float64
+	// merit is the SNR by which it is ranked. One member of a family has that of all.
+	merit float64
 	// searched is set once its harmonics have been looked for, and wasTaken if its last fit was subtracted.
 	searched, wasTaken bool
 }
@@ -207,6 +207,12 @@ func (src *Source) StaysAtZero() bool {
 	const fewestCycles = 2.5
 	width := min(src.Width(), rank.Quantile(src.Bins, 0.75)-rank.Quantile(src.Bins, 0.25)+0.5/src.Hop) // gaps widen its spectrum, but not its course
 	return math.Abs(src.Centre) < max(fewestCycles, width/2) && width < reachBins/(2*src.Hop) && (src.Kind == Tone || !src.wanders())
+}
+
+// IsAlias reports whether the source may be only what the gaps make of a drifting offset.
+func (src *Source) IsAlias(s *residual.Spectrum) bool {
+	const margin = 4 // a fit takes in the aliases beside its own
+	return src.Energy < margin*s.Alias(src.Centre, src.Width()/2)
 }
 
 // IsSinusoid reports whether the source is a steady tone whose core leaves only noise.

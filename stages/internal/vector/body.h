@@ -150,5 +150,6 @@ static TARGET struct tw_level whiten(float *dst, size_t cells, const float *powe
 #include "doubles.h"
 
 #include "chirp.h"
+#include "flanks.h"
 
-const struct tw_track_kernels KERNELS = {advance, relax, whiten, dots, fit_chirps};
+const struct tw_track_kernels KERNELS = {advance, relax, whiten, dots, fit_chirps, peaks};

@@ -9,6 +9,8 @@ package vector
 #cgo noescape tw_whiten
 #cgo noescape tw_dots
 #cgo noescape tw_fit_chirps
+#cgo noescape tw_peaks
+#cgo nocallback tw_peaks
 #cgo nocallback tw_advance
 #cgo nocallback tw_relax
 #cgo nocallback tw_whiten
@@ -51,9 +53,15 @@ func dots(level kernel.Level, dst, rows, w []complex64) {
 var (
 	_ [unsafe.Sizeof(Design{})]byte = [C.sizeof_struct_tw_design]byte{}
 	_ [unsafe.Sizeof(Fit{})]byte    = [C.sizeof_struct_tw_fit]byte{}
+	_ [unsafe.Sizeof(Flanks{})]byte = [C.sizeof_struct_tw_flanks]byte{}
 )
 
 func fitChirps(level kernel.Level, fits []Fit, d *Design, blocks []complex64, hop int, mixer []complex64, gates, rates int) {
 	C.tw_fit_chirps(C.int(level), (*C.struct_tw_fit)(unsafe.Pointer(&fits[0])), C.size_t(len(fits)),
 		(*C.struct_tw_design)(unsafe.Pointer(d)), floats(blocks), C.size_t(hop), floats(mixer), C.int(gates), C.int(rates))
+}
+
+func peaks(level kernel.Level, found []Peak, powers []float32, rows int, scratch []float32, stride int, f *Flanks) int {
+	return int(C.tw_peaks(C.int(level), (*C.struct_tw_flank_peak)(unsafe.Pointer(&found[0])), floats(powers), C.size_t(rows),
+		floats(scratch), C.size_t(stride), (*C.struct_tw_flanks)(unsafe.Pointer(f))))
 }

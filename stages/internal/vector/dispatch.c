@@ -27,3 +27,7 @@ void tw_fit_chirps(int level, struct tw_fit *fits, size_t count, const struct tw
                    size_t hop, float *mixer, int gates, int rates) {
 	levels[level]->fit_chirps(fits, count, d, blocks, hop, mixer, gates, rates);
 }
+
+size_t tw_peaks(int level, struct tw_flank_peak *found, const float *powers, size_t rows, float *scratch, size_t stride, const struct tw_flanks *f) {
+	return levels[level]->peaks(found, powers, rows, scratch, stride, f);
+}

@@ -23,3 +23,7 @@ func dots(_ kernel.Level, dst, rows, w []complex64) { Dots(kernel.Portable, dst,
 func fitChirps(kernel.Level, []Fit, *Design, []complex64, int, []complex64, int, int) {
 	panic("vector: this build can only run the portable level")
 }
+
+func peaks(_ kernel.Level, found []Peak, powers []float32, _ int, scratch []float32, _ int, f *Flanks) int {
+	return len(Peaks(kernel.Portable, found, powers, scratch, f))
+}

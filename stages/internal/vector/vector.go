@@ -1,4 +1,4 @@
-// Package vector holds the inner loops of the track stage. As in package
+// Package vector holds the inner loops of the survey and the tracker. As in package
 // kernel, each is written once in C for any vector width, and its portable twin
 // in Go defines what it computes.
 package vector

@@ -34,6 +34,16 @@ struct tw_fit {
 	float energy, radial, angular, cubic;
 };
 
+struct tw_flanks {
+	int32_t bins, guard, width, rows, circular;
+	float margin, burst;
+};
+
+struct tw_flank_peak {
+	int32_t index;
+	float flank;
+};
+
 // One compilation of body.h.
 struct tw_track_kernels {
 	struct tw_sums (*advance)(float *, size_t, const float *, const float *, const float *, size_t, const struct tw_weights *);
@@ -41,6 +51,7 @@ struct tw_track_kernels {
 	struct tw_level (*whiten)(float *, size_t, const float *, const float *, float, float);
 	void (*dots)(float *, size_t, const float *, const float *, size_t);
 	void (*fit_chirps)(struct tw_fit *, size_t, const struct tw_design *, const float *, size_t, float *, int, int);
+	size_t (*peaks)(struct tw_flank_peak *, const float *, size_t, float *, size_t, const struct tw_flanks *);
 };
 
 extern const struct tw_track_kernels tw_track_avx2, tw_track_wide, tw_track_avx512;
@@ -53,3 +64,4 @@ struct tw_level tw_whiten(int level, float *dst, size_t cells, const float *powe
 void tw_dots(int level, float *dst, size_t count, const float *rows, const float *w, size_t length);
 void tw_fit_chirps(int level, struct tw_fit *fits, size_t count, const struct tw_design *d, const float *blocks,
                    size_t hop, float *mixer, int gates, int rates);
+size_t tw_peaks(int level, struct tw_flank_peak *found, const float *powers, size_t rows, float *scratch, size_t stride, const struct tw_flanks *f);
