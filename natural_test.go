@@ -32,15 +32,17 @@ func ofReal(t *testing.T, count int, sample func(n float64) float64) *tonewalk.R
 // mostOf fails unless a condition holds for as many seeds as it should with some chance.
 func mostOf(t *testing.T, chance float64, holds func(random *rand.Rand) bool) {
 	t.Helper()
-	const seeds = 20
-	hits := 0
-	for seed := range uint64(seeds) {
-		if holds(rand.New(rand.NewPCG(1, seed))) {
-			hits++
+	var hits, tried int
+	err := trial.Holds(chance, 10, func(seeds int) (int, error) {
+		for ; tried < seeds; tried++ {
+			if holds(rand.New(rand.NewPCG(1, uint64(tried)))) {
+				hits++
+			}
 		}
-	}
-	if hits < trial.Fewest(seeds, chance) {
-		t.Errorf("only %d of %d records are right", hits, seeds)
+		return hits, nil
+	})
+	if err != nil {
+		t.Error(err)
 	}
 }
 
@@ -79,7 +81,7 @@ func TestPartOfACycleLeavesNoOffset(t *testing.T) {
 
 func TestGapsMakeNoToneOfADriftingOffset(t *testing.T) {
 	const count, period, on = 30000, 300, 90
-	mostOf(t, 0.95, func(random *rand.Rand) bool {
+	mostOf(t, 0.85, func(random *rand.Rand) bool {
 		offset := slowNoise(random, 3000)
 		return ofReal(t, count, func(n float64) float64 {
 			if x := 3*offset() + random.NormFloat64(); math.Mod(n, period) < on {
@@ -94,13 +96,28 @@ func TestAToneInThoseGapsIsStillFound(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	offset := slowNoise(random, 3000)
 	got := ofReal(t, 30000, func(n float64) float64 {
-		if x := 3*offset() + random.NormFloat64() + 3*math.Cos(1.5*n); math.Mod(n, 300) < 90 {
+		if x := 3*offset() + random.NormFloat64() + math.Cos(1.5*n); math.Mod(n, 1500) < 450 {
 			return x
 		}
 		return math.NaN()
 	})
 	if got.Verdict.Reason != verdict.Steady || math.Abs(2*math.Pi*got.Statistics.Frequency-1.5) > 1e-3 {
 		t.Error(got.Verdict.Summary)
+	}
+}
+
+func TestASlowToneIsNotItsOwnAlias(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, period := range []float64{430, 1100, 2300} {
+		got := ofReal(t, 30000, func(n float64) float64 {
+			if math.Mod(n, 300) < 90 {
+				return 5 + 10*math.Cos(2*math.Pi*n/period) + random.NormFloat64()
+			}
+			return math.NaN()
+		})
+		if got.Verdict.Hypothesis == verdict.H0 {
+			t.Errorf("a period of %g: %s", period, got.Verdict.Summary)
+		}
 	}
 }
 

@@ -56,7 +56,7 @@ func statisticsGroup() Group {
 				{Name: "trend", Type: Int, Attribute: true, Optional: true, Units: "1", LongName: "degree of the polynomial in the frequency that is no wander", Doc: "0 under the paper's method."},
 				{Name: "law", Type: Text, Attribute: true, Optional: true, LongName: "largest part of the wander", Doc: "`white`, `flicker`, `rough`, `reverting`, `walk`, `smooth`, `periodic`, `oscillating` or `jumps`."},
 				{Name: "background", Type: Text, Attribute: true, Optional: true, LongName: "law of the wander without its jumps and modulation"},
-				{Name: "not_ruled_out", Type: Text, Attribute: true, Optional: true, LongName: "laws that the record cannot tell from its walk", Doc: "Among `white`, `flicker`, `smooth`, `jumps`, `added` (noise that the amplitude shares) and `mixed` (no one law fits), separated by commas."},
+				{Name: "not_ruled_out", Type: Text, Attribute: true, Optional: true, LongName: "laws that the record cannot tell from its walk", Doc: "Among `white`, `flicker`, `smooth`, `jumps`, `added` (noise that the amplitude shares) and `mixed` (no one law fits, or its index lies between 1 and 2), separated by commas."},
 				measure("record_needed", "s", "length of record that would establish the walk", "A rough guide."),
 				{Name: "jump_time", Type: Float, Dims: []string{"jump_time"}, Optional: true, Units: "s", LongName: "time of a jump"},
 				{Name: "jump_size", Type: Float, Dims: []string{"jump_time"}, Optional: true, Units: "Hz", LongName: "size of a jump"},

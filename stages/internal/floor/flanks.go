@@ -26,7 +26,7 @@ const (
 // Flanks is a floor that is local in frequency and in time: the geometric mean of the bins
 // beside each bin, in a few rows of a spectrogram, on the side where it is higher. Lines hardly
 // raise it, and neither a slope, an edge nor a click stands above it. The lowest two bins of a band
-// with ends do not count, since they hold the offset, which is a source.
+// with ends do not count, since in a whole band they hold the offset, which is a source.
 type Flanks struct {
 	// Rows is how many are measured together.
 	Rows int

@@ -121,7 +121,7 @@ func (l *linker) link() {
 	}
 }
 
-// A spread is the law of the step over some hops: its scale for one over its own, and the price of no step.
+// A spread is the law of a step over some hops. Narrowing turns it into one over a single hop, and price is that of no step.
 type spread struct{ narrowing, price float64 }
 
 func newSpread(hops int) spread {
@@ -130,7 +130,7 @@ func newSpread(hops int) spread {
 }
 
 // usualSpreads are those between frames with no gap.
-var usualSpreads = [mostMissed + 2]spread{newSpread(0), newSpread(1), newSpread(2), newSpread(3)}
+var usualSpreads = [...]spread{newSpread(0), newSpread(1), newSpread(2), newSpread(3)}
 
 func spreadOver(hops int) spread {
 	if hops < len(usualSpreads) {

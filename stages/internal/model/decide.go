@@ -21,7 +21,7 @@ const (
 	Jumping          // mostly jumps
 	Added            // noise or echoes, which move the envelope as much
 	Oscillating      // mostly a damped oscillation
-	Mixed            // one law on some scales, and another on others
+	Mixed            // one law on some scales and another on others, or one between flicker noise and a walk
 )
 
 const (

@@ -208,7 +208,7 @@ func quietLimits(s Series) limits {
 }
 
 // carrierTolerance is errorTolerance for carriers. It is less for large errors: what adds a bias
-// to the carriers of a steady tone does not move its phase by a good part of a cycle in a block.
+// to the carriers of a steady tone does not move its phase by a good part of a cycle in a cell.
 func (s Series) carrierTolerance() float64 {
 	const cycles, least = 0.25, 2
 	return max(least, min(errorTolerance, cycles/(s.CarrierError*s.Interval)))

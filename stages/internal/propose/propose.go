@@ -19,8 +19,8 @@ import (
 )
 
 const (
-	// Frames have shortest samples, and then ratio times as many, up to the longest of which fewestFrames
-	// fit. The last is the whole record. A tone thus has, at some scale, over half the best SNR that any gives.
+	// Frames have shortest samples, and then ratio times as many. The last two are the longest of which fewestFrames
+	// fit, and the whole record. A tone thus has, at some scale, about half the best SNR that any gives, or more.
 	shortest, ratio, fewestFrames = 16, 4, 3
 	// fewestBins is the narrowest band in which a peak has two flanks.
 	fewestBins = 7
@@ -57,7 +57,7 @@ type Spectrogram struct {
 }
 
 // Lengths returns those of the frames in which a record is searched, from the shortest to the whole. Between
-// asks for the lengths halfway between the usual ones, which a second search may as well try.
+// asks for short ones halfway between the usual ones, which a second search may as well try.
 func Lengths(s *residual.Spectrum, between bool) (lengths []int) {
 	longest, n := s.End*float64(len(s.Bins))/fewestFrames, shortest
 	if between {
@@ -135,7 +135,7 @@ func (c *scan) peaks(frames []Frame, transforms []complex64, powers, variances, 
 			above = x[i+1]
 		}
 		contrast := float64(at) / max(level, c.Rounding)
-		if at <= below || at < above || contrast < lowest {
+		if contrast < lowest {
 			return
 		}
 		if bin := (float64(c.first+i) + offset(float64(below), float64(at), float64(above))) * perBin; c.Circular || bin >= float64(c.Low) && bin <= float64(c.High) {

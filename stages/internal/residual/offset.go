@@ -7,14 +7,20 @@ type offset struct {
 	// taken has been taken out of the samples too. The plain mean of a record with gaps
 	// errs by so much, since it holds a part of each tone for every stretch.
 	taken complex64
-	// drift is the bins that hold its changes from stretch to stretch, in a real record with gaps, and window is the taper's spectrum.
-	drift  Band
-	window func() *Spectrum
+	// drift is the energy of its changes from stretch to stretch, in a real record with gaps, and width the bins that hold
+	// most of that. Window is the taper's spectrum, or nil with no drift.
+	drift, width float64
+	window       func() *Spectrum
 }
 
-// noteDrift keeps what [Spectrum.Alias] needs, before any fit has changed it.
+// noteDrift keeps what [Spectrum.Alias] needs, before any fit has changed it. What is narrow beside its frequency is a slow tone, and no drift.
 func (s *Spectrum) noteDrift() {
-	s.offset.drift = s.Band(0, int(0.125/s.Stretch)+2)
+	const cycles, narrow = 0.125, 0.25 // in a stretch, and a share
+	slow := s.Band(0, int(cycles/s.Stretch)+2)
+	if slow.Quantile(0.75)-slow.Quantile(0.25) < narrow*slow.Quantile(0.5) {
+		return
+	}
+	s.offset.drift, s.offset.width = s.Energy(0, slow.High()), slow.Quantile(0.75)
 	s.offset.window = sync.OnceValue(func() *Spectrum {
 		weights, _ := s.Weights(s.Size(taperPoints))
 		x := make([]complex64, len(weights))
@@ -48,7 +54,6 @@ func (s *Spectrum) Alias(bin, distance float64) float64 {
 	if s.offset == nil || s.offset.window == nil {
 		return 0
 	}
-	drift := &Spectrum{Bins: s.offset.drift.Bins, Real: true}
-	distance += s.offset.drift.Quantile(0.75)
-	return 2 * drift.Energy(0, len(drift.Bins)) * s.offset.window().Energy(int(bin-distance), int(bin+distance)+2) / (s.Mean * s.Mean)
+	distance += s.offset.width
+	return 2 * s.offset.drift * s.offset.window().Energy(int(bin-distance), int(bin+distance)+2) / (s.Mean * s.Mean)
 }

@@ -54,6 +54,7 @@ var (
 	_ [unsafe.Sizeof(Design{})]byte = [C.sizeof_struct_tw_design]byte{}
 	_ [unsafe.Sizeof(Fit{})]byte    = [C.sizeof_struct_tw_fit]byte{}
 	_ [unsafe.Sizeof(Flanks{})]byte = [C.sizeof_struct_tw_flanks]byte{}
+	_ [unsafe.Sizeof(Peak{})]byte   = [C.sizeof_struct_tw_flank_peak]byte{}
 )
 
 func fitChirps(level kernel.Level, fits []Fit, d *Design, blocks []complex64, hop int, mixer []complex64, gates, rates int) {

@@ -38,7 +38,7 @@ func Peaks(level kernel.Level, found []Peak, powers, scratch []float32, f *Flank
 	if level != kernel.Portable {
 		return found[:peaks(level, found, powers, rows, scratch, stride, f)]
 	}
-	found = found[:0]
+	found, width, across := found[:0], int(f.Width), padding+int(f.Guard)
 	sums, levels, logs := scratch[:stride], scratch[stride:][:bins], scratch[2*stride:]
 	for first := 0; first < rows; first += int(f.Rows) {
 		count := min(int(f.Rows), rows-first)
@@ -50,14 +50,20 @@ func Peaks(level kernel.Level, found []Peak, powers, scratch []float32, f *Flank
 				sums[i] += v
 			}
 		}
+		below, above := f.flanksOf(sums, 0)
 		for i := range levels {
-			levels[i] = f.higher(sums, i) / float32(count)
+			levels[i] = f.higher(below, above, i) / float32(count)
+			below, above = below+float64(sums[i+width])-float64(sums[i]), above+float64(sums[i+across+width])-float64(sums[i+across])
 		}
 		for r := range count {
 			row := logs[r*stride:]
 			for i, flank := range levels {
 				if at := row[padding+i]; at > flank+f.Margin && at > row[padding+i-1] && at >= row[padding+i+1] {
-					found = append(found, Peak{int32((first+r)*bins + i), max(flank, f.higher(row, i)-f.Burst)})
+					if count > 1 {
+						below, above = f.flanksOf(row, i)
+						flank = max(flank, f.higher(below, above, i)-f.Burst)
+					}
+					found = append(found, Peak{int32((first+r)*bins + i), flank})
 				}
 			}
 		}
@@ -81,17 +87,21 @@ func (f *Flanks) takeLogs(row, powers []float32) {
 	copy(row[padding+len(own):], own[:padding])
 }
 
-// higher returns the mean of the higher flank of bin i in a padded row, or +Inf if it lacks one.
-func (f *Flanks) higher(row []float32, i int) float32 {
+// flanksOf returns the sums of those of bin i in a padded row.
+func (f *Flanks) flanksOf(row []float32, i int) (below, above float64) {
+	for j, v := range row[i:][:f.Width] {
+		below, above = below+float64(v), above+float64(row[i+j+f.padding()+int(f.Guard)])
+	}
+	return below, above
+}
+
+// higher returns the mean of the higher flank of bin i, from their sums, or +Inf if it lacks one.
+func (f *Flanks) higher(below, above float64, i int) float32 {
 	lower, upper := f.Width, f.Width
 	if f.Circular == 0 {
 		if lower, upper = min(lower, int32(i)-f.Guard+1), min(upper, f.Bins-f.Guard-int32(i)); min(lower, upper) < f.Guard {
 			return float32(math.Inf(1))
 		}
 	}
-	var below, above float32
-	for j, v := range row[i:][:f.Width] {
-		below, above = below+v, above+row[i+j+f.padding()+int(f.Guard)]
-	}
-	return max(below/float32(lower), above/float32(upper))
+	return max(float32(below)/float32(lower), float32(above)/float32(upper))
 }

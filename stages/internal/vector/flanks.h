@@ -89,7 +89,9 @@ static TARGET size_t peaks(struct tw_flank_peak *found, const float *powers, siz
 				const float *at = row + padding + from;
 				unsigned marks = lanes_of((AT(at) > larger(AT(levels + from) + f.margin, AT(at - 1))) & (AT(at) >= AT(at + 1)));
 				for (int i; marks != 0 && (i = from + __builtin_ctz(marks)) < f.bins; marks &= marks - 1) {
-					float own = higher_flanks(all(sum_of(row + i, f.width)), all(sum_of(row + i + across, f.width)), i, &f)[0] - f.burst;
+					float own = levels[i];
+					if (patch > 1)
+						own = higher_flanks(all(sum_of(row + i, f.width)), all(sum_of(row + i + across, f.width)), i, &f)[0] - f.burst;
 					found[count++] = (struct tw_flank_peak){(first + r) * f.bins + i, LARGER(levels[i], own)};
 				}
 			}

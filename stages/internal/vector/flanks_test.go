@@ -21,8 +21,17 @@ func TestEveryLevelFindsThePeaksOfTheTwin(t *testing.T) {
 		for i := range powers {
 			powers[i] = float32(random.ExpFloat64() * math.Exp(random.NormFloat64()))
 		}
+		powers[f.Bins/2], powers[f.Bins/2+1] = 1e6, 1e6 // a tie
+		// It runs twice on one scratch, between guards, with no more room than is promised.
 		list := func(level kernel.Level) []Peak {
-			return Peaks(level, make([]Peak, len(powers)), powers, make([]float32, f.Room()), &f)
+			room, found := make([]float32, f.Room()+2), make([]Peak, rows*((f.Bins+1)/2)+1)
+			room[0], room[f.Room()+1], found[len(found)-1].Index = guard, guard, guard
+			Peaks(level, found[:len(found)-1], powers[f.Bins:], room[1:], &f)
+			peaks := Peaks(level, found[:len(found)-1], powers, room[1:], &f)
+			if room[0] != guard || room[f.Room()+1] != guard || found[len(found)-1].Index != guard {
+				t.Errorf("%v wrote beyond its room for %+v", level, f)
+			}
+			return peaks
 		}
 		want := list(kernel.Portable)
 		for _, level := range kernel.Levels() {
