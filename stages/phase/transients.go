@@ -43,10 +43,10 @@ func (c *cells) dropTransients(block int) {
 // markUnusual marks the cells at which a swell of the amplitude is far beyond the usual, and comparable
 // to the bend of the phase. A smaller one is only the effect of that bend on the cell's mean.
 func (c *cells) markUnusual(marks []bool, swells []float64, bend func(i int) float64) {
-	const far, comparable = 7, 3 // standard deviations, which noise never reaches, and a ratio
+	const far, lesser = 7, 3 // standard deviations, which noise never reaches, and a ratio
 	limit, usualBend := far*c.usual(func(i int) float64 { return swells[i] }), sync.OnceValue(func() float64 { return c.usual(bend) })
 	for i, swell := range swells {
-		if size := math.Abs(swell); size > limit && comparable*size > max(bend(i), usualBend()) {
+		if size := math.Abs(swell); size > limit && lesser*size > max(bend(i), usualBend()) {
 			marks[i] = true
 		}
 	}
