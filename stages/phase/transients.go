@@ -22,14 +22,14 @@ func (c *cells) dropTransients(block int) {
 	slopes, curves := make([]float64, len(c.mean)), make([]float64, len(c.mean))
 	for span := 1; span*c.size <= block && float64(span*fewestSpans) < present; span *= 2 {
 		bend := func(i int) float64 {
-			if p := phases(); levels.surround(i, span) {
+			if p := phases(); i >= 0 && levels.surround(i, span) {
 				return math.Abs(p[i+span] - 2*p[i] + p[i-span])
 			}
 			return math.NaN()
 		}
 		levels.differences(slopes, curves, span)
-		c.markUnusual(rough, slopes, bend)
-		c.markUnusual(rough, curves, bend)
+		c.markUnusual(rough, slopes, span, bend)
+		c.markUnusual(rough, curves, span, bend)
 		longest = span
 	}
 	if !slices.Contains(rough, true) {
@@ -41,13 +41,14 @@ func (c *cells) dropTransients(block int) {
 }
 
 // markUnusual marks the cells at which a swell of the amplitude is far beyond the usual, and comparable
-// to the bend of the phase. A smaller one is only the effect of that bend on the cell's mean.
-func (c *cells) markUnusual(marks []bool, swells []float64, bend func(i int) float64) {
+// to the bend of the phase in each of its spans. A smaller one is only the effect of that bend on a cell's mean.
+func (c *cells) markUnusual(marks []bool, swells []float64, span int, bend func(i int) float64) {
 	const far, lesser = 7, 3 // standard deviations, which noise never reaches, and a ratio
 	limit, usualBend := far*c.usual(func(i int) float64 { return swells[i] }), sync.OnceValue(func() float64 { return c.usual(bend) })
 	for i, swell := range swells {
-		if size := math.Abs(swell); size > limit && lesser*size > max(bend(i), usualBend()) {
-			marks[i] = true
+		if size := math.Abs(swell); size > limit {
+			outweighs := func(bend float64) bool { return bend >= lesser*size }
+			marks[i] = marks[i] || !slices.ContainsFunc([]float64{usualBend(), bend(i - span), bend(i), bend(i + span)}, outweighs)
 		}
 	}
 }
