@@ -67,15 +67,15 @@ func (m *Model) decide() {
 	if len(m.Periodics) > 0 {
 		swing = m.Periodics[0].Share
 	}
-	isWalk := between && m.PWalk > usualAlpha
+	isWalk, isAlone := between && m.PWalk > usualAlpha, func() bool { return !between && !m.driftLeads(m.SteadyDrift()) }
 	// The largest steps of a heavy-tailed walk often make most of its variance.
 	const most, nearlyAll = 0.5, 0.95
 	switch {
-	case len(m.Periodics) > 0 && (swing > most || !between && swing > m.JumpShare && !m.driftLeads(m.SteadyDrift())):
+	case len(m.Periodics) > 0 && (swing > most || swing > m.JumpShare && isAlone()):
 		m.overrule(Swinging, m.lineGain)
 	case len(m.Jumps) > 0 && (!between || !isWalk && m.JumpShare > most || m.JumpShare > nearlyAll && len(m.Doubts(usualAlpha)) > 0):
 		m.overrule(Jumping, m.jumpGain)
-	case m.Oscillation.Period > 0 && (m.Oscillation.Share > 1-nearlyAll || !between) && (m.Oscillation.Share > most || !isWalk || len(m.Doubts(usualAlpha)) > 0):
+	case m.Oscillation.Period > 0 && (m.Oscillation.Share > 1-nearlyAll || isAlone()) && (m.Oscillation.Share > most || !isWalk || len(m.Doubts(usualAlpha)) > 0):
 		m.overrule(Oscillating, m.swingGain)
 	}
 }

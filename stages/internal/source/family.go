@@ -238,7 +238,7 @@ func bestFamily(s *residual.Spectrum, head line, others []line) (order int, fami
 func (l line) inStep(s *residual.Spectrum, other line, order int, ratio float64) float64 {
 	// By chance, a line lies anywhere between two orders, or between its neighbours.
 	evidence := lock(s, l.Source, other.Source, ratio, min(math.Abs(l.bin)/float64(order), other.room))
-	if order > 2 || evidence >= 2*familyEvidence {
+	if order > 2 {
 		return evidence
 	}
 	return max(evidence, octaveLock(s, l.Source, other.Source, ratio))
