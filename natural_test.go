@@ -160,8 +160,8 @@ func TestNoWalkIsEstablishedWithAnIndexUnderItsOwn(t *testing.T) {
 // Gaps widen a line, so that its octave is also tried by their bicoherence.
 func TestAFamilyInStretchesKeepsItsFundamental(t *testing.T) {
 	const frequency, period, on = 0.1003, 250, 90
-	mostOf(t, 0.95, func(random *rand.Rand) bool {
-		var from float64
+	for seed := range uint64(10) {
+		random, from := rand.New(rand.NewPCG(1, seed)), 0.0
 		got := ofReal(t, 28000, func(n float64) float64 {
 			at, angle := math.Mod(n, period), 2*math.Pi*frequency*n
 			if at == 0 {
@@ -172,6 +172,8 @@ func TestAFamilyInStretchesKeepsItsFundamental(t *testing.T) {
 			}
 			return 5*math.Cos(angle) + 0.2*math.Cos(2*angle) + 0.3*math.Cos(3*angle) + 0.5*random.NormFloat64()
 		})
-		return math.Abs(got.Track.Fundamental/frequency-1) < 1e-3
-	})
+		if !(math.Abs(got.Track.Fundamental/frequency-1) < 1e-3) {
+			t.Errorf("seed %d: %s", seed, got.Verdict.Summary)
+		}
+	}
 }
