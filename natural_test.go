@@ -92,7 +92,7 @@ func TestGapsMakeNoToneOfADriftingOffset(t *testing.T) {
 	})
 }
 
-func TestAToneInThoseGapsIsStillFound(t *testing.T) {
+func TestAToneBesideSuchADriftIsStillFound(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	offset := slowNoise(random, 3000)
 	got := ofReal(t, 30000, func(n float64) float64 {

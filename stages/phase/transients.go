@@ -11,7 +11,7 @@ import (
 
 // An attack, a release and a null between two echoes turn the phase about as far as they move the
 // logarithm of the amplitude. The phase then says nothing of the source. Such transients are
-// found by the amplitude, so a phase that bends by itself is never left out.
+// found by the amplitude, so a bend of the phase alone marks no cell.
 
 // dropTransients leaves out the cells in which the amplitude changes unusually, over any time up to a block
 // of so many samples, and the scraps between them. What would take over a third of the cells is no transient.
